@@ -1,0 +1,44 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+.PHONY: demo install test lint verify bench lock docs
+
+demo: $(INSTALLED)
+	$(BIN)/snakemake --cores $(CORES)
+	@echo "The demo's report, of simulated data: $(CURDIR)/results/demo/report.html"
+
+install: $(INSTALLED)
+
+$(INSTALLED): envs/requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/python -m pip install --quiet --no-compile --no-deps --require-hashes -r envs/requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib workflow
+	touch $@
+
+test: $(INSTALLED)
+	$(BIN)/pytest -n auto --dist loadgroup
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	$(BIN)/snakemake --lint
+
+verify: $(INSTALLED)
+	$(BIN)/snakemake verify --cores $(CORES) --forceall --configfile tests/reference/study.yaml
+
+bench: $(INSTALLED)
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+lock:
+	$(BIN)/uv pip compile pyproject.toml --all-extras --group dev --group peers --universal \
+		--python-version 3.11 --generate-hashes --no-header --quiet --output-file envs/requirements.lock
+	$(BIN)/python envs/generate.py
+
+docs: $(INSTALLED)
+	$(BIN)/python docs/generate.py

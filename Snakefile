@@ -1,0 +1,41 @@
+"""eeg-complexity: from a cohort's raw EEG to complexity measures, statistics and a report."""
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+# Lays the study's settings over config/config.yaml, checks them, and finds the recordings.
+include: "workflow/rules/study.smk"
+include: "workflow/rules/terminal.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        f"{RESULTS}/report.html",
+
+
+# Each stage's file ends with its named target.
+include: "workflow/rules/raw.smk"  # downloaded or simulated recordings
+include: "workflow/rules/filtered.smk"  # filtered
+include: "workflow/rules/intervals.smk"  # intervals
+include: "workflow/rules/qstat.smk"  # qstat
+include: "workflow/rules/renyi.smk"  # renyi, renyi_systems
+include: "workflow/rules/spectra.smk"  # spectra
+include: "workflow/rules/attractors.smk"  # attractors
+include: "workflow/rules/tables.smk"  # tables
+include: "workflow/rules/statistics.smk"  # statistics
+include: "workflow/rules/figures.smk"  # figures
+include: "workflow/rules/report.smk"  # report, verify
+
+
+report: "workflow/report/workflow.rst"
+
+
+onsuccess:
+    print_summary()
+
+
+onerror:
+    print_failures()

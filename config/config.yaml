@@ -1,0 +1,227 @@
+# Every setting, with its default. A study file sets only what differs: see config/README.md.
+
+# Name of the study. Its output goes to results/<study>/.
+study: study
+# A pattern such as data/{subject}_{condition}.edf, a BIDS folder, a plain folder, or a sheet.
+# With none, and nothing to download or simulate, the demo runs.
+recordings: null
+# The pattern of the files within `recordings`, when that is a folder.
+pattern: null
+# A table with a row per person. It is also looked for in the recordings' folder.
+participants: null
+# The analyses to run.
+analyses: [qstat, renyi, spectra, attractors]
+# What an unusable recording does: `exclude` leaves it out and lists it, `stop` ends the run.
+on_bad_recording: exclude
+# Seed of every random draw.
+seed: 0
+# An earlier results folder, for the `verify` target to compare with.
+reference: null
+# Conditions, in display order. {name, label} renames one. {name, annotation} cuts one from a long
+# file, and may add `seconds`, the length of each block.
+conditions: []
+# Named sets of channels, each {name, channels}.
+regions: []
+# A table of spans and channels to leave out, with columns subject, start, stop, channel.
+bad_spans: null
+# Unit of signals whose file states none: V, mV, uV, nV, `auto` (by amplitude) or `unknown`.
+unit: auto
+
+channels:
+  # Analyse just these channels, whatever their names suggest. Empty means every EEG channel.
+  include: []
+  # Never analyse these channels.
+  exclude: []
+  # True for depth or grid contacts, whose names are then not read as scalp sites.
+  intracranial: false
+
+matrix:
+  # Sampling rate in Hz of MATLAB, NumPy and text files.
+  sfreq: null
+  # Their channel names, in order. A text file's header row serves too.
+  channels: []
+  # Their unit, with the choices of `unit`.
+  unit: auto
+  # The variable to read, when a file holds more than one matrix.
+  variable: null
+
+preprocess:
+  # High-pass cut-off. Here and below, null turns a step off.
+  highpass_hz: 0.5
+  # `gaussian` subtracts the signal smoothed over 1/cut-off, as the papers do. `fir` is MNE's filter.
+  highpass_method: gaussian
+  # Low-pass cut-off.
+  lowpass_hz: null
+  # `fir`, or the papers' `gaussian`, which is 3 dB down at about half its nominal cut-off.
+  lowpass_method: fir
+  # Mains frequency, removed with its harmonics. `auto` removes a 50 or 60 Hz line if there is one.
+  mains_hz: auto
+  # [low, high] of filtering done before this workflow, for files whose header does not say.
+  recorded_band_hz: null
+  # New sampling rate.
+  resample_hz: null
+  # New reference: `average`, or a list of channels.
+  rereference: null
+  # Subtract the heartbeat from each channel, timed by the ECG channel.
+  remove_cardiac: false
+  # Reject 1 s blocks whose peak stands out in any channel.
+  reject_artifacts: true
+  # How many SD above a channel's mean peak a rejected block lies.
+  reject_sd: 3
+  # Mask padding and held samples.
+  mask_flat: true
+  # Shortest constant run that counts as flat. It is never under 10 samples.
+  flat_ms: 100
+  # Drop channels that are mostly flat, clipped, dead or very noisy.
+  drop_bad_channels: true
+
+intervals:
+  # An event is a fall through this many SD of the negative samples.
+  threshold_sd: 1
+  # Samples below minus this are left out of that SD.
+  amplitude_limit_uv: 100
+  # Length of the papers' low-pass kernel, applied before events are found.
+  smoothing_ms: 10
+  # Width of a class of the histogram.
+  class_ms: 2
+  # Number of classes.
+  n_classes: 500
+
+qstat:
+  # Both estimators are reported. Statistics use this one: `likelihood` or `least_squares`.
+  estimator: likelihood
+  # [low, high] of the intervals that the fit ignores: the alpha rhythm.
+  left_out_ms: [80, 120]
+  # Lower bounds of (b, c, h, q).
+  lower: [0, 0, 1, 1.01]
+  # Upper bounds of (b, c, h, q).
+  upper: [0.5, 4, 2, 2]
+  # Starting point of (b, c, h, q).
+  start: [0.02, 2.3, 1.1, 1.25]
+  # Fewest intervals that are fitted.
+  min_intervals: 100
+  # Bootstrap resamples for the intervals of q and c. 0 gives no intervals.
+  resamples: 200
+  # Length of a bootstrap block.
+  block_s: 4
+  # Give intervals, split halves and `q_surrogate` for each channel, not only for the pooled fit.
+  per_channel_uncertainty: false
+  # Leave a person out of the statistics of q if c is at most this in any channel.
+  exclude_c_at_most: null
+
+second_fit:
+  # Lines of ln b and h against q: the `cohort`'s own, or the ADHD paper's `published` ones.
+  lines: cohort
+  # What this study calls the groups and conditions of the published lines.
+  published_as: {typical: typical, adhd: ADHD, pretask: pretask, task: task}
+
+renyi:
+  # Pattern lengths D, from 3 to 7.
+  dimensions: [3, 4, 5, 6]
+  # Delays in samples. One may be `characteristic`.
+  delays: [1]
+  # Characteristic delays to use instead of measured ones, each {condition, delay}.
+  characteristic_delays: []
+  # Shannon complexity is given for each delay from 1 to this. 0 turns that off.
+  scan_delays: 30
+  # Sampling rate at which patterns are counted. `auto` is the cohort's lowest.
+  sfreq: auto
+
+spectra:
+  # Length of the epochs whose spectra are averaged.
+  epoch_s: 5
+  # Share by which epochs overlap.
+  epoch_overlap: 0.5
+  # Taper of an epoch: `hann`, `hamming` or `boxcar`.
+  taper: hann
+  # Frequency bands.
+  bands:
+    - {name: delta, low_hz: 1, high_hz: 4}
+    - {name: theta, low_hz: 4, high_hz: 8}
+    - {name: alpha, low_hz: 8, high_hz: 12}
+    - {name: beta1, low_hz: 15, high_hz: 25}
+    - {name: beta2, low_hz: 25, high_hz: 35}
+    - {name: gamma, low_hz: 35, high_hz: 50}
+  # Each band that ends by this frequency is divided by each band that starts above it.
+  slow_below_hz: 13
+  # Range of the power-law fit that gives k.
+  power_law_hz: [10, 40]
+
+fooof:
+  # Range of the fit. It is narrowed to a recording's pass band.
+  range_hz: [1, 45]
+  # Narrowest and widest peak.
+  peak_width_hz: [1, 6]
+  # How many SD a peak stands above the flattened spectrum.
+  peak_threshold: 2
+  # Shape of the aperiodic part: `fixed` or `knee`.
+  mode: fixed
+
+attractors:
+  # Length of a sliding window.
+  window_s: 2
+  # Step between windows.
+  step_s: 0.4
+  # Length of every series. `auto` is the longest standard length that 90% of the cohort reach.
+  n_windows: auto
+  # Largest share of a series that may be bridged over rejected windows.
+  max_bridged: 0.5
+  # Delayed copies in the embedding.
+  lags: 60
+  # Mix the copies by a random matrix first.
+  mixing: false
+  # For `score_excluded`, neighbours within this many steps are not used.
+  exclusion_steps: 10
+  # Circular shifts for `score_null` and `p`.
+  n_shifts: 99
+  # Bands whose periodic power is a series, and the channels it is averaged over.
+  bands:
+    - {name: delta, low_hz: 1, high_hz: 3, channels: [Fz, FC1, FC2, F1, F2, AFz]}
+    - {name: theta, low_hz: 4, high_hz: 7, channels: [Fz, FC1, FC2, F1, F2, AFz]}
+    - {name: alpha, low_hz: 8, high_hz: 12, channels: [Pz, POz, P1, P2, CP1, CP2]}
+    - {name: beta, low_hz: 15, high_hz: 25, channels: [Pz, POz, P1, P2, CP1, CP2]}
+    - {name: gamma, low_hz: 30, high_hz: 45, channels: [Fz, FC1, FC2, F1, F2, AFz]}
+  # Channels that the exponent's series is averaged over.
+  exponent_channels: [F1, F3, FC1, FC3, F2, F4, FC2, FC4]
+
+statistics:
+  # Participant columns that form groups. null finds group, diagnosis, sex and gender.
+  groups: null
+  # Participant columns to correlate with. null finds age.
+  correlates: null
+  # Participant columns to adjust for, in tests beside the unadjusted ones.
+  covariates: []
+  # Groups cut from a number, each {name, column, edges, labels}. An edge goes to the upper group.
+  cuts: []
+  # Planned comparisons, each {name, first, second} of conditions, or of levels if it has a `group`.
+  contrasts: []
+  # Questionnaire columns for the factor analysis.
+  items: []
+  # Factors to draw from them.
+  n_factors: 2
+  # Permutations in each permutation test.
+  permutations: 999
+  # Folds of the cross-validation.
+  folds: 5
+  # People per group, matched for age, in the comparison by region. null uses everyone.
+  matched_people: null
+  # Claims to test after the papers' own, written as in config/claims.yaml.
+  claims: []
+
+download:
+  # Address of a folder that serves the cohort. It is used when `recordings` is not set.
+  url: null
+  # Name of the publisher's list of SHA-256 checksums there.
+  checksums: SHA256SUMS.txt
+  # Files to fetch. {00..35} stands for each number in that range.
+  files: []
+
+simulate:
+  # People to simulate when `recordings` is not set.
+  n_people: null
+  # Conditions to simulate. Those with `closed` in their name have the eyes closed.
+  conditions: [eyes_open, eyes_closed]
+  # Length of each simulated recording.
+  seconds: 60
+  # Its sampling rate in Hz.
+  sfreq: 250

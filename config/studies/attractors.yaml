@@ -1,0 +1,28 @@
+# The settings of Pourdavood and Jacob 2024, for the preprocessed EEGLAB files of the LEMON cohort
+# (Babayan et al. 2019), all in one folder. Add: --config recordings=FOLDER participants=TABLE
+# The table needs `age` as a number. LEMON publishes ranges such as 20-25: use their midpoints.
+study: attractors
+recordings: null
+pattern: "{subject}_{condition}.set"
+analyses: [spectra, attractors]
+conditions:
+  - {name: eyes_closed, label: EC}
+  - {name: eyes_open, label: EO}
+preprocess:
+  # The publisher has filtered and cleaned the files.
+  highpass_hz: null
+  mains_hz: null
+  reject_artifacts: false
+  recorded_band_hz: [1, 45]
+fooof:
+  range_hz: [1, 45]
+  peak_width_hz: [1, 6]
+  peak_threshold: 2
+  mode: fixed
+attractors:
+  window_s: 2
+  step_s: 0.4
+  n_windows: 896
+  lags: 60
+  # The paper's text mixes the delayed copies. Its authors' worked example does not.
+  mixing: false

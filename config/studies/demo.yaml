@@ -1,0 +1,9 @@
+# A simulated cohort with planted effects: see docs/demo.md. It runs when no recordings are set.
+study: demo
+simulate: {n_people: 20}
+conditions: [{name: eyes_open}, {name: eyes_closed}]
+regions:
+  - {name: frontal, channels: [Fp1, Fp2, F3, Fz, F4]}
+  - {name: posterior, channels: [P3, Pz, P4, O1, Oz, O2]}
+statistics:
+  correlates: [age, symptom_score]

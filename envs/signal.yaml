@@ -1,0 +1,39 @@
+# Written by envs/generate.py from the lock. Run `make lock` to change it.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11.7
+  - pip=25.2
+  - pip:
+      - certifi==2026.10.19.post1
+      - charset-normalizer==3.5.3
+      - contourpy==1.3.3
+      - cycler==0.12.1
+      - decorator==5.3.2
+      - edfio==0.4.18
+      - fonttools==4.69.1
+      - h5py==3.16.0
+      - idna==3.22
+      - jinja2==3.1.6
+      - kiwisolver==1.5.1
+      - lazy-loader==0.6
+      - llvmlite==0.50.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - mne==1.13.2
+      - numba==0.68.1
+      - numpy==2.4.6
+      - packaging==25.0
+      - pillow==13.0.0
+      - platformdirs==4.16.0
+      - pooch==1.9.0
+      - pymatreader==1.3.2
+      - pyparsing==3.3.4
+      - python-dateutil==4.0.0
+      - requests==2.34.2
+      - scipy==1.17.1
+      - tqdm==4.70.2
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - xmltodict==1.1.1

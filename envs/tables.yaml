@@ -1,0 +1,32 @@
+# Written by envs/generate.py from the lock. Run `make lock` to change it.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11.7
+  - pip=25.2
+  - pip:
+      - cloudpickle==3.1.3
+      - et-xmlfile==2.0.0
+      - formulaic==1.2.2
+      - interface-meta==2.0.1
+      - joblib==1.6.0
+      - lazy-loader==0.6
+      - llvmlite==0.50.0
+      - narwhals==2.31.0
+      - numba==0.68.1
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - packaging==25.0
+      - pandas==3.1.2
+      - patsy==1.0.3
+      - pyarrow==26.0.1
+      - python-dateutil==4.0.0
+      - pyyaml==6.0.5
+      - scikit-learn==1.9.1
+      - scipy==1.17.1
+      - statsmodels==0.15.0
+      - threadpoolctl==3.8.0
+      - typing-extensions==4.16.0
+      - tzdata==2026.6
+      - wrapt==2.5.2

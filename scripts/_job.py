@@ -1,0 +1,42 @@
+"""What every script shares: finding the library, and writing to the job's log.
+
+Import this before the library, which a conda environment does not have installed.
+"""
+
+import gc
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "workflow"))
+# Imports make many objects and no garbage, so collecting during them is time lost.
+gc.disable()
+
+# Snakemake's object, whose attributes are named by each rule.
+Job = Any
+
+
+def run(main: Callable[[Job], None], job: Job) -> None:
+    """A fault in the study ends the job with its message, and a bug with its traceback."""
+    from eegcomplexity.errors import StudyError
+
+    gc.freeze()
+    gc.enable()
+    with (
+        Path(job.log[0]).open("w", encoding="utf-8") as log,
+        redirect_stdout(log),
+        redirect_stderr(log),
+    ):
+        try:
+            main(job)
+        except StudyError as error:
+            for stream in (log, sys.__stderr__):
+                print(f"Error: {error}", file=stream)
+            sys.exit(1)
+        except Exception:
+            traceback.print_exc()
+            raise
+    gc.freeze()

@@ -1,0 +1,20 @@
+"""Download one file, verified if the checksums are among the inputs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from _job import Job, run
+
+from eegcomplexity.study.download import fetch
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+
+def main(job: Job) -> None:
+    checksums = Path(job.input.checksums) if job.input else None
+    fetch(job.params.settings["download"]["url"], job.params.name, Path(job.output[0]), checksums)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)

@@ -1,0 +1,23 @@
+"""Write one simulated recording."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from _job import Job, run
+
+from eegcomplexity.simulate.cohort import simulated_people
+from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+
+def main(job: Job) -> None:
+    settings, person = job.params.settings, simulated_people(int(job.wildcards.number))[-1]
+    seconds, sfreq = settings["simulate"]["seconds"], settings["simulate"]["sfreq"]
+    eeg, ecg = simulate_eeg(person, job.wildcards.condition, seconds, sfreq, settings["seed"])
+    write_edf(Path(job.output[0]), eeg, ecg, sfreq)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)

@@ -1,0 +1,19 @@
+"""Compare the study's tables with an earlier copy."""
+
+import sys
+from typing import TYPE_CHECKING
+
+from _job import Job, run
+
+from eegcomplexity.tables.verify import verify
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+
+def main(job: Job) -> None:
+    print(verify(dict(job.input.items()), job.params.settings["reference"]), file=sys.__stderr__)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)

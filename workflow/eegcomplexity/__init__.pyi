@@ -1,0 +1,10 @@
+from .api import analyze as analyze
+from .api import fit_intervals as fit_intervals
+from .attractors.coupling import cross_map as cross_map
+from .attractors.embedding import embed as embed
+from .errors import DataError as DataError
+from .errors import StudyError as StudyError
+from .qstat.model import QExponential as QExponential
+from .renyi.curves import renyi_curve as renyi_curve
+from .spectra.fooof import fit_spectra as fit_spectra
+from .version import __version__ as __version__

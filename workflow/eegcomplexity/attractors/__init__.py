@@ -1,0 +1,1 @@
+"""Spectral attractors and their coupling (Pourdavood and Jacob 2024)."""

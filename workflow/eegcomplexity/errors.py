@@ -1,0 +1,30 @@
+"""Faults in what a user supplied. Any other exception is a bug, and is never caught."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DataError(ValueError):
+    """A signal or a recording cannot be used. The message gives the cause."""
+
+
+class StudyError(ValueError):
+    """The settings or a table are wrong, so the study cannot run."""
+
+
+def suggest(name: object, choices: Iterable[object]) -> str:
+    """A sentence that offers the choice nearest to `name`, or else lists the choices."""
+    by_folded = {str(choice).casefold(): str(choice) for choice in choices}
+    if not by_folded:
+        return "There is none to choose from."
+    close = get_close_matches(str(name).casefold(), by_folded, n=1, cutoff=0.5)
+    if close:
+        return f"Did you mean '{by_folded[close[0]]}'?"
+    return f"Choose from: {listing(by_folded.values(), most=25)}."
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Items joined by commas, cut short when there are many."""
+    names = [str(item) for item in items]
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

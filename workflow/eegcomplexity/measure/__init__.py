@@ -1,0 +1,1 @@
+"""One recording's table rows: a filtered signal and settings in, an analysis applied."""

@@ -1,0 +1,59 @@
+"""Decorators that compile with numba and keep the machine code between jobs."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+
+
+def step(function: Function) -> Function:
+    """Compile a function that only other compiled functions call."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, cached on disk if any folder can be written."""
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, folder
+    try:
+        return cast(Function, numba.njit(cache=bool(folder), **_OPTIONS)(function))
+    finally:
+        config.CACHE_DIR = usual
+
+
+@cache
+def _cache_folder(package: Path) -> str:
+    """The first writable place, under a name that changes with the code.
+
+    numba notices an edit to a kernel's own file only, and would go on using stale copies of the
+    steps that it calls in other files.
+    """
+    here = Path(__file__).parent
+    sources = sorted({*here.glob("*.py"), *package.glob("*.py")})
+    name = "numba-" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    places = [
+        os.environ.get("NUMBA_CACHE_DIR"),
+        here / "__pycache__",
+        f"{user_cache}/eeg-complexity",
+    ]
+    for place in filter(None, places):
+        try:
+            Path(place, name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=Path(place, name)).close()
+        except OSError:
+            continue
+        return str(Path(place, name))
+    return ""

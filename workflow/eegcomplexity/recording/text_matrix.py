@@ -1,0 +1,84 @@
+"""A matrix of samples saved as text."""
+
+import csv
+import re
+from array import array
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from eegcomplexity.errors import DataError
+from eegcomplexity.numerics.arrays import Floats
+from eegcomplexity.study.text import delimiter_of, encoding_of, is_missing, tidy, to_number
+
+
+def read_text_matrix(path: Path) -> tuple[list[str], Floats]:
+    """Labels, and with labels a row per channel. They may head the columns or start the rows."""
+    try:
+        return _read(path)
+    except csv.Error as error:
+        raise DataError(f"it is not a table of numbers: {error}") from error
+
+
+def _read(path: Path) -> tuple[list[str], Floats]:
+    with path.open("rb") as binary:
+        encoding = encoding_of(binary.read(2**16))
+    with path.open(encoding=encoding, errors="replace") as file:
+        top = [line for line in islice(file, 50) if line.strip() and not line.startswith("#")]
+        delimiter = delimiter_of(top)
+        if delimiter == "," and re.fullmatch(r"\s*(-?\d+,\d+\s+)+", top[-1] + " "):
+            delimiter = None
+        file.seek(0)
+        lines = (line for line in file if not line.startswith("#"))
+        split = (
+            csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+            if delimiter
+            else map(str.split, lines)
+        )
+        return _parse_rows(split)
+
+
+def _parse_rows(split: Iterable[list[str]]) -> tuple[list[str], Floats]:
+    header: list[str] = []
+    names: list[str] = []
+    values, width = array("d"), 0
+    for number, row in enumerate(split, 1):
+        if not any(map(tidy, row)) or (header and row == header):
+            continue
+        if not width and sum(_cell(cell) is None for cell in row) >= sum(map(bool, row)) / 2:
+            header = row
+            continue
+        if names or (not width and _cell(row[0]) is None):
+            names.append(tidy(row.pop(0)))
+        width = width or len(row)
+        numbers = [_cell(cell) for cell in row]
+        if len(row) != width or None in numbers:
+            odd = next(
+                (f"'{c}' is not a number" for c in row if _cell(c) is None),
+                f"{len(row)} values, not {width}",
+            )
+            raise DataError(f"row {number} of its table is damaged: {odd}")
+        values.extend(n for n in numbers if n is not None)
+    if not width:
+        raise DataError("it holds no rows of numbers")
+    table = np.frombuffer(values).reshape(-1, width)
+    if names:
+        return names, table
+    labels = [tidy(cell) for cell in header] + [""] * width
+    filled = np.flatnonzero(
+        ~np.isnan(table).all(axis=0) | np.array([bool(label) for label in labels[:width]])
+    )
+    table = table if len(filled) == width else table[:, filled]
+    # A line of text that does not name each column is a title.
+    if sum(map(bool, labels)) not in (len(filled), len(filled) - 1) or not any(labels):
+        return [], table
+    return [labels[i] for i in filled], table.T
+
+
+def _cell(cell: str) -> float | None:
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan if is_missing(tidy(cell)) else to_number(tidy(cell))

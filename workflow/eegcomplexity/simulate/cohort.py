@@ -1,0 +1,34 @@
+"""The simulated people. They are no one: only a number, an age, a sex and a group."""
+
+import math
+from dataclasses import dataclass
+
+PATTERN = "{subject}_{condition}.edf"
+SIMULATED_TABLE = "participants.tsv"
+YOUNGEST, OLDEST = 20, 80
+
+
+@dataclass(frozen=True)
+class Person:
+    number: int
+    subject: str
+    age: int
+    sex: str
+    group: str
+    symptom_score: int
+
+
+def simulated_people(count: int) -> list[Person]:
+    """Groups and sexes are balanced, and ages spread evenly in each. Adding people changes no one."""
+    golden = (math.sqrt(5) - 1) / 2
+    return [
+        Person(
+            number=n,
+            subject=f"sim{n + 1:02}",
+            age=round(YOUNGEST + (OLDEST - YOUNGEST) * (n * golden % 1)),
+            sex="FM"[n // 2 % 2],
+            group=("control", "patient")[n % 2],
+            symptom_score=n * 7 % 5 + 4 * (n % 2),
+        )
+        for n in range(count)
+    ]

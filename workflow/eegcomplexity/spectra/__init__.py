@@ -1,0 +1,1 @@
+"""Band power, and the FOOOF model of a power spectrum (Donoghue et al. 2020)."""

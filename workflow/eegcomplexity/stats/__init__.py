@@ -1,0 +1,1 @@
+"""Group statistics. They read tables only, and their unit is the person."""

@@ -1,0 +1,47 @@
+"""What a test returns, and how it declines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from eegcomplexity.numerics.arrays import Floats
+
+ALPHA = 0.05
+FEWEST_PEOPLE = 4
+FEWEST_PER_GROUP = 2
+Z_95 = float(stats.norm.ppf(1 - ALPHA / 2))
+
+
+class Unsupported(Exception):
+    """The design or the data cannot support a test. The message says why."""
+
+
+@dataclass(frozen=True)
+class Effect:
+    name: str
+    size: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A value for each column that was tested.
+
+    `p_adjusted` is set by tests that adjust themselves, and `n` by those whose rows are not people.
+    """
+
+    statistic: ArrayLike
+    p: ArrayLike
+    effect: Effect
+    df: ArrayLike = np.nan
+    df_error: ArrayLike = np.nan
+    p_adjusted: ArrayLike = np.nan
+    n: int | None = None
+
+
+def require_people(n: int, fewest: int = FEWEST_PEOPLE) -> None:
+    if n < fewest:
+        raise Unsupported(f"too few people with the values needed: {n}, of at least {fewest}")

@@ -1,0 +1,1 @@
+"""Settings, recordings and participants: all that is known before any EEG is read."""

@@ -1,0 +1,81 @@
+"""Which participant columns and conditions the statistics use."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from eegcomplexity.errors import StudyError, suggest
+from eegcomplexity.study.entries import Entry
+from eegcomplexity.study.names import Settings, as_labels, column_key
+from eegcomplexity.study.participants import Participants, is_age, known_column, match_labels
+
+DESIGN_SETTINGS = ("groups", "correlates", "covariates", "cuts", "contrasts", "items")
+_USUAL_GROUPS = ("group", "diagnosis", "sex", "gender")
+
+
+@dataclass(frozen=True)
+class Design:
+    """`groups` gives each grouping column's levels. `numbers` are the columns that hold numbers."""
+
+    conditions: Sequence[str]
+    groups: dict[str, list[str]] = field(default_factory=dict)
+    correlates: Sequence[str] = ()
+    covariates: Sequence[str] = ()
+    items: Sequence[str] = ()
+    contrasts: Sequence[Settings] = ()
+    numbers: Sequence[str] = ()
+    age: str | None = None
+
+
+def make_design(entries: Sequence[Entry], people: Participants, settings: Settings) -> Design:
+    statistics, columns = settings["statistics"], people.columns
+
+    def named(key: str, usual: Sequence[str] = ()) -> list[str]:
+        if statistics[key] is None:
+            return list(usual)
+        return [known_column(name, columns, f"statistics.{key}") for name in statistics[key]]
+
+    ordered = {column_key(cut["name"]): cut["labels"] for cut in statistics["cuts"]}
+    levels = {
+        name: ordered.get(name) or sorted({v for v in values if isinstance(v, str)})
+        for name, values in columns.items()
+    }
+    ages = [name for name in columns if is_age(name)][:1]
+    groups = named("groups", [*(name for name in _USUAL_GROUPS if name in columns), *ordered])
+    present = {entry.condition for entry in entries}
+    listed = [
+        condition["name"] for condition in settings["conditions"] if condition["name"] in present
+    ]
+    conditions = list(dict.fromkeys([*listed, *sorted(present)]))
+    contrasts = []
+    for contrast in statistics["contrasts"]:
+        group = contrast.get("group") and known_column(
+            contrast["group"], groups, "statistics.contrasts"
+        )
+        sides = {
+            side: _side(contrast, side, levels[group] if group else conditions)
+            for side in ("first", "second")
+        }
+        if set(sides["first"]) & set(sides["second"]):
+            raise StudyError(f"The contrast '{contrast['name']}' has the same level on both sides.")
+        contrasts.append({"name": contrast["name"], "group": group, **sides})
+    return Design(
+        conditions=conditions,
+        groups={name: levels[name] for name in groups},
+        correlates=named("correlates", ages),
+        covariates=named("covariates"),
+        items=named("items"),
+        contrasts=contrasts,
+        numbers=[name for name in columns if not levels[name] and name not in groups],
+        age=next(iter(ages), None),
+    )
+
+
+def _side(contrast: Settings, side: str, choices: Sequence[str]) -> list[str]:
+    wanted = as_labels(contrast[side])
+    found = match_labels(wanted, choices)
+    for label in wanted:
+        if label not in found:
+            raise StudyError(
+                f"The contrast '{contrast['name']}' names '{label}'. {suggest(label, choices)}"
+            )
+    return [found[label] for label in wanted]

@@ -1,0 +1,42 @@
+"""Fetching a public cohort, checked against its publisher's checksums."""
+
+import time
+from pathlib import Path
+from urllib.parse import quote
+
+import pooch
+import requests
+
+from eegcomplexity.errors import StudyError
+
+_ATTEMPTS = 4
+
+
+def fetch(url: str, name: str, target: Path, checksums: Path | None) -> None:
+    """Download to a temporary file, which becomes `target` only once it is whole and verified."""
+    address = f"{url.rstrip('/')}/{quote(name)}"
+    expected = checksums and f"sha256:{_checksum(checksums, name)}"
+    for attempt in range(_ATTEMPTS):
+        time.sleep(attempt**2 / 2)
+        try:
+            pooch.retrieve(address, expected, fname=target.name, path=target.parent)
+        except requests.RequestException as error:
+            cause = str(error)
+        except ValueError:
+            cause = "its checksum is not the one that the publisher lists"
+        else:
+            return
+    raise StudyError(
+        f"{address} could not be downloaded: {cause}. Run again to fetch what is missing, "
+        "or give a local copy as `recordings`."
+    )
+
+
+def _checksum(checksums: Path, name: str) -> str:
+    for line in checksums.read_text(encoding="utf-8", errors="replace").splitlines():
+        value, _, listed = line.strip().partition(" ")
+        if listed.lstrip(" *").removeprefix("./") == name:
+            return value.lower()
+    raise StudyError(
+        f"{checksums} lists no checksum for {name}. If it is damaged, delete it and run again."
+    )

@@ -1,0 +1,1 @@
+"""Result tables: their columns, their storage, and the cohort's summaries."""

@@ -1,0 +1,83 @@
+if STUDY.origin == "download":
+
+
+    rule download_checksums:
+        """The publisher's list of checksums."""
+        output:
+            f"{WORK}/checksums.txt",
+        log:
+            f"{LOGS}/download_checksums.log",
+        conda:
+            "../../envs/signal.yaml"
+        localrule: True
+        resources:
+            mem_mb=memory(1000, 2),
+            runtime=minutes(10, 0.05),
+        params:
+            settings=settings("download.url", "download.checksums"),
+            name=SETTINGS["download"]["checksums"],
+            code=code("download.py"),
+        script:
+            "../../scripts/download.py"
+
+
+    rule download:
+        """One file of the cohort, verified."""
+        input:
+            checksums=rules.download_checksums.output[0],
+        output:
+            f"{RESULTS}/raw/{{name}}",
+        log:
+            f"{LOGS}/download/{{name}}.log",
+        conda:
+            "../../envs/signal.yaml"
+        localrule: True
+        resources:
+            mem_mb=memory(1000, 2),
+            runtime=minutes(10, 0.05),
+        params:
+            settings=settings("download.url"),
+            name=lambda wildcards: wildcards.name,
+            code=code("download.py"),
+        script:
+            "../../scripts/download.py"
+
+
+if STUDY.origin == "simulate":
+
+
+    rule simulate_participants:
+        """The simulated people's table."""
+        output:
+            str(STUDY.participants),
+        log:
+            f"{LOGS}/simulate_participants.log",
+        conda:
+            "../../envs/signal.yaml"
+        localrule: True
+        resources:
+            mem_mb=memory(1000, 2),
+            runtime=minutes(10, 0.05),
+        params:
+            settings=settings("simulate.n_people"),
+            code=code("simulate_participants.py"),
+        script:
+            "../../scripts/simulate_participants.py"
+
+
+    rule simulate_recording:
+        """One simulated recording, as an EDF file."""
+        output:
+            f"{RESULTS}/raw/sim{{number,[0-9]+}}_{{condition}}.edf",
+        log:
+            f"{LOGS}/simulate_recording/sim{{number}}_{{condition}}.log",
+        conda:
+            "../../envs/signal.yaml"
+        resources:
+            mem_mb=memory(1000, 2),
+            runtime=minutes(10, 0.05),
+        params:
+            settings=settings("seed", "simulate.seconds", "simulate.sfreq"),
+            code=code("simulate_recording.py"),
+        script:
+            "../../scripts/simulate_recording.py"

@@ -1,0 +1,124 @@
+"""The study, and the functions with which rules name their files, settings and code."""
+
+import json
+import os
+import re
+import sys
+from functools import cache, lru_cache
+from importlib.metadata import version
+from pathlib import Path
+
+sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
+
+from eegcomplexity.errors import StudyError
+from eegcomplexity.locations import ROOT
+from eegcomplexity.study.common_ground import series_length
+from eegcomplexity.study.delays import known_delays, needs_measured_delay
+from eegcomplexity.study.design import DESIGN_SETTINGS
+from eegcomplexity.study.plan import plan_study
+from eegcomplexity.study.settings import packaged, select
+from eegcomplexity.study.sources import digest, files_used, source_digest
+from eegcomplexity.tables.schema import tables
+
+try:
+    STUDY = plan_study(config)
+except StudyError as error:
+    # Snakemake would show any exception with a traceback.
+    print(f"Error: {error}", file=sys.stderr, flush=True)
+    os._exit(1)
+
+SETTINGS, RESULTS = STUDY.settings, STUDY.results
+WORK, LOGS = f"{RESULTS}/work", f"{RESULTS}/logs"
+
+
+wildcard_constraints:
+    recording=r"sub-[^/.]+",
+
+
+def settings(*keys):
+    """A rule gets only the settings that it uses, so that only these can make it run again."""
+    return select(SETTINGS, keys)
+
+
+@cache
+def code(script):
+    return digest(files_used(ROOT / "scripts" / script))
+
+
+def table(name):
+    return f"{RESULTS}/{tables()[name].file}"
+
+
+def named(*names):
+    return {name: table(name) for name in names}
+
+
+def with_sidecars(*names):
+    sidecars = [os.path.splitext(table(name))[0] + ".json" for name in names]
+    return named(*names) | {"sidecars": sidecars}
+
+
+def of_analyses(**names):
+    """The tables that are listed for the analyses that the study runs."""
+    return [name for analysis in SETTINGS["analyses"] for name in names.get(analysis, [])]
+
+
+@cache
+def raw_files(recording):
+    return STUDY.entries[recording].selection.files()
+
+
+def raw_stamps(wildcards):
+    """Snakemake notices newer files only, and a mended file may keep an older date."""
+    if STUDY.origin != "files":
+        return []
+    stats = map(os.stat, raw_files(wildcards.recording))
+    return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+
+
+def table_stamp():
+    """The same for the participants table, which is small enough to be known by its content."""
+    return digest([STUDY.participants]) if STUDY.origin == "files" and STUDY.participants else None
+
+
+def cohort():
+    """What the usable recordings share. It is known once all of them have been filtered."""
+    path = checkpoints.assess_cohort.get().output.cohort
+    return _read_json(str(path), os.stat(path).st_mtime_ns)
+
+
+@lru_cache(maxsize=1)
+def _read_json(path, _changed):
+    return json.loads(Path(path).read_bytes())
+
+
+def common(key):
+    return lambda _: cohort()[key]
+
+
+def signal_files(wildcards):
+    """The cohort's file is not an input: one more recording must not rerun the others."""
+    cohort()
+    name = wildcards.recording
+    return {"fif": f"{RESULTS}/filtered/{name}_eeg.fif", "facts": f"{WORK}/filtered/{name}.json"}
+
+
+def parts(*stages):
+    return lambda _: [f"{WORK}/{stage}/{name}.npz" for name in cohort()["usable"] for stage in stages]
+
+
+def person(wildcards):
+    """The group in which a cluster runs one person's jobs."""
+    name = wildcards.recording.partition("_")[0]
+    if workflow.group_settings:
+        # Snakemake would otherwise make a group of each job, as they do not depend on each other.
+        workflow.group_settings.group_components.setdefault(name, 100)
+    return name
+
+
+def memory(base_mb, per_input_mb):
+    return lambda _, input, attempt: attempt * round(base_mb + per_input_mb * input.size_mb)
+
+
+def minutes(base, per_input_mb):
+    return lambda _, input, attempt: attempt * round(base + per_input_mb * input.size_mb)
