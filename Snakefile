@@ -1,4 +1,4 @@
-"""eeg-complexity: from a cohort's raw EEG to complexity measures, statistics and a report."""
+# eeg-complexity: from a cohort's raw EEG to complexity measures, statistics and a report.
 
 from snakemake.utils import min_version
 

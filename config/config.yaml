@@ -56,7 +56,7 @@ preprocess:
   lowpass_method: fir
   # Mains frequency, removed with its harmonics. `auto` removes a 50 or 60 Hz line if there is one.
   mains_hz: auto
-  # [low, high] of filtering done before this workflow, for files whose header does not say.
+  # [low, high] of filtering done before this workflow. null goes by the header and the spectrum.
   recorded_band_hz: null
   # New sampling rate.
   resample_hz: null

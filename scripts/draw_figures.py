@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eegcomplexity.figures.gallery import GALLERY, draw_all
-from eegcomplexity.figures.results import Results
-
 from _job import Job, run
 
+from eegcomplexity.figures.gallery import GALLERY, draw_all
+from eegcomplexity.figures.results import Results
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.parts import read_json, write_json
 

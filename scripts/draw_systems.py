@@ -3,11 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from eegcomplexity.figures.gallery import SYSTEM_FIGURES, draw_all
-from eegcomplexity.figures.results import Results
-
 from _job import Job, run
 
+from eegcomplexity.figures.gallery import SYSTEM_FIGURES, draw_all
+from eegcomplexity.figures.results import Results
 from eegcomplexity.study.design import Design
 
 if TYPE_CHECKING:

@@ -20,4 +20,5 @@ qstat:
   lower: [0, 0, 1, 1.01]
   upper: [0.5, 4, 5, 3]
   start: [0.0005, 1.8, 2.9, 2]
-  exclude_c_at_most: 1
+  # The paper's rule is 1. In this cohort it would leave out about two children in three.
+  exclude_c_at_most: null

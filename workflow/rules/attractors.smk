@@ -1,4 +1,10 @@
-ATTRACTOR_TABLES = ["attractors", "attractor_components", "attractor_series", "coupling", "coupling_components"]
+ATTRACTOR_TABLES = [
+    "attractors",
+    "attractor_components",
+    "attractor_series",
+    "coupling",
+    "coupling_components",
+]
 
 
 rule embed_attractors:

@@ -7,7 +7,13 @@ rule draw_figures:
         **named(*RESULT_TABLES, *STATISTICS_TABLES, *of_analyses(renyi=SYSTEM_TABLES)),
         design=rules.join_participants.output.design,
     output:
-        figures=report(directory(f"{RESULTS}/figures"), patterns=["{section}-{figure}.png"], category="{section}", labels={"figure": "{figure}"}, caption="../report/figure.rst"),
+        figures=report(
+            directory(f"{RESULTS}/figures"),
+            patterns=["{section}-{figure}.png"],
+            category=section_title,
+            labels={"figure": "{figure}"},
+            caption="../report/figure.rst",
+        ),
         index=f"{WORK}/figures.json",
     log:
         f"{LOGS}/draw_figures.log",

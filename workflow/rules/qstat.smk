@@ -17,7 +17,14 @@ rule fit_intervals:
         mem_mb=memory(800, 15),
         runtime=minutes(5, 0.05),
     params:
-        settings=settings("qstat", "-qstat.estimator", "-qstat.exclude_c_at_most", "intervals.class_ms", "intervals.n_classes", "seed"),
+        settings=settings(
+            "qstat",
+            "-qstat.estimator",
+            "-qstat.exclude_c_at_most",
+            "intervals.class_ms",
+            "intervals.n_classes",
+            "seed",
+        ),
         code=code("fit_intervals.py"),
     script:
         "../../scripts/fit_intervals.py"

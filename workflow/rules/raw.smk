@@ -1,15 +1,14 @@
 if STUDY.origin == "download":
 
-
     rule download_checksums:
         """The publisher's list of checksums."""
         output:
             f"{WORK}/checksums.txt",
         log:
             f"{LOGS}/download_checksums.log",
+        localrule: True
         conda:
             "../../envs/signal.yaml"
-        localrule: True
         resources:
             mem_mb=memory(1000, 2),
             runtime=minutes(10, 0.05),
@@ -20,7 +19,6 @@ if STUDY.origin == "download":
         script:
             "../../scripts/download.py"
 
-
     rule download:
         """One file of the cohort, verified."""
         input:
@@ -29,9 +27,9 @@ if STUDY.origin == "download":
             f"{RESULTS}/raw/{{name}}",
         log:
             f"{LOGS}/download/{{name}}.log",
+        localrule: True
         conda:
             "../../envs/signal.yaml"
-        localrule: True
         resources:
             mem_mb=memory(1000, 2),
             runtime=minutes(10, 0.05),
@@ -45,16 +43,15 @@ if STUDY.origin == "download":
 
 if STUDY.origin == "simulate":
 
-
     rule simulate_participants:
         """The simulated people's table."""
         output:
             str(STUDY.participants),
         log:
             f"{LOGS}/simulate_participants.log",
+        localrule: True
         conda:
             "../../envs/signal.yaml"
-        localrule: True
         resources:
             mem_mb=memory(1000, 2),
             runtime=minutes(10, 0.05),
@@ -63,7 +60,6 @@ if STUDY.origin == "simulate":
             code=code("simulate_participants.py"),
         script:
             "../../scripts/simulate_participants.py"
-
 
     rule simulate_recording:
         """One simulated recording, as an EDF file."""

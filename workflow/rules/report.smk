@@ -33,7 +33,12 @@ rule write_report:
         cohort=rules.assess_cohort.output.cohort,
         provenance=rules.record_provenance.output[0],
     output:
-        report(f"{RESULTS}/report.html", category="Report", labels={"file": "report.html"}, caption="../report/report.rst"),
+        report(
+            f"{RESULTS}/report.html",
+            category="Report",
+            labels={"file": "report.html"},
+            caption="../report/report.rst",
+        ),
     log:
         f"{LOGS}/write_report.log",
     conda:
@@ -59,9 +64,9 @@ rule verify:
         **named(*RESULT_TABLES, *STATISTICS_TABLES),
     log:
         f"{LOGS}/verify.log",
+    localrule: True
     conda:
         "../../envs/tables.yaml"
-    localrule: True
     resources:
         mem_mb=memory(2000, 20),
         runtime=minutes(10, 0.05),

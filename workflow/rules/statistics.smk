@@ -1,5 +1,22 @@
-Q_GROUP_TABLES = ["qfit_summary", "q_exclusions", "group_fits", "refit", "placement", "classification", "clusters", "cluster_summary"]
-TEST_TABLES = ["tests", "skipped", "descriptives", "factors", "confounds", "claims", *of_analyses(renyi=["renyi_groups", "renyi_comparison"])]
+Q_GROUP_TABLES = [
+    "qfit_summary",
+    "q_exclusions",
+    "group_fits",
+    "refit",
+    "placement",
+    "classification",
+    "clusters",
+    "cluster_summary",
+]
+TEST_TABLES = [
+    "tests",
+    "skipped",
+    "descriptives",
+    "factors",
+    "confounds",
+    "claims",
+    *of_analyses(renyi=["renyi_groups", "renyi_comparison"]),
+]
 STATISTICS_TABLES = TEST_TABLES + of_analyses(qstat=Q_GROUP_TABLES)
 
 
@@ -18,7 +35,18 @@ rule compare_q_groups:
         mem_mb=memory(1500, 20),
         runtime=minutes(20, 2),
     params:
-        settings=settings("qstat", "-qstat.resamples", "-qstat.block_s", "-qstat.per_channel_uncertainty", "intervals.class_ms", "intervals.n_classes", "second_fit", "statistics.permutations", "statistics.folds", "seed"),
+        settings=settings(
+            "qstat",
+            "-qstat.resamples",
+            "-qstat.block_s",
+            "-qstat.per_channel_uncertainty",
+            "intervals.class_ms",
+            "intervals.n_classes",
+            "second_fit",
+            "statistics.permutations",
+            "statistics.folds",
+            "seed",
+        ),
         code=code("compare_q_groups.py"),
     script:
         "../../scripts/compare_q_groups.py"
@@ -27,7 +55,18 @@ rule compare_q_groups:
 rule run_tests:
     """Every statistical test, the confound checks and the verdicts on the claims."""
     input:
-        **named("measures", "participants", "quality", "channels", "regions", *of_analyses(qstat=["refit", "q_exclusions"], renyi=["renyi_regions", "renyi_peak"], spectra=["aperiodic"])),
+        **named(
+            "measures",
+            "participants",
+            "quality",
+            "channels",
+            "regions",
+            *of_analyses(
+                qstat=["refit", "q_exclusions"],
+                renyi=["renyi_regions", "renyi_peak"],
+                spectra=["aperiodic"],
+            ),
+        ),
         design=rules.join_participants.output.design,
     output:
         **with_sidecars(*TEST_TABLES),
@@ -39,7 +78,9 @@ rule run_tests:
         mem_mb=memory(2000, 15),
         runtime=minutes(20, 0.2),
     params:
-        settings=settings("statistics.permutations", "statistics.n_factors", "statistics.matched_people", "seed"),
+        settings=settings(
+            "statistics.permutations", "statistics.n_factors", "statistics.matched_people", "seed"
+        ),
         claims=[*packaged("config/claims.yaml"), *SETTINGS["statistics"]["claims"]],
         code=code("run_tests.py"),
     script:

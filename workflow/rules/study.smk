@@ -122,3 +122,7 @@ def memory(base_mb, per_input_mb):
 
 def minutes(base, per_input_mb):
     return lambda _, input, attempt: attempt * round(base + per_input_mb * input.size_mb)
+
+
+def section_title(wildcards):
+    return packaged("workflow/report/captions.yaml")["sections"][wildcards.section]

@@ -11,13 +11,14 @@ from eegcomplexity.numerics.arrays import Bools, Floats
 def nearest_channels(
     wanted: Sequence[str], present: Sequence[str], sites: Mapping[str, Floats]
 ) -> list[str]:
-    """Each wanted channel, or else the present one nearest to it on the scalp."""
+    """Each wanted channel, or else the present ones nearest to it on the scalp."""
     placed = [name for name in present if name in sites]
     chosen = {name for name in wanted if name in present}
     for name in wanted:
         if name not in present and name in sites and placed:
-            distances = [np.linalg.norm(sites[name] - sites[other]) for other in placed]
-            chosen.add(placed[int(np.argmin(distances))])
+            distances = np.array([np.linalg.norm(sites[name] - sites[other]) for other in placed])
+            # A site midway between two, as F1 is between Fz and F3, takes both.
+            chosen.update(np.compress(distances <= 1.05 * distances.min(), placed).tolist())
     return sorted(chosen)
 
 

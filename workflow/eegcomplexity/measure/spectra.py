@@ -20,6 +20,7 @@ from eegcomplexity.tables.parts import Tables, stack
 Rows = list[dict[str, Any]]
 _FIT_COLUMNS = ("offset", "exponent", "knee", "r_squared", "n_peaks")
 _HIGHEST_KEPT_HZ = 100
+_FARTHEST_K = 2
 
 
 def spectra_tables(
@@ -51,9 +52,10 @@ def spectra_tables(
             ]
         powers.setdefault(name, [{"band": band.name} | row for band in bands])
         with reason_in(row, "no k"):
-            row["power_law_k"] = _power_law(
-                samples, clean, signal.sfreq, own["power_law_hz"], passed
-            )
+            k, slope = _power_law(samples, clean, signal.sfreq, own["power_law_hz"], passed)
+            row["power_law_k"] = k
+            if not abs(k - slope) < _FARTHEST_K:
+                note(row, "k follows a peak, such as alpha, and not the spectrum's slope")
         fits[name] = [row]
     pooled = signal.pooled_names(common_channels)
     for table in (powers, fits, curves):
@@ -113,24 +115,23 @@ def _curve(
 ) -> dict[str, Any]:
     kept = (freqs > 0) & (freqs <= highest_hz)
     curve = {"frequency_hz": freqs[kept], "log_power": np.log10(np.maximum(power[kept], 1e-300))}
-    for name in ("aperiodic", "model") if fit else ():
-        curve[name] = np.interp(
-            freqs[kept], fit.freqs, getattr(fit, name)[0], np.nan, np.nan
-        )
+    if fit:
+        for name, fitted in (("aperiodic", fit.aperiodic), ("model", fit.model)):
+            curve[name] = np.interp(freqs[kept], fit.freqs, fitted[0], np.nan, np.nan)
     return curve
 
 
 def _power_law(
     samples: Floats, clean: Ints, sfreq: float, range_hz: Sequence[float], passed: PassBand
-) -> float:
+) -> tuple[float, float]:
+    """k, and the exponent of a straight line on log axes."""
     low, high = passed.for_fitting(*range_hz)
     if high - low <= (range_hz[1] - range_hz[0]) / 2:
         raise DataError(f"{range_hz[0]:g}-{range_hz[1]:g} Hz is outside the pass band")
     freqs, power = mean_spectrum(samples, clean, sfreq, seconds=2, overlap=0.5, taper="hamming")
     within = (freqs >= low) & (freqs <= high)
-    return power_law_exponent(
-        freqs[within], bridge_notches(freqs, power, passed.notches_hz)[within]
-    )
+    freqs, power = freqs[within], bridge_notches(freqs, power, passed.notches_hz)[within]
+    return power_law_exponent(freqs, power), -np.polyfit(np.log(freqs), np.log(power), 1)[0]
 
 
 def _mean(rows: Sequence[dict[str, Any]]) -> dict[str, Any]:

@@ -48,7 +48,7 @@ class QExponential:
             return np.asarray(np.log(x**self.c) - decay)
 
     def pdf(self, x_ms: ArrayLike) -> Floats:
-        return np.exp(self.log_a + self.log_shape(x_ms))
+        return np.asarray(np.exp(self.log_a + self.log_shape(x_ms)))
 
     def cdf(self, x_ms: ArrayLike) -> Floats:
         from scipy.special import betainc, betaincc, gammainc
@@ -60,7 +60,7 @@ class QExponential:
         u = (self.q - 1) * z
         # u/(1+u) rounds to 1 while a heavy tail still holds much of the mass.
         far = betaincc(beta, alpha, 1 / (1 + u))
-        return np.where(u < 1, betainc(alpha, beta, u / (1 + u)), far)
+        return np.asarray(np.where(u < 1, betainc(alpha, beta, u / (1 + u)), far))
 
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
         alpha, beta = self._shapes()

@@ -58,7 +58,8 @@ def choose_channels(
             eeg[name] = row
     if not eeg:
         raise DataError(
-            f"it has no EEG channel to analyse, only {listing(f'{n} ({r})' for n, r in left_out.items())}"
+            "it has no EEG channel to analyse, only "
+            f"{listing(f'{n} ({r})' for n, r in left_out.items())}"
         )
     rates = Counter(channels[row].sfreq for row in eeg.values())
     sfreq = max(rates, key=lambda rate: (rates[rate], rate))

@@ -24,7 +24,8 @@ def open_edf(path: Path) -> Source:
         raise DataError("its header is damaged: the record duration is not above 0")
     if (header.sample_bytes == 3) != (path.suffix.lower() == ".bdf"):
         raise DataError(
-            f"it is {'BDF' if header.sample_bytes == 3 else 'EDF'}, but its name ends in {path.suffix}"
+            f"it is {'BDF' if header.sample_bytes == 3 else 'EDF'}, but its name ends in "
+            f"{path.suffix}"
         )
     n_records = max(header.claimed_records, header.n_records)
     check_size(n_records * sum(signal.n_samples for signal in signals), n_records * header.record_s)

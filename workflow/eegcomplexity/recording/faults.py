@@ -18,7 +18,8 @@ _FEWEST_TO_COMPARE = 3
 
 def flat_runs(samples: Floats, sfreq: float, flat_ms: float) -> Ints:
     """Runs of one value, whatever it is: padding is rarely exactly 0."""
-    spans = runs(samples[1:] == samples[:-1]) + np.array([0, 1])
+    spans = runs(samples[1:] == samples[:-1])
+    spans[:, 1] += 1
     return spans[lengths(spans) >= max(_FEWEST_FLAT_SAMPLES, flat_ms * sfreq / 1000)]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from eegcomplexity.errors import DataError
 from eegcomplexity.numerics.arrays import Floats
-from eegcomplexity.numerics.fourier import fast_length
+from eegcomplexity.numerics.fourier import fast_length, frequencies
 from eegcomplexity.numerics.smoothing import gaussian_kernel, smooth
 from eegcomplexity.study.names import Settings
 
@@ -70,7 +70,7 @@ def remove_mains(samples: Floats, sfreq: float, mains_hz: float) -> Floats:
 @lru_cache(maxsize=1)
 def _notch(n: int, sfreq: float, mains_hz: float) -> tuple[Floats, Floats]:
     length = 2 * fast_length(math.ceil(n / 2 + 2 * sfreq))
-    freqs = np.fft.rfftfreq(length, 1 / sfreq)
+    freqs = frequencies(length, sfreq)
 
     def skirt(distance: Floats) -> Floats:
         return np.asarray(np.sin(np.pi * np.clip(1 - distance / NOTCH_REACH_HZ, 0, 0.5)) ** 2)

@@ -58,7 +58,8 @@ def load(selection: Selection, settings: Settings) -> Loaded:
     for other, part in zip(loaded[1:], selection.parts[1:], strict=True):
         if (other.sfreq, other.masks.n_samples) != (first.sfreq, first.masks.n_samples):
             raise DataError(
-                f"{Path(part.path).name}: its rate or length is not that of the recording's other files"
+                f"{Path(part.path).name}: its rate or length is not that of the recording's other "
+                "files"
             )
         first.eeg.update(other.eeg)
         first.faults.update(other.faults)

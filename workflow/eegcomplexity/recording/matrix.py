@@ -20,15 +20,8 @@ _JITTER_S = 0.1
 
 def open_matrix(path: Path, matrix: Settings) -> Source:
     sfreq, suffix = float(matrix["sfreq"]), path.suffix.lower()
-    if suffix in (".mat", ".npy", ".npz"):
-        labels, values = (
-            [],
-            _matlab(path, matrix["variable"])
-            if suffix == ".mat"
-            else _numpy(path, matrix["variable"]),
-        )
-    else:
-        labels, values = read_text_matrix(path)
+    binary = {".mat": _matlab, ".npy": _numpy, ".npz": _numpy}.get(suffix)
+    labels, values = ([], binary(path, matrix["variable"])) if binary else read_text_matrix(path)
     given = [str(name) for name in matrix["channels"]]
     rows = values if labels else _channels_first(values, len(given))
     check_size(rows.size, rows.shape[1] / sfreq)
@@ -89,7 +82,8 @@ def _stretches(times: Floats, sfreq: float) -> list[tuple[float, float]]:
     unit = next((u for u in (1, 1e3, 1e6, sfreq) if abs(per_second / u - 1) < 0.02), None)
     if unit is None:
         raise DataError(
-            f"its time column steps by {usual.mean():.6g}, which does not fit matrix.sfreq, {sfreq:g} Hz"
+            f"its time column steps by {usual.mean():.6g}, which does not fit matrix.sfreq, "
+            f"{sfreq:g} Hz"
         )
     regular = np.mean(np.abs(steps * sfreq / unit - 1) < 0.5) > 0.99
     breaks = (

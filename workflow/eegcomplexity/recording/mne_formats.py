@@ -56,7 +56,8 @@ def open_nihon_kohden(path: Path) -> Source:
     with path.open("rb") as file:
         if not re.match(rb"(EEG|QI|DAE|JE)-", file.read(4)):
             raise DataError(
-                "it is not a Nihon Kohden file. If it is BrainVision data, its .vhdr file is missing"
+                "it is not a Nihon Kohden file. If it is BrainVision data, its .vhdr file is "
+                "missing"
             )
     with parsing("Nihon Kohden"):
         raw = mne.io.read_raw_nihon(path, encoding="latin-1", verbose="error")

@@ -11,7 +11,7 @@ from eegcomplexity.numerics.arrays import Floats
 
 @cache
 def standard_montage() -> Any:
-    return mne.channels.make_standard_montage("colin27_1005")
+    return mne.channels.make_standard_montage("spherical_1005")
 
 
 def site_positions() -> dict[str, Floats]:

@@ -17,12 +17,9 @@ from eegcomplexity.recording.labels import clean_name
 from eegcomplexity.recording.load import Loaded, load
 from eegcomplexity.recording.masks import Masks
 from eegcomplexity.recording.signal import Signal
-from eegcomplexity.recording.survey import MAINS_HZ, Survey, survey
+from eegcomplexity.recording.survey import MAINS_HZ, RECORDED_NOTCH_REACH_HZ, Survey, survey
 from eegcomplexity.study.entries import Selection
 from eegcomplexity.study.names import Settings
-
-# An amplifier's notch is much wider than the one applied here.
-_RECORDED_NOTCH_REACH_HZ = 5.0
 
 
 @dataclass(frozen=True)
@@ -125,7 +122,8 @@ def _recorded_band(
 ) -> tuple[float, float]:
     stated = settings["recorded_band_hz"] or loaded.band_hz
     low, high = max(stated[0], loaded.band_hz[0]), min(stated[1], loaded.band_hz[1])
-    if (cliff := spectrum.low_pass_hz()) and cliff < 0.8 * high:
+    cliff = None if settings["recorded_band_hz"] else spectrum.low_pass_hz()
+    if cliff and cliff < 0.8 * high:
         notes.append(
             f"its spectrum shows a low-pass at about {cliff:g} Hz, so nothing above that is used"
         )
@@ -189,7 +187,7 @@ def _notches(spectrum: Survey, mains_hz: float | None, sfreq: float) -> list[lis
         hz for line in (mains_hz, spectrum.mains_line()) if line for hz in harmonics(line, sfreq)
     }
     reaches = dict.fromkeys(lines, 2 * NOTCH_REACH_HZ) | dict.fromkeys(
-        spectrum.notches(), _RECORDED_NOTCH_REACH_HZ
+        spectrum.notches(), RECORDED_NOTCH_REACH_HZ
     )
     return [[hz - reach, hz + reach] for hz, reach in sorted(reaches.items())]
 
@@ -241,5 +239,5 @@ def _quality_row(
         "low_hz": signal.band_hz[0],
         "high_hz": signal.band_hz[1],
         "mains_hz": mains_hz or np.nan,
-        "mains_db": np.fmax(*map(spectrum.power_db, MAINS_HZ)),
+        "mains_db": np.fmax.reduce([spectrum.power_db(hz) for hz in MAINS_HZ]),
     }

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegcomplexity.numerics.arrays import Floats
+from eegcomplexity.numerics.arrays import Bools, Floats
 from eegcomplexity.numerics.fourier import mean_spectrum
 from eegcomplexity.numerics.spans import lengths
 from eegcomplexity.recording.masks import Masks
 
 MAINS_HZ = (50.0, 60.0)
+# An amplifier's notch spoils this much of the spectrum on either side.
+RECORDED_NOTCH_REACH_HZ = 5.0
 _LINE_DB = 3.0
 # A fall of this much beyond the spectrum's trend, within this factor of frequency, is a filter's.
 _CLIFF_DB, _CLIFF_FACTOR = 15.0, 1.4
@@ -42,7 +44,10 @@ class Survey:
 
     def low_pass_hz(self) -> float | None:
         """Where the spectrum leaves its trend by 3 dB for good, if it then falls off a cliff."""
-        away = np.min([np.abs(self.freqs - hz) for hz in MAINS_HZ], axis=0, initial=np.inf) > 1.5
+        reaches = dict.fromkeys(MAINS_HZ, 1.5) | dict.fromkeys(
+            self.notches(), RECORDED_NOTCH_REACH_HZ
+        )
+        away = np.all([np.abs(self.freqs - hz) > reach for hz, reach in reaches.items()], axis=0)
         freqs, decibels = (
             self.freqs[away & (self.freqs >= 2)],
             self.decibels[away & (self.freqs >= 2)],
@@ -53,17 +58,21 @@ class Survey:
                 (freqs >= _CLIFF_FACTOR * knee) & (freqs <= 1.3 * _CLIFF_FACTOR * knee),
             )
             if beyond.sum() < 3:
-                break
+                continue
             line = np.polyfit(np.log(freqs[below]), decibels[below], 1, w=freqs[below] ** -0.5)
             residual = decibels - np.polyval(line, np.log(freqs))
             # A rhythm may lift the spectrum above its trend, but the trend may also have steepened.
             residual -= min(0.0, float(np.median(residual[below & (freqs >= 0.8 * knee)])))
             if np.percentile(residual[beyond], 90) < -_CLIFF_DB:
-                passed = freqs[(residual > -3) & (freqs < _CLIFF_FACTOR * knee)]
-                return float(passed[-1]) if len(passed) else float(knee)
+                before = freqs < _CLIFF_FACTOR * knee
+                on_trend, above_cliff = (
+                    np.flatnonzero(before & (residual > -fall)).max(initial=0) for fall in (3, 10)
+                )
+                # EEG bends away from its trend by itself, so the edge must also be near the cliff.
+                return round(float(max(freqs[on_trend], 0.88 * freqs[above_cliff + 1])), 1)
         return None
 
-    def _mean(self, bins: np.ndarray) -> float:
+    def _mean(self, bins: Bools) -> float:
         return float(self.decibels[bins].mean()) if bins.any() else np.nan
 
 

@@ -65,7 +65,8 @@ def to_microvolts(
     if calibrated and sd and not _POSSIBLE_SD_UV[0] <= sd <= _POSSIBLE_SD_UV[1]:
         calibrated = False
         notes.append(
-            f"the stated unit gives an SD of {sd:.3g} uV, which no EEG has: no limit in microvolts applies"
+            f"the stated unit gives an SD of {sd:.3g} uV, which no EEG has: no limit in "
+            "microvolts applies"
         )
     data *= scales[:, None]
     return calibrated, notes

@@ -38,7 +38,7 @@ def adf_statistic(series: Floats) -> float:
     changes = sliding_window_view(np.diff(series), n_lags + 1)
     columns = [np.ones(len(changes)), changes[:, :-1], series[n_lags:-1], changes[:, -1]]
     # With the level as the last regressor, its t is read from the corner of R.
-    r = np.linalg.qr(np.column_stack(columns), mode="r")
+    r = np.asarray(np.linalg.qr(np.column_stack(columns), mode="r"))
     if r[-1, -1] == 0:
         return math.nan
     noise = abs(r[-1, -1]) / math.sqrt(len(changes) - n_lags - 2)

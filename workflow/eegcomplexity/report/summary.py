@@ -25,7 +25,8 @@ def summary_lines(results: Path) -> list[str]:
     ]
     if len(warnings) > len(lines):
         lines.append(
-            f"{len(warnings) - len(lines)} more warnings are in {results}/logs/join_participants.log"
+            f"{len(warnings) - len(lines)} more warnings are in "
+            f"{results}/logs/join_participants.log"
         )
     used, excluded, quality = (
         len(found["usable"]),
@@ -39,7 +40,8 @@ def summary_lines(results: Path) -> list[str]:
         )
     if excluded:
         lines.append(
-            f"{excluded} {'was' if excluded == 1 else 'were'} excluded and left out: {quality} gives each reason."
+            f"{excluded} {'was' if excluded == 1 else 'were'} excluded and left out: {quality} "
+            "gives each reason."
         )
     # A report that is older than some table is from before this run, which made one stage only.
     newest = max(

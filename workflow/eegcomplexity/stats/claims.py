@@ -157,7 +157,10 @@ def _curves(claim: Settings, cohort: Cohort, tests: pd.DataFrame) -> dict[str, A
         own.sort_values(["p_adjusted", "p"]).iloc[0],
         int((own["p_adjusted"] < ALPHA).sum()),
     )
-    observed = f"{count} of {len(own)} comparisons of people's curves differ; smallest adjusted p = {best['p_adjusted']:.2g}"
+    observed = (
+        f"{count} of {len(own)} comparisons of people's curves differ; smallest adjusted p = "
+        f"{best['p_adjusted']:.2g}"
+    )
     return {
         "verdict": "supported" if count else "inconclusive",
         "observed": observed,
@@ -202,7 +205,10 @@ def _finding(outcome: Outcome, n: int, what: str) -> Finding:
     effect, p = outcome.effect, float(np.ravel(outcome.p)[0])
     if not np.isfinite(effect.size[0]):
         raise Unsupported("the measure is constant")
-    size = f"{_SYMBOLS[effect.name]} = {effect.size[0]:.2f} [{effect.low[0]:.2f}, {effect.high[0]:.2f}]"
+    size = (
+        f"{_SYMBOLS[effect.name]} = {effect.size[0]:.2f} [{effect.low[0]:.2f}, "
+        f"{effect.high[0]:.2f}]"
+    )
     return Finding(float(effect.size[0]), p, n, f"{what}: {size}, p = {p:.2g}, n = {n}")
 
 

@@ -1,12 +1,14 @@
 """Whether the groups differ in how they were recorded, or in age or sex."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from eegcomplexity.stats import comparisons
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.ledger import Ledger, Question, labelled
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.outcome import ALPHA, Outcome
 from eegcomplexity.study.names import ALL
 
 RECORDING_VARIABLES = [
@@ -46,16 +48,14 @@ def confound_tests(ledger: Ledger, cohort: Cohort, quality: pd.DataFrame) -> pd.
                     values.groupby(cohort.people[group]),
                     pd.api.types.is_numeric_dtype(values),
                 )
+                test: Callable[..., Outcome] = numeric_test if numeric else comparisons.chi_square
                 if numeric:
-                    test, numbers = numeric_test, values.to_numpy(float)
+                    numbers = values.to_numpy(float)
                     summary = [
                         f"{level}: {value:.4g}" for level, value in by_level.median().items()
                     ]
                 else:
-                    test, numbers = (
-                        comparisons.chi_square,
-                        np.where(values.isna(), np.nan, pd.factorize(values)[0]),
-                    )
+                    numbers = np.where(values.isna(), np.nan, pd.factorize(values)[0])
                     summary = [
                         f"{level}: {n} {label}"
                         for (level, label), n in by_level.value_counts().sort_index().items()

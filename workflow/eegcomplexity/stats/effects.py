@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
 from eegcomplexity.numerics.arrays import Floats
 from eegcomplexity.stats.outcome import ALPHA, Z_95, Effect
@@ -10,21 +10,26 @@ from eegcomplexity.stats.outcome import ALPHA, Z_95, Effect
 
 def hedges_g(first: Floats, second: Floats) -> Effect:
     n, m = len(first), len(second)
-    pooled = ((n - 1) * first.var(axis=0, ddof=1) + (m - 1) * second.var(axis=0, ddof=1)) / (
-        n + m - 2
-    )
-    g = (first.mean(axis=0) - second.mean(axis=0)) / np.sqrt(pooled) * (1 - 3 / (4 * (n + m) - 9))
-    margin = stats.t.ppf(1 - ALPHA / 2, n + m - 2) * np.sqrt(
-        (n + m) / (n * m) + g**2 / (2 * (n + m))
-    )
-    return Effect("hedges_g", g, g - margin, g + margin)
+    variance = (n * first.var(axis=0) + m * second.var(axis=0)) / (n + m - 2)
+    per_t = np.sqrt(1 / n + 1 / m)
+    t = (first.mean(axis=0) - second.mean(axis=0)) / np.sqrt(variance) / per_t
+    low, high = _noncentrality(t, n + m - 2)
+    return Effect("hedges_g", t * per_t * (1 - 3 / (4 * (n + m) - 9)), low * per_t, high * per_t)
 
 
 def cohens_dz(t: Floats, n: Floats | int) -> Effect:
     """From a paired t of `n` people."""
-    d = t / np.sqrt(n)
-    margin = stats.t.ppf(1 - ALPHA / 2, n - 1) * np.sqrt(1 / n + d**2 / (2 * n))
-    return Effect("cohens_dz", d, d - margin, d + margin)
+    low, high = _noncentrality(t, n - 1)
+    return Effect("cohens_dz", t / np.sqrt(n), low / np.sqrt(n), high / np.sqrt(n))
+
+
+def _noncentrality(t: Floats, df: Floats | int) -> tuple[Floats, Floats]:
+    """The exact interval, which excludes 0 just when p < 0.05. A huge t takes the normal one."""
+    moderate, margin = np.abs(t) < 50, Z_95 * np.sqrt(1 + t**2 / (2 * df))
+    low, high = (
+        special.nctdtrinc(df, p, np.where(moderate, t, 0)) for p in (1 - ALPHA / 2, ALPHA / 2)
+    )
+    return np.where(moderate, low, t - margin), np.where(moderate, high, t + margin)
 
 
 def correlation(name: str, r: Floats, error: ArrayLike) -> Effect:

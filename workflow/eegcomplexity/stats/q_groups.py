@@ -117,7 +117,7 @@ def _one_grouping(
                 )
             )
             row["lines"] = settings["second_fit"]["lines"]
-            for person in members:
+            for person in members.tolist():
                 refits.append(
                     {"subject": sample.subjects[person], "level": level, "uses_labels": True}
                 )
@@ -193,7 +193,8 @@ def _classification(
                 or np.bincount(labels[people]).min() < classification.FEWEST_PER_GROUP
             ):
                 raise DataError(
-                    f"classification needs two groups or more, each of {classification.FEWEST_PER_GROUP} people"
+                    "classification needs two groups or more, each of "
+                    f"{classification.FEWEST_PER_GROUP} people"
                 )
             folds = classification.make_folds(len(people), statistics["folds"], settings["seed"])
             published = _published(levels, condition, settings) if method.lines_by_group else None

@@ -35,7 +35,8 @@ class Sample:
         """ln b and h regressed on q over these people."""
         if len(people) < FEWEST_FOR_LINES:
             raise DataError(
-                f"too few people to draw lines through: {len(people)}, of at least {FEWEST_FOR_LINES}"
+                f"too few people to draw lines through: {len(people)}, of at least "
+                f"{FEWEST_FOR_LINES}"
             )
         values = np.array(
             [(self.fits[i].q, np.log(self.fits[i].b), self.fits[i].h) for i in people]

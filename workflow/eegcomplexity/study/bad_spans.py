@@ -31,7 +31,8 @@ def with_bad_spans(entries: list[Entry], path: Path) -> list[Entry]:
             if cell := row.get(column):
                 if not (found := match_labels([cell], labels[key])):
                     raise StudyError(
-                        f"{path}, row {number}: no {key} is '{cell}'. {suggest(cell, sorted(labels[key]))}"
+                        f"{path}, row {number}: no {key} is '{cell}'. "
+                        f"{suggest(cell, sorted(labels[key]))}"
                     )
                 wanted[key] = found[cell]
         for entry in entries:

@@ -53,7 +53,8 @@ def find_in_folder(folder: Path) -> Found:
         found = Found([_one_person(file) for file in recording_files(folder)], folder)
     if not found.entries:
         raise StudyError(
-            f"{folder} holds no recordings. These are read: {listing(HEADER_SUFFIXES + MATRIX_SUFFIXES, 20)}."
+            f"{folder} holds no recordings. These are read: "
+            f"{listing(HEADER_SUFFIXES + MATRIX_SUFFIXES, 20)}."
         )
     return found
 
@@ -137,7 +138,8 @@ def one_per_recording(entries: list[Entry]) -> list[Entry]:
                 f"{key} {label}" for key, label in entry.identity.items() if label != MISSING
             )
             raise StudyError(
-                f"Two files are given for one recording ({who}): {old.parts[0].path} and {new.parts[0].path}. "
+                f"Two files are given for one recording ({who}): {old.parts[0].path} and "
+                f"{new.parts[0].path}. "
                 "Remove one, or tell them apart by session, condition or run."
             )
         by_name[entry.name.casefold()] = replace(

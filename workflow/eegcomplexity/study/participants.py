@@ -85,7 +85,8 @@ def join_participants(
         elif mostly_numbers or is_age(name) or name in map(column_key, numbers):
             columns[name] = list(parsed)
             warnings += [
-                f"{origins.get(key, key[0])}, column '{name}': '{text}' is not a number, so it counts as missing."
+                f"{origins.get(key, key[0])}, column '{name}': '{text}' is not a number, so it "
+                "counts as missing."
                 for key, text, number in zip(cells, texts, parsed, strict=True)
                 if text and number is None
             ]
@@ -119,7 +120,8 @@ def match_labels(labels: Iterable[str], others: Iterable[str]) -> dict[str, str]
 
     A pair is made only where nothing else on either side could be meant.
     """
-    left, right, pairs = set(labels), set(others), {}
+    left, right = set(labels), set(others)
+    pairs: dict[str, str] = {}
     for key in (str, str.casefold, _bare_id):
         sides: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
         for side, names in enumerate((left, right)):

@@ -133,14 +133,16 @@ def _check(study: Study) -> None:
         if str(item["condition"]) not in conditions:
             name = item["condition"]
             raise StudyError(
-                f"renyi.characteristic_delays names the condition '{name}'. {suggest(name, sorted(conditions))}"
+                f"renyi.characteristic_delays names the condition '{name}'. "
+                f"{suggest(name, sorted(conditions))}"
             )
     own = Path(study.results).resolve()
     written = [own / folder for folder in ("filtered", "work", "tables", "stats", "figures")]
     for folder in {path.parent for path in (*paths, *filter(None, [study.participants]))}:
         if any(folder.resolve().is_relative_to(output) for output in written):
             raise StudyError(
-                f"{folder} holds input, and the study would write to it. Give the study another name."
+                f"{folder} holds input, and the study would write to it. Give the study another "
+                "name."
             )
     # A table that a job has yet to write is checked by the job that reads it.
     if study.participants is None or study.participants.is_file():

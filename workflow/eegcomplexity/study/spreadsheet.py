@@ -63,7 +63,8 @@ def read_spreadsheet(path: Path, key_columns: Collection[str]) -> Spreadsheet:
     if not headers:
         widest = max((row for _, row in top), key=lambda row: sum(map(bool, row)))
         raise StudyError(
-            f"{path} needs a column named '{next(iter(key_columns))}'. It has: {listing(filter(None, widest))}."
+            f"{path} needs a column named '{next(iter(key_columns))}'. It has: "
+            f"{listing(filter(None, widest))}."
         )
     # A title of one word, such as "Participants", is not the header.
     first, header = next((h for h in headers if sum(map(bool, h[1])) > 1), headers[0])

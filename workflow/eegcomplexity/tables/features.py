@@ -110,7 +110,10 @@ def _renyi(shannon: pd.DataFrame) -> Iterator[Measure]:
     delays = shannon["delay"].map("{:.0f}".format).where(shannon["delay_kind"] == "fixed", "s")
     for (dimension, delay), rows in shannon.groupby(["dimension", delays]):
         own = rows if dimension == shannon["dimension"].max() else rows[rows["channel"] == ALL]
-        detail = f"order 1, D = {dimension:.0f}, {'characteristic delay' if delay == 's' else f'delay {delay}'}"
+        detail = (
+            f"order 1, D = {dimension:.0f}, "
+            f"{'characteristic delay' if delay == 's' else f'delay {delay}'}"
+        )
         for name in ("entropy", "complexity"):
             yield _measure(
                 "renyi", f"{name}_d{dimension:.0f}_tau{delay}", own, "renyi", name, detail

@@ -41,7 +41,8 @@ def region_table(
             name = known.get(label.casefold()) or known.get(clean_name(label).casefold())
             if name is None:
                 raise StudyError(
-                    f"The region '{region['name']}' names '{label}', which no recording has. {suggest(label, known.values())}"
+                    f"The region '{region['name']}' names '{label}', which no recording has. "
+                    f"{suggest(label, known.values())}"
                 )
             shared.append((region["name"], name))
     own = [
