@@ -1,4 +1,4 @@
-"""The study, and the functions with which rules name their files, settings and code."""
+# The study, and the functions with which rules name their files, settings and code.
 
 import json
 import os
@@ -104,7 +104,9 @@ def signal_files(wildcards):
 
 
 def parts(*stages):
-    return lambda _: [f"{WORK}/{stage}/{name}.npz" for name in cohort()["usable"] for stage in stages]
+    return lambda _: [
+        f"{WORK}/{stage}/{name}.npz" for name in cohort()["usable"] for stage in stages
+    ]
 
 
 def person(wildcards):

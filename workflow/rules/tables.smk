@@ -1,4 +1,16 @@
-RESULT_TABLES = [*QUALITY_TABLES, "participants", "regions", "features", "measures", *of_analyses(qstat=["intervals", *QSTAT_TABLES], renyi=RENYI_TABLES + TIMESCALE_TABLES, spectra=SPECTRA_TABLES, attractors=ATTRACTOR_TABLES)]
+RESULT_TABLES = [
+    *QUALITY_TABLES,
+    "participants",
+    "regions",
+    "features",
+    "measures",
+    *of_analyses(
+        qstat=["intervals", *QSTAT_TABLES],
+        renyi=RENYI_TABLES + TIMESCALE_TABLES,
+        spectra=SPECTRA_TABLES,
+        attractors=ATTRACTOR_TABLES,
+    ),
+]
 
 
 rule join_participants:
@@ -39,7 +51,11 @@ rule list_regions:
         runtime=minutes(10, 0.05),
     params:
         settings=settings("regions"),
-        own=[(entry.identity, dict(entry.regions)) for entry in STUDY.entries.values() if entry.regions],
+        own=[
+            (entry.identity, dict(entry.regions))
+            for entry in STUDY.entries.values()
+            if entry.regions
+        ],
         code=code("list_regions.py"),
     script:
         "../../scripts/list_regions.py"
@@ -48,7 +64,17 @@ rule list_regions:
 rule collect_features:
     """The measures of every analysis, side by side."""
     input:
-        **named("quality", "participants", "regions", *of_analyses(qstat=["qfit"], renyi=["renyi"], spectra=["bandpower", "ratios", "aperiodic"], attractors=["attractors", "coupling"])),
+        **named(
+            "quality",
+            "participants",
+            "regions",
+            *of_analyses(
+                qstat=["qfit"],
+                renyi=["renyi"],
+                spectra=["bandpower", "ratios", "aperiodic"],
+                attractors=["attractors", "coupling"],
+            ),
+        ),
     output:
         **with_sidecars("features", "measures"),
     log:

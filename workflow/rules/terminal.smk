@@ -1,4 +1,4 @@
-"""What the terminal shows. Snakemake's full account stays in its own log file."""
+# What the terminal shows. Snakemake's full account stays in its own log file.
 
 import logging
 import time
@@ -10,7 +10,9 @@ class Progress(logging.Filter):
     """Replaces Snakemake's paragraphs on every job by a line every few seconds."""
 
     SECONDS_BETWEEN_LINES = 10
-    ROUTINE = re.compile(r"Select jobs|Execute \d+ jobs|Updating (checkpoint|job)|Job \d+ has been submitted|Finished jobid|\s*$")
+    ROUTINE = re.compile(
+        r"Select jobs|Execute \d+ jobs|Updating (checkpoint|job)|Job \d+ has been submitted|Finished jobid|\s*$"
+    )
 
     def __init__(self):
         self.started = self.shown = time.monotonic()
@@ -22,17 +24,27 @@ class Progress(logging.Filter):
             self.failed_logs += record.log
         if event.endswith("job_info"):
             self.rule = record.rule_name
-        if event.endswith("progress") and time.monotonic() - self.shown > self.SECONDS_BETWEEN_LINES:
+        if (
+            event.endswith("progress")
+            and time.monotonic() - self.shown > self.SECONDS_BETWEEN_LINES
+        ):
             self.shown = time.monotonic()
             elapsed = time.strftime("%H:%M:%S", time.gmtime(self.shown - self.started))
-            print(f"[{elapsed}] {record.done} of {record.total} jobs done; now {self.rule}", file=sys.stderr)
-        routine = event.endswith(("job_info", "group_info", "progress")) or self.ROUTINE.match(str(record.msg))
+            print(
+                f"[{elapsed}] {record.done} of {record.total} jobs done; now {self.rule}",
+                file=sys.stderr,
+            )
+        routine = event.endswith(("job_info", "group_info", "progress")) or self.ROUTINE.match(
+            str(record.msg)
+        )
         return record.levelno >= logging.WARNING or not routine
 
 
 PROGRESS = Progress()
 _shown = workflow.output_settings
-if not (_shown.dryrun or _shown.verbose or _shown.printshellcmds or _shown.quiet or workflow.remote_exec):
+if not (
+    _shown.dryrun or _shown.verbose or _shown.printshellcmds or _shown.quiet or workflow.remote_exec
+):
     for _handler in logger.handlers:
         if _handler.name == "DefaultStreamHandler":
             _handler.addFilter(PROGRESS)

@@ -11,7 +11,7 @@ from eegcomplexity.numerics.arrays import Floats, Ints
 from eegcomplexity.numerics.fourier import rate_ratio, resample_spans
 from eegcomplexity.recording.faults import tie_share
 from eegcomplexity.recording.signal import Signal
-from eegcomplexity.renyi.curves import curve_of_counts
+from eegcomplexity.renyi.curves import curve_of_counts, shannon_point
 from eegcomplexity.renyi.orders import ORDERS, PLANE_ORDERS
 from eegcomplexity.renyi.patterns import pattern_counts
 from eegcomplexity.renyi.timescales import adf_statistic, longest_stretch, peak_spacing
@@ -19,7 +19,6 @@ from eegcomplexity.study.names import ALL, Settings
 from eegcomplexity.tables.parts import Tables, stack
 
 _ON_PLANES = np.isin(ORDERS, PLANE_ORDERS)
-_SHANNON = np.array([1.0])
 
 
 def renyi_tables(
@@ -83,10 +82,8 @@ def timescale_tables(
             for delay in range(1, renyi["scan_delays"] + 1):
                 point: dict[str, Any] = {"channel": name}
                 with reason_in(point):
-                    curve = curve_of_counts(
-                        pattern_counts(samples, clean, dimension, delay), _SHANNON
-                    )
-                    point |= {"entropy": curve.entropy[0], "complexity": curve.complexity[0]}
+                    counts = pattern_counts(samples, clean, dimension, delay)
+                    point["entropy"], point["complexity"] = shannon_point(counts)
                 scans[dimension, delay].append(point)
     pooled = signal.pooled_names(common_channels)
     means = [

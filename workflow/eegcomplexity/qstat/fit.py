@@ -105,16 +105,13 @@ class Fitter:
         lower, upper = self._bounds[0][free], self._bounds[1][free]
         problem = Problem(self._log_x, observed, origin, basis, by_likelihood)
         first = (near.b, near.c, near.h, near.q) if near else self.start
-        # Further starts are tried only where the first gives no sound fit.
-        for starts in (_theta(first)[None], None):
-            points = np.ascontiguousarray(
-                (self._spread(counts, first) if starts is None else starts)[:, free].clip(
-                    lower, upper
-                )
-            )
+        points = np.ascontiguousarray(_theta(first)[None, free].clip(lower, upper))
+        best, objective, converged = best_fit(problem, points, lower, upper)
+        # More starts are tried only where one seems to have gone astray, which is seldom.
+        stranded = near is None and free[-1] == 3 and points[0, -1] in (lower[-1], upper[-1])
+        if stranded or not converged or objective >= _no_fit(observed, by_likelihood):
+            points = np.ascontiguousarray(self._spread(counts, first)[:, free].clip(lower, upper))
             best, objective, converged = best_fit(problem, points, lower, upper)
-            if converged and objective < _no_fit(observed, by_likelihood):
-                break
         if objective == math.inf:
             raise DataError("the model is not normalisable at any starting point")
         ln_b, c, h, q = (origin + basis @ points[best]).tolist()

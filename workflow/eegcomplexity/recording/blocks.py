@@ -12,8 +12,9 @@ Span = tuple[float, float]
 
 # An annotation this short marks a moment: a BrainVision marker lasts one sample.
 _MOMENT_S = 0.05
-_JOIN = re.compile(r"((bad|edge)[ _])?boundary|new segment.*|edge", re.IGNORECASE)
-_BAD = re.compile(r"bad(?![a-z])|bad[ _]?(interval|segment)", re.IGNORECASE)
+# BrainVision puts a marker's type before its text.
+_JOIN = re.compile(r"(comment/)?(((bad|edge)[ _])?boundary|edge)|new segment.*", re.IGNORECASE)
+_BAD = re.compile(r"(comment/)?bad((?![a-z])|interval|segment)", re.IGNORECASE)
 
 
 def annotated_blocks(marks: Sequence[Mark], condition: Settings, ends: Sequence[str]) -> list[Span]:

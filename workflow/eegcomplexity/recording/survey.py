@@ -43,7 +43,7 @@ class Survey:
         return [hz for hz in MAINS_HZ if self.prominence_db(hz) < -_LINE_DB]
 
     def low_pass_hz(self) -> float | None:
-        """Where the spectrum leaves its trend by 3 dB for good, if it then falls off a cliff."""
+        """Where the spectrum leaves its trend for good, if it then falls off a cliff."""
         reaches = dict.fromkeys(MAINS_HZ, 1.5) | dict.fromkeys(
             self.notches(), RECORDED_NOTCH_REACH_HZ
         )
@@ -66,7 +66,7 @@ class Survey:
             if np.percentile(residual[beyond], 90) < -_CLIFF_DB:
                 before = freqs < _CLIFF_FACTOR * knee
                 on_trend, above_cliff = (
-                    np.flatnonzero(before & (residual > -fall)).max(initial=0) for fall in (3, 10)
+                    np.flatnonzero(before & (residual > -fall)).max(initial=0) for fall in (1, 10)
                 )
                 # EEG bends away from its trend by itself, so the edge must also be near the cliff.
                 return round(float(max(freqs[on_trend], 0.88 * freqs[above_cliff + 1])), 1)

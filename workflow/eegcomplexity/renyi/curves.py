@@ -1,5 +1,6 @@
 """Rényi entropy and statistical complexity (Guisande and Montani 2024, section 2.2)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +47,16 @@ def curve_of_levels(levels: Floats, repeats: Ints, q: Floats) -> Curve:
     entropy = -_log_power_mean(levels[seen], levels[seen] * repeats[seen], q - 1) / np.log(n_states)
     greatest = _divergence(np.array([1.0, 0.0]), np.array([1, n_states - 1]), q)
     return Curve(q, entropy, entropy * _divergence(levels, repeats, q) / greatest)
+
+
+def shannon_point(counts: Ints) -> tuple[float, float]:
+    """H and C at order 1 alone, which a scan over delays needs thousands of times."""
+    n, p = len(counts), counts / counts.sum()
+    seen, middle = p[p > 0], (p + 1 / n) / 2
+    entropy = -seen @ np.log(seen)
+    divergence = -middle @ np.log(middle) - (entropy + math.log(n)) / 2
+    greatest = math.log(2 * n) - ((n + 1) / n * math.log(n + 1) + math.log(n)) / 2
+    return entropy / math.log(n), entropy / math.log(n) * divergence / greatest
 
 
 def _divergence(levels: Floats, repeats: Ints, q: Floats) -> Floats:

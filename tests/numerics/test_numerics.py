@@ -1,0 +1,104 @@
+import os
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from eegcomplexity.numerics import compiled, elementary, fourier, spans
+from eegcomplexity.numerics.smoothing import gaussian_kernel, smooth
+
+
+@pytest.mark.parametrize("taper", ["hann", "hamming", "boxcar"])
+@pytest.mark.parametrize("sfreq", [100, 125.5])
+def test_mean_spectrum_is_welchs(taper, sfreq):
+    x, length = np.random.default_rng(0).standard_normal(3000), round(2 * sfreq)
+    ours = fourier.mean_spectrum(x, spans.as_spans([0, 3000]), sfreq, 2, 0, taper)
+    np.testing.assert_allclose(ours, signal.welch(x, sfreq, taper, length, 0), atol=1e-9)
+
+
+@pytest.mark.parametrize(("old", "new"), [(128, 1000), (500, 1000), (2048, 1000), (250, 200)])
+def test_resampling_keeps_a_band_limited_signal(old, new):
+    def wave(t):
+        return 5 + np.sin(2 * np.pi * 9.3 * t) + np.cos(2 * np.pi * 31 * t + 1)
+
+    found = fourier.resample(wave(np.arange(3 * old + 7) / old), Fraction(new, old))
+    error = np.abs(found - wave(np.arange(len(found)) / new))
+    assert len(found) == (3 * old + 6) * new // old + 1
+    assert error[new // 5 : -new // 5].max() < 2e-3
+    assert error.max() < 0.25
+
+
+def test_surrogates_keep_the_spectrum_and_the_correlation_between_channels():
+    x, noise = np.random.default_rng(1).standard_normal((2, 4096))
+    a, b = (fourier.randomise_phases(row, seed=3) for row in (x, x + noise))
+    np.testing.assert_allclose(abs(np.fft.rfft(a)), abs(np.fft.rfft(x)), atol=1e-8)
+    assert np.corrcoef(a, b)[0, 1] == pytest.approx(np.corrcoef(x, x + noise)[0, 1])
+    assert abs(np.corrcoef(a, x)[0, 1]) < 0.1
+
+
+@pytest.mark.parametrize(("n", "taps"), [(500, 10), (500, 201), (50, 200), (3, 10)])
+def test_smoothing_is_convolution_rescaled_at_the_ends(n, taps):
+    x, kernel = np.random.default_rng(2).standard_normal(n), gaussian_kernel(taps)
+    expected = signal.convolve(x, kernel, "same") / signal.convolve(np.ones(n), kernel, "same")
+    np.testing.assert_allclose(smooth(x, taps), expected, atol=1e-10)
+
+
+def test_the_papers_low_pass_is_3_db_down_at_53_hz():
+    _, response = signal.freqz(gaussian_kernel(10), worN=[53], fs=1000)
+    assert 20 * np.log10(abs(response[0])) == pytest.approx(-3, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_clean_spans_and_windows_avoid_every_mask_and_cut(seed):
+    rng = np.random.default_rng(seed)
+    starts = rng.integers(-5, 200, 8)
+    masked = np.column_stack([starts, starts + rng.choice([0, 0, 3, 20], 8)])
+    clean = spans.between(masked, 200)
+    assert (spans.to_mask(clean, 200) != spans.to_mask(masked.clip(0), 200)).all()
+    crosses = [any(a < t + 7 and t < b for a, b in masked) or t + 7 > 200 for t in range(200)]
+    assert spans.inside(clean, np.arange(200), 7).tolist() == [not hit for hit in crosses]
+    assert spans.inside(clean, spans.window_starts(clean, 7, 3), 7).all()
+
+
+def test_vectorised_exp_and_log_match_numpy():
+    x = np.random.default_rng(0).uniform(-690, 690, 3000) * np.repeat([1, 1e-3, 1e-9], 1000)
+    np.testing.assert_allclose([elementary.exp(v) for v in x], np.exp(x), rtol=2e-15)
+    np.testing.assert_allclose(
+        [elementary.log(v) for v in np.exp(x)], np.log(np.exp(x)), rtol=2e-15
+    )
+
+
+def test_compiled_code_is_cached_between_processes(tmp_path):
+    program = (
+        "import numpy, eegcomplexity; from eegcomplexity.renyi.patterns import _count;"
+        "eegcomplexity.renyi_curve(numpy.sin(numpy.arange(99.0)), 1, 3);"
+        "print(sum(_count.stats.cache_hits.values()))"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    hits = [
+        subprocess.check_output([sys.executable, "-c", program], env=environment) for _ in range(2)
+    ]
+    assert list(map(int, hits)) == [0, 1]
+
+
+@pytest.mark.parametrize("home_is_writable", [True, False])
+def test_a_read_only_install_still_compiles(tmp_path, monkeypatch, home_is_writable):
+    real = compiled.tempfile.TemporaryFile
+
+    def refuse(dir):
+        if not (home_is_writable and str(dir).startswith(str(tmp_path))):
+            raise PermissionError
+        return real(dir=dir)
+
+    monkeypatch.setattr(compiled.tempfile, "TemporaryFile", refuse)
+    monkeypatch.setattr(compiled, "_cache_folder", compiled._cache_folder.__wrapped__)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    assert compiled.kernel(_double)(2) == 4
+    assert any(tmp_path.rglob("*.nbi")) == home_is_writable
+
+
+def _double(x):
+    return 2 * x

@@ -1,0 +1,62 @@
+"""Running the workflow as a user does."""
+
+import re
+import subprocess
+import sys
+
+import yaml
+
+from eegcomplexity.locations import ROOT
+
+REFERENCE_STUDY = ROOT / "tests/reference/study.yaml"
+
+
+def command(folder, *arguments, cores=2, root=ROOT, **settings):
+    """`settings`, if any, are written to a study file in the folder."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if settings:
+        (folder / "study.yaml").write_text(yaml.safe_dump(settings))
+    flags = ["--snakefile", root / "Snakefile", "--directory", folder, "--cores", cores]
+    flags += ["--configfile", folder / "study.yaml"] * bool(settings)
+    return [sys.executable, "-m", "snakemake", *map(str, (*arguments, *flags))]
+
+
+def snakemake(folder, *arguments, fails=False, **options):
+    """What the terminal shows."""
+    done = subprocess.run(
+        command(folder, *arguments, **options),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        cwd=folder,
+    )
+    assert bool(done.returncode) == fails, done.stdout
+    return done.stdout
+
+
+def planned(folder, *arguments, **options):
+    """The rules that a dry run would start."""
+    return set(
+        re.findall(
+            r"^(?:local)?(?:rule|checkpoint) (\w+):",
+            snakemake(folder, *arguments, "--dry-run", **options),
+            re.MULTILINE,
+        )
+    )
+
+
+def contents(results):
+    return {
+        str(file.relative_to(results)): file.read_bytes()
+        for folder in ("tables", "stats")
+        for file in results.glob(f"{folder}/*")
+    }
+
+
+def stamps(results):
+    """When each recording's own files were written."""
+    return {
+        str(file.relative_to(results)): file.stat().st_mtime_ns
+        for file in results.rglob("sub-*")
+        if file.suffix != ".log"
+    }

@@ -1,0 +1,225 @@
+"""Each kind of test, against pingouin, statsmodels, SciPy or scikit-learn."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import pingouin as pg
+import pytest
+import statsmodels.formula.api as smf
+from matplotlib.cbook import boxplot_stats
+from scipy import stats
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from statsmodels.multivariate.factor import Factor
+from statsmodels.stats.anova import AnovaRM, anova_lm
+from statsmodels.stats.oneway import confint_effectsize_oneway
+
+from eegcomplexity.stats import comparisons, correlations, effects, repeated
+from eegcomplexity.stats.classification import distances
+from eegcomplexity.stats.factors import factor_scores
+from eegcomplexity.stats.matching import match_ages
+from eegcomplexity.stats.permutation import flipped_t, max_t_p, shuffled_t
+from eegcomplexity.stats.regions import ellipses_apart, notch
+
+RNG = np.random.default_rng(0)
+CODES = np.repeat([0.0, 1, 2], [9, 12, 15])
+Y = RNG.normal(CODES * 0.6, 1 + CODES / 2)[:, None]
+X, Z = Y[:, 0] + RNG.normal(size=36), Y + RNG.normal(size=(36, 2))
+FRAME = pd.DataFrame({"y": Y[:, 0], "x": X, "z0": Z[:, 0], "z1": Z[:, 1], "g": CODES})
+TWO = CODES < 2
+CELLS = (
+    RNG.normal(size=(20, 3, 4)) * [1, 1, 2, 3] + RNG.normal(size=(20, 1, 1)) + [[0], [0.3], [0.8]]
+)
+LONG = pd.Series(
+    CELLS.ravel(),
+    pd.MultiIndex.from_product([range(20), range(3), range(4)], names=["s", "a", "b"]),
+    name="y",
+).reset_index()
+LONG["g"] = LONG["s"] % 2
+
+
+def numbers(outcome):
+    return [float(np.ravel(x)[0]) for x in (outcome.statistic, outcome.p, outcome.effect.size)]
+
+
+@pytest.mark.parametrize("welch", [False, True])
+def test_t_tests(welch):
+    first, second = Y[CODES == 1, 0], Y[CODES == 0, 0]
+    theirs = pg.ttest(first, second, correction=welch).iloc[0]
+    ours = (comparisons.welch_t if welch else comparisons.t_test)(Y[TWO], CODES[TWO])
+    assert numbers(ours) == pytest.approx(
+        [theirs["T"], theirs["p_val"], pg.compute_effsize(first, second, eftype="hedges")]
+    )
+
+
+def test_students_sleep_data():
+    """Cushny and Peebles's data in Student 1908: t = 4.06, and dz has the interval 0.41 to 2.12."""
+    gain = np.array([1.2, 2.4, 1.3, 1.3, 0, 1, 1.8, 0.8, 4.6, 1.4])[:, None]
+    found = comparisons.paired_t(gain)
+    assert numbers(found) == pytest.approx([4.0621, 0.002833, 1.2846], rel=1e-3)
+    assert [found.effect.low[0], found.effect.high[0]] == pytest.approx([0.41, 2.12], abs=0.006)
+
+
+def test_effect_intervals_cover():
+    rng = np.random.default_rng(1)
+    found = effects.hedges_g(rng.normal(0.8, 1, (10, 2000)), rng.normal(0, 1, (14, 2000)))
+    assert np.mean((found.low < 0.8) & (found.high > 0.8)) == pytest.approx(0.95, abs=0.015)
+
+
+def test_rank_tests():
+    theirs = pg.mwu(Y[CODES == 1, 0], Y[CODES == 0, 0], method="asymptotic").iloc[0]
+    assert numbers(comparisons.mann_whitney(Y[TWO], CODES[TWO])) == pytest.approx(
+        [theirs["U_val"], theirs["p_val"], theirs["RBC"]]
+    )
+    theirs = pg.wilcoxon(Y[:, 0], method="asymptotic", correction=True).iloc[0]
+    assert numbers(comparisons.wilcoxon(Y)) == pytest.approx(
+        [theirs["W_val"], theirs["p_val"], theirs["RBC"]]
+    )
+    assert numbers(comparisons.kruskal(Y, CODES))[:2] == pytest.approx(
+        pg.kruskal(FRAME, "y", "g").iloc[0][["H", "p_unc"]].tolist()
+    )
+
+
+def test_anova_and_its_interval():
+    ours, theirs = comparisons.anova(Y, CODES), pg.anova(FRAME, "y", "g").iloc[0]
+    assert numbers(ours) == pytest.approx(theirs[["F", "p_unc", "np2"]].tolist())
+    interval = confint_effectsize_oneway(12.0, (2, 33), nobs=36).ci_eta2
+    found = effects.partial_eta_squared(np.array([12.0]), 2, 33)
+    assert [found.low[0], found.high[0]] == pytest.approx(interval, rel=1e-4)
+
+
+def test_tukey():
+    theirs = stats.tukey_hsd(*(Y[code == CODES, 0] for code in range(3))).pvalue
+    for pair in combinations(range(3), 2):
+        assert comparisons.tukey_hsd(Y, CODES, pair).p_adjusted[0] == pytest.approx(theirs[pair])
+
+
+def test_fishers_tea_tasting():
+    guesses, truth = np.array([1.0, 1, 1, 0, 1, 0, 0, 0])[:, None], np.repeat([1.0, 0], 4)
+    assert numbers(comparisons.chi_square(guesses, truth)) == pytest.approx([2, 34 / 70, 0.5])
+
+
+def test_correlations():
+    ours, theirs = correlations.pearson(Y, X), stats.pearsonr(Y[:, 0], X)
+    assert [*numbers(ours)[1:], ours.effect.low[0], ours.effect.high[0]] == pytest.approx(
+        [theirs.pvalue, theirs.statistic, *theirs.confidence_interval()]
+    )
+    assert numbers(correlations.spearman(Y, X))[:0:-1] == pytest.approx(
+        list(stats.spearmanr(Y[:, 0], X))
+    )
+    theirs = pg.partial_corr(FRAME, "x", "y", ["z0", "z1"]).iloc[0]
+    assert numbers(correlations.partial_correlation(Y, X, Z))[1:] == pytest.approx(
+        [theirs["p_val"], theirs["r"]]
+    )
+
+
+def test_ancova():
+    theirs = anova_lm(smf.ols("y ~ C(g) + z0 + z1", FRAME).fit(), typ=2).loc["C(g)"]
+    assert numbers(correlations.ancova(Y, CODES, Z))[:2] == pytest.approx(
+        [theirs["F"], theirs["PR(>F)"]]
+    )
+    two = smf.ols("y ~ g + z0 + z1", FRAME[TWO]).fit()
+    assert numbers(correlations.ancova(Y[TWO], CODES[TWO], Z[TWO]))[:2] == pytest.approx(
+        [two.tvalues["g"], two.pvalues["g"]]
+    )
+
+
+def test_repeated_measures_anova():
+    theirs = pg.rm_anova(LONG[LONG["a"] == 0], "y", "b", "s", correction=True, effsize="np2").iloc[
+        0
+    ]
+    assert numbers(repeated.rm_anova(CELLS[:, 0, :, None])) == pytest.approx(
+        theirs[["F", "p_GG_corr", "np2"]].tolist()
+    )
+    ours = [
+        repeated.mixed_anova(CELLS[..., None], np.zeros(20), between=False, within=w).statistic[0]
+        for w in ([0], [1], [0, 1])
+    ]
+    assert ours == pytest.approx(
+        AnovaRM(LONG, "y", "s", ["a", "b"]).fit().anova_table["F Value"].tolist()
+    )
+
+
+def test_mixed_anova():
+    theirs, codes = pg.mixed_anova(LONG[LONG["b"] == 0], "y", "a", "s", "g"), np.arange(20.0) % 2
+    terms = [(True, []), (False, [0]), (True, [0])]
+    ours = [
+        repeated.mixed_anova(CELLS[:, :, :1], codes, between=b, within=w).statistic[0]
+        for b, w in terms
+    ]
+    assert ours == pytest.approx(theirs["F"].tolist())
+
+
+def test_the_three_way_interaction_is_that_of_a_linear_model():
+    within = "C(s) * C(a) + C(s) * C(b) + C(a):C(b)"
+    theirs = anova_lm(
+        smf.ols(f"y ~ {within}", LONG).fit(), smf.ols(f"y ~ {within} + g:C(a):C(b)", LONG).fit()
+    )
+    ours = repeated.mixed_anova(CELLS[..., None], np.arange(20.0) % 2, between=True, within=[0, 1])
+    assert ours.statistic[0] == pytest.approx(theirs["F"][1])
+
+
+def test_the_mixed_model_is_the_anova_when_no_cell_is_missing():
+    assert numbers(repeated.mixed_model(CELLS[:, :, 0])) == pytest.approx(
+        numbers(repeated.rm_anova(CELLS[:, :, :1])), rel=1e-3
+    )
+
+
+def test_max_t_is_scipys_permutation_test():
+    values, codes = np.hstack([Y, Z])[TWO], CODES[TWO]
+    t = shuffled_t(values, codes, 20_000, 0)
+    np.testing.assert_allclose(
+        t[0], stats.ttest_ind(values[codes == 1], values[codes == 0]).statistic
+    )
+
+    def largest(rows_a, rows_b):
+        return abs(stats.ttest_ind(values[rows_a], values[rows_b]).statistic).max()
+
+    theirs = stats.permutation_test(
+        [np.flatnonzero(codes == c) for c in (0, 1)],
+        largest,
+        n_resamples=2000,
+        alternative="greater",
+        rng=0,
+    )
+    assert max_t_p(t)[1].min() == pytest.approx(theirs.pvalue, abs=0.03)
+    values[0, 0] = np.nan
+    np.testing.assert_allclose(
+        flipped_t(values, 9, 0)[0], stats.ttest_1samp(values, 0, nan_policy="omit").statistic
+    )
+    assert shuffled_t(values, codes, 9, 0)[0, 0] == pytest.approx(
+        stats.ttest_ind(values[9:, 0], values[1:9, 0]).statistic
+    )
+
+
+def test_factors():
+    rng, truth = np.random.default_rng(0), np.kron(np.eye(2), [0.9, 0.8, 0.7])
+    latent = rng.normal(size=(500, 2))
+    items = pd.DataFrame(latent @ truth + 0.5 * rng.normal(size=(500, 6)))
+    loadings, scores = factor_scores(items, 2)
+    theirs = Factor(items, 2, method="ml").fit()
+    np.testing.assert_allclose((loadings**2).sum(axis=1), theirs.communality, atol=0.01)
+    assert np.corrcoef(scores.T, latent.T)[:2, 2:].max(axis=1).min() > 0.9
+
+
+def test_the_classifier_is_linear_discriminant_analysis():
+    labels = CODES.astype(int)
+    theirs = LinearDiscriminantAnalysis(priors=[1 / 3] * 3).fit(Z, labels).predict(Z * 2)
+    np.testing.assert_array_equal(distances(Z, labels, [Z * 2] * 3).argmin(axis=0), theirs)
+
+
+def test_notches_ellipses_and_matching():
+    middle, reach = notch(X)
+    assert [middle - reach, middle + reach] == pytest.approx(
+        [boxplot_stats(X)[0][end] for end in ("cilo", "cihi")]
+    )
+    # Unit circles part at a distance of 2, though their bounding boxes still overlap.
+    offsets = np.array([[1.4, 1.43, 1.99, 2.01], [1.4, -1.43, 0, 0]])
+    assert ellipses_apart(offsets, np.ones((2, 4)), np.ones((2, 4))).tolist() == [
+        False,
+        True,
+        False,
+        True,
+    ]
+    first, second = match_ages(np.array([20.0, 70, 30, 40]), np.array([5.0, 41, 19, 30, 90]), 3, 0)
+    assert (first.tolist(), second.tolist()) == ([0, 2, 3], [1, 2, 3])

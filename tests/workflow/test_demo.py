@@ -1,0 +1,117 @@
+"""The demo, as `snakemake --cores 2` makes it."""
+
+import json
+import shutil
+import zipfile
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from eegcomplexity.figures.gallery import GALLERY
+from eegcomplexity.study.settings import packaged
+from eegcomplexity.tables.files import read_table
+from eegcomplexity.tables.schema import tables
+
+from ..runs import snakemake
+
+pytestmark = pytest.mark.xdist_group("demo")
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    (folder / "terminal").write_text(snakemake(folder))
+    return folder / "results/demo"
+
+
+@pytest.mark.parametrize(
+    ("measure", "test", "term", "channel", "sign"),
+    [
+        ("exponent", "pearson", "age", "all", -1),
+        ("q", "pearson", "age", "all", -1),
+        ("absolute_alpha", "paired_t", "condition", "O1", 1),
+        ("periodic_theta", "t_test", "group", "Fz", 1),
+    ],
+)
+def test_the_planted_effects_are_found(demo, measure, test, term, channel, sign):
+    rows = read_table(
+        demo / "stats/tests.tsv", measure=measure, test=test, term=term, channel=channel
+    )
+    assert len(rows)
+    assert ((rows["effect"] * sign > 0) & (rows["p_adjusted"] < 0.01)).all()
+
+
+def test_sex_has_no_planted_effect_and_none_is_found(demo):
+    assert (
+        read_table(demo / "stats/tests.tsv", term="sex", test="welch_t")["p_adjusted"].min() > 0.05
+    )
+
+
+def test_every_table_is_sorted_described_and_has_no_repeated_key(demo):
+    for name, table in tables().items():
+        frame, sidecar = (
+            read_table(demo / table.file),
+            json.loads((demo / table.file).with_suffix(".json").read_bytes()),
+        )
+        assert list(frame.columns) == list(sidecar)
+        assert len(frame) or name in ("factors", "q_exclusions")
+        assert not frame.duplicated(table.key).any(), name
+        assert frame.sort_values(table.key, kind="stable").index.is_monotonic_increasing, name
+
+
+def test_every_figure_is_drawn_and_has_a_caption(demo):
+    assert {file.name for file in (demo / "figures").iterdir()} == {
+        f"{name}.{kind}" for name in GALLERY for kind in ("pdf", "png")
+    }
+    assert GALLERY.keys() == packaged("workflow/report/captions.yaml")["figures"].keys()
+
+
+def test_provenance_and_terminal(demo):
+    record = json.loads((demo / "provenance.json").read_bytes())
+    assert (record["simulated"], record["format_version"], len(record["inputs_sha256"])) == (
+        True,
+        1,
+        41,
+    )
+    assert {"numpy", "mne", "snakemake"} <= record["packages"].keys()
+    lines = (demo.parents[1] / "terminal").read_text().splitlines()
+    assert any("jobs done" in line for line in lines)
+    assert len(lines) < 150
+
+
+def test_the_report_loads_offline_without_errors_and_sorts(demo):
+    browser_path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if browser_path is None:
+        pytest.skip("Chromium is not on PATH")
+    problems, address = [], (demo / "report.html").as_uri()
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser_path).new_page(offline=True)
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", problems.append)
+        page.on(
+            "request",
+            lambda request: (
+                request.url == address
+                or request.url.startswith("data:")
+                or problems.append(request.url)
+            ),
+        )
+        page.goto(address)
+        assert page.inner_text("body").startswith("Simulated data")
+        assert page.evaluate(
+            "[...document.images].filter(image => image.naturalWidth).length"
+        ) == len(GALLERY)
+        table = page.locator("table.sortable").first
+        table.get_by_text("q_mean").click()
+        means = [float(text) for text in table.locator("td:nth-child(4)").all_inner_texts()]
+        assert means == sorted(set(means))
+    assert problems == []
+
+
+def test_snakemakes_own_report_has_categories_and_captions(demo):
+    snakemake(demo.parents[1], "--report", "report.zip")
+    page = zipfile.ZipFile(demo.parents[1] / "report.zip").read("report/report.html").decode()
+    assert "Spectral attractors" in page
+    assert "Grey classes were left out" in page

@@ -1,0 +1,127 @@
+"""The reference study, from the checkout, from a wheel, and in each rule's own environment."""
+
+import importlib.util
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from envs import generate
+
+from eegcomplexity.locations import ROOT
+
+from ..runs import REFERENCE_STUDY, contents, snakemake
+
+pytestmark = pytest.mark.xdist_group("installed")
+
+STUDY = yaml.safe_load(REFERENCE_STUDY.read_bytes()) | {
+    "reference": str(REFERENCE_STUDY.with_name("results"))
+}
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def environment(folder, *requirements):
+    uv = [sys.executable, "-m", "uv", "--quiet"]
+    run(*uv, "venv", "--python", sys.executable, folder)
+    run(*uv, "pip", "install", "--python", folder / "bin/python", *requirements)
+    return folder / "bin"
+
+
+@pytest.fixture(scope="module")
+def checkout_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reference")
+    (folder / "terminal").write_text(
+        snakemake(folder, "all", "verify", "renyi_systems", "--skip-script-cleanup", **STUDY)
+    )
+    return folder
+
+
+def test_a_fresh_run_matches_the_reference_tables(checkout_run):
+    assert re.search(r"\d\d tables agree", (checkout_run / "terminal").read_text())
+    assert len(list(checkout_run.glob("results/reference/renyi_systems/*.pdf"))) == 2
+
+
+@pytest.mark.parametrize("name", generate.ENVIRONMENTS)
+def test_environments_are_those_of_the_lock(name):
+    assert (ROOT / f"envs/{name}.yaml").read_text() == generate.render(name), "run `make lock`"
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the environments pin Python 3.11")
+@pytest.mark.parametrize("name", generate.ENVIRONMENTS)
+def test_each_environment_is_enough_for_its_rules(checkout_run, tmp_path, name):
+    """Each rule's job, as Snakemake wrote it, runs again with the environment's pins alone."""
+    pins = yaml.safe_load((ROOT / f"envs/{name}.yaml").read_bytes())["dependencies"][-1]["pip"]
+    python = environment(tmp_path / "env", "--no-deps", *pins) / "python"
+    # Snakemake lends a job its whole site-packages, which would hide a missing pin. Lend only itself.
+    host, lent = Path(importlib.util.find_spec("snakemake").origin).parents[1], tmp_path / "lent"
+    lent.mkdir()
+    for package in (*host.glob("snakemake*"), *(host / needed for needed in SNAKEMAKE_NEEDS)):
+        (lent / package.name).symlink_to(package)
+    rules = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
+    scripts = set(re.findall(rf'envs/{name}\.yaml".*?scripts/(\w+\.py)', rules, re.DOTALL)) - {
+        "download.py"
+    }
+    work = shutil.copytree(checkout_run, tmp_path / "work")
+    run(
+        python,
+        "-c",
+        (f"import sys; sys.path.append('{ROOT}/workflow'); import {LAZY_IMPORTS[name]}"),
+    )
+    for script in sorted(scripts):
+        job = min(work.glob(f".snakemake/scripts/*.{script}"))
+        job.write_text(job.read_text().replace(repr(str(host)), repr(str(lent))))
+        assert str(host) not in job.read_text()
+        run(python, job, cwd=work, env=os.environ | {"OMP_NUM_THREADS": "1"})
+    assert len(scripts) >= 4
+    assert contents(work / "results/reference") == contents(checkout_run / "results/reference")
+
+
+SNAKEMAKE_NEEDS = []
+# What the rules import for inputs that the reference study does not have.
+LAZY_IMPORTS = {
+    "signal": "eegcomplexity.study.download, h5py, pymatreader, scipy.signal",
+    "tables": "openpyxl",
+    "figures": "mne.viz",
+}
+
+
+def test_the_wheel_runs_a_study_to_the_same_bytes_on_another_core_count(checkout_run, tmp_path):
+    run(
+        sys.executable,
+        "-m",
+        "hatchling",
+        "build",
+        "--target",
+        "wheel",
+        "--directory",
+        tmp_path,
+        cwd=ROOT,
+    )
+    tools = environment(
+        tmp_path / "env",
+        *tmp_path.glob("*.whl"),
+        "--constraint",
+        ROOT / "envs/requirements.lock",
+        "--compile-bytecode",
+    )
+    bare = {"cwd": tmp_path, "env": {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}}
+    assert "report.html" in run(
+        tools / "eeg-complexity", "run", REFERENCE_STUDY, "--cores", "3", **bare
+    )
+    assert contents(tmp_path / "results/reference") == contents(checkout_run / "results/reference")
+    assert "4 people" in run(tools / "eeg-complexity", "init", "results/reference/raw", **bare)
+    program = (
+        "import mne, eegcomplexity as e; print(e.__file__);"
+        "print(list(e.analyze(mne.io.read_raw('results/reference/raw/sim01_eyes_open.edf'))))"
+    )
+    said = run(tools / "python", "-c", program, **bare)
+    assert all(text in said for text in (str(tmp_path), "qfit", "coupling", "renyi_peak"))
