@@ -41,7 +41,7 @@ def main(job: Job) -> None:
             "signal": describe(signal),
             "recorded": recorded,
             "reason": account.quality["reason"],
-            "inputs": checksums(job.input),
+            "inputs": checksums(selection.files()),
         }
         tables = quality_tables(signal, account)
     write_part(Path(job.output.part), identity, tables)

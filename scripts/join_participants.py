@@ -22,7 +22,9 @@ def main(job: Job) -> None:
         Entry(Selection(()), **identity, fields=fields) for identity, fields in job.params.entries
     ]
     people = join_participants(
-        entries, Path(job.input[0]) if job.input else None, job.params.settings["statistics"]
+        entries,
+        Path(job.params.table) if job.params.table else None,
+        job.params.settings["statistics"],
     )
     design = make_design(entries, people, job.params.settings)
     print(*people.warnings, sep="\n")

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    inputs = checksums(job.input.tables)
+    inputs = checksums(job.params.tables)
     for path in job.input.facts:
         inputs |= read_json(path)["inputs"]
     params = job.params

@@ -74,10 +74,10 @@ def papers_fit(counts):
     )
 
 
-def real_histograms(files):
-    """Each channel's histogram, and the pooled one, of each file."""
+def real_histograms(files, pooled=False):
+    """Each file's pooled histogram and, unless `pooled`, each channel's before it."""
     tables = [interval_tables(read(file)[0], resolve({}), None)["intervals"] for file in files]
-    return np.concatenate([table["count"] for table in tables]).reshape(-1, 500)
+    return np.concatenate([table["count"][-500 * pooled :] for table in tables]).reshape(-1, 500)
 
 
 def real_spectra(data, per_file):

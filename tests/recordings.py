@@ -31,10 +31,15 @@ def write_edf(path, rows=None, names=NAMES, *, seconds=None, units=b"uV", per_un
     """
     rows = eeg() if rows is None else rows
     seconds = seconds or len(rows[0]) // SFREQ
-    each = lambda value: value if isinstance(value, list) else [value] * len(rows)  # noqa: E731
+
+    def each(value):
+        return value if isinstance(value, list) else [value] * len(rows)
+
+    def scale(size):
+        return f"{-3276.8 / size:.6g}", f"{3276.7 / size:.6g}", -32768, 32767
+
     signals = [
-        [name, "", unit, f"{-3276.8 / size:.6g}", f"{3276.7 / size:.6g}", -32768, 32767]
-        + [options.get("prefilter", ""), len(row) // seconds, ""]
+        [name, "", unit, *scale(size), options.get("prefilter", ""), len(row) // seconds, ""]
         for name, row, unit, size in zip(names, rows, each(units), each(per_unit), strict=True)
     ]
     records = [np.round(np.reshape(row, (seconds, -1)) * 10).astype("<i2") for row in rows]

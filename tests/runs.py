@@ -38,7 +38,7 @@ def planned(folder, *arguments, **options):
     """The rules that a dry run would start."""
     return set(
         re.findall(
-            r"^(?:local)?(?:rule|checkpoint) (\w+):",
+            r"^ *(?:local)?(?:rule|checkpoint) (\w+):",
             snakemake(folder, *arguments, "--dry-run", **options),
             re.MULTILINE,
         )

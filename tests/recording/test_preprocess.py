@@ -191,10 +191,8 @@ def test_alternating_blocks_are_cut_by_annotation(tmp_path):
 def test_a_sheet_cuts_blocks_and_channels_and_a_table_marks_bad_ones(tmp_path):
     write_edf(tmp_path / "a.edf")
     (tmp_path / "sheet.csv").write_text(
-
-            "path,subject,condition,start,stop,channels\na.edf,01,x,1,5,Fz Cz Pz\na.edf,01,x,10,,Fz "
-            "Cz Pz\n"
-
+        "path,subject,condition,start,stop,channels\na.edf,01,x,1,5,Fz Cz Pz\na.edf,01,x,10,,Fz "
+        "Cz Pz\n"
     )
     (tmp_path / "bad.csv").write_text("subject,start,stop,channel\n1,11,12,\n1,,,pz\n1,2,3,Cz\n")
     (entry,) = plan_study(

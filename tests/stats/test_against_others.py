@@ -12,7 +12,7 @@ from scipy import stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from statsmodels.multivariate.factor import Factor
 from statsmodels.stats.anova import AnovaRM, anova_lm
-from statsmodels.stats.oneway import confint_effectsize_oneway
+from statsmodels.stats.oneway import confint_noncentrality
 
 from eegcomplexity.stats import comparisons, correlations, effects, repeated
 from eegcomplexity.stats.classification import distances
@@ -83,7 +83,8 @@ def test_rank_tests():
 def test_anova_and_its_interval():
     ours, theirs = comparisons.anova(Y, CODES), pg.anova(FRAME, "y", "g").iloc[0]
     assert numbers(ours) == pytest.approx(theirs[["F", "p_unc", "np2"]].tolist())
-    interval = confint_effectsize_oneway(12.0, (2, 33), nobs=36).ci_eta2
+    shift = confint_noncentrality(12.0, (2, 33))
+    interval = shift / (shift + 36)
     found = effects.partial_eta_squared(np.array([12.0]), 2, 33)
     assert [found.low[0], found.high[0]] == pytest.approx(interval, rel=1e-4)
 

@@ -37,12 +37,15 @@ def procedure(sample, name):
     return classification.METHODS[name].prepare(task)
 
 
-@pytest.mark.parametrize("name", classification.METHODS)
-def test_with_random_labels_only_the_papers_method_beats_chance(sample, name):
-    rng, predict = np.random.default_rng(1), procedure(sample, name)
-    draws = [rng.permutation(np.arange(30) % 2) for _ in range(60)]
-    accuracy = np.mean([predict(labels) == labels for labels in draws])
-    assert accuracy > 0.55 if classification.METHODS[name].uses_labels else 0.43 < accuracy < 0.54
+def test_with_random_labels_only_the_papers_method_beats_chance(data):
+    counts = oracles.real_histograms(sorted((data / "arithmetic").glob("*.edf"))[:30], pooled=True)
+    real = Sample(FITTER, [str(n) for n in range(30)], counts, [FITTER.fit(own) for own in counts])
+    draws = [np.random.default_rng(seed).permutation(np.arange(30) % 2) for seed in range(60)]
+    for name, method in classification.METHODS.items():
+        predict = procedure(real, name)
+        accuracy = np.mean([predict(labels) == labels for labels in draws])
+        print(name, accuracy)
+        assert accuracy > 0.55 if method.uses_labels else 0.43 < accuracy < 0.54
 
 
 @pytest.mark.parametrize("name", ["each_groups_lines", "shared_lines", "free_fit"])

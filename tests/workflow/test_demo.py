@@ -60,7 +60,7 @@ def test_every_table_is_sorted_described_and_has_no_repeated_key(demo):
 
 
 def test_every_figure_is_drawn_and_has_a_caption(demo):
-    assert {file.name for file in (demo / "figures").iterdir()} == {
+    assert {file.name for file in demo.glob("figures/[!.]*")} == {
         f"{name}.{kind}" for name in GALLERY for kind in ("pdf", "png")
     }
     assert GALLERY.keys() == packaged("workflow/report/captions.yaml")["figures"].keys()

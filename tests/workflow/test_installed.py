@@ -64,7 +64,7 @@ def test_each_environment_is_enough_for_its_rules(checkout_run, tmp_path, name):
     # Snakemake lends a job its whole site-packages, which would hide a missing pin. Lend only itself.
     host, lent = Path(importlib.util.find_spec("snakemake").origin).parents[1], tmp_path / "lent"
     lent.mkdir()
-    for package in (*host.glob("snakemake*"), *(host / needed for needed in SNAKEMAKE_NEEDS)):
+    for package in host.glob("snakemake*"):
         (lent / package.name).symlink_to(package)
     rules = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
     scripts = set(re.findall(rf'envs/{name}\.yaml".*?scripts/(\w+\.py)', rules, re.DOTALL)) - {
@@ -85,7 +85,6 @@ def test_each_environment_is_enough_for_its_rules(checkout_run, tmp_path, name):
     assert contents(work / "results/reference") == contents(checkout_run / "results/reference")
 
 
-SNAKEMAKE_NEEDS = []
 # What the rules import for inputs that the reference study does not have.
 LAZY_IMPORTS = {
     "signal": "eegcomplexity.study.download, h5py, pymatreader, scipy.signal",

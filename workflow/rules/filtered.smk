@@ -4,7 +4,7 @@ QUALITY_TABLES = ["quality", "channels", "masks", "raw_spectra"]
 rule filter_recording:
     """Read, mask and filter one recording, or record why it cannot be used."""
     input:
-        lambda wildcards: raw_files(wildcards.recording),
+        lambda wildcards: as_inputs(*raw_files(wildcards.recording)),
     output:
         fif=f"{RESULTS}/filtered/{{recording}}_eeg.fif",
         facts=f"{WORK}/filtered/{{recording}}.json",
@@ -20,7 +20,7 @@ rule filter_recording:
         runtime=minutes(5, 0.05),
     params:
         entry=lambda wildcards: STUDY.entries[wildcards.recording].as_params(),
-        stamps=raw_stamps,
+        stamps=lambda wildcards: stamps(*raw_files(wildcards.recording)),
         simulated=STUDY.origin == "simulate",
         settings=settings("preprocess", "channels", "matrix", "unit"),
         code=code("filter_recording.py"),

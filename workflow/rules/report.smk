@@ -3,7 +3,7 @@ rule record_provenance:
     input:
         facts=rules.assess_cohort.input.facts,
         cohort=rules.assess_cohort.output.cohort,
-        tables=[STUDY.participants] if STUDY.participants else [],
+        participants=table("participants"),
     output:
         f"{RESULTS}/provenance.json",
     log:
@@ -16,6 +16,7 @@ rule record_provenance:
     params:
         settings=settings(*(key for key in SETTINGS if key != "reference")),
         origin=STUDY.origin,
+        tables=[str(path) for path in STUDY.tables],
         source=source_digest(),
         snakemake_version=version("snakemake"),
         code=code("record_provenance.py"),

@@ -68,17 +68,17 @@ def raw_files(recording):
     return STUDY.entries[recording].selection.files()
 
 
-def raw_stamps(wildcards):
-    """Snakemake notices newer files only, and a mended file may keep an older date."""
+def as_inputs(*paths):
+    """Those that Snakemake can take: it reads braces as wildcards, and stops at a broken link."""
     if STUDY.origin != "files":
-        return []
-    stats = map(os.stat, raw_files(wildcards.recording))
-    return [(stat.st_size, stat.st_mtime_ns) for stat in stats]
+        return [path for path in paths if path]
+    return [path for path in paths if path and "{" not in str(path) and os.path.exists(path)]
 
 
-def table_stamp():
-    """The same for the participants table, which is small enough to be known by its content."""
-    return digest([STUDY.participants]) if STUDY.origin == "files" and STUDY.participants else None
+def stamps(*paths):
+    """Any change to a user's file shows in these. Snakemake itself notices only a newer date."""
+    own = [path for path in paths if path and STUDY.origin == "files" and os.path.exists(path)]
+    return [(stat.st_size, stat.st_mtime_ns) for stat in map(os.stat, own)]
 
 
 def cohort():

@@ -16,7 +16,7 @@ RESULT_TABLES = [
 rule join_participants:
     """The participants' columns, cleaned, and the design that the statistics follow."""
     input:
-        [STUDY.participants] if STUDY.participants else [],
+        as_inputs(STUDY.participants),
     output:
         **with_sidecars("participants"),
         design=f"{WORK}/design.json",
@@ -29,7 +29,8 @@ rule join_participants:
         runtime=minutes(10, 0.05),
     params:
         entries=[(entry.identity, dict(entry.fields)) for entry in STUDY.entries.values()],
-        stamp=table_stamp(),
+        table=str(STUDY.participants or ""),
+        stamps=stamps(STUDY.participants),
         settings=settings("conditions", *(f"statistics.{key}" for key in DESIGN_SETTINGS)),
         code=code("join_participants.py"),
     script:

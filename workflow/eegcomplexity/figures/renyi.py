@@ -194,7 +194,9 @@ def region_differences(results: Results) -> Figure:
                 mec=colour,
                 mew=1.2,
             )
-        ax.axvline(0, color=style.GREY, lw=0.8, zorder=0)
+        ax.axvline(0, color=style.GREY, lw=0.8, zorder=1)
+        for place in range(0, len(regions), 2):
+            ax.axhspan(place - 0.5, place + 0.5, color="#F4F4F4", lw=0, zorder=0)
         ax.xaxis.set_major_locator(MaxNLocator(4))
         ax.set(
             xlabel=f"{label} at q max\n{style.shown(rows['contrast'].iloc[0], 40)}",

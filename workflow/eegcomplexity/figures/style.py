@@ -58,7 +58,14 @@ def apply_style() -> None:
             "legend.frameon": False,
         }
     )
-    mpl.rcParams.update({"axes.formatter.useoffset": False, "figure.constrained_layout.use": True})
+    mpl.rcParams.update(
+        {
+            "axes.formatter.useoffset": False,
+            "figure.constrained_layout.h_pad": 0.07,
+            "figure.constrained_layout.w_pad": 0.07,
+            "figure.constrained_layout.use": True,
+        }
+    )
 
 
 def group_colours(results: Results) -> dict[str, str]:

@@ -80,7 +80,7 @@ def open_brainvision(path: Path) -> Source:
         "marker_fname": markers.absolute() if markers else False,
     }
     with parsing("BrainVision"):
-        raw = mne.io.brainvision.brainvision.RawBrainVision(
+        raw = mne.io.read_raw_brainvision(
             path, overrides=overrides, verbose="error"
         )
     source = source_from_raw(raw)

@@ -20,11 +20,12 @@ from eegcomplexity.study.text import tidy
 
 @dataclass(frozen=True)
 class Found:
-    """Entries, the folder they were found from, and the participants table that comes with them."""
+    """Entries, the folder they were found from, and the tables that come with them."""
 
     entries: list[Entry]
     folder: Path
     participants: Path | None = None
+    sheet: Path | None = None
 
 
 def find_recordings(settings: Settings) -> Found:
@@ -35,7 +36,7 @@ def find_recordings(settings: Settings) -> Found:
         return find_in_folder(source)
     if source.is_file():
         if source.suffix.lower() in TABLE_SUFFIXES:
-            return Found(read_sheet(source), source.parent)
+            return Found(read_sheet(source), source.parent, sheet=source)
         return Found([_one_person(source)], source.parent)
     if not has_fields(str(source)):
         raise StudyError(f"The setting 'recordings' names nothing: {missing_path(source)}")

@@ -26,13 +26,17 @@ from eegcomplexity.study.settings import merged, packaged, resolve
 
 @dataclass(frozen=True)
 class Study:
-    """`origin` is where the recordings come from: "files", "download" or "simulate"."""
+    """`origin` is where the recordings come from: "files", "download" or "simulate".
+
+    `tables` are all that the user typed: the sheet, the participants and the bad spans.
+    """
 
     settings: dict[str, Any]
     results: str
     origin: str
     entries: dict[str, Entry]
     participants: Path | None
+    tables: list[Path]
 
     def people(self) -> tuple[Participants, Design]:
         entries = list(self.entries.values())
@@ -57,12 +61,14 @@ def plan_study(config: Settings) -> Study:
     else:
         origin, found = "simulate", _to_simulate(settings, Path(results, "raw"))
     entries = one_per_recording(apply_conditions(found.entries, settings))
-    if settings["bad_spans"]:
-        entries = with_bad_spans(entries, _table(settings, "bad_spans", found.folder))
+    bad_spans = settings["bad_spans"] and _table(settings, "bad_spans", found.folder)
+    if bad_spans:
+        entries = with_bad_spans(entries, bad_spans)
     participants = found.participants
     if settings["participants"] and not (origin == "download" and participants):
         participants = _table(settings, "participants", found.folder)
-    study = Study(settings, results, origin, {entry.name: entry for entry in entries}, participants)
+    tables = [table for table in (found.sheet, participants, bad_spans) if table]
+    study = Study(settings, results, origin, {e.name: e for e in entries}, participants, tables)
     _check(study)
     return study
 

@@ -1,0 +1,33 @@
+"""python -m tests.benchmarks [NAME ...]: each speed as a ratio to a peer in the same run."""
+
+import os
+import sys
+from pathlib import Path
+
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import mne
+
+from . import kernels, scale, study
+
+BENCHMARKS = {
+    "qstat": kernels.qstat,
+    "uncertainty": kernels.uncertainty,
+    "renyi": kernels.renyi,
+    "fooof": kernels.fooof,
+    "coupling": kernels.coupling,
+    "study": study.against_plain_script,
+    "adults": study.adults_design,
+    "dry_run": scale.dry_run,
+    "length": scale.recording_length,
+    "statistics": scale.statistics,
+}
+
+if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+    sys.exit(f"There is no benchmark {unknown.pop()}. Choose from: {', '.join(BENCHMARKS)}")
+if "EEG_TEST_DATA" not in os.environ:
+    sys.exit("Set EEG_TEST_DATA to a folder of real EEG: see docs/development.md")
+mne.set_log_level("error")
+for name in sys.argv[1:] or BENCHMARKS:
+    for line in BENCHMARKS[name](Path(os.environ["EEG_TEST_DATA"])):
+        print(f"{name}: {line}", flush=True)
