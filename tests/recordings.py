@@ -82,3 +82,9 @@ def assert_same(signal, microvolts=None, names=NAMES):
 
 def clean_seconds(signal, name=None):
     return (signal.masks.clean(name or signal.names[0]) / signal.sfreq).tolist()
+
+
+def touch(folder, *names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).touch()

@@ -1,8 +1,8 @@
 import re
 
 import pytest
-
 from docs import generate
+
 from eegcomplexity.locations import ROOT
 from eegcomplexity.study.settings import packaged, resolve
 

@@ -35,7 +35,10 @@ def qstat(data):
             for f, h in zip(fits, histograms, strict=True)
         ]
         best = np.array([oracles.best_of_scipy(counts, estimator, 20) for counts in histograms])
-        yield f"{estimator}: as good as the best of 20 SciPy starts in {np.sum(ours <= best * (1 + 1e-5))} of {len(best)}"
+        yield (
+            f"{estimator}: as good as the best of 20 SciPy starts in "
+            f"{np.sum(ours <= best * (1 + 1e-5))} of {len(best)}"
+        )
 
 
 def uncertainty(data):
@@ -81,7 +84,10 @@ def fooof(data):
         abs(ours.exponent - [model.aperiodic_params_[1] for model in models]), [50, 95]
     )
     same = np.mean(ours.n_peaks == [model.n_peaks_ for model in models])
-    yield f"against fooof on {len(power)} spectra: exponent {median:.1e} at the median, {high:.3f} at the 95th percentile"
+    yield (
+        f"against fooof on {len(power)} spectra: exponent {median:.1e} at the median, {high:.3f} "
+        "at the 95th percentile"
+    )
     yield f"the same number of peaks in {same:.1%}"
 
 

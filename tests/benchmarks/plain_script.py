@@ -1,8 +1,8 @@
-"""What a researcher would write with MNE, SciPy, ordpy and specparam: python -m ... FILE ...
+"""What a researcher would write with MNE, SciPy, ordpy and specparam: python -m ... PART FILE ...
 
-It does less than the workflow: least squares only, and no bootstrap, surrogate, scan over delays,
-stationarity test, Lyapunov exponent or cross-mapping null. Like it, it fits the sliding spectra of
-only those channels that the series need.
+It does less than the workflow: least squares only, and no bootstrap, surrogate, stationarity test,
+Lyapunov exponent or cross-mapping null. Like it, it fits the sliding spectra of only those channels
+that the series need. The part `scan` goes over 4 delays of the workflow's 30, which would take hours.
 """
 
 import sys
@@ -100,12 +100,25 @@ def attractors(eeg, names):
     return scores
 
 
+def filtered(path):
+    raw = mne.io.read_raw_edf(path, exclude=["ECG"], preload=True, verbose="error")
+    eeg = raw.notch_filter(50, verbose="error").get_data() * 1e6
+    return eeg - smooth(eeg, 2000), raw.ch_names
+
+
+def scan(path):
+    """Delay 1 is known from the curves."""
+    eeg, _ = filtered(path)
+    return [
+        ordpy.complexity_entropy(x, dx=d, taux=t)
+        for x in eeg
+        for d in (3, 4, 5, 6)
+        for t in (2, 3, 4)
+    ]
+
+
 def analyse(path):
-    raw = mne.io.read_raw_edf(path, exclude=["ECG"], preload=True, verbose="error").notch_filter(
-        50, verbose="error"
-    )
-    eeg = raw.get_data() * 1e6
-    eeg -= smooth(eeg, 2000)
+    eeg, names = filtered(path)
     curves = [
         ordpy.renyi_complexity_entropy(x, np.arange(10, 701) / 100, dx=d)
         for x in eeg
@@ -115,10 +128,10 @@ def analyse(path):
         q_fits(eeg),
         curves,
         fooof(*signal.welch(eeg, 1000, nperseg=5000)),
-        attractors(eeg, raw.ch_names),
+        attractors(eeg, names),
     )
 
 
 if __name__ == "__main__":
     with Pool(2) as pool:
-        pool.map(analyse, sys.argv[1:], chunksize=1)
+        pool.map({"analyse": analyse, "scan": scan}[sys.argv[1]], sys.argv[2:], chunksize=1)

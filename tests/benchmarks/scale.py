@@ -9,7 +9,8 @@ from eegcomplexity.simulate.cohort import simulated_people
 from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
 
 from ..cohorts import null_cohort
-from ..runs import command, snakemake
+from ..runs import command
+from .study import compile_kernels
 from .timing import measured
 
 
@@ -31,10 +32,13 @@ def recording_length(_data):
                 *simulate_eeg(simulated_people(1)[0], "closed", 60 * minutes, 1000, 0),
                 1000,
             )
-            snakemake(folder, "tables", study="warm", simulate={"n_people": 1, "seconds": 45})
+            compile_kernels(folder)
             wall, peak = measured(command(folder, "tables", cores=1, recordings="a.edf"))
         limit = 3 * 20 * 60_000 * minutes * 8 / 1e6 + 500
-        yield f"{minutes} minutes of 20 channels at 1000 Hz: {wall:.0f} s on one core, peak {peak:.0f} MB (limit {limit:.0f})"
+        yield (
+            f"{minutes} minutes of 20 channels at 1000 Hz: {wall:.0f} s on one core, peak "
+            f"{peak:.0f} MB (limit {limit:.0f})"
+        )
 
 
 def statistics(_data):
@@ -45,6 +49,9 @@ def statistics(_data):
     frames["measures"] = frames["measures"][~lost]
     with tempfile.NamedTemporaryFile() as file:
         Path(file.name).write_bytes(pickle.dumps(frames))
-        program = f"import pickle; from tests.cohorts import statistics; statistics(pickle.load(open('{file.name}', 'rb')), settings={{'permutations': 999}})"
+        program = (
+            "import pickle; from tests.cohorts import statistics; "
+            f"statistics(pickle.load(open('{file.name}', 'rb')), settings={{'permutations': 999}})"
+        )
         wall, peak = measured([sys.executable, "-c", program])
     yield f"70 people, 7 conditions, 20 channels, 36 measures: {wall:.0f} s, {peak:.0f} MB"

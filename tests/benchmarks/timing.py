@@ -15,7 +15,10 @@ def seconds(function, repeats=3):
 
 
 def ratio(what, ours, peer, theirs):
-    return f"{what}: {1e3 * ours:.3g} ms, {peer} {1e3 * theirs:.4g} ms, {theirs / ours:.0f} times as fast"
+    return (
+        f"{what}: {1e3 * ours:.3g} ms, {peer} {1e3 * theirs:.4g} ms, {theirs / ours:.0f} times as "
+        "fast"
+    )
 
 
 def measured(command):
@@ -25,7 +28,8 @@ def measured(command):
     """
     program = (
         "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True);"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, "
+        "check=True);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     start = time.perf_counter()

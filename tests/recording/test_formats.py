@@ -221,3 +221,12 @@ def test_real_padding_names_and_mains(data):
     assert account.quality["mains_hz"] == 60
     signal, _ = read(data / "arithmetic/Subject01_1.edf", preprocess={"reject_artifacts": False})
     assert (len(signal.names), clean_seconds(signal)[-1][1]) == (19, pytest.approx(180, abs=0.05))
+
+
+def test_a_text_matrix_may_have_a_row_of_units_but_no_error_cell(tmp_path):
+    lines = [",".join(NAMES), ",".join(["uV"] * 6), *(",".join(map(str, row)) for row in eeg(5).T)]
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    assert_same(unfiltered(tmp_path / "a.csv", matrix={"sfreq": 200})[0], eeg(5))
+    (tmp_path / "a.csv").write_text("\n".join([*lines[:9], "#DIV/0!,1,1,1,1,1", *lines[9:]]))
+    with pytest.raises(DataError, match=r"row 10 .*#DIV/0!"):
+        read(tmp_path / "a.csv", matrix={"sfreq": 200})

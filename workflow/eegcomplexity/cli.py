@@ -87,7 +87,9 @@ def _check_syntax(file: Path) -> None:
     import yaml
 
     try:
-        content = yaml.safe_load(file.read_bytes())
+        content = yaml.safe_load(file.read_text(encoding="utf-8"))
+    except UnicodeDecodeError as error:
+        raise StudyError(f"{file} is not in UTF-8. Save it as that.") from error
     except yaml.YAMLError as error:
         raise StudyError(
             f"{file} is not valid YAML. A pattern that starts with {{ needs quotes.\n{error}"

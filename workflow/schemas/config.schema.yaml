@@ -21,7 +21,7 @@ $defs:
   - &band {name: {type: string, pattern: "^\\w+$", title: "letters, digits and _"}, low_hz: *positive, high_hz: *positive}
 <<: *closed
 properties:
-  study: {type: string, pattern: "^\\w[\\w .+-]{0,99}\\Z", title: "a folder name of letters, digits, spaces and . _ + -"}
+  study: {type: string, pattern: "^\\w[\\w\\u0300-\\u036f .+-]{0,99}\\Z", title: "a folder name of letters, digits, spaces and . _ + -"}
   recordings: *optional_text
   pattern: *optional_text
   participants: *optional_text

@@ -37,10 +37,7 @@ def trajectories(results: Results) -> Figure:
         ax.set(xlabel="Component 1", ylabel="Component 2")
         ax.set_title(style.shown(name), y=0.9)
         style.label_space(ax, "Component 3")
-    figure.supxlabel(
-        style.shown(f"{identity['subject']}, {style.shown(identity['condition'])}", 80),
-        size="medium",
-    )
+    figure.supxlabel(style.recording(identity["subject"], identity["condition"]), size="medium")
     return figure
 
 

@@ -51,8 +51,7 @@ def distributions(results: Results) -> Figure:
             )
             style.log_axes(ax)
             ax.set_title(
-                f"{style.shown(fit.subject)}, {style.shown(condition)}\nq = {fit.q:.3f}, c = "
-                f"{fit.c:.2f}"
+                f"{style.recording(fit.subject, condition)}\nq = {fit.q:.3f}, c = {fit.c:.2f}"
             )
         row[0].set_ylabel("Density (1/ms)")
         for spare in row[len(examples) :]:
@@ -79,7 +78,9 @@ def reliability(results: Results) -> Figure:
     for ax, (x, y, x_label, y_label) in zip(axes, panels, strict=True):
         style.scatter(ax, fits[x], fits[y], fits["condition"].map(palette).tolist())
         ax.axline((fits["q"].median(),) * 2, slope=1, color=style.GREY, lw=0.8, zorder=0)
-        ax.set(xlabel=x_label, ylabel=y_label)
+        ends = (*ax.get_xlim(), *ax.get_ylim())
+        shared = (min(ends), max(ends))
+        ax.set(xlabel=x_label, ylabel=y_label, xlim=shared, ylim=shared)
     style.legend(figure, style.dots(palette))
     return figure
 

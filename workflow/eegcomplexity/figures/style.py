@@ -84,6 +84,10 @@ def shown(label: object, width: int = 24) -> str:
     return "\n".join(textwrap.wrap(text, width, max_lines=2, placeholder="…")) or str(label)
 
 
+def recording(subject: str, condition: str) -> str:
+    return shown(subject if condition == MISSING else f"{subject}, {condition}", 32)
+
+
 def grid(
     n_rows: int, n_columns: int, size: tuple[float, float] = (2.7, 2.4), **options: Any
 ) -> tuple[Figure, Any]:

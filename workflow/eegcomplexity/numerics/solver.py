@@ -77,17 +77,13 @@ def _bounded_step(
     for i in range(n):
         trial[i] = x[i]
         free[i] = x[i] > lower[i] if gradient[i] > 0 else x[i] < upper[i]
-    direction = work[n]
+    # A part of a step takes the same part off the slope on every free axis. `left` is the rest.
+    direction, left = work[n], 1.0
     for _ in range(n):
         for i in range(n):
-            direction[i] = -gradient[i] - weight * scale[i] * (trial[i] - x[i]) if free[i] else 0.0
-        for i in range(n):
+            direction[i] = -left * gradient[i] if free[i] else 0.0
             for j in range(i + 1):
                 work[i, j] = curvature[i, j] if free[i] and free[j] else 0.0
-                if free[i]:
-                    direction[i] -= curvature[i, j] * (trial[j] - x[j])
-                if free[j] and j < i:
-                    direction[j] -= curvature[i, j] * (trial[i] - x[i])
             work[i, i] += weight * scale[i] if free[i] else 1.0
         _solve(work, direction)
         reach, blocked = 1.0, -1
@@ -101,6 +97,7 @@ def _bounded_step(
             return
         trial[blocked] = upper[blocked] if direction[blocked] > 0 else lower[blocked]
         free[blocked] = False
+        left *= 1 - reach
 
 
 @step
@@ -108,12 +105,16 @@ def _solve(matrix: Floats, vector: Floats) -> None:
     """Overwrite `vector` with the solution, by Cholesky factors of the lower triangle."""
     n = len(vector)
     for i in range(n):
-        for j in range(i + 1):
+        # A row's leading zeros stay zero, and peaks that are far apart leave many.
+        first = 0
+        while first < i and matrix[i, first] == 0:
+            first += 1
+        for j in range(first, i + 1):
             rest = matrix[i, j]
-            for k in range(j):
+            for k in range(first, j):
                 rest -= matrix[i, k] * matrix[j, k]
             matrix[i, j] = rest * matrix[j, j] if j < i else 1 / math.sqrt(max(rest, 1e-300))
-        for k in range(i):
+        for k in range(first, i):
             vector[i] -= matrix[i, k] * vector[k]
         vector[i] *= matrix[i, i]
     for i in range(n - 1, -1, -1):

@@ -17,12 +17,12 @@ _REFERENCE = re.compile(
 _HEART = re.compile("E[CK]G", re.IGNORECASE)
 _NOT_BRAIN = re.compile(
     r"EOG|EMG|status|trig|^sti\b|^stim|photic|^phot|^ips$|marker|event|annot|resp|airflow|thor|abdo|chin|snor"
-    r"|s[ap]o2|co2|pleth|^pulse|^temp\b|temperature|gsr|aux|^misc|^dc ?\d*$|^\$|^exg|^erg\d|^acc|gyro|battery|counter",
+    r"|s[ap]o2|co2|pleth|^pulse|^temp\b|temperature|gsr|aux|^misc|^dc ?\d*$|^\$|^exg|gyro|battery|counter",
     re.IGNORECASE,
 )
 # Labels that are not EEG beside scalp sites, but may be contacts of a depth electrode.
 _BESIDE_SCALP = re.compile(
-    r"[lr]oc|[lr]pa|e|x\d+|pg[12]|h[lr]|v[ab]|[ls]o[12]|io[12]?|reref|ref|gnd|[lr]ear|ear.*|[lr]m|hr|ibi|bursts|suppr",
+    r"[lr]oc|[lr]pa|e|x\d+|pg[12]|h[lr]|v[ab]|[ls]o[12]|io[12]?|reref|ref|gnd|[lr]ear|ear.*|[lr]m|hr|ibi|bursts|suppr|erg\d|acc.*",
     re.IGNORECASE,
 )
 _EAR = re.compile(r"([AM])[12]", re.IGNORECASE)

@@ -80,9 +80,7 @@ def open_brainvision(path: Path) -> Source:
         "marker_fname": markers.absolute() if markers else False,
     }
     with parsing("BrainVision"):
-        raw = mne.io.read_raw_brainvision(
-            path, overrides=overrides, verbose="error"
-        )
+        raw = mne.io.read_raw_brainvision(path, overrides=overrides, verbose="error")
     source = source_from_raw(raw)
     points = brainvision_field(path, "DataPoints") or ""
     claimed_s = int(points) / raw.info["sfreq"] if points.isdecimal() else 0

@@ -4,7 +4,7 @@ import csv
 import re
 from array import array
 from collections.abc import Iterable
-from itertools import islice
+from itertools import dropwhile, islice
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +31,7 @@ def _read(path: Path) -> tuple[list[str], Floats]:
         if delimiter == "," and re.fullmatch(r"\s*(-?\d+,\d+\s+)+", top[-1] + " "):
             delimiter = None
         file.seek(0)
-        lines = (line for line in file if not line.startswith("#"))
+        lines = dropwhile(lambda line: line.startswith("#"), file)
         split = (
             csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
             if delimiter
@@ -48,7 +48,8 @@ def _parse_rows(split: Iterable[list[str]]) -> tuple[list[str], Floats]:
         if not any(map(tidy, row)) or (header and row == header):
             continue
         if not width and sum(_cell(cell) is None for cell in row) >= sum(map(bool, row)) / 2:
-            header = row
+            # Of several lines of text the first fullest names the columns: others are a title, or units.
+            header = max(header, row, key=lambda cells: sum(map(bool, cells)))
             continue
         if names or (not width and _cell(row[0]) is None):
             names.append(tidy(row.pop(0)))
@@ -64,6 +65,8 @@ def _parse_rows(split: Iterable[list[str]]) -> tuple[list[str], Floats]:
     if not width:
         raise DataError("it holds no rows of numbers")
     table = np.frombuffer(values).reshape(-1, width)
+    if any(_cell(name) is not None for name in names):
+        raise DataError(f"its first row starts with '{names[0]}', which is not a number")
     if names:
         return names, table
     labels = [tidy(cell) for cell in header] + [""] * width

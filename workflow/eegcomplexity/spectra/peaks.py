@@ -13,7 +13,7 @@ _FWHM_PER_SIGMA = 2 * math.sqrt(2 * math.log(2))
 # Below this height in log10 power, a peak is rounding error on a perfect power law.
 _LOWEST_PEAK = 1e-9
 # Two Gaussians are taken not to meet when they are this many of their summed sigmas apart.
-_REACH = 4.5
+_REACH = 3.0
 
 
 @step
@@ -98,6 +98,14 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @step
+def _product(rows: Floats, a: int, b: int) -> float:
+    total = 0.0
+    for i in range(rows.shape[1]):
+        total += rows[a, i] * rows[b, i]
+    return total
+
+
+@step
 def _misfit(
     x: Floats, data: tuple[Floats, Floats, Floats], gradient: Floats, curvature: Floats
 ) -> float:
@@ -117,11 +125,11 @@ def _misfit(
             by_centre[i] = height * inverse * z * by_height[i]
             by_sigma[i] = by_centre[i] * z
     for a in range(len(x)):
-        gradient[a] = dot(work[a], residual)
+        gradient[a] = _product(work, a, len(x))
         for b in range(a + 1):
             j, k = a - a % 3, b - b % 3
             meet = abs(x[j] - x[k]) < _REACH * (x[j + 2] + x[k + 2])
-            curvature[a, b] = dot(work[a], work[b]) if meet else 0.0
+            curvature[a, b] = _product(work, a, b) if meet else 0.0
     return dot(residual, residual) / 2
 
 

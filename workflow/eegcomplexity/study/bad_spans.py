@@ -26,6 +26,8 @@ def with_bad_spans(entries: list[Entry], path: Path) -> list[Entry]:
     labels = {key: {entry.identity[key] for entry in entries} for key in IDENTITY}
     spans: dict[str, list[tuple[float, float, str]]] = {entry.name: [] for entry in entries}
     for number, row in sheet.rows.items():
+        if not row[columns["subject"]]:
+            raise StudyError(f"{path}, row {number} names no subject.")
         wanted = {}
         for key, column in columns.items():
             if cell := row.get(column):

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Collection
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 from eegcomplexity.errors import StudyError, listing, suggest
@@ -14,6 +15,9 @@ from eegcomplexity.study.text import delimiter_of, encoding_of, is_missing, tidy
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _MOST_TITLE_ROWS = 20
+# Three accented letters in a row, or a letter in UTF-8, are not Western text in Windows-1252.
+_OTHER_CODE_PAGE = re.compile(rb"[\xa1-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,6 @@ class Spreadsheet:
 
     def refuse_near_misses(self, known: Collection[str]) -> None:
         """A misspelt optional column would otherwise be ignored without a word."""
-        from difflib import get_close_matches
-
         absent = [name for name in known if name not in self.columns]
         for column in self.columns:
             if column not in known and get_close_matches(column, absent, cutoff=0.75):
@@ -93,11 +95,11 @@ def _cells(path: Path) -> list[list[str]]:
         return _workbook_cells(path, data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise StudyError(f"{path} is an old Excel file. Save it as .xlsx or .csv.")
-    text = re.sub(
-        "\r+\n?", "\n", data.decode(encoding_of(data), errors="replace").replace("\x00", "")
-    )
+    encoding = encoding_of(data)
+    if encoding == "cp1252" and _OTHER_CODE_PAGE.search(data):
+        raise StudyError(f"{path} is in neither UTF-8 nor Windows-1252. Save it as UTF-8 or .xlsx.")
+    text = re.sub("\r+\n?", "\n", data.decode(encoding, errors="replace").replace("\x00", ""))
     declared = re.match(r"\"?sep=(.)\"?\n", text)
-    reader = None
     try:
         delimiter = declared[1] if declared else delimiter_of(text.split("\n")[:200]) or ","
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -107,7 +109,13 @@ def _cells(path: Path) -> list[list[str]]:
     for number, row in enumerate(rows, 1):
         if text.count('"') % 2 and any("\n" in cell for cell in row):
             raise StudyError(f"{path}, row {number} opens a quotation mark that is never closed.")
-    return rows
+    if delimiter != ",":
+        return rows
+    # Where commas part the cells, 1,200 may mean either number. The remark keeps it from being one.
+    return [
+        [c + " (thousands or decimals?)" * bool(_THOUSANDS.fullmatch(c)) for c in row]
+        for row in rows
+    ]
 
 
 def _workbook_cells(path: Path, data: bytes) -> list[list[str]]:
