@@ -11,7 +11,7 @@ class Progress(logging.Filter):
 
     SECONDS_BETWEEN_LINES = 10
     ROUTINE = re.compile(
-        r"Select jobs|Execute \d+ jobs|Updating (checkpoint|job)|Job \d+ has been submitted|Finished jobid|\s*$"
+        r"Select jobs|Execute \d+ jobs|Updating (checkpoint|job)|Job \S+ has been submitted|Finished jobid|\s*$"
     )
 
     def __init__(self):

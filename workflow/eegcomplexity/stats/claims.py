@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.errors import listing, suggest
+from eegcomplexity.errors import listing
 from eegcomplexity.recording.labels import clean_name
 from eegcomplexity.stats import comparisons, correlations
 from eegcomplexity.stats.cohort import Cohort, only
@@ -171,12 +171,8 @@ def _curves(claim: Settings, cohort: Cohort, tests: pd.DataFrame) -> dict[str, A
 
 def _cells(cohort: Cohort, measure: str, channels: Sequence[str]) -> pd.DataFrame:
     """A row per person and a column per condition."""
-    if measure not in (names := cohort.columns.unique("measure")):
-        raise Unsupported(
-            f"the measure '{measure}' was not computed. {suggest(measure, names)}".partition(
-                " Choose"
-            )[0]
-        )
+    if measure not in cohort.columns.unique("measure"):
+        raise Unsupported(f"features.tsv has no measure '{measure}': is its analysis turned off?")
     frames = {
         condition: only(only(values, "measure", [measure]), "channel", channels)
         for condition, values in cohort.values.items()
