@@ -16,7 +16,7 @@ rule embed_attractors:
     log:
         f"{LOGS}/embed_attractors/{{recording}}.log",
     group:
-        person
+        person("analyse")
     conda:
         "../../envs/signal.yaml"
     resources:

@@ -12,7 +12,7 @@ rule filter_recording:
     log:
         f"{LOGS}/filter_recording/{{recording}}.log",
     group:
-        person
+        person("filter")
     conda:
         "../../envs/signal.yaml"
     resources:

@@ -7,7 +7,7 @@ rule find_intervals:
     log:
         f"{LOGS}/find_intervals/{{recording}}.log",
     group:
-        person
+        person("analyse")
     conda:
         "../../envs/signal.yaml"
     resources:

@@ -10,7 +10,7 @@ rule fit_intervals:
     log:
         f"{LOGS}/fit_intervals/{{recording}}.log",
     group:
-        person
+        person("analyse")
     conda:
         "../../envs/signal.yaml"
     resources:

@@ -67,6 +67,7 @@ if STUDY.origin == "simulate":
             f"{RESULTS}/raw/sim{{number,[0-9]+}}_{{condition}}.edf",
         log:
             f"{LOGS}/simulate_recording/sim{{number}}_{{condition}}.log",
+        localrule: True
         conda:
             "../../envs/signal.yaml"
         resources:

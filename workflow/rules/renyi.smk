@@ -15,7 +15,7 @@ rule count_patterns:
     log:
         f"{LOGS}/count_patterns/{{recording}}.log",
     group:
-        person
+        person("analyse")
     conda:
         "../../envs/signal.yaml"
     resources:
@@ -64,7 +64,7 @@ rule count_patterns_at_measured_delay:
     log:
         f"{LOGS}/count_patterns_at_measured_delay/{{recording}}.log",
     group:
-        person
+        person("measured")
     conda:
         "../../envs/signal.yaml"
     resources:

@@ -10,7 +10,7 @@ rule fit_spectra:
     log:
         f"{LOGS}/fit_spectra/{{recording}}.log",
     group:
-        person
+        person("analyse")
     conda:
         "../../envs/signal.yaml"
     resources:

@@ -109,13 +109,17 @@ def parts(*stages):
     ]
 
 
-def person(wildcards):
-    """The group in which a cluster runs one person's jobs."""
-    name = wildcards.recording.partition("_")[0]
-    if workflow.group_settings:
-        # Snakemake would otherwise make a group of each job, as they do not depend on each other.
-        workflow.group_settings.group_components.setdefault(name, 100)
-    return name
+def person(stage):
+    """The group in which a cluster runs one person's jobs. A cohort's step must lie between stages."""
+
+    def group(wildcards):
+        name = f"{wildcards.recording.partition('_')[0]}-{stage}"
+        if workflow.group_settings:
+            # Snakemake would otherwise make a group of each job, as they do not depend on each other.
+            workflow.group_settings.group_components.setdefault(name, 100)
+        return name
+
+    return group
 
 
 def memory(base_mb, per_input_mb):
