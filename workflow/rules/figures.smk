@@ -24,7 +24,7 @@ rule draw_figures:
         mem_mb=memory(3000, 2),
         runtime=minutes(20, 0.05),
     params:
-        settings=settings("qstat.estimator", "qstat.left_out_ms"),
+        settings=settings("qstat.estimator"),
         simulated=STUDY.origin == "simulate",
         captions=CAPTIONS,
         code=code("draw_figures.py"),

@@ -62,7 +62,10 @@ def distributions(results: Results) -> Figure:
     )
     for ax in axes[-1]:
         ax.set_xlabel("Interval (ms)")
-    style.legend(figure, _FITS | style.dots({"fitted classes": style.INK, "left out": style.GREY}))
+    classes = {"fitted classes": style.INK} | (
+        {} if curves["kept"].all() else {"left out": style.GREY}
+    )
+    style.legend(figure, _FITS | style.dots(classes))
     return figure
 
 

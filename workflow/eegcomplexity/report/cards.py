@@ -82,7 +82,7 @@ def _spectrum(rows: pd.DataFrame | None) -> tuple[str, str]:
     low, high = decibels.min(), decibels.max()
     return _path(
         hz / hz[-1], (decibels - low) / max(high - low, 1), "L"
-    ), f"0-{hz[-1]:.0f} Hz, {low:.0f} to {high:.0f} dB"
+    ), f"0-{hz[-1]:.0f} Hz, {round(low)} to {round(high)} dB"
 
 
 def _fit(curve: pd.DataFrame, fit: "pd.Series[float]") -> tuple[str, str, str]:
