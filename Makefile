@@ -17,6 +17,7 @@ $(INSTALLED): envs/requirements.lock pyproject.toml
 	$(BIN)/python -m pip install --quiet --no-compile --no-deps --require-hashes -r envs/requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
 	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib workflow
+	$(BIN)/python envs/compile_kernels.py
 	touch $@
 
 test: $(INSTALLED)

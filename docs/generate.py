@@ -33,13 +33,7 @@ def settings_page() -> str:
     lines = [NOTICE.format("config/config.yaml"), "# Settings", ""]
     lines += ["[config/README.md](../config/README.md) says how to write a study file."]
     for section, values in sections.items():
-        lines += [
-            "",
-            f"## {section or 'The study'}",
-            "",
-            "| Setting | Default | Meaning |",
-            "|---|---|---|",
-        ]
+        lines += ["", f"## {section or 'The study'}", "", "| Setting | Default | Meaning |", "|---|---|---|"]
         for key, value in values.items():
             default = json.dumps(value).replace('"', "")
             shown = f"`{default}`" if len(default) < 60 else "see config.yaml"
@@ -58,10 +52,7 @@ def tables_page() -> str:
             lines[-1] += " It starts with `subject`, `session`, `condition` and `run`."
             columns = dict(list(columns.items())[len(IDENTITY) :])
         lines += ["", "| Column | Meaning |", "|---|---|"] * bool(columns)
-        lines += [
-            f"| `{name}` | {c.meaning}{f' ({c.unit})' if c.unit else ''} |"
-            for name, c in columns.items()
-        ]
+        lines += [f"| `{name}` | {c.meaning}{f' ({c.unit})' if c.unit else ''} |" for name, c in columns.items()]
     return "\n".join([*lines, ""])
 
 

@@ -15,27 +15,18 @@ _HERE = Path(__file__).parent
 
 def locked() -> dict[str, tuple[str, set[str]]]:
     """Each package's version for `PYTHON` on Linux, and the packages that need it."""
-    machine = {
-        "python_full_version": PYTHON,
-        "python_version": PYTHON.rpartition(".")[0],
-        "sys_platform": "linux",
-    }
+    machine = {"python_full_version": PYTHON, "python_version": PYTHON.rpartition(".")[0], "sys_platform": "linux"}
     packages = {}
     for block in re.split(r"\n(?=\w)", (_HERE / "requirements.lock").read_text(encoding="utf-8")):
         requirement, _, marker = block.partition("\\")[0].partition(";")
         if not marker or Marker(marker).evaluate(machine):
             name, version = requirement.strip().split("==")
-            packages[name] = (
-                version,
-                set(re.findall(r"#\s+(?:via )?([\w.-]+)$", block, re.MULTILINE)),
-            )
+            packages[name] = (version, set(re.findall(r"#\s+(?:via )?([\w.-]+)$", block, re.MULTILINE)))
     return packages
 
 
 def pins(environment: str) -> list[str]:
-    groups = tomllib.loads((_HERE.parent / "pyproject.toml").read_text(encoding="utf-8"))[
-        "dependency-groups"
-    ]
+    groups = tomllib.loads((_HERE.parent / "pyproject.toml").read_text(encoding="utf-8"))["dependency-groups"]
     packages, needed = locked(), _members(groups, environment)
     while more := {name for name, (_, users) in packages.items() if users & needed} - needed:
         needed |= more
@@ -50,12 +41,8 @@ def render(environment: str) -> str:
 
 
 def _members(groups: dict[str, Any], name: str) -> set[str]:
-    nested = [
-        _members(groups, item["include-group"]) for item in groups[name] if isinstance(item, dict)
-    ]
-    return {str(canonicalize_name(item)) for item in groups[name] if isinstance(item, str)}.union(
-        *nested
-    )
+    nested = [_members(groups, item["include-group"]) for item in groups[name] if isinstance(item, dict)]
+    return {str(canonicalize_name(item)) for item in groups[name] if isinstance(item, str)}.union(*nested)
 
 
 if __name__ == "__main__":

@@ -25,11 +25,7 @@ def run(main: Callable[[Job], None], job: Job) -> None:
 
     gc.freeze()
     gc.enable()
-    with (
-        Path(job.log[0]).open("w", encoding="utf-8") as log,
-        redirect_stdout(log),
-        redirect_stderr(log),
-    ):
+    with Path(job.log[0]).open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
         try:
             main(job)
         except StudyError as error:

@@ -15,11 +15,7 @@ def main(job: Job) -> None:
     frames = read_tables(job.input)
     measures = collect_measures(frames, job.params.settings["qstat"]["estimator"])
     write_table(job.output.measures, "measures", long_table(measures, frames["regions"]))
-    write_table(
-        job.output.features,
-        "features",
-        *wide_table(measures, frames["quality"], frames["participants"]),
-    )
+    write_table(job.output.features, "features", *wide_table(measures, frames["quality"], frames["participants"]))
 
 
 if __name__ == "__main__":

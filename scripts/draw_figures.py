@@ -17,9 +17,7 @@ if TYPE_CHECKING:
 def main(job: Job) -> None:
     design = Design(**read_json(job.input.design)["design"])
     results = Results(dict(job.input.items()), design, job.params.settings, job.params.simulated)
-    write_json(
-        Path(job.output.index), draw_all(GALLERY, results, Path(job.output.figures), job.threads)
-    )
+    write_json(Path(job.output.index), draw_all(GALLERY, results, Path(job.output.figures), job.threads))
 
 
 if __name__ == "__main__":

@@ -16,9 +16,7 @@ if TYPE_CHECKING:
 def main(job: Job) -> None:
     facts, params = read_json(job.input.facts), job.params
     signal = read_signal(Path(job.input.fif), facts["signal"])
-    tables = attractor_tables(
-        signal, params.settings, params.channels, params.sfreq, params.n_windows
-    )
+    tables = attractor_tables(signal, params.settings, params.channels, params.sfreq, params.n_windows)
     write_part(Path(job.output[0]), facts["identity"], tables)
 
 

@@ -18,10 +18,7 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    identity, selection = (
-        job.params.entry["identity"],
-        selection_from_params(job.params.entry["selection"]),
-    )
+    identity, selection = (job.params.entry["identity"], selection_from_params(job.params.entry["selection"]))
     facts = {"identity": identity, "fif": job.output.fif}
     try:
         signal, account = filter_files(selection, job.params.settings)
@@ -31,11 +28,7 @@ def main(job: Job) -> None:
         Path(job.output.fif).touch()
         facts, tables = facts | {"reason": str(error), "inputs": {}}, exclusion_tables(str(error))
     else:
-        write_fif(
-            signal,
-            Path(job.output.fif),
-            "Simulated EEG, filtered" if job.params.simulated else "Filtered EEG",
-        )
+        write_fif(signal, Path(job.output.fif), "Simulated EEG, filtered" if job.params.simulated else "Filtered EEG")
         recorded = [row["channel"] for row in account.channels if row["status"] != "not_analysed"]
         facts |= {
             "signal": describe(signal),

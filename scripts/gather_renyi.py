@@ -13,18 +13,11 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    gather_tables(
-        job.input.parts,
-        {name: job.output[name] for name in ("renyi", "renyi_curves", "renyi_delays")},
-    )
+    gather_tables(job.input.parts, {name: job.output[name] for name in ("renyi", "renyi_curves", "renyi_delays")})
     regions = read_table(job.input.regions)
     means = (region_curves(curves, regions) for curves in batches(job.input.parts, "renyi_curves"))
     write_table(job.output.renyi_regions, "renyi_regions", means)
-    write_table(
-        job.output.renyi_peak,
-        "renyi_peak",
-        peaks(read_table(job.output.renyi_regions, region="all")),
-    )
+    write_table(job.output.renyi_peak, "renyi_peak", peaks(read_table(job.output.renyi_regions, region="all")))
 
 
 if __name__ == "__main__":

@@ -18,13 +18,9 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    entries = [
-        Entry(Selection(()), **identity, fields=fields) for identity, fields in job.params.entries
-    ]
+    entries = [Entry(Selection(()), **identity, fields=fields) for identity, fields in job.params.entries]
     people = join_participants(
-        entries,
-        Path(job.params.table) if job.params.table else None,
-        job.params.settings["statistics"],
+        entries, Path(job.params.table) if job.params.table else None, job.params.settings["statistics"]
     )
     design = make_design(entries, people, job.params.settings)
     print(*people.warnings, sep="\n")

@@ -12,9 +12,7 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    regions = region_table(
-        read_table(job.input.channels), job.params.settings["regions"], job.params.own
-    )
+    regions = region_table(read_table(job.input.channels), job.params.settings["regions"], job.params.own)
     write_table(job.output.regions, "regions", regions)
 
 

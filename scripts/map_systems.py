@@ -13,10 +13,7 @@ if TYPE_CHECKING:
 
 def main(job: Job) -> None:
     dimensions, seed = job.params.settings["renyi"]["dimensions"], job.params.settings["seed"]
-    write_tables(
-        job.output,
-        {"renyi_systems": system_table(dimensions, seed), "renyi_bounds": bound_table(dimensions)},
-    )
+    write_tables(job.output, {"renyi_systems": system_table(dimensions, seed), "renyi_bounds": bound_table(dimensions)})
 
 
 if __name__ == "__main__":

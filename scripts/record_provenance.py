@@ -18,9 +18,7 @@ def main(job: Job) -> None:
     for path in job.input.facts:
         inputs |= read_json(path)["inputs"]
     params = job.params
-    record = provenance(
-        params.settings, params.origin, inputs, read_json(job.input.cohort), params.source
-    )
+    record = provenance(params.settings, params.origin, inputs, read_json(job.input.cohort), params.source)
     record["packages"]["snakemake"] = params.snakemake_version
     write_json(Path(job.output[0]), record)
 

@@ -15,10 +15,7 @@ if TYPE_CHECKING:
 
 def main(job: Job) -> None:
     design = Design(**read_json(job.input.design)["design"])
-    write_tables(
-        job.output,
-        study_statistics(read_tables(job.input), design, job.params.claims, job.params.settings),
-    )
+    write_tables(job.output, study_statistics(read_tables(job.input), design, job.params.claims, job.params.settings))
 
 
 if __name__ == "__main__":

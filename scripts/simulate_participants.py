@@ -13,9 +13,7 @@ if TYPE_CHECKING:
 
 def main(job: Job) -> None:
     people = simulated_people(job.params.settings["simulate"]["n_people"])
-    rows = [
-        f"{p.subject}\t{p.age}\t{p.sex}\t{p.group}\t{p.symptom_score}\tsimulated\n" for p in people
-    ]
+    rows = [f"{p.subject}\t{p.age}\t{p.sex}\t{p.group}\t{p.symptom_score}\tsimulated\n" for p in people]
     header = "subject\tage\tsex\tgroup\tsymptom_score\tdata\n"
     Path(job.output[0]).write_text("".join([header, *rows]), encoding="utf-8")
 

@@ -17,16 +17,11 @@ if TYPE_CHECKING:
 def main(job: Job) -> None:
     design, provenance = read_json(job.input.design), read_json(job.input.provenance)
     results = Results(
-        dict(job.input.items()),
-        Design(**design["design"]),
-        provenance["settings"],
-        provenance["simulated"],
+        dict(job.input.items()), Design(**design["design"]), provenance["settings"], provenance["simulated"]
     )
     warnings = read_json(job.input.cohort)["warnings"] + design["warnings"]
     figures = read_json(job.input.figure_index)
-    page = render_report(
-        results, provenance, warnings, Path(job.input.figures), figures, job.params.captions
-    )
+    page = render_report(results, provenance, warnings, Path(job.input.figures), figures, job.params.captions)
     with whole_file(Path(job.output[0])) as partial:
         partial.write_text(page, encoding="utf-8")
 

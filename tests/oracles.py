@@ -58,10 +58,7 @@ def best_of_scipy(counts, estimator, n_starts, seed=0):
         return scale * residuals([np.exp(theta[0]), *theta[1:]], counts, estimator)
 
     starts = [[np.log(START[0]), *START[1:]], *random]
-    fits = [
-        optimize.least_squares(misfit, start, bounds=(lower, upper), ftol=1e-10, xtol=1e-10)
-        for start in starts
-    ]
+    fits = [optimize.least_squares(misfit, start, bounds=(lower, upper), ftol=1e-10, xtol=1e-10) for start in starts]
     return 2 * min(fit.cost for fit in fits) / scale**2
 
 
@@ -85,9 +82,7 @@ def real_spectra(data, per_file):
     rng, spectra = np.random.default_rng(0), []
     for file in sorted((data / "arithmetic").glob("*.edf")):
         samples = mne.io.read_raw(file).get_data(stop=29_000)[:19] * 1e6
-        for channel, start in zip(
-            rng.integers(19, size=per_file), rng.integers(28_000, size=per_file), strict=True
-        ):
+        for channel, start in zip(rng.integers(19, size=per_file), rng.integers(28_000, size=per_file), strict=True):
             freqs, power = signal.periodogram(samples[channel, start : start + 1000], 500, "hann")
             spectra.append(power)
     return freqs, np.array(spectra)
@@ -114,17 +109,8 @@ def pyedm_scores(source, target):
     frame.insert(0, "time", np.arange(len(frame)))
     rows, scores = f"1 {len(frame)}", []
     for component in target.points.T:
-        options = {
-            "columns": names,
-            "target": "y",
-            "lib": rows,
-            "pred": rows,
-            "embedded": True,
-            "Tp": 0,
-        }
-        found = pyEDM.Simplex(
-            dataFrame=frame.assign(y=component), knn=source.dimension + 1, **options
-        )
+        options = {"columns": names, "target": "y", "lib": rows, "pred": rows, "embedded": True, "Tp": 0}
+        found = pyEDM.Simplex(dataFrame=frame.assign(y=component), knn=source.dimension + 1, **options)
         scores.append(found["Observations"].corr(found["Predictions"]))
     return np.array(scores)
 

@@ -10,9 +10,7 @@ from urllib.parse import unquote
 @contextmanager
 def publisher(files, cut=None):
     """Yields its address and the names asked for. `cut` says how often to break a file off midway."""
-    sums = "".join(
-        (f"{hashlib.sha256(content).hexdigest()} {name}\n") for name, content in files.items()
-    )
+    sums = "".join((f"{hashlib.sha256(content).hexdigest()} {name}\n") for name, content in files.items())
     requests = []
 
     class Handler(BaseHTTPRequestHandler):

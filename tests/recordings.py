@@ -75,9 +75,7 @@ def unfiltered(source, **settings):
 def assert_same(signal, microvolts=None, names=NAMES):
     assert list(signal.names) == list(names)
     assert signal.calibrated
-    np.testing.assert_allclose(
-        signal.volts * 1e6, eeg() if microvolts is None else microvolts, atol=2e-3
-    )
+    np.testing.assert_allclose(signal.volts * 1e6, eeg() if microvolts is None else microvolts, atol=2e-3)
 
 
 def clean_seconds(signal, name=None):

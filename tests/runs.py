@@ -24,11 +24,7 @@ def command(folder, *arguments, cores=2, root=ROOT, **settings):
 def snakemake(folder, *arguments, fails=False, **options):
     """What the terminal shows."""
     done = subprocess.run(
-        command(folder, *arguments, **options),
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        cwd=folder,
+        command(folder, *arguments, **options), stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, cwd=folder
     )
     assert bool(done.returncode) == fails, done.stdout
     return done.stdout

@@ -30,9 +30,7 @@ def logistic(n, r=4.0):
 def test_the_authors_worked_example(data):
     alpha, gamma = map(embed, oracles.example_series(data))
     assert (alpha.dimension, gamma.dimension, len(alpha.points)) == (12, 21, 836)
-    assert (cross_map(alpha, gamma), cross_map(gamma, alpha)) == pytest.approx(
-        (0.877381, 0.584058), abs=1e-6
-    )
+    assert (cross_map(alpha, gamma), cross_map(gamma, alpha)) == pytest.approx((0.877381, 0.584058), abs=1e-6)
     assert abs(cross_map(alpha, gamma, exclusion=2)) < 0.1
 
 
@@ -42,8 +40,7 @@ def test_the_embedding_is_pca_of_the_delayed_copies():
     pca = PCA().fit((delayed - delayed.mean(axis=0)) / delayed.std(axis=0, ddof=1))
     np.testing.assert_allclose(embed(x, 30).eigenvalues, pca.explained_variance_, atol=1e-9)
     np.testing.assert_allclose(
-        embed(x, 30).points.var(axis=0, ddof=1),
-        pca.explained_variance_[pca.explained_variance_ > 1],
+        embed(x, 30).points.var(axis=0, ddof=1), pca.explained_variance_[pca.explained_variance_ > 1]
     )
     assert (
         embed(x, 30, mixing_seed=1).eigenvalues[0]
@@ -64,9 +61,7 @@ def test_neighbours_are_those_of_a_full_search(exclusion):
     points = np.random.default_rng(0).standard_normal((1500, 3))
     distances = cdist(points, points)
     distances[abs(np.subtract.outer(np.arange(1500), np.arange(1500))) <= exclusion] = np.inf
-    np.testing.assert_array_equal(
-        nearest(points, 4, exclusion)[0], distances.argsort(axis=1)[:, :4]
-    )
+    np.testing.assert_array_equal(nearest(points, 4, exclusion)[0], distances.argsort(axis=1)[:, :4])
 
 
 def test_the_controls_find_the_direction_of_coupled_logistic_maps():
@@ -76,15 +71,9 @@ def test_the_controls_find_the_direction_of_coupled_logistic_maps():
         x, y = [*x, x[-1] * (3.8 - 3.8 * x[-1])], [*y, y[-1] * (3.5 - 3.5 * y[-1] - 0.1 * x[-1])]
     driver, driven = embed(x[100:], 4), embed(y[100:], 4)
     # The driven system holds the driver's imprint, so it is the better predictor.
-    assert (
-        cross_map(driven, driver, exclusion=10)
-        > 0.5
-        > 0.25
-        > cross_map(driver, driven, exclusion=10)
-    )
+    assert cross_map(driven, driver, exclusion=10) > 0.5 > 0.25 > cross_map(driver, driven, exclusion=10)
     forward, backward = (
-        coupling.shift_test(coupling.neighbourhood(a, 0), b, 99)
-        for a, b in ((driven, driver), (driver, driven))
+        coupling.shift_test(coupling.neighbourhood(a, 0), b, 99) for a, b in ((driven, driver), (driver, driven))
     )
     assert forward.p == 0.01 < 0.05 < backward.p
     assert forward.excess > backward.excess + 0.3
@@ -109,9 +98,7 @@ def test_the_exponent_agrees_with_nolds():
     _, (steps, divergence, _) = oracles.nolds_measures().lyap_r(
         x, 2, 1, min_tsep=separation, trajectory_len=6, fit="poly", debug_data=True
     )
-    assert largest_lyapunov(x) == pytest.approx(
-        np.polyfit(steps[1:], divergence[1:], 1)[0], abs=1e-4
-    )
+    assert largest_lyapunov(x) == pytest.approx(np.polyfit(steps[1:], divergence[1:], 1)[0], abs=1e-4)
 
 
 def test_mean_frequency_of_a_sine():
@@ -129,8 +116,7 @@ def test_a_long_series_makes_no_square_matrix():
 
 
 @pytest.mark.parametrize(
-    ("x", "cause"),
-    [(np.ones(300), "flat"), (np.arange(70.0), "too short"), ([np.nan] * 300, "NaN")],
+    ("x", "cause"), [(np.ones(300), "flat"), (np.arange(70.0), "too short"), ([np.nan] * 300, "NaN")]
 )
 def test_bad_series_are_refused(x, cause):
     with pytest.raises(DataError, match=cause):
@@ -145,10 +131,7 @@ def test_rejected_windows_are_bridged_up_to_a_limit():
 
 
 def test_absent_channels_give_way_to_the_nearest():
-    assert nearest_channels(["Pz", "PO7"], ["Fz", "Pz", "O1", "O2"], site_positions()) == [
-        "O1",
-        "Pz",
-    ]
+    assert nearest_channels(["Pz", "PO7"], ["Fz", "Pz", "O1", "O2"], site_positions()) == ["O1", "Pz"]
 
 
 def test_the_series_are_fooofs_of_sliding_windows():
@@ -156,19 +139,9 @@ def test_the_series_are_fooofs_of_sliding_windows():
 
     samples = eeg(45)
     settings = {"preprocess": {"highpass_hz": None, "mains_hz": None, "reject_artifacts": False}}
-    tables = analyze(
-        as_raw(samples),
-        analyses=["attractors"],
-        attractors={"exponent_channels": ["Cz"]},
-        **settings,
-    )
+    tables = analyze(as_raw(samples), analyses=["attractors"], attractors={"exponent_channels": ["Cz"]}, **settings)
     series = tables["attractor_series"].query("parameter == 'exponent'")
-    freqs, power = periodogram(
-        [samples[NAMES.index("Cz"), 80 * k :][:400] for k in range(15)], 200, "hann"
-    )
+    freqs, power = periodogram([samples[NAMES.index("Cz"), 80 * k :][:400] for k in range(15)], 200, "hann")
     theirs = [model.aperiodic_params_[1] for model in oracles.fooof_fits(freqs, power)]
     assert np.median(abs(series["value"][:15] - theirs)) < 1e-3
-    assert (len(series), len(tables["coupling"].dropna(subset=["score", "score_null", "p"]))) == (
-        100,
-        30,
-    )
+    assert (len(series), len(tables["coupling"].dropna(subset=["score", "score_null", "p"]))) == (100, 30)

@@ -21,35 +21,25 @@ from .timing import ratio, seconds
 def qstat(data):
     histograms = oracles.real_histograms(sorted((data / "arithmetic").glob("*.edf")))
     histograms = histograms[histograms[:, oracles.KEPT].sum(axis=1) >= 100]
-    theirs = seconds(lambda: [oracles.papers_fit(counts) for counts in histograms], 1) / len(
-        histograms
-    )
+    theirs = seconds(lambda: [oracles.papers_fit(counts) for counts in histograms], 1) / len(histograms)
     for estimator in ESTIMATORS:
         fit = oracles.fitter(estimator).fit
         ours = seconds(lambda fit=fit: [fit(counts) for counts in histograms]) / len(histograms)
         yield ratio(f"{estimator}, per fit", ours, "SciPy with the paper's settings", theirs)
     for estimator in ESTIMATORS:
         fits = [oracles.fitter(estimator).fit(counts) for counts in histograms]
-        ours = [
-            oracles.objective((f.b, f.c, f.h, f.q), h, estimator)
-            for f, h in zip(fits, histograms, strict=True)
-        ]
+        ours = [oracles.objective((f.b, f.c, f.h, f.q), h, estimator) for f, h in zip(fits, histograms, strict=True)]
         best = np.array([oracles.best_of_scipy(counts, estimator, 20) for counts in histograms])
         yield (
-            f"{estimator}: as good as the best of 20 SciPy starts in "
-            f"{np.sum(ours <= best * (1 + 1e-5))} of {len(best)}"
+            f"{estimator}: as good as the best of 20 SciPy starts in {np.sum(ours <= best * (1 + 1e-5))} of {len(best)}"
         )
 
 
 def uncertainty(data):
     for estimator in ESTIMATORS:
-        yield "{}: the 95% intervals cover q in {:.1%} and c in {:.1%}".format(
-            estimator, *coverage(estimator, 1000)
-        )
+        yield "{}: the 95% intervals cover q in {:.1%} and c in {:.1%}".format(estimator, *coverage(estimator, 1000))
     medians = np.median(rate_differences(sorted((data / "arithmetic").glob("*.edf"))), axis=0)
-    yield "median change of pooled q from 500 Hz: {:.4f} at 250 Hz, {:.4f} at 128 Hz".format(
-        *medians
-    )
+    yield "median change of pooled q from 500 Hz: {:.4f} at 250 Hz, {:.4f} at 128 Hz".format(*medians)
 
 
 def renyi(data):
@@ -58,13 +48,9 @@ def renyi(data):
 
     x = mne.io.read_raw(data / "arithmetic/Subject01_1.edf").get_data("EEG O1")[0, :90_000]
     theirs = seconds(lambda: ordpy.renyi_complexity_entropy(x, ORDERS, dx=6))
-    yield ratio(
-        "whole curve at D = 6", seconds(lambda: renyi_curve(x, ORDERS), 30), "ordpy", theirs
-    )
+    yield ratio("whole curve at D = 6", seconds(lambda: renyi_curve(x, ORDERS), 30), "ordpy", theirs)
     ours = seconds(lambda: pattern_counts(x, as_spans([0, len(x)]), 6, 1), 30)
-    yield ratio(
-        "pattern count", ours, "antropy", seconds(lambda: antropy.perm_entropy(x, order=6), 30)
-    )
+    yield ratio("pattern count", ours, "antropy", seconds(lambda: antropy.perm_entropy(x, order=6), 30))
 
 
 def fooof(data):
@@ -73,20 +59,12 @@ def fooof(data):
     freqs, power = oracles.real_spectra(data, per_file=20)
     peer = SpectralGroupModel(peak_width_limits=(1, 6), verbose=False)
     theirs = seconds(lambda: peer.fit(freqs, power, [1, 45]), 1) / len(power)
-    yield ratio(
-        "per spectrum",
-        seconds(lambda: fit_spectra(freqs, power), 10) / len(power),
-        "specparam",
-        theirs,
-    )
+    yield ratio("per spectrum", seconds(lambda: fit_spectra(freqs, power), 10) / len(power), "specparam", theirs)
     ours, models = fit_spectra(freqs, power), oracles.fooof_fits(freqs, power)
-    median, high = np.percentile(
-        abs(ours.exponent - [model.aperiodic_params_[1] for model in models]), [50, 95]
-    )
+    median, high = np.percentile(abs(ours.exponent - [model.aperiodic_params_[1] for model in models]), [50, 95])
     same = np.mean(ours.n_peaks == [model.n_peaks_ for model in models])
     yield (
-        f"against fooof on {len(power)} spectra: exponent {median:.1e} at the median, {high:.3f} "
-        "at the 95th percentile"
+        f"against fooof on {len(power)} spectra: exponent {median:.1e} at the median, {high:.3f} at the 95th percentile"
     )
     yield f"the same number of peaks in {same:.1%}"
 

@@ -36,16 +36,8 @@ def q_fits(eeg):
     counts = []
     for x in smooth(eeg, 10):
         level = -x[(x < 0) & (x > -100)].std()
-        counts.append(
-            np.histogram(
-                np.diff(np.flatnonzero((x[:-1] >= level) & (x[1:] < level))), 500, (0, 1000)
-            )[0]
-        )
-    options = {
-        "p0": [0.02, 2.3, 1.1, 1.25],
-        "bounds": ([0, 0, 1, 1.01], [0.5, 4, 2, 2]),
-        "maxfev": 5000,
-    }
+        counts.append(np.histogram(np.diff(np.flatnonzero((x[:-1] >= level) & (x[1:] < level))), 500, (0, 1000))[0])
+    options = {"p0": [0.02, 2.3, 1.1, 1.25], "bounds": ([0, 0, 1, 1.01], [0.5, 4, 2, 2]), "maxfev": 5000}
     return [
         optimize.curve_fit(density, CENTRES[KEPT], (n / n.sum() / 2)[KEPT], **options)[0]
         for n in [*counts, sum(counts)]
@@ -59,8 +51,7 @@ def fooof(freqs, power):
     offset, exponent = group.get_params("aperiodic").T
     flat = np.log10(power[:, 1:]) - offset[:, None] + np.outer(exponent, np.log10(freqs[1:]))
     periodic = {
-        name: flat[:, (freqs[1:] >= low) & (freqs[1:] <= high)].mean(axis=1)
-        for name, (low, high) in BANDS.items()
+        name: flat[:, (freqs[1:] >= low) & (freqs[1:] <= high)].mean(axis=1) for name, (low, high) in BANDS.items()
     }
     return periodic | {"exponent": exponent}
 
@@ -73,29 +64,18 @@ def attractors(eeg, names):
     found = []
     for parameter in [*BANDS, "exponent"]:
         series = np.nanmean(
-            [fits[name][parameter] for name in (BACK if parameter in ("alpha", "beta") else FRONT)],
-            axis=0,
+            [fits[name][parameter] for name in (BACK if parameter in ("alpha", "beta") else FRONT)], axis=0
         )
         delayed = np.lib.stride_tricks.sliding_window_view(series, 60)[:-1]
         values, axes = np.linalg.eigh(np.corrcoef(delayed.T))
-        found.append(
-            (
-                ((delayed - delayed.mean(0)) / delayed.std(0)) @ axes[:, values > 1],
-                values[values > 1],
-            )
-        )
+        found.append((((delayed - delayed.mean(0)) / delayed.std(0)) @ axes[:, values > 1], values[values > 1]))
     scores = []
     for (source, _), (target, weights) in permutations(found, 2):
-        distance, index = (
-            part[:, 1:] for part in spatial.KDTree(source).query(source, source.shape[1] + 2)
-        )
+        distance, index = (part[:, 1:] for part in spatial.KDTree(source).query(source, source.shape[1] + 2))
         near = np.exp(-distance / (distance[:, :1] + 1e-4))
         predicted = np.einsum("tj,tjk->tk", near / near.sum(1, keepdims=True), target[index])
         scores.append(
-            np.average(
-                [np.corrcoef(a, b)[0, 1] for a, b in zip(predicted.T, target.T, strict=True)],
-                weights=weights,
-            )
+            np.average([np.corrcoef(a, b)[0, 1] for a, b in zip(predicted.T, target.T, strict=True)], weights=weights)
         )
     return scores
 
@@ -109,27 +89,13 @@ def filtered(path):
 def scan(path):
     """Delay 1 is known from the curves."""
     eeg, _ = filtered(path)
-    return [
-        ordpy.complexity_entropy(x, dx=d, taux=t)
-        for x in eeg
-        for d in (3, 4, 5, 6)
-        for t in (2, 3, 4)
-    ]
+    return [ordpy.complexity_entropy(x, dx=d, taux=t) for x in eeg for d in (3, 4, 5, 6) for t in (2, 3, 4)]
 
 
 def analyse(path):
     eeg, names = filtered(path)
-    curves = [
-        ordpy.renyi_complexity_entropy(x, np.arange(10, 701) / 100, dx=d)
-        for x in eeg
-        for d in (3, 4, 5, 6)
-    ]
-    return (
-        q_fits(eeg),
-        curves,
-        fooof(*signal.welch(eeg, 1000, nperseg=5000)),
-        attractors(eeg, names),
-    )
+    curves = [ordpy.renyi_complexity_entropy(x, np.arange(10, 701) / 100, dx=d) for x in eeg for d in (3, 4, 5, 6)]
+    return (q_fits(eeg), curves, fooof(*signal.welch(eeg, 1000, nperseg=5000)), attractors(eeg, names))
 
 
 if __name__ == "__main__":

@@ -27,11 +27,7 @@ def recording_length(_data):
     for minutes in (5, 50):
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            write_edf(
-                folder / "a.edf",
-                *simulate_eeg(simulated_people(1)[0], "closed", 60 * minutes, 1000, 0),
-                1000,
-            )
+            write_edf(folder / "a.edf", *simulate_eeg(simulated_people(1)[0], "closed", 60 * minutes, 1000, 0), 1000)
             compile_kernels(folder)
             wall, peak = measured(command(folder, "tables", cores=1, recordings="a.edf"))
         limit = 3 * 20 * 60_000 * minutes * 8 / 1e6 + 500

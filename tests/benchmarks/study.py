@@ -26,9 +26,7 @@ def simulate(folder, n_people, conditions, seconds, sfreq):
 
 def compile_kernels(folder):
     """That happens once per installation, so not in a timed run."""
-    snakemake(
-        folder, "tables", study="warm", simulate={"n_people": 1, "conditions": ["x"], "seconds": 45}
-    )
+    snakemake(folder, "tables", study="warm", simulate={"n_people": 1, "conditions": ["x"], "seconds": 45})
 
 
 def against_plain_script(_data):
@@ -38,9 +36,7 @@ def against_plain_script(_data):
         settings = simulate(folder, 2, ["open", "closed"], 300, 1000)
         ours, _ = measured(command(folder, "tables", **settings))
         script = [sys.executable, "-m", "tests.benchmarks.plain_script"]
-        main, scan = (
-            measured([*script, part, *folder.glob("*.edf")])[0] for part in ("analyse", "scan")
-        )
+        main, scan = (measured([*script, part, *folder.glob("*.edf")])[0] for part in ("analyse", "scan"))
     yield f"4 recordings of 5 minutes at 1000 Hz, with the default settings: {ours:.1f} s"
     for what, theirs in (("4 of the 30 delays", main + scan), ("no scan over delays", main)):
         yield f"the plain script with {what}: {theirs:.0f} s, {theirs / ours:.1f} times as long"
@@ -53,19 +49,8 @@ def adults_design(_data):
     with tempfile.TemporaryDirectory() as name:
         folder, used = Path(name), 0
         settings = simulate(folder, 66, conditions, 60, 250) | {"analyses": analyses}
-        for stage in (
-            "filtered",
-            "intervals",
-            *analyses,
-            "tables",
-            "statistics",
-            "figures",
-            "report",
-        ):
+        for stage in ("filtered", "intervals", *analyses, "tables", "statistics", "figures", "report"):
             wall, peak = measured(command(folder, stage, **settings))
             files = folder.glob("results/study/**/*")
             before, used = used, sum(file.stat().st_size for file in files) / 1e6
-            yield (
-                f"{stage}: {wall:.0f} s, largest process {peak:.0f} MB, {used - before:.0f} MB of "
-                "disk"
-            )
+            yield (f"{stage}: {wall:.0f} s, largest process {peak:.0f} MB, {used - before:.0f} MB of disk")

@@ -15,10 +15,7 @@ def seconds(function, repeats=3):
 
 
 def ratio(what, ours, peer, theirs):
-    return (
-        f"{what}: {1e3 * ours:.3g} ms, {peer} {1e3 * theirs:.4g} ms, {theirs / ours:.0f} times as "
-        "fast"
-    )
+    return f"{what}: {1e3 * ours:.3g} ms, {peer} {1e3 * theirs:.4g} ms, {theirs / ours:.0f} times as fast"
 
 
 def measured(command):

@@ -66,9 +66,7 @@ def test_clean_spans_and_windows_avoid_every_mask_and_cut(seed):
 def test_vectorised_exp_and_log_match_numpy():
     x = np.random.default_rng(0).uniform(-690, 690, 3000) * np.repeat([1, 1e-3, 1e-9], 1000)
     np.testing.assert_allclose([elementary.exp(v) for v in x], np.exp(x), rtol=2e-15)
-    np.testing.assert_allclose(
-        [elementary.log(v) for v in np.exp(x)], np.log(np.exp(x)), rtol=2e-15
-    )
+    np.testing.assert_allclose([elementary.log(v) for v in np.exp(x)], np.log(np.exp(x)), rtol=2e-15)
 
 
 def test_compiled_code_is_cached_between_processes(tmp_path):
@@ -78,9 +76,7 @@ def test_compiled_code_is_cached_between_processes(tmp_path):
         "print(sum(_count.stats.cache_hits.values()))"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    hits = [
-        subprocess.check_output([sys.executable, "-c", program], env=environment) for _ in range(2)
-    ]
+    hits = [subprocess.check_output([sys.executable, "-c", program], env=environment) for _ in range(2)]
     assert list(map(int, hits)) == [0, 1]
 
 

@@ -36,8 +36,7 @@ def rate_differences(files):
         raw = mne.io.read_raw(file, preload=True)
         raw.crop(tmax=raw.times[-1] - 2.5)
         fits = [
-            analyze(raw.copy().resample(rate), analyses=["qstat"], qstat={"resamples": 0})
-            for rate in (500, 250, 128)
+            analyze(raw.copy().resample(rate), analyses=["qstat"], qstat={"resamples": 0}) for rate in (500, 250, 128)
         ]
         q = np.array([tables["features"]["q"][0] for tables in fits])
         differences.append(abs(q[1:] - q[0]))

@@ -14,9 +14,7 @@ TRUTH = QExponential(0.02, 2.0, 1.4, 1.25)
 
 
 def histogram(model, n, seed=0):
-    return oracles.fitter("likelihood").classes.histogram(
-        model.sample(n, np.random.default_rng(seed))
-    )
+    return oracles.fitter("likelihood").classes.histogram(model.sample(n, np.random.default_rng(seed)))
 
 
 def test_likelihood_recovers_the_truth():
@@ -32,9 +30,7 @@ def test_least_squares_recovers_the_truth():
 
 def test_the_alpha_classes_do_not_move_the_likelihood():
     intervals = TRUTH.sample(5000, np.random.default_rng(0))
-    assert fit_intervals(np.append(intervals, [100] * 3000)).q == pytest.approx(
-        fit_intervals(intervals).q
-    )
+    assert fit_intervals(np.append(intervals, [100] * 3000)).q == pytest.approx(fit_intervals(intervals).q)
 
 
 @pytest.mark.parametrize("by_likelihood", [True, False])
@@ -47,10 +43,7 @@ def test_analytic_gradient_matches_differences(by_likelihood, q):
     problem = objectives.Problem(fitter._log_x, observed, np.zeros(4), np.eye(4), by_likelihood)
     evaluate = _EVALUATE.setdefault("compiled", numba.njit(_evaluate))
     theta, steps = np.array([-4.0, 1.8, 1.3, q]), np.eye(4) * (5e-8 if q < 1.0001 else 1e-5)
-    slopes = [
-        (evaluate(theta + s, problem)[0] - evaluate(theta - s, problem)[0]) / (2 * s.sum())
-        for s in steps
-    ]
+    slopes = [(evaluate(theta + s, problem)[0] - evaluate(theta - s, problem)[0]) / (2 * s.sum()) for s in steps]
     np.testing.assert_allclose(evaluate(theta, problem)[1], slopes, rtol=1e-3)
 
 
@@ -73,9 +66,7 @@ def test_real_fits_are_as_good_as_scipys(data, estimator):
 
 
 def test_parameters_on_a_bound_are_named():
-    fit = oracles.fitter("likelihood", upper=[0.5, 4, 2, 1.1], start=[0.02, 2, 1.1, 1.05]).fit(
-        histogram(TRUTH, 50_000)
-    )
+    fit = oracles.fitter("likelihood", upper=[0.5, 4, 2, 1.1], start=[0.02, 2, 1.1, 1.05]).fit(histogram(TRUTH, 50_000))
     assert fit.q == 1.1
     assert "q" in fit.at_bound
 
@@ -84,9 +75,7 @@ def test_a_hopeless_start_is_recovered_from():
     counts, start = histogram(TRUTH, 20_000), [1e-19, 4, 2, 1.9]
     for estimator in ESTIMATORS:
         expected = oracles.fitter(estimator).fit(counts).q
-        assert oracles.fitter(estimator, start=start).fit(counts).q == pytest.approx(
-            expected, abs=1e-4
-        )
+        assert oracles.fitter(estimator, start=start).fit(counts).q == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -117,9 +106,7 @@ def test_misfit_sees_a_tail_that_the_model_lacks():
     fitter, counts = oracles.fitter("least_squares"), histogram(TRUTH, 200_000)
     fit = fitter.fit(counts)
     good = misfit(fit, counts, fitter.classes)
-    errors = (
-        fitted_density(fit, counts, fitter.classes) - observed_density(counts, fitter.classes)
-    )[oracles.KEPT]
+    errors = (fitted_density(fit, counts, fitter.classes) - observed_density(counts, fitter.classes))[oracles.KEPT]
     assert good.rmse == pytest.approx(np.sqrt(2 * fit.objective / len(errors)), rel=1e-3)
     assert max(abs(good.left_tail_misfit), abs(good.right_tail_misfit)) < 0.1
     counts[300:] += 60
@@ -143,9 +130,7 @@ def coverage(estimator, n_studies):
         intervals = Intervals(np.repeat(np.linspace(0, 179.9, 8000), 3), np.repeat(lengths, 3))
         blocks = block_counts(intervals, fitter.classes, 4)
         found = bootstrap(fitter, fitter.fit(blocks.sum(axis=0)), blocks, 200, seed)
-        hits.append(
-            (found.q_low <= TRUTH.q <= found.q_high, found.c_low <= TRUTH.c <= found.c_high)
-        )
+        hits.append((found.q_low <= TRUTH.q <= found.q_high, found.c_low <= TRUTH.c <= found.c_high))
     return np.mean(hits, axis=0)
 
 

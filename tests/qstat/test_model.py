@@ -16,17 +16,13 @@ MODELS = [
 
 def test_figure_1_of_the_adults_paper():
     assert np.exp(FIGURE_1.log_a) == pytest.approx(2.292808e-4, rel=1e-6)
-    np.testing.assert_allclose(
-        FIGURE_1.pdf([10, 50, 500]), [9.215583e-3, 7.975826e-3, 9.389158e-5], rtol=1e-6
-    )
+    np.testing.assert_allclose(FIGURE_1.pdf([10, 50, 500]), [9.215583e-3, 7.975826e-3, 9.389158e-5], rtol=1e-6)
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_cdf_is_the_integral_of_the_density(model):
     for x in (5, 80, 3000):
-        assert model.cdf(x) == pytest.approx(
-            integrate.quad(model.pdf, 0, x, limit=200)[0], rel=1e-7
-        )
+        assert model.cdf(x) == pytest.approx(integrate.quad(model.pdf, 0, x, limit=200)[0], rel=1e-7)
 
 
 @pytest.mark.parametrize("model", MODELS[:4])

@@ -2,6 +2,7 @@ import contextlib
 import resource
 import subprocess
 import sys
+from functools import partialmethod
 
 import edfio
 import mne
@@ -16,9 +17,7 @@ from eegcomplexity.recording.store import describe, read_signal, write_fif
 from ..recordings import NAMES, assert_same, clean_seconds, eeg, read, unfiltered, write_edf
 
 
-@pytest.mark.parametrize(
-    "unit", [b"uV", b"uv", b"UV", b"\xb5V", "µV".encode(), "μV".encode(), b"\x83\xcaV", b"microV"]
-)
+@pytest.mark.parametrize("unit", [b"uV", b"uv", b"UV", b"\xb5V", "µV".encode(), "μV".encode(), b"\x83\xcaV", b"microV"])
 def test_every_spelling_of_microvolts(tmp_path, unit):
     signal, account = unfiltered(write_edf(tmp_path / "a.edf", units=unit))
     assert_same(signal)
@@ -26,16 +25,10 @@ def test_every_spelling_of_microvolts(tmp_path, unit):
 
 
 def test_mixed_units(tmp_path):
-    assert_same(
-        unfiltered(write_edf(tmp_path / "a.edf", units=[b"mV", b"uV"] * 3, per_unit=[1000, 1] * 3))[
-            0
-        ]
-    )
+    assert_same(unfiltered(write_edf(tmp_path / "a.edf", units=[b"mV", b"uV"] * 3, per_unit=[1000, 1] * 3))[0])
 
 
-@pytest.mark.parametrize(
-    ("unit", "size", "name"), [(b"", 1, "uV"), (b".V", 1, "uV"), (b"", 1000, "mV")]
-)
+@pytest.mark.parametrize(("unit", "size", "name"), [(b"", 1, "uV"), (b".V", 1, "uV"), (b"", 1000, "mV")])
 def test_a_missing_unit_is_told_from_the_amplitude(tmp_path, unit, size, name):
     signal, account = unfiltered(write_edf(tmp_path / "a.edf", units=unit, per_unit=size))
     assert_same(signal)
@@ -58,16 +51,12 @@ def test_no_credible_unit_means_no_limit_in_microvolts(tmp_path, unit, gain):
 
 def test_gaps_are_boundaries_and_annotations_keep_their_time(tmp_path):
     starts = [*range(8), *range(30, 42)]
-    signal, _ = unfiltered(
-        write_edf(tmp_path / "a.edf", starts=starts, marks=[(35, 2, b"BAD_move")])
-    )
+    signal, _ = unfiltered(write_edf(tmp_path / "a.edf", starts=starts, marks=[(35, 2, b"BAD_move")]))
     assert clean_seconds(signal) == [[0, 8], [8, 13], [15, 20]]
 
 
 def test_a_faster_channel_leaves_the_eeg_its_own_rate(tmp_path):
-    signal, _ = unfiltered(
-        write_edf(tmp_path / "a.edf", [*eeg(), eeg(sfreq=1000)[0]], [*NAMES, "ECG"])
-    )
+    signal, _ = unfiltered(write_edf(tmp_path / "a.edf", [*eeg(), eeg(sfreq=1000)[0]], [*NAMES, "ECG"]))
     assert signal.sfreq == 200
     assert_same(signal)
 
@@ -81,18 +70,14 @@ def test_a_file_cut_short_is_used_and_says_so(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "options"),
-    [("a.edf", {"claimed": -1}), ("a.edf", {"marks": [(1, 0, b"ferm\xe9s")]}), ("A.EDF", {})],
+    ("name", "options"), [("a.edf", {"claimed": -1}), ("a.edf", {"marks": [(1, 0, b"ferm\xe9s")]}), ("A.EDF", {})]
 )
 def test_harmless_oddities(tmp_path, name, options):
     assert_same(unfiltered(write_edf(tmp_path / name, **options))[0])
 
 
 def test_the_headers_filters_set_the_pass_band(tmp_path):
-    assert read(write_edf(tmp_path / "a.edf", prefilter="HP:1.6Hz LP:35Hz N:50Hz"))[0].band_hz == (
-        1.6,
-        35,
-    )
+    assert read(write_edf(tmp_path / "a.edf", prefilter="HP:1.6Hz LP:35Hz N:50Hz"))[0].band_hz == (1.6, 35)
 
 
 @pytest.mark.parametrize(
@@ -132,10 +117,7 @@ def test_the_filtered_file_opens_in_mne_without_the_headers_names(tmp_path):
     rows[0, 1000:1400] = 7
     rows[:, 3000:3010] += 900
     path = write_edf(
-        tmp_path / "a.edf",
-        rows,
-        patient="X F 02-MAY-1951 Secret_Name",
-        marks=[(2, 1, b"BAD Secret_Name")],
+        tmp_path / "a.edf", rows, patient="X F 02-MAY-1951 Secret_Name", marks=[(2, 1, b"BAD Secret_Name")]
     )
     signal, _ = read(path)
     write_fif(signal, tmp_path / "a_eeg.fif", "")
@@ -151,23 +133,15 @@ def test_the_filtered_file_opens_in_mne_without_the_headers_names(tmp_path):
 @pytest.mark.parametrize("seed", range(15))
 def test_the_header_parser_reads_what_edfio_writes(tmp_path, seed):
     rng = np.random.default_rng(seed)
-    rates, seconds = (
-        rng.choice([50, 128, 256], rng.integers(1, 6)).tolist(),
-        int(rng.integers(2, 9)),
-    )
+    rates, seconds = (rng.choice([50, 128, 256], rng.integers(1, 6)).tolist(), int(rng.integers(2, 9)))
     signals = [
-        edfio.EdfSignal(
-            rng.normal(size=rate * seconds), rate, label=f"c {i}", physical_dimension="mV"
-        )
+        edfio.EdfSignal(rng.normal(size=rate * seconds), rate, label=f"c {i}", physical_dimension="mV")
         for i, rate in enumerate(rates)
     ]
     marks = sorted(
-        (round(rng.uniform(0, seconds - 1), 3), float(rng.integers(3)), f"é {i}")
-        for i in range(rng.integers(1, 5))
+        (round(rng.uniform(0, seconds - 1), 3), float(rng.integers(3)), f"é {i}") for i in range(rng.integers(1, 5))
     )
-    edfio.Edf(signals, annotations=[edfio.EdfAnnotation(*mark) for mark in marks]).write(
-        tmp_path / "a.edf"
-    )
+    edfio.Edf(signals, annotations=[edfio.EdfAnnotation(*mark) for mark in marks]).write(tmp_path / "a.edf")
     header = read_header(tmp_path / "a.edf")
     assert [(s.label, s.unit, s.n_samples) for s in header.signals[:-1]] == [
         (f"c {i}", "mV", rate) for i, rate in enumerate(rates)
@@ -182,9 +156,7 @@ def test_a_damaged_header_gives_a_data_error_or_a_signal(tmp_path):
     )
     filled, usable = [i for i in range(1024) if whole[i] != 32], 0
     for _ in range(300):
-        damaged = bytearray(
-            whole[: rng.choice([len(whole)] * 5 + [rng.integers(1024, len(whole))])]
-        )
+        damaged = bytearray(whole[: rng.choice([len(whole)] * 5 + [rng.integers(1024, len(whole))])])
         for place in rng.choice(filled, 2):
             damaged[place] = rng.choice(list(b"0129-. e\x00\xff"))
         (tmp_path / "b.edf").write_bytes(damaged)
@@ -192,3 +164,12 @@ def test_a_damaged_header_gives_a_data_error_or_a_signal(tmp_path):
             assert np.isfinite(read(tmp_path / "b.edf")[0].volts).all()
             usable += 1
     assert 30 < usable < 290
+
+
+def test_a_filtered_signal_that_is_split_over_files_reads_back(tmp_path, monkeypatch):
+    signal, _ = read(write_edf(tmp_path / "a.edf", eeg(600)))
+    monkeypatch.setattr(mne.io.RawArray, "save", partialmethod(mne.io.RawArray.save, split_size="2MB"))
+    write_fif(signal, tmp_path / "a_eeg.fif", "")
+    assert len(list(tmp_path.glob("*.fif"))) > 2
+    np.testing.assert_array_equal(read_signal(tmp_path / "a_eeg.fif", describe(signal)).volts, signal.volts)
+    np.testing.assert_array_equal(mne.io.read_raw(tmp_path / "a_eeg.fif").get_data(), signal.volts)

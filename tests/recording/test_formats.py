@@ -2,6 +2,7 @@ import h5py
 import mne
 import mne_bids
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.io import savemat
 
@@ -49,9 +50,7 @@ def test_eeglab_with_a_separate_data_file(tmp_path):
 
     content = loadmat(export(tmp_path / "a.set"))
     content["data"].T.astype("<f4").tofile(tmp_path / "a.fdt")
-    savemat(
-        tmp_path / "a.set", {k: v for k, v in content.items() if k[0] != "_"} | {"data": "a.fdt"}
-    )
+    savemat(tmp_path / "a.set", {k: v for k, v in content.items() if k[0] != "_"} | {"data": "a.fdt"})
     assert_same(unfiltered(tmp_path / "a.set")[0])
     (tmp_path / "a.fdt").write_bytes((tmp_path / "a.fdt").read_bytes()[: 4 * 6 * 3000])
     assert "5 s of 20 s are missing" in unfiltered(tmp_path / "a.set")[1].quality["reason"]
@@ -139,9 +138,7 @@ def test_bids_as_mne_bids_writes_it(tmp_path):
     for session, run in (("a", 1), ("a", 2), ("b", 1)):
         path = mne_bids.BIDSPath("01", session, "rest", run=run, root=tmp_path, datatype="eeg")
         mne_bids.write_raw_bids(raw, path, format="BrainVision", allow_preload=True)
-    study = plan_study(
-        {"recordings": str(tmp_path), "conditions": [{"name": "shut", "annotation": "closed"}]}
-    )
+    study = plan_study({"recordings": str(tmp_path), "conditions": [{"name": "shut", "annotation": "closed"}]})
     entries = list(study.entries.values())
     assert [(e.subject, e.session, e.condition, int(e.run)) for e in entries] == [
         ("01", "a", "shut", 1),
@@ -207,9 +204,7 @@ def test_real_files_are_read_or_refused(data, name, expected):
 
 
 def test_nihon_kohdens_own_file_and_its_edf_export_agree(data):
-    own, exported = (
-        unfiltered(data / f"formats/nihon-kohden/MB0400FU.{suffix}")[0] for suffix in ("EEG", "EDF")
-    )
+    own, exported = (unfiltered(data / f"formats/nihon-kohden/MB0400FU.{suffix}")[0] for suffix in ("EEG", "EDF"))
     assert own.names == exported.names
     np.testing.assert_allclose(own.volts, exported.volts, atol=2e-7)
 
@@ -230,3 +225,8 @@ def test_a_text_matrix_may_have_a_row_of_units_but_no_error_cell(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join([*lines[:9], "#DIV/0!,1,1,1,1,1", *lines[9:]]))
     with pytest.raises(DataError, match=r"row 10 .*#DIV/0!"):
         read(tmp_path / "a.csv", matrix={"sfreq": 200})
+
+
+def test_an_index_and_a_time_column_are_both_left_out(tmp_path):
+    pd.DataFrame(eeg(5).T, columns=NAMES).assign(time=np.arange(1000) * 5).to_csv(tmp_path / "a.csv")
+    assert_same(unfiltered(tmp_path / "a.csv", matrix={"sfreq": 200})[0], eeg(5))

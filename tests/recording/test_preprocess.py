@@ -31,17 +31,7 @@ def test_one_name_per_site(label, name):
 
 
 def test_other_signals_labelled_as_eeg_are_not_analysed(tmp_path):
-    others = [
-        "EEG EKG1-REF",
-        "EOG left",
-        "EMG",
-        "Status",
-        "PHOTIC-REF",
-        "EEG A1-REF",
-        "EEG A2-A1",
-        "DC01",
-        "M2",
-    ]
+    others = ["EEG EKG1-REF", "EOG left", "EMG", "Status", "PHOTIC-REF", "EEG A1-REF", "EEG A2-A1", "DC01", "M2"]
     rows = [*eeg(), *np.random.default_rng(0).normal(0, 10, (len(others), 4000))]
     assert_same(unfiltered(write_edf(tmp_path / "a.edf", rows, NAMES + others))[0])
 
@@ -62,14 +52,8 @@ def test_padding_held_samples_and_nan_are_masked_and_no_filter_rings_across(tmp_
     rows = eeg()
     rows[:, 3600:], rows[1, 1000:1100], rows[2, 2000:2200] = 0.003, 3000, np.nan
     signal, _ = read(saved(tmp_path, rows), preprocess={"reject_artifacts": False})
-    assert [clean_seconds(signal, name) for name in NAMES[:3]] == [
-        [[0, 18]],
-        [[0, 5], [5.5, 18]],
-        [[0, 10], [11, 18]],
-    ]
-    alone, _ = read(
-        saved(tmp_path, rows[:, :1000]), preprocess={"reject_artifacts": False, "mains_hz": 50}
-    )
+    assert [clean_seconds(signal, name) for name in NAMES[:3]] == [[[0, 18]], [[0, 5], [5.5, 18]], [[0, 10], [11, 18]]]
+    alone, _ = read(saved(tmp_path, rows[:, :1000]), preprocess={"reject_artifacts": False, "mains_hz": 50})
     np.testing.assert_allclose(signal.volts[1, :1000], alone.volts[1], atol=1e-10)
 
 
@@ -105,13 +89,7 @@ def test_the_high_pass_is_the_papers(tmp_path):
 
 
 def test_fir_resampling_and_reference_agree_with_mne(tmp_path):
-    steps = {
-        "highpass_hz": 1,
-        "highpass_method": "fir",
-        "lowpass_hz": 30,
-        "resample_hz": 100,
-        "rereference": "average",
-    }
+    steps = {"highpass_hz": 1, "highpass_method": "fir", "lowpass_hz": 30, "resample_hz": 100, "rereference": "average"}
     signal, _ = unfiltered(saved(tmp_path, eeg()), preprocess=steps)
     raw = as_raw(eeg()).set_eeg_reference("average").filter(1, None).filter(None, 30).resample(100)
     np.testing.assert_allclose(signal.volts[:, 50:-50], raw.get_data()[:, 50:-50], atol=5e-8)
@@ -119,9 +97,7 @@ def test_fir_resampling_and_reference_agree_with_mne(tmp_path):
 
 
 def test_the_ears_can_be_the_reference(tmp_path):
-    signal, _ = unfiltered(
-        saved(tmp_path, eeg(), [*NAMES[:4], "A1", "A2"]), preprocess={"rereference": ["A1", "A2"]}
-    )
+    signal, _ = unfiltered(saved(tmp_path, eeg(), [*NAMES[:4], "A1", "A2"]), preprocess={"rereference": ["A1", "A2"]})
     assert_same(signal, eeg()[:4] - eeg()[4:].mean(axis=0), NAMES[:4])
 
 
@@ -140,18 +116,13 @@ def test_one_huge_artifact_does_not_hide_the_others(tmp_path):
     rows = np.random.default_rng(0).normal(0, 10, (6, 20_000))
     rows[0, [2100, 8100, 15_100]] += [50_000, 150, 150]
     signal, _ = read(saved(tmp_path, rows), preprocess={"highpass_hz": None})
-    rejected = {
-        second for a, b in signal.masks.spans["artifact", ""] // 200 for second in range(a, b)
-    }
+    rejected = {second for a, b in signal.masks.spans["artifact", ""] // 200 for second in range(a, b)}
     assert {10, 40, 75} <= rejected
     assert len(rejected) < 12
 
 
 def test_about_a_tenth_of_real_recordings_is_rejected(data):
-    shares = [
-        read(file)[1].quality["fraction_rejected"]
-        for file in sorted((data / "arithmetic").glob("*_1.edf"))[::3]
-    ]
+    shares = [read(file)[1].quality["fraction_rejected"] for file in sorted((data / "arithmetic").glob("*_1.edf"))[::3]]
     assert 0.06 < np.mean(shares) < 0.16
 
 
@@ -177,9 +148,7 @@ def test_alternating_blocks_are_cut_by_annotation(tmp_path):
         {"name": "closed", "annotation": "EC"},
         {"name": "x", "annotation": "?"},
     ]
-    closed, opened, absent = plan_study(
-        {"recordings": str(tmp_path), "conditions": conditions}
-    ).entries.values()
+    closed, opened, absent = plan_study({"recordings": str(tmp_path), "conditions": conditions}).entries.values()
     signal, _ = unfiltered(opened.selection)
     assert_same(signal, np.hstack([eeg()[:, :800], eeg()[:, 1800:2800]]))
     assert clean_seconds(signal) == [[0, 4], [4, 9]]
@@ -191,13 +160,10 @@ def test_alternating_blocks_are_cut_by_annotation(tmp_path):
 def test_a_sheet_cuts_blocks_and_channels_and_a_table_marks_bad_ones(tmp_path):
     write_edf(tmp_path / "a.edf")
     (tmp_path / "sheet.csv").write_text(
-        "path,subject,condition,start,stop,channels\na.edf,01,x,1,5,Fz Cz Pz\na.edf,01,x,10,,Fz "
-        "Cz Pz\n"
+        "path,subject,condition,start,stop,channels\na.edf,01,x,1,5,Fz Cz Pz\na.edf,01,x,10,,Fz Cz Pz\n"
     )
     (tmp_path / "bad.csv").write_text("subject,start,stop,channel\n1,11,12,\n1,,,pz\n1,2,3,Cz\n")
-    (entry,) = plan_study(
-        {"recordings": str(tmp_path / "sheet.csv"), "bad_spans": "bad.csv"}
-    ).entries.values()
+    (entry,) = plan_study({"recordings": str(tmp_path / "sheet.csv"), "bad_spans": "bad.csv"}).entries.values()
     signal, _ = unfiltered(entry.selection)
     assert {name: clean_seconds(signal, name) for name in signal.names} == {
         "Fz": [[0, 4], [4, 5], [6, 14]],
@@ -212,21 +178,24 @@ def test_a_recording_too_short_for_some_analyses_gets_the_others():
     np.testing.assert_array_equal(raw.get_data(), before)
     assert tables["attractors"]["reason"].str.contains("too short").all()
     assert tables["qfit"].query("channel == 'Cz'")["reason"].str.contains("too few events").all()
-    assert tables["renyi"].groupby("dimension")["entropy"].count().astype(bool).tolist() == [
-        True,
-        True,
-        True,
-        False,
-    ]
+    assert tables["renyi"].groupby("dimension")["entropy"].count().astype(bool).tolist() == [True, True, True, False]
     assert tables["bandpower"]["absolute"].notna().all()
 
 
 def test_a_single_second_gives_reasons_and_no_crash():
-    tables = analyze(
-        as_raw(eeg()[:, :100]), renyi={"dimensions": [6], "delays": [1, "characteristic"]}
-    )
+    tables = analyze(as_raw(eeg()[:, :100]), renyi={"dimensions": [6], "delays": [1, "characteristic"]})
     assert tables["features"].iloc[0, 4:].isna().all()
-    assert all(
-        tables[name]["reason"].notna().all()
-        for name in ("qfit", "renyi", "bandpower", "aperiodic", "coupling")
-    )
+    assert all(tables[name]["reason"].notna().all() for name in ("qfit", "renyi", "bandpower", "aperiodic", "coupling"))
+
+
+def test_a_misspelt_channel_in_the_settings_leaves_a_note(tmp_path):
+    signal, account = read(saved(tmp_path, eeg()), channels={"exclude": ["t3", "Pzz"]})
+    assert list(signal.names) == ["Fp1", "Fz", "Cz", "Pz", "O1"]
+    assert "it has no Pzz," in account.quality["reason"]
+
+
+@pytest.mark.parametrize("asked", [False, True])
+def test_channels_get_their_uncertainty_on_request(asked):
+    fits = analyze(as_raw(eeg(60)[:2], NAMES[:2]), analyses=["qstat"], qstat={"per_channel_uncertainty": asked})["qfit"]
+    has_all = fits[["q_low", "q_high", "q_first_half", "q_surrogate"]].notna().all(axis=1)
+    assert has_all.tolist() == [asked] * 4 + [True] * 2

@@ -29,18 +29,14 @@ def test_curves_agree_with_ordpy(real_channel, dimension, delay):
     x = real_channel[:30_000]
     ours = renyi_curve(x, ORDERS, dimension, delay)
     theirs = ordpy.renyi_complexity_entropy(x, ORDERS, dx=dimension, taux=delay)
-    np.testing.assert_allclose(
-        np.column_stack([ours.entropy, ours.complexity]), theirs, atol=1e-9, rtol=0
-    )
+    np.testing.assert_allclose(np.column_stack([ours.entropy, ours.complexity]), theirs, atol=1e-9, rtol=0)
 
 
 def test_ties_are_ordered_as_ordpy_orders_them(data):
     x = loadmat(data / "adhd/ADHD/v15p.mat")["v15p"][:, 0]
     assert np.mean(np.diff(x) == 0) > 0.05
     ours, theirs = renyi_curve(x, [0.5, 2], 5), ordpy.renyi_complexity_entropy(x, [0.5, 2], dx=5)
-    np.testing.assert_allclose(
-        np.column_stack([ours.entropy, ours.complexity]), theirs, atol=1e-9, rtol=0
-    )
+    np.testing.assert_allclose(np.column_stack([ours.entropy, ours.complexity]), theirs, atol=1e-9, rtol=0)
 
 
 def test_curves_are_continuous_through_1():
@@ -55,12 +51,7 @@ def test_curves_are_continuous_through_1():
 
 @pytest.mark.parametrize(
     ("x", "cause"),
-    [
-        ([1.0, np.nan] * 4000, "NaN"),
-        (np.ones(8000), "flat"),
-        (np.arange(3604.0), "too short"),
-        (np.eye(99), "one-dim"),
-    ],
+    [([1.0, np.nan] * 4000, "NaN"), (np.ones(8000), "flat"), (np.arange(3604.0), "too short"), (np.eye(99), "one-dim")],
 )
 def test_bad_signals_are_refused_by_name(x, cause):
     with pytest.raises(DataError, match=cause):
@@ -85,16 +76,12 @@ def outside_by(dimension, q):
     )
     worst = np.zeros(len(q))
     for _ in range(600):
-        repeats = np.diff(
-            [0, *np.unique(np.exp(rng.uniform(0, np.log(n), rng.integers(1, 5))).astype(int)), n]
-        )
+        repeats = np.diff([0, *np.unique(np.exp(rng.uniform(0, np.log(n), rng.integers(1, 5))).astype(int)), n])
         levels = np.exp(rng.normal(size=len(repeats)) * rng.choice([0.3, 2, 8]))
         levels[-1] *= rng.random() < 0.7
         curve = curve_of_levels(levels / (levels @ repeats), repeats, q)
         for i, (h, c) in enumerate(zip(curve.entropy, curve.complexity, strict=True)):
-            low, high = (
-                np.interp(h, bounds.entropy, side[i]) for side in (bounds.minimum, bounds.maximum)
-            )
+            low, high = (np.interp(h, bounds.entropy, side[i]) for side in (bounds.minimum, bounds.maximum))
             worst[i] = max(worst[i], low - c, c - high)
     return worst
 
@@ -114,9 +101,7 @@ def test_shannon_bounds_are_ordpys():
         (ordpy.minimum_complexity_entropy(dx=4), "minimum"),
         (ordpy.maximum_complexity_entropy(dx=4, m=20), "maximum"),
     ):
-        np.testing.assert_allclose(
-            getattr(envelope(4, np.ones(1), theirs[:, 0]), side)[0], theirs[:, 1], atol=5e-4
-        )
+        np.testing.assert_allclose(getattr(envelope(4, np.ones(1), theirs[:, 0]), side)[0], theirs[:, 1], atol=5e-4)
 
 
 def test_reference_systems_lie_where_they_are_known_to():
@@ -124,17 +109,13 @@ def test_reference_systems_lie_where_they_are_known_to():
     # The logistic map never falls twice running, so one of the six patterns is forbidden.
     assert np.count_nonzero(pattern_counts(series["logistic", 4], as_spans([0, 10_000]), 3, 1)) == 5
     assert renyi_curve(series["white_noise", 0], 1).entropy[0] > 0.99
-    noise = [
-        renyi_curve(x, 1).entropy[0] for (name, _), x in series.items() if name == "power_law_noise"
-    ]
+    noise = [renyi_curve(x, 1).entropy[0] for (name, _), x in series.items() if name == "power_law_noise"]
     assert (np.diff(noise[:-1]) < 0).all()
 
 
 def test_adf_is_statsmodels(real_channel):
     for x in (real_channel[:5000], np.random.default_rng(0).standard_normal(3000).cumsum()):
-        assert adf_statistic(x) == pytest.approx(
-            adfuller(x, autolag=None, result_object=False)[0], rel=1e-6
-        )
+        assert adf_statistic(x) == pytest.approx(adfuller(x, autolag=None, result_object=False)[0], rel=1e-6)
 
 
 def test_the_characteristic_delay_of_a_sine_is_its_period():
@@ -146,17 +127,12 @@ def atlas_peaks(data, mask_flat):
 
     preset = packaged("config/studies/ieeg-atlas.yaml")
     changes = {"recordings": str(data / "ieeg-atlas"), "renyi": {"dimensions": [6]}}
-    study = plan_study(
-        preset | changes | {"preprocess": preset["preprocess"] | {"mask_flat": mask_flat}}
-    )
+    study = plan_study(preset | changes | {"preprocess": preset["preprocess"] | {"mask_flat": mask_flat}})
     frames = []
     for entry in study.entries.values():
         signal, _ = read(entry.selection, preprocess=study.settings["preprocess"])
         frames.append(
-            as_frame(
-                entry.identity,
-                renyi_tables(signal, study.settings, {"fixed": [1]}, None, 200)["renyi_curves"],
-            )
+            as_frame(entry.identity, renyi_tables(signal, study.settings, {"fixed": [1]}, None, 200)["renyi_curves"])
         )
     curves = conform("renyi_curves", pd.concat(frames))
     means = region_curves(curves, conform("regions", pd.DataFrame()))

@@ -17,24 +17,14 @@ FREQS = np.arange(0, 60.5, 0.5)
 
 def spectrum(offset, knee, exponent, peaks, seed=0):
     hz = np.maximum(FREQS, 0.1)
-    log_power = (
-        offset
-        - np.log10(knee + hz**exponent)
-        + np.random.default_rng(seed).normal(0, 0.005, len(hz))
-    )
+    log_power = offset - np.log10(knee + hz**exponent) + np.random.default_rng(seed).normal(0, 0.005, len(hz))
     return 10 ** (
-        log_power
-        + sum(
-            height * np.exp(-(((hz - centre) / width * 2) ** 2) / 2)
-            for centre, height, width in peaks
-        )
+        log_power + sum(height * np.exp(-(((hz - centre) / width * 2) ** 2) / 2) for centre, height, width in peaks)
     )
 
 
 def spectra_of(x, sfreq, preprocess=NO_CLEANING, **settings):
-    return analyze(
-        as_raw([x], ["Cz"], sfreq), analyses=["spectra"], preprocess=preprocess, **settings
-    )
+    return analyze(as_raw([x], ["Cz"], sfreq), analyses=["spectra"], preprocess=preprocess, **settings)
 
 
 def noise(exponent, sfreq, seconds=200):
@@ -50,12 +40,7 @@ def test_real_fits_agree_with_fooof(data):
     assert np.percentile(errors, 95) < 0.02
     assert np.mean(ours.n_peaks == [model.n_peaks_ for model in theirs]) >= 0.99
     assert np.median(abs(ours.r_squared - [model.r_squared_ for model in theirs])) < 1e-3
-    assert (
-        np.median(
-            abs(ours.peaks - np.vstack([model.peak_params_ for model in theirs])), axis=0
-        ).max()
-        < 0.01
-    )
+    assert np.median(abs(ours.peaks - np.vstack([model.peak_params_ for model in theirs])), axis=0).max() < 0.01
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -64,9 +49,7 @@ def test_simulated_parameters_are_recovered(mode, seed):
     rng = np.random.default_rng(seed)
     offset, exponent, centre = rng.uniform([-12, 1.5, 9], [3, 2.5, 25])
     knee = rng.uniform(3, 8) ** exponent * (mode == "knee")
-    fit = fit_spectra(
-        FREQS, spectrum(offset, knee, exponent, [(centre, 0.6, 2)], seed), aperiodic_mode=mode
-    )
+    fit = fit_spectra(FREQS, spectrum(offset, knee, exponent, [(centre, 0.6, 2)], seed), aperiodic_mode=mode)
     assert (fit.offset[0], fit.exponent[0]) == pytest.approx((offset, exponent), abs=0.08)
     assert fit.knee[0] == pytest.approx(knee, rel=0.25)
     assert fit.peaks[fit.peaks[:, 1].argmax()] == pytest.approx([centre, 0.6, 2], abs=0.15)
@@ -94,10 +77,7 @@ def test_wrong_arguments_are_refused():
 
 
 def test_the_api_has_the_workflows_defaults():
-    defaults, settings = (
-        {k: p.default for k, p in inspect.signature(fit_spectra).parameters.items()},
-        resolve({}),
-    )
+    defaults, settings = ({k: p.default for k, p in inspect.signature(fit_spectra).parameters.items()}, resolve({}))
     own = [
         list(defaults["freq_range"]),
         list(defaults["peak_width_limits"]),
@@ -111,9 +91,7 @@ def test_the_api_has_the_workflows_defaults():
 def test_k_is_scipys_least_squares():
     freqs = np.arange(10, 40.5, 0.5)
     power = 3 * freqs**-2.2 * np.random.default_rng(0).lognormal(0, 0.2, len(freqs))
-    (_, k), _ = optimize.curve_fit(
-        lambda f, a, k: a * f**-k, freqs, power, [1, 2], xtol=1e-14, ftol=1e-14
-    )
+    (_, k), _ = optimize.curve_fit(lambda f, a, k: a * f**-k, freqs, power, [1, 2], xtol=1e-14, ftol=1e-14)
     assert power_law_exponent(freqs, power) == pytest.approx(k, abs=1e-5)
 
 
@@ -128,16 +106,12 @@ def test_a_sines_power_lands_in_its_band():
     power = tables["bandpower"].query("channel == 'all'").set_index("band")
     assert power.loc[["alpha", "beta1"], "absolute"].tolist() == pytest.approx([50, 8], rel=1e-3)
     assert power["relative"].sum() == pytest.approx(1)
-    assert tables["features"]["alpha_over_beta1"][0] == pytest.approx(
-        (50 / 20) / (8 / 51), rel=1e-3
-    )
+    assert tables["features"]["alpha_over_beta1"][0] == pytest.approx((50 / 20) / (8 / 51), rel=1e-3)
     assert "k follows a peak" in tables["aperiodic"]["reason"][0]
 
 
 def test_a_shared_edge_goes_to_the_lower_band():
-    x = 10 * np.sin(2 * np.pi * 8 * np.arange(12_000) / 200) + np.random.default_rng(0).normal(
-        0, 0.05, 12_000
-    )
+    x = 10 * np.sin(2 * np.pi * 8 * np.arange(12_000) / 200) + np.random.default_rng(0).normal(0, 0.05, 12_000)
     power = spectra_of(x, 200, spectra={"taper": "boxcar"})["features"]
     assert power["relative_theta"][0] > 0.999
 
@@ -155,9 +129,7 @@ def test_the_fit_bridges_a_notch(notched_before):
 def test_the_fit_stays_inside_the_pass_band(in_header):
     raw = as_raw([noise(1.5, 250)], ["Cz"], 250).filter(None, 25)
     tables = analyze(
-        raw if in_header else as_raw(raw.get_data() * 1e6, ["Cz"], 250),
-        analyses=["spectra"],
-        preprocess=NO_CLEANING,
+        raw if in_header else as_raw(raw.get_data() * 1e6, ["Cz"], 250), analyses=["spectra"], preprocess=NO_CLEANING
     )
     assert tables["features"]["exponent"][0] == pytest.approx(1.5, abs=0.1)
     gamma = tables["bandpower"].query("band == 'gamma'")

@@ -27,13 +27,9 @@ Y = RNG.normal(CODES * 0.6, 1 + CODES / 2)[:, None]
 X, Z = Y[:, 0] + RNG.normal(size=36), Y + RNG.normal(size=(36, 2))
 FRAME = pd.DataFrame({"y": Y[:, 0], "x": X, "z0": Z[:, 0], "z1": Z[:, 1], "g": CODES})
 TWO = CODES < 2
-CELLS = (
-    RNG.normal(size=(20, 3, 4)) * [1, 1, 2, 3] + RNG.normal(size=(20, 1, 1)) + [[0], [0.3], [0.8]]
-)
+CELLS = RNG.normal(size=(20, 3, 4)) * [1, 1, 2, 3] + RNG.normal(size=(20, 1, 1)) + [[0], [0.3], [0.8]]
 LONG = pd.Series(
-    CELLS.ravel(),
-    pd.MultiIndex.from_product([range(20), range(3), range(4)], names=["s", "a", "b"]),
-    name="y",
+    CELLS.ravel(), pd.MultiIndex.from_product([range(20), range(3), range(4)], names=["s", "a", "b"]), name="y"
 ).reset_index()
 LONG["g"] = LONG["s"] % 2
 
@@ -72,9 +68,7 @@ def test_rank_tests():
         [theirs["U_val"], theirs["p_val"], theirs["RBC"]]
     )
     theirs = pg.wilcoxon(Y[:, 0], method="asymptotic", correction=True).iloc[0]
-    assert numbers(comparisons.wilcoxon(Y)) == pytest.approx(
-        [theirs["W_val"], theirs["p_val"], theirs["RBC"]]
-    )
+    assert numbers(comparisons.wilcoxon(Y)) == pytest.approx([theirs["W_val"], theirs["p_val"], theirs["RBC"]])
     assert numbers(comparisons.kruskal(Y, CODES))[:2] == pytest.approx(
         pg.kruskal(FRAME, "y", "g").iloc[0][["H", "p_unc"]].tolist()
     )
@@ -105,20 +99,14 @@ def test_correlations():
     assert [*numbers(ours)[1:], ours.effect.low[0], ours.effect.high[0]] == pytest.approx(
         [theirs.pvalue, theirs.statistic, *theirs.confidence_interval()]
     )
-    assert numbers(correlations.spearman(Y, X))[:0:-1] == pytest.approx(
-        list(stats.spearmanr(Y[:, 0], X))
-    )
+    assert numbers(correlations.spearman(Y, X))[:0:-1] == pytest.approx(list(stats.spearmanr(Y[:, 0], X)))
     theirs = pg.partial_corr(FRAME, "x", "y", ["z0", "z1"]).iloc[0]
-    assert numbers(correlations.partial_correlation(Y, X, Z))[1:] == pytest.approx(
-        [theirs["p_val"], theirs["r"]]
-    )
+    assert numbers(correlations.partial_correlation(Y, X, Z))[1:] == pytest.approx([theirs["p_val"], theirs["r"]])
 
 
 def test_ancova():
     theirs = anova_lm(smf.ols("y ~ C(g) + z0 + z1", FRAME).fit(), typ=2).loc["C(g)"]
-    assert numbers(correlations.ancova(Y, CODES, Z))[:2] == pytest.approx(
-        [theirs["F"], theirs["PR(>F)"]]
-    )
+    assert numbers(correlations.ancova(Y, CODES, Z))[:2] == pytest.approx([theirs["F"], theirs["PR(>F)"]])
     two = smf.ols("y ~ g + z0 + z1", FRAME[TWO]).fit()
     assert numbers(correlations.ancova(Y[TWO], CODES[TWO], Z[TWO]))[:2] == pytest.approx(
         [two.tvalues["g"], two.pvalues["g"]]
@@ -126,36 +114,25 @@ def test_ancova():
 
 
 def test_repeated_measures_anova():
-    theirs = pg.rm_anova(LONG[LONG["a"] == 0], "y", "b", "s", correction=True, effsize="np2").iloc[
-        0
-    ]
-    assert numbers(repeated.rm_anova(CELLS[:, 0, :, None])) == pytest.approx(
-        theirs[["F", "p_GG_corr", "np2"]].tolist()
-    )
+    theirs = pg.rm_anova(LONG[LONG["a"] == 0], "y", "b", "s", correction=True, effsize="np2").iloc[0]
+    assert numbers(repeated.rm_anova(CELLS[:, 0, :, None])) == pytest.approx(theirs[["F", "p_GG_corr", "np2"]].tolist())
     ours = [
         repeated.mixed_anova(CELLS[..., None], np.zeros(20), between=False, within=w).statistic[0]
         for w in ([0], [1], [0, 1])
     ]
-    assert ours == pytest.approx(
-        AnovaRM(LONG, "y", "s", ["a", "b"]).fit().anova_table["F Value"].tolist()
-    )
+    assert ours == pytest.approx(AnovaRM(LONG, "y", "s", ["a", "b"]).fit().anova_table["F Value"].tolist())
 
 
 def test_mixed_anova():
     theirs, codes = pg.mixed_anova(LONG[LONG["b"] == 0], "y", "a", "s", "g"), np.arange(20.0) % 2
     terms = [(True, []), (False, [0]), (True, [0])]
-    ours = [
-        repeated.mixed_anova(CELLS[:, :, :1], codes, between=b, within=w).statistic[0]
-        for b, w in terms
-    ]
+    ours = [repeated.mixed_anova(CELLS[:, :, :1], codes, between=b, within=w).statistic[0] for b, w in terms]
     assert ours == pytest.approx(theirs["F"].tolist())
 
 
 def test_the_three_way_interaction_is_that_of_a_linear_model():
     within = "C(s) * C(a) + C(s) * C(b) + C(a):C(b)"
-    theirs = anova_lm(
-        smf.ols(f"y ~ {within}", LONG).fit(), smf.ols(f"y ~ {within} + g:C(a):C(b)", LONG).fit()
-    )
+    theirs = anova_lm(smf.ols(f"y ~ {within}", LONG).fit(), smf.ols(f"y ~ {within} + g:C(a):C(b)", LONG).fit())
     ours = repeated.mixed_anova(CELLS[..., None], np.arange(20.0) % 2, between=True, within=[0, 1])
     assert ours.statistic[0] == pytest.approx(theirs["F"][1])
 
@@ -169,25 +146,17 @@ def test_the_mixed_model_is_the_anova_when_no_cell_is_missing():
 def test_max_t_is_scipys_permutation_test():
     values, codes = np.hstack([Y, Z])[TWO], CODES[TWO]
     t = shuffled_t(values, codes, 20_000, 0)
-    np.testing.assert_allclose(
-        t[0], stats.ttest_ind(values[codes == 1], values[codes == 0]).statistic
-    )
+    np.testing.assert_allclose(t[0], stats.ttest_ind(values[codes == 1], values[codes == 0]).statistic)
 
     def largest(rows_a, rows_b):
         return abs(stats.ttest_ind(values[rows_a], values[rows_b]).statistic).max()
 
     theirs = stats.permutation_test(
-        [np.flatnonzero(codes == c) for c in (0, 1)],
-        largest,
-        n_resamples=2000,
-        alternative="greater",
-        rng=0,
+        [np.flatnonzero(codes == c) for c in (0, 1)], largest, n_resamples=2000, alternative="greater", rng=0
     )
     assert max_t_p(t)[1].min() == pytest.approx(theirs.pvalue, abs=0.03)
     values[0, 0] = np.nan
-    np.testing.assert_allclose(
-        flipped_t(values, 9, 0)[0], stats.ttest_1samp(values, 0, nan_policy="omit").statistic
-    )
+    np.testing.assert_allclose(flipped_t(values, 9, 0)[0], stats.ttest_1samp(values, 0, nan_policy="omit").statistic)
     assert shuffled_t(values, codes, 9, 0)[0, 0] == pytest.approx(
         stats.ttest_ind(values[9:, 0], values[1:9, 0]).statistic
     )
@@ -211,16 +180,9 @@ def test_the_classifier_is_linear_discriminant_analysis():
 
 def test_notches_ellipses_and_matching():
     middle, reach = notch(X)
-    assert [middle - reach, middle + reach] == pytest.approx(
-        [boxplot_stats(X)[0][end] for end in ("cilo", "cihi")]
-    )
+    assert [middle - reach, middle + reach] == pytest.approx([boxplot_stats(X)[0][end] for end in ("cilo", "cihi")])
     # Unit circles part at a distance of 2, though their bounding boxes still overlap.
     offsets = np.array([[1.4, 1.43, 1.99, 2.01], [1.4, -1.43, 0, 0]])
-    assert ellipses_apart(offsets, np.ones((2, 4)), np.ones((2, 4))).tolist() == [
-        False,
-        True,
-        False,
-        True,
-    ]
+    assert ellipses_apart(offsets, np.ones((2, 4)), np.ones((2, 4))).tolist() == [False, True, False, True]
     first, second = match_ages(np.array([20.0, 70, 30, 40]), np.array([5.0, 41, 19, 30, 90]), 3, 0)
     assert (first.tolist(), second.tolist()) == ([0, 2, 3], [1, 2, 3])

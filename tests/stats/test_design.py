@@ -46,20 +46,10 @@ def test_adjusted_tests_hold_their_level_under_the_null():
 
 
 def test_effects_have_their_signs_and_every_row_is_whole():
-    frames = shift(
-        shift(shift(null_cohort(60), 5, group="patient"), -3, condition="closed"),
-        "age",
-        analysis="spectra",
-    )
+    frames = shift(shift(shift(null_cohort(60), 5, group="patient"), -3, condition="closed"), "age", analysis="spectra")
     contrasts = [{"name": "back", "group": None, "first": ["open"], "second": ["closed"]}]
-    tests = statistics(frames, contrasts=contrasts, covariates=["age", "group"])["tests"].query(
-        "measure == 'exponent'"
-    )
-    assert (
-        tests[["n", "statistic", "p", "p_adjusted", "effect", "effect_low", "effect_high"]]
-        .notna()
-        .all(axis=None)
-    )
+    tests = statistics(frames, contrasts=contrasts, covariates=["age", "group"])["tests"].query("measure == 'exponent'")
+    assert tests[["n", "statistic", "p", "p_adjusted", "effect", "effect_low", "effect_high"]].notna().all(axis=None)
     assert (
         (tests["effect_low"] <= tests["effect"])
         & (tests["effect"] <= tests["effect_high"])
@@ -83,9 +73,7 @@ def test_runs_are_averaged_and_n_counts_people_with_values():
     frames = null_cohort(10)
     frames["participants"].loc[:1, "age"] = np.nan
     once = statistics(frames)["tests"]
-    frames["measures"] = pd.concat(
-        [frames["measures"].assign(value=frames["measures"]["value"] + d) for d in (-1, 1)]
-    )
+    frames["measures"] = pd.concat([frames["measures"].assign(value=frames["measures"]["value"] + d) for d in (-1, 1)])
     pd.testing.assert_frame_equal(statistics(frames)["tests"], once)
     assert once.groupby(once["term"] == "age")["n"].max().tolist() == [10, 8]
 
@@ -106,10 +94,7 @@ def changed(table, **columns):
         (changed("participants", group="one"), "has 1 levels"),
         (null_cohort(3), "too few people"),
         (null_cohort(1), "too few people"),
-        (
-            null_cohort() | {"participants": null_cohort()["participants"][["subject", "session"]]},
-            "no age",
-        ),
+        (null_cohort() | {"participants": null_cohort()["participants"][["subject", "session"]]}, "no age"),
         (changed("participants", age=np.nan), "too few people"),
         (changed("participants", age=30.0), "constant"),
         (changed("measures", value=1.5), "constant"),
@@ -127,17 +112,10 @@ def test_a_design_that_cannot_support_a_test_skips_it(frames, reason):
 def test_three_groups_and_questionnaire_factors():
     frames, rng = null_cohort(60), np.random.default_rng(0)
     frames["participants"]["group"] = np.resize(["a", "b", "c"], 60)
-    trait = (
-        frames["measures"].query("channel == 'all'").groupby("subject")["value"].mean().to_numpy()
-    )
+    trait = frames["measures"].query("channel == 'all'").groupby("subject")["value"].mean().to_numpy()
     items = {f"item{k}": trait + rng.normal(size=60) for k in range(4)}
     frames["participants"] = frames["participants"].assign(**items)
-    found = statistics(
-        shift(frames, 9, group="c"),
-        settings={"n_factors": 1},
-        items=list(items),
-        covariates=["group"],
-    )
+    found = statistics(shift(frames, 9, group="c"), settings={"n_factors": 1}, items=list(items), covariates=["group"])
     tukey = found["tests"].query("test == 'tukey_hsd'").groupby("contrast")["p_adjusted"].max()
     assert (tukey < 0.05).to_dict() == {"b - a": False, "c - a": True, "c - b": True}
     assert (found["tests"].query("term == 'factor_1'")["effect"] > 0.4).tolist() == [True, True]
@@ -174,6 +152,4 @@ def test_every_verdict_can_be_reached():
     )
     assert verdicts["q falls with age"] == "contradicted"
     assert verdicts["The aperiodic exponent is lower in older people"] == "inconclusive"
-    assert (
-        verdicts["q is higher in ADHD"] == verdicts["Rényi curves differ by sex"] == "not testable"
-    )
+    assert verdicts["q is higher in ADHD"] == verdicts["Rényi curves differ by sex"] == "not testable"

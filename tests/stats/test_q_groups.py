@@ -24,10 +24,7 @@ def histograms(models, rng, n=20_000):
 def sample():
     rng = np.random.default_rng(0)
     q = rng.uniform(1.15, 1.3, 30)
-    models = [
-        QExponential(np.exp(rng.normal(6 - 8 * own, 0.3)), rng.normal(2, 0.1), 1.4, own)
-        for own in q
-    ]
+    models = [QExponential(np.exp(rng.normal(6 - 8 * own, 0.3)), rng.normal(2, 0.1), 1.4, own) for own in q]
     counts = histograms(models, rng)
     return Sample(FITTER, [str(n) for n in range(30)], counts, [FITTER.fit(own) for own in counts])
 
@@ -52,18 +49,12 @@ def test_with_random_labels_only_the_papers_method_beats_chance(data):
 def test_honest_methods_never_see_the_test_persons_label(sample, name):
     predict, labels = procedure(sample, name), np.arange(30) % 2
     for person in range(30):
-        assert (
-            predict(np.where(np.arange(30) == person, 1 - labels, labels))[person]
-            == predict(labels)[person]
-        )
+        assert predict(np.where(np.arange(30) == person, 1 - labels, labels))[person] == predict(labels)[person]
 
 
 def test_the_permutation_p_is_valid_and_finds_a_real_difference(sample):
     rng, predict = np.random.default_rng(2), procedure(sample, "free_fit")
-    p = [
-        classification.evaluate(predict, rng.permutation(np.arange(30) % 2), 99, seed).p
-        for seed in range(150)
-    ]
+    p = [classification.evaluate(predict, rng.permutation(np.arange(30) % 2), 99, seed).p for seed in range(150)]
     assert np.mean(np.array(p) <= 0.05) <= 0.09
     real = (sample.points()[:, 1] > np.median(sample.points()[:, 1])).astype(int)
     assert classification.evaluate(predict, real, 99, 0).p == 0.01
@@ -74,11 +65,7 @@ def test_a_new_person_is_placed_by_trying_each_groups_lines(lines):
     rng, models = np.random.default_rng(0), []
     for group, c, q in [("typical", 1.5, 1.8)] * 8 + [("adhd", 1.9, 1.85)] * 9:
         own, q = PUBLISHED_LINES[group, "task"], rng.normal(q, 0.03)
-        models.append(
-            QExponential(
-                np.exp(np.polyval(own.ln_b, q)), rng.normal(c, 0.02), np.polyval(own.h, q), q
-            )
-        )
+        models.append(QExponential(np.exp(np.polyval(own.ln_b, q)), rng.normal(c, 0.02), np.polyval(own.h, q), q))
     subjects = [f"s{n:02}" for n in range(17)]
     intervals = pd.DataFrame(
         histograms(models, rng, 400_000),
@@ -88,20 +75,12 @@ def test_a_new_person_is_placed_by_trying_each_groups_lines(lines):
     frames = {
         "intervals": intervals.stack().rename("count").reset_index().assign(condition="task"),
         "participants": pd.DataFrame(
-            {
-                "subject": subjects,
-                "session": "n/a",
-                "group": ["typical"] * 8 + ["ADHD"] * 8 + [None],
-            }
+            {"subject": subjects, "session": "n/a", "group": ["typical"] * 8 + ["ADHD"] * 8 + [None]}
         ),
         "qfit": conform("qfit", pd.DataFrame()),
     }
     settings = resolve(
-        {
-            "qstat": {"upper": [0.5, 4, 5, 3]},
-            "second_fit": {"lines": lines},
-            "statistics": {"permutations": 39},
-        }
+        {"qstat": {"upper": [0.5, 4, 5, 3]}, "second_fit": {"lines": lines}, "statistics": {"permutations": 39}}
     )
     found = q_group_tables(frames, Design(["task"], {"group": ["ADHD", "typical"]}), settings)
     assert found["placement"].query("nearest and subject == 's16'")["level"].tolist() == ["ADHD"]
@@ -128,15 +107,13 @@ def test_a_low_c_in_one_channel_excludes_the_person():
 
 
 def clusters(centres, seed):
-    values = np.random.default_rng(seed).multivariate_normal(
-        [0, 0], [[1, -0.6], [-0.6, 1]], 60
-    ) + np.resize(centres, (60, 2))
+    values = np.random.default_rng(seed).multivariate_normal([0, 0], [[1, -0.6], [-0.6, 1]], 60) + np.resize(
+        centres, (60, 2)
+    )
     points = pd.DataFrame(values, columns=["c", "q"]).assign(subject=range(60), condition="x")
     labels = pd.DataFrame({"group": np.arange(60) % len(centres), "other": np.arange(60) < 30})
     return (
-        cluster_points(points, labels, 0)["cluster_summary"]
-        .fillna({"of": ""})
-        .set_index(["quantity", "of"])["value"]
+        cluster_points(points, labels, 0)["cluster_summary"].fillna({"of": ""}).set_index(["quantity", "of"])["value"]
     )
 
 
@@ -147,9 +124,4 @@ def test_one_cloud_is_one_cluster():
 def test_separate_clouds_are_found_stable_and_agree_with_their_groups():
     found = clusters([[0, 0], [9, 0], [3, 9]], 0)
     assert found["n_clusters", ""] == 3
-    assert (
-        min(found["stability", ""], found["agreement", "group"])
-        > 0.9
-        > 0.1
-        > found["agreement", "other"]
-    )
+    assert min(found["stability", ""], found["agreement", "group"]) > 0.9 > 0.1 > found["agreement", "other"]

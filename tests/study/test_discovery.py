@@ -21,19 +21,9 @@ def identities(recordings, **settings):
 
 
 def test_the_lemon_layout(tmp_path):
-    touch(
-        tmp_path,
-        *(
-            f"sub-03230{n}_{eyes}.{end}"
-            for n in (1, 2)
-            for eyes in ("EC", "EO")
-            for end in ("set", "fdt")
-        ),
-    )
+    touch(tmp_path, *(f"sub-03230{n}_{eyes}.{end}" for n in (1, 2) for eyes in ("EC", "EO") for end in ("set", "fdt")))
     study = plan_study(packaged("config/studies/attractors.yaml") | {"recordings": str(tmp_path)})
-    assert [(e.subject, e.condition, len(e.selection.files())) for e in study.entries.values()][
-        :2
-    ] == [
+    assert [(e.subject, e.condition, len(e.selection.files())) for e in study.entries.values()][:2] == [
         ("sub-032301", "eyes_closed", 2),
         ("sub-032301", "eyes_open", 2),
     ]
@@ -41,14 +31,7 @@ def test_the_lemon_layout(tmp_path):
 
 def test_odd_names_in_paths(tmp_path):
     folder = tmp_path / "my {raw} data [é]"
-    touch(
-        folder,
-        "A/José M._rest.EDF",
-        "A/p_1.v2_rest.edf",
-        "B/{x}_task.edf",
-        "B/._{x}_task.edf",
-        ".DS_Store",
-    )
+    touch(folder, "A/José M._rest.EDF", "A/p_1.v2_rest.edf", "B/{x}_task.edf", "B/._{x}_task.edf", ".DS_Store")
     assert identities(folder / "{Group}/{subject}_{condition}.edf") == [
         ("José M.", "rest", "A"),
         ("p_1.v2", "rest", "A"),
@@ -64,23 +47,11 @@ def test_listed_conditions_settle_where_a_name_divides(tmp_path):
         ("p_1", "task"),
     ]
     with pytest.raises(StudyError, match="Did you mean '2'"):
-        identities(
-            tmp_path / "{subject}_{condition}.edf", conditions=[{"name": "task", "label": 22}]
-        )
+        identities(tmp_path / "{subject}_{condition}.edf", conditions=[{"name": "task", "label": 22}])
 
 
 def test_a_plain_folder_has_a_person_per_file(tmp_path):
-    touch(
-        tmp_path,
-        "a.edf",
-        "b.vhdr",
-        "b.eeg",
-        "b.vmrk",
-        "more/c.fif",
-        "more/c-1.fif",
-        "notes.txt",
-        "._a.edf",
-    )
+    touch(tmp_path, "a.edf", "b.vhdr", "b.eeg", "b.vmrk", "more/c.fif", "more/c-1.fif", "notes.txt", "._a.edf")
     assert identities(tmp_path) == [("a", "n/a"), ("b", "n/a"), ("c", "n/a")]
 
 
@@ -118,41 +89,22 @@ def test_faults_in_a_sheet(tmp_path, sheet, message):
 
 def test_file_names_are_safe_and_distinct():
     rng = np.random.default_rng(0)
-    labels = {
-        tuple("".join(rng.choice(list("a1_-./ é{"), rng.integers(1, 5))) for _ in range(2))
-        for _ in range(3000)
-    }
-    names = {
-        Entry(Selection(()), subject, condition=condition).name for subject, condition in labels
-    }
+    labels = {tuple("".join(rng.choice(list("a1_-./ é{"), rng.integers(1, 5))) for _ in range(2)) for _ in range(3000)}
+    names = {Entry(Selection(()), subject, condition=condition).name for subject, condition in labels}
     assert len(names) == len(labels)
     assert all(re.fullmatch(r"sub-[A-Za-z0-9_+-]+", name) for name in names)
 
 
 def test_common_channels_rate_and_length():
     def facts(names, sfreq):
-        signal = {
-            "sfreq": sfreq,
-            "n_samples": 62 * sfreq,
-            "calibrated": True,
-            "intracranial": False,
-        }
+        signal = {"sfreq": sfreq, "n_samples": 62 * sfreq, "calibrated": True, "intracranial": False}
         return {"recorded": names, "signal": signal, "reason": ""}
 
     found = common_ground(
-        {"a": facts(["Cz", "Pz"], 500), "b": facts(["Cz", "Fz"], 128), "c": {"reason": "x"}},
-        "exclude",
+        {"a": facts(["Cz", "Pz"], 500), "b": facts(["Cz", "Fz"], 128), "c": {"reason": "x"}}, "exclude"
     )
-    assert (found["usable"], found["channels"], found["sfreq"], len(found["warnings"])) == (
-        ["a", "b"],
-        ["Cz"],
-        128,
-        2,
-    )
-    lengths = [
-        series_length(s, resolve({})["attractors"])
-        for s in ([62, 180], [5, 400], [50] + [400] * 20, [5])
-    ]
+    assert (found["usable"], found["channels"], found["sfreq"], len(found["warnings"])) == (["a", "b"], ["Cz"], 128, 2)
+    lengths = [series_length(s, resolve({})["attractors"]) for s in ([62, 180], [5, 400], [50] + [400] * 20, [5])]
     assert lengths == [140, 896, 896, 100]
 
 
@@ -169,10 +121,7 @@ def test_download_names_are_expanded_and_stay_in_their_folder():
         ("S001R01.edf S001R02.edf S002R01.edf", "{subject}R{condition}.edf"),
         ("patient_01.edf patient_02.edf control_01.edf", "{subject}.edf"),
         ("A/v1.mat A/v2.mat B/v3.mat B/v4.mat", "{group}/{subject}.mat"),
-        (
-            ("p1/rest.edf p1/task.edf p2/rest.edf p2/task.edf p3/rest.edf"),
-            "{subject}/{condition}.edf",
-        ),
+        (("p1/rest.edf p1/task.edf p2/rest.edf p2/task.edf p3/rest.edf"), "{subject}/{condition}.edf"),
         ("a.edf b.bdf", None),
     ],
 )
@@ -190,14 +139,7 @@ def test_init_reports_and_writes_a_study_that_plans(tmp_path, capsys):
     said = capsys.readouterr().out
     assert all(
         text in said
-        for text in (
-            "2 people",
-            "open (2)",
-            "200 Hz",
-            "Fp1",
-            "age, sex",
-            "p2_shut.edf will be left out: it is empty",
-        )
+        for text in ("2 people", "open (2)", "200 Hz", "Fp1", "age, sex", "p2_shut.edf will be left out: it is empty")
     )
     study = plan_study(yaml.safe_load((tmp_path / "study.yaml").read_bytes()))
     assert (len(study.entries), study.people()[1].groups) == (4, {"sex": ["F", "M"]})

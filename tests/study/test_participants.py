@@ -29,13 +29,9 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, seed):
     rng = np.random.default_rng(seed)
     delimiter, space = rng.choice([",", ";", "\t"]), rng.choice(["", " ", "\u00a0"])
     mark = "." if delimiter == "," else rng.choice([".", ","])
-    lines = [
-        delimiter.join(space + cell.replace(".", mark) + space for cell in row) for row in TABLE
-    ]
+    lines = [delimiter.join(space + cell.replace(".", mark) + space for cell in row) for row in TABLE]
     lines.insert(rng.integers(1, 4), rng.choice(["", delimiter * 3]))
-    text = rng.choice(["", "Participants\n", "Study 2, wave 1\n\n"]) + rng.choice(
-        ["\n", "\r\n", "\r"]
-    ).join(lines)
+    text = rng.choice(["", "Participants\n", "Study 2, wave 1\n\n"]) + rng.choice(["\n", "\r\n", "\r"]).join(lines)
     found, _ = people(tmp_path, text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])))
     assert (found.columns, found.warnings) == (PEOPLE, [])
 
@@ -44,8 +40,7 @@ def test_random_bytes_give_a_table_or_a_study_error(tmp_path):
     rng, read = np.random.default_rng(0), 0
     for _ in range(300):
         (tmp_path / "t.csv").write_bytes(
-            b"id,age\n" * rng.integers(2)
-            + bytes(rng.choice(list(b'a1,;"\n\r\x00\xff\xfe\t'), 30).tolist())
+            b"id,age\n" * rng.integers(2) + bytes(rng.choice(list(b'a1,;"\n\r\x00\xff\xfe\t'), 30).tolist())
         )
         try:
             read += "id" in read_spreadsheet(tmp_path / "t.csv", ["id"]).columns
@@ -62,9 +57,7 @@ def test_xlsx(tmp_path):
     assert people(tmp_path, tmp_path / "people.xlsx")[0].columns == PEOPLE
 
 
-@pytest.mark.parametrize(
-    ("column", "first"), [("participant_id", "sub-01"), ("ID", "1"), ("Subject", "01")]
-)
+@pytest.mark.parametrize(("column", "first"), [("participant_id", "sub-01"), ("ID", "1"), ("Subject", "01")])
 def test_subjects_are_matched_when_that_is_unambiguous(tmp_path, column, first):
     found, _ = people(tmp_path, f"{column},age\n{first},30\n02,40")
     assert (found.keys[0][0], found.columns["age"]) == ("01", [30, 40])
@@ -95,9 +88,7 @@ def test_levels_missing_values_and_ages_that_are_no_numbers(tmp_path):
 
 def test_rows_by_session_and_conflicts(tmp_path):
     files, pattern = ("1_a.edf", "1_b.edf"), "{subject}_{session}.edf"
-    assert people(tmp_path, "id,session,age\n1,ses-a,30\n1,b,31", files, pattern)[0].columns[
-        "age"
-    ] == [30, 31]
+    assert people(tmp_path, "id,session,age\n1,ses-a,30\n1,b,31", files, pattern)[0].columns["age"] == [30, 31]
     with pytest.raises(StudyError, match=r"row 3 .* '31', which conflicts with '30'"):
         people(tmp_path, "id,age\n1,30\n1,31", files, pattern)
 
@@ -106,9 +97,7 @@ def test_a_number_is_cut_into_groups_and_columns_are_checked(tmp_path):
     cut = {"name": "Stage", "column": "Age", "edges": [60], "labels": ["young", "older"]}
     found, design = people(tmp_path, "id,age\n01,59\n02,60", cuts=[cut])
     assert found.columns["stage"] == design.groups["stage"] == ["young", "older"]
-    with pytest.raises(
-        StudyError, match=r"statistics\.correlates names 'agee'.*Did you mean 'age'"
-    ):
+    with pytest.raises(StudyError, match=r"statistics\.correlates names 'agee'.*Did you mean 'age'"):
         people(tmp_path, "id,age\n01,59", correlates=["agee"])
 
 

@@ -32,25 +32,16 @@ def test_wrong_settings_are_named(settings, message):
 
 def test_numbers_given_as_text_are_read():
     settings = resolve(
-        {
-            "study": 2024,
-            "renyi": {"dimensions": ["3"]},
-            "preprocess": {"highpass_hz": "1e-1", "mask_flat": "false"},
-        }
+        {"study": 2024, "renyi": {"dimensions": ["3"]}, "preprocess": {"highpass_hz": "1e-1", "mask_flat": "false"}}
     )
     assert (settings["study"], settings["renyi"]["dimensions"]) == ("2024", [3])
-    assert (settings["preprocess"]["highpass_hz"], settings["preprocess"]["mask_flat"]) == (
-        0.1,
-        False,
-    )
+    assert (settings["preprocess"]["highpass_hz"], settings["preprocess"]["mask_flat"]) == (0.1, False)
 
 
 def test_every_setting_is_in_the_schema_and_is_used():
     schema = packaged("workflow/schemas/config.schema.yaml")["properties"]
     sources = [*PACKAGE.rglob("*.py"), *ROOT.glob("scripts/*.py"), *ROOT.glob("workflow/rules/*")]
-    code = "".join(
-        file.read_text(encoding="utf-8") for file in sources if file.name != "settings.py"
-    )
+    code = "".join(file.read_text(encoding="utf-8") for file in sources if file.name != "settings.py")
     defaults = packaged("config/config.yaml")
     assert defaults.keys() == schema.keys()
     for section, values in defaults.items():
@@ -59,9 +50,7 @@ def test_every_setting_is_in_the_schema_and_is_used():
         assert [key for key in keys if not re.search(rf"""["']{key}["']""", code)] == []
 
 
-@pytest.mark.parametrize(
-    "preset", sorted((ROOT / "config/studies").glob("*.yaml")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("preset", sorted((ROOT / "config/studies").glob("*.yaml")), ids=lambda path: path.stem)
 def test_presets_are_valid(preset):
     assert resolve(yaml.safe_load(preset.read_bytes()))["study"] == preset.stem
 

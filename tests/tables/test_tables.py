@@ -12,9 +12,7 @@ from eegcomplexity.tables.verify import verify
 
 def test_text_stays_text_in_a_spreadsheet_and_reads_back(tmp_path):
     notes = ["=1+1", "@x", "'=y", "<b>", 'a\t"b"', "-3"]
-    frame = pd.DataFrame(
-        {"subject": ["01", "NA", "1", "1.0", "1e3", "nan"], "session": "n/a", "=note": notes}
-    )
+    frame = pd.DataFrame({"subject": ["01", "NA", "1", "1.0", "1e3", "nan"], "session": "n/a", "=note": notes})
     write_table(tmp_path / "participants.tsv", "participants", frame, {"=note": Column("", "text")})
     cells = (tmp_path / "participants.tsv").read_text().replace("\n", "\t").split("\t")
     assert not [cell for cell in cells if cell.startswith(("=", "@"))]
@@ -42,10 +40,7 @@ def test_a_failed_write_leaves_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (
-            lambda rows: rows.assign(q=[1.2, 1.31]),
-            r"'q' moved in 1 of 2 rows, such as from 1\.3 to 1\.31 at subject b",
-        ),
+        (lambda rows: rows.assign(q=[1.2, 1.31]), r"'q' moved in 1 of 2 rows, such as from 1\.3 to 1\.31 at subject b"),
         (lambda rows: rows.assign(q=[1.2, None]), "'q' moved"),
         (lambda rows: rows.assign(status="not_fitted"), "'status' moved in 2"),
         (lambda rows: rows[:1], "1 rows are gone, such as subject b"),
@@ -63,9 +58,7 @@ def test_verify_names_what_moved(tmp_path, change, message):
         verify(fresh, str(tmp_path / "old"))
 
 
-@pytest.mark.parametrize(
-    ("reference", "message"), [(".", "own results"), ("nowhere", "holds no results")]
-)
+@pytest.mark.parametrize(("reference", "message"), [(".", "own results"), ("nowhere", "holds no results")])
 def test_verify_refuses_a_comparison_that_cannot_fail(tmp_path, reference, message):
     write_table(tmp_path / "tables/qfit.tsv", "qfit", pd.DataFrame())
     with pytest.raises(StudyError, match=message):

@@ -34,17 +34,13 @@ def demo(tmp_path_factory):
     ],
 )
 def test_the_planted_effects_are_found(demo, measure, test, term, channel, sign):
-    rows = read_table(
-        demo / "stats/tests.tsv", measure=measure, test=test, term=term, channel=channel
-    )
+    rows = read_table(demo / "stats/tests.tsv", measure=measure, test=test, term=term, channel=channel)
     assert len(rows)
     assert ((rows["effect"] * sign > 0) & (rows["p_adjusted"] < 0.01)).all()
 
 
 def test_sex_has_no_planted_effect_and_none_is_found(demo):
-    assert (
-        read_table(demo / "stats/tests.tsv", term="sex", test="welch_t")["p_adjusted"].min() > 0.05
-    )
+    assert read_table(demo / "stats/tests.tsv", term="sex", test="welch_t")["p_adjusted"].min() > 0.05
 
 
 def test_every_table_is_sorted_described_and_has_no_repeated_key(demo):
@@ -68,11 +64,7 @@ def test_every_figure_is_drawn_and_has_a_caption(demo):
 
 def test_provenance_and_terminal(demo):
     record = json.loads((demo / "provenance.json").read_bytes())
-    assert (record["simulated"], record["format_version"], len(record["inputs_sha256"])) == (
-        True,
-        1,
-        41,
-    )
+    assert (record["simulated"], record["format_version"], len(record["inputs_sha256"])) == (True, 1, 41)
     assert {"numpy", "mne", "snakemake"} <= record["packages"].keys()
     lines = (demo.parents[1] / "terminal").read_text().splitlines()
     assert any("jobs done" in line for line in lines)
@@ -80,9 +72,7 @@ def test_provenance_and_terminal(demo):
 
 
 def test_the_report_loads_offline_without_errors_and_sorts(demo):
-    browser_path = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
+    browser_path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if browser_path is None:
         pytest.skip("Chromium is not on PATH")
     problems, address = [], (demo / "report.html").as_uri()
@@ -92,17 +82,11 @@ def test_the_report_loads_offline_without_errors_and_sorts(demo):
         page.on("pageerror", problems.append)
         page.on(
             "request",
-            lambda request: (
-                request.url == address
-                or request.url.startswith("data:")
-                or problems.append(request.url)
-            ),
+            lambda request: request.url == address or request.url.startswith("data:") or problems.append(request.url),
         )
         page.goto(address)
         assert page.inner_text("body").startswith("Simulated data")
-        assert page.evaluate(
-            "[...document.images].filter(image => image.naturalWidth).length"
-        ) == len(GALLERY)
+        assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == len(GALLERY)
         table = page.locator("table.sortable").first
         table.get_by_text("q_mean").click()
         means = [float(text) for text in table.locator("td:nth-child(4)").all_inner_texts()]

@@ -18,9 +18,7 @@ from ..runs import REFERENCE_STUDY, contents, snakemake
 
 pytestmark = pytest.mark.xdist_group("installed")
 
-STUDY = yaml.safe_load(REFERENCE_STUDY.read_bytes()) | {
-    "reference": str(REFERENCE_STUDY.with_name("results"))
-}
+STUDY = yaml.safe_load(REFERENCE_STUDY.read_bytes()) | {"reference": str(REFERENCE_STUDY.with_name("results"))}
 
 
 def run(*command, **options):
@@ -67,15 +65,9 @@ def test_each_environment_is_enough_for_its_rules(checkout_run, tmp_path, name):
     for package in host.glob("snakemake*"):
         (lent / package.name).symlink_to(package)
     rules = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
-    scripts = set(re.findall(rf'envs/{name}\.yaml".*?scripts/(\w+\.py)', rules, re.DOTALL)) - {
-        "download.py"
-    }
+    scripts = set(re.findall(rf'envs/{name}\.yaml".*?scripts/(\w+\.py)', rules, re.DOTALL)) - {"download.py"}
     work = shutil.copytree(checkout_run, tmp_path / "work")
-    run(
-        python,
-        "-c",
-        (f"import sys; sys.path.append('{ROOT}/workflow'); import {LAZY_IMPORTS[name]}"),
-    )
+    run(python, "-c", (f"import sys; sys.path.append('{ROOT}/workflow'); import {LAZY_IMPORTS[name]}"))
     for script in sorted(scripts):
         job = min(work.glob(f".snakemake/scripts/*.{script}"))
         job.write_text(job.read_text().replace(repr(str(host)), repr(str(lent))))
@@ -94,28 +86,12 @@ LAZY_IMPORTS = {
 
 
 def test_the_wheel_runs_a_study_to_the_same_bytes_on_another_core_count(checkout_run, tmp_path):
-    run(
-        sys.executable,
-        "-m",
-        "hatchling",
-        "build",
-        "--target",
-        "wheel",
-        "--directory",
-        tmp_path,
-        cwd=ROOT,
-    )
+    run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path, cwd=ROOT)
     tools = environment(
-        tmp_path / "env",
-        *tmp_path.glob("*.whl"),
-        "--constraint",
-        ROOT / "envs/requirements.lock",
-        "--compile-bytecode",
+        tmp_path / "env", *tmp_path.glob("*.whl"), "--constraint", ROOT / "envs/requirements.lock", "--compile-bytecode"
     )
     bare = {"cwd": tmp_path, "env": {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}}
-    assert "report.html" in run(
-        tools / "eeg-complexity", "run", REFERENCE_STUDY, "--cores", "3", **bare
-    )
+    assert "report.html" in run(tools / "eeg-complexity", "run", REFERENCE_STUDY, "--cores", "3", **bare)
     assert contents(tmp_path / "results/reference") == contents(checkout_run / "results/reference")
     assert "4 people" in run(tools / "eeg-complexity", "init", "results/reference/raw", **bare)
     program = (

@@ -28,13 +28,9 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("messy")
     raw = folder / "raw {x}"
     write_edf(raw / "José {1}.v2.edf", eeg(30), patient="X F 02-MAY-1951 Secret_Name")
-    as_raw(eeg(30, 400, 1, NAMES[1:]), ["FZ", "T3", "Cz", "Pz", "O1"], 400).export(
-        raw / "fast.vhdr"
-    )
+    as_raw(eeg(30, 400, 1, NAMES[1:]), ["FZ", "T3", "Cz", "Pz", "O1"], 400).export(raw / "fast.vhdr")
     (raw / "broken.edf").write_text("<html>Not found</html>")
-    (folder / "people.csv").write_text(
-        (f"id;group\nJosé {{1}}.v2;{HOSTILE}\nfast;=1+1\n"), encoding="cp1252"
-    )
+    (folder / "people.csv").write_text((f"id;group\nJosé {{1}}.v2;{HOSTILE}\nfast;=1+1\n"), encoding="cp1252")
     (folder / "terminal").write_text(snakemake(folder, **STUDY))
     return folder
 
@@ -46,19 +42,12 @@ def table(folder, name, **where):
 def test_a_bad_file_is_left_out_and_the_terminal_says_so(folder):
     last = "\n".join((folder / "terminal").read_text().splitlines()[-5:])
     assert all(text in last for text in ("1 was excluded", "quality.tsv", "report.html"))
-    assert (
-        "broken.edf: it is a web page"
-        in table(folder, "quality", status="excluded")["reason"].item()
-    )
-    assert [
-        len(mne.io.read_raw(file).ch_names) for file in sorted(folder.glob("results/*/filtered/*"))
-    ] == [6, 5]
+    assert "broken.edf: it is a web page" in table(folder, "quality", status="excluded")["reason"].item()
+    assert [len(mne.io.read_raw(file).ch_names) for file in sorted(folder.glob("results/*/filtered/*"))] == [6, 5]
 
 
 def test_pooling_uses_the_common_channels_and_patterns_the_common_rate(folder):
-    fits = table(folder, "qfit", estimator="likelihood", subject="José {1}.v2").set_index(
-        "channel"
-    )["n_intervals"]
+    fits = table(folder, "qfit", estimator="likelihood", subject="José {1}.v2").set_index("channel")["n_intervals"]
     assert fits["all"] == fits[NAMES[1:]].sum()
     assert set(table(folder, "renyi_channels")["sfreq"]) == {200}
     report = (folder / "results/my study/report.html").read_text()
@@ -71,17 +60,13 @@ def test_users_text_is_escaped_and_header_names_go_nowhere(folder):
     assert "&lt;img src=x" in report
     assert "<img src=x" not in report
     assert "\t'=1+1" in (folder / "results/my study/tables/features.tsv").read_text()
-    assert not [
-        file
-        for file in folder.glob("results/**/*")
-        if file.is_file() and b"Secret" in file.read_bytes()
-    ]
+    assert not [file for file in folder.glob("results/**/*") if file.is_file() and b"Secret" in file.read_bytes()]
 
 
 def test_analyze_gives_the_workflows_numbers(folder):
-    ours = analyze(mne.io.read_raw(folder / "raw {x}/José {1}.v2.edf"), analyses=["qstat"])[
-        "qfit"
-    ].query("channel != 'all'")
+    ours = analyze(mne.io.read_raw(folder / "raw {x}/José {1}.v2.edf"), analyses=["qstat"])["qfit"].query(
+        "channel != 'all'"
+    )
     theirs = table(folder, "qfit", subject="José {1}.v2").query("channel != 'all'")
     assert ours["q"].tolist() == pytest.approx(theirs["q"].tolist(), rel=1e-6, nan_ok=True)
 
@@ -109,8 +94,6 @@ def test_no_usable_recording_fails_with_the_causes(tmp_path):
 
 def test_a_wrong_setting_stops_the_run_with_one_message(tmp_path):
     said = snakemake(tmp_path, fails=True, recordings=".", renyi={"dimension": [3]})
-    assert said.splitlines()[-1] == (
-        "Error: Unknown setting 'renyi.dimension'. Did you mean 'dimensions'?"
-    )
+    assert said.splitlines()[-1] == ("Error: Unknown setting 'renyi.dimension'. Did you mean 'dimensions'?")
     assert "Traceback" not in said
     assert not (tmp_path / "results").exists()

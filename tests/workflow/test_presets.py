@@ -25,10 +25,7 @@ def test_arithmetic_is_downloaded_verified_and_fitted(data, tmp_path):
     names = [f"Subject0{n}_{c}.edf" for n in (1, 3) for c in (1, 2)] + ["subject-info.csv"]
     files = {name: (data / "arithmetic" / name).read_bytes() for name in names}
     with publisher(files, cut={names[0]: 1}) as (url, requests):
-        study = preset("arithmetic") | {
-            "download": {"url": url, "files": names},
-            "analyses": ["qstat"],
-        }
+        study = preset("arithmetic") | {"download": {"url": url, "files": names}, "analyses": ["qstat"]}
         snakemake(tmp_path, "tables", **study)
     assert len(requests) == 7
     features = read_table(tmp_path / "results/arithmetic/tables/features.tsv")
@@ -39,31 +36,23 @@ def test_arithmetic_is_downloaded_verified_and_fitted(data, tmp_path):
         ["rest", 17],
     ]
     assert features["q"].between(1.05, 1.45).all()
-    assert "download" not in planned(
-        tmp_path / "local", **study | {"recordings": str(data / "arithmetic")}
-    )
+    assert "download" not in planned(tmp_path / "local", **study | {"recordings": str(data / "arithmetic")})
 
 
 def test_a_part_of_the_atlas_runs_to_its_report(data, tmp_path):
     (tmp_path / "atlas/REM_AllRegions").mkdir(parents=True)
-    shutil.copytree(
-        data / "ieeg-atlas/Information",
-        tmp_path / "atlas/Information",
-        copy_function=shutil.copyfile,
-    )
+    shutil.copytree(data / "ieeg-atlas/Information", tmp_path / "atlas/Information", copy_function=shutil.copyfile)
     shutil.copyfile(
-        data / "ieeg-atlas/REM_AllRegions/Precuneus_R.edf",
-        tmp_path / "atlas/REM_AllRegions/Precuneus_R.edf",
+        data / "ieeg-atlas/REM_AllRegions/Precuneus_R.edf", tmp_path / "atlas/REM_AllRegions/Precuneus_R.edf"
     )
     study = preset("ieeg-atlas") | {"recordings": "atlas", "statistics": {"matched_people": 2}}
     snakemake(tmp_path, **study | {"renyi": study["renyi"] | {"dimensions": [5], "scan_delays": 2}})
     results = tmp_path / "results/ieeg-atlas"
-    assert read_table(results / "tables/renyi_peak.tsv")[
-        ["delay", "n_channels"]
-    ].to_numpy().tolist() == [[1, 32], [10, 32]]
-    assert {"Precuneus L", "all"} <= set(
-        read_table(results / "stats/renyi_comparison.tsv")["region"]
-    )
+    assert read_table(results / "tables/renyi_peak.tsv")[["delay", "n_channels"]].to_numpy().tolist() == [
+        [1, 32],
+        [10, 32],
+    ]
+    assert {"Precuneus L", "all"} <= set(read_table(results / "stats/renyi_comparison.tsv")["region"])
     assert (results / "figures/renyi-regions.pdf").is_file()
 
 
@@ -71,20 +60,14 @@ def test_the_public_adhd_cohort_is_flagged_for_its_mains(data):
     study = plan_study(preset("adhd-public") | {"recordings": str(data / "adhd")})
     entries, rows = list(study.entries.values()), []
     for entry in entries:
-        quality = read(
-            entry.selection,
-            matrix=study.settings["matrix"],
-            preprocess=study.settings["preprocess"],
-        )[1].quality
-        rows.append(
-            entry.identity | {key: quality[key] for key in ("status", *RECORDING_VARIABLES)}
-        )
+        quality = read(entry.selection, matrix=study.settings["matrix"], preprocess=study.settings["preprocess"])[
+            1
+        ].quality
+        rows.append(entry.identity | {key: quality[key] for key in ("status", *RECORDING_VARIABLES)})
     quality = conform("quality", pd.DataFrame(rows))
     frames = {
         "quality": quality,
-        "participants": pd.DataFrame(
-            [{"subject": e.subject, "session": e.session, **e.fields} for e in entries]
-        ),
+        "participants": pd.DataFrame([{"subject": e.subject, "session": e.session, **e.fields} for e in entries]),
         "measures": quality.assign(analysis="spectra", measure="none", channel="all", value=0.0),
     }
     assert frames["participants"]["group"].value_counts().to_dict() == {"Control": 33, "ADHD": 27}

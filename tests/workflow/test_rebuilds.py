@@ -47,10 +47,7 @@ def test_a_second_run_does_nothing(built):
     [
         ({"renyi": {"dimensions": [4], "scan_delays": 0}}, RENYI),
         ({"qstat": {"estimator": "least_squares"}}, {"compare_q_groups", *AFTER_TABLES}),
-        (
-            {"qstat": {"resamples": 50}},
-            {"fit_intervals", "gather_qstat", "compare_q_groups", *AFTER_TABLES},
-        ),
+        ({"qstat": {"resamples": 50}}, {"fit_intervals", "gather_qstat", "compare_q_groups", *AFTER_TABLES}),
         ({"attractors": {"lags": 30}}, {"embed_attractors", "gather_attractors", *AFTER_TABLES}),
     ],
 )
@@ -99,9 +96,12 @@ def test_people_and_recordings_change_without_refitting_the_others(built):
     after = stamps(results)
     assert before.items() <= after.items()
     assert len(after.keys() - before.keys()) == len(before) / 2
-    assert [
-        line.split("\t")[4] for line in (results / "tables/features.tsv").read_text().splitlines()
-    ] == ["age", "21", "30", "40"]
+    assert [line.split("\t")[4] for line in (results / "tables/features.tsv").read_text().splitlines()] == [
+        "age",
+        "21",
+        "30",
+        "40",
+    ]
     (built / "raw/c.edf").unlink()
     (built / "people.csv").write_text("subject,age\na,20\nb,30\nc,40\n")
     snakemake(built, "statistics", **STUDY)

@@ -38,9 +38,7 @@ def analyze(raw: Any, **settings: Any) -> Frames:
     `settings` are those of a study file, such as `analyses=["qstat"]` or `renyi={"dimensions": [4]}`.
     """
     own = resolve(settings)
-    signal, account = preprocess(
-        load_source(source_from_raw(raw), Part(""), Selection(()), own), own["preprocess"]
-    )
+    signal, account = preprocess(load_source(source_from_raw(raw), Part(""), Selection(()), own), own["preprocess"])
     tables = quality_tables(signal, account)
     if "qstat" in own["analyses"]:
         tables |= interval_tables(signal, own, None)
@@ -86,9 +84,7 @@ def _renyi_frames(signal: Signal, settings: Settings, regions: pd.DataFrame) -> 
     frames["renyi_channels"] = renyi.with_adf_p(frames["renyi_channels"])
     delays = known_delays(own, MISSING, measured=True)
     if CHARACTERISTIC in own["delays"]:
-        measured = renyi.characteristic_delays(
-            frames["renyi_channels"], own["characteristic_delays"]
-        )
+        measured = renyi.characteristic_delays(frames["renyi_channels"], own["characteristic_delays"])
         delays[CHARACTERISTIC] = renyi.delays_by_condition(measured)[MISSING]
     frames |= _as_frames(renyi_tables(signal, settings, delays, None, sfreq))
     means = conform("renyi_regions", renyi.region_curves(frames["renyi_curves"], regions))

@@ -13,32 +13,19 @@ from eegcomplexity.version import __version__
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(
-        prog="eeg-complexity",
-        description="From a cohort's raw EEG to complexity measures and a report.",
+        prog="eeg-complexity", description="From a cohort's raw EEG to complexity measures and a report."
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
-    init = commands.add_parser(
-        "init", help="look at a folder of recordings, and draft a study file"
-    )
+    init = commands.add_parser("init", help="look at a folder of recordings, and draft a study file")
     init.add_argument("folder", type=Path)
     init.add_argument(
-        "-o",
-        "--output",
-        type=Path,
-        default=Path("study.yaml"),
-        help="the file to write (default: %(default)s)",
+        "-o", "--output", type=Path, default=Path("study.yaml"), help="the file to write (default: %(default)s)"
     )
-    init.add_argument(
-        "--sfreq", type=float, help="sampling rate in Hz, for matrices with no header"
-    )
+    init.add_argument("--sfreq", type=float, help="sampling rate in Hz, for matrices with no header")
     run = commands.add_parser("run", help="run a study")
     run.add_argument("study", help=f"a study file, or a preset: {listing(_presets(), 20)}")
-    run.add_argument(
-        "snakemake",
-        nargs=argparse.REMAINDER,
-        help="targets and flags for Snakemake, such as --cores 4",
-    )
+    run.add_argument("snakemake", nargs=argparse.REMAINDER, help="targets and flags for Snakemake, such as --cores 4")
     arguments = parser.parse_args(argv)
     try:
         if arguments.command == "init":
@@ -53,21 +40,14 @@ def snakemake_command(study: str, arguments: Sequence[str]) -> list[str]:
     """Through this Python, so that its environment need not be on PATH."""
     file = Path(study) if Path(study).is_file() else _presets().get(study)
     if file is None:
-        raise StudyError(
-            f"There is no study file '{study}'. The presets are: {listing(_presets(), 20)}."
-        )
+        raise StudyError(f"There is no study file '{study}'. The presets are: {listing(_presets(), 20)}.")
     _check_syntax(file)
     profiles = ROOT / "workflow/profiles"
     passed = [
-        str(profiles / word)
-        if flag == "--profile" and not Path(word).exists() and (profiles / word).is_dir()
-        else word
+        str(profiles / word) if flag == "--profile" and not Path(word).exists() and (profiles / word).is_dir() else word
         for flag, word in zip(["", *arguments], arguments, strict=False)
     ]
-    sized = any(
-        word.startswith(("-c", "--cores", "-j", "--jobs", "--profile", "--executor"))
-        for word in passed
-    )
+    sized = any(word.startswith(("-c", "--cores", "-j", "--jobs", "--profile", "--executor")) for word in passed)
     own = [
         "--configfile",
         str(file.absolute()),
@@ -91,9 +71,7 @@ def _check_syntax(file: Path) -> None:
     except UnicodeDecodeError as error:
         raise StudyError(f"{file} is not in UTF-8. Save it as that.") from error
     except yaml.YAMLError as error:
-        raise StudyError(
-            f"{file} is not valid YAML. A pattern that starts with {{ needs quotes.\n{error}"
-        ) from error
+        raise StudyError(f"{file} is not valid YAML. A pattern that starts with {{ needs quotes.\n{error}") from error
     if not isinstance(content, dict):
         raise StudyError(f"{file} must hold settings, such as `recordings: FOLDER`.")
 
@@ -106,6 +84,4 @@ def _init(folder: Path, output: Path, sfreq: float | None) -> None:
     findings, text = draft_study(folder, sfreq)
     output.parent.mkdir(parents=True, exist_ok=True)
     output.write_text(text, encoding="utf-8")
-    print(
-        *findings, "", f"Wrote {output}. Check it, then run: eeg-complexity run {output}", sep="\n"
-    )
+    print(*findings, "", f"Wrote {output}. Check it, then run: eeg-complexity run {output}", sep="\n")

@@ -13,17 +13,11 @@ from eegcomplexity.study.names import Settings
 from eegcomplexity.tables.schema import FORMAT_VERSION
 from eegcomplexity.version import __version__
 
-_PACKAGES = (
-    "numpy scipy numba mne pandas pyarrow statsmodels scikit-learn matplotlib seaborn".split()
-)
+_PACKAGES = "numpy scipy numba mne pandas pyarrow statsmodels scikit-learn matplotlib seaborn".split()
 
 
 def provenance(
-    settings: Settings,
-    origin: str,
-    inputs: Mapping[str, str],
-    cohort: Mapping[str, Any],
-    source: str,
+    settings: Settings, origin: str, inputs: Mapping[str, str], cohort: Mapping[str, Any], source: str
 ) -> dict[str, Any]:
     """It holds no time and no machine's name, so that equal runs give equal records."""
     packages = {"python": platform.python_version()}

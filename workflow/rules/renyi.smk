@@ -23,9 +23,7 @@ rule count_patterns:
         runtime=minutes(5, 0.05),
     params:
         settings=settings("renyi.dimensions", "renyi.scan_delays"),
-        delays=lambda wildcards: known_delays(
-            RENYI, STUDY.entries[wildcards.recording].condition, MEASURED_DELAY
-        ),
+        delays=lambda wildcards: known_delays(RENYI, STUDY.entries[wildcards.recording].condition, MEASURED_DELAY),
         channels=common("channels"),
         sfreq=lambda _: cohort()["sfreq"] if RENYI["sfreq"] == "auto" else RENYI["sfreq"],
         code=code("count_patterns.py"),

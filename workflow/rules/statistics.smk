@@ -78,9 +78,7 @@ rule run_tests:
         mem_mb=memory(2000, 15),
         runtime=minutes(20, 0.2),
     params:
-        settings=settings(
-            "statistics.permutations", "statistics.n_factors", "statistics.matched_people", "seed"
-        ),
+        settings=settings("statistics.permutations", "statistics.n_factors", "statistics.matched_people", "seed"),
         claims=[*packaged("config/claims.yaml"), *SETTINGS["statistics"]["claims"]],
         code=code("run_tests.py"),
     script:

@@ -104,9 +104,7 @@ def signal_files(wildcards):
 
 
 def parts(*stages):
-    return lambda _: [
-        f"{WORK}/{stage}/{name}.npz" for name in cohort()["usable"] for stage in stages
-    ]
+    return lambda _: [f"{WORK}/{stage}/{name}.npz" for name in cohort()["usable"] for stage in stages]
 
 
 def person(stage):

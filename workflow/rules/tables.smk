@@ -29,7 +29,7 @@ rule join_participants:
         runtime=minutes(10, 0.05),
     params:
         entries=[(entry.identity, dict(entry.fields)) for entry in STUDY.entries.values()],
-        table=str(STUDY.participants or ""),
+        table=lambda _: str(STUDY.participants or ""),
         stamps=stamps(STUDY.participants),
         settings=settings("conditions", *(f"statistics.{key}" for key in DESIGN_SETTINGS)),
         code=code("join_participants.py"),
@@ -52,11 +52,7 @@ rule list_regions:
         runtime=minutes(10, 0.05),
     params:
         settings=settings("regions"),
-        own=[
-            (entry.identity, dict(entry.regions))
-            for entry in STUDY.entries.values()
-            if entry.regions
-        ],
+        own=[(entry.identity, dict(entry.regions)) for entry in STUDY.entries.values() if entry.regions],
         code=code("list_regions.py"),
     script:
         "../../scripts/list_regions.py"

@@ -24,27 +24,20 @@ class Progress(logging.Filter):
             self.failed_logs += record.log
         if event.endswith("job_info"):
             self.rule = record.rule_name
-        if (
-            event.endswith("progress")
-            and time.monotonic() - self.shown > self.SECONDS_BETWEEN_LINES
-        ):
+        if event.endswith("progress") and time.monotonic() - self.shown > self.SECONDS_BETWEEN_LINES:
             self.shown = time.monotonic()
             elapsed = time.strftime("%H:%M:%S", time.gmtime(self.shown - self.started))
             print(
                 f"[{elapsed}] {record.done} of {record.total} jobs done; now {self.rule}",
                 file=sys.stderr,
             )
-        routine = event.endswith(("job_info", "group_info", "progress")) or self.ROUTINE.match(
-            str(record.msg)
-        )
+        routine = event.endswith(("job_info", "group_info", "progress")) or self.ROUTINE.match(str(record.msg))
         return record.levelno >= logging.WARNING or not routine
 
 
 PROGRESS = Progress()
 _shown = workflow.output_settings
-if not (
-    _shown.dryrun or _shown.verbose or _shown.printshellcmds or _shown.quiet or workflow.remote_exec
-):
+if not (_shown.dryrun or _shown.verbose or _shown.printshellcmds or _shown.quiet or workflow.remote_exec):
     for _handler in logger.handlers:
         if _handler.name == "DefaultStreamHandler":
             _handler.addFilter(PROGRESS)

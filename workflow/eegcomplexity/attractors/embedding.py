@@ -38,9 +38,7 @@ def embed(series: ArrayLike, lags: int = 60, mixing_seed: int | None = None) -> 
     if lags < 2:
         raise DataError(f"lags must be at least 2, not {lags}")
     if len(values) < lags + FEWEST_POINTS:
-        raise DataError(
-            f"too short for {lags} lags: {len(values)} values, {lags + FEWEST_POINTS} needed"
-        )
+        raise DataError(f"too short for {lags} lags: {len(values)} values, {lags + FEWEST_POINTS} needed")
     delayed = sliding_window_view(values, lags)[:-1]
     if mixing_seed is not None:
         delayed = delayed @ np.random.default_rng(mixing_seed).standard_normal((lags, lags))

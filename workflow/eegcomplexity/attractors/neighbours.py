@@ -15,9 +15,7 @@ def nearest(points: Floats, k: int, exclusion: int) -> tuple[Ints, Floats]:
     if exclusion < 0:
         raise DataError(f"the exclusion must be 0 or more steps, not {exclusion}")
     if len(points) - 2 * exclusion - 1 < k:
-        raise DataError(
-            f"too short: {len(points)} points leave no {k} neighbours over {exclusion} steps away"
-        )
+        raise DataError(f"too short: {len(points)} points leave no {k} neighbours over {exclusion} steps away")
     indices, squares = np.zeros((len(points), k), np.int64), np.full((len(points), k), np.inf)
     _search(np.ascontiguousarray(points.T), int(exclusion), indices, squares)
     return indices, np.sqrt(squares)

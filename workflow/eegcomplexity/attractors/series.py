@@ -8,9 +8,7 @@ from eegcomplexity.errors import DataError
 from eegcomplexity.numerics.arrays import Bools, Floats
 
 
-def nearest_channels(
-    wanted: Sequence[str], present: Sequence[str], sites: Mapping[str, Floats]
-) -> list[str]:
+def nearest_channels(wanted: Sequence[str], present: Sequence[str], sites: Mapping[str, Floats]) -> list[str]:
     """Each wanted channel, or else the present ones nearest to it on the scalp."""
     placed = [name for name in present if name in sites]
     chosen = {name for name in wanted if name in present}
@@ -35,8 +33,6 @@ def bridge(series: Floats, most: float) -> Floats:
     """Join the neighbours of missing windows by straight lines, if at most a share `most` miss."""
     known = np.isfinite(series)
     if np.mean(~known) > most or not known.any():
-        raise DataError(
-            f"too many rejected windows: {np.mean(~known):.0%}, at most {most:.0%} allowed"
-        )
+        raise DataError(f"too many rejected windows: {np.mean(~known):.0%}, at most {most:.0%} allowed")
     steps = np.arange(len(series))
     return np.asarray(np.interp(steps, steps[known], series[known]))

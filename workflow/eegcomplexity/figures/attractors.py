@@ -11,11 +11,7 @@ from eegcomplexity.figures.results import Results
 from eegcomplexity.study.names import IDENTITY
 
 _USUAL_ORDER = ("delta", "theta", "alpha", "beta", "gamma", "exponent")
-_SCORES = {
-    "score": "Score",
-    "score_null": "Null: shifted in time",
-    "score_excluded": "Close moments excluded",
-}
+_SCORES = {"score": "Score", "score_null": "Null: shifted in time", "score_excluded": "Close moments excluded"}
 
 
 def trajectories(results: Results) -> Figure:
@@ -43,19 +39,12 @@ def trajectories(results: Results) -> Figure:
 
 def variance(results: Results) -> Figure:
     rows = _components(results, "variance_explained")
-    conditions, palette = (
-        [c for c in results.conditions if c in set(rows["condition"])],
-        _palette(results),
-    )
+    conditions, palette = ([c for c in results.conditions if c in set(rows["condition"])], _palette(results))
     figure, axes = style.wrapped(len(conditions), (3, 2.5), sharey=True)
     for ax, condition in zip(axes, conditions, strict=True):
         own = rows[rows["condition"] == condition]
         _by_component(
-            ax,
-            own.assign(percent=100 * own["variance_explained"]),
-            "percent",
-            "Variance explained (%)",
-            palette,
+            ax, own.assign(percent=100 * own["variance_explained"]), "percent", "Variance explained (%)", palette
         )
         ax.set_title(style.shown(condition))
     style.legend(figure, style.lines(palette))
@@ -72,9 +61,7 @@ def dimensions(results: Results) -> Figure:
     conditions = [c for c in results.conditions if c in set(rows["condition"])]
     figure, axes = style.wrapped(len(conditions), (3.8, 2.8), most=3, sharey=True)
     for ax, condition in zip(axes, conditions, strict=True):
-        for (name, level), own in rows[rows["condition"] == condition].groupby(
-            ["parameter", "level"]
-        ):
+        for (name, level), own in rows[rows["condition"] == condition].groupby(["parameter", "level"]):
             x = names.index(name) + 0.7 * ((results.levels.index(level) + 0.5) / len(palette) - 0.5)
             # People are spread sideways in a fixed order, so that equal dimensions stay visible.
             ax.scatter(
@@ -86,11 +73,7 @@ def dimensions(results: Results) -> Figure:
                 color=palette[level],
             )
             ax.hlines(
-                own["dimension"].mean(),
-                x - 0.3 / len(palette),
-                x + 0.3 / len(palette),
-                color=palette[level],
-                lw=2,
+                own["dimension"].mean(), x - 0.3 / len(palette), x + 0.3 / len(palette), color=palette[level], lw=2
             )
         ax.set_xticks(
             range(len(names)),
@@ -100,20 +83,14 @@ def dimensions(results: Results) -> Figure:
             rotation_mode="anchor",
         )
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-        ax.set(
-            title=style.shown(condition),
-            ylabel=f"Dimension at {found['n_windows'].iloc[0]:.0f} windows",
-        )
+        ax.set(title=style.shown(condition), ylabel=f"Dimension at {found['n_windows'].iloc[0]:.0f} windows")
     style.legend(figure, style.dots(palette))
     return figure
 
 
 def dynamics(results: Results) -> Figure:
     figure, axes = style.wrapped(2, (3.3, 2.6))
-    labels = {
-        "mean_frequency_hz": "Mean frequency (Hz)",
-        "lyapunov_per_s": "Largest Lyapunov exponent (1/s)",
-    }
+    labels = {"mean_frequency_hz": "Mean frequency (Hz)", "lyapunov_per_s": "Largest Lyapunov exponent (1/s)"}
     for ax, (column, label) in zip(axes, labels.items(), strict=True):
         _by_component(ax, _components(results, column), column, label, _palette(results))
     style.legend(figure, style.lines(_palette(results)))
@@ -121,70 +98,40 @@ def dynamics(results: Results) -> Figure:
 
 
 def coupling(results: Results) -> Figure:
-    rows = results.per_person(
-        results.rows("coupling", "score"), ["source", "target"], list(_SCORES)
-    )
-    conditions, names = (
-        [c for c in results.conditions if c in set(rows["condition"])],
-        list(_palette(results)),
-    )
+    rows = results.per_person(results.rows("coupling", "score"), ["source", "target"], list(_SCORES))
+    conditions, names = ([c for c in results.conditions if c in set(rows["condition"])], list(_palette(results)))
     labels = [style.shown(name, 12) for name in names]
     figure, axes = style.grid(len(conditions), len(_SCORES), (3.2, 3.2))
     for row, condition in zip(axes, conditions, strict=True):
-        means = (
-            rows[rows["condition"] == condition].groupby(["target", "source"])[list(_SCORES)].mean()
-        )
+        means = rows[rows["condition"] == condition].groupby(["target", "source"])[list(_SCORES)].mean()
         for ax, (column, title) in zip(row, _SCORES.items(), strict=True):
             matrix = means[column].unstack().reindex(index=names, columns=names)
-            options = {
-                "annot": len(names) <= 7,
-                "fmt": ".2f",
-                "annot_kws": {"size": 6},
-                "cbar": False,
-            }
+            options = {"annot": len(names) <= 7, "fmt": ".2f", "annot_kws": {"size": 6}, "cbar": False}
             sns.heatmap(
-                matrix,
-                vmin=-1,
-                vmax=1,
-                cmap=style.DIVERGING,
-                xticklabels=labels,
-                yticklabels=labels,
-                ax=ax,
-                **options,
+                matrix, vmin=-1, vmax=1, cmap=style.DIVERGING, xticklabels=labels, yticklabels=labels, ax=ax, **options
             )
             ax.tick_params(axis="x", rotation=90)
             ax.tick_params(axis="y", rotation=0)
             ax.set(title=f"{style.shown(condition)}\n{title}", xlabel="Source", ylabel="Target")
     figure.colorbar(
-        axes[0, 0].collections[0],
-        ax=axes,
-        label="Cross-mapping score",
-        shrink=min(0.8, 1.6 / len(conditions)),
+        axes[0, 0].collections[0], ax=axes, label="Cross-mapping score", shrink=min(0.8, 1.6 / len(conditions))
     )
     return figure
 
 
 def _palette(results: Results) -> dict[str, str]:
     present = set(results.table("attractors")["parameter"])
-    return style.colours(
-        [*(name for name in _USUAL_ORDER if name in present), *sorted(present - set(_USUAL_ORDER))]
-    )
+    return style.colours([*(name for name in _USUAL_ORDER if name in present), *sorted(present - set(_USUAL_ORDER))])
 
 
 def _components(results: Results, column: str) -> pd.DataFrame:
     """Components that at least half of the attractors retain: the rest would be a biased few."""
-    rows = results.per_person(
-        results.rows("attractor_components", column), ["parameter", "component"], [column]
-    )
+    rows = results.per_person(results.rows("attractor_components", column), ["parameter", "component"], [column])
     counts = rows.groupby(["condition", "parameter", "component"])[column].transform("count")
-    return rows[
-        counts >= counts.groupby([rows["condition"], rows["parameter"]]).transform("max") / 2
-    ]
+    return rows[counts >= counts.groupby([rows["condition"], rows["parameter"]]).transform("max") / 2]
 
 
-def _by_component(
-    ax: style.Axes, rows: pd.DataFrame, column: str, label: str, palette: dict[str, str]
-) -> None:
+def _by_component(ax: style.Axes, rows: pd.DataFrame, column: str, label: str, palette: dict[str, str]) -> None:
     sns.lineplot(
         rows,
         x="component",

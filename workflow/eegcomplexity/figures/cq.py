@@ -21,39 +21,29 @@ def parameters(results: Results) -> Figure:
     for ax, (y, x) in zip(axes, pairs, strict=True):
         for condition, marker in markers.items():
             people = results.people(condition)
-            style.scatter(
-                ax, people[x], people[y], style.by_level(results, people["level"]), marker=marker
-            )
+            style.scatter(ax, people[x], people[y], style.by_level(results, people["level"]), marker=marker)
         ax.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
     shapes = {
-        name: {"color": style.GREY, "marker": marker, "ls": ""}
-        for name, marker in markers.items()
-        if len(markers) > 1
+        name: {"color": style.GREY, "marker": marker, "ls": ""} for name, marker in markers.items() if len(markers) > 1
     }
     style.legend(figure, style.dots(style.group_colours(results)) | shapes)
     return figure
 
 
 def plane(results: Results) -> Figure:
-    points = results.per_person(
-        _kept(results), [], ["c", "q", "c_low", "c_high", "q_low", "q_high"]
+    points = results.per_person(_kept(results), [], ["c", "q", "c_low", "c_high", "q_low", "q_high"])
+    points = points.merge(results.table("clusters")[["subject", "condition", "cluster"]], how="left").fillna(
+        {"cluster": 1}
     )
-    points = points.merge(
-        results.table("clusters")[["subject", "condition", "cluster"]], how="left"
-    ).fillna({"cluster": 1})
     refit = results.table("refit", group=results.group).dropna(subset="q")
     conditions = [c for c in results.conditions if c in set(points["condition"])]
-    panels = [(c, False) for c in conditions] + [
-        (c, True) for c in conditions if c in set(refit["condition"])
-    ]
+    panels = [(c, False) for c in conditions] + [(c, True) for c in conditions if c in set(refit["condition"])]
     figure, axes = style.wrapped(len(panels), (3.2, 2.9), most=2 if len(conditions) < 3 else 4)
     for ax, (condition, second) in zip(axes, panels, strict=True):
         own = (refit.assign(cluster=1) if second else points).query("condition == @condition")
         for cluster, rows in own.groupby("cluster"):
             colours = style.by_level(results, rows["level"])
-            style.scatter(
-                ax, rows["c"], rows["q"], colours, marker=style.MARKERS[int(cluster) - 1], zorder=3
-            )
+            style.scatter(ax, rows["c"], rows["q"], colours, marker=style.MARKERS[int(cluster) - 1], zorder=3)
             if not second:
                 ax.hlines(rows["q"], rows["c_low"], rows["c_high"], colours, lw=0.6, alpha=0.3)
                 ax.vlines(rows["c"], rows["q_low"], rows["q_high"], colours, lw=0.6, alpha=0.3)
@@ -61,9 +51,7 @@ def plane(results: Results) -> Figure:
         ax.set(title=f"{style.shown(condition)}\n{kind}", xlabel=_LABELS["c"], ylabel=_LABELS["q"])
     found = sorted(points["cluster"].unique().astype(int))
     shapes = {
-        f"cluster {k}": {"color": style.GREY, "marker": style.MARKERS[k - 1], "ls": ""}
-        for k in found
-        if len(found) > 1
+        f"cluster {k}": {"color": style.GREY, "marker": style.MARKERS[k - 1], "ls": ""} for k in found if len(found) > 1
     }
     style.legend(figure, style.dots(style.group_colours(results)) | shapes)
     return figure
@@ -75,22 +63,15 @@ def normalisation(results: Results) -> Figure:
     style.scatter(ax, fits["q"], fits["normalisation"], style.by_level(results, fits["level"]))
     ax.axhline(1, color=style.INK, lw=1, ls="--")
     ax.set(
-        xlabel=_LABELS["q"],
-        ylabel="(c + 1)(q − 1) / h",
-        ylim=(0, 1.1 * np.nanmax([1, fits["normalisation"].max()])),
+        xlabel=_LABELS["q"], ylabel="(c + 1)(q − 1) / h", ylim=(0, 1.1 * np.nanmax([1, fits["normalisation"].max()]))
     )
-    style.legend(
-        figure,
-        style.dots(style.group_colours(results)) | {"limit": {"color": style.INK, "ls": "--"}},
-    )
+    style.legend(figure, style.dots(style.group_colours(results)) | {"limit": {"color": style.INK, "ls": "--"}})
     return figure
 
 
 def scores(results: Results) -> Figure:
     names = [
-        name
-        for name in results.design.correlates
-        if name != results.design.age and name in results.design.numbers
+        name for name in results.design.correlates if name != results.design.age and name in results.design.numbers
     ]
     if not names:
         raise NotDrawn("the study has no correlate but age")

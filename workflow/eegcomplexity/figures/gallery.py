@@ -15,10 +15,7 @@ from eegcomplexity.figures.results import NotDrawn, Results
 Drawing = Callable[[Results], Figure]
 
 # A figure is named <section>-<name>, and has its caption in workflow/report/captions.yaml.
-SYSTEM_FIGURES: dict[str, Drawing] = {
-    "systems-planes": systems.planes,
-    "systems-noise": systems.noise_family,
-}
+SYSTEM_FIGURES: dict[str, Drawing] = {"systems-planes": systems.planes, "systems-noise": systems.noise_family}
 GALLERY: dict[str, Drawing] = {
     "qstat-distributions": qstat.distributions,
     "qstat-reliability": qstat.reliability,
@@ -59,9 +56,7 @@ _DPI = 150
 _shared: list[tuple[Results, Path]] = []
 
 
-def draw_all(
-    figures: Mapping[str, Drawing], results: Results, folder: Path, processes: int
-) -> dict[str, str]:
+def draw_all(figures: Mapping[str, Drawing], results: Results, folder: Path, processes: int) -> dict[str, str]:
     """For each figure of the study's analyses, "" if it was drawn, or else why not."""
     names = [name for name in figures if _TABLE_OF_SECTION[name.partition("-")[0]] in results.paths]
     folder.mkdir(parents=True, exist_ok=True)

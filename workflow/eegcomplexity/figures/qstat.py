@@ -26,14 +26,8 @@ def pooled_fits(results: Results) -> pd.DataFrame:
 def distributions(results: Results) -> Figure:
     fits, curves = pooled_fits(results), results.table("qfit_curves").set_index(list(IDENTITY))
     chosen = {c: fits[fits["condition"] == c].sort_values("q") for c in results.conditions}
-    chosen = {
-        c: rows.iloc[np.unique([0, len(rows) // 2, len(rows) - 1])]
-        for c, rows in chosen.items()
-        if len(rows)
-    }
-    figure, axes = style.grid(
-        len(chosen), max(map(len, chosen.values())), (3.0, 2.4), sharex=True, sharey=True
-    )
+    chosen = {c: rows.iloc[np.unique([0, len(rows) // 2, len(rows) - 1])] for c, rows in chosen.items() if len(rows)}
+    figure, axes = style.grid(len(chosen), max(map(len, chosen.values())), (3.0, 2.4), sharex=True, sharey=True)
     for row, (condition, examples) in zip(axes, chosen.items(), strict=True):
         for ax, fit in zip(row, examples.itertuples(), strict=False):
             own = curves.loc[[tuple(getattr(fit, key) for key in IDENTITY)]]
@@ -43,28 +37,18 @@ def distributions(results: Results) -> Figure:
             ax.plot(seen["interval_ms"], seen["boltzmann"], **_FITS["q = 1"])
             seen = seen[seen["observed"] > 0]
             ax.scatter(
-                seen["interval_ms"],
-                seen["observed"],
-                s=5,
-                lw=0,
-                c=np.where(seen["kept"], style.INK, style.GREY),
+                seen["interval_ms"], seen["observed"], s=5, lw=0, c=np.where(seen["kept"], style.INK, style.GREY)
             )
             style.log_axes(ax)
-            ax.set_title(
-                f"{style.recording(fit.subject, condition)}\nq = {fit.q:.3f}, c = {fit.c:.2f}"
-            )
+            ax.set_title(f"{style.recording(fit.subject, condition)}\nq = {fit.q:.3f}, c = {fit.c:.2f}")
         row[0].set_ylabel("Density (1/ms)")
         for spare in row[len(examples) :]:
             spare.set_axis_off()
     observed = curves.loc[curves["observed"] > 0, "observed"]
-    axes[0, 0].set(
-        ylim=(max(observed.min() / 2, observed.max() / 3e4), 2 * observed.max()), xlim=(2, None)
-    )
+    axes[0, 0].set(ylim=(max(observed.min() / 2, observed.max() / 3e4), 2 * observed.max()), xlim=(2, None))
     for ax in axes[-1]:
         ax.set_xlabel("Interval (ms)")
-    classes = {"fitted classes": style.INK} | (
-        {} if curves["kept"].all() else {"left out": style.GREY}
-    )
+    classes = {"fitted classes": style.INK} | ({} if curves["kept"].all() else {"left out": style.GREY})
     style.legend(figure, _FITS | style.dots(classes))
     return figure
 
@@ -96,16 +80,11 @@ def age(results: Results) -> Figure:
 
 def ratios(results: Results) -> Figure:
     names = [name for name in results.cohort.columns.unique("measure") if "_over_" in name]
-    chosen = [name for name in ("theta_over_beta1", "alpha_over_beta1") if name in names] or names[
-        :2
-    ]
+    chosen = [name for name in ("theta_over_beta1", "alpha_over_beta1") if name in names] or names[:2]
     if not chosen:
         raise NotDrawn("band ratios were not computed")
     return _scatters(
-        results,
-        [("q", name) for name in chosen],
-        lambda condition, name: results.people(condition)[name],
-        " (ratio)",
+        results, [("q", name) for name in chosen], lambda condition, name: results.people(condition)[name], " (ratio)"
     )
 
 
@@ -115,10 +94,7 @@ def against_columns(results: Results, pairs: Sequence[tuple[str, str]]) -> Figur
 
 
 def _scatters(
-    results: Results,
-    pairs: Sequence[tuple[str, str]],
-    variable: Callable[[str, str], Any],
-    unit: str,
+    results: Results, pairs: Sequence[tuple[str, str]], variable: Callable[[str, str], Any], unit: str
 ) -> Figure:
     pooled_fits(results)
     panels = [(*pair, condition) for pair in pairs[:_MOST_ROWS] for condition in results.conditions]
@@ -130,26 +106,19 @@ def _scatters(
         style.scatter(ax, x, y, style.by_level(results, people["level"]))
         title, both = style.shown(condition), np.isfinite(x + y)
         for test in (
-            results.test(
-                test="pearson", measure=measure, channel=ALL, condition=condition, term=name
-            )
+            results.test(test="pearson", measure=measure, channel=ALL, condition=condition, term=name)
             .head(1)
             .itertuples()
         ):
             ends = np.array([x[both].min(), x[both].max()])
             ax.plot(
                 ends,
-                y[both].mean()
-                + test.effect * y[both].std() / x[both].std() * (ends - x[both].mean()),
+                y[both].mean() + test.effect * y[both].std() / x[both].std() * (ends - x[both].mean()),
                 color=style.INK,
                 lw=1,
             )
             title += f"\nr = {test.effect:.2f}, adjusted p = {test.p_adjusted:.2g}"
-        label = style.shown(name.replace("_over_", " / "), 30) + (
-            " (years)" if name == results.design.age else unit
-        )
-        ax.set(
-            title=title, xlabel=label, ylabel=style.TSALLIS_Q if measure == "q" else "Exponent c"
-        )
+        label = style.shown(name.replace("_over_", " / "), 30) + (" (years)" if name == results.design.age else unit)
+        ax.set(title=title, xlabel=label, ylabel=style.TSALLIS_Q if measure == "q" else "Exponent c")
     style.legend(figure, style.dots(style.group_colours(results)))
     return figure

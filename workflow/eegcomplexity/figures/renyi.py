@@ -31,40 +31,25 @@ def curves(results: Results) -> Figure:
         ax.set_title(f"D = {dimension}, {_delay_name(rows)}")
         ax.xaxis.set_major_locator(MaxNLocator(4))
         style.label_plane(ax)
-    ends = {
-        f"{RENYI_ORDER} = {q}": {"color": style.GREY, "marker": m, "ls": ""}
-        for q, m in ((1, "o"), (7, "s"))
-    }
+    ends = {f"{RENYI_ORDER} = {q}": {"color": style.GREY, "marker": m, "ls": ""} for q, m in ((1, "o"), (7, "s"))}
     style.legend(figure, style.lines(palette) | ends)
     return figure
 
 
 def planes(results: Results) -> Figure:
     rows = _first_delay(_largest(results.rows("renyi", "entropy", channel=ALL)))
-    points, palette = (
-        results.per_person(rows, ["q"], ["entropy", "complexity"]),
-        style.colours(results.conditions),
-    )
+    points, palette = (results.per_person(rows, ["q"], ["entropy", "complexity"]), style.colours(results.conditions))
     figure, axes = style.wrapped(len(SHOWN_ORDERS), (3.6, 2.8), most=2)
     for ax, q in zip(axes, SHOWN_ORDERS, strict=True):
         draw_plane(ax, results, int(rows["dimension"].iloc[0]), q)
         own = points[points["q"] == q]
-        style.scatter(
-            ax,
-            own["entropy"],
-            own["complexity"],
-            own["condition"].map(palette).tolist(),
-            s=9,
-            zorder=3,
-        )
+        style.scatter(ax, own["entropy"], own["complexity"], own["condition"].map(palette).tolist(), s=9, zorder=3)
     style.legend(figure, style.dots(palette) | system_legend())
     return figure
 
 
 def space(results: Results) -> Figure:
-    means = _first_delay(
-        _largest(results.rows("renyi_groups", "entropy", group=results.group, region=ALL))
-    )
+    means = _first_delay(_largest(results.rows("renyi_groups", "entropy", group=results.group, region=ALL)))
     conditions, palette = (
         [c for c in results.conditions if c in set(means["condition"])],
         style.group_colours(results),
@@ -75,14 +60,9 @@ def space(results: Results) -> Figure:
         for level, curve in means[means["condition"] == condition].groupby("level"):
             ax.plot(curve["entropy"], curve["complexity"], curve["q"], color=palette[level], lw=1.6)
             for at in curve.iloc[40::50].itertuples():
-                ring = (
-                    at.entropy + at.entropy_sd * np.cos(turn),
-                    at.complexity + at.complexity_sd * np.sin(turn),
-                )
+                ring = (at.entropy + at.entropy_sd * np.cos(turn), at.complexity + at.complexity_sd * np.sin(turn))
                 ax.plot(*ring, at.q, color=palette[level], lw=0.6, alpha=0.5)
-        ax.set_title(
-            f"{style.shown(condition)}\nD = {means['dimension'].iloc[0]}, {_delay_name(means)}"
-        )
+        ax.set_title(f"{style.shown(condition)}\nD = {means['dimension'].iloc[0]}, {_delay_name(means)}")
         style.label_plane(ax)
         style.label_space(ax, RENYI_ORDER)
     style.legend(figure, style.lines(palette))
@@ -90,9 +70,7 @@ def space(results: Results) -> Figure:
 
 
 def delay(results: Results) -> Figure:
-    scan = results.per_person(
-        results.rows("renyi_delays", "complexity"), ["dimension", "delay"], ["complexity"]
-    )
+    scan = results.per_person(results.rows("renyi_delays", "complexity"), ["dimension", "delay"], ["complexity"])
     palette = style.colours(results.conditions)
     figure, axes = style.wrapped(scan["dimension"].nunique(), (2.6, 2.4), sharey=True)
     for ax, (dimension, rows) in zip(axes, scan.groupby("dimension"), strict=True):
@@ -107,14 +85,10 @@ def delay(results: Results) -> Figure:
             err_kws={"lw": 0, "alpha": 0.12},
             ax=ax,
         )
-        for own in (
-            results.table("renyi_characteristic").query("delay <= @scan.delay.max()").itertuples()
-        ):
+        for own in results.table("renyi_characteristic").query("delay <= @scan.delay.max()").itertuples():
             ax.axvline(own.delay, color=palette[own.condition], lw=0.8, ls=":")
         ax.set(title=f"D = {dimension:.0f}", xlabel="Delay (samples)", ylabel="Shannon complexity")
-    style.legend(
-        figure, style.lines(palette) | {"characteristic delay": {"color": style.GREY, "ls": ":"}}
-    )
+    style.legend(figure, style.lines(palette) | {"characteristic delay": {"color": style.GREY, "ls": ":"}})
     return figure
 
 
@@ -123,29 +97,17 @@ def exponents(results: Results) -> Figure:
         raise NotDrawn("k needs the analysis `spectra`")
     single = results.rows("aperiodic", "power_law_k").query("channel != @ALL")
     rows = results.with_level(
-        pd.concat(
-            [single.assign(region=ALL), single.merge(results.table("regions"))], ignore_index=True
-        )
+        pd.concat([single.assign(region=ALL), single.merge(results.table("regions"))], ignore_index=True)
     )
     regions = sorted(rows.groupby("region")["subject"].nunique().nlargest(_MOST_REGIONS).index)
-    conditions, palette = (
-        [c for c in results.conditions if c in set(rows["condition"])],
-        style.group_colours(results),
-    )
+    conditions, palette = ([c for c in results.conditions if c in set(rows["condition"])], style.group_colours(results))
     figure, axes = style.wrapped(
         len(conditions), (2.7, 0.9 + 0.22 * len(regions) * len(palette)), sharey=True, sharex=True
     )
     for ax, condition in zip(axes, conditions, strict=True):
         own = rows[rows["condition"] == condition].dropna(subset="level")
         if len(own):
-            options = {
-                "notch": True,
-                "fill": False,
-                "gap": 0.2,
-                "fliersize": 2,
-                "linewidth": 1,
-                "legend": False,
-            }
+            options = {"notch": True, "fill": False, "gap": 0.2, "fliersize": 2, "linewidth": 1, "legend": False}
             sns.boxplot(
                 own,
                 x="power_law_k",
@@ -158,10 +120,7 @@ def exponents(results: Results) -> Figure:
                 **options,
             )
         ax.set(title=style.shown(condition), xlabel="Power-law exponent k", ylabel="")
-        ax.set_yticks(
-            range(len(regions)),
-            [style.shown("all channels" if r == ALL else r, 32) for r in regions],
-        )
+        ax.set_yticks(range(len(regions)), [style.shown("all channels" if r == ALL else r, 32) for r in regions])
     style.legend(figure, style.lines(palette))
     return figure
 
@@ -171,14 +130,9 @@ def region_differences(results: Results) -> Figure:
     if rows.empty:
         raise NotDrawn("no region has enough people in two groups")
     rows = _first_delay(rows[rows["contrast"] == rows["contrast"].iloc[0]])
-    regions, palette = (
-        sorted(rows["region"].unique())[: 2 * _MOST_REGIONS],
-        style.colours(results.conditions),
-    )
+    regions, palette = (sorted(rows["region"].unique())[: 2 * _MOST_REGIONS], style.colours(results.conditions))
     figure, axes = style.wrapped(2, (3.6, 1.2 + 0.36 * len(regions)), sharey=True)
-    for ax, name, label in zip(
-        axes, ("entropy", "complexity"), ("Entropy", "Complexity"), strict=True
-    ):
+    for ax, name, label in zip(axes, ("entropy", "complexity"), ("Entropy", "Complexity"), strict=True):
         for row in rows[rows["region"].isin(regions)].itertuples():
             colour, shift = (
                 palette[row.condition],
@@ -198,14 +152,8 @@ def region_differences(results: Results) -> Figure:
         for place in range(0, len(regions), 2):
             ax.axhspan(place - 0.5, place + 0.5, color="#F4F4F4", lw=0, zorder=0)
         ax.xaxis.set_major_locator(MaxNLocator(4))
-        ax.set(
-            xlabel=f"{label} at q max\n{style.shown(rows['contrast'].iloc[0], 40)}",
-            ylim=(len(regions) - 0.5, -0.5),
-        )
-        ax.set_yticks(
-            range(len(regions)),
-            [style.shown("all channels" if r == ALL else r, 32) for r in regions],
-        )
+        ax.set(xlabel=f"{label} at q max\n{style.shown(rows['contrast'].iloc[0], 40)}", ylim=(len(regions) - 0.5, -0.5))
+        ax.set_yticks(range(len(regions)), [style.shown("all channels" if r == ALL else r, 32) for r in regions])
     style.legend(figure, style.dots(palette))
     return figure
 
@@ -220,8 +168,4 @@ def _first_delay(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _delay_name(rows: pd.DataFrame) -> str:
-    return (
-        f"delay {rows['delay'].iloc[0]:.0f}"
-        if rows["delay_kind"].iloc[0] == "fixed"
-        else "characteristic delay"
-    )
+    return f"delay {rows['delay'].iloc[0]:.0f}" if rows["delay_kind"].iloc[0] == "fixed" else "characteristic delay"

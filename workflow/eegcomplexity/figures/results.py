@@ -43,9 +43,7 @@ class Results:
     @cached_property
     def cohort(self) -> Cohort:
         without_q = self.table("q_exclusions")["subject"] if "q_exclusions" in self.paths else []
-        return make_cohort(
-            self.table("measures"), self.table("participants"), self.design, without_q
-        )
+        return make_cohort(self.table("measures"), self.table("participants"), self.design, without_q)
 
     @cached_property
     def conditions(self) -> list[str]:
@@ -54,9 +52,7 @@ class Results:
     @cached_property
     def group(self) -> str:
         """The grouping that figures show: the study's first, or `all`."""
-        return next(
-            (g for g, levels in self.design.groups.items() if 1 < len(levels) <= MOST_LEVELS), ALL
-        )
+        return next((g for g, levels in self.design.groups.items() if 1 < len(levels) <= MOST_LEVELS), ALL)
 
     @property
     def levels(self) -> list[str]:
@@ -73,9 +69,7 @@ class Results:
 
     def per_person(self, rows: pd.DataFrame, by: list[str], values: list[str]) -> pd.DataFrame:
         """Runs and sessions averaged."""
-        return self.with_level(
-            rows.groupby(["subject", "condition", *by])[values].mean().reset_index()
-        )
+        return self.with_level(rows.groupby(["subject", "condition", *by])[values].mean().reset_index())
 
     def test(self, **where: Any) -> pd.DataFrame:
         rows = self.table("tests")

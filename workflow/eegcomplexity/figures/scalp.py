@@ -15,13 +15,7 @@ from eegcomplexity.study.names import ALL
 
 _FEWEST_SITES = 4
 _HEAD = (0, 0, 0, 0.095)
-_SIGNIFICANT = {
-    "marker": "o",
-    "markerfacecolor": "white",
-    "markeredgecolor": "black",
-    "markersize": 5,
-    "linewidth": 0,
-}
+_SIGNIFICANT = {"marker": "o", "markerfacecolor": "white", "markeredgecolor": "black", "markersize": 5, "linewidth": 0}
 
 
 def q_maps(results: Results) -> Figure:
@@ -32,9 +26,7 @@ def q_maps(results: Results) -> Figure:
     differs = results.test(test="rm_anova", measure="q").query("p_adjusted < @ALPHA")["channel"]
     figure, axes = style.wrapped(means.shape[1], (2.3, 2.3))
     for ax, (condition, values) in zip(axes, means.items(), strict=True):
-        image = _map(
-            ax, values, differs, style.SEQUENTIAL, (means.min(axis=None), means.max(axis=None))
-        )
+        image = _map(ax, values, differs, style.SEQUENTIAL, (means.min(axis=None), means.max(axis=None)))
         ax.set_title(style.shown(condition))
     figure.colorbar(image, ax=axes, label=f"Mean {style.TSALLIS_Q}", shrink=0.8)
     return figure
@@ -46,9 +38,7 @@ def power_maps(results: Results) -> Figure:
     chosen = [term for term in ("absolute_theta", "absolute_beta1") if term in terms] or terms[:2]
     if not chosen:
         raise NotDrawn("q was not correlated with band power")
-    tests = tests[tests["channel"].isin(_sites(results, tests["channel"].unique()))].set_index(
-        "channel"
-    )
+    tests = tests[tests["channel"].isin(_sites(results, tests["channel"].unique()))].set_index("channel")
     panels = [
         (term, c, tests[(tests["term"] == term) & (tests["condition"] == c)])
         for term in chosen
@@ -59,9 +49,7 @@ def power_maps(results: Results) -> Figure:
         raise NotDrawn("too few channels have a correlation")
     figure, axes = style.wrapped(len(panels), (2.3, 2.4), most=max(4, len(results.conditions)))
     for ax, (term, condition, rows) in zip(axes, panels, strict=True):
-        image = _map(
-            ax, rows["effect"], rows.index[rows["p_adjusted"] < ALPHA], style.DIVERGING, (-1, 1)
-        )
+        image = _map(ax, rows["effect"], rows.index[rows["p_adjusted"] < ALPHA], style.DIVERGING, (-1, 1))
         ax.set_title(f"{style.shown(term.removeprefix('absolute_'))}\n{style.shown(condition)}")
     figure.colorbar(image, ax=axes, label="r of q with band power", shrink=0.8)
     return figure
@@ -74,8 +62,7 @@ def channel_matrices(results: Results) -> Figure:
     sites = site_positions()
     # From front to back where the channels have positions.
     names = sorted(
-        {*tests["channel"], *tests["term"]},
-        key=lambda name: (-sites[name][1] if name in sites else 0, name),
+        {*tests["channel"], *tests["term"]}, key=lambda name: (-sites[name][1] if name in sites else 0, name)
     )
     conditions, limit = (
         [c for c in results.conditions if c in set(tests["condition"])],
@@ -103,30 +90,16 @@ def _sites(results: Results, names: Any) -> list[str]:
     used = set(results.table("channels", status="ok")["channel"])
     sites = [name for name in names if name in used and name in site_positions()]
     if not are_sites(used) or len(sites) < _FEWEST_SITES:
-        raise NotDrawn(
-            f"a scalp map needs {_FEWEST_SITES} channels or more with standard positions"
-        )
+        raise NotDrawn(f"a scalp map needs {_FEWEST_SITES} channels or more with standard positions")
     return sites
 
 
-def _map(
-    ax: style.Axes,
-    values: "pd.Series[float]",
-    marked: Any,
-    colours: str,
-    limits: tuple[float, float],
-) -> Any:
+def _map(ax: style.Axes, values: "pd.Series[float]", marked: Any, colours: str, limits: tuple[float, float]) -> Any:
     values = values.dropna()
     if len(values) < _FEWEST_SITES:
         raise NotDrawn(f"a condition has q in fewer than {_FEWEST_SITES} channels")
     info = mne.create_info(list(values.index), 1.0, "eeg").set_montage(standard_montage())
-    options = {
-        "cmap": colours,
-        "vlim": limits,
-        "contours": 0,
-        "mask_params": _SIGNIFICANT,
-        "sphere": _HEAD,
-    }
+    options = {"cmap": colours, "vlim": limits, "contours": 0, "mask_params": _SIGNIFICANT, "sphere": _HEAD}
     return mne.viz.plot_topomap(
         values.to_numpy(), info, mask=values.index.isin(marked), axes=ax, show=False, **options
     )[0]

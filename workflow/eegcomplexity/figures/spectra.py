@@ -20,9 +20,7 @@ _HIGHEST_HZ = 45
 
 def means(results: Results) -> Figure:
     highest = min(_HIGHEST_HZ, results.table("quality")["high_hz"].min())
-    spectra = results.rows("spectra", "log_power", channel=ALL).query(
-        "0.5 <= frequency_hz <= @highest"
-    )
+    spectra = results.rows("spectra", "log_power", channel=ALL).query("0.5 <= frequency_hz <= @highest")
     # Rates that are not whole numbers give slightly different grids.
     people = results.per_person(spectra.round({"frequency_hz": 1}), ["frequency_hz"], ["log_power"])
     palette = style.colours(results.conditions)
@@ -44,16 +42,8 @@ def means(results: Results) -> Figure:
 
 
 def fits(results: Results) -> Figure:
-    single = (
-        results.rows("aperiodic", "r_squared").query("channel != @ALL").sort_values("r_squared")
-    )
-    examples = dict(
-        zip(
-            ("worst", "median", "best"),
-            np.array([0, len(single) // 2, len(single) - 1]),
-            strict=True,
-        )
-    )
+    single = results.rows("aperiodic", "r_squared").query("channel != @ALL").sort_values("r_squared")
+    examples = dict(zip(("worst", "median", "best"), np.array([0, len(single) // 2, len(single) - 1]), strict=True))
     figure, axes = style.wrapped(len(examples), (3, 2.6))
     for ax, (rank, position) in zip(axes, examples.items(), strict=True):
         fit = single.iloc[position]
@@ -61,13 +51,7 @@ def fits(results: Results) -> Figure:
         for column, (_, line) in _CURVES.items():
             ax.plot(curve["frequency_hz"], curve[column], **line)
         style.log_axes(ax, "x")
-        ax.set_xticks(
-            [
-                hz
-                for hz in (1, 2, 5, 10, 20, 40, 80)
-                if fit["fit_low_hz"] <= hz <= fit["fit_high_hz"]
-            ]
-        )
+        ax.set_xticks([hz for hz in (1, 2, 5, 10, 20, 40, 80) if fit["fit_low_hz"] <= hz <= fit["fit_high_hz"]])
         ax.xaxis.set_minor_locator(NullLocator())
         who = style.shown(f"{fit['subject']}, {fit['channel']}", 30)
         ax.set(

@@ -18,27 +18,8 @@ from eegcomplexity.study.names import ALL, MISSING
 Axes = Any
 
 # Colour-blind-safe. Groups have Okabe and Ito's colours, and all else has Tol's.
-_GROUP_COLOURS = [
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#F0E442",
-    "#000000",
-]
-_OTHER_COLOURS = [
-    "#332288",
-    "#44AA99",
-    "#CC6677",
-    "#999933",
-    "#88CCEE",
-    "#882255",
-    "#DDCC77",
-    "#117733",
-    "#AA4499",
-]
+_GROUP_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#F0E442", "#000000"]
+_OTHER_COLOURS = ["#332288", "#44AA99", "#CC6677", "#999933", "#88CCEE", "#882255", "#DDCC77", "#117733", "#AA4499"]
 INK, GREY = "#222222", "#B0B0B0"
 DIVERGING, SEQUENTIAL = "RdBu_r", "viridis"
 MARKERS = "os^DvP*X"
@@ -51,12 +32,7 @@ def apply_style() -> None:
     sns.set_theme("paper", "ticks", rc={"axes.spines.top": False, "axes.spines.right": False})
     # Users' labels may hold $, which must not start a formula.
     mpl.rcParams.update(
-        {
-            "text.parse_math": False,
-            "font.family": "DejaVu Sans",
-            "pdf.fonttype": 42,
-            "legend.frameon": False,
-        }
+        {"text.parse_math": False, "font.family": "DejaVu Sans", "pdf.fonttype": 42, "legend.frameon": False}
     )
     mpl.rcParams.update(
         {
@@ -69,9 +45,7 @@ def apply_style() -> None:
 
 
 def group_colours(results: Results) -> dict[str, str]:
-    return dict(
-        zip(results.levels, _GROUP_COLOURS if results.group != ALL else [INK], strict=False)
-    )
+    return dict(zip(results.levels, _GROUP_COLOURS if results.group != ALL else [INK], strict=False))
 
 
 def colours(names: Sequence[str]) -> dict[str, str]:
@@ -88,9 +62,7 @@ def recording(subject: str, condition: str) -> str:
     return shown(subject if condition == MISSING else f"{subject}, {condition}", 32)
 
 
-def grid(
-    n_rows: int, n_columns: int, size: tuple[float, float] = (2.7, 2.4), **options: Any
-) -> tuple[Figure, Any]:
+def grid(n_rows: int, n_columns: int, size: tuple[float, float] = (2.7, 2.4), **options: Any) -> tuple[Figure, Any]:
     """A figure and its rows of panels, each of `size` inches."""
     figure = Figure((max(n_columns * size[0], 3.2) + 0.8, n_rows * size[1] + 0.7))
     return figure, figure.subplots(n_rows, n_columns, squeeze=False, **options)
@@ -117,28 +89,19 @@ def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
         handles = [Line2D([], [], **properties) for properties in entries.values()]
         labels = [shown(label, 34) for label in entries]
         per_row = int(
-            figure.get_figwidth()
-            / (0.6 + 0.075 * max(len(line) for label in labels for line in label.split("\n")))
+            figure.get_figwidth() / (0.6 + 0.075 * max(len(line) for label in labels for line in label.split("\n")))
         )
         n_rows = math.ceil(len(labels) / max(1, per_row))
         figure.set_figheight(figure.get_figheight() + 0.2 * (n_rows - 1))
-        figure.legend(
-            handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / n_rows)
-        )
+        figure.legend(handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / n_rows))
 
 
 def dots(palette: Mapping[str, str]) -> dict[str, dict[str, Any]]:
-    return {
-        name: {"color": c, "marker": "o", "ls": ""}
-        for name, c in palette.items()
-        if name not in (ALL, MISSING)
-    }
+    return {name: {"color": c, "marker": "o", "ls": ""} for name, c in palette.items() if name not in (ALL, MISSING)}
 
 
 def lines(palette: Mapping[str, str]) -> dict[str, dict[str, Any]]:
-    return {
-        name: {"color": colour} for name, colour in palette.items() if name not in (ALL, MISSING)
-    }
+    return {name: {"color": colour} for name, colour in palette.items() if name not in (ALL, MISSING)}
 
 
 def scatter(ax: Axes, x: Any, y: Any, colour: Any, **options: Any) -> None:
@@ -180,8 +143,4 @@ def label_space(ax: Axes, z: str) -> None:
 
 
 def _power_of_ten(value: float, _position: int) -> str:
-    return (
-        f"{value:g}"
-        if 0.01 <= value <= 1000
-        else "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
-    )
+    return f"{value:g}" if 0.01 <= value <= 1000 else "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)

@@ -24,12 +24,7 @@ _MARKS = {
 def draw_plane(ax: style.Axes, results: Results, dimension: int, q: float) -> None:
     bounds = results.table("renyi_bounds", dimension=dimension, q=q)
     ax.fill_between(
-        bounds["entropy"],
-        bounds["minimum"],
-        bounds["maximum"],
-        facecolor="#F2F2F2",
-        edgecolor=style.GREY,
-        lw=0.7,
+        bounds["entropy"], bounds["minimum"], bounds["maximum"], facecolor="#F2F2F2", edgecolor=style.GREY, lw=0.7
     )
     for system, rows in results.table("renyi_systems", dimension=dimension, q=q).groupby("system"):
         ax.plot(rows["entropy"], rows["complexity"], **_mark(system))
@@ -53,16 +48,11 @@ def planes(results: Results) -> Figure:
 
 def noise_family(results: Results) -> Figure:
     noise = results.table("renyi_systems", system="power_law_noise")
-    scale = ScalarMappable(
-        Normalize(noise["value"].min(), noise["value"].max()), colormaps[style.SEQUENTIAL]
-    )
+    scale = ScalarMappable(Normalize(noise["value"].min(), noise["value"].max()), colormaps[style.SEQUENTIAL])
     count = noise["dimension"].nunique()
     figure = Figure((3.2 * count + 1, 6))
     for i, (dimension, rows) in enumerate(noise.groupby("dimension"), 1):
-        space, plane = (
-            figure.add_subplot(2, count, i, projection="3d"),
-            figure.add_subplot(2, count, count + i),
-        )
+        space, plane = (figure.add_subplot(2, count, i, projection="3d"), figure.add_subplot(2, count, count + i))
         for k, curve in rows.groupby("value"):
             space.plot(curve["entropy"], curve["complexity"], curve["q"], color=scale.to_rgba(k))
             plane.plot(curve["entropy"], curve["complexity"], color=scale.to_rgba(k))
@@ -75,11 +65,4 @@ def noise_family(results: Results) -> Figure:
 
 
 def _mark(system: str) -> dict[str, Any]:
-    return {
-        "marker": _MARKS[system][1],
-        "ls": "",
-        "ms": 4,
-        "mfc": "none",
-        "mew": 0.8,
-        "color": "#555555",
-    }
+    return {"marker": _MARKS[system][1], "ls": "", "ms": 4, "mfc": "none", "mew": 0.8, "color": "#555555"}

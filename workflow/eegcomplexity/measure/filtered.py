@@ -20,10 +20,7 @@ def quality_tables(signal: Signal, account: Account) -> Tables:
         for (kind, channel), spans in signal.masks.spans.items()
     ]
     shown = np.flatnonzero((account.survey.freqs > 0) & (account.survey.freqs <= _HIGHEST_SHOWN_HZ))
-    spectrum = {
-        "frequency_hz": account.survey.freqs[shown],
-        "decibels": account.survey.decibels[shown],
-    }
+    spectrum = {"frequency_hz": account.survey.freqs[shown], "decibels": account.survey.decibels[shown]}
     return {
         "quality": stack([account.quality]),
         "channels": stack(account.channels),

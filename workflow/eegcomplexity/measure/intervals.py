@@ -13,9 +13,7 @@ from eegcomplexity.study.names import ALL, Settings
 from eegcomplexity.tables.parts import Tables, stack
 
 
-def interval_tables(
-    signal: Signal, settings: Settings, common_channels: Sequence[str] | None
-) -> Tables:
+def interval_tables(signal: Signal, settings: Settings, common_channels: Sequence[str] | None) -> Tables:
     own = settings["intervals"]
     classes = Classes(own["class_ms"], own["n_classes"])
     rules = {
@@ -28,30 +26,14 @@ def interval_tables(
         real = event_intervals(samples, clean, signal.sfreq, **rules)
         # Masked samples are silenced, and the surrogate is then cut at the same places.
         samples *= to_mask(clean, len(samples))
-        surrogate = event_intervals(
-            randomise_phases(samples, settings["seed"]), clean, signal.sfreq, **rules
-        )
-        counts[name] = np.array(
-            [classes.histogram(found.lengths_ms) for found in (real, surrogate)]
-        )
+        surrogate = event_intervals(randomise_phases(samples, settings["seed"]), clean, signal.sfreq, **rules)
+        counts[name] = np.array([classes.histogram(found.lengths_ms) for found in (real, surrogate)])
         events.append(
-            {
-                "channel": name,
-                "pooled": name in pooled,
-                "onset_s": real.onsets_s,
-                "interval_ms": real.lengths_ms,
-            }
+            {"channel": name, "pooled": name in pooled, "onset_s": real.onsets_s, "interval_ms": real.lengths_ms}
         )
-    counts[ALL] = sum(
-        (counts[name] for name in pooled), np.zeros((2, classes.count), dtype=np.int64)
-    )
+    counts[ALL] = sum((counts[name] for name in pooled), np.zeros((2, classes.count), dtype=np.int64))
     histograms = [
-        {
-            "channel": name,
-            "interval_ms": classes.centres_ms,
-            "count": real,
-            "count_surrogate": surrogate,
-        }
+        {"channel": name, "interval_ms": classes.centres_ms, "count": real, "count_surrogate": surrogate}
         for name, (real, surrogate) in counts.items()
     ]
     return {"events": stack(events), "intervals": stack(histograms)}

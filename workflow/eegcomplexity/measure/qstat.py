@@ -20,9 +20,7 @@ def qfit_tables(histograms: Columns, events: Columns, settings: Settings) -> Tab
     fitters = [make_fitter(settings, estimator) for estimator in ESTIMATORS]
     rows, curves, pooled = [], [], {ALL, *np.unique(events["channel"][events["pooled"]])}
     for channel in dict.fromkeys(histograms["channel"].tolist()):
-        counts, surrogate = (
-            histograms[c][histograms["channel"] == channel] for c in ("count", "count_surrogate")
-        )
+        counts, surrogate = (histograms[c][histograms["channel"] == channel] for c in ("count", "count_surrogate"))
         for fitter in fitters:
             label = {"channel": channel, "estimator": fitter.estimator}
             row: dict[str, Any] = label | {
@@ -38,9 +36,7 @@ def qfit_tables(histograms: Columns, events: Columns, settings: Settings) -> Tab
                 if channel == ALL:
                     curves.append(label | _fit_curves(fit, boltzmann, counts, fitter))
                 if channel == ALL or settings["qstat"]["per_channel_uncertainty"]:
-                    own = np.flatnonzero(
-                        events["pooled"] if channel == ALL else events["channel"] == channel
-                    )
+                    own = np.flatnonzero(events["pooled"] if channel == ALL else events["channel"] == channel)
                     intervals = Intervals(events["onset_s"][own], events["interval_ms"][own])
                     _add_uncertainty(row, fitter, fit, intervals, surrogate, settings)
     return {"qfit": stack(rows), "qfit_curves": stack(curves)}
@@ -58,12 +54,7 @@ def _fit_curves(fit: Fit, boltzmann: Fit, counts: Ints, fitter: Fitter) -> dict[
 
 
 def _add_uncertainty(
-    row: dict[str, Any],
-    fitter: Fitter,
-    fit: Fit,
-    intervals: Intervals,
-    surrogate: Ints,
-    settings: Settings,
+    row: dict[str, Any], fitter: Fitter, fit: Fit, intervals: Intervals, surrogate: Ints, settings: Settings
 ) -> None:
     qstat = settings["qstat"]
     if qstat["resamples"]:
@@ -72,11 +63,6 @@ def _add_uncertainty(
             row |= asdict(bootstrap(fitter, fit, blocks, qstat["resamples"], settings["seed"]))
     with reason_in(row, "no halves"):
         first, second = (fitter.fit(counts) for counts in half_counts(intervals, fitter.classes))
-        row |= {
-            "q_first_half": first.q,
-            "q_second_half": second.q,
-            "c_first_half": first.c,
-            "c_second_half": second.c,
-        }
+        row |= {"q_first_half": first.q, "q_second_half": second.q, "c_first_half": first.c, "c_second_half": second.c}
     with reason_in(row, "no surrogate"):
         row["q_surrogate"] = fitter.fit(surrogate).q

@@ -31,10 +31,7 @@ def renyi_tables(
     """Curves for the `delays` of each kind, "fixed" or "characteristic", counted at `sfreq`."""
     dimensions, pooled = settings["renyi"]["dimensions"], signal.pooled_names(common_channels)
     choices = [
-        {"dimension": d, "delay": t, "delay_kind": kind}
-        for d in dimensions
-        for kind in delays
-        for t in delays[kind]
+        {"dimension": d, "delay": t, "delay_kind": kind} for d in dimensions for kind in delays for t in delays[kind]
     ]
     curves: dict[int, list[dict[str, Any]]] = defaultdict(list)
     for name, samples, clean in _at_rate(signal, sfreq):
@@ -43,41 +40,25 @@ def renyi_tables(
             with reason_in(row):
                 counts = pattern_counts(samples, clean, row["dimension"], row["delay"])
                 curve = curve_of_counts(counts, ORDERS)
-                row |= {
-                    "entropy": curve.entropy,
-                    "complexity": curve.complexity,
-                    "n_windows": counts.sum(),
-                }
+                row |= {"entropy": curve.entropy, "complexity": curve.complexity, "n_windows": counts.sum()}
             curves[i].append(row)
     for i, choice in enumerate(choices):
         curves[i].append({**choice, "q": ORDERS} | _mean(curves[i], pooled))
     rows = [row for own in curves.values() for row in own]
-    planes = [
-        {k: v[_ON_PLANES] if isinstance(v, np.ndarray) else v for k, v in row.items()}
-        for row in rows
-    ]
+    planes = [{k: v[_ON_PLANES] if isinstance(v, np.ndarray) else v for k, v in row.items()} for row in rows]
     whole = [{k: v for k, v in row.items() if k != "n_windows"} for row in rows if "entropy" in row]
     return {"renyi": stack(planes), "renyi_curves": stack(whole)}
 
 
-def timescale_tables(
-    signal: Signal, settings: Settings, common_channels: Sequence[str] | None, sfreq: float
-) -> Tables:
+def timescale_tables(signal: Signal, settings: Settings, common_channels: Sequence[str] | None, sfreq: float) -> Tables:
     renyi, channels = settings["renyi"], []
     scans: dict[tuple[int, int], list[dict[str, Any]]] = defaultdict(list)
     for name, samples, clean in _at_rate(signal, sfreq):
-        row: dict[str, Any] = {
-            "channel": name,
-            "sfreq": sfreq,
-            "tie_share": tie_share(samples, clean),
-        }
+        row: dict[str, Any] = {"channel": name, "sfreq": sfreq, "tie_share": tie_share(samples, clean)}
         channels.append(row)
         with reason_in(row):
             stretch = longest_stretch(samples, clean)
-            row |= {
-                "characteristic_delay": peak_spacing(stretch),
-                "adf_statistic": adf_statistic(stretch),
-            }
+            row |= {"characteristic_delay": peak_spacing(stretch), "adf_statistic": adf_statistic(stretch)}
         for dimension in renyi["dimensions"]:
             for delay in range(1, renyi["scan_delays"] + 1):
                 point: dict[str, Any] = {"channel": name}
@@ -86,9 +67,7 @@ def timescale_tables(
                     point["entropy"], point["complexity"] = shannon_point(counts)
                 scans[dimension, delay].append(point)
     pooled = signal.pooled_names(common_channels)
-    means = [
-        {"dimension": d, "delay": t} | _mean(points, pooled) for (d, t), points in scans.items()
-    ]
+    means = [{"dimension": d, "delay": t} | _mean(points, pooled) for (d, t), points in scans.items()]
     return {"renyi_channels": stack(channels), "renyi_delays": stack(means)}
 
 
@@ -100,10 +79,5 @@ def _at_rate(signal: Signal, sfreq: float) -> Iterator[tuple[str, Floats, Ints]]
 def _mean(rows: list[dict[str, Any]], pooled: Sequence[str]) -> dict[str, Any]:
     found = [row for row in rows if row["channel"] in pooled and "entropy" in row]
     if not found:
-        return {
-            "channel": ALL,
-            "reason": rows[0].get("reason", "none of the cohort's common channels is usable"),
-        }
-    return {"channel": ALL} | {
-        key: np.mean([row[key] for row in found], axis=0) for key in ("entropy", "complexity")
-    }
+        return {"channel": ALL, "reason": rows[0].get("reason", "none of the cohort's common channels is usable")}
+    return {"channel": ALL} | {key: np.mean([row[key] for row in found], axis=0) for key in ("entropy", "complexity")}

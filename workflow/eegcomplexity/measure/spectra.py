@@ -15,72 +15,59 @@ from eegcomplexity.spectra.bands import Band, PassBand, band_bins, bridge_notche
 from eegcomplexity.spectra.fooof import SpectralFits
 from eegcomplexity.spectra.power_law import power_law_exponent
 from eegcomplexity.study.names import ALL, Settings
-from eegcomplexity.tables.parts import Tables, stack
+from eegcomplexity.tables.parts import Rows, Tables, stack
 
-Rows = list[dict[str, Any]]
 _FIT_COLUMNS = ("offset", "exponent", "knee", "r_squared", "n_peaks")
 _HIGHEST_KEPT_HZ = 100
 _FARTHEST_K = 2
 
 
-def spectra_tables(
-    signal: Signal, settings: Settings, common_channels: Sequence[str] | None, sfreq: float
-) -> Tables:
+def spectra_tables(signal: Signal, settings: Settings, common_channels: Sequence[str] | None, sfreq: float) -> Tables:
     own, passed = settings["spectra"], pass_band(signal, sfreq)
     bands = [Band(**band) for band in own["bands"]]
-    powers: dict[str, Rows] = {}
-    fits: dict[str, Rows] = {}
-    curves: dict[str, Rows] = {}
-    peaks: Rows = []
-    for name, samples, clean in signal.channels():
-        row: dict[str, Any] = {}
-        with reason_in(row):
-            freqs, power = mean_spectrum(
-                samples, clean, signal.sfreq, own["epoch_s"], own["epoch_overlap"], own["taper"]
-            )
-            fit = None
-            with reason_in(row):
-                fit = fit_in_band(freqs, power, passed, settings["fooof"])
-                row |= _fit_row(fit, settings["fooof"]["mode"])
-                peaks.append(
-                    {"channel": name}
-                    | dict(zip(("centre_hz", "power", "width_hz"), fit.peaks.T, strict=True))
-                )
-            powers[name] = _band_rows(freqs, power, fit, bands, passed)
-            curves[name] = [
-                _curve(freqs, power, fit, max(_HIGHEST_KEPT_HZ, settings["fooof"]["range_hz"][1]))
-            ]
-        powers.setdefault(name, [{"band": band.name} | row for band in bands])
-        with reason_in(row, "no k"):
-            k, slope = _power_law(samples, clean, signal.sfreq, own["power_law_hz"], passed)
-            row["power_law_k"] = k
-            if not abs(k - slope) < _FARTHEST_K:
-                note(row, "k follows a peak, such as alpha, and not the spectrum's slope")
-        fits[name] = [row]
-    pooled = signal.pooled_names(common_channels)
-    for table in (powers, fits, curves):
-        if found := [table[name] for name in pooled if name in table]:
-            table[ALL] = [_mean(rows) for rows in zip(*found, strict=True)]
-    ratios = {name: _ratio_rows(rows, bands, own["slow_below_hz"]) for name, rows in powers.items()}
-    by_channel = {"bandpower": powers, "ratios": ratios, "aperiodic": fits, "spectra": curves}
-    return {"peaks": stack(peaks)} | {
-        table: stack([{"channel": name} | row for name, rows in own_rows.items() for row in rows])
-        for table, own_rows in by_channel.items()
+    found = {name: _channel(x, clean, signal.sfreq, bands, passed, settings) for name, x, clean in signal.channels()}
+    pooled = [found[name] for name in signal.pooled_names(common_channels)]
+    found[ALL] = {
+        table: [_mean(rows) for rows in zip(*(tables[table] for tables in pooled if table in tables), strict=True)]
+        for table in ("bandpower", "aperiodic", "spectra")
     }
+    for tables in found.values():
+        tables["ratios"] = _ratio_rows(tables["bandpower"], bands, own["slow_below_hz"])
+    return {
+        table: stack([{"channel": name} | row for name, tables in found.items() for row in tables.get(table, [])])
+        for table in ("bandpower", "ratios", "aperiodic", "peaks", "spectra")
+    }
+
+
+def _channel(
+    x: Floats, clean: Ints, sfreq: float, bands: list[Band], passed: PassBand, settings: Settings
+) -> dict[str, Rows]:
+    """One channel's rows, by table."""
+    own, fooof, fit = settings["spectra"], settings["fooof"], None
+    row: dict[str, Any] = {}
+    tables = {"aperiodic": [row]}
+    with reason_in(row):
+        freqs, power = mean_spectrum(x, clean, sfreq, own["epoch_s"], own["epoch_overlap"], own["taper"])
+        with reason_in(row):
+            fit = fit_in_band(freqs, power, passed, fooof)
+            row |= _fit_row(fit, fooof["mode"])
+            tables["peaks"] = [dict(zip(("centre_hz", "power", "width_hz"), fit.peaks.T, strict=True))]
+        tables["bandpower"] = _band_rows(freqs, power, fit, bands, passed)
+        tables["spectra"] = [_curve(freqs, power, fit, max(_HIGHEST_KEPT_HZ, fooof["range_hz"][1]))]
+    tables.setdefault("bandpower", [{"band": band.name} | row for band in bands])
+    with reason_in(row, "no k"):
+        row["power_law_k"], slope = _power_law(x, clean, sfreq, own["power_law_hz"], passed)
+        if not abs(row["power_law_k"] - slope) < _FARTHEST_K:
+            note(row, "k follows a peak, such as alpha, and not the spectrum's slope")
+    return tables
 
 
 def _fit_row(fit: SpectralFits, mode: str) -> dict[str, Any]:
-    row = {
-        column: getattr(fit, column)[0]
-        for column in _FIT_COLUMNS
-        if column != "knee" or mode == "knee"
-    }
+    row = {column: getattr(fit, column)[0] for column in _FIT_COLUMNS if column != "knee" or mode == "knee"}
     return row | {"fit_low_hz": fit.freqs[0], "fit_high_hz": fit.freqs[-1]}
 
 
-def _band_rows(
-    freqs: Floats, power: Floats, fit: SpectralFits | None, bands: list[Band], passed: PassBand
-) -> Rows:
+def _band_rows(freqs: Floats, power: Floats, fit: SpectralFits | None, bands: list[Band], passed: PassBand) -> Rows:
     bridged, rows = bridge_notches(freqs, power, passed.notches_hz), []
     for band in bands:
         row: dict[str, Any] = {"band": band.name}
@@ -95,13 +82,13 @@ def _band_rows(
             else:
                 note(row, "no periodic power: the band is outside the FOOOF fit")
     total = sum(row.get("absolute", 0) for row in rows)
-    return [
-        row | {"relative": row["absolute"] / total} if "absolute" in row else row for row in rows
-    ]
+    return [row | {"relative": row["absolute"] / total} if "absolute" in row else row for row in rows]
 
 
 def _ratio_rows(powers: Rows, bands: list[Band], slow_below_hz: float) -> Rows:
-    density = {row["band"]: row.get("density", np.nan) for row in powers}
+    density = {band.name: np.nan for band in bands} | {
+        row["band"]: row["density"] for row in powers if "density" in row
+    }
     return [
         {"slow": slow.name, "fast": fast.name, "ratio": density[slow.name] / density[fast.name]}
         for slow in bands
@@ -110,9 +97,7 @@ def _ratio_rows(powers: Rows, bands: list[Band], slow_below_hz: float) -> Rows:
     ]
 
 
-def _curve(
-    freqs: Floats, power: Floats, fit: SpectralFits | None, highest_hz: float
-) -> dict[str, Any]:
+def _curve(freqs: Floats, power: Floats, fit: SpectralFits | None, highest_hz: float) -> dict[str, Any]:
     kept = (freqs > 0) & (freqs <= highest_hz)
     curve = {"frequency_hz": freqs[kept], "log_power": np.log10(np.maximum(power[kept], 1e-300))}
     if fit:

@@ -44,11 +44,7 @@ def _cache_folder(package: Path) -> str:
     sources = sorted({*here.glob("*.py"), *package.glob("*.py")})
     name = "numba-" + hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    places = [
-        os.environ.get("NUMBA_CACHE_DIR"),
-        here / "__pycache__",
-        f"{user_cache}/eeg-complexity",
-    ]
+    places = [os.environ.get("NUMBA_CACHE_DIR"), here / "__pycache__", f"{user_cache}/eeg-complexity"]
     for place in filter(None, places):
         try:
             Path(place, name).mkdir(parents=True, exist_ok=True)

@@ -34,9 +34,7 @@ def exp(x: float) -> float:
     x = min(max(x, -700.0), 700.0)
     power = int(x * _LOG2_E + 1024.5) - 1024
     r = x - power * _LN2_HIGH - power * _LN2_LOW
-    high = 1 / 40320 + r * (
-        1 / 362880 + r * (1 / 3628800 + r * (1 / 39916800 + r * (1 / 479001600)))
-    )
+    high = 1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r * (1 / 39916800 + r * (1 / 479001600))))
     middle = 1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * high)))
     series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * middle)))
     scale: float = _from_bits((power + _BIAS) << _MANTISSA_BITS)

@@ -26,9 +26,7 @@ def fast_length(n: int) -> int:
     return min(odd << (math.ceil(n / odd) - 1).bit_length() for odd in odd_parts)
 
 
-def window_spectra(
-    signal: Floats, starts: Ints, length: int, sfreq: float, taper: str = "hann"
-) -> Iterator[Floats]:
+def window_spectra(signal: Floats, starts: Ints, length: int, sfreq: float, taper: str = "hann") -> Iterator[Floats]:
     """One-sided power density of each window less its mean, in batches of rows."""
     constant = _TAPER_CONSTANT[taper]
     weights = constant - (1 - constant) * np.cos(2 * np.pi * np.arange(length) / length)

@@ -27,9 +27,7 @@ def observed_density(counts: Ints, classes: Classes) -> Floats:
 
 def fitted_density(fit: Fit, counts: Ints, classes: Classes) -> Floats:
     """The fit's mean density in every class, on the scale of `observed_density`."""
-    nodes = (
-        classes.centres_ms[:, None] + np.array([-1, 0, 1]) * math.sqrt(3 / 5) * classes.width_ms / 2
-    )
+    nodes = classes.centres_ms[:, None] + np.array([-1, 0, 1]) * math.sqrt(3 / 5) * classes.width_ms / 2
     log_shape = fit.log_shape(nodes)
     shape = np.exp(log_shape - log_shape.max()) @ np.array([5, 8, 5]) / 18
     observed, kept = observed_density(counts, classes), classes.kept

@@ -64,9 +64,7 @@ class Fitter:
 
     def __post_init__(self) -> None:
         if self.estimator not in ESTIMATORS:
-            raise DataError(
-                f"unknown estimator '{self.estimator}'. {suggest(self.estimator, ESTIMATORS)}"
-            )
+            raise DataError(f"unknown estimator '{self.estimator}'. {suggest(self.estimator, ESTIMATORS)}")
 
     def fit(self, counts: Ints, near: QExponential | None = None) -> Fit:
         """Fit all four parameters. `near` is a fit of much the same counts, to start from."""
@@ -82,24 +80,13 @@ class Fitter:
         basis = np.array([[0, lines.ln_b[0]], [1, 0], [0, lines.h[0]], [0, 1]], dtype=np.float64)
         return self._solve(counts, origin, basis, [1, 3], near)
 
-    def _solve(
-        self,
-        counts: Ints,
-        origin: Floats,
-        basis: Floats,
-        free: list[int],
-        near: QExponential | None,
-    ) -> Fit:
+    def _solve(self, counts: Ints, origin: Floats, basis: Floats, free: list[int], near: QExponential | None) -> Fit:
         kept = counts[self.classes.kept]
         n_intervals = int(kept.sum())
         if n_intervals < self.min_intervals:
-            raise DataError(
-                f"too few events: {n_intervals} intervals to fit, {self.min_intervals} needed"
-            )
+            raise DataError(f"too few events: {n_intervals} intervals to fit, {self.min_intervals} needed")
         if np.count_nonzero(kept) < _FEWEST_OCCUPIED_CLASSES:
-            raise DataError(
-                f"too few different intervals: all are in {np.count_nonzero(kept)} classes"
-            )
+            raise DataError(f"too few different intervals: all are in {np.count_nonzero(kept)} classes")
         by_likelihood = self.estimator == "likelihood"
         observed = kept / (n_intervals if by_likelihood else counts.sum() * self.classes.width_ms)
         lower, upper = self._bounds[0][free], self._bounds[1][free]
@@ -117,9 +104,7 @@ class Fitter:
         ln_b, c, h, q = (origin + basis @ points[best]).tolist()
         on_bound = np.minimum(points[best] - lower, upper - points[best]) < 1e-8
         at_bound = tuple(PARAMETERS[k] for k, hit in zip(free, on_bound, strict=True) if hit)
-        return Fit(
-            math.exp(ln_b), c, h, q, self.estimator, n_intervals, objective, converged, at_bound
-        )
+        return Fit(math.exp(ln_b), c, h, q, self.estimator, n_intervals, objective, converged, at_bound)
 
     def _spread(self, counts: Ints, first: Sequence[float]) -> Floats:
         """Starts across the range of q, each on the scale of the data."""

@@ -30,14 +30,12 @@ class QExponential:
     @property
     def log_a(self) -> float:
         """Logarithm of the normalising constant, Eq. 4."""
-        from scipy.special import betaln
-
         alpha, beta = self._shapes()
-        if self.q == 1:
-            return math.log(self.h) + alpha * math.log(self.b) - math.lgamma(alpha)
-        return (
-            math.log(self.h) + alpha * math.log(self.b * (self.q - 1)) - float(betaln(alpha, beta))
-        )
+        # Near q = 1 the two gamma functions cancel, and their series takes over.
+        tail = -alpha * (alpha + 1) / 2 * (self.q - 1)
+        if self.q - 1 >= 1e-6:
+            tail = math.lgamma(alpha + beta) - math.lgamma(beta) + alpha * math.log(self.q - 1)
+        return math.log(self.h) + alpha * math.log(self.b) - math.lgamma(alpha) + tail
 
     def log_shape(self, x_ms: ArrayLike) -> Floats:
         """ln(y/a), Eq. 3, which exists even where the density does not."""

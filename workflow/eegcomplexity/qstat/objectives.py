@@ -41,9 +41,7 @@ def _log_shape(theta: Floats, log_x: Floats, value: Floats, slopes: Floats) -> N
         # Series near q = 1, where the closed forms cancel.
         small = u < 1e-3
         value[i] = z * (1 - u * (1 / 2 - u * (1 / 3 - u * (1 / 4)))) if small else exact
-        by_q[i] = (
-            z * z * (1 / 2 - u * (2 / 3 - u * (3 / 4))) if small else (exact - damped) * inverse
-        )
+        by_q[i] = z * z * (1 / 2 - u * (2 / 3 - u * (3 / 4))) if small else (exact - damped) * inverse
         by_b[i] = -damped
     for i in range(len(log_x)):
         value[i] = c * log_x[i] - value[i]
@@ -60,9 +58,7 @@ def _average_over_classes(n_classes: int, value: Floats, slopes: Floats) -> None
         a, b = 5 * exp(value[left] - value[i]), 5 * exp(value[right] - value[i])
         value[i] += log((8 + a + b) / 18)
         for k in range(4):
-            slopes[k, i] = (8 * slopes[k, i] + a * slopes[k, left] + b * slopes[k, right]) / (
-                8 + a + b
-            )
+            slopes[k, i] = (8 * slopes[k, i] + a * slopes[k, left] + b * slopes[k, right]) / (8 + a + b)
 
 
 @step
@@ -94,9 +90,7 @@ def _log_a(theta: Floats) -> tuple[float, tuple[float, float, float, float]]:
 
 
 @step
-def _squares(
-    theta: Floats, observed: Floats, model: Floats, slopes: Floats, grad: Floats, curv: Floats
-) -> float:
+def _squares(theta: Floats, observed: Floats, model: Floats, slopes: Floats, grad: Floats, curv: Floats) -> float:
     """Half the sum of squared differences in density: the papers' objective."""
     if (theta[1] + 1) * (theta[3] - 1) >= theta[2]:
         return math.inf
@@ -113,9 +107,7 @@ def _squares(
 
 
 @step
-def _cross_entropy(
-    observed: Floats, model: Floats, slopes: Floats, grad: Floats, curv: Floats
-) -> float:
+def _cross_entropy(observed: Floats, model: Floats, slopes: Floats, grad: Floats, curv: Floats) -> float:
     """The multinomial's negative log likelihood per interval, with Fisher's information."""
     n = len(observed)
     top = -math.inf
@@ -141,9 +133,7 @@ def _cross_entropy(
 
 
 @step
-def _objective(
-    phi: Floats, data: tuple[Problem, Floats, Floats], gradient: Floats, curvature: Floats
-) -> float:
+def _objective(phi: Floats, data: tuple[Problem, Floats, Floats], gradient: Floats, curvature: Floats) -> float:
     problem, per_node, per_parameter = data
     model, slopes = per_node[4], per_node[:4]
     theta, grad, curv = per_parameter[4], per_parameter[5], per_parameter[:4]
@@ -162,9 +152,7 @@ def _objective(
 
 
 @step
-def _chain_rule(
-    basis: Floats, grad: Floats, curv: Floats, gradient: Floats, curvature: Floats
-) -> None:
+def _chain_rule(basis: Floats, grad: Floats, curv: Floats, gradient: Floats, curvature: Floats) -> None:
     for i in range(len(gradient)):
         gradient[i] = 0.0
         for k in range(4):
@@ -180,9 +168,7 @@ _minimise = minimiser(_objective, tolerance=1e-13, damping=1e-3, most=500)
 
 
 @kernel
-def best_fit(
-    problem: Problem, starts: Floats, lower: Floats, upper: Floats
-) -> tuple[int, float, bool]:
+def best_fit(problem: Problem, starts: Floats, lower: Floats, upper: Floats) -> tuple[int, float, bool]:
     """Move each row of `starts` to a minimum: the best row, its value, and whether it converged."""
     data = (problem, np.empty((5, len(problem.log_x))), np.empty((6, 4)))
     best, least, best_converged = 0, math.inf, False

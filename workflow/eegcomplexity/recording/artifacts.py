@@ -13,9 +13,7 @@ _GROSS_SD, _GROSS_MEDIANS, _MOST_GROSS = 6, 10, 0.1
 _FEWEST_BLOCKS = 5
 
 
-def artifact_spans(
-    eeg: Mapping[str, Floats], masks: Masks, sfreq: float, threshold_sd: float
-) -> Ints:
+def artifact_spans(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, threshold_sd: float) -> Ints:
     """The blocks in which any channel's peak stands out from that channel's other peaks."""
     length = round(sfreq)
     starts = np.arange(0, masks.n_samples, length)
@@ -35,8 +33,6 @@ def outlying(peaks: Floats, usual: Floats, threshold_sd: float) -> Bools:
     means = np.cumsum(ordered) / counts
     sds = np.sqrt(np.maximum(np.cumsum(ordered**2) / counts - means**2, 0))
     # The lowest of the top peaks that is gross beside all those below it ends the sample.
-    gross = (ordered[1:] > (means + _GROSS_SD * sds)[:-1]) & (
-        counts[1:] > (1 - _MOST_GROSS) * len(ordered)
-    )
+    gross = (ordered[1:] > (means + _GROSS_SD * sds)[:-1]) & (counts[1:] > (1 - _MOST_GROSS) * len(ordered))
     last = int(np.argmax(gross)) if gross.any() else -1
     return np.asarray(peaks > means[last] + max(threshold_sd * sds[last], 0.01 * means[last]))

@@ -20,25 +20,16 @@ _BAD = re.compile(r"(comment/)?bad((?![a-z])|interval|segment)", re.IGNORECASE)
 def annotated_blocks(marks: Sequence[Mark], condition: Settings, ends: Sequence[str]) -> list[Span]:
     """A block lasts `seconds`, or its annotation's duration, or else until one of `ends`."""
     labels = as_labels(condition["annotation"])
-    others = [
-        onset for onset, _, text in marks if _is_one_of(text, ends) and not _is_one_of(text, labels)
-    ]
+    others = [onset for onset, _, text in marks if _is_one_of(text, ends) and not _is_one_of(text, labels)]
     blocks = []
     for onset, duration, text in marks:
         if _is_one_of(text, labels):
             length = condition.get("seconds", duration if duration > _MOMENT_S else None)
             blocks.append(
-                (
-                    onset,
-                    onset + length
-                    if length
-                    else min((t for t in others if t > onset), default=math.inf),
-                )
+                (onset, onset + length if length else min((t for t in others if t > onset), default=math.inf))
             )
     if not blocks:
-        raise DataError(
-            f"it has no annotation '{labels[0]}' for the condition '{condition['name']}'"
-        )
+        raise DataError(f"it has no annotation '{labels[0]}' for the condition '{condition['name']}'")
     return blocks
 
 
@@ -63,15 +54,9 @@ def marked_joins(marks: Sequence[Mark]) -> list[float]:
 
 
 def marked_bad(marks: Sequence[Mark]) -> list[Span]:
-    return [
-        (t, t + duration)
-        for t, duration, text in marks
-        if _BAD.match(text) and not _JOIN.fullmatch(text)
-    ]
+    return [(t, t + duration) for t, duration, text in marks if _BAD.match(text) and not _JOIN.fullmatch(text)]
 
 
 def _is_one_of(text: str, labels: Sequence[str]) -> bool:
     """BrainVision's "Stimulus/S  1" answers to "S 1" too."""
-    return not {loose_key(text), loose_key(text.rpartition("/")[2])}.isdisjoint(
-        map(loose_key, labels)
-    )
+    return not {loose_key(text), loose_key(text.rpartition("/")[2])}.isdisjoint(map(loose_key, labels))

@@ -18,13 +18,8 @@ def find_beats(ecg: Floats, sfreq: float) -> Ints:
 
     qrs = smooth(ecg, round(0.02 * sfreq)) - smooth(ecg, round(0.12 * sfreq))
     blocks = np.array_split(qrs, max(1, round(len(qrs) / (2 * sfreq))))
-    up, down = (
-        np.median([block.max() for block in blocks]),
-        -np.median([block.min() for block in blocks]),
-    )
-    peaks, _ = find_peaks(
-        qrs if up >= down else -qrs, height=max(up, down) / 2, distance=0.3 * sfreq
-    )
+    up, down = (np.median([block.max() for block in blocks]), -np.median([block.min() for block in blocks]))
+    peaks, _ = find_peaks(qrs if up >= down else -qrs, height=max(up, down) / 2, distance=0.3 * sfreq)
     return np.asarray(peaks, dtype=np.int64)
 
 

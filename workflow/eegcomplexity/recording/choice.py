@@ -11,9 +11,7 @@ from eegcomplexity.recording.source import Channel
 from eegcomplexity.study.names import Settings
 
 _INTRACRANIAL_KINDS = ("seeg", "ecog", "dbs")
-_OTHER_QUANTITY = re.compile(
-    r"%|bpm|(deg|°|o)? ?[CF]|mmhg|cmh2o|boolean|[uµm]?S|ohm|k?pa|m?g|l/.*|hz", re.IGNORECASE
-)
+_OTHER_QUANTITY = re.compile(r"%|bpm|(deg|°|o)? ?[CF]|mmhg|cmh2o|boolean|[uµm]?S|ohm|k?pa|m?g|l/.*|hz", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -25,6 +23,7 @@ class Choice:
     rows: dict[str, int]
     heart: int | None
     intracranial: bool
+    notes: list[str]
 
 
 def choose_channels(
@@ -33,9 +32,7 @@ def choose_channels(
     """`wanted` maps the labels that a sheet asks for to their names. `settings` is `channels`."""
     kinds = {channel.kind for channel in channels}
     intracranial = (
-        intracranial
-        or settings["intracranial"]
-        or ("eeg" not in kinds and bool(kinds & {*_INTRACRANIAL_KINDS}))
+        intracranial or settings["intracranial"] or ("eeg" not in kinds and bool(kinds & {*_INTRACRANIAL_KINDS}))
     )
     names = unique_names([wanted.get(c.label, c.label) for c in channels], intracranial)
     rows = {name: row for row, name in enumerate(names)}
@@ -57,20 +54,15 @@ def choose_channels(
         else:
             eeg[name] = row
     if not eeg:
-        raise DataError(
-            "it has no EEG channel to analyse, only "
-            f"{listing(f'{n} ({r})' for n, r in left_out.items())}"
-        )
+        raise DataError(f"it has no EEG channel to analyse, only {listing(f'{n} ({r})' for n, r in left_out.items())}")
     rates = Counter(channels[row].sfreq for row in eeg.values())
     sfreq = max(rates, key=lambda rate: (rates[rate], rate))
     for name in [name for name, row in eeg.items() if channels[row].sfreq != sfreq]:
-        left_out[name] = (
-            f"sampled at {channels[eeg.pop(name)].sfreq:g} Hz, the others at {sfreq:g} Hz"
-        )
-    heart = next(
-        (row for row, c in enumerate(channels) if c.kind == "ecg" or is_heart(c.label)), None
-    )
-    return Choice(eeg, left_out, rows, heart, intracranial)
+        left_out[name] = f"sampled at {channels[eeg.pop(name)].sfreq:g} Hz, the others at {sfreq:g} Hz"
+    heart = next((row for row, c in enumerate(channels) if c.kind == "ecg" or is_heart(c.label)), None)
+    unknown = [name for key, name in (include | exclude).items() if key not in map(str.casefold, names)]
+    notes = [f"it has no {listing(unknown)}, which the setting 'channels' names"] if unknown else []
+    return Choice(eeg, left_out, rows, heart, intracranial, notes)
 
 
 def _why_not(channel: Channel, names: list[str], intracranial: bool) -> str:

@@ -23,10 +23,7 @@ def open_edf(path: Path) -> Source:
     if header.record_s <= 0:
         raise DataError("its header is damaged: the record duration is not above 0")
     if (header.sample_bytes == 3) != (path.suffix.lower() == ".bdf"):
-        raise DataError(
-            f"it is {'BDF' if header.sample_bytes == 3 else 'EDF'}, but its name ends in "
-            f"{path.suffix}"
-        )
+        raise DataError(f"it is {'BDF' if header.sample_bytes == 3 else 'EDF'}, but its name ends in {path.suffix}")
     n_records = max(header.claimed_records, header.n_records)
     check_size(n_records * sum(signal.n_samples for signal in signals), n_records * header.record_s)
     if not header.n_records:
@@ -85,28 +82,18 @@ def _stretches(header: Header, starts: Sequence[float]) -> list[tuple[float, flo
     """A record that starts over half a sample from the end of the one before begins a stretch."""
     if len(starts) != header.n_records:
         if header.discontinuous:
-            raise DataError(
-                "it is EDF+D, but not every record has a time stamp, so its gaps are unknown"
-            )
+            raise DataError("it is EDF+D, but not every record has a time stamp, so its gaps are unknown")
         return [(0.0, 0.0)]
     slack = header.record_s / max(s.n_samples for s in header.signals if not s.is_annotation) / 2
-    breaks = [
-        i for i in range(1, len(starts)) if abs(starts[i] - starts[i - 1] - header.record_s) > slack
-    ]
-    return [
-        (i * header.record_s, starts[i]) for i in [0, *(breaks if header.discontinuous else [])]
-    ]
+    breaks = [i for i in range(1, len(starts)) if abs(starts[i] - starts[i - 1] - header.record_s) > slack]
+    return [(i * header.record_s, starts[i]) for i in [0, *(breaks if header.discontinuous else [])]]
 
 
 def _prefilter_band(text: str) -> tuple[float, float]:
     """From text such as "HP:0.1Hz LP:75Hz". A high-pass in seconds is a time constant."""
     edges = {}
-    for side, number, unit in re.findall(
-        r"(HP|LP)\s*[:=]\s*(\d+[.,]?\d*)\s*(khz|s\b)?", text, re.IGNORECASE
-    ):
+    for side, number, unit in re.findall(r"(HP|LP)\s*[:=]\s*(\d+[.,]?\d*)\s*(khz|s\b)?", text, re.IGNORECASE):
         if value := float(number.replace(",", ".")):
-            edges[side.upper()] = {"khz": 1000 * value, "s": 1 / (2 * math.pi * value)}.get(
-                unit.lower(), value
-            )
+            edges[side.upper()] = {"khz": 1000 * value, "s": 1 / (2 * math.pi * value)}.get(unit.lower(), value)
     low, high = edges.get("HP", 0.0), edges.get("LP", math.inf)
     return (low, high) if low < high else (0.0, math.inf)

@@ -72,9 +72,7 @@ def read_header(path: Path) -> Header:
     )
 
 
-def read_annotations(
-    path: Path, header: Header
-) -> tuple[list[float], list[tuple[float, float, str]]]:
+def read_annotations(path: Path, header: Header) -> tuple[list[float], list[tuple[float, float, str]]]:
     """Each record's start, and each (onset, duration, text), in seconds on the file's clock."""
     starts, marks, seen = [], [], -1
     for record, data in _annotation_bytes(path, header):
@@ -82,9 +80,7 @@ def read_annotations(
             if record != seen:
                 starts.append(float(onset))
                 seen = record
-            marks += [
-                (float(onset), float(duration or 0), _text(t)) for t in texts.split(b"\x14") if t
-            ]
+            marks += [(float(onset), float(duration or 0), _text(t)) for t in texts.split(b"\x14") if t]
     return starts, marks
 
 
@@ -106,13 +102,9 @@ def _signal(fields: dict[str, bytes]) -> SignalHeader:
         for name in ("low", "high", "digital_low", "digital_high", "n_samples")
     )
     if n_samples < 1:
-        raise DataError(
-            f"its header is damaged: the signal '{label}' has {n_samples:g} samples per record"
-        )
+        raise DataError(f"its header is damaged: the signal '{label}' has {n_samples:g} samples per record")
     has_scale = low != high and digital_low != digital_high
-    return SignalHeader(
-        label, _text(fields["unit"]), _text(fields["prefilter"]), int(n_samples), has_scale
-    )
+    return SignalHeader(label, _text(fields["unit"]), _text(fields["prefilter"]), int(n_samples), has_scale)
 
 
 def _number(field: bytes, what: str) -> float:

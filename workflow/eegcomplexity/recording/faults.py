@@ -38,9 +38,7 @@ def empty_channels(eeg: Mapping[str, Floats], masks: Masks) -> dict[str, str]:
     }
 
 
-def bad_channels(
-    eeg: Mapping[str, Floats], masks: Masks, sfreq: float, intracranial: bool
-) -> dict[str, str]:
+def bad_channels(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, intracranial: bool) -> dict[str, str]:
     """Each bad channel with its fault. Depth contacts differ too much to judge by amplitude."""
     usable, clipped, sds = {}, {}, {}
     for name, samples in eeg.items():
@@ -53,9 +51,7 @@ def bad_channels(
     faults = {}
     for name in eeg:
         if usable[name] < max(usable.values()) / 2:
-            faults[name] = (
-                f"flat or missing for {1 - usable[name] / masks.n_samples:.0%} of the time"
-            )
+            faults[name] = f"flat or missing for {1 - usable[name] / masks.n_samples:.0%} of the time"
         elif clipped[name] > _MOST_CLIPPED:
             faults[name] = f"clipped in {clipped[name]:.0%} of its samples"
         elif compared and not _DEAD <= sds[name] / middle <= _NOISY:

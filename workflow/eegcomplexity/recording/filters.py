@@ -16,24 +16,16 @@ from eegcomplexity.study.names import Settings
 NOTCH_REACH_HZ = 1.0
 
 
-def filter_stretch(
-    samples: Floats, sfreq: float, mains_hz: float | None, settings: Settings
-) -> Floats:
+def filter_stretch(samples: Floats, sfreq: float, mains_hz: float | None, settings: Settings) -> Floats:
     """`settings` is `preprocess`."""
     if high := settings["highpass_hz"]:
         gaussian = settings["highpass_method"] == "gaussian"
-        samples = (
-            samples - smooth(samples, round(sfreq / high))
-            if gaussian
-            else _fir(samples, sfreq, high, None)
-        )
+        samples = samples - smooth(samples, round(sfreq / high)) if gaussian else _fir(samples, sfreq, high, None)
     if mains_hz:
         samples = remove_mains(samples, sfreq, mains_hz)
     if (low := settings["lowpass_hz"]) and low < sfreq / 2:
         gaussian = settings["lowpass_method"] == "gaussian"
-        samples = (
-            smooth(samples, round(sfreq / low)) if gaussian else _fir(samples, sfreq, None, low)
-        )
+        samples = smooth(samples, round(sfreq / low)) if gaussian else _fir(samples, sfreq, None, low)
     return samples
 
 
@@ -41,9 +33,7 @@ def pass_band(band_hz: Sequence[float], sfreq: float, settings: Settings) -> tup
     """What the study's filters leave of `band_hz`."""
     low, high = settings["highpass_hz"] or 0, settings["lowpass_hz"] or math.inf
     if low > sfreq / 4:
-        raise DataError(
-            f"its sampling rate, {sfreq:g} Hz, is too low for preprocess.highpass_hz, {low:g}"
-        )
+        raise DataError(f"its sampling rate, {sfreq:g} Hz, is too low for preprocess.highpass_hz, {low:g}")
     if high < sfreq / 2 and settings["lowpass_method"] == "gaussian":
         response = np.abs(np.fft.rfft(gaussian_kernel(round(sfreq / high)), 2**16))
         high = round(float(np.argmax(response < math.sqrt(0.5))) * sfreq / 2**16, 1)
@@ -62,9 +52,7 @@ def remove_mains(samples: Floats, sfreq: float, mains_hz: float) -> Floats:
     gain, coverage = _notch(n, sfreq, mains_hz)
     length = 2 * (len(gain) - 1)
     # Near an end the notch sees only part of the hum. Dividing by that part keeps it from leaking.
-    return np.asarray(
-        samples - np.fft.irfft(np.fft.rfft(samples - samples.mean(), length) * gain)[:n] / coverage
-    )
+    return np.asarray(samples - np.fft.irfft(np.fft.rfft(samples - samples.mean(), length) * gain)[:n] / coverage)
 
 
 @lru_cache(maxsize=1)
@@ -75,17 +63,11 @@ def _notch(n: int, sfreq: float, mains_hz: float) -> tuple[Floats, Floats]:
     def skirt(distance: Floats) -> Floats:
         return np.asarray(np.sin(np.pi * np.clip(1 - distance / NOTCH_REACH_HZ, 0, 0.5)) ** 2)
 
-    nearest = mains_hz * np.clip(
-        np.round(freqs / mains_hz), 1, max(1, len(harmonics(mains_hz, sfreq)))
-    )
-    return skirt(np.abs(freqs - nearest)), np.fft.irfft(
-        np.fft.rfft(np.ones(n), length) * skirt(freqs)
-    )[:n]
+    nearest = mains_hz * np.clip(np.round(freqs / mains_hz), 1, max(1, len(harmonics(mains_hz, sfreq))))
+    return skirt(np.abs(freqs - nearest)), np.fft.irfft(np.fft.rfft(np.ones(n), length) * skirt(freqs))[:n]
 
 
-def _fir(
-    samples: Floats, sfreq: float, high_pass_hz: float | None, low_pass_hz: float | None
-) -> Floats:
+def _fir(samples: Floats, sfreq: float, high_pass_hz: float | None, low_pass_hz: float | None) -> Floats:
     from mne.filter import filter_data
 
     return np.asarray(filter_data(samples, sfreq, high_pass_hz, low_pass_hz, verbose="error"))

@@ -8,12 +8,7 @@ from pathlib import Path
 from eegcomplexity.errors import DataError, StudyError, listing
 from eegcomplexity.recording.edf import open_edf
 from eegcomplexity.recording.matrix import open_matrix
-from eegcomplexity.recording.mne_formats import (
-    open_brainvision,
-    open_eeglab,
-    open_fif,
-    open_nihon_kohden,
-)
+from eegcomplexity.recording.mne_formats import open_brainvision, open_eeglab, open_fif, open_nihon_kohden
 from eegcomplexity.recording.source import Source
 from eegcomplexity.recording.units import microvolts_per
 from eegcomplexity.study.companions import MATRIX_SUFFIXES
@@ -30,19 +25,9 @@ _OPENERS = {
     ".eeg": open_nihon_kohden,
 }
 _IMPOSTORS = {
-    (
-        b"version https://git-lfs",
-    ): "a Git LFS pointer, not the recording. Fetch it with `git lfs pull`",
-    (
-        b"/annex/objects",
-        b"../",
-    ): "a git-annex pointer, not the recording. Fetch it with `datalad get`",
-    (
-        b"<!doctype",
-        b"<html",
-        b"<?xml",
-        b"<head",
-    ): "a web page (HTML), not a recording. Download it again",
+    (b"version https://git-lfs",): "a Git LFS pointer, not the recording. Fetch it with `git lfs pull`",
+    (b"/annex/objects", b"../"): "a git-annex pointer, not the recording. Fetch it with `datalad get`",
+    (b"<!doctype", b"<html", b"<?xml", b"<head"): "a web page (HTML), not a recording. Download it again",
 }
 
 
@@ -59,9 +44,7 @@ def open_file(path: Path, matrix: Settings, sidecars: Mapping[str, Sequence[str]
             raise DataError(f"it is {what}")
     suffix = path.suffix.lower()
     if suffix not in (*_OPENERS, *MATRIX_SUFFIXES):
-        raise DataError(
-            f"its format is not read. These are: {listing([*_OPENERS, *MATRIX_SUFFIXES], 20)}"
-        )
+        raise DataError(f"its format is not read. These are: {listing([*_OPENERS, *MATRIX_SUFFIXES], 20)}")
     source = _OPENERS[suffix](path) if suffix in _OPENERS else open_matrix(path, matrix)
     try:
         for sidecar in sidecars.get("description", ()):
@@ -83,9 +66,7 @@ def _with_description(source: Source, path: Path) -> Source:
         raise StudyError(f"{path}: {error}") from error
     if not isinstance(description, dict):
         raise StudyError(f"{path} is not a JSON object")
-    return replace(
-        source, mains_hz=to_number(str(description.get("PowerLineFrequency"))) or source.mains_hz
-    )
+    return replace(source, mains_hz=to_number(str(description.get("PowerLineFrequency"))) or source.mains_hz)
 
 
 def _with_channels(source: Source, path: Path) -> Source:
@@ -94,21 +75,15 @@ def _with_channels(source: Source, path: Path) -> Source:
     for channel in source.channels:
         row = rows.get(channel.label, {})
         kind = row.get("type", "").casefold() or channel.kind
-        low, high = (
-            to_number(row.get(column, "")) or 0 for column in ("low_cutoff", "high_cutoff")
-        )
+        low, high = (to_number(row.get(column, "")) or 0 for column in ("low_cutoff", "high_cutoff"))
         # Datasets disagree on which of the two columns is the high-pass.
         band = (min(low, high), max(low, high)) if low and high and low != high else channel.band_hz
         channels.append(
             replace(
                 channel,
                 kind=kind,
-                unit=channel.unit
-                if microvolts_per(channel.unit)
-                else row.get("units") or channel.unit,
-                fault=f"marked bad in {path.name}"
-                if row.get("status", "").casefold() == "bad"
-                else channel.fault,
+                unit=channel.unit if microvolts_per(channel.unit) else row.get("units") or channel.unit,
+                fault=f"marked bad in {path.name}" if row.get("status", "").casefold() == "bad" else channel.fault,
                 band_hz=(max(band[0], channel.band_hz[0]), min(band[1], channel.band_hz[1])),
             )
         )

@@ -4,9 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-_ROWS = (
-    "Fp AF F FC FT C T CP TP P PO O I N AFp AFF FFC FFT FCC FTT CCP TTP CPP TPP PPO POO OI".split()
-)
+_ROWS = "Fp AF F FC FT C T CP TP P PO O I N AFp AFF FFC FFT FCC FTT CCP TTP CPP TPP PPO POO OI".split()
 _ROW_SPELLING = {row.upper(): row for row in _ROWS}
 _SITE = re.compile(f"({'|'.join(_ROWS)})(z|10|[1-9])(h?)", re.IGNORECASE)
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
@@ -30,11 +28,7 @@ _EAR = re.compile(r"([AM])[12]", re.IGNORECASE)
 
 def clean_name(label: str, intracranial: bool = False) -> str:
     """`EEG FP1-REF` and `Fp1.` give Fp1, and T3 gives T7. A bipolar pair keeps both its sites."""
-    name = (
-        _REFERENCE.sub("", _PREFIX.sub("", label.strip()))
-        if not intracranial
-        else _PREFIX.sub("", label.strip())
-    )
+    name = _REFERENCE.sub("", _PREFIX.sub("", label.strip())) if not intracranial else _PREFIX.sub("", label.strip())
     name = name.strip(". ") or label
     if intracranial:
         return re.sub(r"-ref$", "", name, flags=re.IGNORECASE)
@@ -72,9 +66,7 @@ def why_not_eeg(label: str, others: Collection[str], intracranial: bool) -> str:
     if (ear := _EAR.fullmatch(name)) and f"{ear[1].upper()}3" not in others:
         return "an ear or mastoid channel"
     scalp = sum(is_site(other.split("-")[0]) for other in others) >= len(others) / 2
-    if scalp and (
-        _BESIDE_SCALP.fullmatch(name) or (label.upper().startswith("POL ") and not is_site(name))
-    ):
+    if scalp and (_BESIDE_SCALP.fullmatch(name) or (label.upper().startswith("POL ") and not is_site(name))):
         return "not EEG, by its name"
     return ""
 

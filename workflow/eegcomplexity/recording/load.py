@@ -57,10 +57,7 @@ def load(selection: Selection, settings: Settings) -> Loaded:
     first = loaded[0]
     for other, part in zip(loaded[1:], selection.parts[1:], strict=True):
         if (other.sfreq, other.masks.n_samples) != (first.sfreq, first.masks.n_samples):
-            raise DataError(
-                f"{Path(part.path).name}: its rate or length is not that of the recording's other "
-                "files"
-            )
+            raise DataError(f"{Path(part.path).name}: its rate or length is not that of the recording's other files")
         first.eeg.update(other.eeg)
         first.faults.update(other.faults)
         first.notes.extend(other.notes)
@@ -68,33 +65,19 @@ def load(selection: Selection, settings: Settings) -> Loaded:
 
 
 def load_source(source: Source, part: Part, selection: Selection, settings: Settings) -> Loaded:
-    choice = choose_channels(
-        source.channels, part.channels, settings["channels"], selection.intracranial
-    )
+    choice = choose_channels(source.channels, part.channels, settings["channels"], selection.intracranial)
     channels = [source.channels[row] for row in choice.eeg.values()]
     sfreq = channels[0].sfreq
     if not _LOWEST_SFREQ <= sfreq <= _HIGHEST_SFREQ:
-        raise DataError(
-            f"its sampling rate, {sfreq:g} Hz, is outside {_LOWEST_SFREQ}-{_HIGHEST_SFREQ} Hz"
-        )
+        raise DataError(f"its sampling rate, {sfreq:g} Hz, is outside {_LOWEST_SFREQ}-{_HIGHEST_SFREQ} Hz")
     spans, notes = _chosen_spans(source, selection, sfreq)
-    rows = choice.eeg | _reference_rows(
-        choice, source, settings["preprocess"]["rereference"], sfreq
-    )
+    rows = choice.eeg | _reference_rows(choice, source, settings["preprocess"]["rereference"], sfreq)
     data = _read(source, list(rows.values()), spans)
-    matrix_unit = (
-        settings["matrix"]["unit"] if Path(part.path).suffix.lower() in MATRIX_SUFFIXES else "auto"
-    )
+    matrix_unit = settings["matrix"]["unit"] if Path(part.path).suffix.lower() in MATRIX_SUFFIXES else "auto"
     fallback = settings["unit"] if matrix_unit == "auto" else matrix_unit
-    calibrated, unit_notes = to_microvolts(
-        data, [source.channels[row].unit for row in rows.values()], sfreq, fallback
-    )
+    calibrated, unit_notes = to_microvolts(data, [source.channels[row].unit for row in rows.values()], sfreq, fallback)
     samples = dict(zip(rows, data, strict=True))
-    faults = {
-        name: channel.fault
-        for name, channel in zip(choice.eeg, channels, strict=True)
-        if channel.fault
-    }
+    faults = {name: channel.fault for name, channel in zip(choice.eeg, channels, strict=True) if channel.fault}
     masks = _marked(source, spans, sfreq)
     for start, stop, label in selection.bad_spans:
         name = label and _row_name(label, choice, "the table of bad spans")
@@ -105,21 +88,16 @@ def load_source(source: Source, part: Part, selection: Selection, settings: Sett
     return Loaded(
         eeg={name: samples.pop(name) for name in choice.eeg},
         extra=samples,
-        heart=_heart(source, choice.heart, spans, sfreq)
-        if settings["preprocess"]["remove_cardiac"]
-        else None,
+        heart=_heart(source, choice.heart, spans, sfreq) if settings["preprocess"]["remove_cardiac"] else None,
         sfreq=sfreq,
         masks=masks,
         calibrated=calibrated,
         intracranial=choice.intracranial,
-        band_hz=(
-            max(c.band_hz[0] for c in channels),
-            min(sfreq / 2, *(c.band_hz[1] for c in channels)),
-        ),
+        band_hz=(max(c.band_hz[0] for c in channels), min(sfreq / 2, *(c.band_hz[1] for c in channels))),
         mains_hz=source.mains_hz,
         faults=faults,
         left_out=choice.left_out,
-        notes=[*source.notes, *notes, *unit_notes],
+        notes=[*source.notes, *choice.notes, *notes, *unit_notes],
     )
 
 
@@ -128,18 +106,13 @@ def _chosen_spans(source: Source, selection: Selection, sfreq: float) -> tuple[I
     end = source.stretches[-1][1] + source.seconds - source.stretches[-1][0]
     late = [stop for _, stop in clock if end + 1 / sfreq < stop < math.inf]
     if selection.blocks:
-        clock = blocks.overlaps(
-            clock,
-            blocks.merge(
-                blocks.annotated_blocks(source.marks, selection.blocks, selection.block_ends)
-            ),
-        )
+        marked = blocks.annotated_blocks(source.marks, selection.blocks, selection.block_ends)
+        clock = blocks.overlaps(clock, blocks.merge(marked))
     spans = _in_samples(source, clock, sfreq)
     if not (lengths(spans) > 1).any():
         raise DataError(f"the chosen stretch holds no samples: the file ends at {end:g} s")
-    return spans[lengths(spans) > 0], [
-        f"it ends at {end:g} s, before the stop at {late[-1]:g} s"
-    ] if late else []
+    notes = [f"it ends at {end:g} s, before the stop at {stop:g} s" for stop in late[-1:]]
+    return spans[lengths(spans) > 0], notes
 
 
 def _in_samples(source: Source, clock: list[blocks.Span], sfreq: float) -> Ints:
@@ -155,9 +128,7 @@ def _within(source: Source, spans: Ints, sfreq: float, clock: list[blocks.Span])
 def _marked(source: Source, spans: Ints, sfreq: float) -> Masks:
     masks = Masks(int(lengths(spans).sum()))
     times = [*(time for _, time in source.stretches[1:]), *blocks.marked_joins(source.marks)]
-    joins = np.union1d(
-        _within(source, spans, sfreq, [(t, t) for t in times]), np.cumsum(lengths(spans))
-    )
+    joins = np.union1d(_within(source, spans, sfreq, [(t, t) for t in times]), np.cumsum(lengths(spans)))
     masks.add("join", as_spans(np.repeat(joins[(joins > 0) & (joins < masks.n_samples)], 2)))
     masks.add("annotated", _within(source, spans, sfreq, blocks.marked_bad(source.marks)))
     return masks
@@ -180,14 +151,10 @@ def _row_name(label: str, choice: Choice, origin: str) -> str:
     for name in choice.rows:
         if name.casefold() == wanted:
             return name
-    raise DataError(
-        f"it has no channel '{label}', which {origin} names. {suggest(label, choice.rows)}"
-    )
+    raise DataError(f"it has no channel '{label}', which {origin} names. {suggest(label, choice.rows)}")
 
 
-def _reference_rows(
-    choice: Choice, source: Source, reference: str | list[str] | None, sfreq: float
-) -> dict[str, int]:
+def _reference_rows(choice: Choice, source: Source, reference: str | list[str] | None, sfreq: float) -> dict[str, int]:
     names = (
         [_row_name(label, choice, "preprocess.rereference") for label in reference]
         if isinstance(reference, list)

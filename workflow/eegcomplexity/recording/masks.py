@@ -18,17 +18,11 @@ class Masks:
 
     def add(self, kind: str, spans: Ints, channel: str = "") -> None:
         if len(spans):
-            self.spans[kind, channel] = np.vstack(
-                [self.spans.get((kind, channel), as_spans([])), spans]
-            )
+            self.spans[kind, channel] = np.vstack([self.spans.get((kind, channel), as_spans([])), spans])
 
     def of(self, channels: Collection[str]) -> Ints:
         """The masked spans of any of these channels."""
-        own = [
-            spans
-            for (_, channel), spans in self.spans.items()
-            if not channel or channel in channels
-        ]
+        own = [spans for (_, channel), spans in self.spans.items() if not channel or channel in channels]
         return np.vstack([as_spans([]), *own])
 
     def clean(self, channel: str) -> Ints:
@@ -36,20 +30,13 @@ class Masks:
 
     def mapped(self, move: Callable[[Ints], Ints]) -> "Masks":
         """The same masks on another grid of samples."""
-        return Masks(
-            int(move(np.array(self.n_samples))),
-            {key: move(spans) for key, spans in self.spans.items()},
-        )
+        return Masks(int(move(np.array(self.n_samples))), {key: move(spans) for key, spans in self.spans.items()})
 
     def keep(self, channels: Collection[str]) -> None:
         """Forget other channels, and make shared what all of these have alike."""
-        self.spans = {
-            key: spans for key, spans in self.spans.items() if not key[1] or key[1] in channels
-        }
+        self.spans = {key: spans for key, spans in self.spans.items() if not key[1] or key[1] in channels}
         for kind in sorted({kind for kind, _ in self.spans}):
             own = [self.spans.get((kind, channel), as_spans([])) for channel in channels]
             if all(np.array_equal(spans, own[0]) for spans in own):
-                self.spans = {
-                    key: spans for key, spans in self.spans.items() if key[0] != kind or not key[1]
-                }
+                self.spans = {key: spans for key, spans in self.spans.items() if key[0] != kind or not key[1]}
                 self.add(kind, own[0])

@@ -25,51 +25,45 @@ def open_matrix(path: Path, matrix: Settings) -> Source:
     given = [str(name) for name in matrix["channels"]]
     rows = values if labels else _channels_first(values, len(given))
     check_size(rows.size, rows.shape[1] / sfreq)
-    timed = [i for i in {0, len(rows) - 1} if _is_time(rows[i], labels[i] if labels else None)][:1]
+    timed = _time_rows(rows, labels)
     kept = [i for i in range(len(rows)) if i not in timed]
-    if given and not labels and len(given) not in (len(kept), len(rows)):
-        raise DataError(f"it has {len(kept)} channels, but matrix.channels names {len(given)}")
-    if labels and not (
-        len(given) == len(kept) and set(map(loose_key, given)).isdisjoint(map(loose_key, labels))
-    ):
-        names = [labels[i] for i in kept]
-    else:
-        names = (
-            [given[i] for i in kept]
-            if len(given) == len(rows)
-            else given or [str(n + 1) for n in range(len(kept))]
-        )
+    names = _names(labels, given, kept, len(rows))
 
     def read(picks: list[int], start: int, stop: int) -> Floats:
-        return np.array(
-            rows[[kept[pick] for pick in picks], start:stop], dtype=np.float64, order="C"
-        )
+        return np.array(rows[[kept[pick] for pick in picks], start:stop], dtype=np.float64, order="C")
 
-    stretches = _stretches(np.asarray(rows[timed[0]], float), sfreq) if timed else [(0.0, 0.0)]
-    return Source(
-        [Channel(name, sfreq, "") for name in names],
-        rows.shape[1] / sfreq,
-        read,
-        stretches=stretches,
-    )
+    stretches = _stretches(np.asarray(rows[timed[-1]], float), sfreq) if timed else [(0.0, 0.0)]
+    return Source([Channel(name, sfreq, "") for name in names], rows.shape[1] / sfreq, read, stretches=stretches)
 
 
 def _channels_first(values: Any, n_channels: int) -> Any:
     if values.ndim not in (1, 2) or not values.size:
-        raise DataError(
-            f"it holds an array of shape {values.shape}, not a matrix of channels and samples"
-        )
+        raise DataError(f"it holds an array of shape {values.shape}, not a matrix of channels and samples")
     values = np.atleast_2d(values)
     by_names = values.shape[1] == n_channels != values.shape[0]
     return values.T if by_names or values.shape[0] > values.shape[1] else values
 
 
-def _is_time(row: Any, label: str | None) -> bool:
-    """By its name if it has one, or else by never falling."""
-    if label is not None and _TIME_NAME.fullmatch(loose_key(label)):
-        return True
-    steps = np.diff(np.asarray(row, float))
-    return len(steps) > 1 and bool(np.all(steps >= 0) and np.mean(steps > 0) > 0.1)
+def _time_rows(rows: Any, labels: list[str]) -> list[int]:
+    """Those named as a time or an index, and a first or last one that never falls."""
+    found = {i for i, label in enumerate(labels) if _TIME_NAME.fullmatch(loose_key(label))}
+    for i in (0, len(rows) - 1):
+        steps = np.diff(np.asarray(rows[i], float))
+        if len(steps) > 1 and np.all(steps >= 0) and np.mean(steps > 0) > 0.1:
+            found.add(i)
+    return sorted(found)
+
+
+def _names(labels: list[str], given: list[str], kept: list[int], n_rows: int) -> list[str]:
+    """The file's own labels, unless the settings give wholly other names to just as many channels."""
+    renamed = len(given) == len(kept) and set(map(loose_key, given)).isdisjoint(map(loose_key, labels))
+    if labels and not renamed:
+        return [labels[i] for i in kept]
+    if len(given) == n_rows:
+        return [given[i] for i in kept]
+    if given and len(given) != len(kept):
+        raise DataError(f"it has {len(kept)} channels, but matrix.channels names {len(given)}")
+    return given or [str(n + 1) for n in range(len(kept))]
 
 
 def _stretches(times: Floats, sfreq: float) -> list[tuple[float, float]]:
@@ -81,14 +75,9 @@ def _stretches(times: Floats, sfreq: float) -> list[tuple[float, float]]:
     per_second = float(usual.mean()) * sfreq
     unit = next((u for u in (1, 1e3, 1e6, sfreq) if abs(per_second / u - 1) < 0.02), None)
     if unit is None:
-        raise DataError(
-            f"its time column steps by {usual.mean():.6g}, which does not fit matrix.sfreq, "
-            f"{sfreq:g} Hz"
-        )
+        raise DataError(f"its time column steps by {usual.mean():.6g}, which does not fit matrix.sfreq, {sfreq:g} Hz")
     regular = np.mean(np.abs(steps * sfreq / unit - 1) < 0.5) > 0.99
-    breaks = (
-        np.flatnonzero(np.abs(steps) / unit > max(1.5 / sfreq, 0 if regular else _JITTER_S)) + 1
-    )
+    breaks = np.flatnonzero(np.abs(steps) / unit > max(1.5 / sfreq, 0 if regular else _JITTER_S)) + 1
     return [(i / sfreq, float(times[i] - times[0]) / unit) for i in [0, *breaks.tolist()]]
 
 
@@ -140,11 +129,7 @@ def _numpy(path: Path, variable: str | None) -> Any:
         for name in loaded.files:
             with loaded.zip.open(f"{name}.npy") as member:
                 first_version = np.lib.format.read_magic(member) == (1, 0)
-                read = (
-                    np.lib.format.read_array_header_1_0
-                    if first_version
-                    else np.lib.format.read_array_header_2_0
-                )
+                read = np.lib.format.read_array_header_1_0 if first_version else np.lib.format.read_array_header_2_0
                 shapes[name] = read(member)[0]
         name = _one_variable(shapes, variable)
         check_size(np.prod(shapes[name], dtype=float), 0)

@@ -19,15 +19,11 @@ def source_from_raw(raw: Any) -> Source:
     check_size(float(raw.n_times) * len(raw.ch_names), raw.n_times / sfreq)
     band = (float(raw.info["highpass"]), float(raw.info["lowpass"]))
     channels = [
-        Channel(
-            label, sfreq, "V", kind, "marked bad in the file" * (label in raw.info["bads"]), band
-        )
+        Channel(label, sfreq, "V", kind, "marked bad in the file" * (label in raw.info["bads"]), band)
         for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
     ]
     marks, own = [], raw.annotations
-    for onset, duration, text, names in zip(
-        own.onset, own.duration, own.description, own.ch_names, strict=True
-    ):
+    for onset, duration, text, names in zip(own.onset, own.duration, own.description, own.ch_names, strict=True):
         # A bad span of some channels is taken for all: losing signal is safer than keeping noise.
         if not names or text.casefold().startswith("bad"):
             marks.append((float(onset - raw.first_time), float(duration), str(text)))
@@ -47,18 +43,13 @@ def open_fif(path: Path) -> Source:
         return source
     # The last buffer is the one that was cut.
     whole = int(raw._raw_extras[-1]["bounds"][-2] - raw.first_samp) / raw.info["sfreq"]
-    return replace(
-        source, seconds=whole, notes=[f"the file is cut short: all after {whole:g} s is missing"]
-    )
+    return replace(source, seconds=whole, notes=[f"the file is cut short: all after {whole:g} s is missing"])
 
 
 def open_nihon_kohden(path: Path) -> Source:
     with path.open("rb") as file:
         if not re.match(rb"(EEG|QI|DAE|JE)-", file.read(4)):
-            raise DataError(
-                "it is not a Nihon Kohden file. If it is BrainVision data, its .vhdr file is "
-                "missing"
-            )
+            raise DataError("it is not a Nihon Kohden file. If it is BrainVision data, its .vhdr file is missing")
     with parsing("Nihon Kohden"):
         raw = mne.io.read_raw_nihon(path, encoding="latin-1", verbose="error")
     return source_from_raw(raw)
@@ -72,13 +63,8 @@ def open_brainvision(path: Path) -> Source:
     if data is None:
         raise DataError(f"its companion file {named} is missing")
     if markers is None and (marker_name := brainvision_field(path, "MarkerFile")):
-        raise DataError(
-            f"its companion file {marker_name}, which marks its gaps and bad spans, is missing"
-        )
-    overrides = {
-        "data_fname": data.absolute(),
-        "marker_fname": markers.absolute() if markers else False,
-    }
+        raise DataError(f"its companion file {marker_name}, which marks its gaps and bad spans, is missing")
+    overrides = {"data_fname": data.absolute(), "marker_fname": markers.absolute() if markers else False}
     with parsing("BrainVision"):
         raw = mne.io.read_raw_brainvision(path, overrides=overrides, verbose="error")
     source = source_from_raw(raw)
@@ -87,9 +73,7 @@ def open_brainvision(path: Path) -> Source:
     check_size(claimed_s * raw.info["sfreq"] * len(raw.ch_names), claimed_s)
     notes = cut_short_note(source.seconds, claimed_s)
     if notes and brainvision_field(path, "DataOrientation") == "VECTORIZED":
-        raise DataError(
-            f"{notes[0]}, and it is stored channel after channel, so whole channels are lost"
-        )
+        raise DataError(f"{notes[0]}, and it is stored channel after channel, so whole channels are lost")
     if named != data.name and (path.parent / named).is_file():
         notes.append(f"its header names {named}, but {data.name} was read")
     return replace(source, notes=notes)
@@ -109,18 +93,12 @@ def open_eeglab(path: Path) -> Source:
     if data.suffix.lower() != ".fdt":
         return source
     present_s = data.stat().st_size // (4 * len(raw.ch_names)) / raw.info["sfreq"]
-    return replace(
-        source,
-        seconds=min(present_s, source.seconds),
-        notes=cut_short_note(present_s, source.seconds),
-    )
+    return replace(source, seconds=min(present_s, source.seconds), notes=cut_short_note(present_s, source.seconds))
 
 
 def _open_eeglab_epochs(path: Path) -> Source:
     with parsing("EEGLAB epochs"):
         epochs = mne.io.read_epochs_eeglab(path, verbose="error")
-    source = source_from_raw(
-        mne.io.RawArray(np.hstack(epochs.get_data()), epochs.info, verbose="error")
-    )
+    source = source_from_raw(mne.io.RawArray(np.hstack(epochs.get_data()), epochs.info, verbose="error"))
     starts = (np.arange(len(epochs)) * source.seconds / len(epochs)).tolist()
     return replace(source, stretches=list(zip(starts, starts, strict=True)))

@@ -36,9 +36,7 @@ def filter_files(selection: Selection, settings: Settings) -> tuple[Signal, Acco
     try:
         return preprocess(loaded, settings["preprocess"])
     except DataError as error:
-        raise DataError(
-            f"{listing(Path(part.path).name for part in selection.parts)}: {error}"
-        ) from error
+        raise DataError(f"{listing(Path(part.path).name for part in selection.parts)}: {error}") from error
 
 
 def preprocess(loaded: Loaded, settings: Settings) -> tuple[Signal, Account]:
@@ -83,9 +81,7 @@ def preprocess(loaded: Loaded, settings: Settings) -> tuple[Signal, Account]:
     if bad:
         notes.append(f"bad channels dropped: {listing(bad, 500)}")
     channels = _channel_rows(signal, ties, bad, loaded.left_out)
-    return signal, Account(
-        _quality_row(signal, channels, spectrum, mains_hz, notes), channels, spectrum
-    )
+    return signal, Account(_quality_row(signal, channels, spectrum, mains_hz, notes), channels, spectrum)
 
 
 def _mask_dead_samples(loaded: Loaded, settings: Settings) -> None:
@@ -93,40 +89,30 @@ def _mask_dead_samples(loaded: Loaded, settings: Settings) -> None:
         missing = ~np.isfinite(samples)
         loaded.masks.add("missing", runs(missing), name)
         if settings["mask_flat"]:
-            loaded.masks.add(
-                "flat", faults.flat_runs(samples, loaded.sfreq, settings["flat_ms"]), name
-            )
+            loaded.masks.add("flat", faults.flat_runs(samples, loaded.sfreq, settings["flat_ms"]), name)
         samples[missing] = 0
 
 
 def _bad_channels(loaded: Loaded, settings: Settings) -> dict[str, str]:
     bad = faults.empty_channels(loaded.eeg, loaded.masks) | loaded.faults
     if settings["drop_bad_channels"]:
-        bad |= faults.bad_channels(
-            _usable(loaded.eeg, bad), loaded.masks, loaded.sfreq, loaded.intracranial
-        )
+        bad |= faults.bad_channels(_usable(loaded.eeg, bad), loaded.masks, loaded.sfreq, loaded.intracranial)
     _usable(loaded.eeg, bad)
     return {name: bad[name] for name in loaded.eeg if name in bad}
 
 
 def _usable(eeg: dict[str, Floats], bad: dict[str, str]) -> dict[str, Floats]:
     if eeg.keys() <= bad.keys():
-        raise DataError(
-            f"no channel is usable: {listing((f'{name} is {why}' for name, why in bad.items()), 3)}"
-        )
+        raise DataError(f"no channel is usable: {listing((f'{name} is {why}' for name, why in bad.items()), 3)}")
     return {name: samples for name, samples in eeg.items() if name not in bad}
 
 
-def _recorded_band(
-    loaded: Loaded, spectrum: Survey, settings: Settings, notes: list[str]
-) -> tuple[float, float]:
+def _recorded_band(loaded: Loaded, spectrum: Survey, settings: Settings, notes: list[str]) -> tuple[float, float]:
     stated = settings["recorded_band_hz"] or loaded.band_hz
     low, high = max(stated[0], loaded.band_hz[0]), min(stated[1], loaded.band_hz[1])
     cliff = None if settings["recorded_band_hz"] else spectrum.low_pass_hz()
     if cliff and cliff < 0.8 * high:
-        notes.append(
-            f"its spectrum shows a low-pass at about {cliff:g} Hz, so nothing above that is used"
-        )
+        notes.append(f"its spectrum shows a low-pass at about {cliff:g} Hz, so nothing above that is used")
         return low, cliff
     return low, high
 
@@ -156,10 +142,7 @@ def _remove_heartbeat(eeg: dict[str, Floats], loaded: Loaded) -> str:
     beats = cardiac.find_beats(loaded.heart, loaded.sfreq)
     if len(beats) < cardiac.FEWEST_BEATS:
         return f"the heartbeat was not removed: the ECG shows only {len(beats)} beats"
-    done = [
-        cardiac.subtract_heartbeat(x, loaded.masks.clean(name), beats, loaded.sfreq)
-        for name, x in eeg.items()
-    ]
+    done = [cardiac.subtract_heartbeat(x, loaded.masks.clean(name), beats, loaded.sfreq) for name, x in eeg.items()]
     return f"a heartbeat was found and removed in {sum(done)} of {len(done)} channels"
 
 
@@ -183,12 +166,8 @@ def _stored(
 
 def _notches(spectrum: Survey, mains_hz: float | None, sfreq: float) -> list[list[float]]:
     """Mains spoils the spectrum whether it was removed here, removed before, or left in."""
-    lines = {
-        hz for line in (mains_hz, spectrum.mains_line()) if line for hz in harmonics(line, sfreq)
-    }
-    reaches = dict.fromkeys(lines, 2 * NOTCH_REACH_HZ) | dict.fromkeys(
-        spectrum.notches(), RECORDED_NOTCH_REACH_HZ
-    )
+    lines = {hz for line in (mains_hz, spectrum.mains_line()) if line for hz in harmonics(line, sfreq)}
+    reaches = dict.fromkeys(lines, 2 * NOTCH_REACH_HZ) | dict.fromkeys(spectrum.notches(), RECORDED_NOTCH_REACH_HZ)
     return [[hz - reach, hz + reach] for hz, reach in sorted(reaches.items())]
 
 
@@ -206,24 +185,14 @@ def _channel_rows(
         for name, samples, clean in signal.channels()
     ]
     for status, reasons in (("bad", bad), ("not_analysed", left_out)):
-        rows += [
-            {"channel": name, "status": status, "reason": reason}
-            for name, reason in reasons.items()
-        ]
+        rows += [{"channel": name, "status": status, "reason": reason} for name, reason in reasons.items()]
     return rows
 
 
 def _quality_row(
-    signal: Signal,
-    channels: list[dict[str, Any]],
-    spectrum: Survey,
-    mains_hz: float | None,
-    notes: list[str],
+    signal: Signal, channels: list[dict[str, Any]], spectrum: Survey, mains_hz: float | None, notes: list[str]
 ) -> dict[str, Any]:
-    used, sds, ties = (
-        [row[key] for row in channels if key in row]
-        for key in ("seconds_used", "sd_uv", "tie_share")
-    )
+    used, sds, ties = ([row[key] for row in channels if key in row] for key in ("seconds_used", "sd_uv", "tie_share"))
     seconds = signal.masks.n_samples / signal.sfreq
     return {
         "status": "ok",

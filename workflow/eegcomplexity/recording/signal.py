@@ -28,9 +28,7 @@ class Signal:
 
     def channel(self, name: str) -> tuple[Floats, Ints]:
         """A channel's samples in µV, and its clean spans."""
-        return np.multiply(
-            self.volts[self.names.index(name)], 1e6, dtype=np.float64
-        ), self.masks.clean(name)
+        return np.multiply(self.volts[self.names.index(name)], 1e6, dtype=np.float64), self.masks.clean(name)
 
     def channels(self) -> Iterator[tuple[str, Floats, Ints]]:
         for name in self.names:

@@ -65,11 +65,7 @@ def check_size(n_samples: float, seconds: float) -> None:
 
 def cut_short_note(present_s: float, claimed_s: float) -> list[str]:
     missing = claimed_s - present_s
-    return (
-        [f"the file is cut short: {missing:g} s of {claimed_s:g} s are missing"]
-        if missing > 0
-        else []
-    )
+    return [f"the file is cut short: {missing:g} s of {claimed_s:g} s are missing"] if missing > 0 else []
 
 
 @contextmanager

@@ -1,25 +1,24 @@
 """A filtered signal on disk: FIF for the samples, and JSON for what FIF cannot hold exactly."""
 
+import struct
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import mne
 import numpy as np
 
 from eegcomplexity.numerics.spans import as_spans
 from eegcomplexity.recording.masks import Masks
 from eegcomplexity.recording.signal import Signal
+from eegcomplexity.study.companions import companions
 
 _PLAIN_FIELDS = ("names", "sfreq", "calibrated", "intracranial", "band_hz", "notches_hz")
-_SAMPLES_PER_READ = 2**22
+_DATA_BUFFER_TAG = 300
 
 
 def describe(signal: Signal) -> dict[str, Any]:
-    spans = [
-        [kind, channel, spans.tolist()] for (kind, channel), spans in signal.masks.spans.items()
-    ]
+    spans = [[kind, channel, spans.tolist()] for (kind, channel), spans in signal.masks.spans.items()]
     return {name: getattr(signal, name) for name in _PLAIN_FIELDS} | {
         "n_samples": signal.masks.n_samples,
         "masks": spans,
@@ -28,28 +27,21 @@ def describe(signal: Signal) -> dict[str, Any]:
 
 def write_fif(signal: Signal, path: Path, description: str) -> None:
     """The header is made anew, so no name or date in the original's can reach it."""
-    info = mne.create_info(
-        list(signal.names), signal.sfreq, "seeg" if signal.intracranial else "eeg"
-    )
+    import mne
+
+    info = mne.create_info(list(signal.names), signal.sfreq, "seeg" if signal.intracranial else "eeg")
     info["description"] = description
     with info._unlock():
         info["highpass"], info["lowpass"] = map(float, signal.band_hz)
     raw = mne.io.RawArray(signal.volts, info, verbose="error")
     marks = [
-        (
-            start / signal.sfreq,
-            (stop - start) / signal.sfreq,
-            f"BAD_{kind}",
-            [channel] if channel else [],
-        )
+        (start / signal.sfreq, (stop - start) / signal.sfreq, f"BAD_{kind}", [channel] if channel else [])
         for (kind, channel), spans in signal.masks.spans.items()
         for start, stop in spans.tolist()
     ]
     if marks:
         onsets, durations, labels, channels = map(list, zip(*marks, strict=True))
-        raw.set_annotations(
-            mne.Annotations(onsets, durations, labels, ch_names=channels), verbose="error"
-        )
+        raw.set_annotations(mne.Annotations(onsets, durations, labels, ch_names=channels), verbose="error")
     # A large recording becomes several files. The first, which names the rest, is moved in last.
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".partial-") as folder:
         for file in reversed(raw.save(Path(folder, path.name), verbose="error")):
@@ -57,15 +49,21 @@ def write_fif(signal: Signal, path: Path, description: str) -> None:
 
 
 def read_signal(fif: Path, facts: Mapping[str, Any]) -> Signal:
-    raw = mne.io.read_raw_fif(fif, verbose="error")
-    volts = np.empty((len(raw.ch_names), raw.n_times), dtype=np.float32)
-    step = _SAMPLES_PER_READ // len(volts)
-    for start in range(0, raw.n_times, step):
-        volts[:, start : start + step] = raw.get_data(
-            start=start, stop=start + step, verbose="error"
-        )
-    masks = Masks(
-        facts["n_samples"],
-        {(kind, channel): as_spans(spans) for kind, channel, spans in facts["masks"]},
-    )
+    volts, filled = np.empty((len(facts["names"]), facts["n_samples"]), dtype=np.float32), 0
+    buffers = (buffer for file in (fif, *companions(fif)) for buffer in _data_buffers(file))
+    while filled < facts["n_samples"]:
+        samples = np.frombuffer(next(buffers), ">f4").reshape(-1, len(volts)).T
+        volts[:, filled : filled + samples.shape[1]] = samples
+        filled += samples.shape[1]
+    masks = Masks(facts["n_samples"], {(kind, channel): as_spans(spans) for kind, channel, spans in facts["masks"]})
     return Signal(volts=volts, masks=masks, **{name: facts[name] for name in _PLAIN_FIELDS})
+
+
+def _data_buffers(fif: Path) -> Iterator[bytes]:
+    """The samples of a file that `write_fif` made. Importing MNE to read them takes as long as most jobs."""
+    with fif.open("rb") as file:
+        while tag := file.read(16):
+            kind, _, size, _ = struct.unpack(">4i", tag)
+            content = file.read(size)
+            if kind == _DATA_BUFFER_TAG:
+                yield content

@@ -44,19 +44,11 @@ class Survey:
 
     def low_pass_hz(self) -> float | None:
         """Where the spectrum leaves its trend for good, if it then falls off a cliff."""
-        reaches = dict.fromkeys(MAINS_HZ, 1.5) | dict.fromkeys(
-            self.notches(), RECORDED_NOTCH_REACH_HZ
-        )
+        reaches = dict.fromkeys(MAINS_HZ, 1.5) | dict.fromkeys(self.notches(), RECORDED_NOTCH_REACH_HZ)
         away = np.all([np.abs(self.freqs - hz) > reach for hz, reach in reaches.items()], axis=0)
-        freqs, decibels = (
-            self.freqs[away & (self.freqs >= 2)],
-            self.decibels[away & (self.freqs >= 2)],
-        )
+        freqs, decibels = (self.freqs[away & (self.freqs >= 2)], self.decibels[away & (self.freqs >= 2)])
         for knee in freqs[(freqs >= 15) & (freqs <= 120)]:
-            below, beyond = (
-                freqs <= knee,
-                (freqs >= _CLIFF_FACTOR * knee) & (freqs <= 1.3 * _CLIFF_FACTOR * knee),
-            )
+            below, beyond = (freqs <= knee, (freqs >= _CLIFF_FACTOR * knee) & (freqs <= 1.3 * _CLIFF_FACTOR * knee))
             if beyond.sum() < 3:
                 continue
             line = np.polyfit(np.log(freqs[below]), decibels[below], 1, w=freqs[below] ** -0.5)
@@ -65,9 +57,7 @@ class Survey:
             residual -= min(0.0, float(np.median(residual[below & (freqs >= 0.8 * knee)])))
             if np.percentile(residual[beyond], 90) < -_CLIFF_DB:
                 before = freqs < _CLIFF_FACTOR * knee
-                on_trend, above_cliff = (
-                    np.flatnonzero(before & (residual > -fall)).max(initial=0) for fall in (1, 10)
-                )
+                on_trend, above_cliff = (np.flatnonzero(before & (residual > -fall)).max(initial=0) for fall in (1, 10))
                 # EEG bends away from its trend by itself, so the edge must also be near the cliff.
                 return round(float(max(freqs[on_trend], 0.88 * freqs[above_cliff + 1])), 1)
         return None

@@ -32,11 +32,7 @@ def _read(path: Path) -> tuple[list[str], Floats]:
             delimiter = None
         file.seek(0)
         lines = dropwhile(lambda line: line.startswith("#"), file)
-        split = (
-            csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-            if delimiter
-            else map(str.split, lines)
-        )
+        split = csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if delimiter else map(str.split, lines)
         return _parse_rows(split)
 
 
@@ -56,10 +52,7 @@ def _parse_rows(split: Iterable[list[str]]) -> tuple[list[str], Floats]:
         width = width or len(row)
         numbers = [_cell(cell) for cell in row]
         if len(row) != width or None in numbers:
-            odd = next(
-                (f"'{c}' is not a number" for c in row if _cell(c) is None),
-                f"{len(row)} values, not {width}",
-            )
+            odd = next((f"'{c}' is not a number" for c in row if _cell(c) is None), f"{len(row)} values, not {width}")
             raise DataError(f"row {number} of its table is damaged: {odd}")
         values.extend(n for n in numbers if n is not None)
     if not width:
@@ -70,9 +63,7 @@ def _parse_rows(split: Iterable[list[str]]) -> tuple[list[str], Floats]:
     if names:
         return names, table
     labels = [tidy(cell) for cell in header] + [""] * width
-    filled = np.flatnonzero(
-        ~np.isnan(table).all(axis=0) | np.array([bool(label) for label in labels[:width]])
-    )
+    filled = np.flatnonzero(~np.isnan(table).all(axis=0) | np.array([bool(label) for label in labels[:width]]))
     table = table if len(filled) == width else table[:, filled]
     # A line of text that does not name each column is a title.
     if sum(map(bool, labels)) not in (len(filled), len(filled) - 1) or not any(labels):

@@ -35,39 +35,26 @@ def typical_sd(samples: Floats, sfreq: float) -> float:
     return float(np.median(sds)) if len(sds) else 0.0
 
 
-def to_microvolts(
-    data: Floats, units: Sequence[str], sfreq: float, fallback: str
-) -> tuple[bool, list[str]]:
+def to_microvolts(data: Floats, units: Sequence[str], sfreq: float, fallback: str) -> tuple[bool, list[str]]:
     """Scale each row in place. Returns whether the result is truly in µV, and notes."""
-    scales = np.array(
-        [microvolts_per(unit) or microvolts_per(fallback) or np.nan for unit in units]
-    )
+    scales = np.array([microvolts_per(unit) or microvolts_per(fallback) or np.nan for unit in units])
     sds = np.array([typical_sd(row, sfreq) for row in data])
     unstated, notes = np.isnan(scales), []
     calibrated = True
     if unstated.any():
         sd = _median_of_live(sds[unstated])
-        fitting = [
-            name
-            for name, size in _MICROVOLTS.items()
-            if _USUAL_SD_UV[0] <= sd * size < _USUAL_SD_UV[1]
-        ]
+        fitting = [name for name, size in _MICROVOLTS.items() if _USUAL_SD_UV[0] <= sd * size < _USUAL_SD_UV[1]]
         calibrated = not sd or (fallback == "auto" and bool(fitting))
         scales[unstated] = _MICROVOLTS[fitting[0]] if calibrated and fitting else 1.0
         if sd:
             found = (
-                f"{fitting[0]} fits the amplitude and was assumed"
-                if calibrated
-                else "no limit in microvolts applies"
+                f"{fitting[0]} fits the amplitude and was assumed" if calibrated else "no limit in microvolts applies"
             )
             notes.append(f"the unit is not stated: {found}")
     sd = _median_of_live(sds * scales)
     if calibrated and sd and not _POSSIBLE_SD_UV[0] <= sd <= _POSSIBLE_SD_UV[1]:
         calibrated = False
-        notes.append(
-            f"the stated unit gives an SD of {sd:.3g} uV, which no EEG has: no limit in "
-            "microvolts applies"
-        )
+        notes.append(f"the stated unit gives an SD of {sd:.3g} uV, which no EEG has: no limit in microvolts applies")
     data *= scales[:, None]
     return calibrated, notes
 

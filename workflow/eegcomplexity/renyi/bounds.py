@@ -41,6 +41,4 @@ def _trace(family: list[tuple[list[float], list[int]]], q: Floats, entropy: Floa
     ends = np.zeros((2, len(q)))
     h = np.vstack([ends + np.array([[0], [1]]), *(curve.entropy for curve in curves)]).T
     c = np.vstack([ends, *(curve.complexity for curve in curves)]).T
-    return np.array(
-        [np.interp(entropy, np.sort(x), y[np.argsort(x)]) for x, y in zip(h, c, strict=True)]
-    )
+    return np.array([np.interp(entropy, np.sort(x), y[np.argsort(x)]) for x, y in zip(h, c, strict=True)])

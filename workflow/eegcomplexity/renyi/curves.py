@@ -22,17 +22,13 @@ class Curve:
     complexity: Floats
 
 
-def renyi_curve(
-    signal: ArrayLike, q: ArrayLike = ORDERS, dimension: int = 6, delay: int = 1
-) -> Curve:
+def renyi_curve(signal: ArrayLike, q: ArrayLike = ORDERS, dimension: int = 6, delay: int = 1) -> Curve:
     """H_q and C_q of the signal's ordinal patterns of `dimension` samples, `delay` samples apart."""
     series = checked_series(signal, "signal")
     orders = np.atleast_1d(np.asarray(q, dtype=np.float64))
     if orders.ndim != 1 or not np.all(np.isfinite(orders) & (orders > 0)):
         raise DataError("q must be one or a list of positive finite numbers")
-    return curve_of_counts(
-        pattern_counts(series, as_spans([0, len(series)]), dimension, delay), orders
-    )
+    return curve_of_counts(pattern_counts(series, as_spans([0, len(series)]), dimension, delay), orders)
 
 
 def curve_of_counts(counts: Ints, q: Floats) -> Curve:

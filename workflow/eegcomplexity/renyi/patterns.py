@@ -20,14 +20,10 @@ def pattern_counts(signal: Floats, spans: Ints, dimension: int, delay: int) -> I
     if delay < 1 or delay != int(delay):
         raise DataError(f"the delay must be a whole number of samples from 1 up, not {delay}")
     counts = np.zeros(math.factorial(int(dimension)), dtype=np.int64)
-    _count(
-        np.ascontiguousarray(signal), spans.clip(0, len(signal)), int(dimension), int(delay), counts
-    )
+    _count(np.ascontiguousarray(signal), spans.clip(0, len(signal)), int(dimension), int(delay), counts)
     needed = WINDOWS_PER_PATTERN * len(counts)
     if counts.sum() < needed:
-        raise DataError(
-            f"too short for dimension {dimension}: {counts.sum()} windows, {needed} needed"
-        )
+        raise DataError(f"too short for dimension {dimension}: {counts.sum()} windows, {needed} needed")
     return counts
 
 

@@ -25,9 +25,7 @@ def longest_stretch(signal: Floats, spans: Ints) -> Floats:
 def peak_spacing(series: Floats) -> float:
     """Mean distance in samples between the peaks of the autocorrelation, from lag 0 on."""
     length = fast_length(2 * len(series))
-    acf = np.fft.irfft(np.abs(np.fft.rfft(series - series.mean(), length)) ** 2, length)[
-        : len(series)
-    ]
+    acf = np.fft.irfft(np.abs(np.fft.rfft(series - series.mean(), length)) ** 2, length)[: len(series)]
     peaks = 1 + np.flatnonzero((acf[1:-1] > acf[:-2]) & (acf[1:-1] >= acf[2:]))
     return float(peaks[-1] / len(peaks)) if len(peaks) else math.nan
 

@@ -32,17 +32,13 @@ def recording_cards(results: Results) -> list[Card]:
     """The worst first: by the share of signal lost to masks and bad channels."""
     quality = results.table("quality", status="ok")
     kept = (
-        (1 - quality["fraction_rejected"])
-        * quality["n_channels"]
-        / (quality["n_channels"] + quality["n_bad_channels"])
+        (1 - quality["fraction_rejected"]) * quality["n_channels"] / (quality["n_channels"] + quality["n_bad_channels"])
     )
     spectra, masks = (_by_recording(results.table(name)) for name in ("raw_spectra", "masks"))
     curves, fits = {}, {}
     if "qfit" in results.paths:
         where = {"channel": ALL, "estimator": results.settings["qstat"]["estimator"]}
-        curves, fits = (
-            _by_recording(results.table(name, **where)) for name in ("qfit_curves", "qfit")
-        )
+        curves, fits = (_by_recording(results.table(name, **where)) for name in ("qfit_curves", "qfit"))
     cards = []
     for row in quality.loc[kept.sort_values(kind="stable").index].itertuples():
         key = tuple(getattr(row, column) for column in IDENTITY)
@@ -67,9 +63,7 @@ def _by_recording(frame: pd.DataFrame) -> dict[object, pd.DataFrame]:
 def _masked(masks: pd.DataFrame | None, seconds: float) -> str:
     """A bar for each unit of width in which any channel is masked."""
     covered = np.zeros(2 * WIDTH + 1, dtype=bool)
-    for start, stop in (
-        [] if masks is None else masks[["start_s", "stop_s"]].to_numpy() * 2 * WIDTH / seconds
-    ):
+    for start, stop in [] if masks is None else masks[["start_s", "stop_s"]].to_numpy() * 2 * WIDTH / seconds:
         covered[int(start) : int(stop) + 1] = True
     edges = np.flatnonzero(np.diff(covered, prepend=False, append=False)).reshape(-1, 2)
     return "".join(f"M{start} 0H{stop}V8H{start}z" for start, stop in edges)
@@ -104,6 +98,4 @@ def _fit(curve: pd.DataFrame, fit: "pd.Series[float]") -> tuple[str, str, str]:
 def _path(x: Floats, y: Floats, between: str) -> str:
     """Points from 0 to 1, joined by an SVG command. Those that repeat or lie below are dropped."""
     points = np.column_stack([x * WIDTH, (1 - y) * HEIGHT])[y >= 0].round().astype(int)
-    return (
-        "M" + between.join(dict.fromkeys(f"{a} {b}" for a, b in points)) if len(points) else "M0 0"
-    )
+    return "M" + between.join(dict.fromkeys(f"{a} {b}" for a, b in points)) if len(points) else "M0 0"

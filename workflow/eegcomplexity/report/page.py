@@ -20,8 +20,7 @@ from eegcomplexity.tables.schema import tables
 _MOST_ROWS = 600
 _MOST_TESTS = 150
 _TEST_COLUMNS = (
-    "measure test term contrast condition n effect_name effect effect_low effect_high p "
-    "p_adjusted uses_labels"
+    "measure test term contrast condition n effect_name effect effect_low effect_high p p_adjusted uses_labels"
 ).split()
 _SECTION_TABLES = {
     "qstat": ["qfit_summary"],
@@ -67,37 +66,26 @@ def render_report(
             "tables": _section_tables(results, section),
         }
         for section, title in captions["sections"].items()
-        if (
-            own := {
-                name: reason for name, reason in figures.items() if name.startswith(f"{section}-")
-            }
-        )
+        if (own := {name: reason for name, reason in figures.items() if name.startswith(f"{section}-")})
     ]
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    template = environment.from_string(
-        Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    )
+    template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     return template.render(
         study=results.settings["study"],
         simulated=results.simulated,
         n_people=len(people),
         n_recordings=len(quality),
         usable=usable,
-        conditions=usable["condition"]
-        .value_counts()
-        .reindex(results.conditions)
-        .drop(MISSING, errors="ignore"),
+        conditions=usable["condition"].value_counts().reindex(results.conditions).drop(MISSING, errors="ignore"),
         groups={
             group: people[group].value_counts().reindex(levels, fill_value=0)
             for group, levels in results.design.groups.items()
         },
         excluded=_shown(
             "quality",
-            quality.loc[
-                quality["status"] != "ok", ["subject", "session", "condition", "run", "reason"]
-            ],
+            quality.loc[quality["status"] != "ok", ["subject", "session", "condition", "run", "reason"]],
             "Left out",
         ),
         warnings=[*result_warnings(results), *warnings],
@@ -114,9 +102,7 @@ def render_report(
         cards=recording_cards(results),
         canvas=(WIDTH, HEIGHT),
         methods=methods_text(provenance, usable),
-        citations=[
-            citation for name in results.settings["analyses"] for citation in CITATIONS[name]
-        ],
+        citations=[citation for name in results.settings["analyses"] for citation in CITATIONS[name]],
         provenance=provenance,
         settings=json.dumps(results.settings, indent=1, ensure_ascii=False),
     )
@@ -136,9 +122,7 @@ def _section_tables(results: Results, section: str) -> list[Shown]:
     described = described[described["measure"].isin(measures)]
     return [
         *shown,
-        _shown(
-            "tests", ranked, "Tests of pooled measures, smallest adjusted p first.", _MOST_TESTS
-        ),
+        _shown("tests", ranked, "Tests of pooled measures, smallest adjusted p first.", _MOST_TESTS),
         _shown("descriptives", described, "Pooled measures over people."),
     ]
 

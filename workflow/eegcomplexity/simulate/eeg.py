@@ -26,9 +26,7 @@ SITES = {
 _POSITIONS = np.array(list(SITES.values()), dtype=np.float64)
 
 
-def simulate_eeg(
-    person: Person, condition: str, seconds: int, sfreq: int, seed: int
-) -> tuple[Floats, Floats]:
+def simulate_eeg(person: Person, condition: str, seconds: int, sfreq: int, seed: int) -> tuple[Floats, Floats]:
     """EEG with a row per site, and an ECG, in µV."""
     traits = np.random.default_rng([seed, person.number])
     rng = np.random.default_rng([seed, person.number, zlib.crc32(condition.encode())])
@@ -52,27 +50,19 @@ def simulate_eeg(
             waxing = np.exp(0.35 * _noise(np.exp(-((freqs / 0.15) ** 2)), n, rng))
             eeg += np.outer(_field(np.array(source), 0.6), amplitude * waxing * carrier)
 
-    blinks = _pulses(
-        times, rng.uniform(0, seconds, rng.poisson(seconds / (120 if closed else 20))), 0.07
-    )
+    blinks = _pulses(times, rng.uniform(0, seconds, rng.poisson(seconds / (120 if closed else 20))), 0.07)
     eeg += np.outer(_field(np.array([0, 1.15]), 0.35), 120 * blinks)
     eeg += np.outer(rng.uniform(1, 4, len(SITES)), np.sin(2 * np.pi * 50 * times))
     eeg += rng.normal(0, 0.5, eeg.shape)
     beats = np.cumsum(rng.normal(traits.uniform(0.75, 1.0), 0.04, 2 * seconds))
-    ecg = (
-        900 * _pulses(times, beats, 0.012)
-        + 200 * _pulses(times, beats + 0.25, 0.04)
-        + rng.normal(0, 10, n)
-    )
+    ecg = 900 * _pulses(times, beats, 0.012) + 200 * _pulses(times, beats + 0.25, 0.04) + rng.normal(0, 10, n)
     return eeg, ecg
 
 
 def write_edf(path: Path, eeg: Floats, ecg: Floats, sfreq: int) -> None:
     labels = [*(f"EEG {site}" for site in SITES), "ECG"]
     signals = [
-        edfio.EdfSignal(
-            row, sfreq, label=label, physical_dimension="uV", physical_range=(-2000, 2000)
-        )
+        edfio.EdfSignal(row, sfreq, label=label, physical_dimension="uV", physical_range=(-2000, 2000))
         for label, row in zip(labels, [*eeg, ecg], strict=True)
     ]
     edfio.Edf(signals, patient=edfio.Patient(code="simulated")).write(path)
@@ -80,9 +70,7 @@ def write_edf(path: Path, eeg: Floats, ecg: Floats, sfreq: int) -> None:
 
 def _noise(amplitudes: Floats, n: int, rng: np.random.Generator) -> Floats:
     """Noise of unit SD with this amplitude spectrum."""
-    spectrum = amplitudes * (
-        rng.standard_normal(len(amplitudes)) + 1j * rng.standard_normal(len(amplitudes))
-    )
+    spectrum = amplitudes * (rng.standard_normal(len(amplitudes)) + 1j * rng.standard_normal(len(amplitudes)))
     spectrum[0] = 0
     noise = np.fft.irfft(spectrum, n)
     return np.asarray(noise / noise.std())

@@ -20,9 +20,7 @@ def aperiodic_curve(ln_f: Floats, parameters: Floats, curve: Floats) -> None:
 
 
 @step
-def _knee_misfit(
-    x: Floats, data: tuple[Floats, Floats, Floats], gradient: Floats, curvature: Floats
-) -> float:
+def _knee_misfit(x: Floats, data: tuple[Floats, Floats, Floats], gradient: Floats, curvature: Floats) -> float:
     """In x = (offset, ln(1 + knee), exponent), in which the valley is nearly straight."""
     ln_f, log_power, work = data
     knee = math.expm1(x[1])
@@ -50,11 +48,7 @@ def fit_aperiodic(ln_f: Floats, log_power: Floats, knee: bool, parameters: Float
         moment += (ln_f[i] - mean_f) * (log_power[i] - mean_power)
         spread += (ln_f[i] - mean_f) ** 2
     slope = moment / spread
-    parameters[0], parameters[1], parameters[2] = (
-        mean_power - slope * mean_f,
-        0.0,
-        -slope / _LOG10_E,
-    )
+    parameters[0], parameters[1], parameters[2] = (mean_power - slope * mean_f, 0.0, -slope / _LOG10_E)
     if knee:
         lower, upper = np.full(3, -np.inf), np.full(3, np.inf)
         lower[1], upper[1] = 0.0, 200.0

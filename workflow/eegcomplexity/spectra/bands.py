@@ -36,14 +36,10 @@ class PassBand:
 def band_bins(freqs: Floats, band: Band, others: Sequence[Band], passed: PassBand) -> Bools:
     """The band's bins within the pass band. An edge that two bands share goes to the lower."""
     if band.high_hz > passed.nyquist_hz:
-        raise DataError(
-            f"{band.name} reaches above the Nyquist frequency, {passed.nyquist_hz:g} Hz"
-        )
+        raise DataError(f"{band.name} reaches above the Nyquist frequency, {passed.nyquist_hz:g} Hz")
     low, high = passed.clip(band.low_hz, band.high_hz)
     if high - low <= (band.high_hz - band.low_hz) / 2:
-        raise DataError(
-            f"{band.name} is outside the pass band, {passed.low_hz:g}-{passed.high_hz:g} Hz"
-        )
+        raise DataError(f"{band.name} is outside the pass band, {passed.low_hz:g}-{passed.high_hz:g} Hz")
     bins = (freqs >= low) & (freqs <= high)
     if any(other.high_hz == band.low_hz for other in others):
         bins &= freqs > band.low_hz
@@ -59,14 +55,10 @@ def bridge_notches(freqs: Floats, power: Floats, notches_hz: Sequence[Sequence[f
         distance, reach = freqs - (low + high) / 2, (high - low) / 2
         gap = np.abs(distance) <= reach
         shoulder = ~gap & (np.abs(distance) <= reach + 1)
-        sides = [
-            side for side in (shoulder & (distance < 0), shoulder & (distance > 0)) if side.any()
-        ]
+        sides = [side for side in (shoulder & (distance < 0), shoulder & (distance > 0)) if side.any()]
         if not (gap.any() and sides):
             continue
-        left, right = (
-            power[..., side].mean(axis=-1, keepdims=True) for side in (sides[0], sides[-1])
-        )
+        left, right = (power[..., side].mean(axis=-1, keepdims=True) for side in (sides[0], sides[-1]))
         along = np.interp(freqs[gap], [freqs[sides[0]].mean(), freqs[sides[-1]].mean()], [0, 1])
         bridged[..., gap] = left ** (1 - along) * right**along
     return bridged

@@ -62,9 +62,7 @@ def fit_spectra(
     hz = hz[within]
     if len(hz) < _FEWEST_BINS:
         low, high = freq_range
-        raise DataError(
-            f"only {len(hz)} frequencies lie in {low:g}-{high:g} Hz, {_FEWEST_BINS} needed"
-        )
+        raise DataError(f"only {len(hz)} frequencies lie in {low:g}-{high:g} Hz, {_FEWEST_BINS} needed")
     if not (hz[1] > hz[0] and np.allclose(np.diff(hz), hz[1] - hz[0], rtol=1e-3)):
         raise DataError("the frequencies must rise in even steps")
     with np.errstate(divide="ignore", invalid="ignore"):

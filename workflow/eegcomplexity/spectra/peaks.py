@@ -25,9 +25,7 @@ def add_gaussians(freqs: Floats, gaussians: Floats, sign: float, curve: Floats) 
 
 
 @step
-def guess_peaks(
-    freqs: Floats, flat: Floats, narrowest: float, widest: float, threshold: float, guesses: Floats
-) -> int:
+def guess_peaks(freqs: Floats, flat: Floats, narrowest: float, widest: float, threshold: float, guesses: Floats) -> int:
     """Step 2: take a Gaussian off the highest point for as long as that stands out."""
     n = len(flat)
     for count in range(len(guesses)):
@@ -72,14 +70,8 @@ def drop_guesses(freqs: Floats, guesses: Floats) -> int:
             count += 1
     n_kept = 0
     for k in range(count):
-        loses_left = (
-            k > 0 and _overlap(ordered[k - 1], ordered[k]) and ordered[k, 1] < ordered[k - 1, 1]
-        )
-        loses_right = (
-            k + 1 < count
-            and _overlap(ordered[k], ordered[k + 1])
-            and ordered[k, 1] <= ordered[k + 1, 1]
-        )
+        loses_left = k > 0 and _overlap(ordered[k - 1], ordered[k]) and ordered[k, 1] < ordered[k - 1, 1]
+        loses_right = k + 1 < count and _overlap(ordered[k], ordered[k + 1]) and ordered[k, 1] <= ordered[k + 1, 1]
         if not (loses_left or loses_right):
             _copy(ordered[k], guesses[n_kept])
             n_kept += 1
@@ -106,9 +98,7 @@ def _product(rows: Floats, a: int, b: int) -> float:
 
 
 @step
-def _misfit(
-    x: Floats, data: tuple[Floats, Floats, Floats], gradient: Floats, curvature: Floats
-) -> float:
+def _misfit(x: Floats, data: tuple[Floats, Floats, Floats], gradient: Floats, curvature: Floats) -> float:
     """Half the sum of squares between the Gaussians in `x` and the flat spectrum."""
     freqs, flat, work = data
     residual = work[len(x)]
@@ -137,19 +127,14 @@ _minimise = minimiser(_misfit, tolerance=1e-5, damping=1.0, most=200)
 
 
 @step
-def fit_gaussians(
-    freqs: Floats, flat: Floats, narrowest: float, widest: float, gaussians: Floats
-) -> None:
+def fit_gaussians(freqs: Floats, flat: Floats, narrowest: float, widest: float, gaussians: Floats) -> None:
     """Step 4: fit all the guesses together, in place."""
     if not len(gaussians):
         return
     lower, upper = np.empty(gaussians.size), np.empty(gaussians.size)
     for k in range(len(gaussians)):
         centre, sigma = gaussians[k, 0], gaussians[k, 2]
-        lower[3 * k], upper[3 * k] = (
-            max(centre - 3 * sigma, freqs[0]),
-            min(centre + 3 * sigma, freqs[-1]),
-        )
+        lower[3 * k], upper[3 * k] = (max(centre - 3 * sigma, freqs[0]), min(centre + 3 * sigma, freqs[-1]))
         lower[3 * k + 1], upper[3 * k + 1] = 0.0, math.inf
         lower[3 * k + 2], upper[3 * k + 2] = narrowest, widest
     work = np.empty((gaussians.size + 1, len(freqs)))

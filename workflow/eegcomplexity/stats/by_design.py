@@ -22,15 +22,11 @@ _MOST_LEVELS = 8
 
 def group_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
     if not cohort.design.groups:
-        ledger.skip(
-            Question("groups", "t_test", "group"),
-            "the participants have no column that forms groups",
-        )
+        ledger.skip(Question("groups", "t_test", "group"), "the participants have no column that forms groups")
     for group, levels in cohort.design.groups.items():
         if not 2 <= len(levels) <= _MOST_LEVELS:
             ledger.skip(
-                Question(group, "t_test", group),
-                f"'{group}' has {len(levels)} levels, not 2 to {_MOST_LEVELS}",
+                Question(group, "t_test", group), f"'{group}' has {len(levels)} levels, not 2 to {_MOST_LEVELS}"
             )
             continue
         codes = cohort.codes(group)
@@ -45,9 +41,7 @@ def group_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
                 cohort,
             )
             if len(levels) == 2:
-                _two_groups(
-                    ledger, ask("", contrast=f"{levels[1]} - {levels[0]}"), frame, codes, settings
-                )
+                _two_groups(ledger, ask("", contrast=f"{levels[1]} - {levels[0]}"), frame, codes, settings)
                 continue
             ledger.run(ask("anova"), comparisons.anova, frame.columns, frame.to_numpy(), codes)
             pooled = only(frame, "channel", [ALL])
@@ -76,116 +70,67 @@ def condition_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
     for column in np.flatnonzero((seen.any(axis=1) & ~seen.all(axis=1)).any(axis=0) & is_pooled):
         with ledger.attempt(ask("mixed_model"), columns[[column]]):
             n = seen[..., column].any(axis=1).sum()
-            ledger.record(
-                ask("mixed_model"), columns[[column]], n, repeated.mixed_model(cells[..., column])
-            )
+            ledger.record(ask("mixed_model"), columns[[column]], n, repeated.mixed_model(cells[..., column]))
     for (i, second), (j, first) in combinations(enumerate(frames), 2):
         question = ask("", contrast=f"{first} - {second}")
         _two_conditions(ledger, question, frames[first] - frames[second], settings)
         pair = cells[:, [i, j]][..., is_pooled]
         _as_independent(
-            ledger,
-            replace(question, test="mann_whitney"),
-            comparisons.mann_whitney,
-            columns[is_pooled],
-            pair,
+            ledger, replace(question, test="mann_whitney"), comparisons.mann_whitney, columns[is_pooled], pair
         )
     for group, levels in cohort.design.groups.items():
         if 2 <= len(levels) <= _MOST_LEVELS:
             for term, within in ((group, []), (f"{group} x condition", [0])):
                 test = partial(repeated.mixed_anova, between=True, within=within)
-                ledger.run(
-                    Question(term, "mixed_anova", term), test, columns, cells, cohort.codes(group)
-                )
+                ledger.run(Question(term, "mixed_anova", term), test, columns, cells, cohort.codes(group))
 
 
 def correlate_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
     if not cohort.design.correlates:
-        ledger.skip(
-            Question("correlates", "pearson", "age"),
-            "the participants have no age or other correlate",
-        )
+        ledger.skip(Question("correlates", "pearson", "age"), "the participants have no age or other correlate")
     for name in cohort.design.correlates:
         variable = pd.to_numeric(cohort.people[name], errors="coerce").to_numpy(float)
         for condition, values in cohort.values.items():
             frame, ask = outcomes(values), partial(Question, name, term=name, condition=condition)
             for test in (correlations.pearson, correlations.spearman):
                 ledger.run(ask(test.__name__), test, frame.columns, frame.to_numpy(), variable)
-            _adjusted(
-                ledger,
-                ask("partial_correlation"),
-                correlations.partial_correlation,
-                frame,
-                variable,
-                cohort,
-            )
+            _adjusted(ledger, ask("partial_correlation"), correlations.partial_correlation, frame, variable, cohort)
             _max_t(ledger, ask("max_t"), frame, variable, settings)
 
 
 def contrast_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
     for contrast in cohort.design.contrasts:
         first, second, name = contrast["first"], contrast["second"], contrast["name"]
-        question = Question(
-            f"contrast {name}", "", name, contrast=f"{' + '.join(first)} - {' + '.join(second)}"
-        )
+        question = Question(f"contrast {name}", "", name, contrast=f"{' + '.join(first)} - {' + '.join(second)}")
         if contrast["group"]:
             codes = cohort.codes(contrast["group"], [second, first])
             for condition, values in cohort.values.items():
-                _two_groups(
-                    ledger,
-                    replace(question, condition=condition),
-                    outcomes(values),
-                    codes,
-                    settings,
-                )
-        elif absent := [
-            condition for condition in first + second if condition not in cohort.values
-        ]:
-            ledger.skip(
-                replace(question, test="paired_t"), f"no recording of '{absent[0]}' is usable"
-            )
+                _two_groups(ledger, replace(question, condition=condition), outcomes(values), codes, settings)
+        elif absent := [condition for condition in first + second if condition not in cohort.values]:
+            ledger.skip(replace(question, test="paired_t"), f"no recording of '{absent[0]}' is usable")
         else:
-            _two_conditions(
-                ledger, question, _mean_of(cohort, first) - _mean_of(cohort, second), settings
-            )
+            _two_conditions(ledger, question, _mean_of(cohort, first) - _mean_of(cohort, second), settings)
 
 
 def _mean_of(cohort: Cohort, conditions: Sequence[str]) -> pd.DataFrame:
     return sum(outcomes(cohort.values[condition]) for condition in conditions) / len(conditions)
 
 
-def _two_groups(
-    ledger: Ledger, question: Question, frame: pd.DataFrame, codes: Floats, settings: Settings
-) -> None:
+def _two_groups(ledger: Ledger, question: Question, frame: pd.DataFrame, codes: Floats, settings: Settings) -> None:
     for test in (comparisons.t_test, comparisons.welch_t, comparisons.mann_whitney):
-        ledger.run(
-            replace(question, test=test.__name__), test, frame.columns, frame.to_numpy(), codes
-        )
+        ledger.run(replace(question, test=test.__name__), test, frame.columns, frame.to_numpy(), codes)
     _max_t(ledger, replace(question, test="max_t"), frame, codes, settings)
 
 
-def _two_conditions(
-    ledger: Ledger, question: Question, differences: pd.DataFrame, settings: Settings
-) -> None:
+def _two_conditions(ledger: Ledger, question: Question, differences: pd.DataFrame, settings: Settings) -> None:
     pooled = only(differences, "channel", [ALL])
-    ledger.run(
-        replace(question, test="paired_t"),
-        comparisons.paired_t,
-        differences.columns,
-        differences.to_numpy(),
-    )
-    ledger.run(
-        replace(question, test="wilcoxon"), comparisons.wilcoxon, pooled.columns, pooled.to_numpy()
-    )
+    ledger.run(replace(question, test="paired_t"), comparisons.paired_t, differences.columns, differences.to_numpy())
+    ledger.run(replace(question, test="wilcoxon"), comparisons.wilcoxon, pooled.columns, pooled.to_numpy())
     _max_t(ledger, replace(question, test="max_t"), differences, None, settings)
 
 
 def _as_independent(
-    ledger: Ledger,
-    question: Question,
-    test: Callable[..., Outcome],
-    columns: pd.MultiIndex,
-    cells: Floats,
+    ledger: Ledger, question: Question, test: Callable[..., Outcome], columns: pd.MultiIndex, cells: Floats
 ) -> None:
     """The papers' form, which takes a person's conditions for different people. n is still people."""
     codes = np.tile(np.arange(cells.shape[1], dtype=float), len(cells))
@@ -207,17 +152,11 @@ def _adjusted(
     cohort: Cohort,
 ) -> None:
     if names := [name for name in cohort.design.covariates if name != question.term]:
-        ledger.run(
-            question, test, frame.columns, frame.to_numpy(), variable, cohort.covariates(names)
-        )
+        ledger.run(question, test, frame.columns, frame.to_numpy(), variable, cohort.covariates(names))
 
 
 def _max_t(
-    ledger: Ledger,
-    question: Question,
-    frame: pd.DataFrame,
-    variable: Floats | None,
-    settings: Settings,
+    ledger: Ledger, question: Question, frame: pd.DataFrame, variable: Floats | None, settings: Settings
 ) -> None:
     """Over each measure's channels. With no `variable`, the frame holds paired differences."""
     known = np.ones(len(frame), bool) if variable is None else np.isfinite(variable)
@@ -232,15 +171,9 @@ def _max_t(
             if variable is None
             else shuffled_t(frame.to_numpy(), variable[known], *draws)
         )
-        p, adjusted, measures = (
-            np.empty(t.shape[1]),
-            np.empty(t.shape[1]),
-            frame.columns.get_level_values("measure"),
-        )
+        p, adjusted, measures = (np.empty(t.shape[1]), np.empty(t.shape[1]), frame.columns.get_level_values("measure"))
         for measure in measures.unique():
-            p[measures == measure], adjusted[measures == measure] = max_t_p(
-                t[:, measures == measure]
-            )
+            p[measures == measure], adjusted[measures == measure] = max_t_p(t[:, measures == measure])
         n = frame.count().to_numpy()
         df = n - (1 if variable is None else 2)
         effect = (

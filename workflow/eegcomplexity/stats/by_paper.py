@@ -24,9 +24,7 @@ def q_tests(ledger: Ledger, cohort: Cohort, channels: set[str]) -> None:
         pooled, q = cohort.pooled(condition), only(values, "measure", ["q"])
         ask = partial(Question, condition=condition)
         if "q_channel_mean" in pooled:
-            question = ask(
-                "pooling", "paired_t", "pooled_vs_channels", contrast="pooled - mean of channels"
-            )
+            question = ask("pooling", "paired_t", "pooled_vs_channels", contrast="pooled - mean of channels")
             ledger.run(
                 question,
                 comparisons.paired_t,
@@ -46,12 +44,7 @@ def q_tests(ledger: Ledger, cohort: Cohort, channels: set[str]) -> None:
         for i, name in enumerate(single.columns.get_level_values("channel")[:-1]):
             later = single.iloc[:, i + 1 :]
             question = ask("channel pairs", "paired_t", name, contrast="channel - term")
-            ledger.run(
-                question,
-                comparisons.paired_t,
-                later.columns,
-                later.to_numpy() - single.iloc[:, [i]].to_numpy(),
-            )
+            ledger.run(question, comparisons.paired_t, later.columns, later.to_numpy() - single.iloc[:, [i]].to_numpy())
         for band in filter(_BAND_MEASURE.fullmatch, pooled.columns):
             power = values["spectra"][band].reindex(columns=q.columns.get_level_values("channel"))
             ledger.run(
@@ -72,24 +65,11 @@ def refit_tests(ledger: Ledger, cohort: Cohort, refit: pd.DataFrame) -> None:
             c: own.set_index("subject")[["c", "q"]].reindex(cohort.people.index).to_numpy()
             for c, own in rows.groupby("condition")
         }
-        for (condition, values), (second, first) in product(
-            points.items(), combinations(levels, 2)
-        ):
+        for (condition, values), (second, first) in product(points.items(), combinations(levels, 2)):
             question = Question(
-                f"second fit by {group}",
-                "mann_whitney",
-                group,
-                condition,
-                f"{first} - {second}",
-                uses_labels=True,
+                f"second fit by {group}", "mann_whitney", group, condition, f"{first} - {second}", uses_labels=True
             )
-            ledger.run(
-                question,
-                comparisons.mann_whitney,
-                columns,
-                values,
-                cohort.codes(group, [[second], [first]]),
-            )
+            ledger.run(question, comparisons.mann_whitney, columns, values, cohort.codes(group, [[second], [first]]))
         for level, (second, first) in product(levels, combinations(points, 2)):
             question = Question(
                 f"second fit by {group}",
@@ -100,10 +80,7 @@ def refit_tests(ledger: Ledger, cohort: Cohort, refit: pd.DataFrame) -> None:
                 uses_labels=True,
             )
             ledger.run(
-                question,
-                comparisons.wilcoxon,
-                columns,
-                (points[first] - points[second])[cohort.people[group] == level],
+                question, comparisons.wilcoxon, columns, (points[first] - points[second])[cohort.people[group] == level]
             )
 
 
@@ -111,48 +88,28 @@ def parameter_tests(ledger: Ledger, cohort: Cohort) -> None:
     """Pourdavood and Jacob 2024: group x condition x parameter, and Tukey's test between parameters."""
     pooled = {condition: cohort.pooled(condition) for condition in cohort.values}
     everything = pd.concat(pooled.values()).dropna(axis=1, how="all")
-    for analysis, measure in (
-        ("attractors", "dimension"),
-        ("attractors", "predicts"),
-        ("spectra", "periodic"),
-    ):
+    for analysis, measure in (("attractors", "dimension"), ("attractors", "predicts"), ("spectra", "periodic")):
         names = [name for name in everything.columns if name.startswith(f"{measure}_")]
         if len(names) < 2:
             continue
         columns = labelled(analysis, [measure])
         cells = np.stack([frame[names].to_numpy() for frame in pooled.values()], axis=1)[..., None]
         for group in [g for g, levels in cohort.design.groups.items() if len(levels) > 1] or [""]:
-            _factorial(
-                ledger,
-                columns,
-                cells,
-                group,
-                cohort.codes(group) if group else np.zeros(len(cells)),
-            )
+            _factorial(ledger, columns, cells, group, cohort.codes(group) if group else np.zeros(len(cells)))
         for (condition, frame), (second, first) in product(pooled.items(), combinations(names, 2)):
-            question = Question(
-                f"parameters of {measure}",
-                "tukey_hsd",
-                "parameter",
-                condition,
-                f"{first} - {second}",
-            )
+            question = Question(f"parameters of {measure}", "tukey_hsd", "parameter", condition, f"{first} - {second}")
             differences = (frame[first] - frame[second]).to_numpy()[:, None]
             ledger.run(question, partial(_paired_tukey, n_means=len(names)), columns, differences)
 
 
 def dimension_tests(ledger: Ledger, cohort: Cohort) -> None:
     """Partial correlations of each dimension with its parameter's level and its score as a predictor."""
-    controls = cohort.covariates(
-        list(dict.fromkeys([*cohort.design.groups, *cohort.design.covariates]))
-    )
+    controls = cohort.covariates(list(dict.fromkeys([*cohort.design.groups, *cohort.design.covariates])))
     for condition in cohort.values:
         pooled = cohort.pooled(condition)
         for name in (column for column in pooled.columns if column.startswith("dimension_")):
             parameter = name.removeprefix("dimension_")
-            for other in pooled.columns.intersection(
-                [f"level_{parameter}", f"predicts_{parameter}"]
-            ):
+            for other in pooled.columns.intersection([f"level_{parameter}", f"predicts_{parameter}"]):
                 question = Question("dimension", "partial_correlation", other, condition)
                 values = pooled[[name]].to_numpy()
                 ledger.run(
@@ -165,17 +122,13 @@ def dimension_tests(ledger: Ledger, cohort: Cohort) -> None:
                 )
 
 
-def _factorial(
-    ledger: Ledger, columns: pd.MultiIndex, cells: Floats, group: str, codes: Floats
-) -> None:
+def _factorial(ledger: Ledger, columns: pd.MultiIndex, cells: Floats, group: str, codes: Floats) -> None:
     factors = [(0, "condition"), (1, "parameter")][cells.shape[1] == 1 :]
     question = Question(f"factorial by {group or 'no group'}", "mixed_anova", "")
     for size, between in product(range(len(factors) + 1), (False, True) if group else (False,)):
         for chosen in combinations(factors, size):
             if term := " x ".join([*[group] * between, *(name for _, name in chosen)]):
-                test = partial(
-                    repeated.mixed_anova, between=between, within=[axis for axis, _ in chosen]
-                )
+                test = partial(repeated.mixed_anova, between=between, within=[axis for axis, _ in chosen])
                 ledger.run(replace(question, term=term), test, columns, cells, codes)
 
 

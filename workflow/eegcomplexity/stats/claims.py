@@ -31,27 +31,17 @@ def judge_claims(
 ) -> pd.DataFrame:
     rows = []
     for claim in claims:
-        row: dict[str, Any] = {
-            key: claim.get(key, "") for key in ("claim", "source", "published", "caveat")
-        }
+        row: dict[str, Any] = {key: claim.get(key, "") for key in ("claim", "source", "published", "caveat")}
         try:
             with np.errstate(all="ignore"):
-                row |= (
-                    _curves(claim, cohort, tests)
-                    if "curves_by" in claim
-                    else _directed(claim, cohort)
-                )
+                row |= _curves(claim, cohort, tests) if "curves_by" in claim else _directed(claim, cohort)
         except Unsupported as reason:
             row |= {"verdict": "not testable", "observed": str(reason), "caveat": ""}
         else:
             group = _among(claim.get("group") or claim.get("curves_by") or [], cohort.design.groups)
-            flagged = confounds.loc[
-                confounds["group"].isin(group[:1]) & confounds["flagged"], "variable"
-            ].unique()
+            flagged = confounds.loc[confounds["group"].isin(group[:1]) & confounds["flagged"], "variable"].unique()
             if len(flagged):
-                row["caveat"] = (
-                    f"{row['caveat']} The groups also differ in {listing(flagged)}.".strip()
-                )
+                row["caveat"] = f"{row['caveat']} The groups also differ in {listing(flagged)}.".strip()
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -66,20 +56,11 @@ def verdict(findings: Sequence[Finding], sign: int) -> str:
 
 
 def _directed(claim: Settings, cohort: Cohort) -> dict[str, Any]:
-    findings = [
-        found
-        for measure in as_labels(claim["measure"])
-        for found in _findings(claim, cohort, measure)
-    ]
+    findings = [found for measure in as_labels(claim["measure"]) for found in _findings(claim, cohort, measure)]
     sign = -1 if claim.get("direction") == "lower" else 1
     weakest = min(findings, key=lambda finding: sign * finding.effect)
     prefix = f"least favourable of {len(findings)} comparisons: " if len(findings) > 1 else ""
-    return {
-        "verdict": verdict(findings, sign),
-        "observed": prefix + weakest.text,
-        "n": weakest.n,
-        "p": weakest.p,
-    }
+    return {"verdict": verdict(findings, sign), "observed": prefix + weakest.text, "n": weakest.n, "p": weakest.p}
 
 
 def _findings(claim: Settings, cohort: Cohort, measure: str) -> list[Finding]:
@@ -87,64 +68,38 @@ def _findings(claim: Settings, cohort: Cohort, measure: str) -> list[Finding]:
     channels = [clean_name(str(name)) for name in claim.get("channels", [])] or [ALL]
     cells, names = _cells(cohort, measure, channels), cohort.columns.unique("measure")
     if "than_measure" in claim:
-        others = [
-            n
-            for n in names
-            if n != measure and any(fnmatchcase(n, p) for p in as_labels(claim["than_measure"]))
-        ]
+        others = [n for n in names if n != measure and any(fnmatchcase(n, p) for p in as_labels(claim["than_measure"]))]
         others = [
             name
             for name in others
-            if any(
-                only(v, "measure", [name]).notna().any(axis=None) for v in cohort.values.values()
-            )
+            if any(only(v, "measure", [name]).notna().any(axis=None) for v in cohort.values.values())
         ]
         if not others:
             raise Unsupported(f"no measure is named {listing(as_labels(claim['than_measure']))}")
         return [
-            _paired((cells - _cells(cohort, other, channels)).mean(axis=1), f"{measure} - {other}")
-            for other in others
+            _paired((cells - _cells(cohort, other, channels)).mean(axis=1), f"{measure} - {other}") for other in others
         ]
     if "in_condition" in claim:
-        first, second = (
-            _needed(claim[key], cohort.values, "condition")
-            for key in ("in_condition", "than_condition")
-        )
-        return [
-            _paired(
-                cells[first].mean(axis=1) - cells[second].mean(axis=1), f"{first[0]} - {second[0]}"
-            )
-        ]
+        first, second = (_needed(claim[key], cohort.values, "condition") for key in ("in_condition", "than_condition"))
+        return [_paired(cells[first].mean(axis=1) - cells[second].mean(axis=1), f"{first[0]} - {second[0]}")]
     if "group" in claim:
         column = _needed(claim["group"], cohort.people.columns, "participant column")[0]
         labels = cohort.people[column]
         levels = _needed(claim["in_level"], labels.dropna().unique(), f"level of {column}")
         pairs = pd.DataFrame(
-            {
-                "value": _centred_mean(cells),
-                "other": labels.isin(levels).astype(float).where(labels.notna()),
-            }
+            {"value": _centred_mean(cells), "other": labels.isin(levels).astype(float).where(labels.notna())}
         ).dropna()
         outcome = comparisons.welch_t(pairs[["value"]].to_numpy(), pairs["other"].to_numpy())
         return [_finding(outcome, len(pairs), f"{levels[0]} - the rest")]
     if other := _among(claim["with"], names):
         variable, what = _centred_mean(_cells(cohort, other[0], channels)), f"with {other[0]}"
     else:
-        wanted = [
-            cohort.design.age or "age" if loose_key(name) == "age" else name
-            for name in as_labels(claim["with"])
-        ]
-        variable = cohort.people[
-            _needed(wanted, cohort.design.numbers, "measure or numeric participant column")[0]
-        ]
+        wanted = [cohort.design.age or "age" if loose_key(name) == "age" else name for name in as_labels(claim["with"])]
+        variable = cohort.people[_needed(wanted, cohort.design.numbers, "measure or numeric participant column")[0]]
         what = f"with {variable.name} from {variable.min():g} to {variable.max():g}"
     pairs = pd.DataFrame({"value": _centred_mean(cells), "other": variable}).dropna()
     return [
-        _finding(
-            correlations.pearson(pairs[["value"]].to_numpy(), pairs["other"].to_numpy(float)),
-            len(pairs),
-            what,
-        )
+        _finding(correlations.pearson(pairs[["value"]].to_numpy(), pairs["other"].to_numpy(float)), len(pairs), what)
     ]
 
 
@@ -153,13 +108,9 @@ def _curves(claim: Settings, cohort: Cohort, tests: pd.DataFrame) -> dict[str, A
     own = tests[(tests["test"] == "curve_permutation") & (tests["term"] == group)]
     if own.empty:
         raise Unsupported("no Rényi curves could be compared")
-    best, count = (
-        own.sort_values(["p_adjusted", "p"]).iloc[0],
-        int((own["p_adjusted"] < ALPHA).sum()),
-    )
+    best, count = (own.sort_values(["p_adjusted", "p"]).iloc[0], int((own["p_adjusted"] < ALPHA).sum()))
     observed = (
-        f"{count} of {len(own)} comparisons of people's curves differ; smallest adjusted p = "
-        f"{best['p_adjusted']:.2g}"
+        f"{count} of {len(own)} comparisons of people's curves differ; smallest adjusted p = {best['p_adjusted']:.2g}"
     )
     return {
         "verdict": "supported" if count else "inconclusive",
@@ -192,27 +143,20 @@ def _paired(differences: "pd.Series[float]", what: str) -> Finding:
     require_people(len(values))
     if not np.ptp(values):
         raise Unsupported(f"{what} is the same in everyone")
-    return _finding(
-        comparisons.paired_t(values[:, None]), len(values), f"{what} = {values.mean():.3g}"
-    )
+    return _finding(comparisons.paired_t(values[:, None]), len(values), f"{what} = {values.mean():.3g}")
 
 
 def _finding(outcome: Outcome, n: int, what: str) -> Finding:
     effect, p = outcome.effect, float(np.ravel(outcome.p)[0])
     if not np.isfinite(effect.size[0]):
         raise Unsupported("the measure is constant")
-    size = (
-        f"{_SYMBOLS[effect.name]} = {effect.size[0]:.2f} [{effect.low[0]:.2f}, "
-        f"{effect.high[0]:.2f}]"
-    )
+    size = f"{_SYMBOLS[effect.name]} = {effect.size[0]:.2f} [{effect.low[0]:.2f}, {effect.high[0]:.2f}]"
     return Finding(float(effect.size[0]), p, n, f"{what}: {size}, p = {p:.2g}, n = {n}")
 
 
 def _among(spellings: object, names: Iterable[str]) -> list[str]:
     by_key = {loose_key(name): name for name in names}
-    return [
-        by_key[key] for key in dict.fromkeys(map(loose_key, as_labels(spellings))) if key in by_key
-    ]
+    return [by_key[key] for key in dict.fromkeys(map(loose_key, as_labels(spellings))) if key in by_key]
 
 
 def _needed(spellings: object, names: Iterable[str], what: str) -> list[str]:

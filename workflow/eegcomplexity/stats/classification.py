@@ -60,9 +60,7 @@ def distances(train: Floats, labels: Ints, tried: Sequence[Floats]) -> Floats:
     centres = np.array([train[labels == group].mean(axis=0) for group in range(len(tried))])
     residuals = train - centres[labels]
     # The ridge keeps the inverse finite when everyone's c or q is on a bound.
-    precision = np.linalg.inv(
-        residuals.T @ residuals / max(1, len(train) - len(tried)) + 1e-10 * np.eye(2)
-    )
+    precision = np.linalg.inv(residuals.T @ residuals / max(1, len(train) - len(tried)) + 1e-10 * np.eye(2))
     offsets = np.array(tried) - centres[:, None]
     return np.asarray(np.sqrt(np.einsum("gni,ij,gnj->gn", offsets, precision, offsets)))
 
@@ -82,26 +80,20 @@ def group_lines(sample: Sample, people: Ints, labels: Ints, n_groups: int) -> li
 def _predict(task: Task, points_by_fold: Sequence[Floats], labels: Ints) -> Ints:
     predicted = np.empty_like(labels)
     for points, (train, test) in zip(points_by_fold, task.folds, strict=True):
-        predicted[test] = distances(
-            points[train], labels[train], [points[test]] * task.n_groups
-        ).argmin(axis=0)
+        predicted[test] = distances(points[train], labels[train], [points[test]] * task.n_groups).argmin(axis=0)
     return predicted
 
 
 def _own_group_lines(task: Task, labels: Ints) -> Ints:
     lines = task.published or group_lines(task.sample, task.people, labels, task.n_groups)
-    return _predict(
-        task, [_on_own_lines(task.sample, task.people, labels, lines)] * len(task.folds), labels
-    )
+    return _predict(task, [_on_own_lines(task.sample, task.people, labels, lines)] * len(task.folds), labels)
 
 
 def _each_groups_lines(task: Task, labels: Ints) -> Ints:
     sample, people, predicted = task.sample, task.people, np.empty_like(labels)
     for train, test in task.folds:
         lines = task.published or group_lines(sample, people[train], labels[train], task.n_groups)
-        predicted[test] = try_each_group(sample, people[train], labels[train], people[test], lines)[
-            1
-        ].argmin(axis=0)
+        predicted[test] = try_each_group(sample, people[train], labels[train], people[test], lines)[1].argmin(axis=0)
     return predicted
 
 
@@ -115,12 +107,8 @@ def _free_fit(task: Task) -> Procedure:
 
 
 METHODS = {
-    "own_group_lines": Method(
-        lambda task: partial(_own_group_lines, task), lines_by_group=True, uses_labels=True
-    ),
-    "each_groups_lines": Method(
-        lambda task: partial(_each_groups_lines, task), lines_by_group=True
-    ),
+    "own_group_lines": Method(lambda task: partial(_own_group_lines, task), lines_by_group=True, uses_labels=True),
+    "each_groups_lines": Method(lambda task: partial(_each_groups_lines, task), lines_by_group=True),
     "shared_lines": Method(_shared_lines),
     "free_fit": Method(_free_fit),
 }
@@ -129,9 +117,7 @@ METHODS = {
 def make_folds(n_people: int, n_folds: int, seed: int) -> Folds:
     """(train, test) positions. Folds ignore the labels, so permuting those leaves the test exact."""
     order = np.random.default_rng(seed).permutation(n_people)
-    return [
-        (np.setdiff1d(order, test), test) for test in np.array_split(order, min(n_folds, n_people))
-    ]
+    return [(np.setdiff1d(order, test), test) for test in np.array_split(order, min(n_folds, n_people))]
 
 
 def evaluate(procedure: Procedure, labels: Ints, n_permutations: int, seed: int) -> Accuracy:

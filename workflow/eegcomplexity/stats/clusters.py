@@ -36,34 +36,22 @@ def cluster_points(points: pd.DataFrame, labels: pd.DataFrame, seed: int) -> Fra
     bic = [_bic(model, scored, points["subject"].nunique()) for model in models]
     best = models[int(np.argmin(bic))]
     found = np.argsort(np.argsort(best.means_[:, 1]))[best.predict(scored)] + 1
-    rows: list[dict[str, Any]] = [
-        {"quantity": "bic", "of": str(k), "value": value} for k, value in enumerate(bic, 1)
-    ]
+    rows: list[dict[str, Any]] = [{"quantity": "bic", "of": str(k), "value": value} for k, value in enumerate(bic, 1)]
     rows.append({"quantity": "n_clusters", "value": best.n_components})
     if best.n_components == 1:
-        rows += [
-            {"quantity": name, "reason": "there is one cluster"}
-            for name in ("stability", "agreement")
-        ]
+        rows += [{"quantity": name, "reason": "there is one cluster"} for name in ("stability", "agreement")]
     else:
         resampled = [
-            _mixture(scored[own], best.n_components, seed, starts=1)
-            for own in _resamples(points["subject"], seed)
+            _mixture(scored[own], best.n_components, seed, starts=1) for own in _resamples(points["subject"], seed)
         ]
         rows.append(
             {
                 "quantity": "stability",
-                "value": np.mean(
-                    [adjusted_rand_score(found, m.predict(scored)) for m in resampled]
-                ),
+                "value": np.mean([adjusted_rand_score(found, m.predict(scored)) for m in resampled]),
             }
         )
         rows += [
-            {
-                "quantity": "agreement",
-                "of": name,
-                "value": adjusted_rand_score(column.dropna(), found[column.notna()]),
-            }
+            {"quantity": "agreement", "of": name, "value": adjusted_rand_score(column.dropna(), found[column.notna()])}
             for name, column in labels.items()
             if column.nunique() > 1
         ]
@@ -75,26 +63,15 @@ def _mixture(points: Floats, k: int, seed: int, starts: int) -> Any:
     with warnings.catch_warnings():
         # Resampling repeats points, which can leave fewer distinct ones than clusters.
         warnings.simplefilter("ignore", ConvergenceWarning)
-        return GaussianMixture(k, reg_covar=_LEAST_VARIANCE, n_init=starts, random_state=seed).fit(
-            points
-        )
+        return GaussianMixture(k, reg_covar=_LEAST_VARIANCE, n_init=starts, random_state=seed).fit(points)
 
 
 def _bic(model: Any, points: Floats, n_people: int) -> float:
     """With people as the sample: a person's conditions are not independent points."""
-    return float(
-        -2 * n_people * model.score(points)
-        + (6 * model.n_components - 1) * np.log(max(n_people, 3))
-    )
+    return float(-2 * n_people * model.score(points) + (6 * model.n_components - 1) * np.log(max(n_people, 3)))
 
 
 def _resamples(subjects: "pd.Series[str]", seed: int) -> list[Any]:
     """Rows of bootstrap samples of people."""
-    rows, rng = (
-        list(subjects.groupby(subjects.to_numpy()).indices.values()),
-        np.random.default_rng(seed),
-    )
-    return [
-        np.concatenate([rows[i] for i in rng.integers(len(rows), size=len(rows))])
-        for _ in range(_RESAMPLES)
-    ]
+    rows, rng = (list(subjects.groupby(subjects.to_numpy()).indices.values()), np.random.default_rng(seed))
+    return [np.concatenate([rows[i] for i in rng.integers(len(rows), size=len(rows))]) for _ in range(_RESAMPLES)]

@@ -30,9 +30,7 @@ class Cohort:
     def pooled(self, condition: str) -> pd.DataFrame:
         """The pooled values, with a column per measure."""
         frame = self.values[condition]
-        return frame.loc[:, frame.columns.get_level_values("channel") == ALL].droplevel(
-            ["analysis", "channel"], axis=1
-        )
+        return frame.loc[:, frame.columns.get_level_values("channel") == ALL].droplevel(["analysis", "channel"], axis=1)
 
     def codes(self, group: str, sides: Sequence[Collection[str]] | None = None) -> Floats:
         """Each person's place among `sides`, which are sets of levels; by default, a level each."""
@@ -52,10 +50,7 @@ class Cohort:
 
 
 def make_cohort(
-    measures: pd.DataFrame,
-    participants: pd.DataFrame,
-    design: Design,
-    without_q: Collection[str] = (),
+    measures: pd.DataFrame, participants: pd.DataFrame, design: Design, without_q: Collection[str] = ()
 ) -> Cohort:
     """`without_q` are the people whose q-statistics are left out."""
     people = per_person(participants[participants["subject"].isin(measures["subject"])])
@@ -67,14 +62,8 @@ def make_cohort(
         .mean()
     )
     wide = values.unstack(COLUMN_LEVELS).sort_index(axis=1)
-    present = [
-        condition for condition in design.conditions if condition in wide.index.unique("condition")
-    ]
-    return Cohort(
-        {condition: wide.loc[condition].reindex(people.index) for condition in present},
-        people,
-        design,
-    )
+    present = [condition for condition in design.conditions if condition in wide.index.unique("condition")]
+    return Cohort({condition: wide.loc[condition].reindex(people.index) for condition in present}, people, design)
 
 
 def per_person(participants: pd.DataFrame) -> pd.DataFrame:

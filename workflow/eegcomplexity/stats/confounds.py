@@ -11,72 +11,36 @@ from eegcomplexity.stats.ledger import Ledger, Question, labelled
 from eegcomplexity.stats.outcome import ALPHA, Outcome
 from eegcomplexity.study.names import ALL
 
-RECORDING_VARIABLES = [
-    "seconds_used",
-    "fraction_rejected",
-    "mains_db",
-    "sfreq",
-    "tie_share",
-    "high_hz",
-]
+RECORDING_VARIABLES = ["seconds_used", "fraction_rejected", "mains_db", "sfreq", "tie_share", "high_hz"]
 _ANALYSIS = "confounds"
 
 
 def confound_tests(ledger: Ledger, cohort: Cohort, quality: pd.DataFrame) -> pd.DataFrame:
     """A description of each variable by group, for `flag_confounds` to add the tests' results to."""
     design, rows = cohort.design, []
-    means = (
-        quality[quality["status"] == "ok"]
-        .groupby(["condition", "subject"])[RECORDING_VARIABLES]
-        .mean()
-    )
-    personal = [
-        c
-        for c in dict.fromkeys([design.age, "sex", "gender", *design.covariates])
-        if c in cohort.people
-    ]
-    variables = {c: means.loc[c].reindex(cohort.people.index) for c in cohort.values} | {
-        ALL: cohort.people[personal]
-    }
+    means = quality[quality["status"] == "ok"].groupby(["condition", "subject"])[RECORDING_VARIABLES].mean()
+    personal = [c for c in dict.fromkeys([design.age, "sex", "gender", *design.covariates]) if c in cohort.people]
+    variables = {c: means.loc[c].reindex(cohort.people.index) for c in cohort.values} | {ALL: cohort.people[personal]}
     for group, levels in design.groups.items():
         if len(levels) < 2:
             continue
         numeric_test = comparisons.mann_whitney if len(levels) == 2 else comparisons.kruskal
         for condition, frame in variables.items():
             for name, values in frame.drop(columns=group, errors="ignore").items():
-                by_level, numeric = (
-                    values.groupby(cohort.people[group]),
-                    pd.api.types.is_numeric_dtype(values),
-                )
+                by_level, numeric = (values.groupby(cohort.people[group]), pd.api.types.is_numeric_dtype(values))
                 test: Callable[..., Outcome] = numeric_test if numeric else comparisons.chi_square
                 if numeric:
                     numbers = values.to_numpy(float)
-                    summary = [
-                        f"{level}: {value:.4g}" for level, value in by_level.median().items()
-                    ]
+                    summary = [f"{level}: {value:.4g}" for level, value in by_level.median().items()]
                 else:
                     numbers = np.where(values.isna(), np.nan, pd.factorize(values)[0])
                     summary = [
-                        f"{level}: {n} {label}"
-                        for (level, label), n in by_level.value_counts().sort_index().items()
+                        f"{level}: {n} {label}" for (level, label), n in by_level.value_counts().sort_index().items()
                     ]
                 contrast = " - ".join(levels[::-1]) * (test is comparisons.mann_whitney)
                 question = Question(group, test.__name__, group, condition, contrast)
-                ledger.run(
-                    question,
-                    test,
-                    labelled(_ANALYSIS, [str(name)]),
-                    numbers[:, None],
-                    cohort.codes(group),
-                )
-                rows.append(
-                    {
-                        "group": group,
-                        "condition": condition,
-                        "variable": name,
-                        "summary": ", ".join(summary),
-                    }
-                )
+                ledger.run(question, test, labelled(_ANALYSIS, [str(name)]), numbers[:, None], cohort.codes(group))
+                rows.append({"group": group, "condition": condition, "variable": name, "summary": ", ".join(summary)})
     return pd.DataFrame(rows, columns=["group", "condition", "variable", "summary"], dtype="str")
 
 

@@ -19,23 +19,16 @@ def spearman(values: Floats, other: Floats) -> Outcome:
     return partial_correlation(next(ranks), next(ranks), np.empty((len(values), 0)), "rho")
 
 
-def partial_correlation(
-    values: Floats, other: Floats, covariates: Floats, name: str = "partial_r"
-) -> Outcome:
+def partial_correlation(values: Floats, other: Floats, covariates: Floats, name: str = "partial_r") -> Outcome:
     require_people(len(values))
-    (x, rank), (y, _) = (
-        _residuals(values, covariates),
-        _residuals(other.reshape(len(values), -1), covariates),
-    )
+    (x, rank), (y, _) = (_residuals(values, covariates), _residuals(other.reshape(len(values), -1), covariates))
     require_people(len(values), FEWEST_PEOPLE + rank - 1)
     if not y.any():
         raise Unsupported("the other variable is constant, or follows from the covariates")
     r = np.clip((x * y).sum(axis=0) / np.sqrt((x * x).sum(axis=0) * (y * y).sum(axis=0)), -1, 1)
     df = len(values) - rank - 1
     t = r * np.sqrt(df / np.maximum(1 - r**2, 1e-30))
-    return Outcome(
-        t, 2 * stats.t.sf(abs(t), df), effects.correlation(name, r, 1 / np.sqrt(df - 1)), df
-    )
+    return Outcome(t, 2 * stats.t.sf(abs(t), df), effects.correlation(name, r, 1 / np.sqrt(df - 1)), df)
 
 
 def ancova(values: Floats, codes: Floats, covariates: Floats) -> Outcome:

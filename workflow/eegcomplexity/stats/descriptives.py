@@ -11,9 +11,7 @@ from eegcomplexity.study.names import ALL
 
 def describe(cohort: Cohort) -> pd.DataFrame:
     numbers = list(cohort.design.numbers)
-    personal = (
-        cohort.people[numbers].astype(float).set_axis(labelled("participants", numbers), axis=1)
-    )
+    personal = cohort.people[numbers].astype(float).set_axis(labelled("participants", numbers), axis=1)
     members = {(ALL, ALL): np.ones(len(personal), bool)} | {
         (group, level): (cohort.people[group] == level).to_numpy()
         for group, levels in cohort.design.groups.items()
@@ -48,9 +46,7 @@ def summarise_fits(qfit: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for (estimator, condition), fits in qfit.dropna(subset="q").groupby(["estimator", "condition"]):
         pooled, single = (fits.loc[(fits["channel"] == ALL) == wanted] for wanted in (True, False))
-        people = pooled.groupby("subject")[
-            ["q", "q_first_half", "q_second_half", "q_surrogate"]
-        ].mean()
+        people = pooled.groupby("subject")[["q", "q_first_half", "q_second_half", "q_surrogate"]].mean()
         r = people.corr(min_periods=FEWEST_PEOPLE)
         rows.append(
             {

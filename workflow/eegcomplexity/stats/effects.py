@@ -26,9 +26,7 @@ def cohens_dz(t: Floats, n: Floats | int) -> Effect:
 def _noncentrality(t: Floats, df: Floats | int) -> tuple[Floats, Floats]:
     """The exact interval, which excludes 0 just when p < 0.05. A huge t takes the normal one."""
     moderate, margin = np.abs(t) < 50, Z_95 * np.sqrt(1 + t**2 / (2 * df))
-    low, high = (
-        special.nctdtrinc(df, p, np.where(moderate, t, 0)) for p in (1 - ALPHA / 2, ALPHA / 2)
-    )
+    low, high = (special.nctdtrinc(df, p, np.where(moderate, t, 0)) for p in (1 - ALPHA / 2, ALPHA / 2))
     return np.where(moderate, low, t - margin), np.where(moderate, high, t + margin)
 
 

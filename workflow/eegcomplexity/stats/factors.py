@@ -20,29 +20,14 @@ def factor_tests(ledger: Ledger, cohort: Cohort, n_factors: int) -> pd.DataFrame
     except Unsupported as reason:
         ledger.skip(Question("factors", "factor_analysis", "items"), str(reason))
         return pd.DataFrame()
-    dimensions = [
-        name for name in cohort.columns.unique("measure") if name.startswith("dimension_")
-    ]
+    dimensions = [name for name in cohort.columns.unique("measure") if name.startswith("dimension_")]
     covariates = cohort.covariates(cohort.design.covariates)
     for condition, values in cohort.values.items():
-        frame = (
-            only(values, "measure", dimensions) if dimensions else only(values, "channel", [ALL])
-        )
+        frame = only(values, "measure", dimensions) if dimensions else only(values, "channel", [ALL])
         for factor, score in scores.items():
             question = Question("factors", "partial_correlation", str(factor), condition)
-            ledger.run(
-                question,
-                partial_correlation,
-                frame.columns,
-                frame.to_numpy(),
-                score.to_numpy(),
-                covariates,
-            )
-    return (
-        loadings.rename_axis("item")
-        .reset_index()
-        .melt("item", var_name="factor", value_name="loading")
-    )
+            ledger.run(question, partial_correlation, frame.columns, frame.to_numpy(), score.to_numpy(), covariates)
+    return loadings.rename_axis("item").reset_index().melt("item", var_name="factor", value_name="loading")
 
 
 def factor_scores(items: pd.DataFrame, n_factors: int) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -52,12 +37,8 @@ def factor_scores(items: pd.DataFrame, n_factors: int) -> tuple[pd.DataFrame, pd
     if items.shape[1] < 2 * n_factors + 1 or not complete.std().all():
         raise Unsupported(f"{n_factors} factors need {2 * n_factors + 1} items, all of which vary")
     scored = ((complete - complete.mean()) / complete.std(ddof=0)).to_numpy()
-    model = FactorAnalysis(
-        n_factors, tol=1e-6, max_iter=10_000, svd_method="lapack", rotation="varimax"
-    ).fit(scored)
-    signs = np.sign(
-        model.components_[np.arange(n_factors), np.abs(model.components_).argmax(axis=1)]
-    )
+    model = FactorAnalysis(n_factors, tol=1e-6, max_iter=10_000, svd_method="lapack", rotation="varimax").fit(scored)
+    signs = np.sign(model.components_[np.arange(n_factors), np.abs(model.components_).argmax(axis=1)])
     names = [f"factor_{k + 1}" for k in range(n_factors)]
     # Scores by Thurstone's regression method.
     weights = np.linalg.solve(model.get_covariance(), model.components_.T) * signs

@@ -56,10 +56,7 @@ class Ledger:
         patterns, which = np.unique(have.T, axis=0, return_inverse=True)
         for number, people in enumerate(patterns):
             own = which.ravel() == number
-            others = [
-                *([] if paired is None else [paired[people][:, own]]),
-                *(v[people] for v in by_person),
-            ]
+            others = [*([] if paired is None else [paired[people][:, own]]), *(v[people] for v in by_person)]
             with self.attempt(question, columns[own]):
                 chosen = values[people][..., own]
                 flat = chosen.reshape(-1, own.sum())
@@ -70,9 +67,7 @@ class Ledger:
                 )
                 if constant.all():
                     raise Unsupported("the measure is constant")
-                self.record(
-                    question, columns[own], int(people.sum()), test(chosen, *others), constant
-                )
+                self.record(question, columns[own], int(people.sum()), test(chosen, *others), constant)
 
     @contextmanager
     def attempt(self, question: Question, columns: pd.MultiIndex) -> Iterator[None]:
@@ -85,41 +80,18 @@ class Ledger:
             self.skip(question, str(reason), columns)
 
     def record(
-        self,
-        question: Question,
-        columns: pd.MultiIndex,
-        n: object,
-        outcome: Outcome,
-        constant: object = False,
+        self, question: Question, columns: pd.MultiIndex, n: object, outcome: Outcome, constant: object = False
     ) -> None:
-        numbers = {
-            name: getattr(outcome, name)
-            for name in ("statistic", "p", "df", "df_error", "p_adjusted")
-        }
+        numbers = {name: getattr(outcome, name) for name in ("statistic", "p", "df", "df_error", "p_adjusted")}
         effect = outcome.effect
-        numbers |= {
-            "n": outcome.n or n,
-            "effect": effect.size,
-            "effect_low": effect.low,
-            "effect_high": effect.high,
-        }
-        arrays = {
-            name: np.broadcast_to(np.asarray(value, float), len(columns))
-            for name, value in numbers.items()
-        }
-        sound = np.isfinite([arrays[name] for name in ("statistic", "p", "effect")]).all(
-            axis=0
-        ) & ~np.asarray(constant)
+        numbers |= {"n": outcome.n or n, "effect": effect.size, "effect_low": effect.low, "effect_high": effect.high}
+        arrays = {name: np.broadcast_to(np.asarray(value, float), len(columns)) for name, value in numbers.items()}
+        sound = np.isfinite([arrays[name] for name in ("statistic", "p", "effect")]).all(axis=0) & ~np.asarray(constant)
         if not sound.all():
             self.skip(question, "the measure is constant", columns[~sound])
-        labels = {
-            level: columns.get_level_values(level).to_numpy(str)[sound] for level in columns.names
-        }
+        labels = {level: columns.get_level_values(level).to_numpy(str)[sound] for level in columns.names}
         self._done.append(
-            asdict(question)
-            | labels
-            | {"effect_name": effect.name}
-            | {k: v[sound] for k, v in arrays.items()}
+            asdict(question) | labels | {"effect_name": effect.name} | {k: v[sound] for k, v in arrays.items()}
         )
 
     def skip(self, question: Question, reason: str, columns: pd.MultiIndex | None = None) -> None:
@@ -137,12 +109,8 @@ class Ledger:
         if tests.empty:
             return pd.DataFrame()
         scope = np.where(tests["channel"] == ALL, "pooled", "channels")
-        tests["family"] = (
-            tests.pop("analysis") + "/" + tests.pop("topic") + "/" + tests["test"] + "/" + scope
-        )
-        adjusted = tests.groupby("family")["p"].transform(
-            lambda p: multipletests(p, method="fdr_bh")[1]
-        )
+        tests["family"] = tests.pop("analysis") + "/" + tests.pop("topic") + "/" + tests["test"] + "/" + scope
+        adjusted = tests.groupby("family")["p"].transform(lambda p: multipletests(p, method="fdr_bh")[1])
         return tests.assign(p_adjusted=tests["p_adjusted"].fillna(adjusted))
 
     def skipped(self) -> pd.DataFrame:
@@ -153,9 +121,7 @@ class Ledger:
         return rows.agg(lambda names: listing(sorted(set(names)))).reset_index()
 
 
-def labelled(
-    analysis: str, measures: list[str], channels: list[str] | None = None
-) -> pd.MultiIndex:
+def labelled(analysis: str, measures: list[str], channels: list[str] | None = None) -> pd.MultiIndex:
     """Column labels for values that do not come straight from the cohort's frames."""
     arrays = [[analysis] * len(measures), measures, channels or [ALL] * len(measures)]
     return pd.MultiIndex.from_arrays(arrays, names=["analysis", "measure", "channel"])

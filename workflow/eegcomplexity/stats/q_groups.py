@@ -21,8 +21,7 @@ from eegcomplexity.stats.second_fit import PUBLISHED_LINES, Sample
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.names import ALL, Settings, loose_key
 from eegcomplexity.tables.files import Frames
-
-Rows = list[dict[str, Any]]
+from eegcomplexity.tables.parts import Rows
 
 
 def q_group_tables(frames: Frames, design: Design, settings: Settings) -> Frames:
@@ -36,9 +35,7 @@ def q_group_tables(frames: Frames, design: Design, settings: Settings) -> Frames
         for condition, sample in samples.items():
             of = people[group].reindex(sample.subjects)
             present = [level for level in levels if (of == level).any()]
-            labels = (
-                of.map({level: code for code, level in enumerate(present)}).fillna(-1).to_numpy(int)
-            )
+            labels = of.map({level: code for code, level in enumerate(present)}).fillna(-1).to_numpy(int)
             for table, found in _one_grouping(sample, present, labels, condition, settings).items():
                 rows[table] += [{"group": group, "condition": condition} | row for row in found]
     points = pd.DataFrame(
@@ -56,10 +53,7 @@ def q_group_tables(frames: Frames, design: Design, settings: Settings) -> Frames
         .assign(condition=points["condition"])
     )
     return (
-        {
-            table: pd.DataFrame(rows[table])
-            for table in ("group_fits", "refit", "placement", "classification")
-        }
+        {table: pd.DataFrame(rows[table]) for table in ("group_fits", "refit", "placement", "classification")}
         | cluster_points(points, compared, settings["seed"])
         | {"q_exclusions": excluded, "qfit_summary": summarise_fits(frames["qfit"])}
     )
@@ -69,9 +63,7 @@ def exclusions(qfit: pd.DataFrame, estimator: str, c_at_most: float | None) -> p
     """People whose c is at most the limit in any channel of any condition."""
     single = qfit[(qfit["estimator"] == estimator) & (qfit["channel"] != ALL)]
     low = (
-        single[single["c"] <= (-np.inf if c_at_most is None else c_at_most)]
-        .sort_values("c")
-        .drop_duplicates("subject")
+        single[single["c"] <= (-np.inf if c_at_most is None else c_at_most)].sort_values("c").drop_duplicates("subject")
     )
     reasons = [f"c = {row.c:.3g} in {row.channel} ({row.condition})" for row in low.itertuples()]
     return low[["subject"]].assign(reason=reasons)
@@ -110,17 +102,11 @@ def _one_grouping(
             row |= fit_row(sample.fitter.fit(sample.counts[members].sum(axis=0)))
             lines = (_published([level], condition, settings) or [sample.lines(members)])[0]
             row |= dict(
-                zip(
-                    ("ln_b_slope", "ln_b_intercept", "h_slope", "h_intercept"),
-                    (*lines.ln_b, *lines.h),
-                    strict=True,
-                )
+                zip(("ln_b_slope", "ln_b_intercept", "h_slope", "h_intercept"), (*lines.ln_b, *lines.h), strict=True)
             )
             row["lines"] = settings["second_fit"]["lines"]
             for person in members.tolist():
-                refits.append(
-                    {"subject": sample.subjects[person], "level": level, "uses_labels": True}
-                )
+                refits.append({"subject": sample.subjects[person], "level": level, "uses_labels": True})
                 with reason_in(refits[-1]):
                     refits[-1] |= fit_row(sample.refit(person, lines))
     return {
@@ -135,22 +121,14 @@ def _published(levels: list[str], condition: str, settings: Settings) -> list[Li
     """Each level's published lines, or None if the study uses its own."""
     if settings["second_fit"]["lines"] == "cohort":
         return None
-    names = {
-        loose_key(ours): theirs for theirs, ours in settings["second_fit"]["published_as"].items()
-    }
-    keys = [
-        (names.get(loose_key(level), ""), names.get(loose_key(condition), "")) for level in levels
-    ]
+    names = {loose_key(ours): theirs for theirs, ours in settings["second_fit"]["published_as"].items()}
+    keys = [(names.get(loose_key(level), ""), names.get(loose_key(condition), "")) for level in levels]
     if not set(keys) <= PUBLISHED_LINES.keys():
-        raise DataError(
-            "there are no published lines for this group and condition: see second_fit.published_as"
-        )
+        raise DataError("there are no published lines for this group and condition: see second_fit.published_as")
     return [PUBLISHED_LINES[key] for key in keys]
 
 
-def _placement(
-    sample: Sample, levels: list[str], labels: Ints, condition: str, settings: Settings
-) -> Rows:
+def _placement(sample: Sample, levels: list[str], labels: Ints, condition: str, settings: Settings) -> Rows:
     rows: Rows = []
     for person, subject in enumerate(sample.subjects if len(levels) > 1 else []):
         others = np.setdiff1d(np.flatnonzero(labels >= 0), person)
@@ -159,9 +137,7 @@ def _placement(
             lines = _published(levels, condition, settings) or classification.group_lines(
                 sample, others, labels[others], len(levels)
             )
-            tried, distances = classification.try_each_group(
-                sample, others, labels[others], np.array([person]), lines
-            )
+            tried, distances = classification.try_each_group(sample, others, labels[others], np.array([person]), lines)
             rows += [
                 {
                     "subject": subject,
@@ -172,40 +148,28 @@ def _placement(
                     "nearest": distance == distances.min(),
                     "uses_labels": False,
                 }
-                for level, (c, q), distance in zip(
-                    levels, tried[:, 0], distances[:, 0], strict=True
-                )
+                for level, (c, q), distance in zip(levels, tried[:, 0], distances[:, 0], strict=True)
             ]
     return rows
 
 
-def _classification(
-    sample: Sample, levels: list[str], labels: Ints, condition: str, settings: Settings
-) -> Rows:
+def _classification(sample: Sample, levels: list[str], labels: Ints, condition: str, settings: Settings) -> Rows:
     statistics, people = settings["statistics"], np.flatnonzero(labels >= 0)
     rows: Rows = []
     for name, method in classification.METHODS.items():
         row: dict[str, Any] = {"method": name, "uses_labels": method.uses_labels, "n": len(people)}
         rows.append(row)
         with reason_in(row):
-            if (
-                len(levels) < 2
-                or np.bincount(labels[people]).min() < classification.FEWEST_PER_GROUP
-            ):
+            if len(levels) < 2 or np.bincount(labels[people]).min() < classification.FEWEST_PER_GROUP:
                 raise DataError(
-                    "classification needs two groups or more, each of "
-                    f"{classification.FEWEST_PER_GROUP} people"
+                    f"classification needs two groups or more, each of {classification.FEWEST_PER_GROUP} people"
                 )
             folds = classification.make_folds(len(people), statistics["folds"], settings["seed"])
             published = _published(levels, condition, settings) if method.lines_by_group else None
-            procedure = method.prepare(
-                classification.Task(sample, people, len(levels), folds, published)
-            )
+            procedure = method.prepare(classification.Task(sample, people, len(levels), folds, published))
             draws = min(
                 statistics["permutations"],
                 classification.MOST_REFITTING_PERMUTATIONS if method.lines_by_group else 10**9,
             )
-            row |= asdict(
-                classification.evaluate(procedure, labels[people], draws, settings["seed"])
-            )
+            row |= asdict(classification.evaluate(procedure, labels[people], draws, settings["seed"]))
     return rows

@@ -39,11 +39,7 @@ class Curves:
         weights = self.n_channels * self.subjects.isin(subjects)
         mean, square = (np.average(x, axis=0, weights=weights) for x in (self.means, self.squares))
         n = float(weights.sum())
-        return (
-            mean,
-            np.sqrt(np.maximum(square - mean**2, 0) * (n / (n - 1) if n > 1 else np.nan)),
-            n,
-        )
+        return (mean, np.sqrt(np.maximum(square - mean**2, 0) * (n / (n - 1) if n > 1 else np.nan)), n)
 
 
 def region_statistics(ledger: Ledger, cohort: Cohort, frames: Frames, settings: Settings) -> Frames:
@@ -52,57 +48,28 @@ def region_statistics(ledger: Ledger, cohort: Cohort, frames: Frames, settings: 
     labels, summaries, compared = [], [], []
     for cell, curves in _each_cell(frames["renyi_regions"]):
         for group, levels in {ALL: [ALL], **cohort.design.groups}.items():
-            of = (
-                cohort.people[group].reindex(curves.subjects)
-                if group != ALL
-                else pd.Series(ALL, curves.subjects)
-            )
-            members = {
-                level: curves.subjects[of == level] for level in levels if (of == level).any()
-            }
+            of = cohort.people[group].reindex(curves.subjects) if group != ALL else pd.Series(ALL, curves.subjects)
+            members = {level: curves.subjects[of == level] for level in levels if (of == level).any()}
             for level, subjects in members.items():
                 mean, sd, n_channels = curves.over_channels(subjects)
                 labels.append(
-                    cell
-                    | {
-                        "group": group,
-                        "level": level,
-                        "n": len(subjects),
-                        "n_channels": round(n_channels),
-                    }
+                    cell | {"group": group, "level": level, "n": len(subjects), "n_channels": round(n_channels)}
                 )
                 summaries.append([*mean, *sd])
             for second, first in combinations(members if cell["dimension"] == largest else [], 2):
-                ask = partial(
-                    Question,
-                    group,
-                    term=group,
-                    condition=cell["condition"],
-                    contrast=f"{first} - {second}",
-                )
+                ask = partial(Question, group, term=group, condition=cell["condition"], contrast=f"{first} - {second}")
                 delay = "s" if cell["delay_kind"] == "characteristic" else cell["delay"]
                 columns = labelled("renyi", [f"curve_d{largest}_tau{delay}"], [cell["region"]])
                 sides = members[first], members[second]
                 with ledger.attempt(ask("curve_permutation"), columns):
                     ledger.record(
-                        ask("curve_permutation"),
-                        columns,
-                        sum(map(len, sides)),
-                        curve_test(curves, *sides, settings),
+                        ask("curve_permutation"), columns, sum(map(len, sides)), curve_test(curves, *sides, settings)
                     )
                 with ledger.attempt(ask("curve_separation"), columns):
                     sides = _matched(*sides, cohort, settings)
-                    row = (
-                        cell
-                        | {"group": group, "contrast": f"{first} - {second}"}
-                        | _people(*sides, cohort)
-                    )
-                    row |= _separation(
-                        curves, *sides, peaks[tuple(cell[key] for key in ("condition", *CHOICE))]
-                    )
-                    compared.append(
-                        row | _notches(exponents.get((cell["condition"], cell["region"])), *sides)
-                    )
+                    row = cell | {"group": group, "contrast": f"{first} - {second}"} | _people(*sides, cohort)
+                    row |= _separation(curves, *sides, peaks[tuple(cell[key] for key in ("condition", *CHOICE))])
+                    compared.append(row | _notches(exponents.get((cell["condition"], cell["region"])), *sides))
     names = [*QUANTITIES, *(f"{name}_sd" for name in QUANTITIES)]
     values = np.reshape(summaries, (len(labels), len(names), len(ORDERS)))
     groups = spread_out(pd.DataFrame(labels), {name: values[:, i] for i, name in enumerate(names)})
@@ -117,12 +84,7 @@ def curve_test(curves: Curves, first: pd.Index, second: pd.Index, settings: Sett
     chosen = curves.subjects.isin(first.union(second))
     values, codes = curves.means[chosen], curves.subjects[chosen].isin(first).astype(float)
     low, high = split(values[:, 1, ORDERS == 1], codes)
-    t = shuffled_t(
-        values.reshape(len(values), -1),
-        codes,
-        settings["statistics"]["permutations"],
-        settings["seed"],
-    )
+    t = shuffled_t(values.reshape(len(values), -1), codes, settings["statistics"]["permutations"], settings["seed"])
     top = np.argmax(np.nan_to_num(np.abs(t[0])))
     return Outcome(t[0, top], max_t_p(t)[1][top], effects.hedges_g(high, low))
 
@@ -144,18 +106,14 @@ def notch(values: Floats) -> tuple[float, float]:
 
 def _each_cell(regions: pd.DataFrame) -> Iterator[tuple[dict[str, Any], Curves]]:
     labels = heads(regions)
-    means, sds = (
-        np.stack([as_rows(regions, name + ending) for name in QUANTITIES], axis=1)
-        for ending in ("", "_sd")
-    )
+    means, sds = (np.stack([as_rows(regions, name + ending) for name in QUANTITIES], axis=1) for ending in ("", "_sd"))
     for cell, rows in labels.groupby(_CELL):
         # A person's runs and sessions are averaged.
         codes, subjects = pd.factorize(rows["subject"], sort=True)
         shares = (codes == np.arange(len(subjects))[:, None]) / np.bincount(codes)[:, None]
         own = means[rows.index]
         averaged = (
-            np.tensordot(shares, x, 1)
-            for x in (rows["n_channels"].to_numpy(float), own, own**2 + sds[rows.index] ** 2)
+            np.tensordot(shares, x, 1) for x in (rows["n_channels"].to_numpy(float), own, own**2 + sds[rows.index] ** 2)
         )
         yield dict(zip(_CELL, cell, strict=True)), Curves(subjects, *averaged)
 
@@ -166,28 +124,15 @@ def _exponents(frames: Frames) -> dict[tuple[str, str], "pd.Series[float]"]:
         return {}
     single = frames["aperiodic"].query("channel != @ALL").dropna(subset="power_law_k")
     rows = pd.concat([single.assign(region=ALL), single.merge(frames["regions"])])
-    k = (
-        rows.groupby(["condition", "region", "subject", "channel"])["power_law_k"]
-        .mean()
-        .droplevel("channel")
-    )
-    return {
-        cell: own.droplevel(["condition", "region"])
-        for cell, own in k.groupby(["condition", "region"])
-    }
+    k = rows.groupby(["condition", "region", "subject", "channel"])["power_law_k"].mean().droplevel("channel")
+    return {cell: own.droplevel(["condition", "region"]) for cell, own in k.groupby(["condition", "region"])}
 
 
-def _matched(
-    first: pd.Index, second: pd.Index, cohort: Cohort, settings: Settings
-) -> tuple[pd.Index, pd.Index]:
+def _matched(first: pd.Index, second: pd.Index, cohort: Cohort, settings: Settings) -> tuple[pd.Index, pd.Index]:
     size = settings["statistics"]["matched_people"]
     if size and not cohort.design.age:
         raise Unsupported("statistics.matched_people needs an age column")
-    ages = (
-        [cohort.people.loc[side, cohort.design.age].dropna() for side in (first, second)]
-        if size
-        else []
-    )
+    ages = [cohort.people.loc[side, cohort.design.age].dropna() for side in (first, second)] if size else []
     if min(map(len, ages or (first, second))) < (size or FEWEST_PER_GROUP):
         raise Unsupported(f"a region has fewer than {size or FEWEST_PER_GROUP} people of a group")
     if not size:
@@ -199,24 +144,17 @@ def _matched(
 def _people(first: pd.Index, second: pd.Index, cohort: Cohort) -> dict[str, Any]:
     row = {"n": len(first) + len(second), "subjects": f"{','.join(first)} - {','.join(second)}"}
     if age := cohort.design.age:
-        row["age_difference"] = (
-            cohort.people.loc[first, age].mean() - cohort.people.loc[second, age].mean()
-        )
+        row["age_difference"] = cohort.people.loc[first, age].mean() - cohort.people.loc[second, age].mean()
     return row
 
 
 def _separation(curves: Curves, first: pd.Index, second: pd.Index, q_max: float) -> dict[str, Any]:
-    (ours, our_sd, _), (theirs, their_sd, _) = (
-        curves.over_channels(first),
-        curves.over_channels(second),
-    )
+    (ours, our_sd, _), (theirs, their_sd, _) = (curves.over_channels(first), curves.over_channels(second))
     apart, at_peak = (
         ellipses_apart(ours - theirs, our_sd, their_sd),
         (ours - theirs)[:, np.argmin(abs(ORDERS - q_max))],
     )
-    differences = {
-        f"{name}_difference": value for name, value in zip(QUANTITIES, at_peak, strict=True)
-    }
+    differences = {f"{name}_difference": value for name, value in zip(QUANTITIES, at_peak, strict=True)}
     return {"curves_apart": apart.any(), "share_apart": apart.mean(), "q_max": q_max} | differences
 
 
@@ -225,7 +163,4 @@ def _notches(k: "pd.Series[float] | None", first: pd.Index, second: pd.Index) ->
     if not (sides and all(map(len, sides))):
         return {}
     (ours, our_reach), (theirs, their_reach) = map(notch, sides)
-    return {
-        "k_difference": ours - theirs,
-        "k_notches_apart": abs(ours - theirs) > our_reach + their_reach,
-    }
+    return {"k_difference": ours - theirs, "k_notches_apart": abs(ours - theirs) > our_reach + their_reach}

@@ -14,9 +14,7 @@ from eegcomplexity.stats.comparisons import f_outcome, split
 from eegcomplexity.stats.outcome import Outcome, Unsupported, require_people
 
 
-def mixed_anova(
-    values: Floats, codes: Floats, *, between: bool, within: Collection[int]
-) -> Outcome:
+def mixed_anova(values: Floats, codes: Floats, *, between: bool, within: Collection[int]) -> Outcome:
     """One term, by type III sums of squares with the Greenhouse-Geisser correction.
 
     `values` has axes (person, each within-person factor, column). The term crosses the groups,
@@ -24,17 +22,12 @@ def mixed_anova(
     """
     require_people(len(values))
     sizes = values.shape[1:-1]
-    contrast = reduce(
-        np.kron,
-        [helmert(k) if i in within else np.full((1, k), k**-0.5) for i, k in enumerate(sizes)],
-    )
+    contrast = reduce(np.kron, [helmert(k) if i in within else np.full((1, k), k**-0.5) for i, k in enumerate(sizes)])
     scores = contrast @ values.reshape(len(values), -1, values.shape[-1])
     groups = split(scores, codes) if between or np.ptp(codes) else [scores]
     counts, means = np.array([len(g) for g in groups]), np.array([g.mean(axis=0) for g in groups])
     if between:
-        effect = np.einsum(
-            "g,gdm->m", counts, (means - np.average(means, axis=0, weights=counts)) ** 2
-        )
+        effect = np.einsum("g,gdm->m", counts, (means - np.average(means, axis=0, weights=counts)) ** 2)
     else:
         effect = (means.sum(axis=0) ** 2).sum(axis=0) / (1 / counts).sum()
     residuals = np.concatenate([group - group.mean(axis=0) for group in groups])
@@ -66,37 +59,23 @@ def mixed_model(cells: Floats) -> Outcome:
         # A variance of 0 between people is a valid result, of which statsmodels warns.
         warnings.simplefilter("ignore")
         try:
-            fit = MixedLM(
-                (values - values.mean()) / values.std(), np.eye(k)[conditions], people
-            ).fit(method="powell")
+            fit = MixedLM((values - values.mean()) / values.std(), np.eye(k)[conditions], people).fit(method="powell")
         except np.linalg.LinAlgError as error:
             raise Unsupported("the mixed model is singular") from error
     contrast = helmert(k)
     # The fixed effects' covariance at the fitted variances, which exists even when one is 0.
     ratio, seen = fit.cov_re[0, 0] / fit.scale, np.isfinite(cells).astype(float)
-    information = (
-        np.diag(seen.sum(axis=0)) - (seen.T * (ratio / (1 + ratio * seen.sum(axis=1)))) @ seen
-    )
+    information = np.diag(seen.sum(axis=0)) - (seen.T * (ratio / (1 + ratio * seen.sum(axis=1)))) @ seen
     means = contrast @ fit.fe_params
-    f = (
-        means
-        @ np.linalg.solve(contrast @ np.linalg.inv(information) @ contrast.T * fit.scale, means)
-        / (k - 1)
-    )
+    f = means @ np.linalg.solve(contrast @ np.linalg.inv(information) @ contrast.T * fit.scale, means) / (k - 1)
     spread = np.array([[pd.Series(a - b).var() for a in cells.T] for b in cells.T])
     spread = np.where(np.isnan(spread), np.nanmean(spread), spread)
-    return f_outcome(
-        np.array([f]), k - 1, df_error, _epsilon((-contrast @ spread @ contrast.T)[None])
-    )
+    return f_outcome(np.array([f]), k - 1, df_error, _epsilon((-contrast @ spread @ contrast.T)[None]))
 
 
 def _epsilon(products: Floats) -> Floats:
     """Greenhouse and Geisser's, for each matrix of orthonormal contrasts' cross-products."""
     d = products.shape[-1]
     return np.asarray(
-        np.clip(
-            np.trace(products, axis1=1, axis2=2) ** 2 / (d * (products**2).sum(axis=(1, 2))),
-            1 / d,
-            1,
-        )
+        np.clip(np.trace(products, axis1=1, axis2=2) ** 2 / (d * (products**2).sum(axis=(1, 2))), 1 / d, 1)
     )

@@ -34,13 +34,8 @@ class Sample:
     def lines(self, people: Ints) -> Lines:
         """ln b and h regressed on q over these people."""
         if len(people) < FEWEST_FOR_LINES:
-            raise DataError(
-                f"too few people to draw lines through: {len(people)}, of at least "
-                f"{FEWEST_FOR_LINES}"
-            )
-        values = np.array(
-            [(self.fits[i].q, np.log(self.fits[i].b), self.fits[i].h) for i in people]
-        )
+            raise DataError(f"too few people to draw lines through: {len(people)}, of at least {FEWEST_FOR_LINES}")
+        values = np.array([(self.fits[i].q, np.log(self.fits[i].b), self.fits[i].h) for i in people])
         centred, means = values - values.mean(axis=0), values.mean(axis=0)
         if np.ptp(values[:, 0]) < 1e-6:
             raise DataError("q is the same in everyone, so there are no lines")
@@ -51,6 +46,4 @@ class Sample:
         return self.fitter.fit_on_lines(self.counts[person], lines, near=self.fits[person])
 
     def points_on(self, lines: Lines, people: Ints) -> Floats:
-        return np.array([(fit.c, fit.q) for fit in (self.refit(i, lines) for i in people)]).reshape(
-            -1, 2
-        )
+        return np.array([(fit.c, fit.q) for fit in (self.refit(i, lines) for i in people)]).reshape(-1, 2)

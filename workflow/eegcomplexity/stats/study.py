@@ -15,14 +15,9 @@ from eegcomplexity.study.names import Settings
 from eegcomplexity.tables.files import Frames, conform
 
 
-def study_statistics(
-    frames: Frames, design: Design, claims: Sequence[Settings], settings: Settings
-) -> Frames:
+def study_statistics(frames: Frames, design: Design, claims: Sequence[Settings], settings: Settings) -> Frames:
     without_q = frames["q_exclusions"]["subject"] if "q_exclusions" in frames else []
-    cohort, ledger = (
-        make_cohort(frames["measures"], frames["participants"], design, without_q),
-        Ledger(),
-    )
+    cohort, ledger = (make_cohort(frames["measures"], frames["participants"], design, without_q), Ledger())
     for tests in (
         by_design.group_tests,
         by_design.condition_tests,
@@ -35,9 +30,7 @@ def study_statistics(
         by_paper.refit_tests(ledger, cohort, frames["refit"])
     by_paper.parameter_tests(ledger, cohort)
     by_paper.dimension_tests(ledger, cohort)
-    results = (
-        region_statistics(ledger, cohort, frames, settings) if "renyi_regions" in frames else {}
-    )
+    results = region_statistics(ledger, cohort, frames, settings) if "renyi_regions" in frames else {}
     factors = factor_tests(ledger, cohort, settings["statistics"]["n_factors"])
     described = confound_tests(ledger, cohort, frames["quality"])
     done = conform("tests", ledger.tests())

@@ -20,36 +20,25 @@ def find_in_atlas(root: Path) -> list[Entry]:
     Only the files' labels tell which patients were recorded in a stage, so their headers are read.
     """
     region_names = {
-        row["region_#"]: row["region_name"]
-        for row in _rows(root / _REGION_TABLE, "region_name", "region_#")
+        row["region_#"]: row["region_name"] for row in _rows(root / _REGION_TABLE, "region_name", "region_#")
     }
     channel_rows = _rows(root / CHANNEL_TABLE, "channel_name", "patient", "hemisphere", "region")
     by_name = {row["channel_name"]: row for row in channel_rows}
-    found: dict[tuple[str, str], dict[Path, dict[str, str]]] = defaultdict(
-        lambda: defaultdict(dict)
-    )
+    found: dict[tuple[str, str], dict[Path, dict[str, str]]] = defaultdict(lambda: defaultdict(dict))
     for file in sorted(root.glob("*/[!.]*.[eE][dD][fF]")):
         for label in _labels(file):
             name, letter = label[:-1], label[-1:]
             if name not in by_name or letter not in _STAGE_OF_LETTER:
-                raise StudyError(
-                    f"{file} has a channel '{label}' that {root / CHANNEL_TABLE} does not list."
-                )
+                raise StudyError(f"{file} has a channel '{label}' that {root / CHANNEL_TABLE} does not list.")
             found[by_name[name]["patient"], _STAGE_OF_LETTER[letter]][file][label] = name
     entries = []
     for (patient, stage), files in found.items():
         regions = defaultdict(list)
         for name in (name for channels in files.values() for name in channels.values()):
             row = by_name[name]
-            regions[f"{region_names.get(row['region'], row['region'])} {row['hemisphere']}"].append(
-                name
-            )
+            regions[f"{region_names.get(row['region'], row['region'])} {row['hemisphere']}"].append(name)
         parts = tuple(Part(str(file), channels) for file, channels in files.items())
-        entries.append(
-            Entry(
-                Selection(parts, intracranial=True), patient, condition=stage, regions=dict(regions)
-            )
-        )
+        entries.append(Entry(Selection(parts, intracranial=True), patient, condition=stage, regions=dict(regions)))
     return entries
 
 

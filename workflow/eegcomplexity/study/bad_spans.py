@@ -17,12 +17,8 @@ def with_bad_spans(entries: list[Entry], path: Path) -> list[Entry]:
     columns = {key: key for key in IDENTITY} | {"subject": sheet.find(SUBJECT_COLUMNS) or ""}
     channel = sheet.find(["channel", "channels"]) or "channel"
     sheet.refuse_near_misses([*columns.values(), "start", "stop", channel])
-    if ("start" in sheet.columns) != ("stop" in sheet.columns) or not sheet.find(
-        [channel, "start"]
-    ):
-        raise StudyError(
-            f"{path} needs the columns 'start' and 'stop', or 'channel', or all three."
-        )
+    if ("start" in sheet.columns) != ("stop" in sheet.columns) or not sheet.find([channel, "start"]):
+        raise StudyError(f"{path} needs the columns 'start' and 'stop', or 'channel', or all three.")
     labels = {key: {entry.identity[key] for entry in entries} for key in IDENTITY}
     spans: dict[str, list[tuple[float, float, str]]] = {entry.name: [] for entry in entries}
     for number, row in sheet.rows.items():
@@ -33,14 +29,11 @@ def with_bad_spans(entries: list[Entry], path: Path) -> list[Entry]:
             if cell := row.get(column):
                 if not (found := match_labels([cell], labels[key])):
                     raise StudyError(
-                        f"{path}, row {number}: no {key} is '{cell}'. "
-                        f"{suggest(cell, sorted(labels[key]))}"
+                        f"{path}, row {number}: no {key} is '{cell}'. {suggest(cell, sorted(labels[key]))}"
                     )
                 wanted[key] = found[cell]
         for entry in entries:
             if wanted.items() <= entry.identity.items():
                 names = channel_list(row.get(channel, "")) or [""]
                 spans[entry.name] += [(*read_span(sheet, number), name) for name in names]
-    return [
-        replace(e, selection=replace(e.selection, bad_spans=tuple(spans[e.name]))) for e in entries
-    ]
+    return [replace(e, selection=replace(e.selection, bad_spans=tuple(spans[e.name]))) for e in entries]

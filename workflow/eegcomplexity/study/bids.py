@@ -15,22 +15,13 @@ def find_in_bids(root: Path) -> list[Entry]:
     entries = []
     for kind in ("eeg", "ieeg"):
         for file in sorted(
-            [
-                *root.glob(f"sub-*/{kind}/sub-*_{kind}.*"),
-                *root.glob(f"sub-*/ses-*/{kind}/sub-*_{kind}.*"),
-            ]
+            [*root.glob(f"sub-*/{kind}/sub-*_{kind}.*"), *root.glob(f"sub-*/ses-*/{kind}/sub-*_{kind}.*")]
         ):
             if file.suffix.lower() not in HEADER_SUFFIXES or is_companion(file):
                 continue
-            endings = {
-                "channels": "channels.tsv",
-                "events": "events.tsv",
-                "description": f"{kind}.json",
-            }
+            endings = {"channels": "channels.tsv", "events": "events.tsv", "description": f"{kind}.json"}
             sidecars = {role: _inherited(root, file, ending) for role, ending in endings.items()}
-            selection = Selection(
-                (Part(str(file)),), sidecars=sidecars, intracranial=kind == "ieeg"
-            )
+            selection = Selection((Part(str(file)),), sidecars=sidecars, intracranial=kind == "ieeg")
             found = _entities(file.name)
             cells = {key: found.get(entity, "") for entity, key in _IDENTITY_OF_ENTITY.items()}
             entries.append(Entry.from_cells(selection, cells))
@@ -56,6 +47,4 @@ def _inherited(root: Path, file: Path, ending: str) -> tuple[str, ...]:
 @lru_cache(maxsize=256)
 def _listing(folder: Path, ending: str) -> list[str]:
     names = (file.name for file in folder.iterdir() if not file.name.startswith("."))
-    return sorted(
-        (name for name in names if name.split("_")[-1] == ending), key=lambda n: (len(n), n)
-    )
+    return sorted((name for name in names if name.split("_")[-1] == ending), key=lambda n: (len(n), n))

@@ -19,11 +19,7 @@ def common_ground(recordings: Mapping[str, Facts], on_bad_recording: str) -> dic
     usable = {name: facts for name, facts in recordings.items() if "signal" in facts}
     excluded = [facts["reason"] for name, facts in recordings.items() if name not in usable]
     if excluded and (on_bad_recording == "stop" or not usable):
-        what = (
-            f"{len(excluded)} of {len(recordings)} recordings cannot be used"
-            if usable
-            else "No recording is usable"
-        )
+        what = f"{len(excluded)} of {len(recordings)} recordings cannot be used" if usable else "No recording is usable"
         raise StudyError("\n  ".join([f"{what}:", *excluded[:20], *["..."] * (len(excluded) > 20)]))
     signals = [facts["signal"] for facts in usable.values()]
     rates = sorted({signal["sfreq"] for signal in signals})
@@ -69,9 +65,7 @@ def _common_channels(usable: Sequence[Facts]) -> tuple[list[str] | None, list[st
     if shared == every or any(facts["signal"]["intracranial"] for facts in usable):
         return None, []
     if not shared:
-        return None, [
-            "The recordings have no channel in common, so each is pooled over its own channels."
-        ]
+        return None, ["The recordings have no channel in common, so each is pooled over its own channels."]
     return sorted(shared), [
         f"Channels differ between recordings. Pooled values use the {len(shared)} in common, "
         f"which leaves out {listing(sorted(every - shared), 20)}."

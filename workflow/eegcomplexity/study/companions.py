@@ -31,9 +31,7 @@ def companions(path: Path) -> list[Path]:
 def is_companion(path: Path) -> bool:
     """Whether a file that has a recording's suffix is only a part of another recording."""
     if path.suffix.lower() == ".eeg":
-        return bool(sibling(path, ".vhdr")) or any(
-            path in companions(h) for h in _siblings(path, ".vhdr")
-        )
+        return bool(sibling(path, ".vhdr")) or any(path in companions(h) for h in _siblings(path, ".vhdr"))
     return path.suffix.lower() == ".fif" and _first_split(path) is not None
 
 
@@ -52,9 +50,7 @@ def brainvision_field(header: Path, key: str) -> str | None:
             data = file.read(2**16)
     except OSError:
         return None
-    found = re.search(
-        rf"^{key}=(.+)$", data.decode(encoding_of(data), errors="replace"), re.MULTILINE
-    )
+    found = re.search(rf"^{key}=(.+)$", data.decode(encoding_of(data), errors="replace"), re.MULTILINE)
     return found[1].strip() if found else None
 
 
@@ -87,6 +83,4 @@ def _siblings(path: Path, suffix: str) -> tuple[Path, ...]:
 
 @lru_cache(maxsize=64)
 def _listing(folder: Path, suffix: str, _changed: int) -> tuple[Path, ...]:
-    return tuple(
-        sorted(f for f in folder.iterdir() if f.suffix.lower() == suffix and f.name[0] != ".")
-    )
+    return tuple(sorted(f for f in folder.iterdir() if f.suffix.lower() == suffix and f.name[0] != "."))

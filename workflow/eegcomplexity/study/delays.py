@@ -20,9 +20,7 @@ def needs_measured_delay(renyi: Settings, entries: Iterable[Entry]) -> bool:
 def known_delays(renyi: Settings, condition: str, measured: bool) -> dict[str, list[int]]:
     """The delays of each kind that are known before any signal is read."""
     stated = (
-        CHARACTERISTIC in renyi["delays"]
-        and not measured
-        and stated_delay(renyi["characteristic_delays"], condition)
+        CHARACTERISTIC in renyi["delays"] and not measured and stated_delay(renyi["characteristic_delays"], condition)
     )
     return {
         "fixed": [delay for delay in renyi["delays"] if delay != CHARACTERISTIC],

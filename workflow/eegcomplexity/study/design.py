@@ -36,25 +36,17 @@ def make_design(entries: Sequence[Entry], people: Participants, settings: Settin
 
     ordered = {column_key(cut["name"]): cut["labels"] for cut in statistics["cuts"]}
     levels = {
-        name: ordered.get(name) or sorted({v for v in values if isinstance(v, str)})
-        for name, values in columns.items()
+        name: ordered.get(name) or sorted({v for v in values if isinstance(v, str)}) for name, values in columns.items()
     }
     ages = [name for name in columns if is_age(name)][:1]
     groups = named("groups", [*(name for name in _USUAL_GROUPS if name in columns), *ordered])
     present = {entry.condition for entry in entries}
-    listed = [
-        condition["name"] for condition in settings["conditions"] if condition["name"] in present
-    ]
+    listed = [condition["name"] for condition in settings["conditions"] if condition["name"] in present]
     conditions = list(dict.fromkeys([*listed, *sorted(present)]))
     contrasts = []
     for contrast in statistics["contrasts"]:
-        group = contrast.get("group") and known_column(
-            contrast["group"], groups, "statistics.contrasts"
-        )
-        sides = {
-            side: _side(contrast, side, levels[group] if group else conditions)
-            for side in ("first", "second")
-        }
+        group = contrast.get("group") and known_column(contrast["group"], groups, "statistics.contrasts")
+        sides = {side: _side(contrast, side, levels[group] if group else conditions) for side in ("first", "second")}
         if set(sides["first"]) & set(sides["second"]):
             raise StudyError(f"The contrast '{contrast['name']}' has the same level on both sides.")
         contrasts.append({"name": contrast["name"], "group": group, **sides})
@@ -75,7 +67,5 @@ def _side(contrast: Settings, side: str, choices: Sequence[str]) -> list[str]:
     found = match_labels(wanted, choices)
     for label in wanted:
         if label not in found:
-            raise StudyError(
-                f"The contrast '{contrast['name']}' names '{label}'. {suggest(label, choices)}"
-            )
+            raise StudyError(f"The contrast '{contrast['name']}' names '{label}'. {suggest(label, choices)}")
     return [found[label] for label in wanted]

@@ -54,8 +54,7 @@ def find_in_folder(folder: Path) -> Found:
         found = Found([_one_person(file) for file in recording_files(folder)], folder)
     if not found.entries:
         raise StudyError(
-            f"{folder} holds no recordings. These are read: "
-            f"{listing(HEADER_SUFFIXES + MATRIX_SUFFIXES, 20)}."
+            f"{folder} holds no recordings. These are read: {listing(HEADER_SUFFIXES + MATRIX_SUFFIXES, 20)}."
         )
     return found
 
@@ -64,9 +63,7 @@ def recording_files(folder: Path) -> list[Path]:
     """Recordings at any depth: files with headers, or else binary matrices, or else text ones."""
     files = sorted(_visible_files(folder))
     for suffixes in (HEADER_SUFFIXES, MATRIX_SUFFIXES[:3], MATRIX_SUFFIXES[3:]):
-        found = [
-            file for file in files if file.suffix.lower() in suffixes and not is_companion(file)
-        ]
+        found = [file for file in files if file.suffix.lower() in suffixes and not is_companion(file)]
         if found := [file for file in found if not looks_like_participants(file)]:
             return found
     return []
@@ -75,14 +72,8 @@ def recording_files(folder: Path) -> list[Path]:
 def _visible_files(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder, followlinks=True):
         # The workflow's own output may lie among the recordings.
-        folders[:] = [
-            f for f in folders if f[0] != "." and not Path(parent, f, "work", "filtered").is_dir()
-        ]
-        yield from (
-            Path(parent, name)
-            for name in names
-            if not name.casefold().startswith((".", "~$", "readme"))
-        )
+        folders[:] = [f for f in folders if f[0] != "." and not Path(parent, f, "work", "filtered").is_dir()]
+        yield from (Path(parent, name) for name in names if not name.casefold().startswith((".", "~$", "readme")))
 
 
 def _one_person(file: Path) -> Entry:
@@ -112,9 +103,7 @@ def apply_conditions(entries: list[Entry], settings: Settings) -> list[Entry]:
     # A preset may name conditions that a part of its cohort lacks. A typo leaves a label unclaimed.
     if unused and (unclaimed := [label for label in present if label not in becomes]):
         label = as_labels(unused[0].get("label", unused[0]["name"]))[0]
-        raise StudyError(
-            f"No recording has the condition '{label}' of `conditions`. {suggest(label, unclaimed)}"
-        )
+        raise StudyError(f"No recording has the condition '{label}' of `conditions`. {suggest(label, unclaimed)}")
     result = []
     for entry in entries:
         for condition in becomes.get(entry.condition, [{"name": entry.condition}]):
@@ -135,15 +124,11 @@ def one_per_recording(entries: list[Entry]) -> list[Entry]:
             continue
         old, new = earlier.selection, entry.selection
         if old.parts != new.parts or not (old.spans_s and new.spans_s):
-            who = ", ".join(
-                f"{key} {label}" for key, label in entry.identity.items() if label != MISSING
-            )
+            who = ", ".join(f"{key} {label}" for key, label in entry.identity.items() if label != MISSING)
             raise StudyError(
                 f"Two files are given for one recording ({who}): {old.parts[0].path} and "
                 f"{new.parts[0].path}. "
                 "Remove one, or tell them apart by session, condition or run."
             )
-        by_name[entry.name.casefold()] = replace(
-            earlier, selection=replace(old, spans_s=old.spans_s + new.spans_s)
-        )
+        by_name[entry.name.casefold()] = replace(earlier, selection=replace(old, spans_s=old.spans_s + new.spans_s))
     return sorted(by_name.values(), key=lambda entry: tuple(entry.identity.values()))

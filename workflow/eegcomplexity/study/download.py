@@ -37,6 +37,4 @@ def _checksum(checksums: Path, name: str) -> str:
         value, _, listed = line.strip().partition(" ")
         if listed.lstrip(" *").removeprefix("./") == name:
             return value.lower()
-    raise StudyError(
-        f"{checksums} lists no checksum for {name}. If it is damaged, delete it and run again."
-    )
+    raise StudyError(f"{checksums} lists no checksum for {name}. If it is damaged, delete it and run again.")

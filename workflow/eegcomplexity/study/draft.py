@@ -21,24 +21,16 @@ from eegcomplexity.study.plan import Study, plan_study
 _COMMENTS = {
     "study": "Output goes to results/<study>/.",
     "recordings": "The folder of recordings.",
-    "pattern": (
-        "How its files are named. This is a guess: check it against the people and conditions "
-        "above."
-    ),
+    "pattern": ("How its files are named. This is a guess: check it against the people and conditions above."),
     "participants": "The table with a row per person.",
-    "matrix": (
-        "These files have no header. Add `channels: [Fp1, Fp2, ...]` and `unit: uV` if you know "
-        "them."
-    ),
+    "matrix": ("These files have no header. Add `channels: [Fp1, Fp2, ...]` and `unit: uV` if you know them."),
 }
 
 
 def draft_study(folder: Path, sfreq: float | None) -> tuple[list[str], str]:
     """What was found, and the text of a study file that runs as it is. Only headers are read."""
     if not folder.is_dir():
-        raise StudyError(
-            missing_path(folder) if not folder.exists() else f"{folder} is not a folder."
-        )
+        raise StudyError(missing_path(folder) if not folder.exists() else f"{folder} is not a folder.")
     folder = folder.resolve()
     config: dict[str, Any] = {
         "study": re.sub(r"\W+", "-", folder.name).strip("-")[:60] or "study",
@@ -52,19 +44,13 @@ def draft_study(folder: Path, sfreq: float | None) -> tuple[list[str], str]:
         if files[0].suffix.lower() in MATRIX_SUFFIXES:
             if not sfreq:
                 raise StudyError(
-                    f"{files[0].name} has no header. Give the sampling rate (matrix.sfreq) with "
-                    "--sfreq HZ."
+                    f"{files[0].name} has no header. Give the sampling rate (matrix.sfreq) with --sfreq HZ."
                 )
             config["matrix"] = {"sfreq": sfreq}
     study, problems = plan_study(config), []
-    for table in (
-        [] if study.participants else sorted(filter(looks_like_participants, folder.glob("[!.~]*")))
-    ):
+    for table in [] if study.participants else sorted(filter(looks_like_participants, folder.glob("[!.~]*"))):
         try:
-            study, config = (
-                plan_study(config | {"participants": str(table)}),
-                config | {"participants": str(table)},
-            )
+            study, config = (plan_study(config | {"participants": str(table)}), config | {"participants": str(table)})
             break
         except StudyError as error:
             problems.append(f"{error} It was not used.")
@@ -80,9 +66,7 @@ def _findings(study: Study, problems: list[str]) -> list[str]:
         selection, part = entry.selection, entry.selection.parts[0]
         try:
             source = open_file(Path(part.path), study.settings["matrix"], selection.sidecars)
-            choice = choose_channels(
-                source.channels, part.channels, study.settings["channels"], selection.intracranial
-            )
+            choice = choose_channels(source.channels, part.channels, study.settings["channels"], selection.intracranial)
         except DataError as error:
             problems.append(f"{Path(part.path).name} will be left out: {error}.")
             continue
@@ -96,8 +80,7 @@ def _findings(study: Study, problems: list[str]) -> list[str]:
         f"{len(entries)} recordings of {len(subjects)} people: {listing(subjects, 5)}",
         f"Conditions: {_counted(conditions.items()) or 'one'}",
         f"Sampling rates: {_counted(rates.items())}",
-        f"EEG channels: {len(channels)}, of which {len(shared)} are in every recording: "
-        f"{listing(shared, 25)}",
+        f"EEG channels: {len(channels)}, of which {len(shared)} are in every recording: {listing(shared, 25)}",
         f"Participants' columns: {listing(people.columns, 25) or 'no table was found'}",
         *(f"Problem: {problem}" for problem in problems + people.warnings),
     ]
@@ -118,18 +101,11 @@ def _study_file(config: dict[str, Any], study: Study, findings: list[str]) -> st
     if MISSING not in design.conditions:
         lines += [
             "",
-            "# Change `name` to what a condition should be called. Their order here is their "
-            "order in figures.",
+            "# Change `name` to what a condition should be called. Their order here is their order in figures.",
             "conditions:",
         ]
-        lines += [
-            f"  - {{name: {flow(label)}, label: {flow(label)}}}" for label in design.conditions
-        ]
-    lines += [
-        "",
-        "# Remove any that you do not need.",
-        f"analyses: {flow(study.settings['analyses'])}",
-    ]
+        lines += [f"  - {{name: {flow(label)}, label: {flow(label)}}}" for label in design.conditions]
+    lines += ["", "# Remove any that you do not need.", f"analyses: {flow(study.settings['analyses'])}"]
     lines += [
         "",
         "statistics:",

@@ -67,9 +67,7 @@ class Entry:
     def name(self) -> str:
         """A file name that no other identity shares, and that cannot lead out of its folder."""
         labels = zip(("sub", "ses", "cond", "run"), self.identity.values(), strict=True)
-        return "_".join(
-            f"{key}-{_safe(label)}" for key, label in labels if key == "sub" or label != MISSING
-        )
+        return "_".join(f"{key}-{_safe(label)}" for key, label in labels if key == "sub" or label != MISSING)
 
     def as_params(self) -> dict[str, Any]:
         """Plain values for a job, which cannot unpickle the library's classes."""

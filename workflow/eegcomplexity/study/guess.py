@@ -23,9 +23,7 @@ def guess_pattern(names: Sequence[str]) -> str | None:
             return None
         # The same file name recurs: of folder and name, the one with more values is the person.
         by_folder = len(set(folders[varying[0]])) >= len(set(stems))
-        fields[varying[0]], name = (
-            ("{subject}", "{condition}") if by_folder else ("{condition}", "{subject}")
-        )
+        fields[varying[0]], name = ("{subject}", "{condition}") if by_folder else ("{condition}", "{subject}")
         return "/".join([*fields, name + suffix])
     name, people = _divide(stems)
     for depth in varying:
@@ -46,9 +44,7 @@ def _divide(stems: list[str]) -> tuple[str, list[str]]:
         letters = {ending.rstrip("0123456789") for ending in endings}
         mark = marks[0] or (letters.pop() if len(letters) == 1 else "")
         n_people, n_endings = len(set(people)), len(set(endings))
-        named_alike = not any(re.search(r"\d", person) for person in people) and all(
-            e.isdigit() for e in endings
-        )
+        named_alike = not any(re.search(r"\d", person) for person in people) and all(e.isdigit() for e in endings)
         if mark and 1 < n_endings <= _MOST_CONDITIONS and n_people < len(stems) and not named_alike:
             return f"{{subject}}{mark}{{condition}}", people
     return "{subject}", stems

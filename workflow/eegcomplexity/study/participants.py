@@ -25,16 +25,7 @@ SUBJECT_COLUMNS = (
     "patient_id",
 )
 _SEX_COLUMNS = ("sex", "gender")
-_SEXES = {
-    "f": "F",
-    "female": "F",
-    "woman": "F",
-    "girl": "F",
-    "m": "M",
-    "male": "M",
-    "man": "M",
-    "boy": "M",
-}
+_SEXES = {"f": "F", "female": "F", "woman": "F", "girl": "F", "m": "M", "male": "M", "man": "M", "boy": "M"}
 
 Value = str | float | None
 Cells = dict[str, str]
@@ -49,9 +40,7 @@ class Participants:
     warnings: list[str]
 
 
-def join_participants(
-    entries: Sequence[Entry], path: Path | None, statistics: Settings
-) -> Participants:
+def join_participants(entries: Sequence[Entry], path: Path | None, statistics: Settings) -> Participants:
     """Columns come from the table at `path`, the entries' own fields, and the study's cuts."""
     cells: dict[tuple[str, str], Cells] = {(e.subject, e.session): {} for e in entries}
     origins: dict[tuple[str, str], str] = {}
@@ -59,34 +48,20 @@ def join_participants(
     if path:
         warnings += _add_table(cells, origins, read_spreadsheet(path, SUBJECT_COLUMNS))
     for entry in entries:
-        _add(
-            cells[entry.subject, entry.session],
-            entry.fields,
-            entry.subject,
-            "A recording's path or row",
-        )
+        _add(cells[entry.subject, entry.session], entry.fields, entry.subject, "A recording's path or row")
     names = list(dict.fromkeys(column for row in cells.values() for column in row))
-    numbers = [
-        *(statistics["correlates"] or []),
-        *statistics["items"],
-        *(c["column"] for c in statistics["cuts"]),
-    ]
+    numbers = [*(statistics["correlates"] or []), *statistics["items"], *(c["column"] for c in statistics["cuts"])]
     columns: dict[str, list[Value]] = {}
     for name in names:
         texts = [row.get(name, "") for row in cells.values()]
         parsed = [to_number(text) for text in texts]
         mostly_numbers = sum(n is not None for n in parsed) > sum(map(bool, texts)) / 2
-        if name in map(column_key, statistics["groups"] or []) or name in (
-            *_SEX_COLUMNS,
-            "group",
-            "diagnosis",
-        ):
+        if name in map(column_key, statistics["groups"] or []) or name in (*_SEX_COLUMNS, "group", "diagnosis"):
             columns[name] = _levels(name, texts)
         elif mostly_numbers or is_age(name) or name in map(column_key, numbers):
             columns[name] = list(parsed)
             warnings += [
-                f"{origins.get(key, key[0])}, column '{name}': '{text}' is not a number, so it "
-                "counts as missing."
+                f"{origins.get(key, key[0])}, column '{name}': '{text}' is not a number, so it counts as missing."
                 for key, text, number in zip(cells, texts, parsed, strict=True)
                 if text and number is None
             ]
@@ -94,10 +69,7 @@ def join_participants(
             columns[name] = _levels(name, texts)
     for cut in statistics["cuts"]:
         values = columns[known_column(cut["column"], columns, "statistics.cuts")]
-        labels = [
-            cut["labels"][bisect_right(cut["edges"], v)] if isinstance(v, float) else None
-            for v in values
-        ]
+        labels = [cut["labels"][bisect_right(cut["edges"], v)] if isinstance(v, float) else None for v in values]
         columns[column_key(cut["name"])] = list(labels)
     return Participants(list(cells), columns, list(dict.fromkeys(warnings)))
 
@@ -108,9 +80,7 @@ def is_age(column: str) -> bool:
 
 def known_column(name: str, columns: Collection[str], setting: str) -> str:
     if column_key(name) not in columns:
-        advice = (
-            suggest(name, columns) if columns else "Name a table in the setting 'participants'."
-        )
+        advice = suggest(name, columns) if columns else "Name a table in the setting 'participants'."
         raise StudyError(f"{setting} names '{name}', which is not a participant column. {advice}")
     return column_key(name)
 
@@ -127,9 +97,7 @@ def match_labels(labels: Iterable[str], others: Iterable[str]) -> dict[str, str]
         for side, names in enumerate((left, right)):
             for name in names:
                 sides[key(name)][side].append(name)
-        found = {
-            mine[0]: theirs[0] for mine, theirs in sides.values() if len(mine) == len(theirs) == 1
-        }
+        found = {mine[0]: theirs[0] for mine, theirs in sides.values() if len(mine) == len(theirs) == 1}
         pairs |= found
         left, right = left - found.keys(), right - set(found.values())
     return pairs
@@ -173,15 +141,9 @@ def _add_table(
         if session and row[session] and visits != [MISSING]:
             visits = list(match_labels([row[session]], visits).values())
         if not visits:
-            unused.append(
-                row[subject] + (f" (session {row[session]})" if session and person else "")
-            )
+            unused.append(row[subject] + (f" (session {row[session]})" if session and person else ""))
         # A column such as "condition" would collide with the recordings' own.
-        values = {
-            f"participant_{k}" if k in IDENTITY else k: v
-            for k, v in row.items()
-            if k not in (subject, session)
-        }
+        values = {f"participant_{k}" if k in IDENTITY else k: v for k, v in row.items() if k not in (subject, session)}
         for visit in visits:
             _add(cells[person, visit], values, person, f"{sheet.path}, row {number}")
             origins[person, visit] = origin
@@ -190,9 +152,7 @@ def _add_table(
     if unused:
         warnings.append(f"Rows of {sheet.path.name} with no recording: {listing(unused, 500)}.")
     for row in cells.values():
-        row.update(
-            {key: "" for key in sheet.columns if key not in (subject, session, *IDENTITY, *row)}
-        )
+        row.update({key: "" for key in sheet.columns if key not in (subject, session, *IDENTITY, *row)})
     return warnings
 
 
@@ -200,18 +160,14 @@ def _add(cells: Cells, new: Mapping[str, str], subject: str, origin: str) -> Non
     for column, value in new.items():
         old = cells.get(column)
         if old and value and _level_key(column, old) != _level_key(column, value):
-            raise StudyError(
-                f"{origin} gives {subject} the {column} '{value}', which conflicts with '{old}'."
-            )
+            raise StudyError(f"{origin} gives {subject} the {column} '{value}', which conflicts with '{old}'.")
         cells[column] = old or value
 
 
 def _level_key(column: str, text: str) -> str:
     if (number := to_number(text)) is not None:
         return repr(number)
-    return (
-        _SEXES.get(text.casefold(), text).casefold() if column in _SEX_COLUMNS else text.casefold()
-    )
+    return _SEXES.get(text.casefold(), text).casefold() if column in _SEX_COLUMNS else text.casefold()
 
 
 def _levels(column: str, texts: list[str]) -> list[Value]:

@@ -20,9 +20,7 @@ def split_pattern(pattern: str) -> tuple[Path, str]:
     """The folder that the pattern starts in, and the rest. A real folder may have braces."""
     parts = Path(pattern).parts
     fixed = 0
-    while fixed < len(parts) - 1 and (
-        not _TOKEN.search(parts[fixed]) or Path(*parts[: fixed + 1]).is_dir()
-    ):
+    while fixed < len(parts) - 1 and (not _TOKEN.search(parts[fixed]) or Path(*parts[: fixed + 1]).is_dir()):
         fixed += 1
     return Path(*parts[:fixed]), "/".join(parts[fixed:])
 
@@ -36,38 +34,29 @@ def find_by_pattern(folder: Path, pattern: str, conditions: Sequence[str]) -> li
     stem, _ = os.path.splitext(pattern)
     wild = "*".join(glob.escape(text) for text in _TOKEN.split(stem)[::2]) + "*"
     wild = re.sub(r"\*+", "*", wild)
-    names = sorted(
-        name for name in glob.glob(wild, root_dir=folder) if not (folder / name).is_dir()
-    )
+    names = sorted(name for name in glob.glob(wild, root_dir=folder) if not (folder / name).is_dir())
     entries = match_pattern(folder, pattern, names, conditions)
     if not entries:
         raise StudyError(f"No file matches {folder / pattern}. {_advice(folder)}")
     return entries
 
 
-def match_pattern(
-    folder: Path, pattern: str, names: Iterable[str], conditions: Sequence[str]
-) -> list[Entry]:
+def match_pattern(folder: Path, pattern: str, names: Iterable[str], conditions: Sequence[str]) -> list[Entry]:
     """An entry for each of the `names`, relative to `folder`, that fits the pattern."""
     fields = [field.casefold() for field in _TOKEN.findall(pattern) if field]
     for field in set(fields) - set(IDENTITY):
         if get_close_matches(field, IDENTITY, cutoff=0.8):
-            raise StudyError(
-                f"The pattern {pattern} has an unknown field '{field}'. {suggest(field, IDENTITY)}"
-            )
+            raise StudyError(f"The pattern {pattern} has an unknown field '{field}'. {suggest(field, IDENTITY)}")
     if "subject" not in fields:
         raise StudyError(f"The pattern {pattern} needs a {{subject}} field.")
     # Where a name can divide in two ways, the subject takes what the other fields leave.
     known = "|".join(map(re.escape, sorted(conditions, key=len, reverse=True)))
     attempts = [_regex(pattern, known, "[^/]+?")] if known else []
     attempts.append(_regex(pattern, "[^/]+?", "[^/]+"))
-    matched = [
-        (name, next(filter(None, (a.fullmatch(name) for a in attempts)), None)) for name in names
-    ]
+    matched = [(name, next(filter(None, (a.fullmatch(name) for a in attempts)), None)) for name in names]
     return [
         Entry.from_cells(
-            Selection((Part(str(folder / name)),)),
-            {key: tidy(value) for key, value in match.groupdict().items()},
+            Selection((Part(str(folder / name)),)), {key: tidy(value) for key, value in match.groupdict().items()}
         )
         for name, match in matched
         if match and not Path(name).name.startswith("~$") and not is_companion(folder / name)
@@ -79,8 +68,7 @@ def _regex(pattern: str, condition: str, subject: str) -> re.Pattern[str]:
     if has_fields(suffix):
         stem, suffix = pattern, ""
     return re.compile(
-        "".join(_pieces(stem, {"condition": condition, "subject": subject}))
-        + f"(?i:{re.escape(suffix)})"
+        "".join(_pieces(stem, {"condition": condition, "subject": subject})) + f"(?i:{re.escape(suffix)})"
     )
 
 

@@ -10,13 +10,7 @@ from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_pe
 from eegcomplexity.study.bad_spans import with_bad_spans
 from eegcomplexity.study.companions import MATRIX_SUFFIXES
 from eegcomplexity.study.design import Design, make_design
-from eegcomplexity.study.discovery import (
-    Found,
-    apply_conditions,
-    condition_labels,
-    find_recordings,
-    one_per_recording,
-)
+from eegcomplexity.study.discovery import Found, apply_conditions, condition_labels, find_recordings, one_per_recording
 from eegcomplexity.study.entries import Entry, Part, Selection
 from eegcomplexity.study.names import Settings
 from eegcomplexity.study.participants import Participants, join_participants
@@ -47,9 +41,7 @@ class Study:
 def plan_study(config: Settings) -> Study:
     """Check the settings and find the recordings. No signal is read."""
     settings = resolve(config)
-    if not (
-        settings["recordings"] or settings["download"]["url"] or settings["simulate"]["n_people"]
-    ):
+    if not (settings["recordings"] or settings["download"]["url"] or settings["simulate"]["n_people"]):
         if "recordings" in config or settings["participants"] or settings["pattern"]:
             raise StudyError("The setting 'recordings' is needed: a pattern, a folder or a sheet.")
         settings = resolve(merged(packaged("config/studies/demo.yaml"), config))
@@ -82,9 +74,7 @@ def download_names(settings: Settings) -> list[str]:
             numbers = range(int(span[1]), int(span[2]) + 1)
             pending += [name.replace(span[0], str(n).zfill(len(span[1])), 1) for n in numbers]
         elif Path(name).is_absolute() or ".." in Path(name).parts:
-            raise StudyError(
-                f"download.files names '{name}', which leads out of the download's folder."
-            )
+            raise StudyError(f"download.files names '{name}', which leads out of the download's folder.")
         else:
             names.append(name)
     return sorted(names)
@@ -92,25 +82,15 @@ def download_names(settings: Settings) -> list[str]:
 
 def _to_download(settings: Settings, folder: Path) -> Found:
     names = download_names(settings)
-    entries = match_pattern(
-        folder, settings["pattern"] or "{subject}.edf", names, condition_labels(settings)
-    )
+    entries = match_pattern(folder, settings["pattern"] or "{subject}.edf", names, condition_labels(settings))
     if not entries:
         raise StudyError(f"None of download.files matches the pattern {settings['pattern']}.")
-    return Found(
-        entries,
-        folder,
-        folder / settings["participants"] if settings["participants"] in names else None,
-    )
+    return Found(entries, folder, folder / settings["participants"] if settings["participants"] in names else None)
 
 
 def _to_simulate(settings: Settings, folder: Path) -> Found:
     entries = [
-        Entry(
-            Selection((Part(str(folder / PATTERN.format(subject=p.subject, condition=c))),)),
-            p.subject,
-            condition=c,
-        )
+        Entry(Selection((Part(str(folder / PATTERN.format(subject=p.subject, condition=c))),)), p.subject, condition=c)
         for p in simulated_people(settings["simulate"]["n_people"])
         for c in settings["simulate"]["conditions"]
     ]
@@ -129,9 +109,7 @@ def _check(study: Study) -> None:
     paths = [Path(part.path) for entry in study.entries.values() for part in entry.selection.parts]
     matrix = next((path for path in paths if path.suffix.lower() in MATRIX_SUFFIXES), None)
     if matrix and not study.settings["matrix"]["sfreq"]:
-        raise StudyError(
-            f"{matrix} has no header. Give its sampling rate in Hz as the setting 'matrix.sfreq'."
-        )
+        raise StudyError(f"{matrix} has no header. Give its sampling rate in Hz as the setting 'matrix.sfreq'.")
     conditions = {entry.condition for entry in study.entries.values()} | {
         c["name"] for c in study.settings["conditions"]
     }
@@ -139,17 +117,13 @@ def _check(study: Study) -> None:
         if str(item["condition"]) not in conditions:
             name = item["condition"]
             raise StudyError(
-                f"renyi.characteristic_delays names the condition '{name}'. "
-                f"{suggest(name, sorted(conditions))}"
+                f"renyi.characteristic_delays names the condition '{name}'. {suggest(name, sorted(conditions))}"
             )
     own = Path(study.results).resolve()
     written = [own / folder for folder in ("filtered", "work", "tables", "stats", "figures")]
     for folder in {path.parent for path in (*paths, *filter(None, [study.participants]))}:
         if any(folder.resolve().is_relative_to(output) for output in written):
-            raise StudyError(
-                f"{folder} holds input, and the study would write to it. Give the study another "
-                "name."
-            )
+            raise StudyError(f"{folder} holds input, and the study would write to it. Give the study another name.")
     # A table that a job has yet to write is checked by the job that reads it.
     if study.participants is None or study.participants.is_file():
         study.people()

@@ -14,20 +14,8 @@ from eegcomplexity.errors import StudyError, suggest
 from eegcomplexity.locations import ROOT
 from eegcomplexity.study.names import ALL, Settings
 
-_NAMED_LISTS = (
-    "conditions",
-    "regions",
-    "spectra.bands",
-    "attractors.bands",
-    "statistics.cuts",
-    "statistics.contrasts",
-)
-_TYPE_WORDS = {
-    "array": "a list",
-    "object": "a mapping",
-    "string": "text",
-    "boolean": "true or false",
-}
+_NAMED_LISTS = ("conditions", "regions", "spectra.bands", "attractors.bands", "statistics.cuts", "statistics.contrasts")
+_TYPE_WORDS = {"array": "a list", "object": "a mapping", "string": "text", "boolean": "true or false"}
 _TYPE_WORDS |= {"integer": "a whole number", "number": "a number", "null": "null"}
 
 
@@ -43,9 +31,7 @@ def resolve(changes: Settings) -> dict[str, Any]:
     schema = packaged("workflow/schemas/config.schema.yaml")
     settings = _typed(merged(packaged("config/config.yaml"), changes), schema)
     validator = validators.extend(Draft202012Validator, {"rising": _rising})(schema)  # type: ignore[no-untyped-call]
-    errors = sorted(
-        validator.iter_errors(settings), key=lambda e: e.validator != "additionalProperties"
-    )
+    errors = sorted(validator.iter_errors(settings), key=lambda e: e.validator != "additionalProperties")
     if problem := next(map(_explain, errors), None) or next(_conflicts(settings), None):
         raise StudyError(problem)
     return dict(settings)
@@ -107,9 +93,7 @@ def _rising(_validator: Any, _wanted: bool, values: Any, _schema: Any) -> Iterat
 
 
 def _explain(error: Any) -> str:
-    where = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in error.absolute_path)[
-        1:
-    ]
+    where = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in error.absolute_path)[1:]
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         unknown = next(key for key in error.instance if key not in known)
@@ -126,11 +110,7 @@ def _explain(error: Any) -> str:
     if error.validator in ("anyOf", "oneOf", "pattern"):
         return f"{refusal}. It must be {error.schema['title']}."
     if error.validator == "type":
-        kinds = (
-            [error.validator_value]
-            if isinstance(error.validator_value, str)
-            else error.validator_value
-        )
+        kinds = [error.validator_value] if isinstance(error.validator_value, str) else error.validator_value
         return f"{refusal}. It must be {' or '.join(_TYPE_WORDS[kind] for kind in kinds)}."
     return f"The setting '{where}' is not valid: {error.message}."
 
@@ -152,10 +132,7 @@ def _conflicts(settings: Settings) -> Iterator[str]:
                 yield f"The band '{item['name']}' in {key} must have low_hz below high_hz."
     for cut in settings["statistics"]["cuts"]:
         if len(cut["labels"]) != len(cut["edges"]) + 1:
-            yield (
-                f"The cut '{cut['name']}' in statistics.cuts needs one more label than it has "
-                "edges."
-            )
+            yield (f"The cut '{cut['name']}' in statistics.cuts needs one more label than it has edges.")
     length, lags = (settings["attractors"][key] for key in ("n_windows", "lags"))
     if length != "auto" and length <= lags:
         yield f"attractors.n_windows ({length}) must be more than attractors.lags ({lags})."
@@ -165,14 +142,9 @@ def _conflicts(settings: Settings) -> Iterator[str]:
 
 def _bound_conflicts(settings: Settings) -> Iterator[str]:
     qstat, intervals = settings["qstat"], settings["intervals"]
-    for name, lower, start, upper in zip(
-        "bchq", qstat["lower"], qstat["start"], qstat["upper"], strict=True
-    ):
+    for name, lower, start, upper in zip("bchq", qstat["lower"], qstat["start"], qstat["upper"], strict=True):
         if not lower <= start <= upper or lower == upper:
-            yield (
-                f"qstat.start has {name} = {start}, outside qstat.lower to qstat.upper, {lower} "
-                f"to {upper}."
-            )
+            yield (f"qstat.start has {name} = {start}, outside qstat.lower to qstat.upper, {lower} to {upper}.")
     if qstat["lower"][3] < 1 or qstat["lower"][2] == 0:
         yield "qstat.lower must have h above 0 and q of at least 1."
     low, high = qstat["left_out_ms"] or (1, 1)

@@ -56,8 +56,5 @@ def _reached_from(file: Path) -> list[Path]:
     candidates = [file.with_name(name) for name in _DATA_FILE.findall(text)]
     for module, names in _IMPORT.findall(text):
         base = PACKAGE.parent.joinpath(*module.split("."))
-        candidates += [
-            base.with_suffix(".py"),
-            *(base / f"{name}.py" for name in re.findall(r"\w+", names)),
-        ]
+        candidates += [base.with_suffix(".py"), *(base / f"{name}.py" for name in re.findall(r"\w+", names))]
     return [candidate for candidate in candidates if candidate.is_file()]

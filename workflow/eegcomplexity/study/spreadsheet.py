@@ -36,9 +36,7 @@ class Spreadsheet:
     def number(self, row: int, column: str) -> float | None:
         cell = self.rows[row].get(column, "")
         if cell and to_number(cell) is None:
-            raise StudyError(
-                f"{self.path}, row {row}, column '{column}': '{cell}' is not a number."
-            )
+            raise StudyError(f"{self.path}, row {row}, column '{column}': '{cell}' is not a number.")
         return to_number(cell)
 
     def refuse_near_misses(self, known: Collection[str]) -> None:
@@ -46,17 +44,13 @@ class Spreadsheet:
         absent = [name for name in known if name not in self.columns]
         for column in self.columns:
             if column not in known and get_close_matches(column, absent, cutoff=0.75):
-                raise StudyError(
-                    f"{self.path} has an unknown column '{column}'. {suggest(column, absent)}"
-                )
+                raise StudyError(f"{self.path} has an unknown column '{column}'. {suggest(column, absent)}")
 
 
 def read_spreadsheet(path: Path, key_columns: Collection[str]) -> Spreadsheet:
     """Read the table whose header row is the first to hold one of `key_columns`."""
     cells = [[tidy(cell) for cell in row] for row in _cells(path)]
-    numbered = [
-        (n, row) for n, row in enumerate(cells, 1) if any(row) and not row[0].startswith("# ")
-    ]
+    numbered = [(n, row) for n, row in enumerate(cells, 1) if any(row) and not row[0].startswith("# ")]
     if not numbered:
         raise StudyError(f"{path} is empty.")
     wanted = set(map(loose_key, key_columns))
@@ -65,8 +59,7 @@ def read_spreadsheet(path: Path, key_columns: Collection[str]) -> Spreadsheet:
     if not headers:
         widest = max((row for _, row in top), key=lambda row: sum(map(bool, row)))
         raise StudyError(
-            f"{path} needs a column named '{next(iter(key_columns))}'. It has: "
-            f"{listing(filter(None, widest))}."
+            f"{path} needs a column named '{next(iter(key_columns))}'. It has: {listing(filter(None, widest))}."
         )
     # A title of one word, such as "Participants", is not the header.
     first, header = next((h for h in headers if sum(map(bool, h[1])) > 1), headers[0])
@@ -80,9 +73,7 @@ def read_spreadsheet(path: Path, key_columns: Collection[str]) -> Spreadsheet:
         if any(row[len(keys) :]):
             raise StudyError(f"{path}, row {number} has more cells than the header has columns.")
         padded = row + [""] * len(keys)
-        rows[number] = {
-            k: "" if is_missing(c) else c for k, c in zip(keys, padded, strict=False) if k
-        }
+        rows[number] = {k: "" if is_missing(c) else c for k, c in zip(keys, padded, strict=False) if k}
     return Spreadsheet(path, [key for key in keys if key], rows)
 
 
@@ -112,10 +103,7 @@ def _cells(path: Path) -> list[list[str]]:
     if delimiter != ",":
         return rows
     # Where commas part the cells, 1,200 may mean either number. The remark keeps it from being one.
-    return [
-        [c + " (thousands or decimals?)" * bool(_THOUSANDS.fullmatch(c)) for c in row]
-        for row in rows
-    ]
+    return [[c + " (thousands or decimals?)" * bool(_THOUSANDS.fullmatch(c)) for c in row] for row in rows]
 
 
 def _workbook_cells(path: Path, data: bytes) -> list[list[str]]:

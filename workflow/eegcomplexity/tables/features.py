@@ -37,17 +37,11 @@ def collect_measures(frames: Frames, estimator: str) -> list[Measure]:
 
 def long_table(measures: list[Measure], regions: pd.DataFrame) -> pd.DataFrame:
     """With each region's mean, and without channels that fewer than half of the people have."""
-    long = pd.concat(
-        [m.values.assign(analysis=m.analysis, measure=m.name) for m in measures], ignore_index=True
-    )
-    by_region = (
-        long.merge(regions).groupby([*IDENTITY, "analysis", "measure", "region"])["value"].mean()
-    )
+    long = pd.concat([m.values.assign(analysis=m.analysis, measure=m.name) for m in measures], ignore_index=True)
+    by_region = long.merge(regions).groupby([*IDENTITY, "analysis", "measure", "region"])["value"].mean()
     people = long.groupby("channel")["subject"].transform("nunique")
     shared = long[people >= long["subject"].nunique() / 2]
-    return pd.concat(
-        [shared, by_region.reset_index().rename(columns={"region": "channel"})], ignore_index=True
-    )
+    return pd.concat([shared, by_region.reset_index().rename(columns={"region": "channel"})], ignore_index=True)
 
 
 def wide_table(
@@ -56,25 +50,14 @@ def wide_table(
     """The table, and the meaning of its columns."""
     columns = {measure.name: measure.column for measure in measures}
     people = people.rename(columns={name: f"participant_{name}" for name in columns})
-    wide = (
-        quality.loc[quality["status"] == "ok", list(IDENTITY)]
-        .merge(people, how="left")
-        .set_index(list(IDENTITY))
-    )
-    pooled = {
-        m.name: m.values[m.values["channel"] == ALL].set_index(list(IDENTITY))["value"]
-        for m in measures
-    }
+    wide = quality.loc[quality["status"] == "ok", list(IDENTITY)].merge(people, how="left").set_index(list(IDENTITY))
+    pooled = {m.name: m.values[m.values["channel"] == ALL].set_index(list(IDENTITY))["value"] for m in measures}
     return wide.join(pd.DataFrame(pooled)).reset_index(), participant_columns(people) | columns
 
 
-def _measure(
-    analysis: str, name: str, rows: pd.DataFrame, table: str, column: str, detail: str = ""
-) -> Measure:
+def _measure(analysis: str, name: str, rows: pd.DataFrame, table: str, column: str, detail: str = "") -> Measure:
     declared = tables()[table].columns[column]
-    described = replace(
-        declared, kind="number", meaning=declared.meaning + (f" ({detail})" if detail else "")
-    )
+    described = replace(declared, kind="number", meaning=declared.meaning + (f" ({detail})" if detail else ""))
     rows = rows if "channel" in rows else rows.assign(channel=ALL)
     return Measure(analysis, name, described, rows[_KEY].assign(value=rows[column]))
 
@@ -88,21 +71,13 @@ def _qstat(fits: pd.DataFrame, estimator: str) -> Iterator[Measure]:
     for name, rows in (("q", fits), ("c", fits), ("h", pooled), ("q_surrogate", pooled)):
         yield _measure("qstat", name, rows, "qfit", name, estimator)
     yield Measure(
-        "qstat",
-        "ln_b",
-        Column(f"Logarithm of b ({estimator})"),
-        pooled[_KEY].assign(value=np.log(pooled["b"])),
+        "qstat", "ln_b", Column(f"Logarithm of b ({estimator})"), pooled[_KEY].assign(value=np.log(pooled["b"]))
     )
     singles = fits[fits["channel"] != ALL]
     # The mean is over the channels that were pooled.
     singles = singles[singles["pooled"].astype(bool)]
     yield _measure(
-        "qstat",
-        "q_channel_mean",
-        _mean_by_recording(singles, "q", True),
-        "qfit",
-        "q",
-        "mean of the channels",
+        "qstat", "q_channel_mean", _mean_by_recording(singles, "q", True), "qfit", "q", "mean of the channels"
     )
 
 
@@ -110,14 +85,9 @@ def _renyi(shannon: pd.DataFrame) -> Iterator[Measure]:
     delays = shannon["delay"].map("{:.0f}".format).where(shannon["delay_kind"] == "fixed", "s")
     for (dimension, delay), rows in shannon.groupby(["dimension", delays]):
         own = rows if dimension == shannon["dimension"].max() else rows[rows["channel"] == ALL]
-        detail = (
-            f"order 1, D = {dimension:.0f}, "
-            f"{'characteristic delay' if delay == 's' else f'delay {delay}'}"
-        )
+        detail = f"order 1, D = {dimension:.0f}, {'characteristic delay' if delay == 's' else f'delay {delay}'}"
         for name in ("entropy", "complexity"):
-            yield _measure(
-                "renyi", f"{name}_d{dimension:.0f}_tau{delay}", own, "renyi", name, detail
-            )
+            yield _measure("renyi", f"{name}_d{dimension:.0f}_tau{delay}", own, "renyi", name, detail)
 
 
 def _spectra(frames: Frames) -> Iterator[Measure]:
@@ -125,9 +95,7 @@ def _spectra(frames: Frames) -> Iterator[Measure]:
         for name in ("absolute", "relative", "periodic"):
             yield _measure("spectra", f"{name}_{band}", rows, "bandpower", name, band)
     for (slow, fast), rows in frames["ratios"].groupby(["slow", "fast"]):
-        yield _measure(
-            "spectra", f"{slow}_over_{fast}", rows, "ratios", "ratio", f"{slow} over {fast}"
-        )
+        yield _measure("spectra", f"{slow}_over_{fast}", rows, "ratios", "ratio", f"{slow} over {fast}")
     fits = frames["aperiodic"]
     for name in ("exponent", "offset", "power_law_k", *["knee"] * bool(fits["knee"].notna().any())):
         yield _measure("spectra", name, fits, "aperiodic", name)
@@ -135,20 +103,14 @@ def _spectra(frames: Frames) -> Iterator[Measure]:
 
 def _attractors(attractors: pd.DataFrame, coupling: pd.DataFrame) -> Iterator[Measure]:
     for parameter, rows in attractors.groupby("parameter"):
-        yield _measure(
-            "attractors", f"dimension_{parameter}", rows, "attractors", "dimension", parameter
-        )
+        yield _measure("attractors", f"dimension_{parameter}", rows, "attractors", "dimension", parameter)
         yield _measure("attractors", f"level_{parameter}", rows, "attractors", "mean", parameter)
     # Means are over the parameters that the cohort has at all, and missing if one of those is.
     had = attractors[attractors.groupby("parameter")["dimension"].transform("count") > 0]
     means = _mean_by_recording(had, "dimension", False)
-    yield _measure(
-        "attractors", "mean_dimension", means, "attractors", "dimension", "mean of the parameters"
-    )
+    yield _measure("attractors", "mean_dimension", means, "attractors", "dimension", "mean of the parameters")
     coupling = coupling[coupling["target"].isin(had["parameter"])]
-    for source, rows in coupling.assign(excess=coupling["score"] - coupling["score_null"]).groupby(
-        "source"
-    ):
+    for source, rows in coupling.assign(excess=coupling["score"] - coupling["score_null"]).groupby("source"):
         scores = _mean_by_recording(rows, "score", False)
         yield _measure(
             "attractors",
@@ -158,11 +120,5 @@ def _attractors(attractors: pd.DataFrame, coupling: pd.DataFrame) -> Iterator[Me
             "score",
             f"{source} as the source, mean of the targets",
         )
-        excess = (
-            _mean_by_recording(rows, "excess", False)
-            .rename(columns={"excess": "value"})
-            .assign(channel=ALL)
-        )
-        yield Measure(
-            "attractors", f"excess_{source}", Column(f"predicts_{source} less its null"), excess
-        )
+        excess = _mean_by_recording(rows, "excess", False).rename(columns={"excess": "value"}).assign(channel=ALL)
+        yield Measure("attractors", f"excess_{source}", Column(f"predicts_{source} less its null"), excess)

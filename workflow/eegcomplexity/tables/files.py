@@ -15,20 +15,13 @@ from eegcomplexity.tables.schema import Column, tables
 
 Frames = dict[str, pd.DataFrame]
 
-_ARROW_TYPES = {
-    "text": pa.string(),
-    "flag": pa.bool_(),
-    "count": pa.int64(),
-    "number": pa.float64(),
-}
+_ARROW_TYPES = {"text": pa.string(), "flag": pa.bool_(), "count": pa.int64(), "number": pa.float64()}
 _PANDAS_TYPES = {"text": "str", "flag": "boolean", "count": "Int64", "number": "float64"}
 # A spreadsheet would run text that starts so as a formula, unless an apostrophe precedes it.
 _FORMULA = "'*[=+@-]"
 
 
-def conform(
-    name: str, frame: pd.DataFrame, extra: Mapping[str, Column] | None = None
-) -> pd.DataFrame:
+def conform(name: str, frame: pd.DataFrame, extra: Mapping[str, Column] | None = None) -> pd.DataFrame:
     """The frame with exactly the declared columns and types, sorted."""
     table = tables()[name]
     columns = table.columns | dict(extra or {})
@@ -50,15 +43,11 @@ def write_table(
 ) -> None:
     """Several frames must come in order. They are written in turn, so they need not fit in memory."""
     path, columns = Path(path), tables()[name].columns | dict(extra or {})
-    pieces = (
-        conform(name, frame, extra)
-        for frame in ([frames] if isinstance(frames, pd.DataFrame) else frames)
-    )
+    pieces = (conform(name, frame, extra) for frame in ([frames] if isinstance(frames, pd.DataFrame) else frames))
     with whole_file(path) as partial:
         (_write_parquet if path.suffix == ".parquet" else _write_tsv)(partial, pieces, columns)
     sidecar = {
-        key: {"Description": c.meaning, "Units": c.unit or MISSING, "Type": c.kind}
-        for key, c in columns.items()
+        key: {"Description": c.meaning, "Units": c.unit or MISSING, "Type": c.kind} for key, c in columns.items()
     }
     write_json(path.with_suffix(".json"), sidecar)
 
@@ -67,22 +56,12 @@ def read_table(path: Path | str, **where: Any) -> pd.DataFrame:
     """The rows whose columns have the given values. A missing label of a recording stays `n/a`."""
     path = Path(path)
     if path.suffix == ".parquet":
-        return pd.read_parquet(
-            path, filters=[(key, "==", value) for key, value in where.items()] or None
-        )
+        return pd.read_parquet(path, filters=[(key, "==", value) for key, value in where.items()] or None)
     kinds = _kinds(path)
-    types = {
-        key: "float64" if kind == "count" else _PANDAS_TYPES[kind] for key, kind in kinds.items()
-    }
+    types = {key: "float64" if kind == "count" else _PANDAS_TYPES[kind] for key, kind in kinds.items()}
     missing = {key: [] if key in IDENTITY else [MISSING] for key in kinds}
     frame = pd.read_csv(
-        path,
-        sep="\t",
-        header=0,
-        names=list(kinds),
-        dtype=types,
-        keep_default_na=False,
-        na_values=missing,
+        path, sep="\t", header=0, names=list(kinds), dtype=types, keep_default_na=False, na_values=missing
     )
     for key in (key for key, kind in kinds.items() if kind == "text"):
         frame[key] = frame[key].str.replace(f"^'({_FORMULA})", r"\1", regex=True)
@@ -109,32 +88,19 @@ def _kinds(path: Path) -> dict[str, str]:
         tables()[path.stem].columns,
         pd.read_csv(path, sep="\t", keep_default_na=False, na_values=MISSING),
     )
-    guessed = {
-        key: "number" if pd.api.types.is_numeric_dtype(values) else "text"
-        for key, values in found.items()
-    }
+    guessed = {key: "number" if pd.api.types.is_numeric_dtype(values) else "text" for key, values in found.items()}
     return {key: declared[key].kind if key in declared else kind for key, kind in guessed.items()}
 
 
-def _write_parquet(
-    path: Path, pieces: Iterable[pd.DataFrame], columns: Mapping[str, Column]
-) -> None:
+def _write_parquet(path: Path, pieces: Iterable[pd.DataFrame], columns: Mapping[str, Column]) -> None:
     schema = pa.schema({key: _ARROW_TYPES[column.kind] for key, column in columns.items()})
     with pq.ParquetWriter(path, schema, compression="zstd") as writer:
         for frame in pieces:
-            writer.write_table(
-                pa.Table.from_pandas(frame, schema, preserve_index=False).replace_schema_metadata()
-            )
+            writer.write_table(pa.Table.from_pandas(frame, schema, preserve_index=False).replace_schema_metadata())
 
 
 def _write_tsv(path: Path, pieces: Iterable[pd.DataFrame], columns: Mapping[str, Column]) -> None:
-    options = {
-        "sep": "\t",
-        "index": False,
-        "na_rep": MISSING,
-        "float_format": "%.12g",
-        "lineterminator": "\n",
-    }
+    options = {"sep": "\t", "index": False, "na_rep": MISSING, "float_format": "%.12g", "lineterminator": "\n"}
     with path.open("w", encoding="utf-8", newline="") as file:
         pd.DataFrame(columns=_defused(pd.Series(list(columns)))).to_csv(file, **options)
         for frame in pieces:
@@ -147,7 +113,5 @@ def _write_tsv(path: Path, pieces: Iterable[pd.DataFrame], columns: Mapping[str,
 
 
 def _defused(texts: "pd.Series[str]") -> "pd.Series[str]":
-    risky = texts.str.contains(f"^{_FORMULA}", na=False) & ~texts.str.fullmatch(
-        r"[+-][\d.]+", na=False
-    )
+    risky = texts.str.contains(f"^{_FORMULA}", na=False) & ~texts.str.fullmatch(r"[+-][\d.]+", na=False)
     return texts.mask(risky, "'" + texts)

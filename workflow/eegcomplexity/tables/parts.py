@@ -15,24 +15,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 Row = Mapping[str, Any]
+Rows = list[dict[str, Any]]
 Columns = dict[str, NDArray[Any]]
 Tables = dict[str, Columns]
 
 
 def stack(blocks: Sequence[Row]) -> Columns:
     """Blocks of rows as columns. Within a block a scalar is repeated, and an absent value is missing."""
-    sizes = [
-        max((len(v) for v in block.values() if isinstance(v, np.ndarray | list)), default=1)
-        for block in blocks
-    ]
+    sizes = [max((len(v) for v in block.values() if isinstance(v, np.ndarray | list)), default=1) for block in blocks]
     columns = {}
     for name in dict.fromkeys(name for block in blocks for name in block):
         example = np.asarray(next(block[name] for block in blocks if name in block))
         missing = "" if example.dtype.kind == "U" else math.nan
-        pieces = [
-            np.broadcast_to(block.get(name, missing), n)
-            for block, n in zip(blocks, sizes, strict=True)
-        ]
+        pieces = [np.broadcast_to(block.get(name, missing), n) for block, n in zip(blocks, sizes, strict=True)]
         columns[name] = np.concatenate(pieces)
     return columns
 
@@ -55,23 +50,17 @@ def write_part(path: Path, identity: Mapping[str, str], tables: Tables) -> None:
 def read_part(path: Path, table: str) -> tuple[dict[str, str], Columns]:
     with np.load(path) as arrays:
         columns = {
-            key.partition(":")[2]: arrays[f"{key}:labels"][arrays[key]]
-            if f"{key}:labels" in arrays
-            else arrays[key]
+            key.partition(":")[2]: arrays[f"{key}:labels"][arrays[key]] if f"{key}:labels" in arrays else arrays[key]
             for key in arrays.files
             if key.startswith(f"{table}:") and key.count(":") == 1
         }
-        widened = {
-            name: v.astype(np.int64) if v.dtype.kind == "u" else v for name, v in columns.items()
-        }
+        widened = {name: v.astype(np.int64) if v.dtype.kind == "u" else v for name, v in columns.items()}
         return json.loads(str(arrays["identity"])), widened
 
 
 def write_json(path: Path, content: object) -> None:
     with whole_file(path) as partial:
-        partial.write_text(
-            json.dumps(content, indent=1, ensure_ascii=False) + "\n", encoding="utf-8"
-        )
+        partial.write_text(json.dumps(content, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 def read_json(path: Path | str) -> Any:

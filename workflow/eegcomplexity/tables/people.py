@@ -14,17 +14,13 @@ from eegcomplexity.tables.schema import Column
 def participant_table(people: Participants) -> pd.DataFrame:
     frame = pd.DataFrame(people.keys, columns=["subject", "session"])
     for name, values in people.columns.items():
-        frame[name] = pd.Series(
-            values, dtype="str" if any(isinstance(value, str) for value in values) else float
-        )
+        frame[name] = pd.Series(values, dtype="str" if any(isinstance(value, str) for value in values) else float)
     return frame
 
 
 def participant_columns(frame: pd.DataFrame) -> dict[str, Column]:
     own = [name for name in frame.columns if name not in IDENTITY]
-    kinds = {
-        name: "number" if pd.api.types.is_numeric_dtype(frame[name]) else "text" for name in own
-    }
+    kinds = {name: "number" if pd.api.types.is_numeric_dtype(frame[name]) else "text" for name in own}
     return {name: Column("A column of the participants", kind) for name, kind in kinds.items()}
 
 

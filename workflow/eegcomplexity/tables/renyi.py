@@ -26,9 +26,7 @@ def as_rows(curves: pd.DataFrame, column: str) -> Floats:
 def spread_out(labels: pd.DataFrame, values: dict[str, Floats]) -> pd.DataFrame:
     """The reverse of `heads` and `as_rows`."""
     frame = labels.loc[labels.index.repeat(len(ORDERS))].reset_index(drop=True)
-    return frame.assign(
-        q=np.tile(ORDERS, len(labels)), **{name: np.ravel(rows) for name, rows in values.items()}
-    )
+    return frame.assign(q=np.tile(ORDERS, len(labels)), **{name: np.ravel(rows) for name, rows in values.items()})
 
 
 def region_curves(curves: pd.DataFrame, regions: pd.DataFrame) -> pd.DataFrame:
@@ -49,20 +47,11 @@ def peaks(whole: pd.DataFrame) -> pd.DataFrame:
     """q_max, where the mean of C_q over a condition's channels is greatest, from the region `all`."""
     curves, rows = {name: as_rows(whole, name) for name in QUANTITIES}, []
     for labels, own in heads(whole).groupby(["condition", *CHOICE]):
-        means = {
-            name: np.average(each[own.index], axis=0, weights=own["n_channels"])
-            for name, each in curves.items()
-        }
+        means = {name: np.average(each[own.index], axis=0, weights=own["n_channels"]) for name, each in curves.items()}
         top = int(np.argmax(means["complexity"]))
-        found = {
-            "q_max": ORDERS[top],
-            "n_channels": own["n_channels"].sum(),
-            "at_edge": top in (0, len(ORDERS) - 1),
-        }
+        found = {"q_max": ORDERS[top], "n_channels": own["n_channels"].sum(), "at_edge": top in (0, len(ORDERS) - 1)}
         rows.append(
-            dict(zip(["condition", *CHOICE], labels, strict=True))
-            | found
-            | {k: v[top] for k, v in means.items()}
+            dict(zip(["condition", *CHOICE], labels, strict=True)) | found | {k: v[top] for k, v in means.items()}
         )
     return pd.DataFrame(rows)
 
@@ -74,18 +63,11 @@ def with_adf_p(channels: pd.DataFrame) -> pd.DataFrame:
 
 
 def characteristic_delays(channels: pd.DataFrame, given: Sequence[Settings]) -> pd.DataFrame:
-    measured = channels.groupby("condition")["characteristic_delay"].agg(
-        n_channels="count", measured="mean"
-    )
-    stated = pd.Series(
-        [stated_delay(given, condition) for condition in measured.index], measured.index, float
-    )
+    measured = channels.groupby("condition")["characteristic_delay"].agg(n_channels="count", measured="mean")
+    stated = pd.Series([stated_delay(given, condition) for condition in measured.index], measured.index, float)
     return measured.assign(delay=stated.fillna(measured["measured"].round())).reset_index()
 
 
 def delays_by_condition(delays: pd.DataFrame) -> dict[str, list[int]]:
     """One delay for each condition, or none where none could be measured."""
-    return {
-        row.condition: [int(row.delay)] if pd.notna(row.delay) else []
-        for row in delays.itertuples()
-    }
+    return {row.condition: [int(row.delay)] if pd.notna(row.delay) else [] for row in delays.itertuples()}

@@ -45,9 +45,6 @@ def tables() -> dict[str, Table]:
     for name, table in declared["tables"].items():
         identity = list(IDENTITY) if table.get("per_recording") else []
         texts = dict.fromkeys(identity) | table["columns"]
-        columns = {
-            column: Column.parse(text or declared["shared"][column])
-            for column, text in texts.items()
-        }
+        columns = {column: Column.parse(text or declared["shared"][column]) for column, text in texts.items()}
         result[name] = Table(table["file"], table["about"], identity + table["key"], columns)
     return result

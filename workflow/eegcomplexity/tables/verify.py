@@ -18,30 +18,16 @@ RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-4, 1e-7
 def verify(fresh: Mapping[str, str], reference: str | None) -> str:
     """A line that says what agreed. Anything that moved is an error that names it."""
     if reference is None:
-        raise StudyError(
-            "Name the results to compare with: snakemake verify --config reference=FOLDER"
-        )
+        raise StudyError("Name the results to compare with: snakemake verify --config reference=FOLDER")
     folder = Path(reference).expanduser()
-    earlier = {
-        name: folder / table.file
-        for name, table in tables().items()
-        if (folder / table.file).is_file()
-    }
+    earlier = {name: folder / table.file for name, table in tables().items() if (folder / table.file).is_file()}
     # These come from no recording, and are made only for the figures.
-    earlier = {
-        name: path
-        for name, path in earlier.items()
-        if name not in ("renyi_systems", "renyi_bounds")
-    }
+    earlier = {name: path for name, path in earlier.items() if name not in ("renyi_systems", "renyi_bounds")}
     if not earlier:
         raise StudyError(f"{folder} holds no results: it has no tables/ or stats/ of a study.")
     if any(name in fresh and path.samefile(fresh[name]) for name, path in earlier.items()):
-        raise StudyError(
-            f"{folder} is the study's own results folder. Compare with a copy made earlier."
-        )
-    if (record := folder / "provenance.json").is_file() and read_json(record)[
-        "format_version"
-    ] > FORMAT_VERSION:
+        raise StudyError(f"{folder} is the study's own results folder. Compare with a copy made earlier.")
+    if (record := folder / "provenance.json").is_file() and read_json(record)["format_version"] > FORMAT_VERSION:
         raise StudyError(f"{folder} is in a newer format than this version reads.")
     moved = [
         f"{tables()[name].file}: {change}"
@@ -69,10 +55,7 @@ def _changes(name: str, old_path: Path, new_path: str | None) -> Iterator[str]:
         if column in old and not (name in ("peaks", "masks") and old[column].dtype == float)
     ]
     old, new = (_labelled(frame, key) for frame in (old, new))
-    for what, rows in (
-        ("gone", old.index.difference(new.index)),
-        ("new", new.index.difference(old.index)),
-    ):
+    for what, rows in (("gone", old.index.difference(new.index)), ("new", new.index.difference(old.index))):
         if len(rows):
             yield f"{len(rows)} rows are {what}, such as {_label(key, rows[0])}"
     shared = old.index.intersection(new.index)
@@ -98,6 +81,4 @@ def _labelled(frame: pd.DataFrame, key: list[str]) -> pd.DataFrame:
 
 
 def _label(key: list[str], values: tuple[object, ...]) -> str:
-    return ", ".join(
-        f"{column} {value}" for column, value in zip(key, values, strict=False) if value != "n/a"
-    )
+    return ", ".join(f"{column} {value}" for column, value in zip(key, values, strict=False) if value != "n/a")

@@ -1,0 +1,21 @@
+"""Compile the two large kernels side by side. A study's first jobs would each compile the same one."""
+
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+import eegcomplexity
+
+
+def fit_a_spectrum() -> None:
+    eegcomplexity.fit_spectra(np.arange(1.0, 46), np.arange(45.0, 0, -1))
+
+
+def fit_intervals() -> None:
+    eegcomplexity.fit_intervals(np.random.default_rng(0).gamma(2, 30, 1000))
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        for job in [pool.submit(fit_a_spectrum), pool.submit(fit_intervals)]:
+            job.result()
