@@ -16,7 +16,7 @@ $(INSTALLED): envs/requirements.lock pyproject.toml
 	$(PYTHON) -m venv --clear .venv
 	$(BIN)/python -m pip install --quiet --no-compile --no-deps --require-hashes -r envs/requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
-	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib workflow
+	-$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib workflow scripts
 	$(BIN)/python envs/compile_kernels.py
 	touch $@
 

@@ -36,7 +36,9 @@ def against_plain_script(_data):
         settings = simulate(folder, 2, ["open", "closed"], 300, 1000)
         ours, _ = measured(command(folder, "tables", **settings))
         script = [sys.executable, "-m", "tests.benchmarks.plain_script"]
-        main, scan = (measured([*script, part, *folder.glob("*.edf")])[0] for part in ("analyse", "scan"))
+        # The script shares nothing between recordings, so it is timed on one per core, and doubled.
+        half = sorted(folder.glob("*.edf"))[:2]
+        main, scan = (2 * measured([*script, part, *half])[0] for part in ("analyse", "scan"))
     yield f"4 recordings of 5 minutes at 1000 Hz, with the default settings: {ours:.1f} s"
     for what, theirs in (("4 of the 30 delays", main + scan), ("no scan over delays", main)):
         yield f"the plain script with {what}: {theirs:.0f} s, {theirs / ours:.1f} times as long"
@@ -53,4 +55,4 @@ def adults_design(_data):
             wall, peak = measured(command(folder, stage, **settings))
             files = folder.glob("results/study/**/*")
             before, used = used, sum(file.stat().st_size for file in files) / 1e6
-            yield (f"{stage}: {wall:.0f} s, largest process {peak:.0f} MB, {used - before:.0f} MB of disk")
+            yield f"{stage}: {wall:.0f} s, largest process {peak:.0f} MB, {used - before:.0f} MB of disk"

@@ -146,7 +146,7 @@ def test_every_verdict_can_be_reached():
     )
     verdicts = statistics(frames)["claims"].set_index("claim")["verdict"]
     assert (
-        verdicts[("Pooled q exceeds the mean of the channels' q")]
+        verdicts["Pooled q exceeds the mean of the channels' q"]
         == verdicts["Posterior q falls with eyes closed"]
         == "supported"
     )

@@ -68,7 +68,7 @@ def test_an_ambiguous_subject_is_not_guessed(tmp_path):
     assert found.columns["age"] == [None, None]
     assert found.warnings == [
         "Recordings with no row in people.csv: 01, 1.",
-        ("Rows of people.csv with no recording: sub-1."),
+        "Rows of people.csv with no recording: sub-1.",
     ]
 
 

@@ -67,7 +67,7 @@ def test_each_environment_is_enough_for_its_rules(checkout_run, tmp_path, name):
     rules = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
     scripts = set(re.findall(rf'envs/{name}\.yaml".*?scripts/(\w+\.py)', rules, re.DOTALL)) - {"download.py"}
     work = shutil.copytree(checkout_run, tmp_path / "work")
-    run(python, "-c", (f"import sys; sys.path.append('{ROOT}/workflow'); import {LAZY_IMPORTS[name]}"))
+    run(python, "-c", f"import sys; sys.path.append('{ROOT}/workflow'); import {LAZY_IMPORTS[name]}")
     for script in sorted(scripts):
         job = min(work.glob(f".snakemake/scripts/*.{script}"))
         job.write_text(job.read_text().replace(repr(str(host)), repr(str(lent))))

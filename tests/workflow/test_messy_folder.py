@@ -87,13 +87,13 @@ def test_a_mended_file_and_an_edited_companion_are_picked_up(folder):
 
 def test_no_usable_recording_fails_with_the_causes(tmp_path):
     (tmp_path / "a.edf").touch()
-    assert ("No recording is usable:\n  a.edf: it is empty") in snakemake(
+    assert "No recording is usable:\n  a.edf: it is empty" in snakemake(
         tmp_path, "--config", "recordings=.", fails=True
     )
 
 
 def test_a_wrong_setting_stops_the_run_with_one_message(tmp_path):
     said = snakemake(tmp_path, fails=True, recordings=".", renyi={"dimension": [3]})
-    assert said.splitlines()[-1] == ("Error: Unknown setting 'renyi.dimension'. Did you mean 'dimensions'?")
+    assert said.splitlines()[-1] == "Error: Unknown setting 'renyi.dimension'. Did you mean 'dimensions'?"
     assert "Traceback" not in said
     assert not (tmp_path / "results").exists()
