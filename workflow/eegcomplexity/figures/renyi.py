@@ -71,7 +71,8 @@ def space(results: Results) -> Figure:
 
 def delay(results: Results) -> Figure:
     scan = results.per_person(results.rows("renyi_delays", "complexity"), ["dimension", "delay"], ["complexity"])
-    palette = style.colours(results.conditions)
+    palette, marked = style.colours(results.conditions), results.table("renyi_characteristic")
+    marked = marked[marked["delay"] <= scan["delay"].max()]
     figure, axes = style.wrapped(scan["dimension"].nunique(), (2.6, 2.4), sharey=True)
     for ax, (dimension, rows) in zip(axes, scan.groupby("dimension"), strict=True):
         sns.lineplot(
@@ -85,10 +86,11 @@ def delay(results: Results) -> Figure:
             err_kws={"lw": 0, "alpha": 0.12},
             ax=ax,
         )
-        for own in results.table("renyi_characteristic").query("delay <= @scan.delay.max()").itertuples():
+        for own in marked.itertuples():
             ax.axvline(own.delay, color=palette[own.condition], lw=0.8, ls=":")
         ax.set(title=f"D = {dimension:.0f}", xlabel="Delay (samples)", ylabel="Shannon complexity")
-    style.legend(figure, style.lines(palette) | {"characteristic delay": {"color": style.GREY, "ls": ":"}})
+    dotted = {"characteristic delay": {"color": style.GREY, "ls": ":"}} if len(marked) else {}
+    style.legend(figure, style.lines(palette) | dotted)
     return figure
 
 
