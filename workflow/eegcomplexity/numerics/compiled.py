@@ -17,8 +17,12 @@ _OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_m
 
 
 def step(function: Function) -> Function:
-    """Compile a function that only other compiled functions call."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
+    """Compile a function that only other compiled functions call.
+
+    It is always inlined. Otherwise the process that compiles a kernel calls one copy of it, and those that load
+    the kernel from the cache another, whose sums are ordered differently: a first run would differ in its last digits.
+    """
+    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_OPTIONS}
     return cast(Function, numba.njit(**options)(function))
 
 
