@@ -49,7 +49,7 @@ def renyi(data):
     x = mne.io.read_raw(data / "arithmetic/Subject01_1.edf").get_data("EEG O1")[0, :90_000]
     theirs = seconds(lambda: ordpy.renyi_complexity_entropy(x, ORDERS, dx=6))
     yield ratio("whole curve at D = 6", seconds(lambda: renyi_curve(x, ORDERS), 30), "ordpy", theirs)
-    ours = seconds(lambda: pattern_counts(x, as_spans([0, len(x)]), 6, 1), 30)
+    ours = seconds(lambda: pattern_counts(x, as_spans([0, len(x)]), [6], 1), 30)
     yield ratio("pattern count", ours, "antropy", seconds(lambda: antropy.perm_entropy(x, order=6), 30))
 
 

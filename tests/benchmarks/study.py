@@ -1,12 +1,16 @@
 """Whole studies of simulated recordings, on two cores, start-up and scheduling included."""
 
-import os
 import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from eegcomplexity.simulate.cohort import simulated_people
 from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
+from eegcomplexity.study.settings import merged, packaged
+from eegcomplexity.tables.files import read_table
+from eegcomplexity.tables.parts import read_json
 
 from ..runs import command, snakemake
 from .timing import measured
@@ -33,26 +37,48 @@ def against_plain_script(_data):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         compile_kernels(folder)
-        settings = simulate(folder, 2, ["open", "closed"], 300, 1000)
+        # The script rejects no artifacts, so here the workflow has the whole signal to get through too.
+        settings = simulate(folder, 4, ["open", "closed"], 300, 1000) | {"preprocess": {"reject_artifacts": False}}
+        files, script = sorted(folder.glob("*.edf")), [sys.executable, "-m", "tests.benchmarks.plain_script"]
         ours, _ = measured(command(folder, "tables", **settings))
-        script = [sys.executable, "-m", "tests.benchmarks.plain_script"]
-        # The script shares nothing between recordings, so it is timed on one per core, and doubled.
-        half = sorted(folder.glob("*.edf"))[:2]
-        main, scan = (2 * measured([*script, part, *half])[0] for part in ("analyse", "scan"))
-    yield f"4 recordings of 5 minutes at 1000 Hz, with the default settings: {ours:.1f} s"
-    for what, theirs in (("4 of the 30 delays", main + scan), ("no scan over delays", main)):
-        yield f"the plain script with {what}: {theirs:.0f} s, {theirs / ours:.1f} times as long"
+        theirs, _ = measured([*script, "analyse", *files])
+        ours_unscanned, _ = measured(command(folder, "tables", study="unscanned", renyi={"scan_delays": 0}, **settings))
+        # The script's whole scan would take hours. It is timed on one channel per core, of the 8 x 20.
+        scan = measured([*script, "scan", *files[:2]])[0] - measured([*script, "scan"])[0]
+        for what, own, plain in (("default settings", ours, theirs + 80 * scan), ("no scan", ours_unscanned, theirs)):
+            yield f"8 recordings, {what}: {own:.1f} s, the plain script {plain:.0f} s, {plain / own:.1f} times as fast"
+        yield from differences(folder / "results/study/tables", [read_json(f"{file}.json") for file in files])
+
+
+def differences(tables, found):
+    """Whether the two did compute the same numbers. Both list the recordings in one order."""
+
+    def ours(table, column, **where):
+        return read_table(tables / f"{table}.tsv", **where).groupby(["subject", "condition"])[column].mean()
+
+    pairs = {
+        "pooled q": (ours("qfit", "q", channel="all", estimator="likelihood"), [f["likelihood"]["q"] for f in found]),
+        "Shannon complexity": (
+            ours("renyi", "complexity", channel="all", dimension=6, q=1),
+            [f["curves"]["6"][90][1] for f in found],
+        ),
+        "exponent": (ours("aperiodic", "exponent", channel="all"), [np.mean(f["exponent"]) for f in found]),
+        "mean dimension": (ours("attractors", "dimension"), [np.mean(f["dimension"]) for f in found]),
+        "mean score": (ours("coupling", "score"), [np.mean(f["score"]) for f in found]),
+    }
+    for name, (own, plain) in pairs.items():
+        yield f"{name}: {own.mean():.4g} on average, and the script's differs by {abs(own - plain).max():.2g} at most"
 
 
 def adults_design(_data):
-    """The paper's people, conditions and analyses. ALL_ANALYSES=1 adds the other two."""
-    analyses = ["qstat", "spectra", *["renyi", "attractors"] * bool(os.environ.get("ALL_ANALYSES"))]
+    """The paper's people, conditions and settings, with a minute of each condition."""
     conditions = ["open", "closed", "slow", "fast", "sums", "oddball", "music"]
     with tempfile.TemporaryDirectory() as name:
         folder, used = Path(name), 0
-        settings = simulate(folder, 66, conditions, 60, 250) | {"analyses": analyses}
-        for stage in ("filtered", "intervals", *analyses, "tables", "statistics", "figures", "report"):
+        compile_kernels(folder)
+        settings = packaged("config/studies/adults.yaml") | simulate(folder, 66, conditions, 60, 1000)
+        settings = merged(settings, {"preprocess": {"mains_hz": 50}})
+        for stage in ("filtered", "intervals", "qstat", "spectra", "tables", "statistics", "figures", "report"):
             wall, peak = measured(command(folder, stage, **settings))
-            files = folder.glob("results/study/**/*")
-            before, used = used, sum(file.stat().st_size for file in files) / 1e6
+            before, used = used, sum(file.stat().st_size for file in folder.glob("results/adults/**/*")) / 1e6
             yield f"{stage}: {wall:.0f} s, largest process {peak:.0f} MB, {used - before:.0f} MB of disk"

@@ -69,15 +69,15 @@ def test_vectorised_exp_and_log_match_numpy():
     np.testing.assert_allclose([elementary.log(v) for v in np.exp(x)], np.log(np.exp(x)), rtol=2e-15)
 
 
-def test_compiled_code_is_cached_between_processes(tmp_path):
+def test_compiled_code_is_cached_and_loads_without_the_compiler(tmp_path):
     program = (
-        "import numpy, eegcomplexity; from eegcomplexity.renyi.patterns import _count;"
+        "import sys, numpy, eegcomplexity; from eegcomplexity.renyi.patterns import _count;"
         "eegcomplexity.renyi_curve(numpy.sin(numpy.arange(99.0)), 1, 3);"
-        "print(sum(_count.stats.cache_hits.values()))"
+        "print(sum(_count.stats.cache_hits.values()), 'numba.np.arraymath' in sys.modules)"
     )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    hits = [subprocess.check_output([sys.executable, "-c", program], env=environment) for _ in range(2)]
-    assert list(map(int, hits)) == [0, 1]
+    said = [subprocess.check_output([sys.executable, "-c", program], env=environment, text=True) for _ in range(2)]
+    assert said == ["0 True\n", "1 False\n"]
 
 
 @pytest.mark.parametrize("home_is_writable", [True, False])

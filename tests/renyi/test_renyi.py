@@ -45,7 +45,7 @@ def test_curves_are_continuous_through_1():
     entropy, complexity = ordpy.complexity_entropy(x, dx=5)
     np.testing.assert_allclose(curve.entropy, entropy, atol=1e-10)
     np.testing.assert_allclose(curve.complexity, complexity, atol=1e-10)
-    counts = pattern_counts(x, as_spans([0, len(x)]), 5, 1)
+    counts = pattern_counts(x, as_spans([0, len(x)]), [5], 1)[5]
     assert shannon_point(counts) == pytest.approx((entropy, complexity), abs=1e-12)
 
 
@@ -62,9 +62,20 @@ def test_bad_signals_are_refused_by_name(x, cause):
 def test_no_pattern_spans_a_mask(seed):
     rng = np.random.default_rng(seed)
     x, spans = rng.standard_normal(9000), as_spans(np.sort(rng.choice(30, 6, replace=False)) * 300)
-    apart = sum(pattern_counts(x[a:b], as_spans([0, b - a]), 4, 3) for a, b in spans)
-    np.testing.assert_array_equal(pattern_counts(x, spans, 4, 3), apart)
+    apart = sum(pattern_counts(x[a:b], as_spans([0, b - a]), [4], 3)[4] for a, b in spans)
+    np.testing.assert_array_equal(pattern_counts(x, spans, [4], 3)[4], apart)
     assert apart.sum() == np.diff(spans).sum() - 3 * 9
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_shorter_patterns_follow_from_the_longest(seed):
+    """With ties, and with spans that hold a window of some dimensions only."""
+    rng = np.random.default_rng(seed)
+    x, delay = rng.integers(9, size=600).astype(float), rng.integers(1, 12)
+    spans = as_spans(np.sort(rng.choice(601, 16, replace=False)))
+    for dimension, counts in pattern_counts(x, spans, [5, 3, 7], delay).items():
+        np.testing.assert_array_equal(counts, pattern_counts(x, spans, [dimension], delay)[dimension])
+        assert counts.sum() == np.maximum(np.diff(spans) - (dimension - 1) * delay, 0).sum()
 
 
 def outside_by(dimension, q):
@@ -107,7 +118,7 @@ def test_shannon_bounds_are_ordpys():
 def test_reference_systems_lie_where_they_are_known_to():
     series = {(name, value): x for name, value, x in reference_systems(10_000, 0)}
     # The logistic map never falls twice running, so one of the six patterns is forbidden.
-    assert np.count_nonzero(pattern_counts(series["logistic", 4], as_spans([0, 10_000]), 3, 1)) == 5
+    assert np.count_nonzero(pattern_counts(series["logistic", 4], as_spans([0, 10_000]), [3], 1)[3]) == 5
     assert renyi_curve(series["white_noise", 0], 1).entropy[0] > 0.99
     noise = [renyi_curve(x, 1).entropy[0] for (name, _), x in series.items() if name == "power_law_noise"]
     assert (np.diff(noise[:-1]) < 0).all()

@@ -45,6 +45,8 @@ rule list_regions:
         **with_sidecars("regions"),
     log:
         f"{LOGS}/list_regions.log",
+    # Or it would come last, as the smallest job, and leave the Rényi tables waiting on one core.
+    priority: 1
     conda:
         "../../envs/tables.yaml"
     resources:

@@ -13,7 +13,7 @@ from eegcomplexity.recording.faults import tie_share
 from eegcomplexity.recording.signal import Signal
 from eegcomplexity.renyi.curves import curve_of_counts, shannon_point
 from eegcomplexity.renyi.orders import ORDERS, PLANE_ORDERS
-from eegcomplexity.renyi.patterns import pattern_counts
+from eegcomplexity.renyi.patterns import enough_windows, pattern_counts
 from eegcomplexity.renyi.timescales import adf_statistic, longest_stretch, peak_spacing
 from eegcomplexity.study.names import ALL, Settings
 from eegcomplexity.tables.parts import Tables, stack
@@ -35,10 +35,11 @@ def renyi_tables(
     ]
     curves: dict[int, list[dict[str, Any]]] = defaultdict(list)
     for name, samples, clean in _at_rate(signal, sfreq):
+        counted = {t: pattern_counts(samples, clean, dimensions, t) for kind in delays for t in delays[kind]}
         for i, choice in enumerate(choices):
             row: dict[str, Any] = {"channel": name, **choice, "q": ORDERS}
             with reason_in(row):
-                counts = pattern_counts(samples, clean, row["dimension"], row["delay"])
+                counts = enough_windows(counted[row["delay"]], row["dimension"])
                 curve = curve_of_counts(counts, ORDERS)
                 row |= {"entropy": curve.entropy, "complexity": curve.complexity, "n_windows": counts.sum()}
             curves[i].append(row)
@@ -59,12 +60,12 @@ def timescale_tables(signal: Signal, settings: Settings, common_channels: Sequen
         with reason_in(row):
             stretch = longest_stretch(samples, clean)
             row |= {"characteristic_delay": peak_spacing(stretch), "adf_statistic": adf_statistic(stretch)}
-        for dimension in renyi["dimensions"]:
-            for delay in range(1, renyi["scan_delays"] + 1):
+        for delay in range(1, renyi["scan_delays"] + 1):
+            counts = pattern_counts(samples, clean, renyi["dimensions"], delay)
+            for dimension in counts:
                 point: dict[str, Any] = {"channel": name}
                 with reason_in(point):
-                    counts = pattern_counts(samples, clean, dimension, delay)
-                    point["entropy"], point["complexity"] = shannon_point(counts)
+                    point["entropy"], point["complexity"] = shannon_point(enough_windows(counts, dimension))
                 scans[dimension, delay].append(point)
     pooled = signal.pooled_names(common_channels)
     means = [{"dimension": d, "delay": t} | _mean(points, pooled) for (d, t), points in scans.items()]

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.runtime.nrt import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,13 +30,23 @@ def step(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, cached on disk if any folder can be written."""
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, folder
-    try:
-        return cast(Function, numba.njit(cache=bool(folder), **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = usual
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
+        config: Any = numba.config
+        usual, config.CACHE_DIR = config.CACHE_DIR, folder
+        try:
+            compiled._cache = _QuickCache(function)  # type: ignore[no-untyped-call]
+        finally:
+            config.CACHE_DIR = usual
+    return cast(Function, compiled)
+
+
+class _QuickCache(FunctionCache):
+    """numba's own cache first imports its whole compiler, 0.4 s in every job. Machine code needs only the runtime."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
 
 @cache

@@ -7,9 +7,11 @@ it. The tests hold them to SciPy's results.
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from eegcomplexity.errors import DataError
 from eegcomplexity.numerics.arrays import Floats, Ints
@@ -95,5 +97,10 @@ def randomise_phases(signal: Floats, seed: int) -> Floats:
     """A surrogate with the signal's power spectrum. One seed turns every channel's phases alike."""
     length = fast_length(len(signal))
     spectrum = np.fft.rfft(signal, length)
-    spectrum[1:-1] *= np.exp(2j * np.pi * np.random.default_rng(seed).random(len(spectrum) - 2))
+    spectrum[1:-1] *= _turns(len(spectrum) - 2, seed)
     return np.fft.irfft(spectrum, length)[: len(signal)]
+
+
+@lru_cache(maxsize=1)
+def _turns(count: int, seed: int) -> NDArray[np.complex128]:
+    return np.asarray(np.exp(2j * np.pi * np.random.default_rng(seed).random(count)))

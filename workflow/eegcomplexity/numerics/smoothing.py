@@ -1,6 +1,9 @@
 """The smoothing kernel of Abramov et al. 2024 (their Eq. 2)."""
 
+from functools import lru_cache
+
 import numpy as np
+from numpy.typing import NDArray
 
 from eegcomplexity.numerics.arrays import Floats
 from eegcomplexity.numerics.fourier import fast_length
@@ -24,10 +27,15 @@ def smooth(signal: Floats, n_taps: int) -> Floats:
         full = np.convolve(signal, kernel)
     else:
         length = fast_length(n + n_taps)
-        full = np.fft.irfft(np.fft.rfft(signal, length) * np.fft.rfft(kernel, length), length)
+        full = np.fft.irfft(np.fft.rfft(signal, length) * _response(n_taps, length), length)
     smoothed = full[lead : lead + n]
-    near_end = np.union1d(np.arange(min(n, n_taps)), np.arange(max(0, n - n_taps), n))
+    near_end = np.append(np.arange(min(n, n_taps)), np.arange(max(n_taps, n - n_taps), n))
     taps_before = np.append(0, np.cumsum(kernel))
     last, first = np.clip([near_end + lead + 1, near_end + lead + 1 - n], 0, n_taps)
     smoothed[near_end] /= taps_before[last] - taps_before[first]
     return np.asarray(smoothed, dtype=np.float64)
+
+
+@lru_cache(maxsize=1)
+def _response(n_taps: int, length: int) -> NDArray[np.complex128]:
+    return np.fft.rfft(gaussian_kernel(n_taps), length)

@@ -10,7 +10,7 @@ from eegcomplexity.errors import DataError
 from eegcomplexity.numerics.arrays import Floats, Ints, checked_series
 from eegcomplexity.numerics.spans import as_spans
 from eegcomplexity.renyi.orders import ORDERS
-from eegcomplexity.renyi.patterns import pattern_counts
+from eegcomplexity.renyi.patterns import enough_windows, pattern_counts
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ def renyi_curve(signal: ArrayLike, q: ArrayLike = ORDERS, dimension: int = 6, de
     orders = np.atleast_1d(np.asarray(q, dtype=np.float64))
     if orders.ndim != 1 or not np.all(np.isfinite(orders) & (orders > 0)):
         raise DataError("q must be one or a list of positive finite numbers")
-    return curve_of_counts(pattern_counts(series, as_spans([0, len(series)]), dimension, delay), orders)
+    counts = pattern_counts(series, as_spans([0, len(series)]), [dimension], delay)
+    return curve_of_counts(enough_windows(counts, dimension), orders)
 
 
 def curve_of_counts(counts: Ints, q: Floats) -> Curve:

@@ -37,7 +37,7 @@ def collect_measures(frames: Frames, estimator: str) -> list[Measure]:
 
 def long_table(measures: list[Measure], regions: pd.DataFrame) -> pd.DataFrame:
     """With each region's mean, and without channels that fewer than half of the people have."""
-    long = pd.concat([m.values.assign(analysis=m.analysis, measure=m.name) for m in measures], ignore_index=True)
+    long = _stacked(measures)
     by_region = long.merge(regions).groupby([*IDENTITY, "analysis", "measure", "region"])["value"].mean()
     people = long.groupby("channel")["subject"].transform("nunique")
     shared = long[people >= long["subject"].nunique() / 2]
@@ -51,8 +51,13 @@ def wide_table(
     columns = {measure.name: measure.column for measure in measures}
     people = people.rename(columns={name: f"participant_{name}" for name in columns})
     wide = quality.loc[quality["status"] == "ok", list(IDENTITY)].merge(people, how="left").set_index(list(IDENTITY))
-    pooled = {m.name: m.values[m.values["channel"] == ALL].set_index(list(IDENTITY))["value"] for m in measures}
-    return wide.join(pd.DataFrame(pooled)).reset_index(), participant_columns(people) | columns
+    pooled = _stacked(measures).query("channel == @ALL").pivot(index=list(IDENTITY), columns="measure", values="value")
+    return wide.join(pooled).reset_index(), participant_columns(people) | columns
+
+
+def _stacked(measures: list[Measure]) -> pd.DataFrame:
+    by_name = {(measure.analysis, measure.name): measure.values for measure in measures}
+    return pd.concat(by_name, names=["analysis", "measure"]).reset_index([0, 1]).reset_index(drop=True)
 
 
 def _measure(analysis: str, name: str, rows: pd.DataFrame, table: str, column: str, detail: str = "") -> Measure:
