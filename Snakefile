@@ -7,6 +7,7 @@ min_version("9.27")
 
 # Lays the study's settings over config/config.yaml, checks them, and finds the recordings.
 include: "workflow/rules/study.smk"
+include: "workflow/rules/scheduling.smk"
 include: "workflow/rules/terminal.smk"
 
 
@@ -31,6 +32,10 @@ include: "workflow/rules/report.smk"  # report, verify
 
 
 report: "workflow/report/workflow.rst"
+
+
+onstart:
+    lift_default_rate_limit()
 
 
 onsuccess:

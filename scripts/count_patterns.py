@@ -19,7 +19,7 @@ def main(job: Job) -> None:
     if measured := job.input.get("delays"):
         delays, tables = {"characteristic": read_json(measured)[facts["identity"]["condition"]]}, {}
     else:
-        delays, tables = (params.delays, timescale_tables(signal, params.settings, params.channels, params.sfreq))
+        delays, tables = params.delays, timescale_tables(signal, params.settings, params.channels, params.sfreq)
     tables |= renyi_tables(signal, params.settings, delays, params.channels, params.sfreq)
     write_part(Path(job.output[0]), facts["identity"], tables)
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    identity, selection = (job.params.entry["identity"], selection_from_params(job.params.entry["selection"]))
+    identity, selection = job.params.entry["identity"], selection_from_params(job.params.entry["selection"])
     facts = {"identity": identity, "fif": job.output.fif}
     try:
         signal, account = filter_files(selection, job.params.settings)

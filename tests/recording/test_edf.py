@@ -133,7 +133,7 @@ def test_the_filtered_file_opens_in_mne_without_the_headers_names(tmp_path):
 @pytest.mark.parametrize("seed", range(15))
 def test_the_header_parser_reads_what_edfio_writes(tmp_path, seed):
     rng = np.random.default_rng(seed)
-    rates, seconds = (rng.choice([50, 128, 256], rng.integers(1, 6)).tolist(), int(rng.integers(2, 9)))
+    rates, seconds = rng.choice([50, 128, 256], rng.integers(1, 6)).tolist(), int(rng.integers(2, 9))
     signals = [
         edfio.EdfSignal(rng.normal(size=rate * seconds), rate, label=f"c {i}", physical_dimension="mV")
         for i, rate in enumerate(rates)

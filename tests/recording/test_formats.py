@@ -230,3 +230,12 @@ def test_a_text_matrix_may_have_a_row_of_units_but_no_error_cell(tmp_path):
 def test_an_index_and_a_time_column_are_both_left_out(tmp_path):
     pd.DataFrame(eeg(5).T, columns=NAMES).assign(time=np.arange(1000) * 5).to_csv(tmp_path / "a.csv")
     assert_same(unfiltered(tmp_path / "a.csv", matrix={"sfreq": 200})[0], eeg(5))
+
+
+@pytest.mark.parametrize("separator", [" ", "\t"])
+def test_a_header_may_leave_out_the_column_of_row_numbers(tmp_path, separator):
+    """As R's write.table does."""
+    pd.DataFrame(eeg(5).T, range(1, 1001), NAMES).to_csv(tmp_path / "a.txt", sep=separator, index_label=False)
+    signal = unfiltered(tmp_path / "a.txt", matrix={"sfreq": 200})[0]
+    assert signal.names == NAMES
+    assert_same(signal, eeg(5))

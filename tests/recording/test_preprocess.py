@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from scipy import signal as dsp
+from scipy.signal import find_peaks
 
 from eegcomplexity import DataError, analyze
-from eegcomplexity.recording.cardiac import find_beats
+from eegcomplexity.numerics.smoothing import smooth
+from eegcomplexity.recording.cardiac import find_beats, spaced_peaks
 from eegcomplexity.recording.filters import remove_mains
 from eegcomplexity.recording.labels import clean_name
 from eegcomplexity.simulate.cohort import simulated_people
@@ -199,3 +201,9 @@ def test_channels_get_their_uncertainty_on_request(asked):
     fits = analyze(as_raw(eeg(60)[:2], NAMES[:2]), analyses=["qstat"], qstat={"per_channel_uncertainty": asked})["qfit"]
     has_all = fits[["q_low", "q_high", "q_first_half", "q_surrogate"]].notna().all(axis=1)
     assert has_all.tolist() == [asked] * 4 + [True] * 2
+
+
+@pytest.mark.parametrize("distance", [1, 7, 38.4, 150])
+def test_peaks_are_those_of_scipy(real_channel, distance):
+    x = smooth(real_channel[:20_000], 10)
+    np.testing.assert_array_equal(spaced_peaks(x, x.std(), distance), find_peaks(x, x.std(), distance=distance)[0])

@@ -77,7 +77,7 @@ def test_wrong_arguments_are_refused():
 
 
 def test_the_api_has_the_workflows_defaults():
-    defaults, settings = ({k: p.default for k, p in inspect.signature(fit_spectra).parameters.items()}, resolve({}))
+    defaults, settings = {k: p.default for k, p in inspect.signature(fit_spectra).parameters.items()}, resolve({})
     own = [
         list(defaults["freq_range"]),
         list(defaults["peak_width_limits"]),

@@ -145,3 +145,11 @@ def test_init_reports_and_writes_a_study_that_plans(tmp_path, capsys):
     assert (len(study.entries), study.people()[1].groups) == (4, {"sex": ["F", "M"]})
     with pytest.raises(SystemExit, match="exists"):
         main(arguments)
+
+
+def test_a_condition_named_all_must_be_renamed(tmp_path):
+    touch(tmp_path, "a_all.edf")
+    pattern = tmp_path / "{subject}_{condition}.edf"
+    with pytest.raises(StudyError, match="Rename it"):
+        identities(pattern)
+    assert identities(pattern, conditions=[{"name": "whole", "label": "all"}]) == [("a", "whole")]

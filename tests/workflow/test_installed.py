@@ -79,7 +79,7 @@ def test_each_environment_is_enough_for_its_rules(checkout_run, tmp_path, name):
 
 # What the rules import for inputs that the reference study does not have.
 LAZY_IMPORTS = {
-    "signal": "eegcomplexity.study.download, h5py, pymatreader, scipy.signal",
+    "signal": "eegcomplexity.study.download, h5py, pymatreader, mne.filter",
     "tables": "openpyxl",
     "figures": "mne.viz",
 }

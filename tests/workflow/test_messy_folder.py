@@ -5,7 +5,7 @@ import os
 import mne
 import pytest
 
-from eegcomplexity import analyze
+from eegcomplexity import StudyError, analyze
 from eegcomplexity.tables.files import read_table
 
 from ..recordings import NAMES, as_raw, eeg, write_edf
@@ -69,6 +69,12 @@ def test_analyze_gives_the_workflows_numbers(folder):
     )
     theirs = table(folder, "qfit", subject="José {1}.v2").query("channel != 'all'")
     assert ours["q"].tolist() == pytest.approx(theirs["q"].tolist(), rel=1e-6, nan_ok=True)
+
+
+@pytest.mark.parametrize("setting", [{"bad_spans": "bad.csv"}, {"conditions": [{"name": "a", "annotation": "T1"}]}])
+def test_analyze_refuses_a_setting_that_it_would_ignore(setting):
+    with pytest.raises(StudyError, match="Annotate or crop"):
+        analyze(mne.io.RawArray(eeg(5), mne.create_info(6, 200, "eeg")), **setting)
 
 
 def test_stop_fails_with_the_cause(folder):

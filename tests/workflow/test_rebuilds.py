@@ -1,9 +1,11 @@
 """What runs again after each kind of change, and nothing else."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -40,6 +42,12 @@ def built(tmp_path_factory):
 
 def test_a_second_run_does_nothing(built):
     assert "Nothing to be done" in snakemake(built, "statistics", **STUDY)
+
+
+@pytest.mark.parametrize(("flags", "most"), [([], sys.maxsize), (["--max-jobs-per-timespan=7/1s"], 7)])
+def test_only_a_users_own_rate_limit_applies(tmp_path, flags, most):
+    said = snakemake(write_study(tmp_path), "results/study/tables/participants.tsv", "--verbose", *flags, **STUDY)
+    assert re.search(rf"Resources after job selection.*'_job_count': {most}\b", said)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from eegcomplexity.errors import DataError
+from eegcomplexity.errors import DataError, StudyError
 from eegcomplexity.measure.attractors import attractor_tables
 from eegcomplexity.measure.filtered import quality_tables
 from eegcomplexity.measure.fitters import make_fitter
@@ -38,6 +38,8 @@ def analyze(raw: Any, **settings: Any) -> Frames:
     `settings` are those of a study file, such as `analyses=["qstat"]` or `renyi={"dimensions": [4]}`.
     """
     own = resolve(settings)
+    if own["bad_spans"] or any("annotation" in condition for condition in own["conditions"]):
+        raise StudyError("analyze takes no bad_spans, and cuts no conditions. Annotate or crop the Raw itself.")
     signal, account = preprocess(load_source(source_from_raw(raw), Part(""), Selection(()), own), own["preprocess"])
     tables = quality_tables(signal, account)
     if "qstat" in own["analyses"]:

@@ -10,7 +10,7 @@ rule draw_figures:
         figures=report(
             directory(f"{RESULTS}/figures"),
             patterns=["{section}-{figure}.png"],
-            category=section_title,
+            category=lambda wildcards: CAPTIONS["sections"][wildcards.section],
             labels={"figure": "{figure}"},
             caption="../report/figure.rst",
         ),

@@ -4,6 +4,7 @@ TIMESCALE_TABLES = ["renyi_channels", "renyi_characteristic"]
 SYSTEM_TABLES = ["renyi_systems", "renyi_bounds"]
 # A measured characteristic delay belongs to the whole cohort, so it needs a second pass.
 MEASURED_DELAY = needs_measured_delay(RENYI, STUDY.entries.values())
+PATTERN_RATE = common("sfreq") if RENYI["sfreq"] == "auto" else RENYI["sfreq"]
 
 
 rule count_patterns:
@@ -25,7 +26,7 @@ rule count_patterns:
         settings=settings("renyi.dimensions", "renyi.scan_delays"),
         delays=lambda wildcards: known_delays(RENYI, STUDY.entries[wildcards.recording].condition, MEASURED_DELAY),
         channels=common("channels"),
-        sfreq=lambda _: cohort()["sfreq"] if RENYI["sfreq"] == "auto" else RENYI["sfreq"],
+        sfreq=PATTERN_RATE,
         code=code("count_patterns.py"),
     script:
         "../../scripts/count_patterns.py"
@@ -71,7 +72,7 @@ rule count_patterns_at_measured_delay:
     params:
         settings=settings("renyi.dimensions"),
         channels=common("channels"),
-        sfreq=lambda _: cohort()["sfreq"] if RENYI["sfreq"] == "auto" else RENYI["sfreq"],
+        sfreq=PATTERN_RATE,
         code=code("count_patterns.py"),
     script:
         "../../scripts/count_patterns.py"
@@ -80,7 +81,7 @@ rule count_patterns_at_measured_delay:
 rule gather_renyi:
     """The cohort's curves, their means by region, and q_max."""
     input:
-        parts=parts("renyi", *["renyi_characteristic"] * MEASURED_DELAY),
+        parts=parts("renyi", "renyi_characteristic") if MEASURED_DELAY else parts("renyi"),
         regions=table("regions"),
     output:
         **with_sidecars(*RENYI_TABLES),

@@ -105,28 +105,3 @@ def signal_files(wildcards):
 
 def parts(*stages):
     return lambda _: [f"{WORK}/{stage}/{name}.npz" for name in cohort()["usable"] for stage in stages]
-
-
-def person(stage):
-    """The group in which a cluster runs one person's jobs. A cohort's step must lie between stages."""
-
-    def group(wildcards):
-        name = f"{wildcards.recording.partition('_')[0]}-{stage}"
-        if workflow.group_settings:
-            # Snakemake would otherwise make a group of each job, as they do not depend on each other.
-            workflow.group_settings.group_components.setdefault(name, 100)
-        return name
-
-    return group
-
-
-def memory(base_mb, per_input_mb):
-    return lambda _, input, attempt: attempt * round(base_mb + per_input_mb * input.size_mb)
-
-
-def minutes(base, per_input_mb):
-    return lambda _, input, attempt: attempt * round(base + per_input_mb * input.size_mb)
-
-
-def section_title(wildcards):
-    return packaged("workflow/report/captions.yaml")["sections"][wildcards.section]

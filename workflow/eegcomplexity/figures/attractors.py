@@ -39,7 +39,7 @@ def trajectories(results: Results) -> Figure:
 
 def variance(results: Results) -> Figure:
     rows = _components(results, "variance_explained")
-    conditions, palette = ([c for c in results.conditions if c in set(rows["condition"])], _palette(results))
+    conditions, palette = results.conditions_in(rows), _palette(results)
     figure, axes = style.wrapped(len(conditions), (3, 2.5), sharey=True)
     for ax, condition in zip(axes, conditions, strict=True):
         own = rows[rows["condition"] == condition]
@@ -53,35 +53,21 @@ def variance(results: Results) -> Figure:
 
 def dimensions(results: Results) -> Figure:
     found = results.rows("attractors", "dimension")
-    rows, palette, names = (
-        results.per_person(found, ["parameter"], ["dimension"]),
-        style.group_colours(results),
-        list(_palette(results)),
-    )
-    conditions = [c for c in results.conditions if c in set(rows["condition"])]
+    rows = results.per_person(found, ["parameter"], ["dimension"])
+    palette, names = style.group_colours(results), list(_palette(results))
+    conditions = results.conditions_in(rows)
     figure, axes = style.wrapped(len(conditions), (3.8, 2.8), most=3, sharey=True)
     for ax, condition in zip(axes, conditions, strict=True):
         for (name, level), own in rows[rows["condition"] == condition].groupby(["parameter", "level"]):
             x = names.index(name) + 0.7 * ((results.levels.index(level) + 0.5) / len(palette) - 0.5)
             # People are spread sideways in a fixed order, so that equal dimensions stay visible.
-            ax.scatter(
-                x + np.linspace(-0.22, 0.22, len(own) + 2)[1:-1] / len(palette),
-                own["dimension"],
-                s=7,
-                lw=0,
-                alpha=0.45,
-                color=palette[level],
-            )
+            spread = np.linspace(-0.22, 0.22, len(own) + 2)[1:-1] / len(palette)
+            ax.scatter(x + spread, own["dimension"], s=7, lw=0, alpha=0.45, color=palette[level])
             ax.hlines(
                 own["dimension"].mean(), x - 0.3 / len(palette), x + 0.3 / len(palette), color=palette[level], lw=2
             )
-        ax.set_xticks(
-            range(len(names)),
-            [style.shown(name, 12) for name in names],
-            rotation=30,
-            ha="right",
-            rotation_mode="anchor",
-        )
+        ticks = [style.shown(name, 12) for name in names]
+        ax.set_xticks(range(len(names)), ticks, rotation=30, ha="right", rotation_mode="anchor")
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         ax.set(title=style.shown(condition), ylabel=f"Dimension at {found['n_windows'].iloc[0]:.0f} windows")
     style.legend(figure, style.dots(palette))
@@ -99,7 +85,7 @@ def dynamics(results: Results) -> Figure:
 
 def coupling(results: Results) -> Figure:
     rows = results.per_person(results.rows("coupling", "score"), ["source", "target"], list(_SCORES))
-    conditions, names = ([c for c in results.conditions if c in set(rows["condition"])], list(_palette(results)))
+    conditions, names = results.conditions_in(rows), list(_palette(results))
     labels = [style.shown(name, 12) for name in names]
     figure, axes = style.grid(len(conditions), len(_SCORES), (3.2, 3.2))
     for row, condition in zip(axes, conditions, strict=True):
@@ -132,18 +118,7 @@ def _components(results: Results, column: str) -> pd.DataFrame:
 
 
 def _by_component(ax: style.Axes, rows: pd.DataFrame, column: str, label: str, palette: dict[str, str]) -> None:
-    sns.lineplot(
-        rows,
-        x="component",
-        y=column,
-        hue="parameter",
-        palette=palette,
-        errorbar=None,
-        legend=False,
-        marker="o",
-        ms=3,
-        mew=0,
-        ax=ax,
-    )
+    options = {"errorbar": None, "legend": False, "marker": "o", "ms": 3, "mew": 0}
+    sns.lineplot(rows, x="component", y=column, hue="parameter", palette=palette, ax=ax, **options)
     ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     ax.set(xlabel="Component", ylabel=label)

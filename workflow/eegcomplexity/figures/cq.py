@@ -32,12 +32,11 @@ def parameters(results: Results) -> Figure:
 
 def plane(results: Results) -> Figure:
     points = results.per_person(_kept(results), [], ["c", "q", "c_low", "c_high", "q_low", "q_high"])
-    points = points.merge(results.table("clusters")[["subject", "condition", "cluster"]], how="left").fillna(
-        {"cluster": 1}
-    )
+    clusters = results.table("clusters")[["subject", "condition", "cluster"]]
+    points = points.merge(clusters, how="left").fillna({"cluster": 1})
     refit = results.table("refit", group=results.group).dropna(subset="q")
-    conditions = [c for c in results.conditions if c in set(points["condition"])]
-    panels = [(c, False) for c in conditions] + [(c, True) for c in conditions if c in set(refit["condition"])]
+    conditions = results.conditions_in(points)
+    panels = [(c, False) for c in conditions] + [(c, True) for c in results.conditions_in(refit)]
     figure, axes = style.wrapped(len(panels), (3.2, 2.9), most=2 if len(conditions) < 3 else 4)
     for ax, (condition, second) in zip(axes, panels, strict=True):
         own = (refit.assign(cluster=1) if second else points).query("condition == @condition")

@@ -105,18 +105,11 @@ def _scatters(
         x, y = np.asarray(variable(condition, name), float), people[measure].to_numpy()
         style.scatter(ax, x, y, style.by_level(results, people["level"]))
         title, both = style.shown(condition), np.isfinite(x + y)
-        for test in (
-            results.test(test="pearson", measure=measure, channel=ALL, condition=condition, term=name)
-            .head(1)
-            .itertuples()
-        ):
-            ends = np.array([x[both].min(), x[both].max()])
-            ax.plot(
-                ends,
-                y[both].mean() + test.effect * y[both].std() / x[both].std() * (ends - x[both].mean()),
-                color=style.INK,
-                lw=1,
-            )
+        tested = results.test(test="pearson", measure=measure, channel=ALL, condition=condition, term=name)
+        if len(tested):
+            test, x, y = tested.iloc[0], x[both], y[both]
+            ends = np.array([x.min(), x.max()])
+            ax.plot(ends, y.mean() + test.effect * y.std() / x.std() * (ends - x.mean()), color=style.INK, lw=1)
             title += f"\nr = {test.effect:.2f}, adjusted p = {test.p_adjusted:.2g}"
         label = style.shown(name.replace("_over_", " / "), 30) + (" (years)" if name == results.design.age else unit)
         ax.set(title=title, xlabel=label, ylabel=style.TSALLIS_Q if measure == "q" else "Exponent c")

@@ -22,12 +22,8 @@ def curves(results: Results) -> Figure:
         for condition, curve in rows.groupby("condition"):
             ax.plot(curve["entropy"], curve["complexity"], color=palette[condition], lw=1.2)
             for q, marker in ((1, "o"), (7, "s")):
-                ax.plot(
-                    *curve.loc[curve["q"] == q, ["entropy", "complexity"]].T.to_numpy(),
-                    marker,
-                    color=palette[condition],
-                    ms=4,
-                )
+                point = curve[curve["q"] == q]
+                ax.plot(point["entropy"], point["complexity"], marker, color=palette[condition], ms=4)
         ax.set_title(f"D = {dimension}, {_delay_name(rows)}")
         ax.xaxis.set_major_locator(MaxNLocator(4))
         style.label_plane(ax)
@@ -38,7 +34,7 @@ def curves(results: Results) -> Figure:
 
 def planes(results: Results) -> Figure:
     rows = _first_delay(_largest(results.rows("renyi", "entropy", channel=ALL)))
-    points, palette = (results.per_person(rows, ["q"], ["entropy", "complexity"]), style.colours(results.conditions))
+    points, palette = results.per_person(rows, ["q"], ["entropy", "complexity"]), style.colours(results.conditions)
     figure, axes = style.wrapped(len(SHOWN_ORDERS), (3.6, 2.8), most=2)
     for ax, q in zip(axes, SHOWN_ORDERS, strict=True):
         draw_plane(ax, results, int(rows["dimension"].iloc[0]), q)
@@ -50,10 +46,7 @@ def planes(results: Results) -> Figure:
 
 def space(results: Results) -> Figure:
     means = _first_delay(_largest(results.rows("renyi_groups", "entropy", group=results.group, region=ALL)))
-    conditions, palette = (
-        [c for c in results.conditions if c in set(means["condition"])],
-        style.group_colours(results),
-    )
+    conditions, palette = results.conditions_in(means), style.group_colours(results)
     figure, axes = style.wrapped(len(conditions), (3.3, 3.2), subplot_kw={"projection": "3d"})
     turn = np.linspace(0, 2 * np.pi, 40)
     for ax, condition in zip(axes, conditions, strict=True):
@@ -75,17 +68,8 @@ def delay(results: Results) -> Figure:
     marked = marked[marked["delay"] <= scan["delay"].max()]
     figure, axes = style.wrapped(scan["dimension"].nunique(), (2.6, 2.4), sharey=True)
     for ax, (dimension, rows) in zip(axes, scan.groupby("dimension"), strict=True):
-        sns.lineplot(
-            rows,
-            x="delay",
-            y="complexity",
-            hue="condition",
-            palette=palette,
-            errorbar="sd",
-            legend=False,
-            err_kws={"lw": 0, "alpha": 0.12},
-            ax=ax,
-        )
+        options = {"errorbar": "sd", "legend": False, "err_kws": {"lw": 0, "alpha": 0.12}}
+        sns.lineplot(rows, x="delay", y="complexity", hue="condition", palette=palette, ax=ax, **options)
         for own in marked.itertuples():
             ax.axvline(own.delay, color=palette[own.condition], lw=0.8, ls=":")
         ax.set(title=f"D = {dimension:.0f}", xlabel="Delay (samples)", ylabel="Shannon complexity")
@@ -102,7 +86,7 @@ def exponents(results: Results) -> Figure:
         pd.concat([single.assign(region=ALL), single.merge(results.table("regions"))], ignore_index=True)
     )
     regions = sorted(rows.groupby("region")["subject"].nunique().nlargest(_MOST_REGIONS).index)
-    conditions, palette = ([c for c in results.conditions if c in set(rows["condition"])], style.group_colours(results))
+    conditions, palette = results.conditions_in(rows), style.group_colours(results)
     figure, axes = style.wrapped(
         len(conditions), (2.7, 0.9 + 0.22 * len(regions) * len(palette)), sharey=True, sharex=True
     )
@@ -110,19 +94,10 @@ def exponents(results: Results) -> Figure:
         own = rows[rows["condition"] == condition].dropna(subset="level")
         if len(own):
             options = {"notch": True, "fill": False, "gap": 0.2, "fliersize": 2, "linewidth": 1, "legend": False}
-            sns.boxplot(
-                own,
-                x="power_law_k",
-                y="region",
-                hue="level",
-                order=regions,
-                hue_order=list(palette),
-                palette=palette,
-                ax=ax,
-                **options,
-            )
+            order = {"order": regions, "hue_order": list(palette), "palette": palette}
+            sns.boxplot(own, x="power_law_k", y="region", hue="level", ax=ax, **order, **options)
         ax.set(title=style.shown(condition), xlabel="Power-law exponent k", ylabel="")
-        ax.set_yticks(range(len(regions)), [style.shown("all channels" if r == ALL else r, 32) for r in regions])
+        _label_regions(ax, regions)
     style.legend(figure, style.lines(palette))
     return figure
 
@@ -132,32 +107,26 @@ def region_differences(results: Results) -> Figure:
     if rows.empty:
         raise NotDrawn("no region has enough people in two groups")
     rows = _first_delay(rows[rows["contrast"] == rows["contrast"].iloc[0]])
-    regions, palette = (sorted(rows["region"].unique())[: 2 * _MOST_REGIONS], style.colours(results.conditions))
+    regions, palette = sorted(rows["region"].unique())[: 2 * _MOST_REGIONS], style.colours(results.conditions)
     figure, axes = style.wrapped(2, (3.6, 1.2 + 0.36 * len(regions)), sharey=True)
     for ax, name, label in zip(axes, ("entropy", "complexity"), ("Entropy", "Complexity"), strict=True):
         for row in rows[rows["region"].isin(regions)].itertuples():
-            colour, shift = (
-                palette[row.condition],
-                (results.conditions.index(row.condition) + 0.5) / len(palette) - 0.5,
-            )
-            face = colour if row.curves_apart else "white"
-            ax.plot(
-                getattr(row, f"{name}_difference"),
-                regions.index(row.region) + 0.6 * shift,
-                "o",
-                color=colour,
-                mfc=face,
-                mec=colour,
-                mew=1.2,
-            )
+            shift = (results.conditions.index(row.condition) + 0.5) / len(palette) - 0.5
+            x, y = getattr(row, f"{name}_difference"), regions.index(row.region) + 0.6 * shift
+            colour = palette[row.condition]
+            ax.plot(x, y, "o", mfc=colour if row.curves_apart else "white", mec=colour, mew=1.2)
         ax.axvline(0, color=style.GREY, lw=0.8, zorder=1)
         for place in range(0, len(regions), 2):
             ax.axhspan(place - 0.5, place + 0.5, color="#F4F4F4", lw=0, zorder=0)
         ax.xaxis.set_major_locator(MaxNLocator(4))
         ax.set(xlabel=f"{label} at q max\n{style.shown(rows['contrast'].iloc[0], 40)}", ylim=(len(regions) - 0.5, -0.5))
-        ax.set_yticks(range(len(regions)), [style.shown("all channels" if r == ALL else r, 32) for r in regions])
+        _label_regions(ax, regions)
     style.legend(figure, style.dots(palette))
     return figure
+
+
+def _label_regions(ax: style.Axes, regions: list[str]) -> None:
+    ax.set_yticks(range(len(regions)), [style.shown("all channels" if r == ALL else r, 32) for r in regions])
 
 
 def _largest(rows: pd.DataFrame) -> pd.DataFrame:

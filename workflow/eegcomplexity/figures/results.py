@@ -12,8 +12,6 @@ from eegcomplexity.study.design import Design
 from eegcomplexity.study.names import ALL, Settings
 from eegcomplexity.tables.files import read_table
 
-MOST_LEVELS = 8
-
 
 class NotDrawn(Exception):
     """The study has nothing to show in a figure. The message says why."""
@@ -49,10 +47,14 @@ class Results:
     def conditions(self) -> list[str]:
         return list(self.cohort.values)
 
+    def conditions_in(self, rows: pd.DataFrame) -> list[str]:
+        """Those that the rows have, in the study's order."""
+        return [condition for condition in self.conditions if (rows["condition"] == condition).any()]
+
     @cached_property
     def group(self) -> str:
         """The grouping that figures show: the study's first, or `all`."""
-        return next((g for g, levels in self.design.groups.items() if 1 < len(levels) <= MOST_LEVELS), ALL)
+        return next(filter(self.design.compares, self.design.groups), ALL)
 
     @property
     def levels(self) -> list[str]:

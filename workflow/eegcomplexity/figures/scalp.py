@@ -64,10 +64,7 @@ def channel_matrices(results: Results) -> Figure:
     names = sorted(
         {*tests["channel"], *tests["term"]}, key=lambda name: (-sites[name][1] if name in sites else 0, name)
     )
-    conditions, limit = (
-        [c for c in results.conditions if c in set(tests["condition"])],
-        tests["statistic"].abs().max(),
-    )
+    conditions, limit = results.conditions_in(tests), tests["statistic"].abs().max()
     side = float(np.clip(0.14 * len(names) + 0.9, 2.6, 6.5))
     figure, axes = style.wrapped(len(conditions), (side, side), most=3 if side < 4.5 else 2)
     for ax, condition in zip(axes, conditions, strict=True):

@@ -28,14 +28,8 @@ def means(results: Results) -> Figure:
     for condition, rows in people.groupby("condition"):
         band = rows.groupby("frequency_hz")["log_power"].agg(["mean", "sem"])
         ax.plot(band["mean"], color=palette[condition])
-        ax.fill_between(
-            band.index,
-            band["mean"] - band["sem"],
-            band["mean"] + band["sem"],
-            color=palette[condition],
-            alpha=0.2,
-            lw=0,
-        )
+        low, high = band["mean"] - band["sem"], band["mean"] + band["sem"]
+        ax.fill_between(band.index, low, high, color=palette[condition], alpha=0.2, lw=0)
     ax.set(xlabel="Frequency (Hz)", ylabel=_power_label(results), xlim=(0, highest))
     style.legend(figure, style.lines(palette))
     return figure

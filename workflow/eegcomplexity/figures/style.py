@@ -30,12 +30,13 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 def apply_style() -> None:
     sns.set_theme("paper", "ticks", rc={"axes.spines.top": False, "axes.spines.right": False})
-    # Users' labels may hold $, which must not start a formula.
-    mpl.rcParams.update(
-        {"text.parse_math": False, "font.family": "DejaVu Sans", "pdf.fonttype": 42, "legend.frameon": False}
-    )
     mpl.rcParams.update(
         {
+            # Users' labels may hold $, which must not start a formula.
+            "text.parse_math": False,
+            "font.family": "DejaVu Sans",
+            "pdf.fonttype": 42,
+            "legend.frameon": False,
             "axes.formatter.useoffset": False,
             "figure.constrained_layout.h_pad": 0.07,
             "figure.constrained_layout.w_pad": 0.07,

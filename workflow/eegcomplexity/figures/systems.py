@@ -52,7 +52,7 @@ def noise_family(results: Results) -> Figure:
     count = noise["dimension"].nunique()
     figure = Figure((3.2 * count + 1, 6))
     for i, (dimension, rows) in enumerate(noise.groupby("dimension"), 1):
-        space, plane = (figure.add_subplot(2, count, i, projection="3d"), figure.add_subplot(2, count, count + i))
+        space, plane = figure.add_subplot(2, count, i, projection="3d"), figure.add_subplot(2, count, count + i)
         for k, curve in rows.groupby("value"):
             space.plot(curve["entropy"], curve["complexity"], curve["q"], color=scale.to_rgba(k))
             plane.plot(curve["entropy"], curve["complexity"], color=scale.to_rgba(k))

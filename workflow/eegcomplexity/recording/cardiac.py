@@ -14,13 +14,23 @@ _DETECTION_Z = 5.0
 
 def find_beats(ecg: Floats, sfreq: float) -> Ints:
     """Samples of the R peaks, of either polarity."""
-    from scipy.signal import find_peaks
-
     qrs = smooth(ecg, round(0.02 * sfreq)) - smooth(ecg, round(0.12 * sfreq))
     blocks = np.array_split(qrs, max(1, round(len(qrs) / (2 * sfreq))))
-    up, down = (np.median([block.max() for block in blocks]), -np.median([block.min() for block in blocks]))
-    peaks, _ = find_peaks(qrs if up >= down else -qrs, height=max(up, down) / 2, distance=0.3 * sfreq)
-    return np.asarray(peaks, dtype=np.int64)
+    up, down = np.median([block.max() for block in blocks]), -np.median([block.min() for block in blocks])
+    return spaced_peaks(qrs if up >= down else -qrs, max(up, down) / 2, 0.3 * sfreq)
+
+
+def spaced_peaks(signal: Floats, height: float, distance: float) -> Ints:
+    """As `scipy.signal.find_peaks`, whose import would double a short recording's job: the higher of close ones."""
+    inner = signal[1:-1]
+    peaks = 1 + np.flatnonzero((inner >= height) & (inner > signal[:-2]) & (inner >= signal[2:]))
+    firsts, ends = np.searchsorted(peaks, peaks - distance, "right"), np.searchsorted(peaks, peaks + distance)
+    kept = np.ones(len(peaks), dtype=bool)
+    for i in np.argsort(-signal[peaks], kind="stable"):
+        if kept[i]:
+            kept[firsts[i] : ends[i]] = False
+            kept[i] = True
+    return peaks[kept]
 
 
 def subtract_heartbeat(samples: Floats, clean: Ints, beats: Ints, sfreq: float) -> bool:

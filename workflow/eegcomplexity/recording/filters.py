@@ -29,7 +29,7 @@ def filter_stretch(samples: Floats, sfreq: float, mains_hz: float | None, settin
     return samples
 
 
-def pass_band(band_hz: Sequence[float], sfreq: float, settings: Settings) -> tuple[float, float]:
+def band_left(band_hz: Sequence[float], sfreq: float, settings: Settings) -> tuple[float, float]:
     """What the study's filters leave of `band_hz`."""
     low, high = settings["highpass_hz"] or 0, settings["lowpass_hz"] or math.inf
     if low > sfreq / 4:

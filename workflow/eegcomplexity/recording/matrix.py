@@ -25,6 +25,7 @@ def open_matrix(path: Path, matrix: Settings) -> Source:
     given = [str(name) for name in matrix["channels"]]
     rows = values if labels else _channels_first(values, len(given))
     check_size(rows.size, rows.shape[1] / sfreq)
+    labels = _with_row_numbers(labels, rows)
     timed = _time_rows(rows, labels)
     kept = [i for i in range(len(rows)) if i not in timed]
     names = _names(labels, given, kept, len(rows))
@@ -42,6 +43,12 @@ def _channels_first(values: Any, n_channels: int) -> Any:
     values = np.atleast_2d(values)
     by_names = values.shape[1] == n_channels != values.shape[0]
     return values.T if by_names or values.shape[0] > values.shape[1] else values
+
+
+def _with_row_numbers(labels: list[str], rows: Any) -> list[str]:
+    """R's write.table numbers the rows, and gives that first column no place in the header."""
+    one_short = bool(labels) and not labels[-1] and not _TIME_NAME.fullmatch(loose_key(labels[0]))
+    return ["", *labels[:-1]] if one_short and np.all(np.diff(rows[0]) == 1) else labels
 
 
 def _time_rows(rows: Any, labels: list[str]) -> list[int]:

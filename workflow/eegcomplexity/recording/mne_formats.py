@@ -19,7 +19,7 @@ def source_from_raw(raw: Any) -> Source:
     check_size(float(raw.n_times) * len(raw.ch_names), raw.n_times / sfreq)
     band = (float(raw.info["highpass"]), float(raw.info["lowpass"]))
     channels = [
-        Channel(label, sfreq, "V", kind, "marked bad in the file" * (label in raw.info["bads"]), band)
+        Channel(label, sfreq, "V", kind, "marked bad in the file" if label in raw.info["bads"] else "", band)
         for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
     ]
     marks, own = [], raw.annotations

@@ -12,7 +12,7 @@ from eegcomplexity.numerics.fourier import rate_ratio, resample
 from eegcomplexity.numerics.spans import lengths, runs, to_mask
 from eegcomplexity.recording import cardiac, faults
 from eegcomplexity.recording.artifacts import artifact_spans
-from eegcomplexity.recording.filters import NOTCH_REACH_HZ, filter_stretch, harmonics, pass_band
+from eegcomplexity.recording.filters import NOTCH_REACH_HZ, band_left, filter_stretch, harmonics
 from eegcomplexity.recording.labels import clean_name
 from eegcomplexity.recording.load import Loaded, load
 from eegcomplexity.recording.masks import Masks
@@ -55,7 +55,7 @@ def preprocess(loaded: Loaded, settings: Settings) -> tuple[Signal, Account]:
     mains_hz = settings["mains_hz"]
     if mains_hz == "auto":
         mains_hz = spectrum.mains_line() or loaded.mains_hz
-    band = pass_band(band, sfreq, settings)
+    band = band_left(band, sfreq, settings)
     for name, samples in eeg.items():
         for start, stop in masks.clean(name):
             samples[start:stop] = filter_stretch(samples[start:stop], sfreq, mains_hz, settings)

@@ -57,9 +57,8 @@ class Source:
 def check_size(n_samples: float, seconds: float) -> None:
     if n_samples > MOST_SAMPLES or seconds > 3600 * MOST_HOURS:
         raise DataError(
-            f"it is too large: its header claims {n_samples:.3g} samples over "
-            f"{seconds / 3600:.3g} hours, "
-            f"and the limit is {MOST_SAMPLES:.3g} samples and {MOST_HOURS} hours"
+            f"it is too large: its header claims {n_samples:.3g} samples over {seconds / 3600:.3g} hours, and the "
+            f"limit is {MOST_SAMPLES:.3g} samples and {MOST_HOURS} hours"
         )
 
 

@@ -46,9 +46,9 @@ class Survey:
         """Where the spectrum leaves its trend for good, if it then falls off a cliff."""
         reaches = dict.fromkeys(MAINS_HZ, 1.5) | dict.fromkeys(self.notches(), RECORDED_NOTCH_REACH_HZ)
         away = np.all([np.abs(self.freqs - hz) > reach for hz, reach in reaches.items()], axis=0)
-        freqs, decibels = (self.freqs[away & (self.freqs >= 2)], self.decibels[away & (self.freqs >= 2)])
+        freqs, decibels = self.freqs[away & (self.freqs >= 2)], self.decibels[away & (self.freqs >= 2)]
         for knee in freqs[(freqs >= 15) & (freqs <= 120)]:
-            below, beyond = (freqs <= knee, (freqs >= _CLIFF_FACTOR * knee) & (freqs <= 1.3 * _CLIFF_FACTOR * knee))
+            below, beyond = freqs <= knee, (freqs >= _CLIFF_FACTOR * knee) & (freqs <= 1.3 * _CLIFF_FACTOR * knee)
             if beyond.sum() < 3:
                 continue
             line = np.polyfit(np.log(freqs[below]), decibels[below], 1, w=freqs[below] ** -0.5)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from eegcomplexity.figures.results import Results
 from eegcomplexity.numerics.arrays import Floats
+from eegcomplexity.numerics.spans import runs
 from eegcomplexity.study.names import ALL, IDENTITY, MISSING
 
 WIDTH, HEIGHT = 200, 80
@@ -65,8 +66,7 @@ def _masked(masks: pd.DataFrame | None, seconds: float) -> str:
     covered = np.zeros(2 * WIDTH + 1, dtype=bool)
     for start, stop in [] if masks is None else masks[["start_s", "stop_s"]].to_numpy() * 2 * WIDTH / seconds:
         covered[int(start) : int(stop) + 1] = True
-    edges = np.flatnonzero(np.diff(covered, prepend=False, append=False)).reshape(-1, 2)
-    return "".join(f"M{start} 0H{stop}V8H{start}z" for start, stop in edges)
+    return "".join(f"M{start} 0H{stop}V8H{start}z" for start, stop in runs(covered))
 
 
 def _spectrum(rows: pd.DataFrame | None) -> tuple[str, str]:
@@ -74,9 +74,8 @@ def _spectrum(rows: pd.DataFrame | None) -> tuple[str, str]:
         return "", "too short for a spectrum"
     hz, decibels = rows["frequency_hz"].to_numpy(), rows["decibels"].to_numpy()
     low, high = decibels.min(), decibels.max()
-    return _path(
-        hz / hz[-1], (decibels - low) / max(high - low, 1), "L"
-    ), f"0-{hz[-1]:.0f} Hz, {round(low)} to {round(high)} dB"
+    line = _path(hz / hz[-1], (decibels - low) / max(high - low, 1), "L")
+    return line, f"0-{hz[-1]:.0f} Hz, {round(low)} to {round(high)} dB"
 
 
 def _fit(curve: pd.DataFrame, fit: "pd.Series[float]") -> tuple[str, str, str]:
@@ -87,12 +86,9 @@ def _fit(curve: pd.DataFrame, fit: "pd.Series[float]") -> tuple[str, str, str]:
             for c in ("observed", "fitted")
         )
     interval = f" [{fit['q_low']:.2f}, {fit['q_high']:.2f}]" if pd.notna(fit["q_low"]) else ""
-    bound = f", bound: {fit['at_bound']}" * (fit["at_bound"] != "none")
-    return (
-        _path(x / x[-1], observed, "h0M") + "h0",
-        _path(x / x[-1], fitted, "L"),
-        f"q = {fit['q']:.2f}{interval}{bound}",
-    )
+    bound = f", bound: {fit['at_bound']}" if fit["at_bound"] != "none" else ""
+    dots, line = _path(x / x[-1], observed, "h0M") + "h0", _path(x / x[-1], fitted, "L")
+    return dots, line, f"q = {fit['q']:.2f}{interval}{bound}"
 
 
 def _path(x: Floats, y: Floats, between: str) -> str:

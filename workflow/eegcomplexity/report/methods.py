@@ -9,23 +9,18 @@ import pandas as pd
 
 CITATIONS = {
     "qstat": [
-        "Abramov DM, Lima HS, Lazarev V, Galhanone PR, Tsallis C (2024). Identifying "
-        "attention-deficit/hyperactivity "
+        "Abramov DM, Lima HS, Lazarev V, Galhanone PR, Tsallis C (2024). Identifying attention-deficit/hyperactivity "
         "disorder through the electroencephalogram complexity. Physica A 653, 130093.",
-        "Abramov DM, Quintanilha DF, Lima HS, Costa RP, Kamil-Leite C, Lazarev VV, Tsallis C "
-        "(2025). Neurophysiological "
-        "correlates to the human brain complexity through q-statistical analysis of "
+        "Abramov DM, Quintanilha DF, Lima HS, Costa RP, Kamil-Leite C, Lazarev VV, Tsallis C (2025). "
+        "Neurophysiological correlates to the human brain complexity through q-statistical analysis of "
         "electroencephalogram.",
     ],
     "renyi": [
-        "Guisande N, Montani F (2024). Rényi entropy-complexity causality space: a novel "
-        "neurocomputational tool for "
-        "detecting scale-free features in EEG/iEEG data. Frontiers in Computational Neuroscience "
-        "18, 1342985."
+        "Guisande N, Montani F (2024). Rényi entropy-complexity causality space: a novel neurocomputational tool for "
+        "detecting scale-free features in EEG/iEEG data. Frontiers in Computational Neuroscience 18, 1342985."
     ],
     "spectra": [
-        "Donoghue T et al. (2020). Parameterizing neural power spectra into periodic and "
-        "aperiodic components. "
+        "Donoghue T et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. "
         "Nature Neuroscience 23, 1655-1665."
     ],
     "attractors": [

@@ -20,7 +20,7 @@ from eegcomplexity.tables.schema import tables
 _MOST_ROWS = 600
 _MOST_TESTS = 150
 _TEST_COLUMNS = (
-    "measure test term contrast condition n effect_name effect effect_low effect_high p p_adjusted uses_labels"
+    "test term contrast condition n effect_name effect effect_low effect_high p p_adjusted uses_labels"
 ).split()
 _SECTION_TABLES = {
     "qstat": ["qfit_summary"],
@@ -115,7 +115,7 @@ def _section_tables(results: Results, section: str) -> list[Shown]:
         tests["family"].str.startswith(f"{section}/")
         & ((tests["channel"] == ALL) | (tests["test"] == "curve_permutation"))
     ]
-    columns = [*_TEST_COLUMNS[:1], *["channel"] * (section == "renyi"), *_TEST_COLUMNS[1:]]
+    columns = ["measure", "channel", *_TEST_COLUMNS] if section == "renyi" else ["measure", *_TEST_COLUMNS]
     ranked = pooled.sort_values(["uses_labels", "p_adjusted", "p"], kind="stable")[columns]
     measures = {name for analysis, name, _ in results.cohort.columns if analysis == section}
     described = results.table("descriptives", channel=ALL).drop(columns="channel")

@@ -8,7 +8,7 @@ _MOST_LOG_LINES, _LONGEST_WARNING = 25, 300
 
 
 def summary_lines(results: Path) -> list[str]:
-    cohort, design, report = (results / "work/cohort.json", results / "work/design.json", results / "report.html")
+    cohort, design, report = results / "work/cohort.json", results / "work/design.json", results / "report.html"
     if not cohort.is_file():
         return [f"Results: {results}"]
     found = json.loads(cohort.read_bytes())
@@ -16,7 +16,7 @@ def summary_lines(results: Path) -> list[str]:
     lines = [f"Warning: {text[:_LONGEST_WARNING]}{'...' * (len(text) > _LONGEST_WARNING)}" for text in warnings[:8]]
     if len(warnings) > len(lines):
         lines.append(f"{len(warnings) - len(lines)} more warnings are in {results}/logs/join_participants.log")
-    used, excluded, quality = (len(found["usable"]), found["n_excluded"], results / "tables/quality.tsv")
+    used, excluded, quality = len(found["usable"]), found["n_excluded"], results / "tables/quality.tsv"
     lines.append(f"{used} of {used + excluded} recordings were analysed.")
     if found["n_with_notes"]:
         lines.append(f"{found['n_with_notes']} with a note, such as a bad channel: see {quality}")

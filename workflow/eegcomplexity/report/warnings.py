@@ -43,9 +43,9 @@ def _confounds(results: Results) -> Iterator[str]:
 def _quality(results: Results) -> Iterator[str]:
     quality = results.table("quality", status="ok")
     if count := int((quality["fraction_rejected"] > _MUCH_REJECTED).sum()):
-        yield (f"Over {_MUCH_REJECTED:.0%} of the signal is masked in {count} of {len(quality)} recordings.")
+        yield f"Over {_MUCH_REJECTED:.0%} of the signal is masked in {count} of {len(quality)} recordings."
     if quality["high_hz"].min() < results.settings["fooof"]["range_hz"][1] and quality["high_hz"].nunique() > 1:
-        yield ("Pass bands differ between recordings, so their spectra were fitted over different ranges.")
+        yield "Pass bands differ between recordings, so their spectra were fitted over different ranges."
     if not results.settings["preprocess"]["mask_flat"]:
         yield "Flat runs were not masked, so any padding counts as signal (preprocess.mask_flat)."
 
@@ -55,7 +55,7 @@ def _fits(results: Results) -> Iterator[str]:
     pooled = results.table("qfit", channel=ALL, estimator=estimator)
     fitted = pooled.dropna(subset="q")
     if len(fitted) < len(pooled):
-        yield (f"{len(pooled) - len(fitted)} of {len(pooled)} recordings have no pooled q. qfit.tsv gives each reason.")
+        yield f"{len(pooled) - len(fitted)} of {len(pooled)} recordings have no pooled q. qfit.tsv gives each reason."
     if len(bound := fitted.loc[fitted["at_bound"] != "none", "at_bound"]):
         counts = listing(f"{name} in {count}" for name, count in bound.str.split(",").explode().value_counts().items())
         yield (
@@ -63,16 +63,14 @@ def _fits(results: Results) -> Iterator[str]:
             "Their q depends on the bounds chosen."
         )
     if count := int((fitted["status"] == "not_normalisable").sum()):
-        yield (f"{count} pooled fits are not normalisable: they describe the fitted range of intervals only.")
+        yield f"{count} pooled fits are not normalisable: they describe the fitted range of intervals only."
     for row in (
         results.table("qfit_summary", estimator=estimator).query("split_half_r < @_LOW_RELIABILITY").itertuples()
     ):
-        where = f" in '{row.condition}'" * (len(results.design.conditions) > 1)
+        where = f" in '{row.condition}'" if len(results.design.conditions) > 1 else ""
         yield f"q is not reliable{where}: its two halves correlate at r = {row.split_half_r:.2f}."
     if len(excluded := results.table("q_exclusions")):
-        yield (
-            f"{len(excluded)} people are left out of the statistics of q for a low c: {listing(excluded['subject'])}."
-        )
+        yield f"{len(excluded)} people are left out of the statistics of q for a low c: {listing(excluded['subject'])}."
 
 
 def _labels(results: Results) -> Iterator[str]:
@@ -109,12 +107,10 @@ def _spectra(results: Results) -> Iterator[str]:
 def _attractors(results: Results) -> Iterator[str]:
     rows = results.table("attractors")
     if count := int(rows["dimension"].isna().sum()):
-        yield (f"{count} of {len(rows)} attractors could not be built. attractors.tsv gives each reason.")
+        yield f"{count} of {len(rows)} attractors could not be built. attractors.tsv gives each reason."
     bridged = rows.dropna(subset="dimension").groupby("condition")["fraction_bridged"].mean()
     if (bridged > _MUCH_BRIDGED).any():
-        shares = listing(
-            f"{share:.0%}" + f" in {condition}" * (len(bridged) > 1) for condition, share in bridged.items()
-        )
+        shares = listing(f"{x:.0%} in {name}" if len(bridged) > 1 else f"{x:.0%}" for name, x in bridged.items())
         yield (
             f"The attractors' series are partly bridged over rejected windows ({shares}), which "
             "smooths them and lowers their dimension."

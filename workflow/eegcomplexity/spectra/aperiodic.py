@@ -48,7 +48,7 @@ def fit_aperiodic(ln_f: Floats, log_power: Floats, knee: bool, parameters: Float
         moment += (ln_f[i] - mean_f) * (log_power[i] - mean_power)
         spread += (ln_f[i] - mean_f) ** 2
     slope = moment / spread
-    parameters[0], parameters[1], parameters[2] = (mean_power - slope * mean_f, 0.0, -slope / _LOG10_E)
+    parameters[0], parameters[1], parameters[2] = mean_power - slope * mean_f, 0.0, -slope / _LOG10_E
     if knee:
         lower, upper = np.full(3, -np.inf), np.full(3, np.inf)
         lower[1], upper[1] = 0.0, 200.0

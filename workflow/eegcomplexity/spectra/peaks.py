@@ -134,7 +134,7 @@ def fit_gaussians(freqs: Floats, flat: Floats, narrowest: float, widest: float, 
     lower, upper = np.empty(gaussians.size), np.empty(gaussians.size)
     for k in range(len(gaussians)):
         centre, sigma = gaussians[k, 0], gaussians[k, 2]
-        lower[3 * k], upper[3 * k] = (max(centre - 3 * sigma, freqs[0]), min(centre + 3 * sigma, freqs[-1]))
+        lower[3 * k], upper[3 * k] = max(centre - 3 * sigma, freqs[0]), min(centre + 3 * sigma, freqs[-1])
         lower[3 * k + 1], upper[3 * k + 1] = 0.0, math.inf
         lower[3 * k + 2], upper[3 * k + 2] = narrowest, widest
     work = np.empty((gaussians.size + 1, len(freqs)))

@@ -11,49 +11,33 @@ import pandas as pd
 from eegcomplexity.numerics.arrays import Floats
 from eegcomplexity.stats import comparisons, correlations, effects, repeated
 from eegcomplexity.stats.cohort import Cohort, only, outcomes
-from eegcomplexity.stats.ledger import Ledger, Question
+from eegcomplexity.stats.ledger import Ledger, Question, contrast_of
 from eegcomplexity.stats.outcome import FEWEST_PEOPLE, Outcome, require_people
 from eegcomplexity.stats.permutation import flipped_t, max_t_p, shuffled_t
+from eegcomplexity.study.design import MOST_LEVELS
 from eegcomplexity.study.names import ALL, Settings
-
-# A column with more levels than this is likelier a name than a grouping.
-_MOST_LEVELS = 8
 
 
 def group_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
     if not cohort.design.groups:
         ledger.skip(Question("groups", "t_test", "group"), "the participants have no column that forms groups")
     for group, levels in cohort.design.groups.items():
-        if not 2 <= len(levels) <= _MOST_LEVELS:
-            ledger.skip(
-                Question(group, "t_test", group), f"'{group}' has {len(levels)} levels, not 2 to {_MOST_LEVELS}"
-            )
+        if not cohort.design.compares(group):
+            ledger.skip(Question(group, "t_test", group), f"'{group}' has {len(levels)} levels, not 2 to {MOST_LEVELS}")
             continue
         codes = cohort.codes(group)
         for condition, values in cohort.values.items():
             frame, ask = outcomes(values), partial(Question, group, term=group, condition=condition)
-            _adjusted(
-                ledger,
-                ask("ancova", contrast=" - ".join(levels[::-1]) * (len(levels) == 2)),
-                correlations.ancova,
-                frame,
-                codes,
-                cohort,
-            )
+            _adjusted(ledger, ask("ancova", contrast=contrast_of(levels)), correlations.ancova, frame, codes, cohort)
             if len(levels) == 2:
-                _two_groups(ledger, ask("", contrast=f"{levels[1]} - {levels[0]}"), frame, codes, settings)
+                _two_groups(ledger, ask("", contrast=contrast_of(levels)), frame, codes, settings)
                 continue
             ledger.run(ask("anova"), comparisons.anova, frame.columns, frame.to_numpy(), codes)
             pooled = only(frame, "channel", [ALL])
             for second, first in combinations(range(len(levels)), 2):
                 question = ask("tukey_hsd", contrast=f"{levels[first]} - {levels[second]}")
-                ledger.run(
-                    question,
-                    partial(comparisons.tukey_hsd, pair=(first, second)),
-                    pooled.columns,
-                    pooled.to_numpy(),
-                    codes,
-                )
+                test = partial(comparisons.tukey_hsd, pair=(first, second))
+                ledger.run(question, test, pooled.columns, pooled.to_numpy(), codes)
 
 
 def condition_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
@@ -78,11 +62,10 @@ def condition_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
         _as_independent(
             ledger, replace(question, test="mann_whitney"), comparisons.mann_whitney, columns[is_pooled], pair
         )
-    for group, levels in cohort.design.groups.items():
-        if 2 <= len(levels) <= _MOST_LEVELS:
-            for term, within in ((group, []), (f"{group} x condition", [0])):
-                test = partial(repeated.mixed_anova, between=True, within=within)
-                ledger.run(Question(term, "mixed_anova", term), test, columns, cells, cohort.codes(group))
+    for group in filter(cohort.design.compares, cohort.design.groups):
+        for term, within in ((group, []), (f"{group} x condition", [0])):
+            test = partial(repeated.mixed_anova, between=True, within=within)
+            ledger.run(Question(term, "mixed_anova", term), test, columns, cells, cohort.codes(group))
 
 
 def correlate_tests(ledger: Ledger, cohort: Cohort, settings: Settings) -> None:
@@ -171,7 +154,7 @@ def _max_t(
             if variable is None
             else shuffled_t(frame.to_numpy(), variable[known], *draws)
         )
-        p, adjusted, measures = (np.empty(t.shape[1]), np.empty(t.shape[1]), frame.columns.get_level_values("measure"))
+        p, adjusted, measures = np.empty(t.shape[1]), np.empty(t.shape[1]), frame.columns.get_level_values("measure")
         for measure in measures.unique():
             p[measures == measure], adjusted[measures == measure] = max_t_p(t[:, measures == measure])
         n = frame.count().to_numpy()

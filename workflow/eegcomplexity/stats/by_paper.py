@@ -25,21 +25,11 @@ def q_tests(ledger: Ledger, cohort: Cohort, channels: set[str]) -> None:
         ask = partial(Question, condition=condition)
         if "q_channel_mean" in pooled:
             question = ask("pooling", "paired_t", "pooled_vs_channels", contrast="pooled - mean of channels")
-            ledger.run(
-                question,
-                comparisons.paired_t,
-                labelled("qstat", ["q"]),
-                (pooled["q"] - pooled["q_channel_mean"]).to_numpy()[:, None],
-            )
+            differences = (pooled["q"] - pooled["q_channel_mean"]).to_numpy()[:, None]
+            ledger.run(question, comparisons.paired_t, labelled("qstat", ["q"]), differences)
         for first, second in combinations(["ln_b", "c", "h", "q"], 2):
-            columns = labelled("qstat", [first])
-            ledger.run(
-                ask("parameters", "pearson", second),
-                correlations.pearson,
-                columns,
-                pooled[[first]].to_numpy(),
-                pooled[second].to_numpy(),
-            )
+            question, columns = ask("parameters", "pearson", second), labelled("qstat", [first])
+            ledger.run(question, correlations.pearson, columns, pooled[[first]].to_numpy(), pooled[second].to_numpy())
         single = only(q, "channel", channels)
         for i, name in enumerate(single.columns.get_level_values("channel")[:-1]):
             later = single.iloc[:, i + 1 :]
@@ -47,41 +37,26 @@ def q_tests(ledger: Ledger, cohort: Cohort, channels: set[str]) -> None:
             ledger.run(question, comparisons.paired_t, later.columns, later.to_numpy() - single.iloc[:, [i]].to_numpy())
         for band in filter(_BAND_MEASURE.fullmatch, pooled.columns):
             power = values["spectra"][band].reindex(columns=q.columns.get_level_values("channel"))
-            ledger.run(
-                ask("band power", "pearson", band),
-                correlations.pearson,
-                q.columns,
-                q.to_numpy(),
-                paired=power.to_numpy(),
-            )
+            question = ask("band power", "pearson", band)
+            ledger.run(question, correlations.pearson, q.columns, q.to_numpy(), paired=power.to_numpy())
 
 
 def refit_tests(ledger: Ledger, cohort: Cohort, refit: pd.DataFrame) -> None:
     """The ADHD paper's comparison of c and q after its second fit, into which the labels leak."""
     columns = labelled("qstat", ["c_refit", "q_refit"])
     for group, rows in refit.groupby("group"):
-        levels = cohort.design.groups[group]
+        levels, ask = cohort.design.groups[group], partial(Question, f"second fit by {group}", uses_labels=True)
         points = {
             c: own.set_index("subject")[["c", "q"]].reindex(cohort.people.index).to_numpy()
             for c, own in rows.groupby("condition")
         }
         for (condition, values), (second, first) in product(points.items(), combinations(levels, 2)):
-            question = Question(
-                f"second fit by {group}", "mann_whitney", group, condition, f"{first} - {second}", uses_labels=True
-            )
+            question = ask("mann_whitney", group, condition, f"{first} - {second}")
             ledger.run(question, comparisons.mann_whitney, columns, values, cohort.codes(group, [[second], [first]]))
         for level, (second, first) in product(levels, combinations(points, 2)):
-            question = Question(
-                f"second fit by {group}",
-                "wilcoxon",
-                f"condition in {level}",
-                ALL,
-                f"{first} - {second}",
-                uses_labels=True,
-            )
-            ledger.run(
-                question, comparisons.wilcoxon, columns, (points[first] - points[second])[cohort.people[group] == level]
-            )
+            question = ask("wilcoxon", f"condition in {level}", ALL, f"{first} - {second}")
+            differences = (points[first] - points[second])[cohort.people[group] == level]
+            ledger.run(question, comparisons.wilcoxon, columns, differences)
 
 
 def parameter_tests(ledger: Ledger, cohort: Cohort) -> None:
@@ -111,15 +86,8 @@ def dimension_tests(ledger: Ledger, cohort: Cohort) -> None:
             parameter = name.removeprefix("dimension_")
             for other in pooled.columns.intersection([f"level_{parameter}", f"predicts_{parameter}"]):
                 question = Question("dimension", "partial_correlation", other, condition)
-                values = pooled[[name]].to_numpy()
-                ledger.run(
-                    question,
-                    correlations.partial_correlation,
-                    labelled("attractors", [name]),
-                    values,
-                    pooled[other].to_numpy(),
-                    controls,
-                )
+                variables = pooled[[name]].to_numpy(), pooled[other].to_numpy(), controls
+                ledger.run(question, correlations.partial_correlation, labelled("attractors", [name]), *variables)
 
 
 def _factorial(ledger: Ledger, columns: pd.MultiIndex, cells: Floats, group: str, codes: Floats) -> None:

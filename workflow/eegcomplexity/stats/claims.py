@@ -108,7 +108,7 @@ def _curves(claim: Settings, cohort: Cohort, tests: pd.DataFrame) -> dict[str, A
     own = tests[(tests["test"] == "curve_permutation") & (tests["term"] == group)]
     if own.empty:
         raise Unsupported("no Rényi curves could be compared")
-    best, count = (own.sort_values(["p_adjusted", "p"]).iloc[0], int((own["p_adjusted"] < ALPHA).sum()))
+    best, count = own.sort_values(["p_adjusted", "p"]).iloc[0], int((own["p_adjusted"] < ALPHA).sum())
     observed = (
         f"{count} of {len(own)} comparisons of people's curves differ; smallest adjusted p = {best['p_adjusted']:.2g}"
     )

@@ -73,5 +73,5 @@ def _bic(model: Any, points: Floats, n_people: int) -> float:
 
 def _resamples(subjects: "pd.Series[str]", seed: int) -> list[Any]:
     """Rows of bootstrap samples of people."""
-    rows, rng = (list(subjects.groupby(subjects.to_numpy()).indices.values()), np.random.default_rng(seed))
+    rows, rng = list(subjects.groupby(subjects.to_numpy()).indices.values()), np.random.default_rng(seed)
     return [np.concatenate([rows[i] for i in rng.integers(len(rows), size=len(rows))]) for _ in range(_RESAMPLES)]

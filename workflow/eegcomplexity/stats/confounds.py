@@ -7,7 +7,7 @@ import pandas as pd
 
 from eegcomplexity.stats import comparisons
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.ledger import Ledger, Question, labelled
+from eegcomplexity.stats.ledger import Ledger, Question, contrast_of, labelled
 from eegcomplexity.stats.outcome import ALPHA, Outcome
 from eegcomplexity.study.names import ALL
 
@@ -27,7 +27,7 @@ def confound_tests(ledger: Ledger, cohort: Cohort, quality: pd.DataFrame) -> pd.
         numeric_test = comparisons.mann_whitney if len(levels) == 2 else comparisons.kruskal
         for condition, frame in variables.items():
             for name, values in frame.drop(columns=group, errors="ignore").items():
-                by_level, numeric = (values.groupby(cohort.people[group]), pd.api.types.is_numeric_dtype(values))
+                by_level, numeric = values.groupby(cohort.people[group]), pd.api.types.is_numeric_dtype(values)
                 test: Callable[..., Outcome] = numeric_test if numeric else comparisons.chi_square
                 if numeric:
                     numbers = values.to_numpy(float)
@@ -37,8 +37,7 @@ def confound_tests(ledger: Ledger, cohort: Cohort, quality: pd.DataFrame) -> pd.
                     summary = [
                         f"{level}: {n} {label}" for (level, label), n in by_level.value_counts().sort_index().items()
                     ]
-                contrast = " - ".join(levels[::-1]) * (test is comparisons.mann_whitney)
-                question = Question(group, test.__name__, group, condition, contrast)
+                question = Question(group, test.__name__, group, condition, contrast_of(levels) if numeric else "")
                 ledger.run(question, test, labelled(_ANALYSIS, [str(name)]), numbers[:, None], cohort.codes(group))
                 rows.append({"group": group, "condition": condition, "variable": name, "summary": ", ".join(summary)})
     return pd.DataFrame(rows, columns=["group", "condition", "variable", "summary"], dtype="str")

@@ -21,7 +21,7 @@ def spearman(values: Floats, other: Floats) -> Outcome:
 
 def partial_correlation(values: Floats, other: Floats, covariates: Floats, name: str = "partial_r") -> Outcome:
     require_people(len(values))
-    (x, rank), (y, _) = (_residuals(values, covariates), _residuals(other.reshape(len(values), -1), covariates))
+    (x, rank), (y, _) = _residuals(values, covariates), _residuals(other.reshape(len(values), -1), covariates)
     require_people(len(values), FEWEST_PEOPLE + rank - 1)
     if not y.any():
         raise Unsupported("the other variable is constant, or follows from the covariates")

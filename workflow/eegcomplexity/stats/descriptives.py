@@ -18,7 +18,7 @@ def describe(cohort: Cohort) -> pd.DataFrame:
         for level in levels
     }
     frames = []
-    for condition, values in [*cohort.values.items(), *[(ALL, personal)] * bool(numbers)]:
+    for condition, values in (cohort.values | {ALL: personal}).items():
         for (group, level), rows in members.items():
             own = values[rows].dropna(axis=1, how="all")
             if own.empty:

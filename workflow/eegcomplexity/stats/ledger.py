@@ -10,7 +10,7 @@ import pandas as pd
 from statsmodels.stats.multitest import multipletests
 
 from eegcomplexity.errors import listing
-from eegcomplexity.numerics.arrays import Floats
+from eegcomplexity.numerics.arrays import Bools, Floats
 from eegcomplexity.stats.outcome import Outcome, Unsupported
 from eegcomplexity.study.names import ALL, MISSING
 from eegcomplexity.tables.parts import Row, stack
@@ -59,12 +59,7 @@ class Ledger:
             others = [*([] if paired is None else [paired[people][:, own]]), *(v[people] for v in by_person)]
             with self.attempt(question, columns[own]):
                 chosen = values[people][..., own]
-                flat = chosen.reshape(-1, own.sum())
-                constant = (
-                    np.ptp(flat, axis=0) <= 1e-12 * np.abs(flat).max(axis=0)
-                    if len(flat) > 1
-                    else np.zeros(own.sum(), bool)
-                )
+                constant = _constant(chosen.reshape(-1, own.sum()))
                 if constant.all():
                     raise Unsupported("the measure is constant")
                 self.record(question, columns[own], int(people.sum()), test(chosen, *others), constant)
@@ -119,6 +114,18 @@ class Ledger:
             return pd.DataFrame()
         rows = skipped.groupby(skipped.columns.drop("measures").tolist())["measures"]
         return rows.agg(lambda names: listing(sorted(set(names)))).reset_index()
+
+
+def _constant(values: Floats) -> Bools:
+    """For each column. Too few values to tell are left for the test to refuse."""
+    if len(values) < 2:
+        return np.zeros(values.shape[1], bool)
+    return np.asarray(np.ptp(values, axis=0) <= 1e-12 * np.abs(values).max(axis=0))
+
+
+def contrast_of(levels: list[str]) -> str:
+    """The difference that a test of two levels takes. A test of more has no direction."""
+    return f"{levels[1]} - {levels[0]}" if len(levels) == 2 else ""
 
 
 def labelled(analysis: str, measures: list[str], channels: list[str] | None = None) -> pd.MultiIndex:

@@ -167,9 +167,8 @@ def _classification(sample: Sample, levels: list[str], labels: Ints, condition: 
             folds = classification.make_folds(len(people), statistics["folds"], settings["seed"])
             published = _published(levels, condition, settings) if method.lines_by_group else None
             procedure = method.prepare(classification.Task(sample, people, len(levels), folds, published))
-            draws = min(
-                statistics["permutations"],
-                classification.MOST_REFITTING_PERMUTATIONS if method.lines_by_group else 10**9,
-            )
+            draws = statistics["permutations"]
+            if method.lines_by_group:
+                draws = min(draws, classification.MOST_REFITTING_PERMUTATIONS)
             row |= asdict(classification.evaluate(procedure, labels[people], draws, settings["seed"]))
     return rows

@@ -39,7 +39,7 @@ class Curves:
         weights = self.n_channels * self.subjects.isin(subjects)
         mean, square = (np.average(x, axis=0, weights=weights) for x in (self.means, self.squares))
         n = float(weights.sum())
-        return (mean, np.sqrt(np.maximum(square - mean**2, 0) * (n / (n - 1) if n > 1 else np.nan)), n)
+        return mean, np.sqrt(np.maximum(square - mean**2, 0) * (n / (n - 1) if n > 1 else np.nan)), n
 
 
 def region_statistics(ledger: Ledger, cohort: Cohort, frames: Frames, settings: Settings) -> Frames:
@@ -149,11 +149,9 @@ def _people(first: pd.Index, second: pd.Index, cohort: Cohort) -> dict[str, Any]
 
 
 def _separation(curves: Curves, first: pd.Index, second: pd.Index, q_max: float) -> dict[str, Any]:
-    (ours, our_sd, _), (theirs, their_sd, _) = (curves.over_channels(first), curves.over_channels(second))
-    apart, at_peak = (
-        ellipses_apart(ours - theirs, our_sd, their_sd),
-        (ours - theirs)[:, np.argmin(abs(ORDERS - q_max))],
-    )
+    (ours, our_sd, _), (theirs, their_sd, _) = curves.over_channels(first), curves.over_channels(second)
+    apart = ellipses_apart(ours - theirs, our_sd, their_sd)
+    at_peak = (ours - theirs)[:, np.argmin(abs(ORDERS - q_max))]
     differences = {f"{name}_difference": value for name, value in zip(QUANTITIES, at_peak, strict=True)}
     return {"curves_apart": apart.any(), "share_apart": apart.mean(), "q_max": q_max} | differences
 

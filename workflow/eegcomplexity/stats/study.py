@@ -17,14 +17,11 @@ from eegcomplexity.tables.files import Frames, conform
 
 def study_statistics(frames: Frames, design: Design, claims: Sequence[Settings], settings: Settings) -> Frames:
     without_q = frames["q_exclusions"]["subject"] if "q_exclusions" in frames else []
-    cohort, ledger = (make_cohort(frames["measures"], frames["participants"], design, without_q), Ledger())
-    for tests in (
-        by_design.group_tests,
-        by_design.condition_tests,
-        by_design.correlate_tests,
-        by_design.contrast_tests,
-    ):
-        tests(ledger, cohort, settings)
+    cohort, ledger = make_cohort(frames["measures"], frames["participants"], design, without_q), Ledger()
+    by_design.group_tests(ledger, cohort, settings)
+    by_design.condition_tests(ledger, cohort, settings)
+    by_design.correlate_tests(ledger, cohort, settings)
+    by_design.contrast_tests(ledger, cohort, settings)
     if "refit" in frames:
         by_paper.q_tests(ledger, cohort, set(frames["channels"]["channel"]))
         by_paper.refit_tests(ledger, cohort, frames["refit"])

@@ -26,15 +26,13 @@ def common_ground(recordings: Mapping[str, Facts], on_bad_recording: str) -> dic
     channels, warnings = _common_channels(list(usable.values()))
     if len(rates) > 1:
         warnings.append(
-            f"Sampling rates differ ({listing(f'{rate:g}' for rate in rates)} Hz). Ordinal "
-            "patterns are counted "
-            f"at a common rate, and spectra are used up to {rates[0] / 2:g} Hz only."
+            f"Sampling rates differ ({listing(f'{rate:g}' for rate in rates)} Hz). Ordinal patterns are counted at a "
+            f"common rate, and spectra are used up to {rates[0] / 2:g} Hz only."
         )
     if unknown := sum(not signal["calibrated"] for signal in signals):
         warnings.append(
-            f"The unit is unknown in {unknown} of {len(signals)} recordings. No limit in "
-            "microvolts applies "
-            "to them, and their absolute power and offset are in arbitrary units."
+            f"The unit is unknown in {unknown} of {len(signals)} recordings. No limit in microvolts applies to them, "
+            "and their absolute power and offset are in arbitrary units."
         )
     return {
         "usable": list(usable),

@@ -9,6 +9,8 @@ from eegcomplexity.study.names import Settings, as_labels, column_key
 from eegcomplexity.study.participants import Participants, is_age, known_column, match_labels
 
 DESIGN_SETTINGS = ("groups", "correlates", "covariates", "cuts", "contrasts", "items")
+# A column with more levels than this is likelier a name than a grouping.
+MOST_LEVELS = 8
 _USUAL_GROUPS = ("group", "diagnosis", "sex", "gender")
 
 
@@ -24,6 +26,9 @@ class Design:
     contrasts: Sequence[Settings] = ()
     numbers: Sequence[str] = ()
     age: str | None = None
+
+    def compares(self, group: str) -> bool:
+        return 2 <= len(self.groups[group]) <= MOST_LEVELS
 
 
 def make_design(entries: Sequence[Entry], people: Participants, settings: Settings) -> Design:

@@ -126,9 +126,8 @@ def one_per_recording(entries: list[Entry]) -> list[Entry]:
         if old.parts != new.parts or not (old.spans_s and new.spans_s):
             who = ", ".join(f"{key} {label}" for key, label in entry.identity.items() if label != MISSING)
             raise StudyError(
-                f"Two files are given for one recording ({who}): {old.parts[0].path} and "
-                f"{new.parts[0].path}. "
-                "Remove one, or tell them apart by session, condition or run."
+                f"Two files are given for one recording ({who}): {old.parts[0].path} and {new.parts[0].path}. Remove "
+                "one, or tell them apart by session, condition or run."
             )
         by_name[entry.name.casefold()] = replace(earlier, selection=replace(old, spans_s=old.spans_s + new.spans_s))
     return sorted(by_name.values(), key=lambda entry: tuple(entry.identity.values()))

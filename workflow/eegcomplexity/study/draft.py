@@ -21,9 +21,9 @@ from eegcomplexity.study.plan import Study, plan_study
 _COMMENTS = {
     "study": "Output goes to results/<study>/.",
     "recordings": "The folder of recordings.",
-    "pattern": ("How its files are named. This is a guess: check it against the people and conditions above."),
+    "pattern": "How its files are named. This is a guess: check it against the people and conditions above.",
     "participants": "The table with a row per person.",
-    "matrix": ("These files have no header. Add `channels: [Fp1, Fp2, ...]` and `unit: uV` if you know them."),
+    "matrix": "These files have no header. Add `channels: [Fp1, Fp2, ...]` and `unit: uV` if you know them.",
 }
 
 
@@ -50,7 +50,7 @@ def draft_study(folder: Path, sfreq: float | None) -> tuple[list[str], str]:
     study, problems = plan_study(config), []
     for table in [] if study.participants else sorted(filter(looks_like_participants, folder.glob("[!.~]*"))):
         try:
-            study, config = (plan_study(config | {"participants": str(table)}), config | {"participants": str(table)})
+            study, config = plan_study(config | {"participants": str(table)}), config | {"participants": str(table)}
             break
         except StudyError as error:
             problems.append(f"{error} It was not used.")
@@ -111,8 +111,6 @@ def _study_file(config: dict[str, Any], study: Study, findings: list[str]) -> st
         "statistics:",
         "  # Participant columns whose levels are compared.",
         f"  groups: {flow(list(design.groups))}",
-    ]
-    lines += [
         "  # Participant columns that the measures are correlated with.",
         f"  correlates: {flow(list(design.correlates))}",
     ]

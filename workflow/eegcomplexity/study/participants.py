@@ -13,17 +13,7 @@ from eegcomplexity.study.names import IDENTITY, MISSING, Settings, column_key, l
 from eegcomplexity.study.spreadsheet import TABLE_SUFFIXES, Spreadsheet, read_spreadsheet
 from eegcomplexity.study.text import encoding_of, to_number
 
-SUBJECT_COLUMNS = (
-    "subject",
-    "participant_id",
-    "subject_id",
-    "participant",
-    "id",
-    "sub",
-    "subj",
-    "patient",
-    "patient_id",
-)
+SUBJECT_COLUMNS = "subject participant_id subject_id participant id sub subj patient patient_id".split()
 _SEX_COLUMNS = ("sex", "gender")
 _SEXES = {"f": "F", "female": "F", "woman": "F", "girl": "F", "m": "M", "male": "M", "man": "M", "boy": "M"}
 

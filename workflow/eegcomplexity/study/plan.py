@@ -12,7 +12,7 @@ from eegcomplexity.study.companions import MATRIX_SUFFIXES
 from eegcomplexity.study.design import Design, make_design
 from eegcomplexity.study.discovery import Found, apply_conditions, condition_labels, find_recordings, one_per_recording
 from eegcomplexity.study.entries import Entry, Part, Selection
-from eegcomplexity.study.names import Settings
+from eegcomplexity.study.names import ALL, Settings
 from eegcomplexity.study.participants import Participants, join_participants
 from eegcomplexity.study.patterns import match_pattern, missing_path
 from eegcomplexity.study.settings import merged, packaged, resolve
@@ -110,9 +110,13 @@ def _check(study: Study) -> None:
     matrix = next((path for path in paths if path.suffix.lower() in MATRIX_SUFFIXES), None)
     if matrix and not study.settings["matrix"]["sfreq"]:
         raise StudyError(f"{matrix} has no header. Give its sampling rate in Hz as the setting 'matrix.sfreq'.")
-    conditions = {entry.condition for entry in study.entries.values()} | {
-        c["name"] for c in study.settings["conditions"]
-    }
+    conditions = {entry.condition for entry in study.entries.values()}
+    if ALL in conditions:
+        raise StudyError(
+            f"The condition '{ALL}' would be mistaken for every condition. "
+            f"Rename it, as in `conditions: [{{name: whole, label: {ALL}}}]`."
+        )
+    conditions |= {condition["name"] for condition in study.settings["conditions"]}
     for item in study.settings["renyi"]["characteristic_delays"]:
         if str(item["condition"]) not in conditions:
             name = item["condition"]

@@ -132,7 +132,7 @@ def _conflicts(settings: Settings) -> Iterator[str]:
                 yield f"The band '{item['name']}' in {key} must have low_hz below high_hz."
     for cut in settings["statistics"]["cuts"]:
         if len(cut["labels"]) != len(cut["edges"]) + 1:
-            yield (f"The cut '{cut['name']}' in statistics.cuts needs one more label than it has edges.")
+            yield f"The cut '{cut['name']}' in statistics.cuts needs one more label than it has edges."
     length, lags = (settings["attractors"][key] for key in ("n_windows", "lags"))
     if length != "auto" and length <= lags:
         yield f"attractors.n_windows ({length}) must be more than attractors.lags ({lags})."
@@ -144,7 +144,7 @@ def _bound_conflicts(settings: Settings) -> Iterator[str]:
     qstat, intervals = settings["qstat"], settings["intervals"]
     for name, lower, start, upper in zip("bchq", qstat["lower"], qstat["start"], qstat["upper"], strict=True):
         if not lower <= start <= upper or lower == upper:
-            yield (f"qstat.start has {name} = {start}, outside qstat.lower to qstat.upper, {lower} to {upper}.")
+            yield f"qstat.start has {name} = {start}, outside qstat.lower to qstat.upper, {lower} to {upper}."
     if qstat["lower"][3] < 1 or qstat["lower"][2] == 0:
         yield "qstat.lower must have h above 0 and q of at least 1."
     low, high = qstat["left_out_ms"] or (1, 1)

@@ -103,7 +103,7 @@ def _cells(path: Path) -> list[list[str]]:
     if delimiter != ",":
         return rows
     # Where commas part the cells, 1,200 may mean either number. The remark keeps it from being one.
-    return [[c + " (thousands or decimals?)" * bool(_THOUSANDS.fullmatch(c)) for c in row] for row in rows]
+    return [[f"{c} (thousands or decimals?)" if _THOUSANDS.fullmatch(c) else c for c in row] for row in rows]
 
 
 def _workbook_cells(path: Path, data: bytes) -> list[list[str]]:

@@ -102,8 +102,9 @@ def _spectra(frames: Frames) -> Iterator[Measure]:
     for (slow, fast), rows in frames["ratios"].groupby(["slow", "fast"]):
         yield _measure("spectra", f"{slow}_over_{fast}", rows, "ratios", "ratio", f"{slow} over {fast}")
     fits = frames["aperiodic"]
-    for name in ("exponent", "offset", "power_law_k", *["knee"] * bool(fits["knee"].notna().any())):
-        yield _measure("spectra", name, fits, "aperiodic", name)
+    for name in ("exponent", "offset", "power_law_k", "knee"):
+        if name != "knee" or fits["knee"].notna().any():
+            yield _measure("spectra", name, fits, "aperiodic", name)
 
 
 def _attractors(attractors: pd.DataFrame, coupling: pd.DataFrame) -> Iterator[Measure]:
@@ -116,14 +117,7 @@ def _attractors(attractors: pd.DataFrame, coupling: pd.DataFrame) -> Iterator[Me
     yield _measure("attractors", "mean_dimension", means, "attractors", "dimension", "mean of the parameters")
     coupling = coupling[coupling["target"].isin(had["parameter"])]
     for source, rows in coupling.assign(excess=coupling["score"] - coupling["score_null"]).groupby("source"):
-        scores = _mean_by_recording(rows, "score", False)
-        yield _measure(
-            "attractors",
-            f"predicts_{source}",
-            scores,
-            "coupling",
-            "score",
-            f"{source} as the source, mean of the targets",
-        )
+        scores, detail = _mean_by_recording(rows, "score", False), f"{source} as the source, mean of the targets"
+        yield _measure("attractors", f"predicts_{source}", scores, "coupling", "score", detail)
         excess = _mean_by_recording(rows, "excess", False).rename(columns={"excess": "value"}).assign(channel=ALL)
         yield Measure("attractors", f"excess_{source}", Column(f"predicts_{source} less its null"), excess)

@@ -84,10 +84,8 @@ def _kinds(path: Path) -> dict[str, str]:
     """Each column's type, from the sidecar, or for a table copied without it from the declaration."""
     if (sidecar := path.with_suffix(".json")).is_file():
         return {key: column["Type"] for key, column in json.loads(sidecar.read_bytes()).items()}
-    declared, found = (
-        tables()[path.stem].columns,
-        pd.read_csv(path, sep="\t", keep_default_na=False, na_values=MISSING),
-    )
+    declared = tables()[path.stem].columns
+    found = pd.read_csv(path, sep="\t", keep_default_na=False, na_values=MISSING)
     guessed = {key: "number" if pd.api.types.is_numeric_dtype(values) else "text" for key, values in found.items()}
     return {key: declared[key].kind if key in declared else kind for key, kind in guessed.items()}
 

@@ -24,7 +24,7 @@ def system_table(dimensions: Sequence[int], seed: int) -> pd.DataFrame:
 
 
 def bound_table(dimensions: Sequence[int]) -> pd.DataFrame:
-    orders, entropy = (np.array([q for q in PLANE_ORDERS if q >= LOWEST_BOUNDED_ORDER]), np.linspace(0, 1, 1001))
+    orders, entropy = np.array([q for q in PLANE_ORDERS if q >= LOWEST_BOUNDED_ORDER]), np.linspace(0, 1, 1001)
     frames = []
     for dimension in dimensions:
         found = envelope(dimension, orders, entropy)

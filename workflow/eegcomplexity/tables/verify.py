@@ -36,9 +36,8 @@ def verify(fresh: Mapping[str, str], reference: str | None) -> str:
     ]
     if moved:
         raise StudyError("\n  ".join([f"The results differ from {folder}:", *moved]))
-    unchecked = f" It lacks, so nothing checked: {listing(fresh.keys() - earlier.keys())}." * bool(
-        fresh.keys() - earlier.keys()
-    )
+    absent = sorted(fresh.keys() - earlier.keys())
+    unchecked = f" These are not in it, so were not checked: {listing(absent)}." if absent else ""
     tolerance = f"a relative {RELATIVE_TOLERANCE:g} and an absolute {ABSOLUTE_TOLERANCE:g}"
     return f"{len(earlier)} tables agree with {folder}, within {tolerance}.{unchecked}"
 

@@ -1,0 +1,29 @@
+# How jobs are started, grouped and sized.
+
+
+def lift_default_rate_limit():
+    """Under any limit, each finished job adds a pass per second over the waiting jobs, which soon takes a core."""
+    limit = workflow.scheduler.job_rate_limiter
+    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
+def person(stage):
+    """The group in which a cluster runs one person's jobs. A cohort's step must lie between stages."""
+
+    def group(wildcards):
+        name = f"{wildcards.recording.partition('_')[0]}-{stage}"
+        if workflow.group_settings:
+            # Snakemake would otherwise make a group of each job, as they do not depend on each other.
+            workflow.group_settings.group_components.setdefault(name, 100)
+        return name
+
+    return group
+
+
+def memory(base_mb, per_input_mb):
+    return lambda _, input, attempt: attempt * round(base_mb + per_input_mb * input.size_mb)
+
+
+def minutes(base, per_input_mb):
+    return lambda _, input, attempt: attempt * round(base + per_input_mb * input.size_mb)
