@@ -7,6 +7,8 @@ from pathlib import Path
 
 from eegcomplexity.simulate.cohort import simulated_people
 from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
+from eegcomplexity.tables.parts import write_json
+from eegcomplexity.tables.schema import tables
 
 from ..cohorts import null_cohort
 from ..runs import command
@@ -19,8 +21,21 @@ def dry_run(_data):
         folder = Path(name)
         for n in range(5000):
             (folder / f"p{n // 2}_{n % 2}.edf").touch()
-        wall, peak = measured(command(folder, "--dry-run", recordings="{subject}_{condition}.edf"))
-    yield f"5,000 recordings: {wall:.0f} s, {peak:.0f} MB"
+        arguments = command(folder, "--dry-run", recordings="{subject}_{condition}.edf")
+        yield "5,000 new recordings: {:.0f} s, {:.0f} MB".format(*measured(arguments))
+        pretend_filtered(folder / "results/study", [f"sub-p{n // 2}_cond-{n % 2}" for n in range(5000)])
+        yield "the same once filtered, which lists 25,000 jobs: {:.0f} s, {:.0f} MB".format(*measured(arguments))
+
+
+def pretend_filtered(results, names):
+    """Empty files in place of the outputs up to the checkpoint, oldest first."""
+    own = ("filtered/{}_eeg.fif", "work/filtered/{}.json", "work/filtered/{}.npz")
+    files = [results / pattern.format(name) for name in names for pattern in own]
+    quality = [results / tables()[name].file for name in ("quality", "channels", "masks", "raw_spectra")]
+    for file in [*files, *quality, *(file.with_suffix(".json") for file in quality)]:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.touch()
+    write_json(results / "work/cohort.json", {"usable": names, "channels": None, "sfreq": 250, "seconds": [60]})
 
 
 def recording_length(_data):

@@ -1,4 +1,5 @@
 QUALITY_TABLES = ["quality", "channels", "masks", "raw_spectra"]
+FACTS = [f"{WORK}/filtered/{name}.json" for name in STUDY.entries]
 
 
 rule filter_recording:
@@ -31,7 +32,7 @@ rule filter_recording:
 checkpoint assess_cohort:
     """The quality tables, and the channels, rate and length that the usable recordings share."""
     input:
-        facts=[f"{WORK}/filtered/{name}.json" for name in STUDY.entries],
+        facts=FACTS,
         parts=[f"{WORK}/filtered/{name}.npz" for name in STUDY.entries],
     output:
         **with_sidecars(*QUALITY_TABLES),

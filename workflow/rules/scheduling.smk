@@ -22,8 +22,13 @@ def person(stage):
 
 
 def memory(base_mb, per_input_mb):
-    return lambda _, input, attempt: attempt * round(base_mb + per_input_mb * input.size_mb)
+    return lambda _, input, attempt: attempt * round(base_mb + per_input_mb * _megabytes(input))
 
 
 def minutes(base, per_input_mb):
-    return lambda _, input, attempt: attempt * round(base + per_input_mb * input.size_mb)
+    return lambda _, input, attempt: attempt * round(base + per_input_mb * _megabytes(input))
+
+
+def _megabytes(paths):
+    """Of those that exist yet. Snakemake's `size_mb` starts an event loop each time."""
+    return sum(os.path.getsize(path) for path in map(str, paths) if os.path.exists(path)) / 2**20
