@@ -35,7 +35,8 @@ def pretend_filtered(results, names):
     for file in [*files, *quality, *(file.with_suffix(".json") for file in quality)]:
         file.parent.mkdir(parents=True, exist_ok=True)
         file.touch()
-    write_json(results / "work/cohort.json", {"usable": names, "channels": None, "sfreq": 250, "seconds": [60]})
+    shared = {"usable": names, "channels": None, "sfreq": 250, "seconds": [60] * len(names)}
+    write_json(results / "work/cohort.json", shared)
 
 
 def recording_length(_data):

@@ -45,7 +45,11 @@ def against_plain_script(_data):
         ours_unscanned, _ = measured(command(folder, "tables", study="unscanned", renyi={"scan_delays": 0}, **settings))
         # The script's whole scan would take hours. It is timed on one channel per core, of the 8 x 20.
         scan = measured([*script, "scan", *files[:2]])[0] - measured([*script, "scan"])[0]
-        for what, own, plain in (("default settings", ours, theirs + 80 * scan), ("no scan", ours_unscanned, theirs)):
+        for what, own, plain in [
+            ("the whole scan", ours, theirs + 80 * scan),
+            ("only the part of the script's scan that was run", ours, theirs + scan),
+            ("no scan in either", ours_unscanned, theirs),
+        ]:
             yield f"8 recordings, {what}: {own:.1f} s, the plain script {plain:.0f} s, {plain / own:.1f} times as fast"
         yield from differences(folder / "results/study/tables", [read_json(f"{file}.json") for file in files])
 

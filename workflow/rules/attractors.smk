@@ -24,7 +24,7 @@ rule embed_attractors:
         runtime=minutes(5, 0.05),
     params:
         settings=settings("attractors", "-attractors.n_windows", "fooof", "seed"),
-        n_windows=lambda _: series_length(cohort()["seconds"], SETTINGS["attractors"]),
+        n_windows=common("n_windows"),
         channels=common("channels"),
         sfreq=common("sfreq"),
         code=code("embed_attractors.py"),

@@ -1,5 +1,4 @@
 QUALITY_TABLES = ["quality", "channels", "masks", "raw_spectra"]
-FACTS = [f"{WORK}/filtered/{name}.json" for name in STUDY.entries]
 
 
 rule filter_recording:
@@ -32,8 +31,8 @@ rule filter_recording:
 checkpoint assess_cohort:
     """The quality tables, and the channels, rate and length that the usable recordings share."""
     input:
-        facts=FACTS,
-        parts=[f"{WORK}/filtered/{name}.npz" for name in STUDY.entries],
+        facts=all_filtered("json"),
+        parts=all_filtered("npz"),
     output:
         **with_sidecars(*QUALITY_TABLES),
         cohort=f"{WORK}/cohort.json",

@@ -1,7 +1,7 @@
 rule record_provenance:
     """What went in, with which settings, code and packages."""
     input:
-        facts=FACTS,
+        facts=all_filtered("json"),
         cohort=rules.assess_cohort.output.cohort,
         participants=table("participants"),
     output:

@@ -1,5 +1,10 @@
 # How jobs are started, grouped and sized.
 
+import gc
+
+# The plan of a large study is millions of live objects, which Python would search for garbage again and again.
+gc.set_threshold(500_000)
+
 
 def lift_default_rate_limit():
     """Under any limit, each finished job adds a pass per second over the waiting jobs, which soon takes a core."""

@@ -83,13 +83,18 @@ def stamps(*paths):
 
 def cohort():
     """What the usable recordings share. It is known once all of them have been filtered."""
-    path = checkpoints.assess_cohort.get().output.cohort
-    return _read_json(str(path), os.stat(path).st_mtime_ns)
+    return _read_cohort(os.stat(_cohort_file()).st_mtime_ns)
+
+
+@cache
+def _cohort_file():
+    return str(checkpoints.assess_cohort.get().output.cohort)
 
 
 @lru_cache(maxsize=1)
-def _read_json(path, _changed):
-    return json.loads(Path(path).read_bytes())
+def _read_cohort(_changed):
+    shared = json.loads(Path(_cohort_file()).read_bytes())
+    return shared | {"n_windows": series_length(shared["seconds"], SETTINGS["attractors"])}
 
 
 def common(key):
@@ -101,6 +106,11 @@ def signal_files(wildcards):
     cohort()
     name = wildcards.recording
     return {"fif": f"{RESULTS}/filtered/{name}_eeg.fif", "facts": f"{WORK}/filtered/{name}.json"}
+
+
+def all_filtered(suffix):
+    """As a function: Snakemake hashes a plain list anew for each file in it."""
+    return lambda _: [f"{WORK}/filtered/{name}.{suffix}" for name in STUDY.entries]
 
 
 def parts(*stages):
