@@ -232,10 +232,21 @@ def test_an_index_and_a_time_column_are_both_left_out(tmp_path):
     assert_same(unfiltered(tmp_path / "a.csv", matrix={"sfreq": 200})[0], eeg(5))
 
 
-@pytest.mark.parametrize("separator", [" ", "\t"])
-def test_a_header_may_leave_out_the_column_of_row_numbers(tmp_path, separator):
+@pytest.mark.parametrize(("separator", "quote"), [(" ", '"'), (" ", ""), ("\t", '"')])
+def test_a_header_may_leave_out_the_column_of_row_numbers(tmp_path, separator, quote):
     """As R's write.table does."""
-    pd.DataFrame(eeg(5).T, range(1, 1001), NAMES).to_csv(tmp_path / "a.txt", sep=separator, index_label=False)
+    header = separator.join(f"{quote}{name}{quote}" for name in NAMES)
+    rows = [separator.join([f"{quote}{n}{quote}", *map(str, row)]) for n, row in enumerate(eeg(5).T, 1)]
+    (tmp_path / "a.txt").write_text("\n".join([header, *rows]))
     signal = unfiltered(tmp_path / "a.txt", matrix={"sfreq": 200})[0]
     assert signal.names == NAMES
     assert_same(signal, eeg(5))
+
+
+def test_row_numbers_beside_an_empty_last_column_need_a_name(tmp_path):
+    rows = [",".join([str(n), *map(str, row), ""]) for n, row in enumerate(eeg(5).T, 1)]
+    (tmp_path / "a.csv").write_text("\n".join([",".join(["sample", *NAMES]), *rows]))
+    assert_same(unfiltered(tmp_path / "a.csv", matrix={"sfreq": 200})[0], eeg(5))
+    (tmp_path / "a.csv").write_text("\n".join([",".join([*NAMES, "Oz"]), *rows]))
+    with pytest.raises(DataError, match="one name short"):
+        read(tmp_path / "a.csv", matrix={"sfreq": 200})

@@ -10,10 +10,9 @@ import numpy as np
 from eegcomplexity.errors import DataError, listing, suggest
 from eegcomplexity.numerics.arrays import Floats
 from eegcomplexity.recording.source import Channel, Source, check_size, parsing
-from eegcomplexity.recording.text_matrix import read_text_matrix
+from eegcomplexity.recording.text_matrix import is_time_name, read_text_matrix
 from eegcomplexity.study.names import Settings, loose_key
 
-_TIME_NAME = re.compile(r"(time(stamp)?s?|t|seconds?|samples?|index)(s|sec|ms|index)?|")
 # A pause in the time column longer than this, and than 1.5 samples, is a gap and not jitter.
 _JITTER_S = 0.1
 
@@ -25,7 +24,6 @@ def open_matrix(path: Path, matrix: Settings) -> Source:
     given = [str(name) for name in matrix["channels"]]
     rows = values if labels else _channels_first(values, len(given))
     check_size(rows.size, rows.shape[1] / sfreq)
-    labels = _with_row_numbers(labels, rows)
     timed = _time_rows(rows, labels)
     kept = [i for i in range(len(rows)) if i not in timed]
     names = _names(labels, given, kept, len(rows))
@@ -45,15 +43,9 @@ def _channels_first(values: Any, n_channels: int) -> Any:
     return values.T if by_names or values.shape[0] > values.shape[1] else values
 
 
-def _with_row_numbers(labels: list[str], rows: Any) -> list[str]:
-    """R's write.table numbers the rows, and gives that first column no place in the header."""
-    one_short = bool(labels) and not labels[-1] and not _TIME_NAME.fullmatch(loose_key(labels[0]))
-    return ["", *labels[:-1]] if one_short and np.all(np.diff(rows[0]) == 1) else labels
-
-
 def _time_rows(rows: Any, labels: list[str]) -> list[int]:
     """Those named as a time or an index, and a first or last one that never falls."""
-    found = {i for i, label in enumerate(labels) if _TIME_NAME.fullmatch(loose_key(label))}
+    found = {i for i, label in enumerate(labels) if is_time_name(label)}
     for i in (0, len(rows) - 1):
         steps = np.diff(np.asarray(rows[i], float))
         if len(steps) > 1 and np.all(steps >= 0) and np.mean(steps > 0) > 0.1:

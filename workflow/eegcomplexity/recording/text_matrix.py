@@ -11,7 +11,10 @@ import numpy as np
 
 from eegcomplexity.errors import DataError
 from eegcomplexity.numerics.arrays import Floats
+from eegcomplexity.study.names import loose_key
 from eegcomplexity.study.text import delimiter_of, encoding_of, is_missing, tidy, to_number
+
+_TIME_NAME = re.compile(r"(time(stamp)?s?|t|seconds?|samples?|index)(s|sec|ms|index)?|")
 
 
 def read_text_matrix(path: Path) -> tuple[list[str], Floats]:
@@ -20,6 +23,11 @@ def read_text_matrix(path: Path) -> tuple[list[str], Floats]:
         return _read(path)
     except csv.Error as error:
         raise DataError(f"it is not a table of numbers: {error}") from error
+
+
+def is_time_name(label: str) -> bool:
+    """A column with no name counts too: it is an index."""
+    return bool(_TIME_NAME.fullmatch(loose_key(label)))
 
 
 def _read(path: Path) -> tuple[list[str], Floats]:
@@ -32,8 +40,12 @@ def _read(path: Path) -> tuple[list[str], Floats]:
             delimiter = None
         file.seek(0)
         lines = dropwhile(lambda line: line.startswith("#"), file)
-        split = csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if delimiter else map(str.split, lines)
+        split = csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if delimiter else map(_words, lines)
         return _parse_rows(split)
+
+
+def _words(line: str) -> list[str]:
+    return next(csv.reader([line.strip()], delimiter=" ", skipinitialspace=True)) if '"' in line else line.split()
 
 
 def _parse_rows(split: Iterable[list[str]]) -> tuple[list[str], Floats]:
@@ -62,13 +74,23 @@ def _parse_rows(split: Iterable[list[str]]) -> tuple[list[str], Floats]:
         raise DataError(f"its first row starts with '{names[0]}', which is not a number")
     if names:
         return names, table
-    labels = [tidy(cell) for cell in header] + [""] * width
+    labels = _aligned([tidy(cell) for cell in header], table) + [""] * width
     filled = np.flatnonzero(~np.isnan(table).all(axis=0) | np.array([bool(label) for label in labels[:width]]))
     table = table if len(filled) == width else table[:, filled]
     # A line of text that does not name each column is a title.
     if sum(map(bool, labels)) not in (len(filled), len(filled) - 1) or not any(labels):
         return [], table
     return [labels[i] for i in filled], table.T
+
+
+def _aligned(header: list[str], table: Floats) -> list[str]:
+    """R's write.table numbers the rows, and gives that first column no place in the header."""
+    numbered = len(table) > 1 and np.all(np.diff(table[:, 0]) == 1)
+    if not (numbered and 0 < len(header) == table.shape[1] - 1) or is_time_name(header[0]):
+        return header
+    if header[-1] and np.isnan(table[:, -1]).all():
+        raise DataError("its header is one name short, for its row numbers or its empty last column. Name them all")
+    return ["", *header]
 
 
 def _cell(cell: str) -> float | None:
