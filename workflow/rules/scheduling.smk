@@ -1,9 +1,30 @@
 # How jobs are started, grouped and sized.
 
+import atexit
 import gc
+
+import snakemake.dag
 
 # The plan of a large study is millions of live objects, which Python would search for garbage again and again.
 gc.set_threshold(500_000)
+atexit.register(gc.freeze)
+
+
+def check_scripts_once_per_rule():
+    """Snakemake reads a rule's script anew for each job that it plans, to see that it is there."""
+    checker = getattr(snakemake.dag, "ScriptProcessor", None)
+    if check := getattr(checker, "process_job", None):
+        checked = set()
+
+        def check_once(self, job):
+            if (self, job.rule) not in checked:
+                checked.add((self, job.rule))
+                check(self, job)
+
+        checker.process_job = check_once
+
+
+check_scripts_once_per_rule()
 
 
 def lift_default_rate_limit():
