@@ -232,12 +232,14 @@ def test_an_index_and_a_time_column_are_both_left_out(tmp_path):
     assert_same(unfiltered(tmp_path / "a.csv", matrix={"sfreq": 200})[0], eeg(5))
 
 
-@pytest.mark.parametrize(("separator", "quote"), [(" ", '"'), (" ", ""), ("\t", '"')])
-def test_a_header_may_leave_out_the_column_of_row_numbers(tmp_path, separator, quote):
+@pytest.mark.parametrize(
+    ("separator", "quote", "end"), [(" ", '"', ""), (" ", "", ""), ("\t", '"', ""), (",", "", ",")]
+)
+def test_a_header_may_leave_out_the_column_of_row_numbers(tmp_path, separator, quote, end):
     """As R's write.table does."""
     header = separator.join(f"{quote}{name}{quote}" for name in NAMES)
     rows = [separator.join([f"{quote}{n}{quote}", *map(str, row)]) for n, row in enumerate(eeg(5).T, 1)]
-    (tmp_path / "a.txt").write_text("\n".join([header, *rows]))
+    (tmp_path / "a.txt").write_text("".join(f"{line}{end}\n" for line in [header, *rows]))
     signal = unfiltered(tmp_path / "a.txt", matrix={"sfreq": 200})[0]
     assert signal.names == NAMES
     assert_same(signal, eeg(5))
@@ -249,4 +251,20 @@ def test_row_numbers_beside_an_empty_last_column_need_a_name(tmp_path):
     assert_same(unfiltered(tmp_path / "a.csv", matrix={"sfreq": 200})[0], eeg(5))
     (tmp_path / "a.csv").write_text("\n".join([",".join([*NAMES, "Oz"]), *rows]))
     with pytest.raises(DataError, match="one name short"):
+        read(tmp_path / "a.csv", matrix={"sfreq": 200})
+
+
+def test_row_numbers_that_skip_mark_a_join_and_shift_no_name(tmp_path):
+    numbers = [*range(1, 501), *range(701, 1201)]
+    pd.DataFrame(eeg(5).T, numbers, NAMES).to_csv(tmp_path / "a.csv", index_label=False)
+    pd.DataFrame(eeg(5).T, numbers, NAMES).to_csv(tmp_path / "b.csv", index_label="sample")
+    short, named = (unfiltered(tmp_path / name, matrix={"sfreq": 200})[0] for name in ("a.csv", "b.csv"))
+    assert short.names == NAMES
+    assert clean_seconds(short) == clean_seconds(named)
+    assert len(clean_seconds(short)) == 2
+
+
+def test_a_header_that_leaves_a_channel_unnamed_is_refused(tmp_path):
+    np.savetxt(tmp_path / "a.csv", eeg(5).T, delimiter=",", header=",".join(NAMES[1:]), comments="")
+    with pytest.raises(DataError, match="one name short, with 5 for 6 columns"):
         read(tmp_path / "a.csv", matrix={"sfreq": 200})

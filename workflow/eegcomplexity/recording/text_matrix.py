@@ -85,12 +85,25 @@ def _parse_rows(split: Iterable[list[str]]) -> tuple[list[str], Floats]:
 
 def _aligned(header: list[str], table: Floats) -> list[str]:
     """R's write.table numbers the rows, and gives that first column no place in the header."""
-    numbered = len(table) > 1 and np.all(np.diff(table[:, 0]) == 1)
-    if not (numbered and 0 < len(header) == table.shape[1] - 1) or is_time_name(header[0]):
+    if not 0 < len(header) == table.shape[1] - 1:
         return header
-    if header[-1] and np.isnan(table[:, -1]).all():
-        raise DataError("its header is one name short, for its row numbers or its empty last column. Name them all")
-    return ["", *header]
+    first, last = table[:, 0], table[:, -1]
+    numbered = _rises(first) and not is_time_name(header[0])
+    if np.isnan(last).all():
+        if not header[-1]:
+            return _aligned(header[:-1], table[:, :-1])
+        # Only a trailing separator, unless the first column could be R's and the last a dead channel.
+        if not (numbered and np.all(first % 1 == 0)):
+            return header
+    elif numbered:
+        return ["", *header]
+    elif _rises(last):
+        return header
+    raise DataError(f"its header is one name short, with {len(header)} for {table.shape[1]} columns. Name them all")
+
+
+def _rises(column: Floats) -> bool:
+    return len(column) > 1 and bool(np.all(np.diff(column) > 0))
 
 
 def _cell(cell: str) -> float | None:
