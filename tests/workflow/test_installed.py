@@ -90,7 +90,9 @@ def test_the_wheel_runs_a_study_to_the_same_bytes_on_another_core_count(checkout
     tools = environment(
         tmp_path / "env", *tmp_path.glob("*.whl"), "--constraint", ROOT / "envs/requirements.lock", "--compile-bytecode"
     )
-    bare = {"cwd": tmp_path, "env": {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}}
+    # These choose OpenBLAS's kernels, so without them the run would round as on another processor.
+    blas = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
+    bare = {"cwd": tmp_path, "env": {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path), **blas}}
     assert "report.html" in run(tools / "eeg-complexity", "run", REFERENCE_STUDY, "--cores", "3", **bare)
     assert contents(tmp_path / "results/reference") == contents(checkout_run / "results/reference")
     assert "4 people" in run(tools / "eeg-complexity", "init", "results/reference/raw", **bare)
