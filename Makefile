@@ -41,7 +41,7 @@ verify: $(INSTALLED)
 	$(BIN)/snakemake verify --cores $(CORES) --forceall --configfile tests/reference/study.yaml
 
 bench: $(INSTALLED)
-	$(BIN)/python -m tests.benchmarks $(ONLY)
+	$(BIN)/python -m benchmarks $(ONLY)
 
 lock:
 	$(BIN)/uv pip compile pyproject.toml --all-extras --group dev --group peers --universal \

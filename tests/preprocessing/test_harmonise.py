@@ -24,8 +24,8 @@ from eegcomplexity.settings import resolve
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.tables.parts import read_part
 
-from ..benchmarks.harmonising import VERSIONS, record_as
 from ..recordings import NAMES, as_raw, eeg, write_edf
+from benchmarks.harmonising import VERSIONS, record_as
 
 USUAL = Extent(low_hz=0.5, high_hz=45, sfreq=500, clean_s=170, notches_hz=[])
 BOTH = ["band", "duration"]

@@ -21,7 +21,7 @@ from eegcomplexity.preprocessing.settings import ComponentFitSettings
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve
 
-from tests.benchmarks import eye_activity
+from benchmarks import eye_activity
 from tests.recordings import SFREQ, as_raw, write_edf
 
 SITES = ["Fp1", "Fp2", "F7", "F8", "Fz", "C3", "Cz", "C4", "P3", "P4", "O1", "O2"]

@@ -6,8 +6,8 @@ from scipy import signal as dsp
 
 from eegcomplexity import analyze
 
-from ..benchmarks.roll_offs import Background, apply_filter, simulate
 from ..recordings import NAMES, as_raw, eeg, read, write_edf
+from benchmarks.roll_offs import Background, apply_filter, simulate
 
 SFREQ = 200
 ALPHA = ((10, 1.2, 0.8),)

@@ -14,7 +14,7 @@ from eegcomplexity.core.segments import as_segments, to_mask
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog, labelled
 
-from ...benchmarks.coupling import N_SAMPLES, NAMES, SFREQ, measure_coupling, measure_pool, simulate
+from benchmarks.coupling import N_SAMPLES, NAMES, SFREQ, measure_coupling, measure_pool, simulate
 
 STARTS = np.arange(0, N_SAMPLES - 255, 64)
 

@@ -10,8 +10,8 @@ from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design
 
 from ... import oracles
-from ...benchmarks.pooling_control import differences, noise_events
 from ...cohorts import null_cohort
+from benchmarks.pooling_control import differences, noise_events
 
 FITTER = oracles.fitter("likelihood")
 

@@ -1,6 +1,6 @@
 """The second fit under random labels, and how often placement says "neither": the figures of docs/second-fit.md.
 
-python -m tests.benchmarks.second_fit RESULTS [OTHER_RESULTS ...]
+python -m benchmarks.second_fit RESULTS [OTHER_RESULTS ...]
 
 The participants of the first results folder, in its first condition, get random labels. Those of the others are
 outsiders. All are fitted by least squares within the ADHD preset's bounds, over 500 bins of 2 ms.

@@ -1,6 +1,6 @@
 """The same rest EEG at other bands, rates and lengths, before and after harmonising.
 
-Run as `python -m tests.benchmarks.harmonising`, with `EEG_TEST_DATA` set. Add `shifts` or `lengths` to run one half.
+Run as `python -m benchmarks.harmonising`, with `EEG_TEST_DATA` set. Add `shifts` or `lengths` to run one half.
 """
 
 import os

@@ -1,4 +1,4 @@
-"""What real blinks do to clean real EEG, without and with ICA. Run as `python -m tests.benchmarks.eye_activity`."""
+"""What real blinks do to clean real EEG, without and with ICA. Run as `python -m benchmarks.eye_activity`."""
 
 import os
 import time

@@ -24,10 +24,10 @@ from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Signal
 
-from .. import oracles
-from ..analyses.qstat.test_events import rate_differences
-from ..analyses.qstat.test_fit import coverage
 from .timing import ratio, seconds
+from tests import oracles
+from tests.analyses.qstat.test_events import rate_differences
+from tests.analyses.qstat.test_fit import coverage
 
 # The kernels take exp and log as they are imported, so each kind needs a process of its own.
 _TIME_THE_FITS = """

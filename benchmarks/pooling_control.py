@@ -1,6 +1,6 @@
 """How often the claim that pooling raises q gets a verdict on simulated noise. docs/qstat.md has the figures.
 
-python -m tests.benchmarks.pooling_control [RECORDINGS] [SECONDS ...]
+python -m benchmarks.pooling_control [RECORDINGS] [SECONDS ...]
 """
 
 import sys
@@ -12,7 +12,7 @@ from scipy import fft, stats
 from eegcomplexity.analyses.qstat.events import event_intervals
 from eegcomplexity.analyses.qstat.pooling import pooling_control
 
-from .. import oracles
+from tests import oracles
 
 SFREQ, N_CHANNELS, COHORT = 1000, 8, 20
 # The correlation between channels, and the range of their spectral exponents.

@@ -1,4 +1,4 @@
-"""How well filters are found in simulated spectra. Run as `python -m tests.benchmarks.roll_offs`."""
+"""How well filters are found in simulated spectra. Run as `python -m benchmarks.roll_offs`."""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,4 @@
-"""The tail exponent on Gaussian noise and on real EEG. Run as `python -m tests.benchmarks.tail`."""
+"""The tail exponent on Gaussian noise and on real EEG. Run as `python -m benchmarks.tail`."""
 
 import os
 import time

@@ -1,4 +1,4 @@
-"""The controls of cross-mapping on simulated signals. Run as `python -m tests.benchmarks.coupling [CASE ...]`."""
+"""The controls of cross-mapping on simulated signals. Run as `python -m benchmarks.coupling [CASE ...]`."""
 
 import sys
 from types import SimpleNamespace

@@ -8,9 +8,9 @@ from eegcomplexity.core.locations import ROOT, read_yaml
 from eegcomplexity.settings import merge
 from eegcomplexity.simulate.cohort import PATTERN
 
-from ..cohorts import null_cohort
 from .timing import disk_mb, measure
 from .workspace import compile_kernels, run_workflow, simulate_cohort, temporary_folder
+from tests.cohorts import null_cohort
 
 _SMALL_COHORT, _LARGE_COHORT = 50, 500
 _RUN_STATISTICS = """

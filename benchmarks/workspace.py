@@ -9,8 +9,8 @@ from eegcomplexity.core.locations import ROOT
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants, write_participants
 from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
 
-from ..runs import command
 from .timing import measure
+from tests.runs import command
 
 # Named, so that a comparison stays the same when the default gains an analysis.
 FOUR_ANALYSES = ["qstat", "renyi", "spectra", "attractors"]

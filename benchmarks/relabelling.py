@@ -1,6 +1,6 @@
 """How often a real cohort gives a finding once its labels are shuffled.
 
-python -m tests.benchmarks.relabelling FOLDER ...: the same for results folders that are already made.
+python -m benchmarks.relabelling FOLDER ...: the same for results folders that are already made.
 """
 
 import sys

@@ -19,8 +19,8 @@ from eegcomplexity.stats.confound_variables import FURTHER_VARIABLES, RECORDING_
 from eegcomplexity.stats.confounds import check_confounds
 from eegcomplexity.stats.log import StatisticsLog
 
-from ..cohorts import design_of, null_cohort
-from ..recordings import read
+from tests.cohorts import design_of, null_cohort
+from tests.recordings import read
 
 COHORTS = ("arithmetic", "dementia", "depression", "eyes", "ieeg-atlas")
 

@@ -1,4 +1,4 @@
-"""python -m tests.benchmarks [NAME ...]: each speed as a ratio to a peer in the same run."""
+"""python -m benchmarks [NAME ...]: each speed as a ratio to a peer in the same run."""
 
 import os
 import sys
@@ -10,8 +10,8 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import mne
 
-from ..calibration.table import calibration_table
 from . import first_release, kernels, relabelling, scale, study
+from tests.calibration.table import calibration_table
 
 BENCHMARKS = {
     "qstat": kernels.qstat,
