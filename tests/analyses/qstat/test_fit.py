@@ -4,7 +4,8 @@ import pytest
 from eegcomplexity import DataError, QExponential, fit_intervals
 from eegcomplexity.analyses.qstat import objectives
 from eegcomplexity.analyses.qstat.bins import Bins
-from eegcomplexity.analyses.qstat.diagnostics import aic_gain, fitted_density, misfit, observed_density
+from eegcomplexity.analyses.qstat.densities import observed_density
+from eegcomplexity.analyses.qstat.diagnostics import aic_gain, fitted_density, misfit
 from eegcomplexity.analyses.qstat.events import Intervals
 from eegcomplexity.analyses.qstat.fit import ESTIMATORS, Lines
 from eegcomplexity.analyses.qstat.uncertainty import bootstrap, epoch_histograms, half_histograms
