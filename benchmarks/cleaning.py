@@ -28,9 +28,9 @@ COHORTS = {
 }
 
 
-def measure_clean_noise(rng):
+def measure_clean_noise(rng, channel_counts=(1, 19, 64, 128, 256)):
     print("Percent of clean noise rejected at 20, 120 and 600 s: papers | calibrated")
-    for n_channels, kind in product((1, 19, 64, 128, 256), planted.NOISES):
+    for n_channels, kind in product(channel_counts, planted.NOISES):
         percent = {rule: [] for rule in RULES}
         for seconds in (20, 120, 600):
             n_recordings = max(1, (4000 if n_channels == 1 else 600) // seconds)
@@ -40,9 +40,9 @@ def measure_clean_noise(rng):
         print(n_channels, kind, np.round(percent["papers"], 1), "|", np.round(percent["calibrated"], 1))
 
 
-def measure_planted_artifacts(rng):
+def measure_planted_artifacts(rng, channel_counts=(19, 128)):
     print("Percent of artifacts caught in", planted.NOISES, ": papers | calibrated")
-    for n_channels in (19, 128):
+    for n_channels in channel_counts:
         backgrounds = [planted.noise(rng, kind, n_channels, 200) for kind in planted.NOISES]
         for kind, in_all_channels in product(planted.ARTIFACTS, (False, True)):
             percent = {rule: [] for rule in RULES}

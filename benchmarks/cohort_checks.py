@@ -55,11 +55,11 @@ def check_copies(data):
     print(f"{sum(found)} of {len(found)} changed copies found")
 
 
-def time_matching(real):
+def time_matching(real, cohort_sizes=(500, 5000)):
     """Draw cohorts of 250 peaks a recording from real intervals and heights, and plant one copy."""
     rng = np.random.default_rng(0)
     intervals_s = np.concatenate([np.diff(fingerprint.times_s) for fingerprint in real])
-    for n in (500, 5000):
+    for n in cohort_sizes:
         cohort = {str(i): Fingerprint(rng.choice(intervals_s, 250).cumsum(), rng.normal(size=250)) for i in range(n)}
         cohort["copy"] = replace(cohort["7"], times_s=cohort["7"].times_s + 3)
         start = time.process_time()

@@ -29,6 +29,7 @@ from tests import oracles
 from tests.analyses.qstat.test_events import rate_differences
 from tests.analyses.qstat.test_fit import coverage
 
+_STANDARD_SFREQS = (256, 500, 1000)
 # The kernels take exp and log as they are imported, so each kind needs a process of its own.
 _TIME_THE_FITS = """
 import cProfile, math, pstats, sys, time
@@ -134,7 +135,7 @@ def standard(data):
         return min(timeit.repeat(lambda: function(*arguments), timer=time.process_time, repeat=2, number=1))
 
     raw = mne.io.read_raw(data / "arithmetic/Subject01_1.edf", preload=True).pick(range(19))
-    for sfreq in (256, 500, 1000):
+    for sfreq in _STANDARD_SFREQS:
         volts = raw.copy().resample(sfreq).get_data()[:, : 100 * sfreq]
         signal = Signal(volts.astype("f4"), raw.ch_names, sfreq, Masks(100 * sfreq), True, False, (0.5, 45), [])
         settings = StandardStepSettings(standard={}, common_channels=None, common_sfreq=sfreq)

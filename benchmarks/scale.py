@@ -12,7 +12,7 @@ from .timing import disk_mb, measure
 from .workspace import compile_kernels, run_workflow, simulate_cohort, temporary_folder
 from tests.cohorts import null_cohort
 
-_SMALL_COHORT, _LARGE_COHORT = 50, 500
+_SMALL_COHORT, _LARGE_COHORT, _DRY_RUN_PARTICIPANTS = 50, 500, 2500
 _RUN_STATISTICS = """
 import pickle, sys
 from tests.cohorts import statistics
@@ -64,11 +64,11 @@ def dry_run(_data):
     with temporary_folder() as folder:
         simulate_cohort(folder / "raw", 1, ["rest"], duration_s=60, sfreq=250)
         (recording,) = folder.glob("raw/*.edf")
-        for number in range(2500):
+        for number in range(_DRY_RUN_PARTICIPANTS):
             for condition in ("open", "closed"):
                 (folder / PATTERN.format(subject=f"p{number}", condition=condition)).hardlink_to(recording)
         usage = run_workflow(folder, "--dry-run", {"recordings": PATTERN})
-    yield f"5,000 new recordings: {usage.wall_s:.0f} s, {usage.peak_mb:.0f} MB"
+    yield f"{2 * _DRY_RUN_PARTICIPANTS:,} new recordings: {usage.wall_s:.0f} s, {usage.peak_mb:.0f} MB"
 
 
 def recording_length(_data):
