@@ -4,29 +4,21 @@ format1/ holds a study file and a program, with what commit 92e71c9 made of them
 Later releases may add settings, rules, tables, columns, measures and tests, and may reword text.
 """
 
-import json
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
-import yaml
 
-from ..publisher import publisher
 from ..runs import snakemake
+from . import releases
+from .releases import read_json, read_plainly, read_yaml
 
 pytestmark = pytest.mark.xdist_group("first_release")
 
-REPOSITORY = Path(__file__).parents[2]
-FORMAT_1 = Path(__file__).with_name("format1")
-STORED = FORMAT_1 / "results"
-TABLES = sorted(file.relative_to(STORED).as_posix() for file in STORED.glob("*/*") if file.suffix != ".json")
-RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-4, 1e-7
-# Text for people to read. Only whether a row has any is compared.
-PROSE = {"reason", "observed", "caveat", "published", "summary", "measures"}
+RELEASE = Path(__file__).with_name("format1")
+STORED = RELEASE / "results"
+TABLES = releases.list_tables(STORED)
 # Its rows are split and sorted by prose, which may be reworded, and an added measure may have a reason of its own.
 SPLIT_BY_PROSE = "stats/skipped.tsv"
 # docs/outputs.md lists each correction, with what was wrong.
@@ -53,21 +45,6 @@ KIND_OF_ROW = {
 }
 
 
-def stored_yaml(name):
-    return yaml.safe_load((FORMAT_1 / name).read_bytes())
-
-
-def read_json(file):
-    return json.loads(file.read_bytes())
-
-
-def read_plainly(file):
-    """With pandas alone, as a user's own script does."""
-    if file.suffix == ".parquet":
-        return pd.read_parquet(file)
-    return pd.read_csv(file, sep="\t", keep_default_na=False, na_values="n/a")
-
-
 def without_corrected(claims):
     return claims[~claims["claim"].isin(CORRECTED_CLAIMS)].copy()
 
@@ -83,28 +60,9 @@ def blank_corrected(tests):
     return tests
 
 
-def flattened(settings, prefix=""):
-    flat = {}
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            flat |= flattened(value, f"{prefix}{key}.")
-        else:
-            flat[prefix + key] = value
-    return flat
-
-
-def assert_still_holds(now, stored):
-    """Keys may have been added, at any depth."""
-    now, stored = flattened(now), flattened(stored)
-    assert {key: now[key] for key in stored if key in now} == stored
-
-
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    """Today's results of the stored study file."""
-    folder = tmp_path_factory.mktemp("format1")
-    snakemake(folder, "tables", "statistics", "results/format1/provenance.json", **stored_yaml("study.yaml"))
-    return folder / "results/format1"
+    return releases.run_study(RELEASE, tmp_path_factory.mktemp("format1"))
 
 
 def test_the_stored_results_are_all_there_and_of_the_first_release():
@@ -126,40 +84,20 @@ def test_a_table_keeps_its_columns_rows_and_numbers(results, table):
     assert len(now) == len(stored)
     if table == "stats/claims.tsv":
         stored, now = without_corrected(stored), without_corrected(now)
-    kinds = {name: column["Type"] for name, column in read_json((STORED / table).with_suffix(".json")).items()}
-    for column in stored:
-        if column in PROSE and kinds[column] == "text":
-            stored[column], now[column] = stored[column].notna(), now[column].notna()
-    for column in stored:
-        if kinds[column] == "number":
-            np.testing.assert_allclose(
-                now[column].to_numpy(float),
-                stored[column].to_numpy(float),
-                rtol=RELATIVE_TOLERANCE,
-                atol=ABSOLUTE_TOLERANCE,
-                err_msg=column,
-            )
-        else:
-            pd.testing.assert_series_equal(now[column], stored[column], check_index=False, check_exact=True)
+    releases.assert_same_values(now, stored, STORED / table)
 
 
 def test_sidecars_keep_each_columns_type_and_unit(results):
-    for table in TABLES:
-        sidecar = Path(table).with_suffix(".json")
-        stored, now = read_json(STORED / sidecar), read_json(results / sidecar)
-        for name, column in stored.items():
-            assert (now[name]["Type"], now[name]["Units"]) == (column["Type"], column["Units"]), (table, name)
-            assert now[name]["Description"], (table, name)
+    releases.assert_sidecars_keep_types_and_units(results, RELEASE)
 
 
 def test_provenance_keeps_its_entries(results):
-    stored, now = read_json(STORED / "provenance.json"), read_json(results / "provenance.json")
-    assert flattened(stored).keys() <= flattened(now).keys()
-    assert_still_holds(now, {key: stored[key] for key in ("simulated", "seed", "settings", "common")})
+    releases.assert_provenance_keeps_its_entries(results, RELEASE)
 
 
 def test_verify_accepts_the_stored_results_but_for_the_corrections(results):
-    said = snakemake(results.parents[1], "verify", fails=True, **stored_yaml("study.yaml"), reference=str(STORED))
+    study = read_yaml(RELEASE / "study.yaml")
+    said = snakemake(results.parents[1], "verify", fails=True, **study, reference=str(STORED))
     changes = set(re.findall(r"^  (\w+/\S+): (.+?)(?:, such as|$)", said, re.MULTILINE))
     assert changes == {
         ("stats/claims.tsv", "'verdict' moved in 4 of 13 rows"),
@@ -176,51 +114,17 @@ def test_verify_accepts_the_stored_results_but_for_the_corrections(results):
     }
 
 
-def number_or_word(word):
-    try:
-        return float(word)
-    except ValueError:
-        return word
-
-
-def within_tolerance(value):
-    return value if isinstance(value, str) else pytest.approx(value, rel=RELATIVE_TOLERANCE, abs=ABSOLUTE_TOLERANCE)
-
-
-def printed_values(output):
-    values = {}
-    for line in output.splitlines():
-        label, words = line.split(":")
-        values[label] = [number_or_word(word) for word in words.split()]
-    return values
-
-
 def test_the_program_prints_the_same_numbers(tmp_path):
-    done = subprocess.run([sys.executable, FORMAT_1 / "program.py"], capture_output=True, text=True, cwd=tmp_path)
-    assert done.returncode == 0, done.stderr
-    stored, now = printed_values((FORMAT_1 / "output.txt").read_text()), printed_values(done.stdout)
-    assert list(now) == list(stored)
-    for label, values in stored.items():
-        assert now[label] == [within_tolerance(value) for value in values], label
+    releases.assert_program_prints_the_same(RELEASE, tmp_path)
 
 
 def test_every_setting_keeps_its_name_and_its_default():
-    assert_still_holds(yaml.safe_load((REPOSITORY / "config/config.yaml").read_bytes()), stored_yaml("defaults.yaml"))
+    releases.assert_settings_keep_their_defaults(RELEASE)
 
 
 def test_a_study_file_may_set_every_setting_and_ask_for_every_target(tmp_path):
-    study = stored_yaml("defaults.yaml")
-    for key, value in stored_yaml("list_settings.yaml").items():
-        study[key] = study[key] | value if isinstance(value, dict) else value
-    study["simulate"] |= {"n_people": 2, "conditions": ["eyes_open"]}
-    snakemake(tmp_path, *stored_yaml("names.yaml")["targets"], "--dry-run", **study)
+    releases.plan_every_setting_and_target(RELEASE, tmp_path)
 
 
 def test_every_rule_keeps_its_name(tmp_path):
-    """Some rules exist only in a study that simulates, and some only in one that downloads."""
-    listing = snakemake(tmp_path, "--list-rules", **stored_yaml("study.yaml"))
-    with publisher({}) as (url, _):
-        download = {"url": url, "files": ["01_rest.edf"]}
-        listing += snakemake(tmp_path, "--list-rules", download=download, pattern="{subject}_{condition}.edf")
-    listed = {line.split()[0] for line in listing.splitlines() if line.strip()}
-    assert [rule for rule in stored_yaml("names.yaml")["rules"] if rule not in listed] == []
+    releases.assert_rules_keep_their_names(RELEASE, tmp_path)
