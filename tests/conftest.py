@@ -13,6 +13,11 @@ mne.set_log_level("error")
 TEN_TWENTY_NAMES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
 
 
+def pytest_collection_modifyitems(items):
+    """Start with the long tests, so that no worker is left with one at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "workflow")
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real recordings, which are not part of the repository."""

@@ -1,6 +1,7 @@
 """Running the workflow as a user does."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,8 +13,11 @@ from eegcomplexity.core.locations import ROOT
 REFERENCE_STUDY = ROOT / "tests/reference/study.yaml"
 
 
-def command(folder, *arguments, cores=2, root=ROOT, **settings):
-    """`settings`, if any, are written to a study file in the folder."""
+def command(folder, *arguments, cores=1, root=ROOT, **settings):
+    """`settings`, if any, are written to a study file in the folder.
+
+    Each core gets a batch of its own, and starting its jobs is most of a small study's cost. Hence one core.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     if settings:
         (folder / "study.yaml").write_text(yaml.safe_dump(settings))
@@ -40,6 +44,11 @@ def planned(folder, *arguments, **options):
             re.MULTILINE,
         )
     )
+
+
+def copy_study(folder, destination):
+    """Copy a study with its results, but without .snakemake/. That is far cheaper than running it again."""
+    return shutil.copytree(folder, destination, ignore=shutil.ignore_patterns(".snakemake"))
 
 
 def contents(results):

@@ -13,5 +13,5 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: envs/requirements.lock
-      # Linters and tests. The tests compare a fresh run with the reference tables, and check the wheel.
+      # Linters, `make test` and `make test-slow`. They compare a fresh run with the reference tables, and check the wheel.
       - run: bash .ci/run

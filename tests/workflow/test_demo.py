@@ -19,7 +19,7 @@ from ..papers import figures_of_one_design
 from ..report.browser import open_offline
 from ..runs import snakemake
 
-pytestmark = pytest.mark.xdist_group("demo")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("demo")]
 
 # It has no questionnaire, exclusions, covariates or sessions.
 NOT_IN_THE_DEMO = ["factors", "factor_scores", "q_exclusions", "qfit_exclusions", "adjusted_means"]
@@ -33,7 +33,7 @@ FIRST_RELEASE = Path(__file__).parents[1] / "promises/format1/results"
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
-    (folder / "terminal").write_text(snakemake(folder))
+    (folder / "terminal").write_text(snakemake(folder, cores=2))
     return folder / "results/demo"
 
 

@@ -49,9 +49,8 @@ def environment(folder, *requirements):
 @pytest.fixture(scope="module")
 def checkout_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("reference")
-    (folder / "terminal").write_text(
-        snakemake(folder, "all", "verify", "renyi_systems", ONE_SIGNAL, ONE_PLOT, "--skip-script-cleanup", **STUDY)
-    )
+    targets = ["all", "verify", "renyi_systems", ONE_SIGNAL, ONE_PLOT]
+    (folder / "terminal").write_text(snakemake(folder, *targets, "--skip-script-cleanup", cores=2, **STUDY))
     return folder
 
 
@@ -62,12 +61,14 @@ def cleaned_run(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_a_changed_threshold_does_not_fit_the_components_again(cleaned_run):
     rules = planned(cleaned_run, "filtered", **CLEANED | {"preprocess": {"ica": True, "ica_probability": 0.9}})
     assert "filter_recording" in rules
     assert "fit_components" not in rules
 
 
+@pytest.mark.slow
 def test_a_fresh_run_matches_the_reference_tables(checkout_run):
     assert re.search(r"\d\d tables agree", (checkout_run / "terminal").read_text())
     assert len(list(checkout_run.glob("results/reference/renyi_systems/*.pdf"))) == 2
@@ -78,6 +79,7 @@ def test_environments_are_those_of_the_lock(name):
     assert (ROOT / f"envs/{name}.yaml").read_text() == generate.render(name), "run `make lock`"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the environments pin Python 3.11")
 @pytest.mark.parametrize("name", generate.ENVIRONMENTS)
 def test_each_environment_is_enough_for_its_rules(checkout_run, cleaned_run, tmp_path, name):
@@ -136,6 +138,7 @@ rule mine:
 """
 
 
+@pytest.mark.slow
 def test_the_wheel_gives_the_same_bytes_on_another_core_count_and_serves_as_a_module(checkout_run, tmp_path):
     run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path, cwd=ROOT)
     # The bytes are the same only with the same versions as the checkout's run had.
@@ -146,12 +149,13 @@ def test_the_wheel_gives_the_same_bytes_on_another_core_count_and_serves_as_a_mo
     # These choose OpenBLAS's kernels, so without them the run would round as on another processor.
     blas = {name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")}
     bare = {"cwd": tmp_path, "env": {"PATH": "/usr/bin:/bin", "HOME": str(tmp_path), **blas}}
-    assert "report.html" in run(tools / "eeg-complexity", "run", REFERENCE_STUDY, "--cores", "3", **bare)
+    # A new installation has no compiled kernels. With more cores, the job of each batch would compile the same ones.
+    assert "report.html" in run(tools / "eeg-complexity", "run", REFERENCE_STUDY, "--cores", "1", **bare)
     assert contents(tmp_path / "results/reference") == contents(checkout_run / "results/reference")
     (tmp_path / "Snakefile").write_text(IMPORTING_WORKFLOW)
-    run(tools / "snakemake", "--cores", "2", **bare)
+    run(tools / "snakemake", "--cores", "1", **bare)
     assert (tmp_path / "copy.tsv").read_text().count("sim01") == 4
-    assert "Nothing to be done" in run(tools / "snakemake", "--cores", "2", **bare)
+    assert "Nothing to be done" in run(tools / "snakemake", "--cores", "1", **bare)
     assert "4 participants" in run(tools / "eeg-complexity", "init", "results/reference/raw", **bare)
     program = (
         "import mne, eegcomplexity as e; print(e.__file__);"

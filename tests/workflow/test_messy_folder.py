@@ -31,7 +31,7 @@ def folder(tmp_path_factory):
     as_raw(eeg(30, 400, 1, NAMES[1:]), ["FZ", "T3", "Cz", "Pz", "O1"], 400).export(raw / "fast.vhdr")
     (raw / "broken.edf").write_text("<html>Not found</html>")
     (folder / "people.csv").write_text((f"id;group\nJosé {{1}}.v2;{HOSTILE}\nfast;=1+1\n"), encoding="cp1252")
-    (folder / "terminal").write_text(snakemake(folder, **STUDY))
+    (folder / "terminal").write_text(snakemake(folder, cores=2, **STUDY))
     return folder
 
 

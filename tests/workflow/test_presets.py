@@ -29,6 +29,7 @@ def preset(name):
     return read_yaml(ROOT / f"config/studies/{name}.yaml")
 
 
+@pytest.mark.slow
 def test_arithmetic_is_downloaded_verified_and_fitted(data, tmp_path):
     names = [f"Subject0{n}_{c}.edf" for n in (1, 3) for c in (1, 2)] + ["subject-info.csv"]
     files = {name: (data / "arithmetic" / name).read_bytes() for name in names}
@@ -47,6 +48,7 @@ def test_arithmetic_is_downloaded_verified_and_fitted(data, tmp_path):
     assert "download" not in planned(tmp_path / "local", **study | {"recordings": str(data / "arithmetic")})
 
 
+@pytest.mark.slow
 def test_a_part_of_the_atlas_runs_to_its_report(data, tmp_path):
     (tmp_path / "atlas/REM_AllRegions").mkdir(parents=True)
     shutil.copytree(data / "ieeg-atlas/Information", tmp_path / "atlas/Information", copy_function=shutil.copyfile)
@@ -64,6 +66,7 @@ def test_a_part_of_the_atlas_runs_to_its_report(data, tmp_path):
     assert (results / "figures/renyi-regions.pdf").is_file()
 
 
+@pytest.mark.slow
 def test_the_public_adhd_cohort_is_flagged_for_its_line_noise(data):
     plan = plan_workflow(preset("adhd-public") | {"recordings": str(data / "adhd")})
     entries, rows = list(plan.study.entries.values()), []
@@ -125,6 +128,7 @@ def test_the_attractors_preset_embeds_896_windows_in_60_lags():
     assert tables["features"]["dimension_alpha"].item() == np.count_nonzero(eigenvalues > 1)
 
 
+@pytest.mark.slow
 def test_the_attractors_preset_runs_the_papers_design_on_a_simulated_lemon(tmp_path):
     table = write_lemon(tmp_path / "eeg", n_participants=10, seconds=45)
     study = preset("attractors") | {"recordings": "eeg", "participants": str(table)}

@@ -29,6 +29,7 @@ SAMPLES = {
 }
 
 
+@pytest.mark.slow
 def test_every_real_sample_reaches_the_tables(data, tmp_path):
     rows = [f"{number},{data / 'formats' / name}" for number, name in enumerate(SAMPLES)]
     (tmp_path / "sheet.csv").write_text("\n".join(["subject,path", *rows]))

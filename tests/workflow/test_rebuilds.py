@@ -13,7 +13,7 @@ from eegcomplexity.core.locations import ROOT
 from eegcomplexity.tables.files import read_table
 
 from ..recordings import eeg, write_edf
-from ..runs import contents, eeg_complexity, planned, snakemake, stamps
+from ..runs import contents, copy_study, eeg_complexity, planned, snakemake, stamps
 
 pytestmark = pytest.mark.xdist_group("rebuilds")
 
@@ -22,6 +22,7 @@ STUDY = {
     "participants": "people.csv",
     "renyi": {"dimensions": [3], "scan_delays": 0},
 }
+RUN = eeg_complexity("run", "study.yaml", "statistics")
 AFTER_TABLES = {"collect_features", "run_tests", "judge_findings", "statistics"}
 TAILS = {"fit_tails", "gather_tails", "summarise_q", *AFTER_TABLES}
 EXCLUSIONS = {"exclude_fits", "compare_q_groups", "summarise_q", *AFTER_TABLES}
@@ -38,7 +39,7 @@ def write_study(folder):
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = write_study(tmp_path_factory.mktemp("rebuilds"))
-    snakemake(folder, "statistics", **STUDY)
+    snakemake(folder, "statistics", cores=2, **STUDY)
     return folder
 
 
@@ -79,39 +80,31 @@ def test_an_edit_to_the_library_reruns_the_rules_that_use_it(built, tmp_path, mo
     assert planned(built, "statistics", root=tmp_path, **STUDY) == rules
 
 
-def test_a_killed_run_resumes_by_itself_to_the_same_tables(built, tmp_path):
+def kill_once_written(folder, sign, cores):
+    run = subprocess.Popen([*RUN, f"--cores={cores}"], cwd=folder, start_new_session=True, stderr=subprocess.DEVNULL)
+    while run.poll() is None and not any((folder / "results/study").glob(sign)):
+        time.sleep(0.005)
+    os.killpg(run.pid, signal.SIGKILL)
+    assert run.wait() == -signal.SIGKILL
+
+
+def test_a_killed_run_resumes_by_itself_and_workers_that_share_a_batch_give_the_same_bytes(built, tmp_path):
+    """One core filters both recordings as one batch, which two cores then share."""
     (write_study(tmp_path) / "study.yaml").write_text(yaml.safe_dump(STUDY))
-    arguments = eeg_complexity("run", "study.yaml", "statistics")
-    for sign in ("filtered/*.fif", "work/renyi/*/*.parquet"):
-        run = subprocess.Popen(
-            [*arguments, "--cores=2"], cwd=tmp_path, start_new_session=True, stderr=subprocess.DEVNULL
-        )
-        while run.poll() is None and not any((tmp_path / "results/study").glob(sign)):
-            time.sleep(0.005)
-        os.killpg(run.pid, signal.SIGKILL)
-        assert run.wait() == -signal.SIGKILL
-    subprocess.run([*arguments, "--cores=1"], cwd=tmp_path, check=True, capture_output=True)
-    assert_same_tables(tmp_path, built)
-
-
-def assert_same_tables(folder, other):
-    ours, theirs = contents(folder / "results/study"), contents(other / "results/study")
+    kill_once_written(tmp_path, "filtered/*.fif", cores=1)
+    subprocess.run(eeg_complexity("run", "study.yaml", "filtered", "--cores=1"), cwd=tmp_path, check=True)
+    kill_once_written(tmp_path, "work/renyi/*/*.parquet", cores=2)
+    subprocess.run([*RUN, "--cores=2"], cwd=tmp_path, check=True, capture_output=True)
+    assert len(list(tmp_path.glob("results/study/work/renyi/*"))) == 1
+    assert len(list(built.glob("results/study/work/renyi/*"))) == 2
+    ours, theirs = contents(tmp_path / "results/study"), contents(built / "results/study")
     assert len(theirs) > 60
     assert [name for name in theirs if theirs[name] != ours[name]] == []
 
 
-def test_one_batch_shared_between_workers_gives_the_same_bytes(built, tmp_path):
-    snakemake(write_study(tmp_path), "filtered", cores=1, **STUDY)
-    snakemake(tmp_path, "statistics", cores=2, **STUDY)
-    assert len(list(tmp_path.glob("results/study/work/renyi/*"))) == 1
-    assert len(list(built.glob("results/study/work/renyi/*"))) == 2
-    assert_same_tables(tmp_path, built)
-
-
 @pytest.fixture
 def copied(built, tmp_path):
-    """The study and its results in a new folder, without .snakemake/."""
-    return shutil.copytree(built, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    return copy_study(built, tmp_path / "copy")
 
 
 def test_a_copy_reruns_only_what_a_change_touches(copied):

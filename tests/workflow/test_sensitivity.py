@@ -7,14 +7,16 @@ import pytest
 
 from eegcomplexity.tables.files import read_table
 
-from ..runs import planned, snakemake, stamps
+from ..runs import copy_study, planned, snakemake, stamps
+from benchmarks.workspace import simulate_cohort
 
-pytestmark = pytest.mark.xdist_group("sensitivity")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("sensitivity")]
 
 AVERAGE = {"preprocess": {"rereference": "average"}, "harmonise": ["duration"], "harmonise_to": {"seconds": 20}}
 TAIL = {"name": "tail", "qstat": {"tail_ms": [130, 900]}}
 STUDY = {
-    "simulate": {"n_people": 8, "conditions": ["eyes_open"], "seconds": 30, "sfreq": 128},
+    "recordings": "raw/{subject}_{condition}.edf",
+    "participants": "raw/participants.tsv",
     "channels": {"include": ["Fz", "Cz", "O1"]},
     "analyses": ["qstat", "spectra"],
     "qstat": {"resamples": 40, "tail_min_intervals": 10},
@@ -27,8 +29,14 @@ FINDING = ["measure", "term", "contrast", "condition"]
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sensitivity")
-    snakemake(folder, "sensitivity", cores=1, **VARIED)
+    simulate_cohort(folder / "raw", 8, ["eyes_open"], duration_s=30, sfreq=128)
+    snakemake(folder, "sensitivity", **VARIED)
     return folder
+
+
+@pytest.fixture
+def copied(built, tmp_path):
+    return copy_study(built, tmp_path / "copy")
 
 
 def read_variants(folder):
@@ -36,7 +44,8 @@ def read_variants(folder):
 
 
 def test_a_variant_gives_what_a_study_with_its_settings_would(built, tmp_path):
-    snakemake(tmp_path, "sensitivity", cores=1, **STUDY | AVERAGE)
+    shutil.copytree(built / "raw", tmp_path / "raw")
+    snakemake(tmp_path, "sensitivity", **STUDY | AVERAGE)
     alone = read_table(tmp_path / "results/study/stats/findings.tsv").set_index(FINDING).sort_index()
     variants = read_variants(built)
     columns = ["n", "difference", "difference_low", "effect", "p"]
@@ -64,29 +73,27 @@ def test_a_changed_variant_reruns_its_own_branch_alone(built):
     assert rules == {*of_variant, "judge_findings", "sensitivity"}
 
 
-def test_a_copy_notices_that_a_variant_now_borrows_a_part_and_names_what_is_left_over(built, tmp_path):
+def test_a_copy_notices_that_a_variant_now_borrows_a_part_and_names_what_is_left_over(copied):
     """Without .snakemake/, only the receipts can tell that the tails are now the study's own."""
-    shutil.copytree(built / "results", tmp_path / "results")
     other_estimator = {"name": "tail", "qstat": {"estimator": "least_squares"}}
-    said = snakemake(tmp_path, "sensitivity", **STUDY | {"sensitivity": [other_estimator]})
-    results = tmp_path / "results/study"
+    said = snakemake(copied, "sensitivity", **STUDY | {"sensitivity": [other_estimator]})
+    results = copied / "results/study"
     assert (results / "sensitivity/tail/tables/tail.tsv").read_bytes() == (results / "tables/tail.tsv").read_bytes()
     assert "not kept up to date: sensitivity/short average." in said
 
 
-def test_a_variant_that_no_recording_can_meet_is_named(built, tmp_path):
-    shutil.copytree(built / "results", tmp_path / "results")
+def test_a_variant_that_no_recording_can_meet_is_named(copied):
     absent = {"name": "absent", "preprocess": {"rereference": ["M1"]}}
-    said = snakemake(tmp_path, "sensitivity", fails=True, **STUDY | {"sensitivity": [absent]})
+    said = snakemake(copied, "sensitivity", fails=True, **STUDY | {"sensitivity": [absent]})
     assert "In the variant 'absent' of sensitivity: No recording is usable" in said
 
 
-def test_a_listed_fit_leaves_every_statistic_of_q_and_nothing_is_fitted_again(built, tmp_path):
-    results = shutil.copytree(built / "results", tmp_path / "results") / "study"
-    (tmp_path / "fits.csv").write_text("subject,channel,reason\nsim01,all,poor tail\n")
+def test_a_listed_fit_leaves_every_statistic_of_q_and_nothing_is_fitted_again(built, copied):
+    results = copied / "results/study"
+    (copied / "fits.csv").write_text("subject,channel,reason\nsim01,all,poor tail\n")
     kept = [results / "tables/qfit.tsv", results / "tables/qfit_profile.tsv"]
     before = stamps(results), [file.stat().st_mtime_ns for file in kept]
-    snakemake(tmp_path, "sensitivity", cores=1, **STUDY | {"sensitivity": [TAIL], "excluded_fits": "fits.csv"})
+    snakemake(copied, "sensitivity", **STUDY | {"sensitivity": [TAIL], "excluded_fits": "fits.csv"})
     assert (stamps(results), [file.stat().st_mtime_ns for file in kept]) == before
 
     for name in ("qfit_summary", "group_fits"):
