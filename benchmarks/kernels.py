@@ -39,10 +39,11 @@ if sys.argv[1] == "library":
     elementary.exp, elementary.log = math.exp, math.log
 from eegcomplexity import analyze
 raws = [mne.io.read_raw(path, verbose="error") for path in sys.argv[2:]]
-for _ in range(2):  # The first round compiles.
-    with cProfile.Profile(time.process_time) as profile:
-        for raw in raws:
-            analyze(raw, analyses=["qstat", "spectra", "attractors"])
+analyses = ["qstat", "spectra", "attractors"]
+analyze(raws[0], analyses=analyses)  # This compiles.
+with cProfile.Profile(time.process_time) as profile:
+    for raw in raws:
+        analyze(raw, analyses=analyses)
 functions = pstats.Stats(profile).get_stats_profile().func_profiles
 print((functions["best_fit"].tottime + functions["fit_rows"].tottime) / len(raws))
 """

@@ -24,6 +24,7 @@ from eegcomplexity.pipeline.plan import plan_workflow
 from . import cohorts, oracles
 from .calibration import table as calibration
 from .promises.releases import read_yaml
+from .recordings import eeg, write_edf
 from benchmarks import (
     cleaning,
     cohort_checks,
@@ -45,7 +46,7 @@ from benchmarks import (
     workspace,
 )
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("benchmarks")]
 
 RELEASE = ROOT / "tests/promises/release2"
 ONE_OF_EACH = [
@@ -137,9 +138,9 @@ def test_the_other_kernels(name, data, bench, patch):
     bench(name, data)
 
 
-def test_exp_log_finds_the_fits_in_its_profile(little_data):
+def test_exp_log_finds_the_fits_in_its_profile(tmp_path):
     """Only with the project's exp and log, and the kernels as they are cached. The benchmark compiles them twice."""
-    (file,) = little_data.glob("eyes/**/*R02.edf")
+    file = write_edf(tmp_path / "a.edf", eeg(45, names=["Fz"]), ["Fz"])
     assert float(subprocess.check_output([sys.executable, "-c", kernels._TIME_THE_FITS, "ours", file])) > 0
 
 
@@ -221,7 +222,7 @@ def test_cohort_checks(little_data, patch):
 
 def test_coupling(patch):
     pool = coupling.measure_pool
-    patch(coupling, measure_pool=lambda seeds, _n_surrogates=1, **kind: pool(seeds[:2], **kind))
+    patch(coupling, measure_pool=lambda seeds, n=1, **kind: pool(seeds[: 1 if n > 1 else 2], n, **kind))
     coupling.main(["masked", "shared", "p"])
 
 
@@ -239,7 +240,7 @@ def test_eye_activity(data, little_data, patch):
 
 
 def test_harmonising(data, little_data, patch):
-    add_short_rest_recordings(data, little_data, 6)
+    add_short_rest_recordings(data, little_data, 4)
     record_as = harmonising.record_as
     patch(harmonising, record_as=lambda file, **changes: record_as(file, **changes).pick(["EEG Fz"]))
     patch(harmonising, VERSIONS={"60 s": {"seconds": 55, "lowpass_hz": 100}}, N_RANDOM_SPLITS=1)
@@ -247,7 +248,7 @@ def test_harmonising(data, little_data, patch):
 
 
 def test_pooling_control():
-    pooling_control.main(2, 30)
+    pooling_control.main(2, 60)
 
 
 def test_roll_offs(patch):

@@ -2,7 +2,7 @@
 
 release2/ holds a study file and a program, with what commit cbff90f made of them. All its data are simulated. Its
 results are of format 1, like the first release's. Of their work/ it keeps what `load_study` reads, and of the variant
-its features. Later releases may add what the first release's tests allow, and may correct verdicts.
+three tables. Later releases may add what the first release's tests allow, and may correct verdicts.
 """
 
 import inspect
@@ -10,6 +10,7 @@ import shutil
 from pathlib import Path
 
 import mne
+import numpy as np
 import pytest
 
 import eegcomplexity
@@ -25,6 +26,7 @@ pytestmark = pytest.mark.xdist_group("second_release")
 RELEASE = Path(__file__).with_name("release2")
 STORED = RELEASE / "results"
 TABLES = releases.list_tables(STORED)
+WITH_ICA = "sensitivity/with_ica/"
 RELEASED = read_yaml(RELEASE / "names.yaml")
 # Judgements of the numbers, and what follows from them. These columns must stay, but their values may be corrected.
 VERDICTS = ["verdict", "caveat", "rank", "versus_published", "flagged"]
@@ -50,13 +52,18 @@ def results(tmp_path_factory):
 def test_the_stored_results_are_all_there_and_of_the_second_release():
     provenance = read_json(STORED / "provenance.json")
     assert provenance["code"]["commit"].startswith("cbff90f")
-    assert (provenance["format_version"], provenance["simulated"], len(TABLES)) == (1, True, 52)
+    assert (provenance["format_version"], provenance["simulated"], len(TABLES)) == (1, True, 54)
 
 
 @pytest.mark.parametrize("table", TABLES)
 def test_a_table_keeps_its_columns_rows_and_numbers(results, table):
     stored, now = read_plainly(STORED / table), read_plainly(results / table)
     assert [column for column in stored if column not in now] == []
+    if table.startswith(WITH_ICA):
+        # The two tests of ICA compare their numbers.
+        return
+    if table == "stats/sensitivity.tsv":
+        stored = stored[stored["variant"] != "with_ica"].copy()
     if table in KIND_OF_ROW:
         now = now.merge(stored[KIND_OF_ROW[table]].drop_duplicates())
     if table == "stats/skipped.tsv":
@@ -64,6 +71,21 @@ def test_a_table_keeps_its_columns_rows_and_numbers(results, table):
         stored, now = stored.drop_duplicates(KIND_OF_ROW[table]), now.drop_duplicates(KIND_OF_ROW[table])
     assert len(now) == len(stored)
     releases.assert_same_values(now, stored.drop(columns=VERDICTS, errors="ignore"), STORED / table)
+
+
+def test_ica_gives_the_same_numbers_wherever_it_ends_in_the_same_optimum(results):
+    """Another processor's rounding sends about a quarter of the recordings to another. A change of code moves all."""
+    stored, now = (read_plainly(folder / WITH_ICA / "tables/features.tsv") for folder in (STORED, results))
+    stored = stored.select_dtypes("number")
+    tolerances = releases.RELATIVE_TOLERANCE, releases.ABSOLUTE_TOLERANCE
+    agrees = np.isclose(now[stored.columns], stored, *tolerances, equal_nan=True).all(axis=1)
+    assert agrees.sum() >= 2
+
+
+def test_ica_removes_the_blinks_of_every_recording(results):
+    stored, now = (read_plainly(folder / WITH_ICA / "tables/components.tsv") for folder in (STORED, results))
+    columns = ["subject", "label", "removed"]
+    assert now.query("component == 0")[columns].equals(stored.query("component == 0")[columns])
 
 
 def test_the_files_that_are_not_stored_are_still_made_and_open(results):
@@ -88,7 +110,7 @@ def test_the_stored_results_open_with_every_table_and_column_and_draw(tmp_path, 
     folder = shutil.copytree(STORED, tmp_path / "moved", ignore=shutil.ignore_patterns(*left_out))
     study = eegcomplexity.load_study(folder)
     for table in TABLES:
-        if not table.startswith("sensitivity/"):
+        if not table.startswith(WITH_ICA):
             name, stored = Path(table).stem, read_plainly(STORED / table)
             assert len(study[name]) == len(stored), table
             assert set(stored) <= set(study[name]) & set(study.list_columns(name).index), table

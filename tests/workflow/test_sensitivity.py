@@ -29,7 +29,7 @@ FINDING = ["measure", "term", "contrast", "condition"]
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sensitivity")
-    simulate_cohort(folder / "raw", 8, ["eyes_open"], duration_s=30, sfreq=128)
+    simulate_cohort(folder / "raw", 8, ["open"], duration_s=30, sfreq=128)
     snakemake(folder, "sensitivity", **VARIED)
     return folder
 

@@ -16,6 +16,7 @@ statistics:
       measure: q
       estimator: least_squares
       with: age
+      direction: lower
       min_span: 20
       adjust_for_diagnosis: true
       published_sizes:

@@ -8,7 +8,7 @@ rules: [all, assess_cohort, attractors, channel_fits, choose_harmonisation, coll
   gather_intervals, gather_qstat, gather_renyi, gather_spectra, gather_standard, gather_tails, gather_timescales,
   harmonise_recording, intervals, join_participants, judge_findings, list_regions, map_systems, measure_standard,
   qstat, record_provenance, renyi, renyi_systems, report, run_tests, sensitivity, simulate_participants,
-  simulate_recording, spectra, standard, statistics, summarise_q, tables, verify, write_report, variant_average_reference__filter_recording]
+  simulate_recording, spectra, standard, statistics, summarise_q, tables, verify, write_report, variant_with_ica__filter_recording]
 exported: [DataError, QExponential, SNAKEFILE, StudyError, __version__, analyze, clean, cross_map, dfa,
   embed, find_intervals, fit_intervals, fit_spectra, higuchi, lempel_ziv, load_study, multiscale_entropy,
   renyi_curve, sample_entropy, tail_exponent]
@@ -78,18 +78,14 @@ figures: [attractors-components, attractors-coupling, attractors-dimension, attr
   renyi-regional, renyi-regions, renyi-space, renyi-spectra, spectra-fooof, spectra-groups, spectra-means,
   standard-correlations, systems-noise, systems-planes]
 other_files: [filtered/sub-sim01_cond-eyes-open_eeg.fif, harmonised/sub-sim01_cond-eyes-open_eeg.fif,
-  raw/participants.tsv, sensitivity/average_reference/filtered/sub-sim01_cond-eyes-open_eeg.fif, sensitivity/average_reference/harmonised/sub-sim01_cond-eyes-open_eeg.fif,
-  sensitivity/average_reference/tables/aperiodic.tsv, sensitivity/average_reference/tables/bandpower.tsv,
-  sensitivity/average_reference/tables/channels.tsv, sensitivity/average_reference/tables/cleaning_spectra.parquet,
-  sensitivity/average_reference/tables/component_maps.parquet, sensitivity/average_reference/tables/components.tsv,
-  sensitivity/average_reference/tables/harmonised.tsv, sensitivity/average_reference/tables/intervals.parquet,
-  sensitivity/average_reference/tables/masks.tsv, sensitivity/average_reference/tables/measures.parquet,
-  sensitivity/average_reference/tables/participants.tsv, sensitivity/average_reference/tables/peaks.tsv,
-  sensitivity/average_reference/tables/qfit.tsv, sensitivity/average_reference/tables/qfit_curves.parquet,
-  sensitivity/average_reference/tables/qfit_exclusions.tsv, sensitivity/average_reference/tables/quality.tsv,
-  sensitivity/average_reference/tables/ratios.tsv, sensitivity/average_reference/tables/raw_spectra.parquet,
-  sensitivity/average_reference/tables/regions.tsv, sensitivity/average_reference/tables/spectra.parquet,
-  sensitivity/average_reference/tables/tail.tsv]
+  raw/participants.tsv, sensitivity/with_ica/filtered/sub-sim01_cond-eyes-open_eeg.fif, sensitivity/with_ica/harmonised/sub-sim01_cond-eyes-open_eeg.fif,
+  sensitivity/with_ica/tables/aperiodic.tsv, sensitivity/with_ica/tables/bandpower.tsv, sensitivity/with_ica/tables/channels.tsv,
+  sensitivity/with_ica/tables/cleaning_spectra.parquet, sensitivity/with_ica/tables/component_maps.parquet,
+  sensitivity/with_ica/tables/harmonised.tsv, sensitivity/with_ica/tables/intervals.parquet, sensitivity/with_ica/tables/masks.tsv,
+  sensitivity/with_ica/tables/measures.parquet, sensitivity/with_ica/tables/participants.tsv, sensitivity/with_ica/tables/peaks.tsv,
+  sensitivity/with_ica/tables/qfit.tsv, sensitivity/with_ica/tables/qfit_curves.parquet, sensitivity/with_ica/tables/qfit_exclusions.tsv,
+  sensitivity/with_ica/tables/ratios.tsv, sensitivity/with_ica/tables/raw_spectra.parquet, sensitivity/with_ica/tables/regions.tsv,
+  sensitivity/with_ica/tables/spectra.parquet, sensitivity/with_ica/tables/tail.tsv]
 columns:
   tables/quality.tsv: [subject, session, condition, run, status, reason, sfreq, n_channels, n_bad_channels,
     seconds, seconds_used, fraction_rejected, median_sd_uv, tie_share, low_hz, high_hz, mains_hz, mains_db,

@@ -88,10 +88,10 @@ findings = study["findings"]
 show("findings", list(findings["measure"]), list(findings["verdict"]), findings[["difference", "p"]].to_numpy(float))
 show(
     "listed in the study",
-    "components" in study.list_tables().index,
+    "harmonised" in study.list_tables().index,
     study.list_columns("harmonised").loc["sfreq", "unit"],
 )
-for name in ("findings-forest", "findings-1", "cleaning-spectra", "spectra-groups"):
+for name in ("findings-forest", "findings-1", "spectra-groups"):
     study.plot(name).savefig(f"{name}.png", dpi=30)
     show(name, Path(f"{name}.png").is_file())
 ax = Figure().add_subplot()

@@ -9,7 +9,7 @@ simulate: {n_people: 8, conditions: [eyes_open], seconds: 48, sfreq: 128, realis
 channels: {include: [Fp1, Fp2, F7, Fz, F8, C3, C4, Pz, O1, O2]}
 regions:
   - {name: occipital, channels: [O1, O2]}
-preprocess: {ica: true, ica_remove: [eye], ica_probability: 0.7, reject_rule: calibrated}
+preprocess: {reject_rule: calibrated}
 harmonise: [band, duration]
 harmonise_to: {band_hz: [1, 35]}
 intervals: {class_ms: 8, n_classes: 100}
@@ -23,10 +23,13 @@ spectra:
 standard: {epoch_s: 4, scales_ms: [20, 40]}
 statistics:
   groups: [group]
-  correlates: []
-  covariates: [age]
-  primary: [q, exponent, absolute_theta]
+  correlates: [age]
+  primary: [q, exponent, absolute_beta1]
   permutations: 99
   folds: 2
 sensitivity:
-  - {name: average_reference, preprocess: {rereference: average}}
+  # On another processor, ICA may end in another optimum. As a variant, it leaves the study's own numbers comparable.
+  - name: with_ica
+    preprocess: {ica: true, ica_remove: [eye], ica_probability: 0.7, rereference: average}
+    harmonise_to: {seconds: 36}
+  - {name: adjusted, statistics: {covariates: [sex]}}
