@@ -15,7 +15,7 @@ from scipy import stats
 
 from eegcomplexity.analyses.attractors.settings import series_length
 from eegcomplexity.analyses.renyi.curve_permutation import compare_curves
-from eegcomplexity.analyses.renyi.orders import ORDERS
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.analyses.renyi.participant_curves import participant_curves
 from eegcomplexity.pipeline.in_memory import analyse_signal
 from eegcomplexity.preprocessing.harmonise.choice import choose_target

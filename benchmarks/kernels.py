@@ -15,8 +15,8 @@ import numpy as np
 from eegcomplexity import embed, fit_spectra, renyi_curve
 from eegcomplexity.analyses.attractors import coupling as cross
 from eegcomplexity.analyses.qstat.fit import ESTIMATORS
-from eegcomplexity.analyses.renyi.orders import ORDERS
-from eegcomplexity.analyses.renyi.patterns import pattern_counts
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS
+from eegcomplexity.analyses.renyi.curves import pattern_counts
 from eegcomplexity.analyses.standard.entropy import coarse_grain
 from eegcomplexity.analyses.standard.settings import StandardStepSettings
 from eegcomplexity.analyses.standard.steps import measure_standard

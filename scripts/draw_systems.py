@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.renyi.figures.systems import SYSTEM_FIGURES
+from eegcomplexity.analyses.renyi.figures.plane import SYSTEM_FIGURES
 from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.report.drawing import draw_figures
 from eegcomplexity.stats.results import Results

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from _job import Job, run
 
 from eegcomplexity.analyses.renyi.settings import SystemStepSettings
-from eegcomplexity.analyses.renyi.system_tables import system_tables
+from eegcomplexity.analyses.renyi.systems import system_tables
 from eegcomplexity.pipeline.cohort_job import write_tables
 
 if TYPE_CHECKING:

@@ -16,22 +16,22 @@ def reached_from(script):
 @pytest.mark.parametrize(
     "code",
     [
-        "import eegcomplexity.analyses.renyi.orders",
-        "import os, eegcomplexity.analyses.renyi.orders as orders",
-        "from eegcomplexity.analyses.renyi.orders import ORDERS",
-        "from eegcomplexity.analyses.renyi.orders import *",
-        "from eegcomplexity.analyses.renyi import (\n    orders as o,  # (a comment)\n)",
-        "x = 1; from eegcomplexity.analyses.renyi \\\n    import orders",
-        "class A:\n  def f():\n    try: pass\n    except E: import eegcomplexity.analyses.renyi.orders",
-        "import_module('eegcomplexity.analyses.renyi.orders')",
-        "__import__(f'eegcomplexity.analyses.{name}.orders')",
+        "import eegcomplexity.analyses.renyi.curve_tables",
+        "import os, eegcomplexity.analyses.renyi.curve_tables as curve_tables",
+        "from eegcomplexity.analyses.renyi.curve_tables import ORDERS",
+        "from eegcomplexity.analyses.renyi.curve_tables import *",
+        "from eegcomplexity.analyses.renyi import (\n    curve_tables as o,  # (a comment)\n)",
+        "x = 1; from eegcomplexity.analyses.renyi \\\n    import curve_tables",
+        "class A:\n  def f():\n    try: pass\n    except E: import eegcomplexity.analyses.renyi.curve_tables",
+        "import_module('eegcomplexity.analyses.renyi.curve_tables')",
+        "__import__(f'eegcomplexity.analyses.{name}.curve_tables')",
         "from eegcomplexity import renyi_curve",
         "import eegcomplexity as ec",
     ],
 )
 def test_every_form_of_import_is_followed(tmp_path, code):
     (tmp_path / "script.py").write_text(code)
-    assert {"analyses/renyi/orders.py", "analyses/renyi/__init__.py"} <= reached_from(tmp_path / "script.py")
+    assert {"analyses/renyi/curve_tables.py", "analyses/renyi/__init__.py"} <= reached_from(tmp_path / "script.py")
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import yaml
 
 from eegcomplexity.analyses.attractors.settings import AttractorSettings, series_length
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.analyses.renyi.patterns import windows_needed
+from eegcomplexity.analyses.renyi.curves import windows_needed
 from eegcomplexity.cli import main
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.pipeline.plan import plan_workflow

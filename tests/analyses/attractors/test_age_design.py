@@ -10,12 +10,11 @@ import pytest
 from scipy import stats
 
 from eegcomplexity import embed
-from eegcomplexity.analyses.attractors.coupling_tables import cross_map_pairs
 from eegcomplexity.analyses.attractors.figures import FIGURES
-from eegcomplexity.analyses.attractors.figures.mapping import map_example
+from eegcomplexity.analyses.attractors.figures.example import map_example
 from eegcomplexity.analyses.attractors.measures import collect_measures, find_families
 from eegcomplexity.analyses.attractors.outcomes import OUTCOMES
-from eegcomplexity.analyses.attractors.steps import _tabulate_components
+from eegcomplexity.analyses.attractors.steps import _tabulate_components, cross_map_pairs
 from eegcomplexity.pipeline.catalogue import study_tables
 from eegcomplexity.pipeline.features import long_table
 from eegcomplexity.report.page import _lay_out_sections

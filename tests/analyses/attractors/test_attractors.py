@@ -7,8 +7,7 @@ from sklearn.decomposition import PCA
 
 from eegcomplexity import DataError, analyze, cross_map, embed
 from eegcomplexity.analyses.attractors import coupling
-from eegcomplexity.analyses.attractors.dynamics import largest_lyapunov, mean_frequency
-from eegcomplexity.analyses.attractors.neighbours import find_neighbours
+from eegcomplexity.analyses.attractors.embedding import find_neighbours, largest_lyapunov, mean_frequency
 from eegcomplexity.analyses.attractors.series import cleanest_segment, interpolate_rejected, nearest_channels
 from eegcomplexity.core.montage import site_positions
 

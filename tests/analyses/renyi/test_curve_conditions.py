@@ -7,12 +7,15 @@ import statsmodels.api as sm
 from mne.stats import permutation_t_test
 from scipy import stats
 
-from eegcomplexity.analyses.renyi.condition_comparison import compare_conditions
-from eegcomplexity.analyses.renyi.curve_log import CurveLog
-from eegcomplexity.analyses.renyi.curve_permutation import compare_paired_curves
-from eegcomplexity.analyses.renyi.order_ranges import OrderRange, find_order_ranges
-from eegcomplexity.analyses.renyi.orders import ORDERS
+from eegcomplexity.analyses.renyi.curve_permutation import (
+    CurveLog,
+    OrderRange,
+    compare_paired_curves,
+    find_order_ranges,
+)
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.analyses.renyi.participant_curves import CurveKey, ParticipantCurves
+from eegcomplexity.analyses.renyi.statistics import compare_conditions
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.study.design import Design, PlannedContrast

@@ -9,11 +9,9 @@ from scipy.signal import butter, sosfiltfilt
 from statsmodels.tsa.stattools import adfuller
 
 from eegcomplexity import DataError, renyi_curve
-from eegcomplexity.analyses.renyi.bounds import LOWEST_BOUNDED_ORDER, envelope
-from eegcomplexity.analyses.renyi.curves import curve_of_probabilities, shannon_point
-from eegcomplexity.analyses.renyi.orders import ORDERS, PLANE_ORDERS
-from eegcomplexity.analyses.renyi.patterns import pattern_counts
-from eegcomplexity.analyses.renyi.systems import reference_systems
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PLANE_ORDERS
+from eegcomplexity.analyses.renyi.curves import curve_of_probabilities, pattern_counts, shannon_point
+from eegcomplexity.analyses.renyi.systems import LOWEST_BOUNDED_ORDER, envelope, reference_systems
 from eegcomplexity.analyses.renyi.timescales import adf_statistic, peak_spacing
 from eegcomplexity.core.segments import as_segments
 

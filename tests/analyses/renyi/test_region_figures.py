@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eegcomplexity.analyses.renyi.autocorrelation import keep_typical_recordings
 from eegcomplexity.analyses.renyi.cohort_steps import average_by_region, find_complexity_peaks
-from eegcomplexity.analyses.renyi.curve_tables import make_curve_table
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
 from eegcomplexity.analyses.renyi.figures import FIGURES
-from eegcomplexity.analyses.renyi.orders import ORDERS
-from eegcomplexity.analyses.renyi.regions import add_region_all
 from eegcomplexity.analyses.renyi.statistics import STATISTICS
+from eegcomplexity.analyses.renyi.timescales import keep_typical_recordings
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog

@@ -8,13 +8,11 @@ import statsmodels.formula.api as smf
 from matplotlib.cbook import boxplot_stats
 from scipy import stats
 
+from eegcomplexity.analyses.renyi.channel_comparison import match_ages
 from eegcomplexity.analyses.renyi.cohort_steps import average_by_region, find_complexity_peaks
-from eegcomplexity.analyses.renyi.curve_tables import make_curve_table
-from eegcomplexity.analyses.renyi.matching import match_ages
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
 from eegcomplexity.analyses.renyi.measures import MEASURES
-from eegcomplexity.analyses.renyi.orders import ORDERS
-from eegcomplexity.analyses.renyi.overlap import box_plot_notch, ellipses_apart
-from eegcomplexity.analyses.renyi.regions import add_region_all
+from eegcomplexity.analyses.renyi.participant_curves import box_plot_notch, ellipses_apart
 from eegcomplexity.analyses.renyi.statistics import STATISTICS
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.features import measure_definitions

@@ -15,10 +15,8 @@ from eegcomplexity.analyses.renyi.cohort_steps import (
     characteristic_delays,
     find_complexity_peaks,
 )
-from eegcomplexity.analyses.renyi.curve_tables import make_curve_table
-from eegcomplexity.analyses.renyi.orders import ORDERS
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
 from eegcomplexity.analyses.renyi.pattern_steps import COUNT_PATTERNS, COUNT_PATTERNS_AT_MEASURED_DELAY
-from eegcomplexity.analyses.renyi.regions import add_region_all
 from eegcomplexity.analyses.renyi.settings import Settings
 from eegcomplexity.analyses.renyi.tables import TABLES
 from eegcomplexity.core.analysis import SharedProperties

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegcomplexity.analyses.attractors.embedding import Attractor
-from eegcomplexity.analyses.attractors.neighbours import find_neighbours
+from eegcomplexity.analyses.attractors.embedding import Attractor, find_neighbours
 from eegcomplexity.core.arrays import Floats, Ints, checked_count
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.numerics.compiled import kernel

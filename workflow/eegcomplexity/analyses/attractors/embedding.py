@@ -1,13 +1,15 @@
 """Eigen-time-delay embedding (Pourdavood and Jacob 2024, Attractor reconstruction)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from eegcomplexity.core.arrays import Floats, checked_count, checked_series
+from eegcomplexity.core.arrays import Floats, Ints, checked_count, checked_series
 from eegcomplexity.core.errors import DataError
+from eegcomplexity.numerics.compiled import kernel
 
 FEWEST_POINTS = 30
 
@@ -123,3 +125,79 @@ def embed(series: ArrayLike, lags: int = 60, mixing_seed: int | None = None) -> 
     # An axis's sign is arbitrary, and would differ between linear algebra libraries.
     signs = np.where(axes[0] < 0, -1, 1)
     return Attractor(points=z_scores @ (axes * signs), eigenvalues=eigenvalues)
+
+
+# The steps over which two neighbours are followed as they diverge.
+_STEPS = np.arange(1, 6)
+# The least-squares slope over those steps is a sum with these weights.
+_SLOPE_WEIGHTS = (_STEPS - _STEPS.mean()) / (len(_STEPS) * _STEPS.var())
+
+
+def mean_frequency(series: Floats) -> float:
+    """Compute the power-weighted mean frequency, in cycles per step."""
+    power = np.abs(np.fft.rfft(series - series.mean())) ** 2
+    return float(power @ np.fft.rfftfreq(len(series)) / power.sum())
+
+
+def largest_lyapunov(series: Floats) -> float:
+    """Estimate the largest Lyapunov exponent, in nats per step (Rosenstein et al. 1993).
+
+    The embedding has dimension 2 and lag 1. Neighbours are more than a mean period apart in time.
+    """
+    points = np.column_stack([series[:-1], series[1:]])
+    n_starts = len(points) - _STEPS[-1]
+    mean_period = math.ceil(1 / mean_frequency(series))
+    neighbours, _ = find_neighbours(points[:n_starts], 1, exclusion=mean_period)
+    # A point is two consecutive values, so the gaps between values serve for both of its coordinates.
+    offsets = np.arange(_STEPS[0], _STEPS[-1] + 2)[:, None]
+    squared_gaps = (series[np.arange(n_starts) + offsets] - series[neighbours[:, 0] + offsets]) ** 2
+    distances = np.sqrt(squared_gaps[:-1] + squared_gaps[1:])
+    n_apart = (distances > 0).sum(axis=1)
+    if not n_apart.all():
+        raise DataError("the series repeats exactly")
+    mean_log_distances = np.log(np.where(distances > 0, distances, 1)).sum(axis=1) / n_apart
+    return float(_SLOPE_WEIGHTS @ mean_log_distances)
+
+
+# Candidates are taken in batches that stay in the processor's cache.
+_BATCH_SIZE = 1024
+
+
+def find_neighbours(points: Floats, n_neighbours: int, exclusion: int) -> tuple[Ints, Floats]:
+    """Find the indices and distances of each point's nearest neighbours, of those over `exclusion` steps from it."""
+    if exclusion < 0:
+        raise DataError(f"the exclusion must be 0 or more steps, not {exclusion}")
+    n_points = len(points)
+    if n_points - 2 * exclusion - 1 < n_neighbours:
+        raise DataError(f"too short: {n_points} points leave no {n_neighbours} neighbours over {exclusion} steps away")
+    indices = np.zeros((n_points, n_neighbours), np.int64)
+    squared_distances = np.full((n_points, n_neighbours), np.inf)
+    _search(np.ascontiguousarray(points.T), int(exclusion), indices, squared_distances)
+    return indices, np.sqrt(squared_distances)
+
+
+@kernel
+def _search(axes: Floats, exclusion: int, indices: Ints, squares: Floats) -> None:
+    """Fill each point's row of `indices` and `squares` with its neighbours and their squared distances."""
+    n = axes.shape[1]
+    batch = np.empty(_BATCH_SIZE)
+    for first in range(0, n, _BATCH_SIZE):
+        size = min(_BATCH_SIZE, n - first)
+        for point in range(n):
+            for j in range(size):
+                batch[j] = 0.0
+            for axis in range(len(axes)):
+                here, others = axes[axis, point], axes[axis][first:]
+                for j in range(size):
+                    batch[j] += (others[j] - here) ** 2
+            farthest = squares[point, -1]
+            for j in range(size):
+                if batch[j] < farthest and abs(first + j - point) > exclusion:
+                    # The neighbours are kept in order of distance, and the farthest drops out.
+                    place = squares.shape[1] - 1
+                    while place and squares[point, place - 1] > batch[j]:
+                        indices[point, place] = indices[point, place - 1]
+                        squares[point, place] = squares[point, place - 1]
+                        place -= 1
+                    indices[point, place], squares[point, place] = first + j, batch[j]
+                    farthest = squares[point, -1]

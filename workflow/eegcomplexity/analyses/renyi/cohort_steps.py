@@ -6,18 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.renyi.autocorrelation import keep_typical_recordings
 from eegcomplexity.analyses.renyi.curve_tables import (
+    ORDERS,
     PATTERN_COLUMNS,
     QUANTITIES,
+    add_region_all,
     curve_labels,
     curve_matrix,
     make_curve_table,
 )
-from eegcomplexity.analyses.renyi.orders import ORDERS
-from eegcomplexity.analyses.renyi.regions import add_region_all
 from eegcomplexity.analyses.renyi.settings import StatedDelaySettings, TimescaleStepSettings
 from eegcomplexity.analyses.renyi.tables import TABLES
+from eegcomplexity.analyses.renyi.timescales import keep_typical_recordings
 from eegcomplexity.core.analysis import CohortStep, TableStore
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY

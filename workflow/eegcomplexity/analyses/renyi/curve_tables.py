@@ -5,8 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.renyi.orders import ORDERS
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.names import ALL, IDENTITY
+
+ORDERS: Floats = np.arange(10.0, 701.0) / 100
+# The planes that the paper stacks.
+PLANE_ORDERS = (0.5, 0.7, 1.0, 1.4, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0)
+
 
 # The columns that say how a curve's patterns were formed, and the two that hold its values.
 PATTERN_COLUMNS = ["dimension", "delay", "delay_kind"]
@@ -30,3 +35,9 @@ def make_curve_table(labels: pd.DataFrame, matrices: Mapping[str, Floats]) -> pd
     for column, matrix in matrices.items():
         curves[column] = np.ravel(matrix)
     return curves
+
+
+def add_region_all(regions: pd.DataFrame, renyi_channels: pd.DataFrame) -> pd.DataFrame:
+    """Add the region `all` to the table of regions. It holds the channels that pooled values are taken over."""
+    pooled = renyi_channels.loc[renyi_channels["pooled"], [*IDENTITY, "channel"]]
+    return pd.concat([pooled.assign(region=ALL), regions], ignore_index=True)

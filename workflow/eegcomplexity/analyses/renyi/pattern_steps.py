@@ -6,18 +6,28 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.renyi.autocorrelation import tabulate_typical_channel
-from eegcomplexity.analyses.renyi.curve_tables import PATTERN_COLUMNS, QUANTITIES, make_curve_table
-from eegcomplexity.analyses.renyi.curves import curve_of_counts, shannon_point
-from eegcomplexity.analyses.renyi.orders import ORDERS, PLANE_ORDERS
-from eegcomplexity.analyses.renyi.patterns import (
+from eegcomplexity.analyses.renyi.curve_tables import (
+    ORDERS,
+    PATTERN_COLUMNS,
+    PLANE_ORDERS,
+    QUANTITIES,
+    make_curve_table,
+)
+from eegcomplexity.analyses.renyi.curves import (
+    curve_of_counts,
     pattern_counts,
     pattern_counts_by_delay,
     require_enough_windows,
+    shannon_point,
     windows_needed,
 )
 from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC, FIXED, MeasuredDelayStepSettings, PatternStepSettings
-from eegcomplexity.analyses.renyi.timescales import adf_statistic, longest_segment, peak_spacing
+from eegcomplexity.analyses.renyi.timescales import (
+    adf_statistic,
+    longest_segment,
+    peak_spacing,
+    tabulate_typical_channel,
+)
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError

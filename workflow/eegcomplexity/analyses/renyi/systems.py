@@ -1,12 +1,50 @@
 """Simulated reference systems (Guisande and Montani 2024, sections 2.3 and 2.6)."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PLANE_ORDERS
+from eegcomplexity.analyses.renyi.curves import Curve, curve_of_probabilities, renyi_curve
+from eegcomplexity.analyses.renyi.settings import SystemStepSettings
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.tables.rows import Frames, stack
+
+# The paper's length, which suffices up to D = 6.
+_N_SAMPLES = 10_000
+_N_SAMPLES_FOR_DIMENSION_7 = 70_000
+
+
+def system_tables(settings: SystemStepSettings) -> Frames:
+    """Compute the reference systems' curves and the bounds, which need no recording."""
+    dimensions = settings.renyi.dimensions
+    return {"renyi_systems": _tabulate_systems(dimensions, settings.seed), "renyi_bounds": _tabulate_bounds(dimensions)}
+
+
+def _tabulate_systems(dimensions: Sequence[int], seed: int) -> pd.DataFrame:
+    rows = []
+    for dimension in dimensions:
+        n_samples = _N_SAMPLES if dimension < 7 else _N_SAMPLES_FOR_DIMENSION_7
+        for system in reference_systems(n_samples, seed):
+            curve = renyi_curve(system.series, ORDERS, dimension)
+            rows.append({"system": system.name, "value": system.parameter, "dimension": dimension} | asdict(curve))
+    return stack(rows)
+
+
+def _tabulate_bounds(dimensions: Sequence[int]) -> pd.DataFrame:
+    orders = np.array([q for q in PLANE_ORDERS if q >= LOWEST_BOUNDED_ORDER])
+    entropy = np.linspace(0, 1, 1001)
+    rows = []
+    for dimension in dimensions:
+        bounds = envelope(dimension, orders, entropy)
+        for q, minimum, maximum in zip(orders, bounds.minimum, bounds.maximum, strict=True):
+            rows.append({"dimension": dimension, "q": q, "entropy": entropy, "minimum": minimum, "maximum": maximum})
+    return stack(rows)
+
 
 NOISE_EXPONENTS = np.geomspace(1, 5, 9)
 _SCHUSTER_EXPONENTS = (1.5, 2.0, 2.5)
@@ -62,3 +100,62 @@ def _iterate_map(advance: Callable[[float, float], float], n_samples: int) -> Fl
     while len(values) < _TRANSIENT_STEPS + n_samples:
         values.append(advance(values[-1], values[-2]))
     return np.array(values[_TRANSIENT_STEPS:])
+
+
+# Below this order the families stop being extremal: at 0.5, distributions lie outside both.
+LOWEST_BOUNDED_ORDER = 0.7
+_N_POINTS = 1500
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """C_q of the two extremal families: a row per order, a column per value of `entropy`."""
+
+    entropy: Floats
+    minimum: Floats
+    maximum: Floats
+
+
+def envelope(dimension: int, q: Floats, entropy: Floats) -> Envelope:
+    """Compute the bounds of C_q at each of the orders `q` and each value of `entropy`."""
+    n_patterns = math.factorial(dimension)
+    minimum = _interpolate_complexity(_least_complex_family(n_patterns, q), q, entropy)
+    maximum = _interpolate_complexity(_most_complex_family(n_patterns, q), q, entropy)
+    return Envelope(entropy, minimum, maximum)
+
+
+def _least_complex_family(n_patterns: int, q: Floats) -> list[Curve]:
+    """Give the curves of distributions in which one pattern is favoured and the rest are equally likely."""
+    # A logistic grid puts more points near both ends.
+    totals_of_rest = (1 - 1 / n_patterns) / (1 + np.exp(np.linspace(-9, 45, _N_POINTS)))
+    repeats = np.array([1, n_patterns - 1])
+    curves = []
+    for total_of_rest in totals_of_rest:
+        probabilities = np.array([1 - total_of_rest, total_of_rest / (n_patterns - 1)])
+        curves.append(curve_of_probabilities(probabilities, repeats, q))
+    return curves
+
+
+def _most_complex_family(n_patterns: int, q: Floats) -> list[Curve]:
+    """Give the curves of distributions in which some patterns never occur, one is rare, and the rest are equal."""
+    curves = []
+    for n_occurring in range(2, n_patterns + 1):
+        repeats = np.array([1, n_occurring - 1, n_patterns - n_occurring])
+        steps = np.linspace(0, 1, 2 + _N_POINTS // n_occurring**2)[1:]
+        for rare in steps**3 / n_occurring:
+            probabilities = np.array([rare, (1 - rare) / (n_occurring - 1), 0])
+            curves.append(curve_of_probabilities(probabilities, repeats, q))
+    return curves
+
+
+def _interpolate_complexity(family: list[Curve], q: Floats, entropy: Floats) -> Floats:
+    """Interpolate a family's complexity at each value of `entropy`, with a row per order."""
+    # Complexity is 0 where the entropy is 0 and where it is 1.
+    zeros, ones = np.zeros(len(q)), np.ones(len(q))
+    entropies = np.column_stack([zeros, ones, *(curve.entropy for curve in family)])
+    complexities = np.column_stack([zeros, zeros, *(curve.complexity for curve in family)])
+    rows = []
+    for family_entropy, family_complexity in zip(entropies, complexities, strict=True):
+        rising = np.argsort(family_entropy)
+        rows.append(np.interp(entropy, family_entropy[rising], family_complexity[rising]))
+    return np.array(rows)

@@ -6,10 +6,16 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from eegcomplexity.analyses.spectra.band_power import divide_slow_by_fast, measure_bands
-from eegcomplexity.analyses.spectra.bands import Band, PassBand, interpolate_notches
+from eegcomplexity.analyses.spectra.bands import (
+    Band,
+    PassBand,
+    divide_slow_by_fast,
+    find_pass_band,
+    fit_in_pass_band,
+    interpolate_notches,
+    measure_bands,
+)
 from eegcomplexity.analyses.spectra.fooof import SpectralFits
-from eegcomplexity.analyses.spectra.pass_band import find_pass_band, fit_in_pass_band
 from eegcomplexity.analyses.spectra.power_law import K_FOLLOWS_PEAK, fit_power_law, follows_a_peak
 from eegcomplexity.analyses.spectra.settings import FooofSettings, SpectraStepSettings
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep

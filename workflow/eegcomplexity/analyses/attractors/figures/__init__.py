@@ -4,11 +4,21 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from eegcomplexity.analyses.attractors.figures.cohort import plot_dimensions, plot_dynamics, plot_variance
-from eegcomplexity.analyses.attractors.figures.mapping import plot_mapping, plot_predictions
-from eegcomplexity.analyses.attractors.figures.scores import plot_component_scores, plot_coupling, plot_pairs
-from eegcomplexity.analyses.attractors.figures.series import plot_series, plot_trajectories
-from eegcomplexity.analyses.attractors.figures.spectra import plot_spectra
+from eegcomplexity.analyses.attractors.figures.cohort import (
+    plot_component_scores,
+    plot_coupling,
+    plot_dimensions,
+    plot_dynamics,
+    plot_pairs,
+    plot_spectra,
+    plot_variance,
+)
+from eegcomplexity.analyses.attractors.figures.example import (
+    plot_mapping,
+    plot_predictions,
+    plot_series,
+    plot_trajectories,
+)
 from eegcomplexity.stats.results import Results
 
 FIGURES: dict[str, Callable[[Results], Figure]] = {
