@@ -7,8 +7,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import lengths
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.artifacts import find_artifacts
 from eegcomplexity.preprocessing.blinks import find_blinks
 from eegcomplexity.preprocessing.preprocess import preprocess_files

@@ -9,9 +9,8 @@ from scipy import stats
 
 from eegcomplexity.analyses.attractors.settings import AttractorStepSettings
 from eegcomplexity.analyses.attractors.steps import embed_attractors
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 
 SFREQ, NAMES, N_WINDOWS = 128, ["Fz", "Pz"], 140
 N_SAMPLES = 58 * SFREQ

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from eegcomplexity.core.analysis import RecordingStep, SharedProperties
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.in_memory import load_analysis

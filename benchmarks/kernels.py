@@ -17,12 +17,11 @@ from eegcomplexity.analyses.attractors import coupling as cross
 from eegcomplexity.analyses.qstat.fit import ESTIMATORS
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.analyses.renyi.curves import pattern_counts
-from eegcomplexity.analyses.standard.entropy import coarse_grain
+from eegcomplexity.analyses.standard.complexity import coarse_grain
 from eegcomplexity.analyses.standard.settings import StandardStepSettings
 from eegcomplexity.analyses.standard.steps import measure_standard
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 
 from .timing import ratio, seconds
 from tests import oracles

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import signal as dsp
 
 from eegcomplexity import fit_spectra
-from eegcomplexity.core.masks import Masks
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import mean_spectrum
 from eegcomplexity.preprocessing.pass_band import find_recorded_band
 from eegcomplexity.preprocessing.raw_spectrum import compute_raw_spectrum

@@ -4,7 +4,7 @@ import pickle
 import sys
 
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.core.locations import ROOT, read_yaml
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.settings import merge
 from eegcomplexity.simulate.cohort import PATTERN
 

@@ -16,7 +16,7 @@ from scipy import stats
 from eegcomplexity.analyses.qstat.fitters import make_fitter
 from eegcomplexity.analyses.qstat.groups.grouping import NO_LABEL, Grouping, place_participants
 from eegcomplexity.analyses.qstat.groups.second_fit import ParticipantFits
-from eegcomplexity.core.locations import ROOT, read_yaml
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.settings import resolve
 from eegcomplexity.tables.files import read_table
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants, write_participants
 from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
 

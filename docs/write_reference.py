@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.core.settings import Section, is_section
 from eegcomplexity.pipeline.catalogue import all_tables

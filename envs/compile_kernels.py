@@ -5,9 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import eegcomplexity
-from eegcomplexity.analyses.standard.entropy import sample_entropy
-from eegcomplexity.analyses.standard.fractal import dfa, higuchi
-from eegcomplexity.analyses.standard.lempel_ziv import lempel_ziv
+from eegcomplexity.analyses.standard.complexity import dfa, higuchi, lempel_ziv, sample_entropy
 
 
 def fit_a_spectrum() -> None:

@@ -9,8 +9,8 @@ from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.pipeline.findings import find_and_judge
-from eegcomplexity.pipeline.variant_files import VariantFiles
 from eegcomplexity.pipeline.variant_results import read_variant
+from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.tables.files import StoredTables
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from eegcomplexity.core.locations import PACKAGE, ROOT
+from eegcomplexity.core.files import PACKAGE, ROOT
 
 from .recordings import as_raw, eeg, write_edf
 

@@ -2,7 +2,7 @@
 
 import re
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 
 PAGE = (ROOT / "docs/papers.md").read_text(encoding="utf-8")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 
 REFERENCE_STUDY = ROOT / "tests/reference/study.yaml"
 

@@ -8,7 +8,7 @@ from docs import write_reference
 
 import eegcomplexity
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.report.gallery import load_figures
 from eegcomplexity.settings import resolve

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.core.locations import PACKAGE, ROOT
+from eegcomplexity.core.files import PACKAGE, ROOT
 from eegcomplexity.pipeline.source_code import files_used
 
 # From the top down. Packages on one line do not import each other.

@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 
 from eegcomplexity import StudyError
-from eegcomplexity.core.locations import PACKAGE, ROOT, read_yaml
+from eegcomplexity.core.files import PACKAGE, ROOT, read_yaml
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.settings import resolve

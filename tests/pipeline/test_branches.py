@@ -7,7 +7,7 @@ import yaml
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.pipeline.primary import list_measures, load_outcomes
 from eegcomplexity.settings import resolve

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from eegcomplexity.core.locations import PACKAGE, ROOT
+from eegcomplexity.core.files import PACKAGE, ROOT
 from eegcomplexity.pipeline.source_code import files_used
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import fft, signal
 
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.artifacts import find_artifacts
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 

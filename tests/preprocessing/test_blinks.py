@@ -2,8 +2,8 @@ import mne
 import numpy as np
 import pytest
 
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, inside
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.blinks import find_blinks
 
 from .planted import NOISES, SFREQ, artifact, blink_train, frontal_slowing, noise

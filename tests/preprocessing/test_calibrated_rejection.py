@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from eegcomplexity.core.masks import DISCONTINUITY, Masks
 from eegcomplexity.core.segments import as_segments
+from eegcomplexity.core.signal import DISCONTINUITY, Masks
 
 from .planted import ARTIFACTS, NOISES, SFREQ, noise, plant_artifacts, rejected_epochs
 

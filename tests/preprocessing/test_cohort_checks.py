@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.pipeline.filter_job import filter_recordings
 from eegcomplexity.preprocessing.channel_similarity import channel_correlation, find_bridges
 from eegcomplexity.preprocessing.cohort import read_outcomes, signal_file

@@ -2,8 +2,8 @@ import mne
 import numpy as np
 import pytest
 
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.eog import regress_out_eog
 from eegcomplexity.readers.load import load_raw
 from eegcomplexity.readers.settings import ReaderSettings

@@ -6,9 +6,8 @@ import pytest
 
 from eegcomplexity import analyze
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.pipeline.filter_job import filter_recordings
 from eegcomplexity.pipeline.harmonise_job import harmonise_recordings
 from eegcomplexity.pipeline.leftovers import find_leftover_results

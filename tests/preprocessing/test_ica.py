@@ -10,8 +10,8 @@ from scipy import signal as dsp
 
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.files import read_record
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.pipeline.components_job import fit_components
 from eegcomplexity.preprocessing.ica import fit
 from eegcomplexity.preprocessing.ica.decomposition import Component, Decomposition, decomposition_file

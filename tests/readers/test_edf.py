@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from eegcomplexity import DataError
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.preprocessing.store import read_signal, signal_header, write_fif
 from eegcomplexity.readers.edf import open_edf
 from eegcomplexity.readers.edf_header import read_annotations, read_header

@@ -2,7 +2,7 @@
 
 import pytest
 
-from eegcomplexity.core.locations import PACKAGE, ROOT
+from eegcomplexity.core.files import PACKAGE, ROOT
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.pipeline.source_code import files_used
 from eegcomplexity.report import page_tables
@@ -85,7 +85,7 @@ def test_findings_come_by_rank_and_lead_to_their_variants(page):
 
 def test_the_worst_warning_is_first_and_each_has_its_remedy(page):
     serious, note = page.locator(".warnings li").all_inner_texts()
-    assert serious.split("\n") == ["serious", "Unlike bands.", "Mend it with harmonise: [band]."]
+    assert serious.split("\n") == ["serious", "Unlike bands.", "To fix this, set harmonise: [band]."]
     assert note.split("\n") == ["note", MARKUP, "Read on."]
 
 

@@ -73,7 +73,7 @@ def test_the_worst_warning_is_first_and_keeps_its_setting_however_long(tmp_path)
     long = StudyWarning("word " * 200, "ignore_files", Severity.SERIOUS)
     finish_run(tmp_path, [], ["As an earlier version stored it.", to_plain(long)])
     first, second, *_ = summarise(tmp_path)
-    assert first.endswith("... Mend it with `ignore_files`.")
+    assert first.endswith("... To fix this, set `ignore_files`.")
     assert second == "Warning: As an earlier version stored it."
 
 

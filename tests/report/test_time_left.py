@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.report import time_left
 from eegcomplexity.report.time_left import Job, TimeLeft, describe_time_left
 

@@ -3,7 +3,7 @@
 import pytest
 
 from eegcomplexity import StudyError
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.study.covariates import warn_of_covariates
 from eegcomplexity.study.tables import participant_table

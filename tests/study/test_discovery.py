@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from eegcomplexity import StudyError
-from eegcomplexity.core.locations import ROOT, read_yaml
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.readers.selection import AnnotatedCondition, Selection
 from eegcomplexity.settings import resolve

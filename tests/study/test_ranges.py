@@ -5,7 +5,7 @@ import json
 import pytest
 
 from eegcomplexity import StudyError
-from eegcomplexity.core.locations import ROOT, read_yaml
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.study.design import Design
 

@@ -8,7 +8,7 @@ import time
 import pytest
 
 from eegcomplexity.cli import snakemake_arguments
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 
 from ..publisher import publisher
 from ..recordings import eeg, write_edf

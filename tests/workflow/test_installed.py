@@ -13,7 +13,7 @@ import pytest
 import yaml
 from envs import generate
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 
 from ..runs import REFERENCE_STUDY, contents, planned, snakemake
 

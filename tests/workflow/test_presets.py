@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize
 
 from eegcomplexity import analyze
-from eegcomplexity.core.locations import ROOT, read_yaml
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.preprocessing.preprocess import preprocess_files
 from eegcomplexity.stats.confound_variables import RECORDING_VARIABLES

@@ -9,7 +9,7 @@ import time
 import pytest
 import yaml
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.tables.files import read_table
 
 from ..recordings import eeg, write_edf

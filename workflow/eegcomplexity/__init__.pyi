@@ -15,6 +15,6 @@ from .api import clean as clean
 from .api import fit_intervals as fit_intervals
 from .core.errors import DataError as DataError
 from .core.errors import StudyError as StudyError
-from .core.locations import SNAKEFILE as SNAKEFILE
+from .core.files import SNAKEFILE as SNAKEFILE
 from .notebook.study import load_study as load_study
 from .version import __version__ as __version__

@@ -9,7 +9,7 @@ from contextlib import redirect_stderr
 from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, listing
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.pipeline.study_file import read_study_file
 from eegcomplexity.version import __version__
 

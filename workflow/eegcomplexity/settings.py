@@ -9,8 +9,7 @@ from pydantic import AfterValidator, Field, create_model
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.analysis import AnalysisSettings, SharedProperties
-from eegcomplexity.core.settings import PlainSettings, Text, Unique
-from eegcomplexity.core.settings_errors import validate
+from eegcomplexity.core.settings import PlainSettings, Text, Unique, validate
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.stats.findings.settings import VariantSettings, check_variant_names
@@ -67,7 +66,7 @@ class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
         return values
 
     def for_steps(self, cohort: SharedProperties) -> dict[str, Any]:
-        """Give all that a step may select from."""
+        """Return all that a step may select from."""
         shared = {"common_channels": cohort.channels, "common_sfreq": cohort.sfreq}
         return self.plain() | shared | self.resolve_for_cohort(cohort)
 

@@ -71,7 +71,7 @@ def parts(*steps):
 
 
 def workers(wildcards):
-    """Give a batch's job more than one core only if there are more cores than batches."""
+    """Allow a batch's job more than one core only if there are more cores than batches."""
     return max(1, min(N_CORES // len(batches()), len(batches()[wildcards.batch])))
 
 
@@ -110,5 +110,5 @@ def _files_of_part(folder, batch):
 
 
 def _input_megabytes(paths):
-    """Give the size of each of the files that exist yet. A part's size on disk says little of a job's needs."""
+    """Return the size of each of the files that exist yet. A part's size on disk says little of a job's needs."""
     return [os.path.getsize(path) / 2**20 for path in map(str, paths) if os.path.isfile(path)]

@@ -23,7 +23,7 @@ STATISTICS_TABLES = TEST_TABLES + table_names(ANALYSES, "findings")
 
 
 def settings(model):
-    """Give a rule only the settings that its model lists, so that only these can make it run again."""
+    """Pass a rule only the settings that its model lists, so that only these can make it run again."""
     return model.select(SETTINGS.plain()).plain()
 
 

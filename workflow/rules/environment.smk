@@ -2,7 +2,7 @@
 
 import shlex
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.pipeline.run_locks import announce_run
 
 

@@ -1,5 +1,5 @@
 from eegcomplexity.core.files import to_plain
-from eegcomplexity.pipeline.variant_files import list_variant_files
+from eegcomplexity.pipeline.variants import list_variant_files
 
 VARIANT_FILES = [list_variant_files(variant) for variant in PLAN.variants]
 FIXED_H_TABLES = ["qfit_wide"] if "qstat" in ANALYSES else []

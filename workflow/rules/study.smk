@@ -30,7 +30,7 @@ BRANCH = PLAN.main
 
 @cache
 def batches():
-    """Give each batch's recordings."""
+    """List each batch's recordings."""
     if not workflow.is_main_process:
         return read_batches(STUDY)
     planned = plan_batches(STUDY, N_CORES)

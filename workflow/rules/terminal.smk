@@ -2,7 +2,7 @@
 
 from eegcomplexity.pipeline.catalogue import study_tables
 from eegcomplexity.pipeline.leftovers import find_leftover_results, find_leftover_variants
-from eegcomplexity.pipeline.variant_files import list_tables_made
+from eegcomplexity.pipeline.variants import list_tables_made
 from eegcomplexity.report.summary import failure_lines, opening_lines, summary_lines
 from eegcomplexity.report.terminal import Terminal
 from eegcomplexity.report.time_left import Job

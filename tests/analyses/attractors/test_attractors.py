@@ -9,7 +9,7 @@ from eegcomplexity import DataError, analyze, cross_map, embed
 from eegcomplexity.analyses.attractors import coupling
 from eegcomplexity.analyses.attractors.embedding import find_neighbours, largest_lyapunov, mean_frequency
 from eegcomplexity.analyses.attractors.series import cleanest_segment, interpolate_rejected, nearest_channels
-from eegcomplexity.core.montage import site_positions
+from eegcomplexity.core.channel_names import site_positions
 
 from ... import oracles
 from ...recordings import NAMES, as_raw, eeg

@@ -9,8 +9,8 @@ from scipy import stats
 from eegcomplexity.analyses.attractors.report import describe_coupling
 from eegcomplexity.analyses.attractors.series import make_surrogates
 from eegcomplexity.analyses.attractors.statistics import excess_tests
-from eegcomplexity.core.masks import DISCONTINUITY
 from eegcomplexity.core.segments import as_segments, to_mask
+from eegcomplexity.core.signal import DISCONTINUITY
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog, labelled
 

@@ -11,8 +11,7 @@ from eegcomplexity.analyses.qstat.groups.compare import q_group_tables
 from eegcomplexity.analyses.qstat.interval_step import find_intervals
 from eegcomplexity.analyses.qstat.settings import FitStepSettings, GroupStepSettings, IntervalStepSettings
 from eegcomplexity.analyses.qstat.tables import TABLES
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform

@@ -13,8 +13,7 @@ from eegcomplexity.analyses.qstat.tail.step import fit_tails
 from eegcomplexity.analyses.qstat.tail.step_settings import TailStepSettings
 from eegcomplexity.analyses.qstat.tail.surrogates import Surrogates
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.settings import resolve
 
 FITTER = TailFitter(150, 1000, 30)

@@ -21,11 +21,10 @@ from eegcomplexity.analyses.renyi.settings import Settings
 from eegcomplexity.analyses.renyi.tables import TABLES
 from eegcomplexity.core.analysis import SharedProperties
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.locations import ROOT, read_yaml
-from eegcomplexity.core.masks import Masks
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.core.names import IDENTITY
-from eegcomplexity.core.settings_errors import validate
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.settings import validate
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.preprocess import preprocess_files
 from eegcomplexity.settings import merge, resolve
 from eegcomplexity.study.plan import plan_study

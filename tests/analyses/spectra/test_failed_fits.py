@@ -7,8 +7,7 @@ import pytest
 from eegcomplexity.analyses.spectra.report import warn_of_own_roll_offs, warn_of_unequal_pass_bands
 from eegcomplexity.analyses.spectra.settings import SpectraStepSettings
 from eegcomplexity.analyses.spectra.steps import measure_spectra
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design

@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 
 from eegcomplexity import analyze
-from eegcomplexity.analyses.standard.entropy import sample_entropy
-from eegcomplexity.analyses.standard.fractal import dfa, higuchi
-from eegcomplexity.analyses.standard.lempel_ziv import count_phrases, lempel_ziv
+from eegcomplexity.analyses.standard.complexity import count_phrases, dfa, higuchi, lempel_ziv, sample_entropy
 
 from ...recordings import NO_CLEANING, as_raw
 

@@ -9,15 +9,12 @@ from scipy.signal import resample
 from scipy.special import erf
 
 from eegcomplexity import analyze
-from eegcomplexity.analyses.standard.entropy import sample_entropy
+from eegcomplexity.analyses.standard.complexity import count_phrases, dfa, higuchi, lempel_ziv, sample_entropy
 from eegcomplexity.analyses.standard.figures import correlate_measures
-from eegcomplexity.analyses.standard.fractal import dfa, higuchi
-from eegcomplexity.analyses.standard.lempel_ziv import count_phrases, lempel_ziv
 from eegcomplexity.analyses.standard.settings import StandardSettings, StandardStepSettings
 from eegcomplexity.analyses.standard.steps import measure_standard
-from eegcomplexity.core.masks import DISCONTINUITY, Masks
 from eegcomplexity.core.segments import as_segments
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import DISCONTINUITY, Masks, Signal
 from eegcomplexity.study.draft_findings import SECONDS_NEEDED
 
 from ...recordings import NO_CLEANING, as_raw, eeg

@@ -55,20 +55,20 @@ class Recording(Protocol):
     def signal(self) -> "Signal": ...
 
     def rows(self, name: str) -> "DataFrame":
-        """Give this recording's rows of a table that an earlier recording step made."""
+        """Read this recording's rows of a table that an earlier recording step made."""
 
     def cohort_table(self, name: str) -> "DataFrame":
-        """Give a table that an earlier cohort step wrote."""
+        """Read a table that an earlier cohort step wrote."""
 
 
 class TableStore(Protocol):
     """A cohort's tables, as a step is given them."""
 
     def rows(self, name: str) -> Iterator["DataFrame"]:
-        """Give the rows that the recording steps made, a few whole recordings at a time. The frames come in order."""
+        """Read the rows that the recording steps made, a few whole recordings at a time. The frames come in order."""
 
     def read(self, name: str, **where: Any) -> "DataFrame":
-        """Give the rows of a finished table whose columns have these values."""
+        """Read the rows of a finished table whose columns have these values."""
 
     def write(self, name: str, frames: "DataFrame | Iterable[DataFrame]") -> None:
         """Finish a table. Several frames must come in the order of their recordings."""

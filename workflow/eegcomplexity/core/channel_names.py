@@ -2,8 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import cache
+from typing import Any
 
+from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
 
 # The rows of the 10-05 system, from which a site's name is made by adding z or a number.
@@ -29,7 +32,7 @@ _USUAL_REFERENCE = re.compile(r"[A-Z]{1,2}z|TP9|TP10|[AM][12]|V?REF|Vertex Refer
 
 
 def clean_name(label: str, intracranial: bool = False) -> str:
-    """Give a label's standard name: `EEG FP1-REF` and `Fp1.` are Fp1, and T3 is T7. A bipolar pair keeps both sites."""
+    """Return a label's standard name: `EEG FP1-REF` and `Fp1.` are Fp1, and T3 is T7. A bipolar pair keeps both sites."""
     name = _PREFIX.sub("", label.strip())
     if not intracranial:
         name = _SCALP_REFERENCE.sub("", name)
@@ -93,10 +96,29 @@ def _without_shared_reference(names: list[str]) -> list[str]:
 
 
 def _spell_site(name: str) -> str | None:
-    """Give a site's modern name in its usual case, or None if `name` is no site."""
+    """Return a site's modern name in its usual case, or None if `name` is no site."""
     match = _SITE.fullmatch(name)
     if not match:
         return None
     row, position, halfway = match.groups()
     site = _ROW_SPELLING[row.upper()] + position.lower() + halfway.lower()
     return _OLD_NAMES.get(site, site)
+
+
+@cache
+def standard_montage() -> Any:
+    # Planning a study reads channel names, and must not wait for MNE.
+    import mne
+
+    return mne.channels.make_standard_montage("spherical_1005")
+
+
+def site_positions() -> dict[str, Floats]:
+    return dict(standard_montage().get_positions()["ch_pos"])
+
+
+def are_sites(names: Collection[str]) -> bool:
+    """Tell whether most names are scalp sites. A few, such as C3 in a bank C1-C32, are so only by chance."""
+    positions = site_positions()
+    sites = [name for name in names if name in positions]
+    return len(sites) > len(names) / 2

@@ -1,4 +1,4 @@
-"""The workflow's own files, written so that a killed job leaves no half of one."""
+"""The workflow's own files: where they are, and writing them so that a killed job leaves no half of one."""
 
 import hashlib
 import json
@@ -6,12 +6,27 @@ import os
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import yaml
 from pydantic import TypeAdapter
 
 from eegcomplexity.core.errors import StudyError
+
+PACKAGE = Path(__file__).resolve().parents[1]
+ROOT = PACKAGE / "_workflow" if (PACKAGE / "_workflow").is_dir() else PACKAGE.parents[1]
+# For a workflow that imports this one as a module.
+SNAKEFILE = str(ROOT / "workflow/Snakefile")
+
+
+@cache
+def read_yaml(path: Path) -> Any:
+    """Read one of the workflow's own YAML files. Callers share the result, so they must not change it."""
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return yaml.load(path.read_text(encoding="utf-8"), loader)
+
 
 Record = TypeVar("Record")
 
@@ -28,7 +43,7 @@ def require_free_space(*folders: Path) -> None:
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[Path]:
-    """Give a place to write, which becomes `path` only once the block has ended well."""
+    """Yield a place to write, which becomes `path` only once the block has ended well."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".partial-{os.getpid()}-{path.name}")
     try:
@@ -61,7 +76,7 @@ def read_record(path: Path | str, kind: type[Record]) -> Record:
 
 
 def checksums(paths: Iterable[str]) -> dict[str, str]:
-    """Give each file's SHA-256."""
+    """Compute each file's SHA-256."""
     digests = {}
     for path in paths:
         with Path(path).open("rb") as file:

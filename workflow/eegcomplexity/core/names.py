@@ -26,5 +26,5 @@ def describe_recording(identity: Mapping[str, str]) -> str:
 
 
 def as_labels(value: str | list[str]) -> list[str]:
-    """Give a setting that is one label or a list of them as a list."""
+    """Return a setting that is one label or a list of them as a list."""
     return [value] if isinstance(value, str) else list(value)

@@ -1,11 +1,11 @@
-"""The base of every group of settings, and the kinds of value that recur in them."""
+"""The base of every group of settings, the kinds of value that recur in them, and plain messages for their faults."""
 
 import math
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -17,9 +17,9 @@ from pydantic import (
     WrapValidator,
     model_validator,
 )
-from pydantic_core import PydanticCustomError
+from pydantic_core import ErrorDetails, PydanticCustomError
 
-from eegcomplexity.core.errors import StudyError
+from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import ALL
 
 # Settings as YAML, JSON and a rule's `params` hold them.
@@ -42,7 +42,7 @@ class Section(BaseModel):
         return cls.model_validate(_pick(cls, settings))
 
     def plain(self) -> dict[str, Any]:
-        """Give the settings as a study file would hold them."""
+        """Return the settings as a study file would hold them."""
         return dict(_as_typed_by_hand(self.model_dump(by_alias=True), in_list=False))
 
     @model_validator(mode="before")
@@ -165,3 +165,98 @@ def check_names(names: Sequence[str], setting: str) -> None:
     for name in names:
         if names.count(name) > 1 or name in (ALL, "exponent"):
             raise StudyError(f"The name '{name}' in {setting} is already taken.")
+
+
+Model = TypeVar("Model", bound=Section)
+
+_EXPECTED_TYPE = {
+    "bool_type": "true or false",
+    "finite_number": "a number",
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "list_type": "a list",
+    "model_type": "a mapping",
+    "string_type": "text",
+}
+_BROKEN_LIMIT = {
+    "greater_than": "{input} must be above {gt:g}",
+    "greater_than_equal": "{input} is less than the minimum of {ge:g}",
+    "less_than_equal": "{input} is greater than the maximum of {le:g}",
+    "string_too_short": "it must not be empty",
+    "too_long": "{input} must have at most {max_length} items",
+    "too_short": "{input} must have {min_length} or more items",
+}
+
+
+def validate(model: type[Model], settings: PlainSettings) -> Model:
+    """Lay `settings` over the model's defaults, or raise a `StudyError` that names the first fault."""
+    try:
+        return model.model_validate(settings)
+    except ValidationError as failure:
+        # A misspelt key often causes the other faults, so it is named first.
+        first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise StudyError(_explain(model, first)) from None
+
+
+def validate_arguments(model: type[Model], **arguments: Any) -> Model:
+    """Check a function's arguments as the settings of those names. Tuples and NumPy's types stand for plain ones."""
+    plain = {name: _as_plain(value) for name, value in arguments.items()}
+    return validate(model, plain)
+
+
+def _as_plain(value: Any) -> Any:
+    if isinstance(value, list | tuple | range):
+        return [_as_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _explain(model: type[Section], error: ErrorDetails) -> str:
+    kind, value, context = error["type"], error["input"], error.get("ctx", {})
+    if isinstance(context.get("error"), StudyError):
+        return str(context["error"])
+    if kind in ("extra_forbidden", "invalid_key"):
+        return _explain_unknown_key(model, error["loc"])
+    setting = _dotted_name(error["loc"])
+    if kind == "missing":
+        return f"The setting '{setting}' is required."
+    refusal = f"The setting '{setting}' cannot be {value!r}."
+    if kind == "literal_error":
+        choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        return f"{refusal} {suggest(value, choices)}"
+    if kind == "must_be":
+        return f"{refusal} It must be {context['description']}."
+    if kind in _EXPECTED_TYPE:
+        return f"{refusal} It must be {_EXPECTED_TYPE[kind]}{_or_null(model, error['loc'])}."
+    if kind in _BROKEN_LIMIT:
+        return f"The setting '{setting}' is not valid: {_BROKEN_LIMIT[kind].format(input=value, **context)}."
+    return f"The setting '{setting}' is not valid: {context.get('error', error['msg'])}."
+
+
+def _explain_unknown_key(model: type[Section], location: tuple[int | str, ...]) -> str:
+    key = str(location[-1])
+    advice = suggest(key, _annotations_at(model, location[:-1]))
+    for name, annotation in reversed(_annotations_at(model, ()).items()):
+        if is_section(annotation) and key in annotation.model_fields:
+            advice = f"Did you mean '{name}.{key}'?"
+    return f"Unknown setting '{_dotted_name((*location[:-1], key))}'. {advice}"
+
+
+def _or_null(model: type[Section], location: tuple[int | str, ...]) -> str:
+    annotation = _annotations_at(model, location[:-1]).get(str(location[-1]))
+    return " or null" if type(None) in allowed_types(annotation) else ""
+
+
+def _annotations_at(model: type[Section], location: tuple[int | str, ...]) -> dict[str, Any]:
+    """Return the type of each key of the section that `location` leads to."""
+    annotations = {field.alias or name: field.annotation for name, field in model.model_fields.items()}
+    keys = [key for key in location if isinstance(key, str)]
+    if not keys:
+        return annotations
+    nested = next(filter(is_section, allowed_types(annotations[keys[0]])), None)
+    return _annotations_at(nested, tuple(keys[1:])) if nested else {}
+
+
+def _dotted_name(location: tuple[int | str, ...]) -> str:
+    """Name a setting as the docs do, counting a list's items from 1."""
+    steps = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in location]
+    return "".join(steps).removeprefix(".")

@@ -17,7 +17,7 @@ class Severity(IntEnum):
 
 @dataclass(frozen=True)
 class StudyWarning:
-    """`setting` mends it, written as in a study file. It is "" if no setting would, or if that one is on already.
+    """`setting` fixes it, written as in a study file. It is "" if no setting would, or if that one is on already.
 
     `advice` says what else to do or read. A warning that can be without a setting must have some.
     """
@@ -34,8 +34,8 @@ class StudyWarning:
         return {"text": stored} if isinstance(stored, str) else stored
 
     def __str__(self) -> str:
-        mend = f"Mend it with `{self.setting}`." if self.setting else ""
-        return " ".join(filter(None, [self.text, mend, self.advice]))
+        fix = f"To fix this, set `{self.setting}`." if self.setting else ""
+        return " ".join(filter(None, [self.text, fix, self.advice]))
 
 
 def worst_first(warnings: Iterable[StudyWarning]) -> list[StudyWarning]:

@@ -23,7 +23,7 @@ _BYTES_PER_SIMULATED_SAMPLE = 42
 
 
 def plan_batches(study: Study, n_cores: int) -> Batches:
-    """Give each batch's recordings, in the order of the tables."""
+    """List each batch's recordings, in the order of the tables."""
     filtered = {}
     for batch, recordings in read_batches(study).items():
         if Path(study.results, "work/filtered", batch).is_dir():
@@ -80,7 +80,7 @@ def _file_megabytes(path: str) -> float:
 
 
 def _divide(megabytes: Mapping[str, float], n_cores: int) -> Iterator[list[str]]:
-    """Give a long recording a batch of its own, and divide the others evenly into a multiple of `n_cores`."""
+    """Put a long recording in a batch of its own, and divide the others evenly into a multiple of `n_cores`."""
     loads = {}
     for recording, size in megabytes.items():
         if size >= _ALONE_MB:

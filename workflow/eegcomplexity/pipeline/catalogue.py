@@ -14,7 +14,7 @@ def all_tables() -> dict[str, Table]:
 
 
 def study_tables(analyses: Iterable[str]) -> dict[str, Table]:
-    """Give the tables of a study that runs these analyses."""
+    """List the tables of a study that runs these analyses."""
     tables = dict(common_tables())
     for name in analyses:
         folder = analysis_folder(name)

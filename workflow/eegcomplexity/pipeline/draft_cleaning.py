@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from eegcomplexity.core.channel_names import are_sites
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.montage import are_sites
 from eegcomplexity.pipeline.cohort_needs import (
     COMMON_SIGNAL_CORRELATION,
     MANY_BLINKS_PER_MINUTE,

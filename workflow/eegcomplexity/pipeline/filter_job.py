@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.files import checksums, read_record
-from eegcomplexity.pipeline.signal_part import write_signal_part
+from eegcomplexity.pipeline.recording_job import write_signal_part
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, signal_file
 from eegcomplexity.preprocessing.ica.decomposition import Decomposition, decomposition_file

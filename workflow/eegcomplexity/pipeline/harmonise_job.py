@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import replace
 from pathlib import Path
 
-from eegcomplexity.pipeline.signal_part import write_signal_part
+from eegcomplexity.pipeline.recording_job import write_signal_part
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes, signal_file
 from eegcomplexity.preprocessing.harmonise.recording import harmonise_recording, tabulate_extent

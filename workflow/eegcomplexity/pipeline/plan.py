@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.locations import ROOT, read_yaml
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.pipeline.branches import Branch, plan_variants, study_branch
 from eegcomplexity.pipeline.covariate_names import check_covariate_names
 from eegcomplexity.pipeline.primary import PlannedMeasure, choose_primary, list_measures
+from eegcomplexity.pipeline.variants import Branch, plan_variants, study_branch
 from eegcomplexity.settings import Settings, merge, resolve
 from eegcomplexity.study.plan import Study, plan_study
 

@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from eegcomplexity.core.analysis import SharedProperties
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.settings import Settings
 from eegcomplexity.tables.schema import FORMAT_VERSION
 from eegcomplexity.version import __version__

@@ -1,6 +1,6 @@
-"""Running a recording step as a job of the workflow."""
+"""Running a step on each recording of a batch, as a job of the workflow."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from eegcomplexity.core.analysis import RecordingStep
+from eegcomplexity.core.files import to_plain, write_json
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
-from eegcomplexity.preprocessing.cohort import SignalHeader, read_outcomes, signal_file
+from eegcomplexity.preprocessing.cohort import FilterOutcome, SignalHeader, outcomes_file, read_outcomes, signal_file
 from eegcomplexity.preprocessing.store import read_signal
 from eegcomplexity.tables.files import read_table
 from eegcomplexity.tables.parts import PartWriter, read_part
@@ -55,3 +56,22 @@ def run_recording_step(step: RecordingStep[Any], job: Any) -> None:
     for name, frames in zip(headers, map_in_workers(run_step, list(headers), job.threads), strict=True):
         writer.add(name, outcomes[name].identity, frames)
     writer.write(Path(job.output[0]))
+
+
+def write_signal_part(
+    prepare: Callable[[str], tuple[FilterOutcome, Frames]],
+    recordings: Sequence[str],
+    part: Path,
+    *,
+    done: str,
+    n_workers: int,
+) -> list[Path]:
+    """Prepare each recording, and list the usable ones' signal files. The log says that each of those is `done`."""
+    outcomes, writer = {}, PartWriter()
+    for name, (outcome, frames) in zip(recordings, map_in_workers(prepare, recordings, n_workers), strict=True):
+        outcomes[name] = outcome
+        writer.add(name, outcome.identity, frames)
+        print(f"{name} is {done}." if outcome.header else f"{name} is excluded: {outcome.reason}")
+    writer.write(part)
+    write_json(outcomes_file(part), to_plain(outcomes, dict[str, FilterOutcome]))
+    return [signal_file(part, name) for name, outcome in outcomes.items() if outcome.header]

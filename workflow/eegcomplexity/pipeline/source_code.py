@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from eegcomplexity.core.locations import PACKAGE, ROOT
+from eegcomplexity.core.files import PACKAGE, ROOT
 
 _ANALYSES = PACKAGE / "analyses"
 # A module that is imported by its name in a string. A {field} in the name may stand for any one.
@@ -28,12 +28,12 @@ def files_used(script: Path) -> list[Path]:
 
 
 def code_digest(script: str) -> str:
-    """Give a digest of one of the workflow's scripts, with all that it uses."""
+    """Compute a digest of one of the workflow's scripts, with all that it uses."""
     return _digest(files_used(ROOT / "scripts" / script))
 
 
 def source_digest() -> str:
-    """Give a digest of every script, with all that they use."""
+    """Compute a digest of every script, with all that they use."""
     files = set()
     for script in (ROOT / "scripts").glob("*.py"):
         files.update(files_used(script))

@@ -6,7 +6,7 @@ from functools import cache
 import pandas as pd
 
 from eegcomplexity.analyses.registry import import_optional
-from eegcomplexity.core.locations import ROOT, read_yaml
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.pipeline.features import load_measures
 from eegcomplexity.pipeline.study_cohort import make_study_cohort
 from eegcomplexity.stats.claim_settings import Claim

@@ -9,7 +9,7 @@ import pandas as pd
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.pipeline.study_cohort import make_study_cohort
-from eegcomplexity.pipeline.variant_files import VariantFiles
+from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.stats.findings.variant import Variant
 from eegcomplexity.tables.files import read_table
 

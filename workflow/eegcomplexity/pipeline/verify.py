@@ -31,7 +31,7 @@ _KIND_OF_ROW = {
 
 
 def verify(fresh: Mapping[str, str], reference: str | None) -> str:
-    """Give a line that says what agreed. Anything that moved is an error that names it."""
+    """Return a line that says what agreed. Anything that moved is an error that names it."""
     if reference is None:
         raise StudyError("Name the results to compare with: snakemake verify --config reference=FOLDER")
     folder = Path(reference).expanduser()

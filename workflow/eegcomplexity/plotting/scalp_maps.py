@@ -11,7 +11,7 @@ from PIL import Image
 from scipy.interpolate import RBFInterpolator
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.core.montage import site_positions
+from eegcomplexity.core.channel_names import site_positions
 
 _PIXELS = 32
 _N_COLOURS = 31

@@ -7,8 +7,8 @@ import numpy as np
 import scipy
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import runs, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 
 # Gross peaks would inflate the SD and hide lesser artifacts, so it is taken without them. A peak is gross at this

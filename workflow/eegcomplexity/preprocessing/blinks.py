@@ -9,8 +9,8 @@ import numpy as np
 import scipy
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.clean_segments import clean_in_all
 from eegcomplexity.preprocessing.deflections import BASELINE_S, Deflection, find_deflections
 

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import inside
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.smoothing import smooth
 
 _MIN_BEATS = 20

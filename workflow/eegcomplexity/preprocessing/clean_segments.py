@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from eegcomplexity.core.arrays import Ints
-from eegcomplexity.core.masks import EVERY_CHANNEL, Masks
 from eegcomplexity.core.segments import as_segments, between, runs, to_mask
+from eegcomplexity.core.signal import EVERY_CHANNEL, Masks
 
 
 def clean_in_all(masks: Masks, channels: Iterable[str], within: Ints | None = None) -> Ints:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import as_segments, lengths
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import frequencies, mean_spectrum
 from eegcomplexity.preprocessing.blinks import find_blinks
 from eegcomplexity.preprocessing.clean_segments import clean_in_any, spoilt_by

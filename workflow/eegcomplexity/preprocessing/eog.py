@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import lengths, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.smoothing import smooth
 
 # The weights are estimated between about 0.5 and 5 Hz, where the eyes outweigh both drift and the brain.

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import lengths, runs, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.readers.units import typical_sd
 
 _MIN_FLAT_SAMPLES = 10

@@ -11,8 +11,7 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.core.masks import EVERY_CHANNEL
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import EVERY_CHANNEL, Signal
 from eegcomplexity.numerics.fourier import fast_length
 
 # A part's table of peaks. It is not among the results.

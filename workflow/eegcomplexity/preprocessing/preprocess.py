@@ -6,8 +6,7 @@ from typing import Any
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.artifacts import find_artifacts
 from eegcomplexity.preprocessing.cardiac import remove_heartbeat
 from eegcomplexity.preprocessing.cleaning import Cleaning, correct_eyes_without_ica, look_for_blinks, remove_components

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import lengths, window_starts
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import frequencies, mean_spectrum, window_spectra
 from eegcomplexity.preprocessing.roll_off import RollOff, find_highpass, find_lowpass
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.masks import Masks
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import rate_ratio, resample
 
 

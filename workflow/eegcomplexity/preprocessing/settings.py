@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.plausible import MIN_SFREQ
 from eegcomplexity.core.settings import Labels, Positive, RangeFromZero, Section, Unique, must_be
+from eegcomplexity.core.signal import MIN_SFREQ
 from eegcomplexity.readers.settings import ReaderSettings
 
 FilterMethod = Literal["gaussian", "fir"]

@@ -7,9 +7,8 @@ from typing import Any
 import mne
 import numpy as np
 
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.cohort import SignalHeader
 
 _SAMPLES_PER_READ = 2**20

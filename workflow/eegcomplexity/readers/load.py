@@ -11,9 +11,8 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, listing, suggest
-from eegcomplexity.core.masks import EVERY_CHANNEL, Masks
-from eegcomplexity.core.plausible import MAX_SFREQ, MIN_SFREQ
 from eegcomplexity.core.segments import as_segments, lengths
+from eegcomplexity.core.signal import EVERY_CHANNEL, MAX_SFREQ, MIN_SFREQ, Masks
 from eegcomplexity.readers.channel_choice import ChannelChoice, choose_channels, no_eeg_error
 from eegcomplexity.readers.channel_evidence import LeftOut
 from eegcomplexity.readers.counters import is_counter

@@ -9,7 +9,7 @@ import numpy as np
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.names import loose_key
-from eegcomplexity.core.plausible import MIN_SFREQ
+from eegcomplexity.core.signal import MIN_SFREQ
 from eegcomplexity.readers.binary_matrix import read_matlab, read_numpy
 from eegcomplexity.readers.columns import Mark, Matrix, is_marker_name, mark_codes
 from eegcomplexity.readers.fieldtrip import find_fieldtrip, open_fieldtrip

@@ -7,7 +7,7 @@ import numpy as np
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.names import loose_key
-from eegcomplexity.core.plausible import MIN_SFREQ
+from eegcomplexity.core.signal import MIN_SFREQ
 from eegcomplexity.readers.columns import Matrix, is_index_name, is_time_name, is_unix_time
 from eegcomplexity.readers.sample_times import (
     find_segment_starts,

@@ -8,8 +8,8 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.masks import DISCONTINUITY, Masks
 from eegcomplexity.core.segments import as_segments, lengths
+from eegcomplexity.core.signal import DISCONTINUITY, Masks
 from eegcomplexity.readers.annotations import (
     TimeRange,
     find_absent_labels,

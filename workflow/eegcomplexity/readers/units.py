@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.core.plausible import MAX_SD_UV, MIN_SD_UV
+from eegcomplexity.core.signal import MAX_SD_UV, MIN_SD_UV
 
 _MICROVOLTS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 # The micro sign, in UTF-8, Latin-1, Shift JIS and DOS, and when decoded wrongly once.

@@ -5,7 +5,7 @@ from typing import Any
 
 import jinja2
 
-from eegcomplexity.core.locations import PACKAGE, read_yaml
+from eegcomplexity.core.files import PACKAGE, read_yaml
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.report.findings_methods import findings_paragraph
 from eegcomplexity.report.statistics_methods import statistics_paragraphs

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from eegcomplexity.analyses.registry import analysis_folder
-from eegcomplexity.core.files import from_plain
-from eegcomplexity.core.locations import PACKAGE, read_yaml
+from eegcomplexity.core.files import PACKAGE, from_plain, read_yaml
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from eegcomplexity.core.montage import are_sites
+from eegcomplexity.core.channel_names import are_sites
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.core.warning_record import StudyWarning

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import MISSING
-from eegcomplexity.core.settings_errors import validate
+from eegcomplexity.core.settings import validate
 from eegcomplexity.readers.formats import find_format
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
 from eegcomplexity.study.design import Design

@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Literal, cast
 
-from eegcomplexity.core.locations import read_yaml
+from eegcomplexity.core.files import read_yaml
 from eegcomplexity.core.names import IDENTITY
 
 # Raised when a stored result can no longer be read as it is.
@@ -61,7 +61,7 @@ class Table:
 
 
 def common_tables() -> dict[str, Table]:
-    """Give the tables that belong to no one analysis."""
+    """List the tables that belong to no one analysis."""
     tables: dict[str, Table] = {}
     for name in _DECLARATIONS:
         tables |= load_tables(_COMMON.with_name(name))

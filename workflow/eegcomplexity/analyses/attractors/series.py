@@ -9,8 +9,7 @@ import numpy as np
 from eegcomplexity.analyses.attractors.settings import AttractorStepSettings
 from eegcomplexity.analyses.spectra.bands import Band, PassBand, find_pass_band, fit_in_pass_band, select_band_bins
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.reasons import NO_USABLE_CHANNEL
+from eegcomplexity.core.errors import NO_USABLE_CHANNEL, DataError
 from eegcomplexity.core.segments import between, inside, lengths
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.numerics.fourier import frequencies, randomise_phases, window_spectra

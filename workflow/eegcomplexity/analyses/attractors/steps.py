@@ -29,10 +29,8 @@ from eegcomplexity.analyses.attractors.settings import FEWEST_SURROGATES_FOR_P, 
 from eegcomplexity.analyses.spectra.bands import Band
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Bools, Floats
-from eegcomplexity.core.channel_names import clean_name
-from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.montage import are_sites, site_positions
-from eegcomplexity.core.reasons import add_reason, record_reason
+from eegcomplexity.core.channel_names import are_sites, clean_name, site_positions
+from eegcomplexity.core.errors import DataError, add_reason, record_reason
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.tables.rows import Frames, Row, stack
 

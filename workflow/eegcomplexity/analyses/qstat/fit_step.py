@@ -17,8 +17,8 @@ from eegcomplexity.analyses.qstat.settings import PAPERS_LEFT_OUT_MS, FitStepSet
 from eegcomplexity.analyses.qstat.uncertainty import bootstrap, epoch_histograms, half_histograms
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Ints
+from eegcomplexity.core.errors import record_reason
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 

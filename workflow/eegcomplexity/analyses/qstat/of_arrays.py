@@ -11,9 +11,9 @@ from eegcomplexity.analyses.qstat.tail.exponent import TailFitter
 from eegcomplexity.analyses.qstat.tail.settings import TailSettings
 from eegcomplexity.core.arrays import Floats, checked_series
 from eegcomplexity.core.errors import DataError, StudyError
-from eegcomplexity.core.plausible import MAX_SD_UV, MIN_SD_UV, checked_sfreq
 from eegcomplexity.core.segments import as_segments
-from eegcomplexity.core.settings_errors import validate_arguments
+from eegcomplexity.core.settings import validate_arguments
+from eegcomplexity.core.signal import MAX_SD_UV, MIN_SD_UV, checked_sfreq
 
 _EVENTS = EventSettings()
 _TAIL = TailSettings()

@@ -30,9 +30,8 @@ from eegcomplexity.analyses.renyi.timescales import (
 )
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import NO_USABLE_CHANNEL, DataError, record_reason
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.reasons import NO_USABLE_CHANNEL, record_reason
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.numerics.fourier import rate_ratio, resample_segments
 from eegcomplexity.preprocessing.faults import tie_proportion

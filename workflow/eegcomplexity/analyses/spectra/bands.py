@@ -9,8 +9,7 @@ import numpy as np
 from eegcomplexity.analyses.spectra.fooof import SpectralFits, fit_fooof
 from eegcomplexity.analyses.spectra.settings import FooofSettings
 from eegcomplexity.core.arrays import Bools, Floats
-from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.reasons import add_reason, record_reason
+from eegcomplexity.core.errors import DataError, add_reason, record_reason
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.tables.rows import Row
 

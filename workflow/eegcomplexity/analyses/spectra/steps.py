@@ -20,9 +20,8 @@ from eegcomplexity.analyses.spectra.power_law import K_FOLLOWS_PEAK, fit_power_l
 from eegcomplexity.analyses.spectra.settings import FooofSettings, SpectraStepSettings
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, add_reason, record_reason
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.reasons import add_reason, record_reason
 from eegcomplexity.numerics.fourier import mean_spectrum
 from eegcomplexity.tables.rows import Frames, Row, stack
 

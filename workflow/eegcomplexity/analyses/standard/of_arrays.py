@@ -8,13 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from eegcomplexity.analyses.standard import steps
-from eegcomplexity.analyses.standard.entropy import default_tolerances
+from eegcomplexity.analyses.standard.complexity import default_tolerances
 from eegcomplexity.analyses.standard.settings import StandardSettings
 from eegcomplexity.core.arrays import Floats, checked_series
 from eegcomplexity.core.errors import DataError, StudyError
-from eegcomplexity.core.plausible import checked_sfreq
 from eegcomplexity.core.segments import as_segments
-from eegcomplexity.core.settings_errors import validate_arguments
+from eegcomplexity.core.settings import validate_arguments
+from eegcomplexity.core.signal import checked_sfreq
 
 _DEFAULTS = StandardSettings()
 

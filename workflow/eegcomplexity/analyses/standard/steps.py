@@ -5,15 +5,19 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from eegcomplexity.analyses.standard.entropy import coarse_grain, default_tolerances, sample_entropy
-from eegcomplexity.analyses.standard.fractal import dfa, higuchi
-from eegcomplexity.analyses.standard.lempel_ziv import lempel_ziv
+from eegcomplexity.analyses.standard.complexity import (
+    coarse_grain,
+    default_tolerances,
+    dfa,
+    higuchi,
+    lempel_ziv,
+    sample_entropy,
+)
 from eegcomplexity.analyses.standard.settings import StandardStepSettings
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import NO_USABLE_CHANNEL, DataError, add_reason, record_reason
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.reasons import NO_USABLE_CHANNEL, add_reason, record_reason
 from eegcomplexity.core.segments import window_starts
 from eegcomplexity.numerics.fourier import rate_ratio, resample_segments
 from eegcomplexity.tables.rows import Frames, Row, stack
@@ -58,7 +62,7 @@ def measure_standard(recording: Recording, settings: StandardStepSettings) -> Fr
 
 
 def cut_epochs(samples: Floats, clean: Ints, sfreq: float, epoch_s: float) -> Floats:
-    """Give a row per epoch. Epochs lie end to end from the start of each clean segment. Constant ones are dropped."""
+    """Cut a row per epoch. Epochs lie end to end from the start of each clean segment. Constant ones are dropped."""
     length = round(epoch_s * sfreq)
     if length < _FEWEST_SAMPLES:
         raise DataError(f"an epoch of {epoch_s:g} s has {length} samples, and {_FEWEST_SAMPLES} are needed")

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.plausible import MIN_SFREQ
 from eegcomplexity.core.settings import Range, Section, Unique
+from eegcomplexity.core.signal import MIN_SFREQ
 
 # The common low-pass has fallen to zero at this multiple of the band's upper edge.
 STOP_BAND_RATIO = 1.25

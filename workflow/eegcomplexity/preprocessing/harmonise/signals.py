@@ -6,9 +6,8 @@ import numpy as np
 from scipy import fft
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import to_mask
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.harmonise.settings import STOP_BAND_RATIO
 from eegcomplexity.preprocessing.harmonise.target import Target
 from eegcomplexity.preprocessing.resampling import resample_to_volts

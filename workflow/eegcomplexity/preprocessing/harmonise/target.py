@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.cohort import SignalHeader
 from eegcomplexity.preprocessing.harmonise.settings import STOP_BAND_RATIO
 

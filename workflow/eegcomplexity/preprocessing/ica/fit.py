@@ -9,8 +9,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.channel_names import are_sites, site_positions, standard_montage
 from eegcomplexity.core.errors import listing
-from eegcomplexity.core.montage import are_sites, site_positions, standard_montage
 from eegcomplexity.preprocessing.ica.decomposition import Component, Decomposition
 from eegcomplexity.preprocessing.ica.labels import label_components
 from eegcomplexity.preprocessing.ica.training_data import TrainingData, drop_often_masked, prepare_training_data

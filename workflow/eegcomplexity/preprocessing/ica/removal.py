@@ -7,8 +7,8 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.clean_segments import clean_in_all
 from eegcomplexity.preprocessing.ica.decomposition import Decomposition
 from eegcomplexity.preprocessing.settings import PreprocessSettings

@@ -8,9 +8,9 @@ import mne
 import numpy as np
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.montage import site_positions
+from eegcomplexity.core.channel_names import site_positions
 from eegcomplexity.core.segments import as_segments, lengths, runs, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import rate_ratio, resample
 from eegcomplexity.preprocessing.clean_segments import clean_in_all
 from eegcomplexity.preprocessing.filters import remove_line_noise

@@ -9,8 +9,8 @@ from eegcomplexity.analyses.qstat.determination.settings import DeterminationSte
 from eegcomplexity.analyses.qstat.fit import Fit, Fitter, require_converged
 from eegcomplexity.analyses.qstat.fitters import list_bounds
 from eegcomplexity.core.arrays import Ints
+from eegcomplexity.core.errors import record_reason
 from eegcomplexity.core.names import ALL, IDENTITY
-from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.tables.rows import Frames, Row
 
 H_VALUES = (0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 3.0, 4.0)

@@ -12,7 +12,7 @@ from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 
 from eegcomplexity.analyses.qstat.figures.fits import TSALLIS_Q
-from eegcomplexity.core.montage import are_sites, site_positions, standard_montage
+from eegcomplexity.core.channel_names import are_sites, site_positions, standard_montage
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.outcome import ALPHA

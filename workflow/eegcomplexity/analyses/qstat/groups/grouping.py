@@ -17,9 +17,8 @@ from eegcomplexity.analyses.qstat.groups.performance import Score, group_scores,
 from eegcomplexity.analyses.qstat.groups.second_fit import PUBLISHED_LINES, ParticipantFits
 from eegcomplexity.analyses.qstat.settings import GroupStepSettings, SecondFitSettings
 from eegcomplexity.core.arrays import Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, record_reason
 from eegcomplexity.core.names import loose_key
-from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.stats.kinds import AS_PUBLISHED, EXPLORATORY
 from eegcomplexity.tables.rows import Row
 

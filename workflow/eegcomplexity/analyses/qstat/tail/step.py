@@ -11,8 +11,8 @@ from eegcomplexity.analyses.qstat.tail.step_settings import TailStepSettings
 from eegcomplexity.analyses.qstat.tail.surrogates import Surrogates
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.errors import record_reason
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.tables.rows import Frames, Row, stack
 

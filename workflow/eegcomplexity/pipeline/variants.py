@@ -3,21 +3,23 @@
 A branch makes only the parts that no earlier branch makes from the same recordings with the same settings.
 """
 
+import json
 import logging
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from eegcomplexity.analyses.qstat.exclusions.settings import RULES, list_shared_rules
-from eegcomplexity.core.errors import StudyError
+from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import column_key
-from eegcomplexity.core.settings import Section
+from eegcomplexity.core.settings import PlainSettings, Section
+from eegcomplexity.pipeline.catalogue import all_tables, table_names
 from eegcomplexity.pipeline.covariate_names import check_covariate_names
 from eegcomplexity.pipeline.primary import PlannedMeasure, list_measures, load_outcomes
-from eegcomplexity.pipeline.variant_settings import describe_changes, lay_over
-from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
+from eegcomplexity.preprocessing.harmonise.settings import NEEDED_BY_STATED_KEY, HarmoniseSettings
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings
-from eegcomplexity.settings import Settings, analysis_model, merge, resolve
+from eegcomplexity.settings import Settings, analysis_model, complete_model, merge, resolve
 from eegcomplexity.stats.findings.settings import VariantSettings
 from eegcomplexity.study.plan import Study, plan_study
 
@@ -171,7 +173,7 @@ def _changes_measures(analysis: str, branch: Branch, recipes: Recipes, main: Bra
 
 
 def _find_makers(recipes: Recipes, made: Mapping[str, Recipes]) -> dict[str, str]:
-    """Give, for each step that an earlier branch has the same recipe for, the first such branch's folder."""
+    """Find, for each step that an earlier branch has the same recipe for, the first such branch's folder."""
     makers = {}
     for step, recipe in recipes.items():
         if folders := [results for results, earlier in made.items() if earlier.get(step) == recipe]:
@@ -189,3 +191,74 @@ def _reduce_to(settings: Settings, analyses: list[str], measures: Collection[str
     for analysis in analyses:
         reduced = merge(reduced, load_outcomes(analysis).without_controls(measures))
     return resolve(reduced)
+
+
+# A variant may change how the measures are made and what they are adjusted for, but not what is asked of whom.
+_SIGNAL_KEYS = ("preprocess", "harmonise", "harmonise_to", "channels", "unit", "bad_spans", "component_choices", "seed")
+_STATISTICS_KEYS = ("covariates", "categorical")
+
+
+def lay_over(study: Settings, changes: PlainSettings) -> Settings:
+    """Return the variant's settings. Those of the study that need what the variant turns off go with it."""
+    _refuse_other_questions(changes)
+    inherited = merge(study.plain(), {"sensitivity": []})
+    variant = resolve(merge({**inherited, "component_choices": None, "harmonise_to": {}}, changes))
+    if not variant.preprocess.ica:
+        inherited["component_choices"] = None
+    for key, needed in NEEDED_BY_STATED_KEY.items():
+        if needed not in variant.harmonise:
+            inherited["harmonise_to"][key] = None
+    return resolve(merge(inherited, changes))
+
+
+def describe_changes(changes: PlainSettings) -> str:
+    """Spell settings as in "preprocess.ica: false, harmonise: [band]"."""
+    return ", ".join(f"{key}: {_spell(value)}" for key, value in _flatten(changes))
+
+
+def _refuse_other_questions(changes: PlainSettings) -> None:
+    """An unknown key is left for `resolve`, which offers the nearest."""
+    sections = [section for name in NAMES for section in analysis_model(name).model_fields]
+    allowed = [*_SIGNAL_KEYS, "excluded_fits", *sections]
+    refused = [key for key in changes if key in complete_model().model_fields and key not in (*allowed, "statistics")]
+    if isinstance(statistics := changes.get("statistics"), Mapping):
+        refused += [f"statistics.{key}" for key in statistics if key not in _STATISTICS_KEYS]
+    if refused:
+        allowed += [f"statistics.{key}" for key in _STATISTICS_KEYS]
+        raise StudyError(f"A variant cannot set '{refused[0]}'. It may set: {listing(allowed, len(allowed))}.")
+
+
+def _flatten(settings: PlainSettings, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if isinstance(value, Mapping):
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _spell(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str).replace('"', "")
+
+
+@dataclass(frozen=True)
+class VariantFiles:
+    """`tables` gives paths by name. A variant that runs no `analyses` has no measures or quality of its own."""
+
+    name: str
+    description: str
+    analyses: list[str]
+    design: str
+    tables: dict[str, str]
+
+
+def list_tables_made(variant: Branch) -> list[str]:
+    """List the files of all the tables that a variant makes, within its folder."""
+    names = table_names(variant.analyses, "tables") if variant.analyses else ["participants"]
+    return [all_tables()[name].file for name in names]
+
+
+def list_variant_files(variant: Branch) -> VariantFiles:
+    names = ["participants", "quality", "measures"] if variant.analyses else ["participants"]
+    tables = {name: f"{variant.results}/{all_tables()[name].file}" for name in names}
+    design = f"{variant.results}/work/design.json"
+    return VariantFiles(variant.name, variant.description, variant.analyses, design, tables)
