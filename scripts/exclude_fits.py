@@ -8,7 +8,7 @@ from eegcomplexity.analyses.qstat.exclusions.choice import choose_exclusions
 from eegcomplexity.analyses.qstat.exclusions.settings import ExclusionStepSettings
 from eegcomplexity.core.files import from_plain
 from eegcomplexity.pipeline.cohort_job import write_tables
-from eegcomplexity.study.excluded_fits import ListedFit
+from eegcomplexity.study.review_tables import ListedFit
 from eegcomplexity.tables.files import read_table
 
 if TYPE_CHECKING:

@@ -11,11 +11,10 @@ from _job import Job, run
 from eegcomplexity.core.files import to_plain, write_json
 from eegcomplexity.pipeline.design_file import DesignFile
 from eegcomplexity.readers.selection import SelectedFile, Selection
-from eegcomplexity.study.covariates import warn_of_covariates
 from eegcomplexity.study.design import make_design
+from eegcomplexity.study.design_warnings import warn_of_covariates, warn_of_sessions
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import join_participants
-from eegcomplexity.study.session_warnings import warn_of_sessions
 from eegcomplexity.study.settings import DesignStepSettings
 from eegcomplexity.study.tables import participant_columns, participant_table
 from eegcomplexity.tables.files import with_columns, write_table

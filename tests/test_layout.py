@@ -12,6 +12,7 @@ from eegcomplexity.pipeline.source_code import files_used
 # From the top down. Packages on one line do not import each other.
 LAYERS = [
     ["api.py", "cli.py"],
+    ["draft"],
     ["notebook"],
     ["report"],
     ["pipeline"],

@@ -6,8 +6,7 @@ from eegcomplexity.cli import snakemake_arguments
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.locations import ROOT
 from eegcomplexity.pipeline.plan import plan_workflow
-from eegcomplexity.pipeline.study_file import read_study_file
-from eegcomplexity.pipeline.study_paths import locate_inputs
+from eegcomplexity.pipeline.study_file import locate_inputs, read_study_file
 
 
 def write(path, text=""):

@@ -2,12 +2,12 @@ import pytest
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.pipeline.catalogue import study_tables
-from eegcomplexity.pipeline.study_paths import locate_inputs
+from eegcomplexity.pipeline.study_file import locate_inputs
 from eegcomplexity.readers.selection import Selection
 from eegcomplexity.settings import resolve
-from eegcomplexity.study.component_choices import add_component_choices
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.plan import plan_study
+from eegcomplexity.study.review_tables import add_component_choices
 
 ENTRIES = [
     Entry(Selection(()), "01", condition="rest"),

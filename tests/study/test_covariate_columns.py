@@ -5,7 +5,7 @@ import pytest
 from eegcomplexity import StudyError
 from eegcomplexity.core.locations import ROOT
 from eegcomplexity.pipeline.plan import plan_workflow
-from eegcomplexity.study.covariates import warn_of_covariates
+from eegcomplexity.study.design_warnings import warn_of_covariates
 from eegcomplexity.study.tables import participant_table
 
 TABLE = """subject,Age,Site,smokes,dose,score

@@ -11,9 +11,8 @@ from eegcomplexity.report.page_levels import name_levels
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design, PlannedContrast, make_design
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.participant_settings import ParticipantTableSettings
 from eegcomplexity.study.participants import join_participants
-from eegcomplexity.study.settings import DesignSettings, DesignStepSettings
+from eegcomplexity.study.settings import DesignSettings, DesignStepSettings, ParticipantTableSettings
 from eegcomplexity.study.tables import participant_columns, participant_table
 from eegcomplexity.tables.files import read_table, with_columns, write_table
 from eegcomplexity.tables.schema import common_tables

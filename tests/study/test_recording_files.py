@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from eegcomplexity import StudyError
+from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.download import fetch
 from eegcomplexity.study.download_plan import index_names, read_checksums
-from eegcomplexity.study.guess import guess_naming
 from eegcomplexity.study.plan import plan_study
 
 from ..publisher import publisher

@@ -8,10 +8,10 @@ from eegcomplexity.core.warning_record import Severity
 from eegcomplexity.readers.selection import Selection
 from eegcomplexity.stats.session_rows import rows_in_use
 from eegcomplexity.study.design import make_design
+from eegcomplexity.study.design_warnings import describe_sessions_used, warn_of_sessions
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import join_participants
-from eegcomplexity.study.session_order import order_by_meaning
-from eegcomplexity.study.session_warnings import describe_sessions_used, warn_of_sessions
+from eegcomplexity.study.sessions import order_by_meaning
 from eegcomplexity.study.settings import DesignStepSettings
 from eegcomplexity.study.tables import participant_table
 

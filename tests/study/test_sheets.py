@@ -7,8 +7,8 @@ from openpyxl import Workbook
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.readers.selection import Selection
-from eegcomplexity.study.bad_segments import add_bad_segments
 from eegcomplexity.study.entries import Entry
+from eegcomplexity.study.review_tables import add_bad_segments
 from eegcomplexity.study.sheet import read_sheet
 
 FROM_30_TO_90_S = [

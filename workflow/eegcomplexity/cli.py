@@ -113,10 +113,8 @@ def _init(folder: Path, output: Path, sfreq: float | None) -> None:
     import yaml
 
     from eegcomplexity.analyses.registry import NAMES
-    from eegcomplexity.pipeline.draft_cleaning import advise_cleaning, write_advice
-    from eegcomplexity.pipeline.draft_sensitivity import draft_variants
+    from eegcomplexity.draft.study_file import advise_cleaning, draft_study, draft_variants, write_advice
     from eegcomplexity.settings import resolve
-    from eegcomplexity.study.draft import draft_study
 
     if output.exists():
         raise StudyError(f"{output} exists. Remove it, or name another file with --output.")

@@ -14,7 +14,7 @@ from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import require_free_space
 from eegcomplexity.pipeline.batches import plan_batches, read_batches, write_batches
 from eegcomplexity.pipeline.plan import plan_workflow
-from eegcomplexity.pipeline.study_paths import locate_inputs
+from eegcomplexity.pipeline.study_file import locate_inputs
 from eegcomplexity.study.download_plan import download_names, index_names, may_have_companions, read_checksums
 
 try:

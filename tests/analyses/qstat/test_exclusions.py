@@ -18,7 +18,7 @@ from eegcomplexity.settings import resolve
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.excluded_fits import read_excluded_fits
+from eegcomplexity.study.review_tables import read_excluded_fits
 from eegcomplexity.tables.files import conform, write_table
 
 from ...recordings import NAMES, as_raw, eeg

@@ -18,7 +18,7 @@ from eegcomplexity.analyses.standard.steps import measure_standard
 from eegcomplexity.core.masks import DISCONTINUITY, Masks
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Signal
-from eegcomplexity.study.draft_findings import SECONDS_NEEDED
+from eegcomplexity.draft.survey import SECONDS_NEEDED
 
 from ...recordings import NO_CLEANING, as_raw, eeg
 

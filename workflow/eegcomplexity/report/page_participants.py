@@ -10,7 +10,7 @@ import pandas as pd
 from eegcomplexity.core.names import column_key
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import MOST_LEVELS, Design
-from eegcomplexity.study.identifiers import is_identifier
+from eegcomplexity.study.participant_values import is_identifier
 
 _RECORDING_ROWS = {"seconds_used": "Usable signal per recording (s)", "n_channels": "Channels analysed"}
 _NUMBERING = re.compile(r"(.*_)?(id|code|index)")

@@ -20,7 +20,7 @@ from eegcomplexity.preprocessing.remedies import Remedies, find_remedies
 from eegcomplexity.preprocessing.settings import FilterStepSettings, PreprocessSettings
 from eegcomplexity.report.confound_warnings import warn_of_confounds
 from eegcomplexity.stats.results import AnalysisReport, Results
-from eegcomplexity.study.session_warnings import describe_sessions_used
+from eegcomplexity.study.design_warnings import describe_sessions_used
 
 _MANY_CHANNELS = 32
 # A band that starts above or ends below these has lost half of delta or of beta1.

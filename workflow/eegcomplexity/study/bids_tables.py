@@ -3,20 +3,20 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, listing
-from eegcomplexity.core.names import MISSING
+from eegcomplexity.core.names import MISSING, column_key
 from eegcomplexity.readers.placeholders import describe_placeholder
+from eegcomplexity.readers.sidecar_json import read_json_sidecar
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
-from eegcomplexity.study.ages import convert_to_years, read_age_units
 from eegcomplexity.study.bids import parse_entities
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import match_label
-from eegcomplexity.study.levels import level_key
+from eegcomplexity.study.labels import level_key, match_label
 from eegcomplexity.study.participant_rows import ParticipantRow, rename_if_identity
+from eegcomplexity.study.participant_values import convert_to_years, read_age_units
 
 # The cells of a table's rows, for each session.
 _CellsBySession = dict[str, list[dict[str, str]]]
@@ -156,3 +156,42 @@ def _fill_row(row: ParticipantRow, cells: dict[str, str], overrule: bool) -> set
         if not earlier or (overrule and column in conflicting):
             row.cells[column] = cell
     return conflicting
+
+
+# A longer text is a description, and no legend has room for it.
+_LONGEST_NAME = 60
+
+
+def read_level_names(
+    dictionaries: Sequence[Path], columns: Mapping[str, Sequence[object]]
+) -> dict[str, dict[str, str]]:
+    """Give the name of each level that has one, by column. A later dictionary overrides an earlier."""
+    described = {}
+    for path in dictionaries:
+        try:
+            entries = read_json_sidecar(path)
+        except StudyError:
+            # Reading the ages' units has already warned of this file.
+            continue
+        for name, entry in entries.items():
+            if isinstance(entry, dict) and isinstance(entry.get("Levels"), dict):
+                described[column_key(name)] = entry["Levels"]
+
+    names_by_column = {}
+    for column, descriptions in described.items():
+        levels = sorted({value for value in columns.get(column, []) if isinstance(value, str)})
+        names = _name_levels(column, levels, descriptions)
+        are_distinct = len({names.get(level, level) for level in levels}) == len(levels)
+        if names and are_distinct:
+            names_by_column[column] = names
+    return names_by_column
+
+
+def _name_levels(column: str, levels: Sequence[str], descriptions: Mapping[str, object]) -> dict[str, str]:
+    name_by_key = {}
+    for code, description in descriptions.items():
+        # BIDS allows a text, or an object that holds one.
+        text = description.get("Description") if isinstance(description, dict) else description
+        if isinstance(text, str) and 0 < len(text.strip()) <= _LONGEST_NAME:
+            name_by_key[level_key(column, code.strip())] = " ".join(text.split())
+    return {level: name_by_key[key] for level in levels if (key := level_key(column, level)) in name_by_key}

@@ -7,9 +7,9 @@ from itertools import permutations
 
 from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import as_labels, column_key
-from eegcomplexity.study.ages import find_age, is_current_age
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import match_labels
+from eegcomplexity.study.participant_values import find_age, is_current_age
 from eegcomplexity.study.participants import USUAL_GROUPS, Participants, find_column
 from eegcomplexity.study.sessions import SessionPlan, plan_sessions
 from eegcomplexity.study.settings import Condition, Contrast, Cut, DesignStepSettings

@@ -25,8 +25,7 @@ from eegcomplexity.study.bids import Choice, find_in_bids
 from eegcomplexity.study.bids_tables import find_bids_tables
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participant_rows import looks_like_participants
-from eegcomplexity.study.paths import describe_missing_path
-from eegcomplexity.study.patterns import find_by_pattern, has_wildcards, split_pattern
+from eegcomplexity.study.paths import describe_missing_path, find_by_pattern, has_wildcards, split_pattern
 from eegcomplexity.study.sheet import read_sheet
 
 

@@ -2,18 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import IDENTITY, MISSING, loose_key
-from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES, Spreadsheet
+from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES, Spreadsheet, read_spreadsheet
 from eegcomplexity.readers.text import encoding_of
-from eegcomplexity.study.labels import match_label
-from eegcomplexity.study.levels import level_key
-from eegcomplexity.study.participant_settings import ParticipantTableSettings
-from eegcomplexity.study.subject_column import SUBJECT_COLUMNS, match_rows, read_participant_table
+from eegcomplexity.study.columns import SUBJECT_COLUMNS
+from eegcomplexity.study.labels import level_key, match_label, match_labels
+from eegcomplexity.study.settings import ParticipantTableSettings
 
 _SESSION_COLUMNS = ("session", "session_id", "ses")
 # Names that mark a file as a table of participants, though only their values can make them its subject column.
@@ -131,3 +131,91 @@ def _select_sessions(rows_by_session: dict[str, ParticipantRow], session: str) -
 def rename_if_identity(column: str) -> str:
     """Keep a column such as "condition" from colliding with the one that identifies a recording."""
     return f"participant_{column}" if column in IDENTITY else column
+
+
+_SETTING = "participant_table.subject_column"
+
+
+def read_participant_table(
+    path: Path, subjects: Collection[str], settings: ParticipantTableSettings
+) -> tuple[Spreadsheet, str, list[str]]:
+    """Read the table. Give it with its subject column, and the warnings about both."""
+    read = partial(read_spreadsheet, path, sheet=settings.sheet, sheet_setting="participant_table.sheet")
+    if settings.subject_column:
+        sheet = read([settings.subject_column])
+        return sheet, sheet.key_column, list(sheet.warnings)
+
+    names_subjects = partial(_names_subjects, subjects=subjects)
+    sheet = read(SUBJECT_COLUMNS, key_values=names_subjects)
+    by_name = sheet.find(SUBJECT_COLUMNS)
+    if by_name and match_rows(sheet, by_name, subjects):
+        return sheet, by_name, list(sheet.warnings)
+
+    by_values = [column for column in sheet.columns if names_subjects(_list_cells(sheet, column))]
+    if by_name:
+        # Among bare numbers a score may match by chance, which is too little to overrule a column's name.
+        by_values = [column for column in by_values if not all(map(str.isdigit, _list_cells(sheet, column)))]
+    if not by_values:
+        return sheet, by_name or sheet.key_column, list(sheet.warnings)
+    column, *others = by_values
+    for other in others:
+        if match_rows(sheet, other, subjects) != match_rows(sheet, column, subjects):
+            raise StudyError(f"In {path}, '{column}' or '{other}' could name the subjects. Choose with {_SETTING}.")
+    note = (
+        f"The column '{column}' of {path.name} was taken to name the subjects, as its values match the recordings. "
+        f"Set {_SETTING} to confirm or change that."
+    )
+    return sheet, column, [*sheet.warnings, note]
+
+
+def match_rows(sheet: Spreadsheet, subject_column: str, subjects: Collection[str]) -> dict[int, str]:
+    """Give the recorded subject of each row that has one, by the row's number."""
+    labels = {number: cells[subject_column] for number, cells in sheet.rows.items() if cells[subject_column]}
+    recorded_as = match_labels(labels.values(), subjects)
+    matches = {number: recorded_as[label] for number, label in labels.items() if label in recorded_as}
+
+    unmatched = {number: label for number, label in labels.items() if number not in matches}
+    by_group = _split_by_group(subjects)
+    if not unmatched or not by_group:
+        return matches
+    attempts = [_match_within_groups(sheet, unmatched, column, by_group) for column in sheet.columns]
+    return matches | max(attempts, key=len)
+
+
+def _split_by_group(subjects: Collection[str]) -> dict[str, dict[str, str]]:
+    """Where numbers restart in each group, a subject is `Patients-01`. Index such subjects by group and number."""
+    by_group: dict[str, dict[str, str]] = defaultdict(dict)
+    for subject in subjects:
+        # A group's name and a number may both hold hyphens.
+        for index, character in enumerate(subject):
+            if character == "-":
+                by_group[subject[:index].casefold()][subject[index + 1 :]] = subject
+    return dict(by_group)
+
+
+def _match_within_groups(
+    sheet: Spreadsheet, labels: dict[int, str], group_column: str, by_group: dict[str, dict[str, str]]
+) -> dict[int, str]:
+    matches: dict[int, str] = {}
+    labels_by_group: dict[str, dict[int, str]] = defaultdict(dict)
+    for number, label in labels.items():
+        labels_by_group[sheet.rows[number][group_column].casefold()][number] = label
+    for group, of_group in labels_by_group.items():
+        subjects = by_group.get(group, {})
+        recorded_as = match_labels(of_group.values(), subjects)
+        matches |= {number: subjects[recorded_as[label]] for number, label in of_group.items() if label in recorded_as}
+    return matches
+
+
+def _names_subjects(cells: list[str], subjects: Collection[str]) -> bool:
+    """Tell whether cells match most of the subjects or, if there are fewer cells, whether most of them match."""
+    filled = [cell for cell in cells if cell]
+    numbers_in_groups = {subject.rpartition("-")[2] for subject in subjects}
+    for candidates in (subjects, numbers_in_groups):
+        if len(match_labels(filled, candidates)) > min(len(filled), len(candidates)) / 2:
+            return True
+    return False
+
+
+def _list_cells(sheet: Spreadsheet, column: str) -> list[str]:
+    return [cells[column] for cells in sheet.rows.values() if cells[column]]

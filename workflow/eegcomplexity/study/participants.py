@@ -1,7 +1,9 @@
 """The participants' columns, joined to the recordings and read as numbers or as levels."""
 
 import os
-from collections.abc import Collection, Sequence
+import re
+from bisect import bisect_right
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,17 +11,19 @@ from eegcomplexity.core.errors import StudyError, listing, suggest
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.readers.text import to_number
-from eegcomplexity.study.ages import convert_to_years, is_age, read_age_units
-from eegcomplexity.study.bids_tables import fill_from_bids_tables
+from eegcomplexity.study.bids_tables import fill_from_bids_tables, read_level_names
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.identifiers import is_identifier
-from eegcomplexity.study.level_names import read_level_names
-from eegcomplexity.study.levels import unify_spelling
-from eegcomplexity.study.midpoints import cut_into_levels, suggest_midpoints, take_midpoints, warn_of_uncut
-from eegcomplexity.study.missing_codes import blank_impossible_ages, blank_missing_codes, warn_of_likely_codes
+from eegcomplexity.study.labels import level_key, unify_spelling
 from eegcomplexity.study.participant_rows import ParticipantRow, fill_from_table
-from eegcomplexity.study.participant_settings import ParticipantTableSettings
-from eegcomplexity.study.settings import DesignSettings
+from eegcomplexity.study.participant_values import (
+    Range,
+    convert_to_years,
+    find_ranges,
+    is_age,
+    is_identifier,
+    read_age_units,
+)
+from eegcomplexity.study.settings import Cut, DesignSettings, ParticipantTableSettings
 
 # These columns hold levels even where they are coded as numbers.
 USUAL_GROUPS = ("group", "diagnosis", "sex", "gender")
@@ -202,3 +206,104 @@ def _warn_of_text_among_numbers(name: str, rows: Sequence[ParticipantRow]) -> li
             where = row.table_row or row.subject
             warnings.append(f"{where}, column '{name}': '{cell}' is not a number, so it counts as missing.")
     return warnings
+
+
+_OLDEST_YEARS = 120
+_USUAL_CODES = {-9999, -999, -99, -88, -77, -9, -1, 99, 777, 888, 999, 9999, 99999}
+# -1 beside 1 is a way to code two levels.
+_LEAST_GAP = 2
+
+
+def blank_missing_codes(rows: Sequence[ParticipantRow], codes_by_column: Mapping[str, Sequence[str]]) -> None:
+    for name, codes in codes_by_column.items():
+        column = column_key(name)
+        keys = {level_key(column, code) for code in codes}
+        for row in rows:
+            if column in row.cells and level_key(column, row.cells[column]) in keys:
+                row.cells[column] = ""
+
+
+def blank_impossible_ages(rows: Sequence[ParticipantRow], column: str) -> list[str]:
+    """Make the ages that nobody can have missing, and give a warning for each."""
+    if not is_age(column):
+        return []
+    in_years = not re.search("month|week|day", column)
+    warnings = []
+    for row in rows:
+        age = to_number(row.cells.get(column, ""))
+        if age is not None and (age < 0 or (in_years and age > _OLDEST_YEARS)):
+            row.cells[column] = ""
+            where = row.table_row or row.subject
+            warnings.append(f"{where}, column '{column}': {age:g} is not an age in years, so it counts as missing.")
+    return warnings
+
+
+def warn_of_likely_codes(column: str, cells: Sequence[str]) -> list[StudyWarning]:
+    """Point out a value such as -99 that is far from the column's others. It may be real, so it is kept."""
+    distinct = set(cells) - {""}
+    numbers = {number for number in map(to_number, distinct) if number is not None}
+    codes, others = numbers & _USUAL_CODES, numbers - _USUAL_CODES
+    if others:
+        lowest, highest = min(others), max(others)
+        gap = max(highest - lowest, _LEAST_GAP)
+        codes = {code for code in codes if code > highest + gap or code < lowest - gap or code < -1 < 0 <= lowest}
+    elif all(to_number(cell) is not None for cell in distinct):
+        return []
+    if not codes:
+        return []
+    listed = listing(f"{code:g}" for code in sorted(codes))
+    text = f"The column '{column}' holds {listed}, which was used as a value but may mean missing."
+    return [StudyWarning(text, f"participant_table.missing_codes: {{{column}: [{listed}]}}")]
+
+
+def take_midpoints(rows: Sequence[ParticipantRow], column: str) -> tuple[Mapping[int, Range], list[StudyWarning]]:
+    """Replace each range in a column by its midpoint. Give the ranges by the position of their row, and a note."""
+    ranges = find_ranges([row.cells.get(column, "") for row in rows])
+    if not ranges:
+        return {}, []
+    for position, found in ranges.items():
+        rows[position].cells[column] = repr(found.midpoint)
+    widest = max(ranges.values(), key=lambda found: found.high - found.low)
+    text = (
+        f"The ranges in the column '{column}' were read as their midpoints. The widest is "
+        f"{widest.low:g}-{widest.high:g}, read as {widest.midpoint:g}."
+    )
+    advice = "Its means, SDs and correlations are approximate: say so where you report them."
+    return ranges, [StudyWarning(text, severity=Severity.NOTE, advice=advice)]
+
+
+def suggest_midpoints(column: str, cells: Sequence[str]) -> list[StudyWarning]:
+    """Name the setting, if most of a column of numbers was lost because it holds ranges."""
+    if len(find_ranges(cells)) <= sum(map(bool, cells)) / 2:
+        return []
+    text = f"The column '{column}' holds ranges, which count as missing unless they are read as their midpoints."
+    return [StudyWarning(text, f"participant_table.midpoints: [{column}]")]
+
+
+def cut_into_levels(
+    rows: Sequence[ParticipantRow], values: Sequence[object], ranges: Mapping[int, Range], cut: Cut
+) -> tuple[list[str | None], list[StudyWarning]]:
+    """Give each value its label. An edge belongs to the group above it, and a range that straddles one to neither."""
+    levels: list[str | None] = []
+    undecided = []
+    for position, (row, value) in enumerate(zip(rows, values, strict=True)):
+        found = ranges.get(position)
+        if not isinstance(value, float):
+            levels.append(None)
+        elif found and found.straddles(cut.edges):
+            levels.append(None)
+            undecided.append(f"{row.subject} ({found.low:g}-{found.high:g})")
+        else:
+            levels.append(cut.labels[bisect_right(cut.edges, value)])
+    if not undecided:
+        return levels, []
+    text = (
+        f"These participants' ranges of '{cut.column}' lie on both sides of an edge of the cut '{cut.name}', so they "
+        f"are in none of its groups: {listing(dict.fromkeys(undecided), 500)}."
+    )
+    return levels, [StudyWarning(text, advice="Move the edge in statistics.cuts to where no range crosses it.")]
+
+
+def warn_of_uncut(cut: Cut) -> StudyWarning:
+    text = f"The participants have no column '{cut.column}', so the groups of '{cut.name}' were not cut from it."
+    return StudyWarning(text, advice="To compare them, name a table that has the column in `participants`.")

@@ -1,10 +1,143 @@
 """Saying what is wrong with a path that a user gives."""
 
+import glob
 import os
+import re
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
-from eegcomplexity.core.errors import listing
+from eegcomplexity.core.errors import StudyError, listing, suggest
+from eegcomplexity.core.names import IDENTITY
+from eegcomplexity.readers.formats import is_companion, is_recording_folder
+from eegcomplexity.readers.selection import SelectedFile, Selection
+from eegcomplexity.readers.text import tidy
+from eegcomplexity.study.entries import Entry
+
+# A wildcard is a {field} or a *.
+_WILDCARD = re.compile(r"\{(\w+)\}|\*")
+_SHORTEST_TEXT = "[^/]+?"
+_LONGEST_TEXT = "[^/]+"
+_DAY = r"(?:19|20)\d\d(?:[-_.]\d\d[-_.]\d\d|(?:0[1-9]|1[0-2])[0-3]\d)|[0-3]\d[-_.][0-3]\d[-_.](?:19|20)\d\d"
+# A date, and perhaps a time of day.
+DATE = rf"(?:{_DAY})(?:[-T_ ][0-2]\d[-_.:h]?[0-5]\d(?:[-_.:]?[0-5]\d)?)?"
+
+
+def has_wildcards(text: str) -> bool:
+    return bool(_WILDCARD.search(text))
+
+
+def split_pattern(pattern: str) -> tuple[Path, str]:
+    """Split a pattern into the folder that it starts in, and the rest. A real folder's name may have braces."""
+    names = Path(pattern).parts
+    folder = Path()
+    n_fixed = 0
+    for name in names[:-1]:
+        if has_wildcards(name) and not (folder / name).is_dir():
+            break
+        folder /= name
+        n_fixed += 1
+    return folder, "/".join(names[n_fixed:])
+
+
+def find_by_pattern(folder: Path, pattern: str, condition_labels: Sequence[str]) -> list[Entry]:
+    """Make an entry for each file under `folder` that fits the pattern."""
+    candidates = glob.glob(_translate_to_glob(pattern), root_dir=folder)
+    names = sorted(name for name in candidates if not (folder / name).is_dir() or is_recording_folder(folder / name))
+    entries = match_pattern(folder, pattern, names, condition_labels)
+    if not entries:
+        raise StudyError(f"No file matches {folder / pattern}. {describe_folder(folder)}")
+    return entries
+
+
+def match_pattern(folder: Path, pattern: str, names: Iterable[str], condition_labels: Sequence[str]) -> list[Entry]:
+    """Make an entry for each of the `names`, relative to `folder`, that fits the pattern.
+
+    Where a name can be divided in two ways, the `condition_labels` that the study expects settle it. Failing that,
+    the subject takes what the other fields leave.
+    """
+    _check_fields(pattern)
+    expressions = []
+    longest_first = sorted(condition_labels, key=len, reverse=True)
+    expected_label = "|".join(map(re.escape, longest_first))
+    if expected_label:
+        expressions.append(_translate_to_regex(pattern, {"condition": expected_label}))
+    if "{session}" in pattern:
+        # The subject must not take the first part of a date.
+        expressions.append(_translate_to_regex(pattern, {"subject": _LONGEST_TEXT, "session": DATE}))
+    expressions.append(_translate_to_regex(pattern, {"subject": _LONGEST_TEXT}))
+
+    entries = []
+    for name in names:
+        cells = _read_fields(name, expressions)
+        if cells is None:
+            continue
+        file = folder / name
+        is_office_lock = file.name.startswith("~$")
+        if not is_office_lock and not is_companion(file):
+            entries.append(Entry.from_cells(Selection((SelectedFile(str(file)),)), cells))
+    return entries
+
+
+def _check_fields(pattern: str) -> None:
+    """Refuse a pattern without a subject, or with a field that looks like a misspelt part of the identity."""
+    fields = [field.casefold() for field in _WILDCARD.findall(pattern) if field]
+    for field in fields:
+        if field not in IDENTITY and get_close_matches(field, IDENTITY, cutoff=0.8):
+            raise StudyError(f"The pattern {pattern} has an unknown field '{field}'. {suggest(field, IDENTITY)}")
+    if "subject" not in fields:
+        raise StudyError(f"The pattern {pattern} needs a {{subject}} field.")
+
+
+def _read_fields(name: str, expressions: Sequence[re.Pattern[str]]) -> dict[str, str] | None:
+    """Read a name's fields with the first expression that fits it."""
+    for expression in expressions:
+        if match := expression.fullmatch(name):
+            return {field: tidy(value) for field, value in match.groupdict().items()}
+    return None
+
+
+def _split_suffix(pattern: str) -> tuple[str, str]:
+    stem, suffix = os.path.splitext(pattern)
+    inner_stem, inner_suffix = os.path.splitext(stem)
+    if suffix.lower() == ".gz" and not has_wildcards(inner_suffix):
+        return inner_stem, inner_suffix + suffix
+    return stem, suffix
+
+
+def _translate_to_glob(pattern: str) -> str:
+    """Write a glob that finds every file that may fit. It allows any suffix, as a suffix's case is ignored."""
+    stem, _ = _split_suffix(pattern)
+    # Splitting gives literal text and wildcards in turn.
+    literals = _WILDCARD.split(stem)[::2]
+    with_stars = "*".join(map(glob.escape, literals)) + "*"
+    return re.sub(r"\*+", "*", with_stars)
+
+
+def _translate_to_regex(pattern: str, field_expressions: dict[str, str]) -> re.Pattern[str]:
+    """Write a regular expression with a group for each field. A field that is not given takes the shortest text."""
+    stem, suffix = _split_suffix(pattern)
+    if has_wildcards(suffix):
+        stem, suffix = pattern, ""
+    expression = ""
+    seen_fields = set()
+    position = 0
+    for wildcard in _WILDCARD.finditer(stem):
+        expression += re.escape(stem[position : wildcard.start()])
+        position = wildcard.end()
+        if wildcard[0] == "*":
+            expression += "[^/]*"
+            continue
+        field = wildcard[1].casefold()
+        if not field.isidentifier():
+            raise StudyError(f"The pattern's field {wildcard[0]} must start with a letter.")
+        if field in seen_fields:
+            expression += f"(?P={field})"
+        else:
+            expression += f"(?P<{field}>{field_expressions.get(field, _SHORTEST_TEXT)})"
+            seen_fields.add(field)
+    expression += re.escape(stem[position:])
+    return re.compile(f"{expression}(?i:{re.escape(suffix)})")
 
 
 def describe_missing_path(path: Path) -> str:

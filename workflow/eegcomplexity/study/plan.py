@@ -3,30 +3,29 @@
 The Snakefile imports this module, so neither it nor its imports may load NumPy, pandas or MNE.
 """
 
-from dataclasses import dataclass, field
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
-from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.names import ALL
+from eegcomplexity.core.errors import StudyError, suggest
+from eegcomplexity.core.names import ALL, MISSING, as_labels
 from eegcomplexity.readers.formats import FORMATS, recording_suffix
 from eegcomplexity.readers.matrix_sniff import states_its_rate
 from eegcomplexity.readers.placeholders import describe_placeholder
-from eegcomplexity.readers.selection import SelectedFile, Selection
+from eegcomplexity.readers.selection import AnnotatedCondition, SelectedFile, Selection
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants
-from eegcomplexity.study.bad_segments import add_bad_segments
-from eegcomplexity.study.component_choices import add_component_choices
-from eegcomplexity.study.conditions import apply_conditions, list_file_labels
 from eegcomplexity.study.design import Design, make_design
 from eegcomplexity.study.discovery import Dataset, find_recordings, merge_segments_of_recordings
 from eegcomplexity.study.download_plan import NameIndex, download_names, list_main_names, names_to_fetch
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.entry_settings import drop_ignored_files, put_group_in_subject
-from eegcomplexity.study.excluded_fits import ListedFit, read_excluded_fits
+from eegcomplexity.study.labels import match_labels
 from eegcomplexity.study.participants import Participants, find_dictionary, join_participants
-from eegcomplexity.study.paths import describe_missing_path
-from eegcomplexity.study.patterns import match_pattern
-from eegcomplexity.study.settings import DesignStepSettings, StudySettings
+from eegcomplexity.study.paths import describe_missing_path, match_pattern
+from eegcomplexity.study.review_tables import ListedFit, add_bad_segments, add_component_choices, read_excluded_fits
+from eegcomplexity.study.settings import Condition, DesignStepSettings, StudySettings
 
 Origin = Literal["files", "download", "simulate"]
 _OUTPUT_FOLDERS = ("filtered", "work", "tables", "stats", "figures", "sensitivity")
@@ -230,3 +229,96 @@ def _refuse_input_among_output(input_folders: set[Path], results: Path) -> None:
 def _refuse_table_among_output(table: Path, results: Path) -> None:
     if _is_among_output(table, results):
         raise StudyError(f"{table} is among the study's results, which a run replaces. Edit a copy kept elsewhere.")
+
+
+def drop_ignored_files(entries: list[Entry], names: Sequence[str], folder: Path) -> list[Entry]:
+    """Leave out the files with these names, which are relative to `folder`."""
+    if not names:
+        return entries
+    ignored = {folder / name for name in names}
+    found = {Path(entry.selection.files[0].path) for entry in entries}
+    for path in sorted(ignored - found):
+        if path.is_dir():
+            raise StudyError(f"The setting 'ignore_files' names the folder {path}. List its files.")
+        if not os.path.lexists(path):
+            raise StudyError(f"The setting 'ignore_files' names no file: {describe_missing_path(path)}")
+    kept = [entry for entry in entries if Path(entry.selection.files[0].path) not in ignored]
+    if not kept:
+        raise StudyError("The setting 'ignore_files' leaves no recording.")
+    return kept
+
+
+def put_group_in_subject(entries: list[Entry]) -> list[Entry]:
+    """Call each participant <group>-<subject>, so that the same number in two groups is two participants."""
+    renamed = []
+    for entry in entries:
+        group = entry.fields.get("group")
+        if not group:
+            raise StudyError(
+                f"The setting 'group_in_subject' needs a group for {entry.selection.files[0].path}: "
+                "a {group} field in the pattern, or a group column in the sheet."
+            )
+        renamed.append(replace(entry, subject=f"{group}-{entry.subject}"))
+    return renamed
+
+
+def list_file_labels(conditions: Sequence[Condition]) -> list[str]:
+    """List the labels by which these conditions may appear in file names or a sheet."""
+    labels = []
+    for condition in conditions:
+        labels += as_labels(condition.name if condition.label is None else condition.label)
+    return labels
+
+
+def apply_conditions(entries: list[Entry], conditions: Sequence[Condition]) -> list[Entry]:
+    """Rename conditions, and make an entry for each that is cut from a file by its annotations."""
+    recorded_labels = sorted({entry.condition for entry in entries} - {MISSING})
+    conditions_by_label = _assign_labels(conditions, recorded_labels)
+    annotated_by_name = _describe_annotated(conditions)
+    applied = []
+    for entry in entries:
+        if entry.condition not in conditions_by_label:
+            applied.append(entry)
+            continue
+        for condition in conditions_by_label[entry.condition]:
+            selection = replace(entry.selection, annotated=annotated_by_name.get(condition.name))
+            applied.append(replace(entry, condition=condition.name, selection=selection))
+    return applied
+
+
+def _assign_labels(conditions: Sequence[Condition], recorded_labels: list[str]) -> dict[str, list[Condition]]:
+    """Find the conditions that the recordings with each label become."""
+    conditions_by_label = defaultdict(list)
+    unrecorded = []
+    for condition in conditions:
+        if condition.annotation is not None and condition.label is None:
+            # It is cut from every file.
+            labels = [*recorded_labels, MISSING]
+        else:
+            labels = list(match_labels(list_file_labels([condition]), recorded_labels).values())
+        if not labels:
+            unrecorded.append(condition)
+        for label in labels:
+            conditions_by_label[label].append(condition)
+
+    # A preset may name conditions that a part of its cohort lacks. A typo also leaves a label unclaimed.
+    unclaimed = [label for label in recorded_labels if label not in conditions_by_label]
+    if unrecorded and unclaimed:
+        label = list_file_labels(unrecorded)[0]
+        raise StudyError(f"No recording has the condition '{label}' of `conditions`. {suggest(label, unclaimed)}")
+    return dict(conditions_by_label)
+
+
+def _describe_annotated(conditions: Sequence[Condition]) -> dict[str, AnnotatedCondition]:
+    """Describe the conditions that are cut by annotation. The start of any of them ends the one before."""
+    end_labels = []
+    for condition in conditions:
+        if condition.annotation is not None:
+            end_labels += as_labels(condition.annotation)
+    annotated = {}
+    for condition in conditions:
+        if condition.annotation is not None:
+            labels = tuple(as_labels(condition.annotation))
+            ends = (*end_labels, *as_labels(condition.until or []))
+            annotated[condition.name] = AnnotatedCondition(condition.name, labels, ends, condition.seconds)
+    return annotated

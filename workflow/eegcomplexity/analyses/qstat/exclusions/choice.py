@@ -10,7 +10,7 @@ from eegcomplexity.core.analysis import CohortStep, TableStore
 from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import IDENTITY, describe_recording
-from eegcomplexity.study.excluded_fits import ListedFit
+from eegcomplexity.study.review_tables import ListedFit
 from eegcomplexity.tables.rows import Row
 
 

@@ -9,12 +9,11 @@ from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.analyses.renyi.curves import windows_needed
 from eegcomplexity.cli import main
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.draft.naming import guess_naming
+from eegcomplexity.draft.study_file import draft_study
+from eegcomplexity.draft.survey import RENYI_SAMPLES_NEEDED, SECONDS_NEEDED, FileMarkers, draft_conditions
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.readers.source import Annotation
-from eegcomplexity.study.draft import draft_study
-from eegcomplexity.study.draft_findings import RENYI_SAMPLES_NEEDED, SECONDS_NEEDED
-from eegcomplexity.study.draft_markers import FileMarkers, draft_conditions
-from eegcomplexity.study.guess import guess_naming
 
 from ..recordings import touch, unfiltered, write_edf
 

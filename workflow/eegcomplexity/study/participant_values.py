@@ -1,7 +1,8 @@
-"""Ages, which a BIDS table's JSON dictionary may give in another unit than years."""
+"""Numbers that a table gives only as a range, such as an age of 20-25."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,44 @@ from eegcomplexity.core.names import column_key, loose_key
 from eegcomplexity.readers.placeholders import describe_placeholder
 from eegcomplexity.readers.sidecar_json import read_json_sidecar
 from eegcomplexity.readers.text import to_number
-from eegcomplexity.study.ranges import to_range
+from eegcomplexity.study.labels import strip_accents
+
+_RANGE = re.compile(r"\s*(\d[\d.,]*)\s*(?:[-‐‑–—−]|to)\s*(\d[\d.,]*)\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+
+    @property
+    def midpoint(self) -> float:
+        return (self.low + self.high) / 2
+
+    def straddles(self, edges: Sequence[float]) -> bool:
+        """Tell whether an edge lies inside. Tables have 20-25 beside 25-30, so a range may end at an edge."""
+        return any(self.low < edge < self.high for edge in edges)
+
+
+def to_range(cell: str) -> Range | None:
+    """Read a cell such as `20-25` or `20 to 25`, or give None if it holds anything else."""
+    match = _RANGE.fullmatch(cell)
+    if not match:
+        return None
+    low, high = map(to_number, match.groups())
+    if low is None or high is None or low > high:
+        return None
+    return Range(low, high)
+
+
+def find_ranges(cells: Sequence[str]) -> Mapping[int, Range]:
+    """Give the ranges among a column's cells, by their position."""
+    ranges = {}
+    for position, cell in enumerate(cells):
+        if found := to_range(cell):
+            ranges[position] = found
+    return ranges
+
 
 _DAYS_PER_YEAR = 365.25
 _UNITS_PER_YEAR = {
@@ -79,3 +117,34 @@ def convert_to_years(cells: Mapping[str, str], units_per_year: Mapping[str, floa
         elif ages := to_range(cells.get(column, "")):
             converted[column] = f"{ages.low / count:.6f}-{ages.high / count:.6f}"
     return converted
+
+
+_WHOSE = "(patient|participant|subject|child|parent|mother|father|guardian|contact|home|pt)?s?"
+_NAMES = (
+    "(first|last|middle|full|given|family|maiden|sur|fore|nick|vor|nach|familien|f|l)?names?|name(first|last)|initials"
+    "|nom|prenom|nomdefamille|nombres?(completo)?|apellidos?|nome(completo)?|cognome|sobrenome|(voor|achter)?naam"
+    "|姓名|氏名|фио|имя|фамилия"
+)
+_BIRTH_DATES = (
+    "dob|born|birth(date|day)|dateofbirth|geburts(datum|tag)|gebdatum|geboortedatum|date(de)?naissance"
+    "|fecha(de)?nacimiento|data(de)?nascimento|data(di)?nascita|出生日期|生年月日|датарождения"
+)
+_CONTACTS = (
+    "e?mail(address)?|(tele|cell|mobile)?phone(number|no)?|tel|telefono?|mobile(number|no)|(street|postal)?address"
+    "|street|adresse|anschrift|direccion|post(al)?code|zip(code)?|plz"
+)
+_NUMBERS = (
+    "mrn|ssn|cpf|dni|bsn|nationalid"
+    "|(medicalrecord|hospital|nhs|socialsecurity|insurance|passport)(number|num|no|nr)|medicalrecord"
+)
+_IDENTIFIER = re.compile(f"{_WHOSE}({_NAMES}|{_BIRTH_DATES}|{_CONTACTS}|{_NUMBERS})(of{_WHOSE})?")
+_DATE_FORMAT = re.compile(r"(dd|mm|yyyy){3}$")
+_EMAIL = re.compile(r"[\w.+-]+@[\w-]+\.[A-Za-z]{2,}")
+
+
+def is_identifier(column: str, cells: Sequence[str]) -> bool:
+    """Tell by a column's name, without any remark in brackets, or by an e-mail address among its cells."""
+    name = loose_key(strip_accents(re.sub(r"[(\[].*", "", column)))
+    if _IDENTIFIER.fullmatch(_DATE_FORMAT.sub("", name)):
+        return True
+    return any("@" in cell and _EMAIL.search(cell) for cell in cells)

@@ -1,13 +1,65 @@
-"""The columns of a typed table that give a segment's start, stop or duration, and their units."""
+"""The usual spellings of the columns of a sheet of recordings, and of the tables whose rows name recordings."""
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.readers.spreadsheet import Spreadsheet
-from eegcomplexity.study.column_names import choose_one, find_misspelt, split_words
+
+SUBJECT_COLUMNS = "subject participant_id subject_id participant id sub subj patient patient_id".split()
+PATH_COLUMNS = "path file_path file file_name eeg_file eeg_path recording".split()
+_SPELLINGS = {
+    "session": re.compile(r"(session|sess|ses|visit|timepoint)(s|id|name|label|number|no|nr)?"),
+    "condition": re.compile(r"(condition|cond|task|state)(s|id|name|label)?"),
+    "run": re.compile(r"run(s|id|number|no|nr)?"),
+    "channel": re.compile(r"(eeg|bad)?(channel|chan|ch|electrode|elec|sensor|lead)(name|label)?s?"),
+}
+_REMARK_WORDS = set("comment note remark reason description why cause rater annotator".split())
+_ARTIFACT_KIND = re.compile(r"art[ie]facts?(type|kind)?")
+
+
+def find_spellings(sheet: Spreadsheet, name: str) -> list[str]:
+    """List the columns that may mean `name`: session, condition, run or channel."""
+    return [column for column in sheet.columns if _SPELLINGS[name].fullmatch(loose_key(column))]
+
+
+def choose_one(sheet: Spreadsheet, name: str, columns: list[str]) -> str | None:
+    """Give the column that means `name`, if there is one, and refuse two."""
+    if len(columns) > 1:
+        raise StudyError(
+            f"{sheet.path}: both '{columns[0]}' and '{columns[1]}' could be the {name}. Remove or rename one."
+        )
+    return columns[0] if columns else None
+
+
+def split_words(column: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", column)
+
+
+def is_remark(column: str) -> bool:
+    """Tell whether a column is free text for the reader, such as `Notes` or `reason for exclusion`."""
+    if _ARTIFACT_KIND.fullmatch(loose_key(column)):
+        return True
+    return any(word.removesuffix("s") in _REMARK_WORDS for word in split_words(column))
+
+
+def find_misspelt(column: str, names: Iterable[str]) -> str | None:
+    """Find the name that is one slip of the keyboard from a column's. `state` is two from `start`."""
+    typed = loose_key(column)
+    for name in names:
+        for index in range(len(name) + 1):
+            if typed[:index] != name[:index]:
+                break
+            typed_end, name_end = typed[index:], name[index:]
+            is_added_or_swapped = name_end in (typed_end[1:], typed_end[:2][::-1] + typed_end[2:])
+            is_dropped_or_changed = name_end[1:] in (typed_end, typed_end[1:])
+            if is_added_or_swapped or is_dropped_or_changed:
+                return name
+    return None
+
 
 TIME_ADVICE = "Times are 'start' and 'stop', or 'onset' and 'duration', in seconds or with a unit: (s), (ms) or (min)."
 _MS_PER_UNIT = {
@@ -23,7 +75,7 @@ _NAMES = {
 }
 _PREFIX = "(?:t|time|bad|segment|span|epoch|interval|window|crop|artifact|artefact)?"
 _UNIT = f"(?:(?:in)?(?P<unit>{'|'.join(_MS_PER_UNIT)}))?"
-_SPELLINGS = {role: re.compile(f"{_PREFIX}(?:{names})(?:time)?{_UNIT}") for role, names in _NAMES.items()}
+_TIME_SPELLINGS = {role: re.compile(f"{_PREFIX}(?:{names})(?:time)?{_UNIT}") for role, names in _NAMES.items()}
 
 _TIME_WORD = re.compile(
     r"\b(t|time)?(start|stop|begin|beginning|end|finish|onset|offset|duration|dur)(s|time|sample|samp|frame|index)?s?\b"
@@ -58,7 +110,7 @@ class TimeColumn:
 def find_time_columns(sheet: Spreadsheet) -> dict[str, TimeColumn]:
     """Find which of start, stop and duration the table gives, and refuse a set that can be read in two ways."""
     times = {}
-    for role, spelling in _SPELLINGS.items():
+    for role, spelling in _TIME_SPELLINGS.items():
         units = {}
         for column in sheet.columns:
             # Without its brackets, `t (min)` would be `tmin`.

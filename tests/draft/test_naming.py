@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from eegcomplexity.study.guess import guess_naming
+from eegcomplexity.draft.naming import guess_naming
 
 P = ["P01", "P02", "P03", "P04"]
 N = ["01", "02", "03"]

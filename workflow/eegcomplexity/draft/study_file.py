@@ -1,36 +1,58 @@
 """Looking at a folder, and drafting a study file for it."""
 
 import json
+import math
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
-from eegcomplexity.core.errors import StudyError
+import numpy as np
+import pandas as pd
+
+from eegcomplexity.core.errors import DataError, StudyError
+from eegcomplexity.core.montage import are_sites
 from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.settings_errors import validate
-from eegcomplexity.readers.formats import find_format
-from eegcomplexity.readers.spreadsheet import read_spreadsheet
-from eegcomplexity.study.design import Design
-from eegcomplexity.study.discovery import find_in_folder, list_recording_files
-from eegcomplexity.study.draft_findings import (
+from eegcomplexity.draft.naming import guess_naming
+from eegcomplexity.draft.survey import (
+    SECONDS_NEEDED,
     HeaderSummary,
+    draft_conditions,
     find_short_recordings,
     list_findings,
+    locate_samples_s,
+    measure_s,
     summarise_headers,
     tabulate_design,
 )
-from eegcomplexity.study.draft_markers import draft_conditions
-from eegcomplexity.study.guess import guess_naming
+from eegcomplexity.pipeline.cohort_needs import (
+    COMMON_SIGNAL_CORRELATION,
+    MANY_BLINKS_PER_MINUTE,
+    MIN_CHANNELS_FOR_AVERAGE,
+    describe_unequal_bands,
+    describe_unequal_lengths,
+)
+from eegcomplexity.preprocessing.ica.fit import MIN_CHANNELS_FOR_ICA
+from eegcomplexity.preprocessing.preprocess import preprocess_files
+from eegcomplexity.preprocessing.quality import quality_tables
+from eegcomplexity.preprocessing.settings import FilterStepSettings
+from eegcomplexity.readers.formats import find_format
+from eegcomplexity.readers.spreadsheet import read_spreadsheet
+from eegcomplexity.settings import Settings
+from eegcomplexity.study.columns import SUBJECT_COLUMNS
+from eegcomplexity.study.design import Design
+from eegcomplexity.study.discovery import find_in_folder, list_recording_files
+from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participant_rows import looks_like_participants
 from eegcomplexity.study.participants import Participants
-from eegcomplexity.study.paths import describe_missing_path
-from eegcomplexity.study.patterns import find_by_pattern
+from eegcomplexity.study.paths import describe_missing_path, find_by_pattern
 from eegcomplexity.study.plan import Study, lacks_rate, plan_study
 from eegcomplexity.study.sessions import COMPARE, line_up_sessions
 from eegcomplexity.study.settings import StudySettings
-from eegcomplexity.study.subject_column import SUBJECT_COLUMNS
 
 Config = dict[str, object]
 
@@ -241,3 +263,180 @@ def _as_yaml(value: object) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_as_yaml(item)}" for key, item in value.items()) + "}"
     return json.dumps(value, ensure_ascii=False)
+
+
+_MOST_RECORDINGS = 16
+_LOOK_S = 100.0
+# The look ends after this many samples, a few seconds' work, so that it does not depend on the computer's speed.
+_MOST_SAMPLES = 2e7
+_MOST_SAMPLES_OF_ONE = _MOST_SAMPLES / 4
+_COLUMNS = ["low_hz", "high_hz", "n_channels", "blinks_per_minute", "channel_correlation"]
+
+
+@dataclass(frozen=True)
+class Advice:
+    """A setting of the study file, within `section` unless that is "", and why it is on."""
+
+    section: str
+    setting: str
+    reasons: list[str]
+
+
+def advise_cleaning(draft: Draft) -> list[Advice]:
+    quality = _look_at_recordings(draft)
+    advice = [
+        *_advise_ica(draft, quality),
+        Advice(
+            "preprocess",
+            "reject_rule: calibrated",
+            ["The papers' rule discards more clean signal the more channels there are."],
+        ),
+        *_advise_reference(draft, quality),
+    ]
+    return advice + _advise_harmonising(draft, quality)
+
+
+def write_advice(advice: Sequence[Advice]) -> str:
+    """Write the settings as a part of a study file."""
+    lines, section = [], None
+    for item in advice:
+        if item.section != section:
+            section = item.section
+            lines += ["", f"{section}:"] if section else [""]
+        indent = "  " if section else ""
+        lines += [f"{indent}# {reason}" for reason in item.reasons]
+        lines.append(indent + item.setting)
+    return "\n".join(lines) + "\n"
+
+
+def _advise_ica(draft: Draft, quality: pd.DataFrame) -> list[Advice]:
+    if draft.headers.any_intracranial:
+        return []
+    channels = draft.headers.channels
+    if n_blinking := int((quality["blinks_per_minute"] >= MANY_BLINKS_PER_MINUTE).sum()):
+        reason = f"There are blinks in {n_blinking} of the {len(quality)} recordings that were looked at."
+    elif len(channels) >= MIN_CHANNELS_FOR_ICA and are_sites(channels):
+        reason = "Scalp EEG holds eye and heart activity. Remove this line if the recordings are already cleaned."
+    else:
+        return []
+    return [Advice("preprocess", "ica: true", [reason])]
+
+
+def _advise_reference(draft: Draft, quality: pd.DataFrame) -> list[Advice]:
+    correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"].dropna()
+    if draft.headers.any_intracranial or correlations.empty or correlations.median() <= COMMON_SIGNAL_CORRELATION:
+        return []
+    reason = f"One common signal dominates all channels, which correlate at {correlations.median():.2f}."
+    return [Advice("preprocess", "rereference: average", [reason])]
+
+
+def _advise_harmonising(draft: Draft, quality: pd.DataFrame) -> list[Advice]:
+    headers = draft.headers
+    stated_low_hz = [low_hz for low_hz, _ in headers.bands_hz]
+    stated_high_hz = [high_hz for _, high_hz in headers.bands_hz]
+    sfreqs = list(headers.sfreqs.values())
+    lengths_s = [measure_s(entry, headers) for entry in draft.study.entries.values()]
+    differences = {
+        # A header's edge is not set against a spectrum's: one filter would seem to be two.
+        "band": describe_unequal_bands(quality["low_hz"].tolist(), quality["high_hz"].tolist(), sfreqs)
+        or describe_unequal_bands(stated_low_hz, stated_high_hz, sfreqs),
+        "duration": describe_unequal_lengths([length_s for length_s in lengths_s if length_s]),
+    }
+    needed = {part: difference for part, difference in differences.items() if difference}
+    if not needed:
+        return []
+    reasons = [f"The recordings' {difference}, which alone would move the measures." for difference in needed.values()]
+    if "band" in needed:
+        reasons.append(
+            "The common band lies inside the narrowest. If all had one filter, state preprocess.recorded_band_hz."
+        )
+    return [Advice("", f"harmonise: [{', '.join(needed)}]", reasons)]
+
+
+def _look_at_recordings(draft: Draft) -> pd.DataFrame:
+    """Give the rows of quality.tsv for the start of some recordings, as the default settings filter them."""
+    settings = FilterStepSettings(matrix=draft.study.settings.matrix)
+    headers = draft.headers
+    rows = []
+    n_samples = 0.0
+    for entry in _spread_over_design(draft):
+        path = entry.selection.files[0].path
+        samples_per_s = headers.sfreqs[path] * headers.n_channels[path] * len(entry.selection.files)
+        look_s = min(_LOOK_S, _MOST_SAMPLES_OF_ONE / samples_per_s)
+        start_s = min((start_s for start_s, _ in locate_samples_s(entry, headers) or []), default=0.0)
+        selection = replace(entry.selection, segments_s=((start_s, start_s + look_s),))
+        try:
+            signal, log = preprocess_files(selection, settings)
+        except DataError:
+            # The run leaves it out, and says why.
+            continue
+        rows.append(quality_tables(signal, log)["quality"].iloc[0])
+        n_samples += signal.volts.size
+        if len(rows) == _MOST_RECORDINGS or n_samples >= _MOST_SAMPLES:
+            break
+    return pd.DataFrame(rows, columns=_COLUMNS, dtype=float)
+
+
+def _spread_over_design(draft: Draft) -> list[Entry]:
+    """Take the readable recordings from each group, condition and session in turn, evenly spaced within each."""
+    participants = draft.participants
+    levels = participants.columns.get("group", [])
+    group_of = {subject: level for (subject, _), level in zip(participants.keys, levels, strict=False)}
+    cells = defaultdict(list)
+    for entry in draft.study.entries.values():
+        if measure_s(entry, draft.headers) != 0:
+            cells[group_of.get(entry.subject), entry.condition, entry.session].append(entry)
+    turns = []
+    for entries in cells.values():
+        # Twice as many as are needed, since some may prove unusable.
+        n_taken = min(len(entries), 2 * math.ceil(_MOST_RECORDINGS / len(cells)))
+        spaced = [entries[index] for index in np.linspace(0, len(entries) - 1, n_taken).round().astype(int)]
+        turns += list(enumerate(spaced[::2] + spaced[1::2]))
+    return [entry for _, entry in sorted(turns, key=lambda turn: turn[0])]
+
+
+_MOST_VARIANTS = 3
+_NARROW_LOW_HZ, _NARROW_HIGH_HZ = 1, 30
+# A low-pass needs room to roll off, and must lie well inside the recorded band to change anything.
+_LOWEST_EDGE_TO_NARROW_HZ = 40
+# Rejection takes some of a recording, and the rest must still give the clean length that is asked for.
+_PROPORTION_KEPT = 0.5
+
+
+def draft_variants(draft: Draft, settings: Settings) -> str:
+    """Write the setting `sensitivity`. `settings` are those of the study file so far."""
+    lines = ["", "# Every finding is tried again under each of these. Each takes up to as long as the study itself."]
+    lines.append("sensitivity:")
+    for reason, variant in islice(_list_variants(draft, settings), _MOST_VARIANTS):
+        lines += [f"  # {reason}", f"  - {variant}"]
+    return "\n".join(lines) + "\n"
+
+
+def _list_variants(draft: Draft, settings: Settings) -> Iterator[tuple[str, str]]:
+    """Give a reason and a variant for each choice that the recordings allow, the weightiest first."""
+    headers, preprocess = draft.headers, settings.preprocess
+    has_average = (
+        not headers.any_intracranial and min(headers.n_channels.values(), default=0) >= MIN_CHANNELS_FOR_AVERAGE
+    )
+    if preprocess.rereference:
+        yield "Does it depend on the reference?", "{name: as_recorded, preprocess: {rereference: null}}"
+    elif has_average:
+        yield "Does it depend on the reference?", "{name: average_reference, preprocess: {rereference: average}}"
+    if preprocess.ica:
+        yield "Did ICA make it?", "{name: without_ica, preprocess: {ica: false}}"
+
+    if min((high_hz for _, high_hz in headers.bands_hz), default=0) >= _LOWEST_EDGE_TO_NARROW_HZ:
+        band = f"highpass_hz: {_NARROW_LOW_HZ}, lowpass_hz: {_NARROW_HIGH_HZ}"
+        yield "Does it come from drift, muscle or line noise?", f"{{name: narrow_band, preprocess: {{{band}}}}}"
+    else:
+        yield "Does it come from drift?", f"{{name: higher_highpass, preprocess: {{highpass_hz: {_NARROW_LOW_HZ}}}}}"
+
+    lengths_s = [length_s for entry in draft.study.entries.values() if (length_s := measure_s(entry, headers))]
+    half_s = int(_PROPORTION_KEPT * min(lengths_s, default=0))
+    if half_s > max(seconds for seconds, _ in SECONDS_NEEDED.values()):
+        parts = ", ".join(dict.fromkeys([*settings.harmonise, "duration"]))
+        yield (
+            "Does it hold in less data?",
+            f"{{name: shorter, harmonise: [{parts}], harmonise_to: {{seconds: {half_s}}}}}",
+        )
+    yield "Did rejecting artifacts make it?", "{name: without_rejection, preprocess: {reject_artifacts: false}}"
