@@ -32,7 +32,7 @@ _USUAL_REFERENCE = re.compile(r"[A-Z]{1,2}z|TP9|TP10|[AM][12]|V?REF|Vertex Refer
 
 
 def clean_name(label: str, intracranial: bool = False) -> str:
-    """Return a label's standard name: `EEG FP1-REF` and `Fp1.` are Fp1, and T3 is T7. A bipolar pair keeps both sites."""
+    """Standardise a label: `EEG FP1-REF` and `Fp1.` are Fp1, and T3 is T7. A bipolar pair keeps both sites."""
     name = _PREFIX.sub("", label.strip())
     if not intracranial:
         name = _SCALP_REFERENCE.sub("", name)

@@ -1,53 +1,44 @@
-"""The measures of every analysis, side by side."""
+"""The measures' values, taken from the analyses' tables and put side by side."""
 
-from collections.abc import Iterable, Mapping
-from importlib import import_module
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.core.measure import Definitions, Measure, Tables
 from eegcomplexity.core.names import ALL, IDENTITY
-from eegcomplexity.core.settings import PlainSettings
+from eegcomplexity.pipeline.measures import load_measures
 from eegcomplexity.study.tables import participant_columns
 from eegcomplexity.tables.files import with_columns
-from eegcomplexity.tables.measures import AnalysisMeasures, Definitions, Measure
 from eegcomplexity.tables.schema import Column, Table, common_tables
 
-MeasuresByAnalysis = Mapping[str, list[Measure]]
+
+def collect_values(measures: Sequence[Measure], tables: Tables) -> pd.DataFrame:
+    """Collect a row for each measure, recording and channel."""
+
+    @cache
+    def read_rows(analysis: str, table: str, derived: str) -> pd.DataFrame:
+        rows = load_measures(analysis).derived[derived](tables) if derived else tables[table]
+        return rows if "channel" in rows else rows.assign(channel=ALL)
+
+    frames = []
+    for measure in measures:
+        source = measure.source
+        rows = read_rows(measure.analysis, source.table, source.derived)
+        for column, label in source.where.items():
+            rows = rows[rows[column] == label]
+        values = rows[source.column].astype(float)
+        if measure.logarithm:
+            values = np.log10(values.where(values > 0))
+        frames.append(rows[[*IDENTITY, "channel"]].assign(analysis=measure.analysis, measure=measure.name, value=values))
+    return pd.concat(frames, ignore_index=True)
 
 
-def load_measures(analysis: str) -> AnalysisMeasures:
-    record: AnalysisMeasures = import_module(f"eegcomplexity.analyses.{analysis}.measures").MEASURES
-    return record
-
-
-def collect_measures(
-    analyses: Iterable[str], tables: Mapping[str, pd.DataFrame], settings: PlainSettings
-) -> MeasuresByAnalysis:
-    return {name: list(load_measures(name).collect(tables, settings)) for name in analyses}
-
-
-def excluded_subjects(analyses: Iterable[str], tables: Mapping[str, pd.DataFrame]) -> dict[str, list[str]]:
-    """List the subjects that each analysis leaves out of its statistics."""
-    excluded = {}
-    for name in analyses:
-        if table := load_measures(name).exclusions:
-            excluded[name] = tables[table]["subject"].tolist()
-    return excluded
-
-
-def measure_definitions(analyses: Iterable[str], tables: Mapping[str, pd.DataFrame]) -> Definitions:
-    """Say what each measure whose definition may depend on the condition is in each."""
-    definitions: dict[str, Mapping[str, str]] = {}
-    for name in analyses:
-        if define := load_measures(name).definitions:
-            definitions |= define(tables)
-    return definitions
-
-
-def long_table(measures: MeasuresByAnalysis, regions: pd.DataFrame) -> pd.DataFrame:
-    """Give every value a row, with each region's mean. Leave out channels that under half the participants have."""
-    values = _stack_values(measures)
+def long_table(values: pd.DataFrame, regions: pd.DataFrame) -> pd.DataFrame:
+    """Add each region's mean to the values, and leave out channels that under half the participants have."""
     region_means = values.merge(regions).groupby([*IDENTITY, "analysis", "measure", "region"])["value"].mean()
     n_participants = values.groupby("channel")["subject"].transform("nunique")
     widely_recorded = values[n_participants >= values["subject"].nunique() / 2]
@@ -57,19 +48,58 @@ def long_table(measures: MeasuresByAnalysis, regions: pd.DataFrame) -> pd.DataFr
 
 
 def wide_table(
-    measures: MeasuresByAnalysis, quality: pd.DataFrame, participants: pd.DataFrame
+    measures: Sequence[Measure], values: pd.DataFrame, quality: pd.DataFrame, participants: pd.DataFrame
 ) -> tuple[Table, pd.DataFrame]:
-    """Give each usable recording a row, with its participant's columns and its pooled measures."""
-    columns: dict[str, Column] = {}
-    for of_analysis in measures.values():
-        columns |= {measure.name: measure.column for measure in of_analysis}
+    """Make a row for each usable recording, with its participant's columns and its pooled measures."""
+    columns = describe_columns(measures)
     participants = participants.rename(columns={name: f"participant_{name}" for name in columns})
     identity = list(IDENTITY)
     recordings = quality.loc[quality["status"] == "ok", identity].merge(participants, how="left")
-    values = _stack_values(measures)
     pooled = values[values["channel"] == ALL].pivot(index=identity, columns="measure", values="value")
     table = with_columns(common_tables()["features"], participant_columns(participants) | columns)
     return table, recordings.set_index(identity).join(pooled).reset_index()
+
+
+def describe_columns(measures: Iterable[Measure]) -> dict[str, Column]:
+    return {measure.name: Column(measure.meaning, unit=measure.unit) for measure in measures}
+
+
+def values_by_estimator(measures: Iterable[Measure], tables: Tables, estimator: str) -> pd.DataFrame:
+    """Return the table of measures, in which those that have this other estimator are taken from it."""
+    changed = []
+    for measure in measures:
+        changed += [replace(measure, source=other.source) for other in measure.alternatives if other.estimator == estimator]
+    stored = tables["measures"]
+    if not changed:
+        return stored
+    unchanged = stored[~stored["measure"].isin([measure.name for measure in changed])]
+    return pd.concat([unchanged, long_table(collect_values(changed, tables), tables["regions"])], ignore_index=True)
+
+
+def list_families(measures: Iterable[Measure]) -> dict[str, str]:
+    """List the correction family of each measure, and of each test that spans several."""
+    families: dict[str, str] = {}
+    for measure in measures:
+        families |= {measure.name: measure.family or ""} | dict(load_measures(measure.analysis).test_families)
+    return families
+
+
+def excluded_subjects(analyses: Iterable[str], tables: Tables) -> dict[str, list[str]]:
+    """List the subjects that each analysis leaves out of its statistics."""
+    excluded = {}
+    for name in analyses:
+        if table := load_measures(name).exclusions:
+            excluded[name] = tables[table]["subject"].tolist()
+    return excluded
+
+
+def measure_definitions(analyses: Iterable[str], tables: Tables) -> Definitions:
+    """Say what each measure whose definition may depend on the condition is in each."""
+    definitions: dict[str, Mapping[str, str]] = {}
+    for name in analyses:
+        if define := load_measures(name).definitions:
+            definitions |= define(tables)
+    return definitions
 
 
 def _check_region_names(regions: pd.DataFrame, channels: list[str]) -> None:
@@ -78,12 +108,3 @@ def _check_region_names(regions: pd.DataFrame, channels: list[str]) -> None:
     if len(clashes):
         name = clashes["region"].iloc[0]
         raise StudyError(f"The region '{name}' has the name of a channel. Give it another, such as '{name}_region'.")
-
-
-def _stack_values(measures: MeasuresByAnalysis) -> pd.DataFrame:
-    values = {}
-    for analysis, of_analysis in measures.items():
-        for measure in of_analysis:
-            values[analysis, measure.name] = measure.values
-    levels = ["analysis", "measure"]
-    return pd.concat(values, names=levels).reset_index(levels).reset_index(drop=True)

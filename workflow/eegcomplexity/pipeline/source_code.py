@@ -10,8 +10,8 @@ from pathlib import Path
 from eegcomplexity.core.files import PACKAGE, ROOT
 
 _ANALYSES = PACKAGE / "analyses"
-# A module that is imported by its name in a string. A {field} in the name may stand for any one.
-_MODULE_IN_STRING = re.compile(rf"""["']({PACKAGE.name}(?:\.[\w{{}}.]+)?)["']""")
+# A module that is imported by its name in a string. A {field} in it may stand for any one, and :name may follow.
+_MODULE_IN_STRING = re.compile(rf"""["']({PACKAGE.name}(?:\.[\w{{}}.]+)?)(?::\w+)?["']""")
 _RELATIVE_MODULE_IN_STRING = re.compile(r"""import_module\(\s*f?["'](\.[\w{}.]+)["']""")
 _DATA_FILE_IN_STRING = re.compile(r"""["']([\w/-]+\.(?:yaml|txt|html|css|js|json))["']""")
 
@@ -56,9 +56,9 @@ def _read(file: Path) -> bytes:
 
 @cache
 def _files_named_in(file: Path) -> list[Path]:
-    if file.suffix not in (".py", ".pyi"):
-        return []
     text = _read(file).decode()
+    if file.suffix not in (".py", ".pyi"):
+        return [path for module in _MODULE_IN_STRING.findall(text) for path in _module_files(module, file.parent)]
     modules = list(_imported_modules(ast.parse(text).body))
     modules += _MODULE_IN_STRING.findall(text) + _RELATIVE_MODULE_IN_STRING.findall(text)
     files = []

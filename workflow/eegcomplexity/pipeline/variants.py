@@ -1,22 +1,22 @@
 """The branches of the workflow: the study itself, and one for each entry of `sensitivity`.
 
-A branch makes only the parts that no earlier branch makes from the same recordings with the same settings.
+A branch runs only the steps that no earlier branch runs on the same recordings with the same settings.
 """
 
 import json
 import logging
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from eegcomplexity.analyses.qstat.exclusions.settings import RULES, list_shared_rules
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.settings import PlainSettings, Section
 from eegcomplexity.pipeline.catalogue import all_tables, table_names
 from eegcomplexity.pipeline.covariate_names import check_covariate_names
-from eegcomplexity.pipeline.primary import PlannedMeasure, list_measures, load_outcomes
+from eegcomplexity.core.measure import Measure
+from eegcomplexity.pipeline.measures import by_key, list_measures, load_measures
 from eegcomplexity.preprocessing.harmonise.settings import NEEDED_BY_STATED_KEY, HarmoniseSettings
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings
 from eegcomplexity.settings import Settings, analysis_model, complete_model, merge, resolve
@@ -25,16 +25,15 @@ from eegcomplexity.study.plan import Study, plan_study
 
 _log = logging.getLogger(__name__)
 
-# By a step's folder in work/, all that decides its parts. Two branches with equal recipes would make equal parts.
-Recipes = dict[str, Any]
+# By a step's folder in work/, all that decides its results. Two branches in which it is equal share the step.
+StepInputs = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Branch:
     """A variant runs only the `analyses` whose primary measures it changes. The study's own `name` is "".
 
-    `borrowed` gives, for each step whose parts an earlier branch makes, that branch's results folder.
-    `shared_exclusions` are the rules for leaving out fits that a variant has as the study has them.
+    `shared_steps` names, for each step that an earlier branch runs in the same way, that branch's results folder.
     """
 
     name: str
@@ -45,11 +44,11 @@ class Branch:
     analyses: list[str]
     results: str
     logs: str
-    borrowed: dict[str, str]
-    shared_exclusions: Sequence[str] = ()
+    study_settings: Settings
+    shared_steps: Mapping[str, str] = field(default_factory=dict)
 
     def part_folder(self, step: str) -> str:
-        return f"{self.borrowed.get(step, self.results)}/work/{step}"
+        return f"{self.shared_steps.get(step, self.results)}/work/{step}"
 
 
 def study_branch(settings: Settings, study: Study) -> Branch:
@@ -62,39 +61,39 @@ def study_branch(settings: Settings, study: Study) -> Branch:
         analyses=settings.analyses_in_order,
         results=study.results,
         logs=f"{study.results}/logs",
-        borrowed={},
+        study_settings=settings,
     )
 
 
-def plan_variants(main: Branch, primary: Sequence[PlannedMeasure]) -> list[Branch]:
+def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
     """Check each variant's settings, and work out what it must compute."""
     if main.settings.sensitivity and not primary:
         raise StudyError("The setting 'sensitivity' has nothing to vary, because statistics.primary is empty.")
     branches = [_read_variant(main, variant, primary) for variant in main.settings.sensitivity]
     needed = _list_needed_measures(primary, [main, *branches])
     analyses = [name for name in main.analyses if any(measure.analysis == name for measure in needed)]
-    main_recipes = _write_recipes(main, analyses)
-    made = {main.results: main_recipes}
+    main_inputs = _list_step_inputs(main, analyses)
+    made = {main.results: main_inputs}
     variants = []
     for branch in branches:
-        recipes = _write_recipes(branch, analyses)
-        changed = [name for name in analyses if _changes_measures(name, branch, recipes, main, main_recipes)]
+        inputs = _list_step_inputs(branch, analyses)
+        changed = [name for name in analyses if _changes_measures(name, branch, inputs, main, main_inputs)]
         if not changed and branch.settings.statistics == main.settings.statistics:
             _log.warning("Warning: The variant '%s' changes no primary measure, so it tests nothing.", branch.name)
-        borrowed = _find_makers(recipes, made)
-        made[branch.results] = _write_recipes(branch, changed) if changed else {}
-        settings = _reduce_to(branch.settings, changed, [measure.name for measure in needed])
-        variants.append(replace(branch, settings=settings, analyses=changed, borrowed=borrowed))
+        shared_steps = _find_shared_steps(inputs, made)
+        made[branch.results] = _list_step_inputs(branch, changed) if changed else {}
+        settings = _reduce_to(branch.settings, changed, needed)
+        variants.append(replace(branch, settings=settings, analyses=changed, shared_steps=shared_steps))
     return variants
 
 
-def _read_variant(main: Branch, variant: VariantSettings, primary: Sequence[PlannedMeasure]) -> Branch:
+def _read_variant(main: Branch, variant: VariantSettings, primary: Sequence[Measure]) -> Branch:
     try:
         settings = lay_over(main.settings, variant.changes)
         study = replace(main.study, settings=settings)
         if _select_study_keys(settings) != _select_study_keys(main.settings):
             study = plan_study(settings)
-        check_covariate_names(study, list_measures(settings, main.analyses))
+        check_covariate_names(study, by_key(list_measures(settings)))
         _check_measures_remain(settings, primary)
         for name in main.analyses:
             settings.of_analysis(name).check_conditions(study.conditions)
@@ -110,8 +109,7 @@ def _read_variant(main: Branch, variant: VariantSettings, primary: Sequence[Plan
         analyses=main.analyses,
         results=f"{main.results}/{folder}",
         logs=f"{main.logs}/{folder}",
-        borrowed={},
-        shared_exclusions=list_shared_rules(main.settings.plain(), settings.plain()),
+        study_settings=main.settings,
     )
 
 
@@ -120,38 +118,38 @@ def _select_study_keys(settings: Settings) -> tuple[object, ...]:
     return settings.bad_spans, settings.component_choices, settings.excluded_fits, settings.statistics
 
 
-def _check_measures_remain(settings: Settings, primary: Sequence[PlannedMeasure]) -> None:
-    measures = list_measures(settings, settings.analyses_in_order)
+def _check_measures_remain(settings: Settings, primary: Sequence[Measure]) -> None:
+    measures = by_key(list_measures(settings))
     for measure in primary:
         if column_key(measure.name) not in measures:
             raise StudyError(f"Its settings do not give the primary measure {measure.name}.")
 
 
-def _list_needed_measures(primary: Sequence[PlannedMeasure], branches: Sequence[Branch]) -> list[PlannedMeasure]:
+def _list_needed_measures(primary: Sequence[Measure], branches: Sequence[Branch]) -> list[Measure]:
     """List the primary measures, and those that any branch has as a covariate."""
     needed = list(primary)
     for branch in branches:
-        measures = list_measures(branch.settings, branch.analyses)
+        measures = by_key(list_measures(branch.settings))
         covariates = map(column_key, branch.settings.statistics.covariates)
         needed += [measures[name] for name in covariates if name in measures]
     return needed
 
 
-def _write_recipes(branch: Branch, analyses: Sequence[str]) -> Recipes:
+def _list_step_inputs(branch: Branch, analyses: Sequence[str]) -> StepInputs:
     settings, plain = branch.settings, branch.settings.plain()
     selections = [entry.selection for entry in branch.study.entries.values()]
-    recipes: Recipes = {}
+    inputs: StepInputs = {}
     if settings.preprocess.ica:
         unchosen = [replace(selection, component_choices=()) for selection in selections]
-        recipes["components"] = (unchosen, ComponentFitSettings.select(plain))
-    recipes["filtered"] = (selections, FilterStepSettings.select(plain), recipes.get("components"))
+        inputs["components"] = (unchosen, ComponentFitSettings.select(plain))
+    inputs["filtered"] = (selections, FilterStepSettings.select(plain), inputs.get("components"))
     if settings.harmonise:
-        recipes["harmonised"] = (recipes["filtered"], HarmoniseSettings.select(plain))
-    signals = recipes.get("harmonised", recipes["filtered"])
+        inputs["harmonised"] = (inputs["filtered"], HarmoniseSettings.select(plain))
+    signals = inputs.get("harmonised", inputs["filtered"])
     for analysis in analyses:
-        for step, models in load_outcomes(analysis).parts.items():
-            recipes[step] = (signals, [_select_for_step(model, settings, analysis) for model in models])
-    return recipes
+        for step, models in load_measures(analysis).steps.items():
+            inputs[step] = (signals, [_select_for_step(model, settings, analysis) for model in models])
+    return inputs
 
 
 def _select_for_step(model: type[Section], settings: Settings, analysis: str) -> object:
@@ -163,34 +161,33 @@ def _select_for_step(model: type[Section], settings: Settings, analysis: str) ->
     return settings.of_analysis(analysis), [plain.get(name) for name in model.model_fields]
 
 
-def _changes_measures(analysis: str, branch: Branch, recipes: Recipes, main: Branch, main_recipes: Recipes) -> bool:
-    model = analysis_model(analysis).measure_settings
-    if model.select(branch.settings.plain()) != model.select(main.settings.plain()):
-        return True
-    if analysis == "qstat" and len(branch.shared_exclusions) < len(RULES):
-        return True
-    return any(recipes[step] != main_recipes[step] for step in load_outcomes(analysis).parts)
+def _changes_measures(analysis: str, branch: Branch, inputs: StepInputs, main: Branch, main_inputs: StepInputs) -> bool:
+    measures = load_measures(analysis)
+    for model in measures.cohort_steps:
+        if model.select(branch.settings.plain()) != model.select(main.settings.plain()):
+            return True
+    return any(inputs[step] != main_inputs[step] for step in measures.steps)
 
 
-def _find_makers(recipes: Recipes, made: Mapping[str, Recipes]) -> dict[str, str]:
-    """Find, for each step that an earlier branch has the same recipe for, the first such branch's folder."""
+def _find_shared_steps(inputs: StepInputs, made: Mapping[str, StepInputs]) -> dict[str, str]:
+    """Find, for each step that an earlier branch has the same inputs for, the first such branch's folder."""
     makers = {}
-    for step, recipe in recipes.items():
-        if folders := [results for results, earlier in made.items() if earlier.get(step) == recipe]:
+    for step, of_step in inputs.items():
+        if folders := [results for results, earlier in made.items() if earlier.get(step) == of_step]:
             makers[step] = folders[0]
     return makers
 
 
-def _reduce_to(settings: Settings, analyses: list[str], measures: Collection[str]) -> Settings:
+def _reduce_to(settings: Settings, analyses: list[str], measures: Collection[Measure]) -> Settings:
     """Keep just these analyses, and skip the controls that these measures do not need."""
     if not analyses:
         return settings
-    reduced = settings.plain() | {"analyses": analyses}
-    if "qstat" not in analyses:
-        reduced["excluded_fits"] = None
+    reduced = settings.plain()
     for analysis in analyses:
-        reduced = merge(reduced, load_outcomes(analysis).without_controls(measures))
-    return resolve(reduced)
+        needed = {measure.control for measure in measures if measure.analysis == analysis}
+        skipped = {name: off for name, off in load_measures(analysis).controls.items() if name not in needed}
+        reduced = merge(reduced, {analysis: skipped})
+    return resolve(reduced).model_copy(update={"analyses": analyses})
 
 
 # A variant may change how the measures are made and what they are adjusted for, but not what is asked of whom.

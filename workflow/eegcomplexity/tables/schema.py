@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Literal, cast
 
 from eegcomplexity.core.files import read_yaml
@@ -77,12 +78,17 @@ def load_tables(path: Path) -> dict[str, Table]:
     for name, declared in declarations["tables"].items():
         identity = list(IDENTITY) if declared.get("per_recording") else []
         meanings = dict.fromkeys(identity) | declared["columns"]
+        key = identity + declared["key"]
+        columns = {column: Column.parse(text or shared[column]) for column, text in meanings.items()}
+        if "measures" in declared:
+            measures = {item.name: Column(item.meaning, unit=item.unit) for item in resolve_name(declared["measures"])}
+            columns = {column: columns[column] for column in key} | measures | columns
         tables[name] = Table(
             name=name,
             file=declared["file"],
             about=declared["about"],
-            key=identity + declared["key"],
-            columns={column: Column.parse(text or shared[column]) for column, text in meanings.items()},
+            key=key,
+            columns=columns,
             stage=declared.get("stage", "tables"),
             prose=["reason", *declared.get("prose", [])],
             measured_key=declared.get("measured_key", []),

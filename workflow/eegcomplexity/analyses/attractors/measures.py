@@ -1,120 +1,165 @@
-"""The measures of the attractors that statistics are run on."""
+"""The measures of the attractors and of their coupling that statistics are run on."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+from itertools import permutations
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from eegcomplexity.analyses.attractors.measure_names import (
-    ALIGNED_EXCESS,
-    DIMENSION,
-    DYNAMICS_COLUMNS,
-    MEAN_ALIGNED_EXCESS,
-    MEAN_COUPLING,
-    N_LEADING_COMPONENTS,
-    SURROGATE_EXCESS,
-    find_parameters,
-    list_dynamics_measures,
-    list_pair_measures,
-    name_pair,
-)
-from eegcomplexity.analyses.attractors.tables import TABLES
+from eegcomplexity.analyses.attractors.settings import AttractorStepSettings, Settings
+from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Measure, Source, Tables
 from eegcomplexity.core.names import IDENTITY
-from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.tables.measures import AnalysisMeasures, Measure, make_measure, mean_by_recording
-from eegcomplexity.tables.schema import Column
 
-_SURROGATE_COLUMNS = {SURROGATE_EXCESS: "excess", ALIGNED_EXCESS: "excess_aligned"}
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
+DIMENSION = "dimension_"
+MEAN_COUPLING, MEAN_ALIGNED_EXCESS = "mean_coupling", "mean_aligned_excess"
+SURROGATE_EXCESS, ALIGNED_EXCESS = "surrogate_excess_", "aligned_excess_"
+# The term of the excesses' tests against 0.
+SURROGATE_TERM = "surrogate"
+# The column of attractor_components.tsv behind the measures <name>_<parameter>.
+DYNAMICS_COLUMNS = {"frequency": "mean_frequency_hz", "lyapunov": "lyapunov_per_s"}
+_DYNAMICS_TITLES = {"frequency": "mean frequency", "lyapunov": "Lyapunov exponent"}
+# Later components are faster, so a mean over all that are retained would follow the dimension.
+N_LEADING_COMPONENTS = 3
+_SCORES = ["score", "over_shifts", "excess", "excess_aligned"]
 
-def collect_measures(tables: Mapping[str, pd.DataFrame], _settings: PlainSettings) -> Iterator[Measure]:
-    attractors, coupling = tables["attractors"], tables["coupling"]
-    declared = TABLES["attractors"].columns
-    for key, rows in attractors.groupby("parameter"):
-        parameter = str(key)
-        yield make_measure(DIMENSION + parameter, rows, "dimension", declared["dimension"], detail=parameter)
-        yield make_measure(f"level_{parameter}", rows, "mean", declared["mean"], detail=parameter)
-
-    # A mean is over the parameters that any recording has an attractor of, and is missing if one of those is.
-    embedded_parameters = attractors.dropna(subset="dimension")["parameter"].unique()
-    dimensions = attractors[attractors["parameter"].isin(embedded_parameters)]
-    means = mean_by_recording(dimensions, "dimension", skipna=False)
-    yield make_measure("mean_dimension", means, "dimension", declared["dimension"], detail="mean of the parameters")
-    coupling = coupling[coupling["target"].isin(embedded_parameters)]
-    yield from _coupling_measures(coupling)
-    yield from _surrogate_measures(coupling)
-    yield from _pair_measures(coupling[coupling["source"].isin(embedded_parameters)])
-    yield from _dynamics_measures(attractors, tables["attractor_components"])
+_shared = partial(Measure, family=SHARED_FAMILY)
+_over_surrogates = partial(Measure, control="n_surrogates")
 
 
-def _coupling_measures(coupling: pd.DataFrame) -> Iterator[Measure]:
-    """Average each source's score, and its excess over circular shifts, over the targets."""
-    declared = TABLES["coupling"].columns["score"]
-    coupling = coupling.assign(excess=coupling["score"] - coupling["score_null"])
-    for key, rows in coupling.groupby("source"):
-        source = str(key)
-        scores = mean_by_recording(rows, "score", skipna=False)
-        detail = f"{source} as the source, mean of the targets"
-        yield make_measure(f"predicts_{source}", scores, "score", declared, detail)
-        excesses = mean_by_recording(rows, "excess", skipna=False)
+def name_pair(source: str, target: str) -> str:
+    return f"{source}_to_{target}"
+
+
+def find_parameters(measures: Collection[str]) -> list[str]:
+    return [name.removeprefix(DIMENSION) for name in measures if name.startswith(DIMENSION)]
+
+
+def list_pair_measures(parameters: Collection[str]) -> list[str]:
+    return [name_pair(source, target) for source, target in permutations(parameters, 2)]
+
+
+def declare_measures(settings: Settings) -> list[Measure]:
+    parameters = sorted([*(band.name for band in settings.attractors.bands), "exponent"])
+    measures = [
+        *_declare_attractors(parameters),
+        *_declare_sources(parameters),
+        *_declare_pairs(parameters),
+        *_declare_dynamics(parameters),
+    ]
+    return [measure for measure in measures if settings.attractors.n_surrogates or not measure.control]
+
+
+def _declare_attractors(parameters: Sequence[str]) -> Iterator[Measure]:
+    for parameter in parameters:
+        dimension = Source("attractors", "dimension", {"parameter": parameter})
+        yield _shared(DIMENSION + parameter, f"dimension of the {parameter} attractor", dimension, detail=parameter)
+        level = Source("attractors", "mean", {"parameter": parameter})
+        title = f"mean level of the {parameter} series"
+        yield _shared(f"level_{parameter}", title, level, detail=parameter, spectral=True)
+    mean = Source("attractors", "dimension", derived="mean_dimension")
+    yield _shared("mean_dimension", "mean attractor dimension", mean, detail="mean of the parameters", primary=True)
+
+
+def _declare_sources(parameters: Sequence[str]) -> Iterator[Measure]:
+    """Declare each parameter's score as a predictor of the others, and its excesses over three controls."""
+
+    def mean_of_targets(column: str, source: str) -> Source:
+        return Source("coupling", column, {"source": source}, derived="source_means")
+
+    details = {source: f"{source} as the source, mean of the targets" for source in parameters}
+    for source, detail in details.items():
+        title = f"cross-mapping score of {source}"
+        yield _shared(f"predicts_{source}", title, mean_of_targets("score", source), detail=detail)
         meaning = f"predicts_{source} minus its score_null. It is above 0 in noise too, so it does not show coupling"
-        yield make_measure(f"excess_{source}", excesses, "excess", Column(meaning))
+        yield _shared(f"excess_{source}", f"{title} over its shifts", mean_of_targets("over_shifts", source), meaning)
+    for prefix, column, title in (
+        (SURROGATE_EXCESS, "excess", "cross-mapping excess"),
+        (ALIGNED_EXCESS, "excess_aligned", "aligned cross-mapping excess"),
+    ):
+        for source, detail in details.items():
+            means, family = mean_of_targets(column, source), prefix.removesuffix("_")
+            yield _over_surrogates(prefix + source, f"{title} of {source}", means, detail=detail, family=family)
 
 
-def _surrogate_measures(coupling: pd.DataFrame) -> Iterator[Measure]:
-    """Average each source's excesses over the targets, if the study has surrogates."""
-    if coupling["score_surrogate"].isna().all():
-        return
-    for prefix, column in _SURROGATE_COLUMNS.items():
-        for key, rows in coupling.groupby("source"):
-            source = str(key)
-            means = mean_by_recording(rows, column, skipna=False)
-            detail = f"{source} as the source, mean of the targets"
-            yield make_measure(prefix + source, means, column, TABLES["coupling"].columns[column], detail)
+def _declare_pairs(parameters: Sequence[str]) -> Iterator[Measure]:
+    for source, target in permutations(parameters, 2):
+        score = Source("coupling", "score", {"source": source, "target": target}, derived="pairs")
+        title = f"cross-mapping score from {source} to {target}"
+        yield Measure(name_pair(source, target), title, score, detail=f"{source} predicts {target}", family="pairs")
+    if len(parameters) > 1:
+        of_all_pairs = partial(Measure, detail="mean of all pairs", family=MEAN_COUPLING)
+        yield of_all_pairs(MEAN_COUPLING, "mean cross-mapping score", Source("coupling", "score", derived="mean_score"))
+        excess = Source("coupling", "excess_aligned", derived="mean_excess")
+        yield of_all_pairs(MEAN_ALIGNED_EXCESS, "mean aligned cross-mapping excess", excess, control="n_surrogates")
 
 
-def _pair_measures(coupling: pd.DataFrame) -> Iterator[Measure]:
-    """Give each ordered pair's score, and the means over all pairs."""
-    declared = TABLES["coupling"].columns
-    for (source, target), rows in coupling.groupby(["source", "target"]):
-        name = name_pair(str(source), str(target))
-        yield make_measure(name, rows, "score", declared["score"], f"{source} predicts {target}")
-    for name, column in ((MEAN_COUPLING, "score"), (MEAN_ALIGNED_EXCESS, "excess_aligned")):
-        if coupling[column].notna().any():
-            means = mean_by_recording(coupling, column, skipna=False)
-            yield make_measure(name, means, column, declared[column], "mean of all pairs")
+def _declare_dynamics(parameters: Sequence[str]) -> Iterator[Measure]:
+    for name, column in DYNAMICS_COLUMNS.items():
+        for parameter in parameters:
+            yield Measure(
+                f"{name}_{parameter}",
+                f"{_DYNAMICS_TITLES[name]} of the {parameter} attractor's leading components",
+                Source("attractor_components", column, {"parameter": parameter}, derived="leading_components"),
+                detail=f"{parameter}, mean of the first {N_LEADING_COMPONENTS} components that have one",
+                family="dynamics",
+            )
 
 
-def _dynamics_measures(attractors: pd.DataFrame, components: pd.DataFrame) -> Iterator[Measure]:
+def _select_embedded(tables: Tables, table: str, column: str) -> "DataFrame":
+    """Select the rows about parameters that any recording has an attractor of. A mean is over all of those."""
+    embedded = tables["attractors"].dropna(subset="dimension")["parameter"].unique()
+    return tables[table][tables[table][column].isin(embedded)]
+
+
+def _average_dimensions(tables: Tables) -> "DataFrame":
+    dimensions = _select_embedded(tables, "attractors", "parameter")
+    return dimensions.groupby(list(IDENTITY))["dimension"].mean(skipna=False).reset_index()
+
+
+def _average_targets(tables: Tables) -> "DataFrame":
+    coupling = _select_embedded(tables, "coupling", "target")
+    coupling = coupling.assign(over_shifts=coupling["score"] - coupling["score_null"])
+    return coupling.groupby([*IDENTITY, "source"])[_SCORES].mean(skipna=False).reset_index()
+
+
+def _select_pairs(tables: Tables) -> "DataFrame":
+    coupling = _select_embedded(tables, "coupling", "target")
+    return coupling[coupling.index.isin(_select_embedded(tables, "coupling", "source").index)]
+
+
+def _average_pairs(column: str, tables: Tables) -> "DataFrame":
+    pairs = _select_pairs(tables)
+    means = pairs.groupby(list(IDENTITY))[column].mean(skipna=False).reset_index()
+    return means if pairs[column].notna().any() else means[:0]
+
+
+def _average_leading_components(tables: Tables) -> "DataFrame":
     """Average each attractor's leading components. An attractor that has too few has no value.
 
     A component that is slow for its series' length has no exponent, and the next one takes its place. Otherwise a
     short series' value would be missing just where the series is smooth.
     """
     key = [*IDENTITY, "parameter"]
-    components = components.sort_values("component")
-    for name, column in DYNAMICS_COLUMNS.items():
+    rows, components = tables["attractors"][key], tables["attractor_components"].sort_values("component")
+    for column in DYNAMICS_COLUMNS.values():
         leading = components.dropna(subset=column).groupby(key).head(N_LEADING_COMPONENTS).groupby(key)[column]
-        means = leading.mean().where(leading.count() == N_LEADING_COMPONENTS)
-        declared = TABLES["attractor_components"].columns[column]
-        for parameter, rows in attractors[key].join(means, on=key).groupby("parameter"):
-            detail = f"{parameter}, mean of the first {N_LEADING_COMPONENTS} components that have one"
-            yield make_measure(f"{name}_{parameter}", rows, column, declared, detail)
-
-
-def find_families(measures: Collection[str]) -> dict[str, list[str]]:
-    """List these families' measures by name, since a band's own name may hold `_to_`."""
-    parameters = find_parameters(measures)
-    return {"pairs": list_pair_measures(parameters), "dynamics": list_dynamics_measures(parameters)}
+        rows = rows.join(leading.mean().where(leading.count() == N_LEADING_COMPONENTS), on=key)
+    return rows
 
 
 MEASURES = AnalysisMeasures(
-    collect=collect_measures,
-    own_families={
-        "surrogate_excess": [f"{SURROGATE_EXCESS}*"],
-        "aligned_excess": [f"{ALIGNED_EXCESS}*"],
-        "mean_coupling": [MEAN_COUPLING, MEAN_ALIGNED_EXCESS],
-        # These label the ANOVAs of age_tests.py.
-        "age_design": ["level", "coupling", *DYNAMICS_COLUMNS],
+    declare_measures,
+    steps={"attractors": [AttractorStepSettings]},
+    derived={
+        "mean_dimension": _average_dimensions,
+        "source_means": _average_targets,
+        "pairs": _select_pairs,
+        "mean_score": partial(_average_pairs, "score"),
+        "mean_excess": partial(_average_pairs, "excess_aligned"),
+        "leading_components": _average_leading_components,
     },
-    find_families=find_families,
+    controls={"n_surrogates": 0},
+    test_families=dict.fromkeys(["level", "coupling", *DYNAMICS_COLUMNS], "age_design"),
 )

@@ -1,46 +1,101 @@
-"""The measures that the q-exponential fits give."""
+"""The measures that the q-exponential fits and the intervals' tail give."""
 
-from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import blank_excluded, exclusions_among
-from eegcomplexity.analyses.qstat.settings import MeasureSettings
-from eegcomplexity.analyses.qstat.tables import TABLES
-from eegcomplexity.analyses.qstat.tail.measures import collect_tail_measures
-from eegcomplexity.core.names import ALL
-from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.tables.measures import AnalysisMeasures, Measure, make_measure, mean_by_recording
-from eegcomplexity.tables.schema import Column
+from eegcomplexity.analyses.qstat.exclusions.settings import ExclusionStepSettings
+from eegcomplexity.analyses.qstat.settings import FitStepSettings, IntervalStepSettings, MeasureSettings, Settings
+from eegcomplexity.analyses.qstat.tail.step_settings import TailStepSettings
+from eegcomplexity.core.measure import SHARED_FAMILY, Alternative, AnalysisMeasures, Measure, Source, Tables
+from eegcomplexity.core.names import ALL, IDENTITY
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
-def collect_measures(tables: Mapping[str, pd.DataFrame], settings: PlainSettings) -> Iterator[Measure]:
-    """Take q and c of every channel, and the other measures from the pooled fit, by the study's estimator."""
-    estimator = MeasureSettings.select(settings).qstat.estimator
-    columns = TABLES["qfit"].columns
-    qfit = blank_excluded(tables["qfit"], exclusions_among(tables))
-    fits = qfit[qfit["estimator"] == estimator]
-    pooled_fits = fits[fits["channel"] == ALL]
-    channel_fits = fits[fits["channel"] != ALL]
+def declare_measures(settings: Settings) -> list[Measure]:
+    """Declare q and c of every channel, the other measures of the pooled fit, and the tail's."""
+    estimator = settings.qstat.estimator
+    other = "likelihood" if estimator == "least_squares" else "least_squares"
 
-    for name in ("q", "c"):
-        yield make_measure(name, fits, name, columns[name], estimator)
-    for name in ("h", "q_surrogate"):
-        yield make_measure(name, pooled_fits, name, columns[name], estimator)
-    with_ln_b = pooled_fits.assign(ln_b=np.log(pooled_fits["b"]))
-    yield make_measure("ln_b", with_ln_b, "ln_b", Column("Logarithm of b"), estimator)
+    def fitted(name: str, title: str, rows: str, column: str = "", **fields: Any) -> Measure:
+        source = Source("qfit", column or name, {"estimator": estimator}, derived=rows)
+        by_other = replace(source, where={"estimator": other})
+        alternatives = [Alternative("other_estimator", other, f"fitted by {other.replace('_', ' ')}", by_other)]
+        if name == "q":
+            at_h2 = Source("qfit_wide", "q_at_h2", {"estimator": estimator}, derived="fits_at_h2")
+            alternatives.append(Alternative("fixed_h", "fixed_h", "fitted with h fixed at 2", at_h2))
+        fields = {"detail": estimator, "family": SHARED_FAMILY} | fields
+        return Measure(name, title, source, alternatives=alternatives, **fields)
 
-    # The mean is over the channels that were pooled.
-    means = mean_by_recording(channel_fits[channel_fits["pooled"].astype(bool)], "q", skipna=True)
-    yield make_measure("q_channel_mean", means, "q", columns["q"], "mean of the channels")
-    yield make_measure("pooling_excess", pooled_fits, "pooling_excess", columns["pooling_excess"], estimator)
-    yield from collect_tail_measures(tables)
+    return [
+        fitted("q", "Tsallis index q", "fits", primary=True),
+        fitted("c", "power-law exponent c", "fits"),
+        fitted("h", "stretching exponent h", "pooled_fits", auxiliary=True),
+        fitted("q_surrogate", "q of phase-randomised EEG", "pooled_fits", spectral=True),
+        fitted("ln_b", "log scale ln b", "pooled_fits", meaning="Logarithm of b", auxiliary=True),
+        fitted("q_channel_mean", "mean q of the channels", "mean_q", "q", detail="mean of the channels", auxiliary=True),
+        fitted("pooling_excess", "pooling excess of q", "pooled_fits", family="pooling_excess", auxiliary=True),
+        Measure(
+            "tail_exponent",
+            "tail exponent of the intervals",
+            Source("tail", "tail_exponent"),
+            family="tail",
+            primary=True,
+        ),
+        Measure(
+            "tail_excess",
+            "tail excess over phase-randomised EEG",
+            Source("tail", "tail_excess"),
+            family="tail",
+            control="tail_surrogates",
+        ),
+    ]
+
+
+def _select_fits(tables: Tables) -> "DataFrame":
+    from eegcomplexity.analyses.qstat.exclusions.filtering import blank_excluded, exclusions_among
+
+    return blank_excluded(tables["qfit"], exclusions_among(tables))
+
+
+def _select_pooled_fits(tables: Tables) -> "DataFrame":
+    fits = _select_fits(tables)
+    pooled = fits[fits["channel"] == ALL]
+    return pooled.assign(ln_b=np.log(pooled["b"]))
+
+
+def _average_channels(tables: Tables) -> "DataFrame":
+    """Average q over the channels that were pooled."""
+    fits = _select_fits(tables)
+    channels = fits[(fits["channel"] != ALL) & fits["pooled"].astype(bool)]
+    return channels.groupby([*IDENTITY, "estimator"])["q"].mean().reset_index()
+
+
+def _select_fits_at_h2(tables: Tables) -> "DataFrame":
+    from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded, exclusions_among
+
+    key = [*IDENTITY, "estimator"]
+    at_h2 = drop_excluded(tables["qfit_wide"], exclusions_among(tables))[[*key, "q_at_h2"]]
+    return _select_pooled_fits(tables)[key].merge(at_h2, how="left", on=key)
 
 
 MEASURES = AnalysisMeasures(
-    collect_measures,
-    auxiliary=("ln_b", "h", "q_channel_mean", "pooling_excess"),
+    declare_measures,
+    steps={
+        "intervals": [IntervalStepSettings],
+        "qstat": [IntervalStepSettings, FitStepSettings],
+        "tail": [IntervalStepSettings, TailStepSettings],
+    },
+    cohort_steps=[ExclusionStepSettings, MeasureSettings],
+    derived={
+        "fits": _select_fits,
+        "pooled_fits": _select_pooled_fits,
+        "mean_q": _average_channels,
+        "fits_at_h2": _select_fits_at_h2,
+    },
+    controls={"resamples": 0, "per_channel_uncertainty": False, "tail_surrogates": 0},
     exclusions="q_exclusions",
-    own_families={"tail": ["tail_exponent", "tail_excess"], "pooling_excess": ["pooling_excess"]},
 )

@@ -1,45 +1,82 @@
 """The Rényi measures that statistics are run on: entropy and complexity at order 1."""
 
-from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from eegcomplexity.analyses.renyi.curve_tables import QUANTITIES
-from eegcomplexity.analyses.renyi.measure_names import describe_pattern, name_measure
-from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC, FIXED
-from eegcomplexity.analyses.renyi.tables import TABLES
+from eegcomplexity.analyses.renyi.settings import (
+    CHARACTERISTIC,
+    FIXED,
+    MeasuredDelayStepSettings,
+    PatternStepSettings,
+    Settings,
+    TimescaleStepSettings,
+)
 from eegcomplexity.core.errors import counted
+from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Definitions, Measure, Source, Tables
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.tables.measures import AnalysisMeasures, Definitions, Measure, make_measure
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_TITLES = {"entropy": "permutation entropy", "complexity": "statistical complexity"}
 
 
-def collect_measures(tables: Mapping[str, pd.DataFrame], _settings: PlainSettings) -> Iterator[Measure]:
-    """Give H and C for each dimension and delay. Only the largest dimension also has a value per channel."""
-    renyi = tables["renyi"]
-    shannon = renyi[renyi["q"] == 1]
-    largest_dimension = shannon["dimension"].max()
-    delays = shannon["delay"].map("{:.0f}".format).where(shannon["delay_kind"] == FIXED, CHARACTERISTIC)
-    for _, rows in shannon.assign(delay=delays).groupby(["dimension", "delay"]):
-        dimension, delay = rows[["dimension", "delay"]].iloc[0]
-        if dimension != largest_dimension:
-            rows = rows[rows["channel"] == ALL]
-        detail = f"order 1, {describe_pattern(dimension, delay)}"
-        for quantity in QUANTITIES:
-            name = name_measure(quantity, dimension, delay)
-            yield make_measure(name, rows, quantity, TABLES["renyi"].columns[quantity], detail)
+def name_measure(quantity: str, dimension: int, delay: int | str) -> str:
+    """Name a measure at a delay in samples, or at `CHARACTERISTIC`, whose length differs between conditions."""
+    tau = "s" if delay == CHARACTERISTIC else delay
+    return f"{quantity}_d{dimension:.0f}_tau{tau}"
 
 
-def define_measures(tables: Mapping[str, pd.DataFrame]) -> Definitions:
-    """Give the delay that each measure at the characteristic delay has in each condition."""
+def declare_measures(settings: Settings) -> list[Measure]:
+    """Declare H and C for each dimension and delay. Only the largest dimension also has a value per channel."""
+    dimensions, delays = sorted(settings.renyi.dimensions), settings.renyi.delays
+    # Complexity follows entropy so closely in EEG that it would only repeat the finding.
+    primary = name_measure("entropy", dimensions[-1], delays[0])
+    measures = []
+    for dimension, delay, quantity in product(dimensions, sorted(delays, key=str), _TITLES):
+        where: dict[str, str | int] = {"dimension": dimension}
+        if dimension != dimensions[-1]:
+            where["channel"] = ALL
+        if delay == CHARACTERISTIC:
+            where["delay_kind"], pattern = CHARACTERISTIC, f"D = {dimension}, characteristic delay"
+        else:
+            where["delay_kind"], where["delay"], pattern = FIXED, delay, f"D = {dimension}, delay {delay}"
+        name = name_measure(quantity, dimension, delay)
+        measures.append(
+            Measure(
+                name,
+                f"{_TITLES[quantity]} ({pattern})",
+                Source("renyi", quantity, where, derived="shannon"),
+                detail=f"order 1, {pattern}",
+                family=SHARED_FAMILY,
+                primary=name == primary,
+            )
+        )
+    return measures
+
+
+def _select_order_one(tables: Tables) -> "DataFrame":
+    return tables["renyi"][tables["renyi"]["q"] == 1]
+
+
+def define_measures(tables: Tables) -> Definitions:
+    """Find the delay that each measure at the characteristic delay has in each condition."""
     renyi = tables["renyi"]
     patterns = renyi.loc[renyi["delay_kind"] == CHARACTERISTIC, ["dimension", "condition", "delay"]].drop_duplicates()
     definitions: dict[str, dict[str, str]] = {}
     for dimension, condition, delay in patterns.itertuples(index=False):
-        for quantity in QUANTITIES:
+        for quantity in _TITLES:
             name = name_measure(quantity, dimension, CHARACTERISTIC)
             definitions.setdefault(name, {})[condition] = f"a delay of {counted(int(delay), 'sample')}"
     return definitions
 
 
-MEASURES = AnalysisMeasures(collect=collect_measures, definitions=define_measures)
+MEASURES = AnalysisMeasures(
+    declare_measures,
+    steps={
+        "renyi": [PatternStepSettings],
+        "renyi_characteristic": [PatternStepSettings, TimescaleStepSettings, MeasuredDelayStepSettings],
+    },
+    derived={"shannon": _select_order_one},
+    definitions=define_measures,
+)

@@ -1,46 +1,49 @@
 """The spectral measures that statistics are run on."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
 
-import pandas as pd
+from eegcomplexity.analyses.spectra.settings import Settings, SpectraStepSettings
+from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Measure, Source
 
-from eegcomplexity.analyses.spectra.tables import TABLES
-from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.tables.measures import LOGARITHM, AnalysisMeasures, Measure, logarithm_of, make_measure
-
-
-def collect_measures(tables: Mapping[str, pd.DataFrame], _settings: PlainSettings) -> Iterator[Measure]:
-    yield from _band_power_measures(tables["bandpower"])
-    yield from _ratio_measures(tables["ratios"])
-    yield from _aperiodic_measures(tables["aperiodic"])
+_spectral = partial(Measure, family=SHARED_FAMILY, spectral=True)
 
 
-def _band_power_measures(bandpower: pd.DataFrame) -> Iterator[Measure]:
-    declared = TABLES["bandpower"].columns
-    for band, rows in bandpower.groupby("band"):
-        for column in ("absolute", "relative", "periodic"):
-            power = make_measure(f"{column}_{band!s}", rows, column, declared[column], detail=str(band))
-            yield power
-            # Periodic power is a difference of logarithms already.
-            if column != "periodic":
-                yield logarithm_of(power)
+def declare_measures(settings: Settings) -> list[Measure]:
+    measures = [
+        *_declare_band_powers(settings),
+        *_declare_ratios(settings),
+        _spectral("exponent", "aperiodic exponent", Source("aperiodic", "exponent"), primary=True),
+        _spectral("offset", "aperiodic offset", Source("aperiodic", "offset")),
+        _spectral("power_law_k", "power-law exponent k", Source("aperiodic", "power_law_k")),
+    ]
+    if settings.fooof.mode == "knee":
+        measures.append(_spectral("knee", "aperiodic knee", Source("aperiodic", "knee")))
+    return measures
 
 
-def _ratio_measures(ratios: pd.DataFrame) -> Iterator[Measure]:
-    declared = TABLES["ratios"].columns["ratio"]
-    for (slow, fast), rows in ratios.groupby(["slow", "fast"]):
-        ratio = make_measure(f"{slow}_over_{fast}", rows, "ratio", declared, detail=f"{slow} over {fast}")
+def _declare_band_powers(settings: Settings) -> Iterator[Measure]:
+    bands = sorted(band.name for band in settings.spectra.bands)
+    for band, kind in product(bands, ("absolute", "relative", "periodic")):
+        is_relative_alpha = (kind, band.casefold()) == ("relative", "alpha")
+        source = Source("bandpower", kind, {"band": band})
+        power = _spectral(f"{kind}_{band}", f"{kind} {band} power", source, detail=band, primary=is_relative_alpha)
+        yield power
+        # Periodic power is a difference of logarithms already.
+        if kind != "periodic":
+            yield power.as_logarithm()
+
+
+def _declare_ratios(settings: Settings) -> Iterator[Measure]:
+    spectra = settings.spectra
+    slow_bands = sorted(band.name for band in spectra.bands if band.high_hz <= spectra.slow_below_hz)
+    fast_bands = sorted(band.name for band in spectra.bands if band.low_hz >= spectra.slow_below_hz)
+    for slow, fast in product(slow_bands, fast_bands):
+        source = Source("ratios", "ratio", {"slow": slow, "fast": fast})
+        ratio = _spectral(f"{slow}_over_{fast}", f"{slow}/{fast} power ratio", source, detail=f"{slow} over {fast}")
         yield ratio
-        yield logarithm_of(ratio)
+        yield ratio.as_logarithm()
 
 
-def _aperiodic_measures(fits: pd.DataFrame) -> Iterator[Measure]:
-    declared = TABLES["aperiodic"].columns
-    columns = ["exponent", "offset", "power_law_k"]
-    if fits["knee"].notna().any():
-        columns.append("knee")
-    for column in columns:
-        yield make_measure(column, fits, column, declared[column])
-
-
-MEASURES = AnalysisMeasures(collect=collect_measures, own_families={"logarithms": [f"{LOGARITHM}*"]})
+MEASURES = AnalysisMeasures(declare_measures, steps={"spectra": [SpectraStepSettings]})

@@ -7,23 +7,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from eegcomplexity.analyses.standard.measures import declare_measures
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.results import NotDrawn, Results
 
 _FEWEST_PARTICIPANTS = 5
 _MOST_CONDITIONS = 4
 _CELL_INCHES = 0.36
-_LABELS = {
-    "q": "q",
-    "tail_exponent": "Tail exponent",
-    "mean_dimension": "Mean dimension",
-    "lempel_ziv": "Lempel-Ziv",
-    "sample_entropy": "Sample entropy",
-    "multiscale_entropy": "Multiscale, fixed r",
-    "multiscale_entropy_rescaled": "Multiscale, rescaled r",
-    "higuchi": "Higuchi",
-    "dfa": "DFA",
-}
+# The main measures of other analyses, where the study has them.
+_OTHER_LABELS = {"q": "q", "tail_exponent": "Tail exponent", "mean_dimension": "Mean dimension"}
+_LABELS = _OTHER_LABELS | {measure.name: measure.title[0].upper() + measure.title[1:] for measure in declare_measures()}
 _RENYI_ENTROPY = re.compile(r"entropy_(d(\d+)_tau(\w+))")
 
 

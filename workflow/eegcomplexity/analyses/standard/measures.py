@@ -1,30 +1,67 @@
 """The standard measures that statistics are run on."""
 
-from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from eegcomplexity.analyses.standard.tables import TABLES
+from eegcomplexity.analyses.standard.settings import StandardStepSettings
+from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Measure, Source, Tables
 from eegcomplexity.core.names import IDENTITY
-from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.tables.measures import AnalysisMeasures, Measure, make_measure
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+# Each is a column of standard.tsv, and is computed by the function of its name in complexity.py.
+EPOCH_MEASURES = (
+    Measure(
+        "lempel_ziv",
+        "Lempel-Ziv complexity",
+        Source("standard", "lempel_ziv"),
+        meaning="Normalised Lempel-Ziv complexity (LZ76) of the signal split at its median",
+        family=SHARED_FAMILY,
+        primary=True,
+    ),
+    Measure(
+        "sample_entropy",
+        "sample entropy",
+        Source("standard", "sample_entropy"),
+        meaning="Sample entropy with m = 2 and r = 0.2 SD",
+        family=SHARED_FAMILY,
+    ),
+    Measure(
+        "higuchi",
+        "Higuchi fractal dimension",
+        Source("standard", "higuchi"),
+        meaning="Higuchi's fractal dimension with k up to 10",
+        family=SHARED_FAMILY,
+    ),
+    Measure(
+        "dfa",
+        "DFA exponent",
+        Source("standard", "dfa"),
+        meaning="Exponent of detrended fluctuation analysis, from 4 samples to a tenth of an epoch",
+        family=SHARED_FAMILY,
+    ),
+)
+_MULTISCALE_TITLES = {"entropy": "multiscale entropy", "entropy_rescaled": "rescaled multiscale entropy"}
+ENTROPIES = list(_MULTISCALE_TITLES)
 
 
-def collect_measures(tables: Mapping[str, pd.DataFrame], _settings: PlainSettings) -> Iterator[Measure]:
-    for column in ("lempel_ziv", "sample_entropy", "higuchi", "dfa"):
-        yield make_measure(column, tables["standard"], column, TABLES["standard"].columns[column])
-    for column in ("entropy", "entropy_rescaled"):
-        means = _mean_over_scales(tables["multiscale"], column)
-        declared = TABLES["multiscale"].columns[column]
-        yield make_measure(f"multiscale_{column}", means, column, declared, detail="mean of the scales")
+def declare_measures(_settings: object = None) -> list[Measure]:
+    measures = list(EPOCH_MEASURES)
+    for column, title in _MULTISCALE_TITLES.items():
+        means = Source("multiscale", column, derived="scale_means")
+        measures.append(Measure(f"multiscale_{column}", title, means, detail="mean of the scales", family=SHARED_FAMILY))
+    return measures
 
 
-def _mean_over_scales(multiscale: pd.DataFrame, column: str) -> pd.DataFrame:
+def _average_scales(tables: Tables) -> "DataFrame":
     """Average over the scales that the rate and the epoch's length allow. A mean is missing if one of those is."""
+    multiscale = tables["multiscale"]
     possible_scales = multiscale.loc[multiscale["n_epochs"] > 0, "scale_ms"].unique()
     if len(possible_scales):
         multiscale = multiscale[multiscale["scale_ms"].isin(possible_scales)]
-    return multiscale.groupby([*IDENTITY, "channel"])[column].mean(skipna=False).reset_index()
+    return multiscale.groupby([*IDENTITY, "channel"])[ENTROPIES].mean(skipna=False).reset_index()
 
 
-MEASURES = AnalysisMeasures(collect=collect_measures)
+MEASURES = AnalysisMeasures(
+    declare_measures, steps={"standard": [StandardStepSettings]}, derived={"scale_means": _average_scales}
+)

@@ -209,7 +209,7 @@ def _cut_epochs(signal: ArrayLike, sfreq: float, epoch_s: float) -> Floats:
 
 
 def _average(measure: str, epochs: Floats) -> float:
-    row = steps.average_epochs({measure: steps.MEASURES[measure](epochs)})
+    row = steps.average_epochs({measure: steps.FUNCTIONS[measure](epochs)})
     if measure not in row:
         raise DataError(row["reason"])
     if row.get("reason"):

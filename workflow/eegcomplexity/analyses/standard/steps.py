@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from eegcomplexity.analyses.standard import complexity
+from eegcomplexity.analyses.standard.measures import ENTROPIES, EPOCH_MEASURES
 from eegcomplexity.analyses.standard.complexity import (
     coarse_grain,
     default_tolerances,
@@ -22,8 +24,7 @@ from eegcomplexity.core.segments import window_starts
 from eegcomplexity.numerics.fourier import rate_ratio, resample_segments
 from eegcomplexity.tables.rows import Frames, Row, stack
 
-MEASURES = {"lempel_ziv": lempel_ziv, "sample_entropy": sample_entropy, "higuchi": higuchi, "dfa": dfa}
-_ENTROPIES = ("entropy", "entropy_rescaled")
+FUNCTIONS = {measure.name: getattr(complexity, measure.name) for measure in EPOCH_MEASURES}
 _FEWEST_SAMPLES = 100
 _FEWEST_COARSE_POINTS = 50
 # The epochs without a match are the most irregular, so a mean that leaves out many is too low.
@@ -46,7 +47,7 @@ def measure_standard(recording: Recording, settings: StandardStepSettings) -> Fr
             for by_channel in (measures, *entropies.values()):
                 by_channel[channel] = {"n_epochs": 0, "reason": str(error)}
             continue
-        measures[channel] = average_epochs({name: measure(epochs) for name, measure in MEASURES.items()})
+        measures[channel] = average_epochs({name: function(epochs) for name, function in FUNCTIONS.items()})
         tolerances = default_tolerances(epochs)
         for scale_ms, by_channel in entropies.items():
             by_channel[channel] = measure_scale(epochs, tolerances, samples_per_point(scale_ms, sfreq))
@@ -56,8 +57,8 @@ def measure_standard(recording: Recording, settings: StandardStepSettings) -> Fr
     for scale_ms, by_channel in entropies.items():
         used_ms = 1000 * samples_per_point(scale_ms, sfreq) / sfreq
         scale = {"scale_ms": scale_ms, "scale_used_ms": used_ms or math.nan}
-        multiscale += [scale | row for row in _tabulate(by_channel, pooled_channels, _ENTROPIES)]
-    rows = [row | {"sfreq": sfreq} for row in _tabulate(measures, pooled_channels, list(MEASURES))]
+        multiscale += [scale | row for row in _tabulate(by_channel, pooled_channels, ENTROPIES)]
+    rows = [row | {"sfreq": sfreq} for row in _tabulate(measures, pooled_channels, list(FUNCTIONS))]
     return {"standard": stack(rows), "multiscale": stack(multiscale)}
 
 

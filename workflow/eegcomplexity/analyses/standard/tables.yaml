@@ -5,12 +5,9 @@ tables:
     about: The standard complexity measures, as means over clean epochs.
     per_recording: true
     key: [channel]
+    measures: "eegcomplexity.analyses.standard.measures:EPOCH_MEASURES"
     columns:
       channel:
-      lempel_ziv: Normalised Lempel-Ziv complexity (LZ76) of the signal split at its median
-      sample_entropy: Sample entropy with m = 2 and r = 0.2 SD
-      higuchi: Higuchi's fractal dimension with k up to 10
-      dfa: Exponent of detrended fluctuation analysis, from 4 samples to a tenth of an epoch
       sfreq: Sampling rate at which these were measured [Hz]
       n_epochs: Epochs measured. For `all`, their sum over the channels [count]
       reason:

@@ -1,0 +1,109 @@
+"""The record of a measure: a number of each recording, or of each of its channels, that statistics are run on.
+
+Features, titles, correction families and the default primary measures all follow from these records. They are plain
+data, which the workflow lists before any job and passes to its rules.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from eegcomplexity.core.settings import Section
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Tables = Mapping[str, "DataFrame"]
+# By measure and then by condition, a text such as "a delay of 5 samples".
+Definitions = Mapping[str, Mapping[str, str]]
+
+# What the name of a measure's logarithm starts with.
+LOGARITHM = "log10_"
+# The correction family that an analysis's measures of the first release share.
+SHARED_FAMILY = ""
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where values lie: a `column` of the rows of a `table` whose other columns have the values in `where`.
+
+    Rows with no channel are pooled values. If the rows must first be worked out, such as a mean over scales, `derived`
+    names them among the analysis's `derived` tables.
+    """
+
+    table: str
+    column: str
+    where: Mapping[str, str | int] = field(default_factory=dict)
+    derived: str = ""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A measure's values by another `estimator`. Each finding is tried with them, in the check of that name."""
+
+    check: str
+    estimator: str
+    description: str
+    source: Source
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One measure. `name` is its column of features.tsv, and `title` its proper name as it reads within a sentence."""
+
+    name: str
+    title: str
+    source: Source
+    # By default these are what the table declares for the column. `detail` is added to the meaning in brackets.
+    meaning: str = ""
+    unit: str | None = None
+    detail: str = ""
+    # Its exploratory p are adjusted within this family. By default it has its own, and so moves no other measure's p.
+    family: str | None = None
+    # Whether it is primary in a study that names no primary measures.
+    primary: bool = False
+    # Whether the power spectrum alone decides it.
+    spectral: bool = False
+    # Whether it is log10 of its source's values.
+    logarithm: bool = False
+    # Whether it is only reported and correlated, and never compared.
+    auxiliary: bool = False
+    # The setting of a slow control that it is computed from, among its analysis's `controls`.
+    control: str = ""
+    alternatives: Sequence[Alternative] = ()
+    # Filled in when a study's measures are listed.
+    analysis: str = ""
+
+    def as_logarithm(self) -> "Measure":
+        """Take log10 of a positive, skewed measure, so that a few large values do not decide its tests."""
+        return replace(
+            self,
+            name=LOGARITHM + self.name,
+            title=f"log {self.title}",
+            meaning=f"log10 of `{self.name}`",
+            detail="",
+            family="logarithms",
+            primary=False,
+            logarithm=True,
+        )
+
+
+@dataclass(frozen=True)
+class AnalysisMeasures:
+    """An analysis's measures.py names this record `MEASURES`. The Snakefile imports it, so it imports nothing slow."""
+
+    # Lists the measures, in the order of their columns, given the analysis's `Settings`.
+    declare: Callable[[Any], Sequence[Measure]]
+    # For each of its folders in work/, the settings of every step between the signals and that folder.
+    steps: Mapping[str, Sequence[type[Section]]]
+    # The settings of any later step that decides its measures.
+    cohort_steps: Sequence[type[Section]] = ()
+    derived: Mapping[str, Callable[[Tables], "DataFrame"]] = field(default_factory=dict)
+    # Settings of its own section that turn its slow controls off. A variant keeps only those that its measures need.
+    controls: Mapping[str, Any] = field(default_factory=dict)
+    # The table of the subjects who are left out of its statistics.
+    exclusions: str | None = None
+    # The correction family of each of its own tests that spans several measures, by that test's label.
+    test_families: Mapping[str, str] = field(default_factory=dict)
+    # Says what a measure is in each condition, if that may differ. Conditions in which it does are not compared.
+    definitions: Callable[[Tables], Definitions] | None = None

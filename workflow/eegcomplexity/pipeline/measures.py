@@ -1,0 +1,59 @@
+"""A study's measures and its primary ones, as the settings alone tell them."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from importlib import import_module
+
+from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.core.errors import StudyError, suggest
+from eegcomplexity.core.measure import AnalysisMeasures, Measure
+from eegcomplexity.core.names import column_key
+from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.settings import Settings
+
+
+def load_measures(analysis: str) -> AnalysisMeasures:
+    record: AnalysisMeasures = import_module(f"eegcomplexity.analyses.{analysis}.measures").MEASURES
+    return record
+
+
+def list_measures(settings: Settings, analyses: Iterable[str] | None = None) -> list[Measure]:
+    """List the measures of these analyses, or of the study's, with every field filled in."""
+    measures = []
+    for analysis in settings.analyses_in_order if analyses is None else analyses:
+        declared = load_measures(analysis).declare(settings.of_analysis(analysis))
+        measures += [_complete(measure, analysis) for measure in declared]
+    return measures
+
+
+def by_key(measures: Iterable[Measure]) -> dict[str, Measure]:
+    """Index measures by their names as a user may spell a column."""
+    return {column_key(measure.name): measure for measure in measures}
+
+
+def choose_primary(settings: Settings) -> list[Measure]:
+    """Check the measures that `statistics.primary` names, or take each analysis's own choice."""
+    measures, names = by_key(list_measures(settings)), settings.statistics.primary
+    if names is None:
+        return [measure for measure in measures.values() if measure.primary]
+    for name in names:
+        if column_key(name) in measures:
+            continue
+        if elsewhere := by_key(list_measures(settings, NAMES)).get(column_key(name)):
+            raise StudyError(f"statistics.primary names '{name}', which needs {elsewhere.analysis} among the analyses.")
+        advice = suggest(name, [measure.name for measure in measures.values()])
+        raise StudyError(f"statistics.primary names '{name}', which is not a measure of this study. {advice}")
+    return [measures[key] for key in dict.fromkeys(map(column_key, names))]
+
+
+def _complete(measure: Measure, analysis: str) -> Measure:
+    meaning, unit = measure.meaning, measure.unit
+    if column := all_tables()[measure.source.table].columns.get(measure.source.column):
+        meaning, unit = meaning or column.meaning, unit or column.unit
+    return replace(
+        measure,
+        analysis=analysis,
+        meaning=f"{meaning} ({measure.detail})" if measure.detail else meaning,
+        unit=f"log10 {unit}" if unit and measure.logarithm else unit,
+        family=measure.name if measure.family is None else measure.family,
+    )
