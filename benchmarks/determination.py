@@ -10,10 +10,10 @@ import pandas as pd
 
 from eegcomplexity import QExponential
 from eegcomplexity.analyses.qstat.bins import Bins
-from eegcomplexity.analyses.qstat.determination.cohort import refit_histogram
+from eegcomplexity.analyses.qstat.determination import refit_histogram
 from eegcomplexity.analyses.qstat.fit import Fitter
+from eegcomplexity.analyses.qstat.fit_step import bootstrap
 from eegcomplexity.analyses.qstat.settings import FitterSettings
-from eegcomplexity.analyses.qstat.uncertainty import bootstrap
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.tables.files import read_table
 
@@ -41,8 +41,8 @@ def coverage(truth, copies):
         _, wide = refit_histogram(fitter, counts)
         rows.append(
             {
-                "bootstrap covers": resampled.q_low <= truth.q <= resampled.q_high,
-                "bootstrap width": resampled.q_high - resampled.q_low,
+                "bootstrap covers": resampled["q_low"] <= truth.q <= resampled["q_high"],
+                "bootstrap width": resampled["q_high"] - resampled["q_low"],
                 "wide covers": wide["q_wide_low"] <= truth.q <= wide["q_wide_high"],
                 "wide width": wide["q_wide_high"] - wide["q_wide_low"],
             }

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import fft, stats
 
 from eegcomplexity.analyses.qstat.events import event_intervals
-from eegcomplexity.analyses.qstat.pooling import pooling_control
+from eegcomplexity.analyses.qstat.fit_step import pooling_control
 
 from tests import oracles
 

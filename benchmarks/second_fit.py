@@ -13,9 +13,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from eegcomplexity.analyses.qstat.fitters import make_fitter
-from eegcomplexity.analyses.qstat.groups.grouping import NO_LABEL, Grouping, place_participants
-from eegcomplexity.analyses.qstat.groups.second_fit import ParticipantFits
+from eegcomplexity.analyses.qstat.fit import make_fitter
+from eegcomplexity.analyses.qstat.second_fit import NO_LABEL, Grouping, ParticipantFits, place_participants
 from eegcomplexity.core.locations import ROOT, read_yaml
 from eegcomplexity.settings import resolve
 from eegcomplexity.tables.files import read_table
@@ -36,17 +35,18 @@ def read_histograms(folder):
 
 
 def fit_all(counts):
-    return ParticipantFits(FITTER, list(map(str, range(len(counts)))), counts, [FITTER.fit(row) for row in counts])
+    subjects = list(map(str, range(len(counts))))
+    return ParticipantFits(subjects, counts, [FITTER] * len(counts), [FITTER.fit(row) for row in counts])
 
 
 def rejections(fits, rng):
     """Give each test's verdict on c and on q, for one draw of participants and labels."""
     drawn = rng.permutation(len(fits.subjects))[: len(LABELS)]
-    lines = fits.regress_lines_by_group(drawn, LABELS, 2)
+    lines = [fits.regress_lines(drawn[label == LABELS]) for label in (0, 1)]
     noise = rng.normal(size=len(LABELS))
     scores = {"a score that goes with the label": noise + SCORE_DIFFERENCE * LABELS, "a score of pure noise": noise}
     p = {}
-    for fit, points in {"free": fits.points()[drawn], "second": fits.points_on_own_lines(lines, drawn, LABELS)}.items():
+    for fit, points in {"free": fits.points[drawn], "second": fits.points_on_own_lines(lines, drawn, LABELS)}.items():
         for name, values in zip("cq", points.T, strict=True):
             p["Mann-Whitney", fit, name] = stats.mannwhitneyu(values[LABELS == 0], values[LABELS == 1]).pvalue
             for score_name, score in scores.items():
@@ -60,8 +60,8 @@ def placements(counts, outsiders, rng):
     parts |= {name: rng.permutation(theirs)[:N_OUTSIDERS] for name, theirs in outsiders.items()}
     origins = np.repeat(list(parts), [len(part) for part in parts.values()])
     labels = np.append(LABELS, np.full(len(origins) - len(LABELS), NO_LABEL))
-    grouping = Grouping(fit_all(np.concatenate(list(parts.values()))), "any", ["0", "1"], labels)
-    rows = pd.DataFrame(place_participants(grouping, SETTINGS.second_fit))
+    grouping = Grouping(fit_all(np.concatenate(list(parts.values()))), "any", ["0", "1"], labels, SETTINGS.second_fit)
+    rows = pd.DataFrame(place_participants(grouping))
     positions = rows["subject"].astype(int)
     return rows.assign(origin=origins[positions])[rows["level"].astype(int) == labels[positions].clip(0)]
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded
-from eegcomplexity.analyses.qstat.groups.compare import q_group_tables
+from eegcomplexity.analyses.qstat.exclusions import drop_excluded
+from eegcomplexity.analyses.qstat.group_step import q_group_tables
 from eegcomplexity.analyses.qstat.settings import GroupStepSettings
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.cohort_job import write_tables

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.qstat.determination.cohort import determination_tables
-from eegcomplexity.analyses.qstat.determination.settings import DeterminationStepSettings
+from eegcomplexity.analyses.qstat.determination import determination_tables
+from eegcomplexity.analyses.qstat.settings import DeterminationStepSettings
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.tables.files import read_table

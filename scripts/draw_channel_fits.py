@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.qstat.figures.channel_fits import plot_channel_fits
+from eegcomplexity.analyses.qstat.figures.distributions import plot_channel_fits
 from eegcomplexity.analyses.qstat.settings import MeasureSettings
 from eegcomplexity.core.files import atomic_write
 from eegcomplexity.plotting.style import apply_style

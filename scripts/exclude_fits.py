@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.qstat.exclusions.choice import choose_exclusions
-from eegcomplexity.analyses.qstat.exclusions.settings import ExclusionStepSettings
+from eegcomplexity.analyses.qstat.exclusions import choose_exclusions
+from eegcomplexity.analyses.qstat.settings import ExclusionStepSettings
 from eegcomplexity.core.files import from_plain
 from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.study.excluded_fits import ListedFit

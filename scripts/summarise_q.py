@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.qstat.determination.fit_summary import summarise_fits
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded
+from eegcomplexity.analyses.qstat.exclusions import drop_excluded
+from eegcomplexity.analyses.qstat.fit_summary import summarise_fits
 from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.tables.files import read_table
 

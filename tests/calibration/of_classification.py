@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from eegcomplexity.analyses.qstat.groups import classification
-from eegcomplexity.analyses.qstat.groups.cross_validation import cross_validate, plan_for
-from eegcomplexity.analyses.qstat.groups.performance import group_scores, overall_scores
-from eegcomplexity.analyses.qstat.groups.second_fit import ParticipantFits
+from eegcomplexity.analyses.qstat import classification
+from eegcomplexity.analyses.qstat.classification import cross_validate, group_scores, overall_scores, plan_for
+from eegcomplexity.analyses.qstat.second_fit import NO_LABEL, Grouping, ParticipantFits, try_each_group
+from eegcomplexity.analyses.qstat.settings import SecondFitSettings
 from eegcomplexity.stats.outcome import ALPHA
 
 from .checks import Check, Trials
@@ -86,12 +86,12 @@ def through_the_second_fit(name, layout, rng, repeats):
         drawn = rng.choice(len(pools[0]), len(everyone), replace=False)
         members = [pools[difference * label][row] for label, row in zip(everyone, drawn, strict=True)]
         counts, free_fits = zip(*members, strict=True)
-        fits = ParticipantFits(FITTER, list(map(str, drawn)), np.array(counts), free_fits)
-        classifier = method.prepare(classification.LabelledFits(fits, cohort, 2))
+        fits = ParticipantFits(list(map(str, drawn)), np.array(counts), [FITTER] * len(drawn), free_fits)
+        grouping = Grouping(fits, "rest", ["0", "1"], np.append(labels, [NO_LABEL] * len(new)), SecondFitSettings())
+        classifier = partial(method.classify, grouping)
         # Power is left to the other checks, because it takes every permutation.
         test = cross_validate(classifier, labels, replace(plan, n_permutations=0) if difference else plan, repeat)
-        lines = fits.regress_lines_by_group(cohort, labels, 2)
-        placement = classification.try_each_group(fits, cohort, labels, new, lines)
+        placement = try_each_group(grouping, cohort, labels, new)
         return test.p, _scores(test.distances, labels), _scores(placement.distances[None], new_labels)
 
     return replace(_trials(run_cohort, repeats), detections=None)

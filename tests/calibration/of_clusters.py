@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 
 from eegcomplexity import QExponential
+from eegcomplexity.analyses.qstat.clusters import FEWEST_TO_TEST, one_population_p
 from eegcomplexity.analyses.qstat.events import crossing_intervals, smooth_segments
-from eegcomplexity.analyses.qstat.fitters import make_fitter
-from eegcomplexity.analyses.qstat.groups.cluster_test import FEWEST_TO_TEST, Cloud, one_population_p
+from eegcomplexity.analyses.qstat.fit import make_fitter
+from eegcomplexity.analyses.qstat.second_fit import ParticipantFits
 from eegcomplexity.analyses.qstat.settings import Settings
 from eegcomplexity.stats.outcome import ALPHA
 
@@ -41,8 +42,8 @@ def eeg_histogram(alpha_amplitude, rng):
 
 
 def as_cloud(counts, subjects=None):
-    points = np.array([(fit.c, fit.q) for fit in map(FITTER.fit, counts)])
-    return Cloud(points, range(len(counts)) if subjects is None else subjects, counts, [FITTER] * len(counts))
+    subjects = range(len(counts)) if subjects is None else subjects
+    return ParticipantFits(subjects, counts, [FITTER] * len(counts), list(map(FITTER.fit, counts)))
 
 
 def _rejects(counts, rng, subjects=None):

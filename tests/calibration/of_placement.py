@@ -3,13 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.groups.grouping import NO_LABEL, Grouping, place_participants
-from eegcomplexity.analyses.qstat.groups.membership import LEAST_P, membership_p
-from eegcomplexity.analyses.qstat.groups.second_fit import ParticipantFits
+from eegcomplexity.analyses.qstat.second_fit import (
+    LEAST_P,
+    NO_LABEL,
+    Grouping,
+    membership_p,
+    place_participants,
+)
 from eegcomplexity.analyses.qstat.settings import SecondFitSettings
 
 from .checks import Check, Trials
-from .of_clusters import FITTER, draw_histograms
+from .of_clusters import as_cloud, draw_histograms
 
 # An outsider's c is this many SD below both groups'.
 _OUTSIDER_SDS = 5
@@ -37,8 +41,8 @@ def through_the_second_fit(layout, rng, repeats):
         q = rng.normal(1.22, 0.03, len(labels))
         c = rng.normal(2 - 0.2 * _OUTSIDER_SDS * (labels == NO_LABEL), 0.2)
         counts = draw_histograms(c, q, rng, ln_b=rng.normal(6 - 8 * q, 0.2))
-        fits = ParticipantFits(FITTER, subjects, counts, [FITTER.fit(histogram) for histogram in counts])
-        rows = pd.DataFrame(place_participants(Grouping(fits, "rest", ["0", "1"], labels), SecondFitSettings()))
+        fits = as_cloud(counts, subjects)
+        rows = pd.DataFrame(place_participants(Grouping(fits, "rest", ["0", "1"], labels, SecondFitSettings())))
         own_labels = labels[rows["subject"].astype(int)]
         own_rows.append(rows[rows["level"].astype(int) == own_labels])
         detections += rows.loc[(own_labels == NO_LABEL) & rows["nearest"], "neither"].tolist()

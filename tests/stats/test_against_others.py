@@ -13,7 +13,7 @@ from statsmodels.multivariate.factor import Factor
 from statsmodels.stats.anova import AnovaRM, anova_lm
 from statsmodels.stats.oneway import confint_noncentrality
 
-from eegcomplexity.analyses.qstat.groups.classification import distances
+from eegcomplexity.analyses.qstat.second_fit import distances
 from eegcomplexity.stats import comparisons, correlations, effects, repeated
 from eegcomplexity.stats.factors import factor_scores
 

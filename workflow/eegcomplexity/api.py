@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from eegcomplexity.analyses.qstat.fit import Fit
-from eegcomplexity.analyses.qstat.fitters import fit_histogram_of
+from eegcomplexity.analyses.qstat.of_arrays import fit_histogram_of
 from eegcomplexity.analyses.qstat.settings import Settings as QStatSettings
 from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.signal import Signal

@@ -1,4 +1,4 @@
-from eegcomplexity.analyses.qstat.determination.settings import DeterminationStepSettings
+from eegcomplexity.analyses.qstat.settings import DeterminationStepSettings
 
 
 rule determine_q:

@@ -1,4 +1,4 @@
-from eegcomplexity.analyses.qstat.exclusions.settings import BY_LIST, ExclusionStepSettings
+from eegcomplexity.analyses.qstat.settings import BY_LIST, ExclusionStepSettings
 from eegcomplexity.analyses.qstat.settings import MeasureSettings as QstatMeasureSettings
 from eegcomplexity.core.files import to_plain
 

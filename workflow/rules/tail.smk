@@ -1,4 +1,4 @@
-from eegcomplexity.analyses.qstat.tail.step_settings import TailStepSettings
+from eegcomplexity.analyses.qstat.settings import TailStepSettings
 
 
 rule fit_tails:

@@ -7,12 +7,17 @@ from scipy import stats
 from statsmodels.stats.multivariate import test_mvmean as hotelling_test
 
 from eegcomplexity import QExponential, StudyError
-from eegcomplexity.analyses.qstat.adhd_design import list_adhd_groupings
 from eegcomplexity.analyses.qstat.figures import FIGURES
-from eegcomplexity.analyses.qstat.fitters import fit_as_row
-from eegcomplexity.analyses.qstat.groups.grouping import NO_LABEL, Grouping, fit_groups, place_participants
-from eegcomplexity.analyses.qstat.groups.membership import membership_p, place
-from eegcomplexity.analyses.qstat.groups.second_fit import ParticipantFits
+from eegcomplexity.analyses.qstat.fit import fit_as_row
+from eegcomplexity.analyses.qstat.second_fit import (
+    NO_LABEL,
+    Grouping,
+    fit_groups,
+    membership_p,
+    place,
+    place_participants,
+)
+from eegcomplexity.analyses.qstat.statistics import list_adhd_groupings
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.settings import resolve
@@ -23,6 +28,7 @@ from eegcomplexity.tables.files import conform, with_columns, write_table
 from eegcomplexity.tables.rows import stack
 
 from ... import oracles
+from ...calibration.of_clusters import as_cloud
 from ...cohorts import design_of, null_cohort, statistics
 
 FITTER = oracles.fitter("likelihood")
@@ -49,9 +55,9 @@ def tables():
         QExponential(np.exp(6 - 8 * q), rng.normal(c, 0.05), 1.4, q) for c, q in zip(TRUE_C, q_values, strict=True)
     ]
     counts = np.array([FITTER.bins.histogram(model.sample(100_000, rng)) for model in models])
-    fits = ParticipantFits(FITTER, subjects, counts, [FITTER.fit(histogram) for histogram in counts])
-    grouping = Grouping(fits, "task", LEVELS, LABELS)
-    rows = fit_groups(grouping, SETTINGS.second_fit) | {"placement": place_participants(grouping, SETTINGS.second_fit)}
+    fits = as_cloud(counts, subjects)
+    grouping = Grouping(fits, "task", LEVELS, LABELS, SETTINGS.second_fit)
+    rows = fit_groups(grouping) | {"placement": place_participants(grouping)}
     made = {name: stack(table).assign(group="group", condition="task") for name, table in rows.items()}
 
     labels = [{"subject": s, "session": "n/a", "condition": "task", "run": "n/a", "channel": "all"} for s in subjects]

@@ -7,7 +7,7 @@ import pytest
 from eegcomplexity import DataError, QExponential, StudyError, fit_intervals
 from eegcomplexity.analyses.qstat.alpha_window import find_alpha_frequency
 from eegcomplexity.analyses.qstat.fit_step import fit_recording
-from eegcomplexity.analyses.qstat.groups.compare import q_group_tables
+from eegcomplexity.analyses.qstat.group_step import q_group_tables
 from eegcomplexity.analyses.qstat.interval_step import find_intervals
 from eegcomplexity.analyses.qstat.settings import FitStepSettings, GroupStepSettings, IntervalStepSettings
 from eegcomplexity.analyses.qstat.tables import TABLES

@@ -2,10 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eegcomplexity.analyses.qstat.groups.cluster_test import one_population_p
-from eegcomplexity.analyses.qstat.groups.clusters import cluster_points
-from eegcomplexity.analyses.qstat.groups.one_population import match_population
-from eegcomplexity.analyses.qstat.groups.valley import deepest_valley
+from eegcomplexity.analyses.qstat.clusters import cluster_points, deepest_valley, match_population, one_population_p
 from eegcomplexity.analyses.qstat.report import _warn_of_clusters
 
 from ...calibration.of_clusters import FITTER, as_cloud, draw_histograms, eeg_histogram

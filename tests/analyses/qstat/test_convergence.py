@@ -38,7 +38,7 @@ def fail_where(monkeypatch, fails):
     [("q", ["q", *INTERVAL]), ("q_second_half", HALVES), ("q_surrogate", SURROGATE), (None, INTERVAL)],
     ids=["main", "half", "surrogate", "resamples"],
 )
-def test_what_rests_on_a_failed_fit_is_missing_with_a_reason(converged, monkeypatch, column, missing):
+def test_what_depends_on_a_failed_fit_is_missing_with_a_reason(converged, monkeypatch, column, missing):
     fail_where(monkeypatch, lambda found, near: found.q == converged[column] if column else near is not None)
     row = pooled_fit()
     columns = ["q", *INTERVAL, *HALVES, *SURROGATE]

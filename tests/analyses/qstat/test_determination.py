@@ -7,15 +7,13 @@ from scipy.optimize import minimize
 
 from eegcomplexity import QExponential
 from eegcomplexity.analyses.qstat.bins import Bins
-from eegcomplexity.analyses.qstat.determination import profiles
-from eegcomplexity.analyses.qstat.determination.cohort import determination_tables, refit_histogram
-from eegcomplexity.analyses.qstat.determination.fit_summary import summarise_fits
-from eegcomplexity.analyses.qstat.determination.settings import DeterminationStepSettings
-from eegcomplexity.analyses.qstat.diagnostics import aic_gain
-from eegcomplexity.analyses.qstat.figures.determination import plot_profiles
-from eegcomplexity.analyses.qstat.fit import ESTIMATORS, PARAMETERS, Fitter
-from eegcomplexity.analyses.qstat.fitters import fit_as_row
+from eegcomplexity.analyses.qstat.determination import determination_tables, fix, refit_histogram
+from eegcomplexity.analyses.qstat.figures.fits import plot_profiles
+from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fitter, fit_as_row
+from eegcomplexity.analyses.qstat.fit_step import aic_gain
+from eegcomplexity.analyses.qstat.fit_summary import summarise_fits
 from eegcomplexity.analyses.qstat.report import list_warnings
+from eegcomplexity.analyses.qstat.settings import ESTIMATORS, DeterminationStepSettings
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.results import NotDrawn, Results
@@ -69,7 +67,7 @@ def stored(folder, tables):
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 @pytest.mark.parametrize("parameter", PARAMETERS)
 def test_equal_bounds_fix_a_parameter_which_is_then_not_at_a_bound(estimator, parameter):
-    fitter = profiles.fix(papers_fitter(estimator), parameter, getattr(TRUTH, parameter))
+    fitter = fix(papers_fitter(estimator), parameter, getattr(TRUTH, parameter))
     fit = fitter.fit(histogram(size=400_000))
     assert getattr(fit, parameter) == pytest.approx(getattr(TRUTH, parameter), rel=1e-12)
     assert (fit.status, fit.at_bound, fit.fixed) == ("ok", (), (parameter,))
@@ -78,7 +76,7 @@ def test_equal_bounds_fix_a_parameter_which_is_then_not_at_a_bound(estimator, pa
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 def test_q_fixed_at_one_gains_nothing_and_costs_nothing(estimator):
-    fitter = profiles.fix(papers_fitter(estimator), "q", 1)
+    fitter = fix(papers_fitter(estimator), "q", 1)
     counts = histogram()
     assert aic_gain(fitter.fit(counts), fitter.fit_boltzmann(counts), BINS) == pytest.approx(0, abs=1e-3)
 

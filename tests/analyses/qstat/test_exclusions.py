@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from eegcomplexity import StudyError, analyze
-from eegcomplexity.analyses.qstat.exclusions.choice import choose_exclusions
-from eegcomplexity.analyses.qstat.exclusions.report import warn_of_exclusions
-from eegcomplexity.analyses.qstat.figures.channel_fits import plot_channel_fits
+from eegcomplexity.analyses.qstat.exclusions import choose_exclusions
+from eegcomplexity.analyses.qstat.figures.distributions import plot_channel_fits
 from eegcomplexity.analyses.qstat.figures.fits import require_pooled_fits
 from eegcomplexity.analyses.qstat.measures import collect_measures
+from eegcomplexity.analyses.qstat.report import warn_of_exclusions
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.plan import plan_workflow

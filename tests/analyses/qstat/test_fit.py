@@ -4,11 +4,10 @@ import pytest
 from eegcomplexity import DataError, QExponential, fit_intervals
 from eegcomplexity.analyses.qstat import objectives
 from eegcomplexity.analyses.qstat.bins import Bins
-from eegcomplexity.analyses.qstat.densities import observed_density
-from eegcomplexity.analyses.qstat.diagnostics import aic_gain, fitted_density, misfit
 from eegcomplexity.analyses.qstat.events import Intervals
-from eegcomplexity.analyses.qstat.fit import ESTIMATORS, Lines
-from eegcomplexity.analyses.qstat.uncertainty import bootstrap, epoch_histograms, half_histograms
+from eegcomplexity.analyses.qstat.fit import Lines, fitted_density
+from eegcomplexity.analyses.qstat.fit_step import aic_gain, bootstrap, epoch_histograms, misfit
+from eegcomplexity.analyses.qstat.settings import ESTIMATORS
 
 from ... import oracles
 
@@ -107,11 +106,11 @@ def test_misfit_sees_a_tail_that_the_model_lacks():
     fitter, counts = oracles.fitter("least_squares"), histogram(TRUTH, 200_000)
     fit = fitter.fit(counts)
     good = misfit(fit, counts, fitter.bins)
-    errors = (fitted_density(fit, counts, fitter.bins) - observed_density(counts, fitter.bins))[oracles.KEPT]
-    assert good.rmse == pytest.approx(np.sqrt(2 * fit.objective / len(errors)), rel=1e-3)
-    assert max(abs(good.left_tail_misfit), abs(good.right_tail_misfit)) < 0.1
+    errors = (fitted_density(fit, counts, fitter.bins) - fitter.bins.density(counts))[oracles.KEPT]
+    assert good["rmse"] == pytest.approx(np.sqrt(2 * fit.objective / len(errors)), rel=1e-3)
+    assert max(abs(good["left_tail_misfit"]), abs(good["right_tail_misfit"])) < 0.1
     counts[300:] += 60
-    assert misfit(fit, counts, fitter.bins).right_tail_misfit > 2
+    assert misfit(fit, counts, fitter.bins)["right_tail_misfit"] > 2
 
 
 def test_the_second_fit_recovers_c_and_q_on_the_published_lines():
@@ -125,7 +124,7 @@ def test_the_second_fit_recovers_c_and_q_on_the_published_lines():
 
 def test_the_halves_are_the_earlier_and_the_later_intervals():
     intervals = Intervals(onsets_s=np.array([5.0, 0, 1, 4, 3, 2]), lengths_ms=np.array([5.0, 1, 1, 5, 5, 3]))
-    assert half_histograms(intervals, Bins(2, 3)).tolist() == [[2, 1, 0], [0, 0, 3]]
+    assert [Bins(2, 3).histogram(half).tolist() for half in intervals.halves()] == [[2, 1, 0], [0, 0, 3]]
 
 
 def coverage(estimator, n_studies):
@@ -136,7 +135,7 @@ def coverage(estimator, n_studies):
         intervals = Intervals(np.repeat(np.linspace(0, 179.9, 8000), 3), np.repeat(lengths, 3))
         epochs = epoch_histograms(intervals, fitter.bins, 4)
         limits = bootstrap(fitter, fitter.fit(epochs.sum(axis=0)), epochs, 200, seed)
-        hits.append((limits.q_low <= TRUTH.q <= limits.q_high, limits.c_low <= TRUTH.c <= limits.c_high))
+        hits.append((limits["q_low"] <= TRUTH.q <= limits["q_high"], limits["c_low"] <= TRUTH.c <= limits["c_high"]))
     return np.mean(hits, axis=0)
 
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,18 +10,24 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from statsmodels.stats.proportion import proportion_confint
 
 from eegcomplexity import QExponential
-from eegcomplexity.analyses.qstat.groups import classification
-from eegcomplexity.analyses.qstat.groups.compare import find_exclusions, q_group_tables
-from eegcomplexity.analyses.qstat.groups.cross_validation import Plan, cross_validate, stratified_folds
-from eegcomplexity.analyses.qstat.groups.performance import group_scores, overall_scores
-from eegcomplexity.analyses.qstat.groups.second_fit import PUBLISHED_LINES, ParticipantFits
-from eegcomplexity.analyses.qstat.settings import GroupStepSettings
+from eegcomplexity.analyses.qstat import classification
+from eegcomplexity.analyses.qstat.classification import (
+    Plan,
+    cross_validate,
+    group_scores,
+    overall_scores,
+    stratified_folds,
+)
+from eegcomplexity.analyses.qstat.group_step import find_exclusions, q_group_tables
+from eegcomplexity.analyses.qstat.second_fit import PUBLISHED_LINES, Grouping
+from eegcomplexity.analyses.qstat.settings import GroupStepSettings, SecondFitSettings
 from eegcomplexity.analyses.qstat.tables import TABLES
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform
 
 from ... import oracles
+from ...calibration.of_clusters import as_cloud
 
 FITTER = oracles.fitter("likelihood")
 
@@ -34,11 +42,12 @@ def sample():
     q_values = rng.uniform(1.15, 1.3, 30)
     models = [QExponential(np.exp(rng.normal(6 - 8 * q, 0.3)), rng.normal(2, 0.1), 1.4, q) for q in q_values]
     counts = histograms(models, rng)
-    return ParticipantFits(FITTER, [str(n) for n in range(30)], counts, [FITTER.fit(histogram) for histogram in counts])
+    return as_cloud(counts)
 
 
 def procedure(sample, name):
-    return classification.METHODS[name].prepare(classification.LabelledFits(sample, np.arange(30), 2))
+    grouping = Grouping(sample, "rest", ["a", "b"], np.arange(30) % 2, SecondFitSettings())
+    return partial(classification.METHODS[name].classify, grouping)
 
 
 def folds_of(labels, n_repeats=1, seed=0):
@@ -47,7 +56,7 @@ def folds_of(labels, n_repeats=1, seed=0):
 
 def test_with_random_labels_only_the_papers_method_beats_chance(data):
     counts = oracles.interval_histograms(sorted((data / "arithmetic").glob("*.edf"))[:30], pooled=True)
-    real = ParticipantFits(FITTER, [str(n) for n in range(30)], counts, [FITTER.fit(histogram) for histogram in counts])
+    real = as_cloud(counts)
     draws = [np.random.default_rng(seed).permutation(np.arange(30) % 2) for seed in range(60)]
     for name, method in classification.METHODS.items():
         classify = procedure(real, name)
@@ -70,7 +79,7 @@ def test_the_permutation_p_is_valid_and_finds_a_real_difference(sample):
     rng, classify, plan = np.random.default_rng(2), procedure(sample, "free_fit"), Plan(5, 10, 99)
     p = [cross_validate(classify, rng.permutation(np.arange(30) % 2), plan, seed).p_permutation for seed in range(150)]
     assert np.mean(np.array(p) <= 0.05) <= 0.09
-    real = (sample.points()[:, 1] > np.median(sample.points()[:, 1])).astype(int)
+    real = (sample.points[:, 1] > np.median(sample.points[:, 1])).astype(int)
     assert cross_validate(classify, real, plan, 0).p == 0.01
 
 

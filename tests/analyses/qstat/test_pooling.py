@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from eegcomplexity.analyses.qstat.pooling import deal_epochs
+from eegcomplexity.analyses.qstat.fit_step import deal_epochs
 from eegcomplexity.analyses.qstat.statistics import q_tests
 from eegcomplexity.stats.cohort import make_cohort
 from eegcomplexity.stats.log import StatisticsLog

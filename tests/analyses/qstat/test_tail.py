@@ -8,10 +8,8 @@ from scipy import integrate, optimize, stats
 
 from eegcomplexity.analyses.qstat.events import Intervals, event_intervals, smooth_segments
 from eegcomplexity.analyses.qstat.interval_step import FIND_INTERVALS
-from eegcomplexity.analyses.qstat.tail.exponent import TailFitter
-from eegcomplexity.analyses.qstat.tail.step import fit_tails
-from eegcomplexity.analyses.qstat.tail.step_settings import TailStepSettings
-from eegcomplexity.analyses.qstat.tail.surrogates import Surrogates
+from eegcomplexity.analyses.qstat.settings import TailStepSettings
+from eegcomplexity.analyses.qstat.tail_step import Surrogates, TailFitter, fit_tails
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.signal import Signal

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from eegcomplexity.analyses.qstat.exclusions.settings import RULES, list_shared_rules
+from eegcomplexity.analyses.qstat.settings import RULES, list_shared_rules
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.settings import Section

@@ -6,7 +6,7 @@ from typing import cast
 
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded, exclusions_among
+from eegcomplexity.analyses.qstat.exclusions import drop_excluded, exclusions_among
 from eegcomplexity.analyses.qstat.settings import MeasureSettings
 from eegcomplexity.core.errors import counted
 from eegcomplexity.core.names import ALL, IDENTITY

@@ -52,7 +52,7 @@ def find_alpha_frequency(signal: Signal, channels: Collection[str]) -> float:
 
 
 def _mean_log_spectrum(signal: Signal, channels: Collection[str]) -> tuple[Floats, Floats, float]:
-    """Give the frequencies above 0, the channels' mean ln power, and their median number of epochs.
+    """Return the frequencies above 0, the channels' mean ln power, and their median number of epochs.
 
     In the logarithm each channel counts alike, whatever its amplitude, as it does among the pooled intervals.
     """

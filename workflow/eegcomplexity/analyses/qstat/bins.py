@@ -38,3 +38,7 @@ class Bins:
         bin_indices = (intervals_ms[in_range] // self.width_ms).astype(int)
         cells = rows[in_range] * self.count + bin_indices
         return np.bincount(cells, minlength=n_rows * self.count).reshape(n_rows, self.count)
+
+    def density(self, counts: Ints) -> Floats:
+        """Turn a histogram into a density per ms."""
+        return np.asarray(counts / (max(1, counts.sum()) * self.width_ms))

@@ -17,6 +17,11 @@ class Intervals:
     onsets_s: Floats
     lengths_ms: Floats
 
+    def halves(self) -> tuple[Floats, Floats]:
+        """Split the lengths into the earlier and the later half."""
+        is_later = self.onsets_s > np.median(self.onsets_s)
+        return self.lengths_ms[~is_later], self.lengths_ms[is_later]
+
 
 @dataclass(frozen=True)
 class SmoothedSignal:
@@ -37,9 +42,8 @@ def event_intervals(
     smoothing_ms: int | None,
 ) -> Intervals:
     """Find the intervals between downward crossings of the threshold. None reaches from one segment to another."""
-    return crossing_intervals(
-        smooth_segments(signal_uv, segments, sfreq, smoothing_ms), threshold_sd, amplitude_limit_uv
-    )
+    smoothed = smooth_segments(signal_uv, segments, sfreq, smoothing_ms)
+    return crossing_intervals(smoothed, threshold_sd, amplitude_limit_uv)
 
 
 def smooth_segments(signal_uv: Floats, segments: Ints, sfreq: float, smoothing_ms: int | None) -> SmoothedSignal:

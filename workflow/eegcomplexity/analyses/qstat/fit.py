@@ -1,20 +1,28 @@
-"""Fitting the q-exponential to a histogram of intervals."""
+"""Fitting the q-exponential to a histogram of intervals, and a fit as the columns of a table."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from eegcomplexity.analyses.qstat.bins import Bins
-from eegcomplexity.analyses.qstat.model import QExponential
+from eegcomplexity.analyses.qstat.model import QExponential, model_density
 from eegcomplexity.analyses.qstat.objectives import Problem, best_fit
+from eegcomplexity.analyses.qstat.settings import (
+    ESTIMATORS,
+    PAPERS_LEFT_OUT_MS,
+    FitterSettings,
+    HistogramSettings,
+)
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, suggest
+from eegcomplexity.tables.rows import Row
 
-ESTIMATORS = ("least_squares", "likelihood")
 PARAMETERS = ("b", "c", "h", "q")
+WINDOW_COLUMNS = ["left_out_low_ms", "left_out_high_ms"]
 # Positions in (b, c, h, q), and in θ = (ln b, c, h, q), which the solver works in.
 _B, _C, _H, _Q = range(4)
 # A bound of b = 0 needs a finite stand-in in θ.
@@ -124,6 +132,12 @@ class Fitter:
         """Fit all parameters that are not fixed. `near` is a fit of much the same counts, to start from."""
         return self._solve(counts, _UNCONSTRAINED, near)
 
+    def try_fit(self, counts: Ints) -> Fit | None:
+        """Fit, or return None if the histogram cannot be fitted or the fit does not converge."""
+        with suppress(DataError):
+            return require_converged(self.fit(counts))
+        return None
+
     def fit_boltzmann(self, counts: Ints) -> Fit:
         """Fit with q = 1: the Boltzmann-Gibbs model."""
         return self._solve(counts, _Q_OF_ONE, near=None)
@@ -135,6 +149,10 @@ class Fitter:
         origin = np.array([ln_b_intercept, 0, h_intercept, 0], dtype=np.float64)
         basis = np.array([[0, ln_b_slope], [1, 0], [0, h_slope], [0, 1]], dtype=np.float64)
         return self._solve(counts, _Constraint(origin, basis, np.array([_C, _Q])), near)
+
+    def with_window(self, left_out_ms: Sequence[float] | None) -> "Fitter":
+        """Copy the fitter, with another window of intervals left out."""
+        return replace(self, bins=replace(self.bins, left_out_ms=left_out_ms))
 
     def _solve(self, counts: Ints, constraint: _Constraint, near: QExponential | None) -> Fit:
         kept_counts = counts[self.bins.kept]
@@ -203,10 +221,43 @@ class Fitter:
         return np.log(np.append(centres_ms, outer_nodes_ms))
 
 
+def make_fitter(estimator: str, histogram: HistogramSettings, qstat: FitterSettings) -> Fitter:
+    """Build the fitter of a study's settings. Under `left_out_ms: alpha` it starts with the papers' window."""
+    left_out_ms = PAPERS_LEFT_OUT_MS if qstat.left_out_ms == "alpha" else qstat.left_out_ms
+    bins = Bins(histogram.class_ms, histogram.n_classes, left_out_ms)
+    return Fitter(estimator, bins, qstat.lower, qstat.upper, qstat.starting_point(), qstat.min_intervals)
+
+
 def require_converged(fit: Fit) -> Fit:
     if not fit.converged:
         raise DataError("the fit did not converge")
     return fit
+
+
+def fitted_density(fit: Fit, counts: Ints, bins: Bins) -> Floats:
+    return model_density(fit, fit.estimator, counts, bins)
+
+
+def window_as_row(bins: Bins) -> Row:
+    """Return the columns that say which intervals a fit left out."""
+    return dict(zip(WINDOW_COLUMNS, bins.left_out_ms or (math.nan, math.nan), strict=True))
+
+
+def list_bounds(fit: Fit) -> str:
+    """Join the parameters that ended on a bound, for the column `at_bound`."""
+    return ",".join(fit.at_bound) or "none"
+
+
+def fit_as_row(fit: Fit) -> Row:
+    """Return the columns that describe a fit. One that did not converge has no parameters."""
+    row = {name: getattr(fit, name) if fit.converged else math.nan for name in (*PARAMETERS, "normalisation")}
+    return row | {"n_intervals": fit.n_intervals, "at_bound": list_bounds(fit), "status": fit.status}
+
+
+def curves_as_row(counts: Ints, bins: Bins, **fits: Fit) -> Row:
+    """Return the histogram as a density, with a column for the density of each named fit."""
+    curves = {name: fitted_density(fit, counts, bins) for name, fit in fits.items()}
+    return {"interval_ms": bins.centres_ms, "kept": bins.kept, "observed": bins.density(counts), **curves}
 
 
 def _theta(parameters: Sequence[float]) -> Floats:
@@ -215,7 +266,7 @@ def _theta(parameters: Sequence[float]) -> Floats:
 
 
 def _flat_objective(problem: Problem) -> float:
-    """Give the objective of a flat line, which any real fit beats. A model far from the data has no slope to follow."""
+    """Compute a flat line's objective, which any real fit beats. A model far from the data has no slope to follow."""
     n_bins = len(problem.observed)
     if problem.by_likelihood:
         return math.log(n_bins)

@@ -1,25 +1,35 @@
-"""A recording's q-exponential fits, with their diagnostics and uncertainty."""
+"""The step that fits a recording's histograms, with each fit's misfit, uncertainty and pooling control."""
 
-from dataclasses import asdict
+import math
+from collections.abc import Mapping
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
 from eegcomplexity.analyses.qstat.alpha_window import find_alpha_frequency, window_around
 from eegcomplexity.analyses.qstat.bins import Bins
-from eegcomplexity.analyses.qstat.densities import observed_density
-from eegcomplexity.analyses.qstat.diagnostics import aic_gain, fitted_density, misfit
 from eegcomplexity.analyses.qstat.events import Intervals
-from eegcomplexity.analyses.qstat.fit import ESTIMATORS, Fit, Fitter, require_converged
-from eegcomplexity.analyses.qstat.fitters import fit_as_row, make_fitter, window_as_row
-from eegcomplexity.analyses.qstat.pooling import pooling_control
-from eegcomplexity.analyses.qstat.settings import PAPERS_LEFT_OUT_MS, FitStepSettings
-from eegcomplexity.analyses.qstat.uncertainty import bootstrap, epoch_histograms, half_histograms
+from eegcomplexity.analyses.qstat.fit import (
+    Fit,
+    Fitter,
+    curves_as_row,
+    fit_as_row,
+    fitted_density,
+    make_fitter,
+    require_converged,
+    window_as_row,
+)
+from eegcomplexity.analyses.qstat.settings import ESTIMATORS, PAPERS_LEFT_OUT_MS, FitStepSettings
 from eegcomplexity.core.analysis import Recording, RecordingStep
-from eegcomplexity.core.arrays import Ints
+from eegcomplexity.core.arrays import Floats, Ints
+from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.tables.rows import Frames, Row, stack
+
+_TAIL_PROPORTION = 0.05
+_FEWEST_EPOCHS = 8
 
 
 def fit_recording(recording: Recording, settings: FitStepSettings) -> Frames:
@@ -27,35 +37,32 @@ def fit_recording(recording: Recording, settings: FitStepSettings) -> Frames:
     # A recording with no intervals at all has a table with no columns.
     events = recording.rows("events").reindex(columns=["channel", "pooled", "onset_s", "interval_ms"])
     pooled_events = events[events["pooled"].to_numpy(bool)]
-    pooled_channels = {ALL, *pooled_events["channel"].unique()}
+    pooled_channels = list(pooled_events["channel"].unique())
+    fitters = [make_fitter(name, settings.intervals, settings.qstat) for name in ESTIMATORS]
     alpha_row: Row = {}
-    alpha_window_ms = None
     if settings.qstat.left_out_ms == "alpha":
-        alpha_row, alpha_window_ms = _find_alpha_window(recording, list(pooled_events["channel"].unique()))
-    fitters = [make_fitter(name, settings.intervals, settings.qstat, alpha_window_ms) for name in ESTIMATORS]
+        low_ms, high_ms = PAPERS_LEFT_OUT_MS
+        with record_reason(alpha_row, f"{low_ms:g}-{high_ms:g} ms left out"):
+            alpha_row["alpha_hz"] = find_alpha_frequency(recording.signal, pooled_channels)
+            fitters = [fitter.with_window(window_around(alpha_row["alpha_hz"])) for fitter in fitters]
 
     fit_rows: list[Row] = []
     curve_rows: list[Row] = []
     for channel, histogram in recording.rows("intervals").groupby("channel", sort=False):
         counts = histogram["count"].to_numpy(np.int64)
         for fitter in fitters:
-            label = {"channel": channel, "estimator": fitter.estimator}
-            row: Row = {
-                **label,
-                **alpha_row,
-                **window_as_row(fitter.bins),
-                "pooled": channel in pooled_channels,
-                "n_intervals": counts[fitter.bins.kept].sum(),
-                "status": "not_fitted",
-            }
+            bins = fitter.bins
+            label: Row = {"channel": channel, "estimator": fitter.estimator}
+            row = label | alpha_row | window_as_row(bins)
+            row["pooled"] = channel == ALL or channel in pooled_channels
+            row |= {"n_intervals": counts[bins.kept].sum(), "status": "not_fitted"}
             fit_rows.append(row)
             with record_reason(row):
                 fit = fitter.fit(counts)
                 boltzmann = fitter.fit_boltzmann(counts)
-                row |= fit_as_row(fit) | asdict(misfit(fit, counts, fitter.bins))
-                row["aic_gain"] = aic_gain(fit, boltzmann, fitter.bins)
+                row |= fit_as_row(fit) | misfit(fit, counts, bins) | {"aic_gain": aic_gain(fit, boltzmann, bins)}
                 if channel == ALL:
-                    curve_rows.append(label | _density_curves(fit, boltzmann, counts, fitter.bins))
+                    curve_rows.append(label | curves_as_row(counts, bins, fitted=fit, boltzmann=boltzmann))
                     _add_uncertainty(row, fitter, fit, pooled_events, histogram, settings)
                 elif settings.qstat.per_channel_uncertainty:
                     _add_uncertainty(row, fitter, fit, events[events["channel"] == channel], histogram, settings)
@@ -64,39 +71,33 @@ def fit_recording(recording: Recording, settings: FitStepSettings) -> Frames:
     return {"qfit": stack(fit_rows), "qfit_curves": stack(curve_rows)}
 
 
-def _find_alpha_window(recording: Recording, channels: list[str]) -> tuple[Row, list[float]]:
-    """Give the alpha frequency, or the reason that there is none, and the window to leave out."""
-    row: Row = {}
-    low_ms, high_ms = PAPERS_LEFT_OUT_MS
-    with record_reason(row, f"{low_ms:g}-{high_ms:g} ms left out"):
-        row["alpha_hz"] = find_alpha_frequency(recording.signal, channels)
-        low_ms, high_ms = window_around(row["alpha_hz"])
-    return row, [low_ms, high_ms]
-
-
-def _add_pooling_control(fit_rows: list[Row], fitter: Fitter, events: pd.DataFrame, settings: FitStepSettings) -> None:
-    """Add the control to the row of this estimator's pooled fit, if there is such a fit."""
-    fitted = {}
-    for row in fit_rows:
-        if row["estimator"] == fitter.estimator and row["pooled"] and np.isfinite(row.get("q", np.nan)):
-            fitted[row["channel"]] = row
-    if ALL not in fitted:
-        return
-    pooled_row = fitted.pop(ALL)
-    q_by_channel = {channel: row["q"] for channel, row in fitted.items()}
-    if len(q_by_channel) > 1:
-        with record_reason(pooled_row, "no pooling excess"):
-            pooled_row |= pooling_control(fitter, events, q_by_channel, settings.qstat.block_s, settings.seed)
-
-
-def _density_curves(fit: Fit, boltzmann: Fit, counts: Ints, bins: Bins) -> Row:
+def misfit(fit: Fit, counts: Ints, bins: Bins) -> Row:
+    """Compute the RMSE of the density over the fitted bins, and the misfit of each tail."""
+    observed = bins.density(counts)[bins.kept]
+    expected = fitted_density(fit, counts, bins)[bins.kept]
     return {
-        "interval_ms": bins.centres_ms,
-        "kept": bins.kept,
-        "observed": observed_density(counts, bins),
-        "fitted": fitted_density(fit, counts, bins),
-        "boltzmann": fitted_density(boltzmann, counts, bins),
+        "rmse": math.sqrt(np.mean((observed - expected) ** 2)),
+        "left_tail_misfit": _tail_misfit(observed, expected),
+        "right_tail_misfit": _tail_misfit(observed[::-1], expected[::-1]),
     }
+
+
+def _tail_misfit(observed: Floats, expected: Floats) -> float:
+    """Compute log2 of observed over expected, in the fewest leading bins that hold `_TAIL_PROPORTION` of intervals."""
+    n_bins = np.searchsorted(np.cumsum(observed), _TAIL_PROPORTION * observed.sum()) + 1
+    observed_in_tail = observed[:n_bins].sum()
+    expected_in_tail = max(expected[:n_bins].sum(), 1e-300)
+    return math.log2(observed_in_tail) - math.log2(expected_in_tail)
+
+
+def aic_gain(fit: Fit, boltzmann: Fit, bins: Bins) -> float:
+    """Compute the AIC of the q = 1 model minus that of the fit. Above 0 favours q > 1."""
+    # The models share every parameter but q, which costs nothing if it is fixed.
+    penalty = 0 if "q" in fit.fixed else 2
+    if fit.estimator == "likelihood":
+        return 2 * fit.n_intervals * (boltzmann.objective - fit.objective) - penalty
+    n_bins = int(bins.kept.sum())
+    return n_bins * math.log(boltzmann.objective / fit.objective) - penalty
 
 
 def _add_uncertainty(
@@ -107,15 +108,95 @@ def _add_uncertainty(
     if settings.qstat.resamples:
         with record_reason(row, "no confidence interval"):
             epoch_counts = epoch_histograms(intervals, fitter.bins, settings.qstat.block_s)
-            row |= asdict(bootstrap(fitter, fit, epoch_counts, settings.qstat.resamples, settings.seed))
+            row |= bootstrap(fitter, fit, epoch_counts, settings.qstat.resamples, settings.seed)
     with record_reason(row, "no halves"):
-        first_counts, second_counts = half_histograms(intervals, fitter.bins)
-        first = require_converged(fitter.fit(first_counts))
-        second = require_converged(fitter.fit(second_counts))
+        first, second = (require_converged(fitter.fit(fitter.bins.histogram(half))) for half in intervals.halves())
         row |= {"q_first_half": first.q, "q_second_half": second.q, "c_first_half": first.c, "c_second_half": second.c}
     with record_reason(row, "no surrogate"):
         surrogate = fitter.fit(histogram["count_surrogate"].to_numpy(np.int64))
         row["q_surrogate"] = require_converged(surrogate).q
+
+
+def bootstrap(fitter: Fitter, fit: Fit, epoch_counts: Ints, n_resamples: int, seed: int) -> Row:
+    """Find the 95% percentile confidence intervals of c and q by resampling whole epochs, all channels together."""
+    require_converged(fit)
+    n_epochs = len(epoch_counts)
+    if n_epochs < _FEWEST_EPOCHS:
+        raise DataError(f"too short for a confidence interval: {n_epochs} epochs, {_FEWEST_EPOCHS} needed")
+    rng = np.random.default_rng(seed)
+    times_drawn = rng.multinomial(n_epochs, np.full(n_epochs, 1 / n_epochs), size=n_resamples)
+    resampled_counts = (times_drawn.astype(float) @ epoch_counts.astype(float)).astype(np.int64)
+    refits = [fitter.fit(counts, near=fit) for counts in resampled_counts]
+    tail = _expanded_tail(n_epochs)
+    # Fewer than a tail holds cannot set a limit on their own.
+    n_failed = sum(not refit.converged for refit in refits)
+    if n_failed > tail * n_resamples:
+        raise DataError(f"the fit did not converge in {n_failed} of {n_resamples} resamples")
+    estimates = [(refit.c, refit.q) for refit in refits]
+    (c_low, q_low), (c_high, q_high) = np.quantile(estimates, [tail, 1 - tail], axis=0, method="weibull")
+    return {"c_low": c_low, "c_high": c_high, "q_low": q_low, "q_high": q_high}
+
+
+def epoch_histograms(intervals: Intervals, bins: Bins, epoch_s: float) -> Ints:
+    """Make a histogram for each epoch in which an interval starts."""
+    epochs, rows = np.unique(intervals.onsets_s // epoch_s, return_inverse=True)
+    return bins.histograms(intervals.lengths_ms, rows, len(epochs))
+
+
+def _expanded_tail(n_epochs: int) -> float:
+    """Find the lower quantile that keeps 95% coverage when epochs are few (Hesterberg 2015)."""
+    z = NormalDist().inv_cdf(0.975)
+    # Two terms of the series for Student's t. The exact quantile is 3% larger at 8 epochs, and would move results.
+    student_t = z + (z**3 + z) / (4 * (n_epochs - 1))
+    return NormalDist().cdf(-student_t * math.sqrt(n_epochs / (n_epochs - 1)))
+
+
+def _add_pooling_control(fit_rows: list[Row], fitter: Fitter, events: pd.DataFrame, settings: FitStepSettings) -> None:
+    """Add the control to the row of this estimator's pooled fit, if that and two channels were fitted."""
+    fitted = {}
+    for row in fit_rows:
+        if row["estimator"] == fitter.estimator and row["pooled"] and np.isfinite(row.get("q", np.nan)):
+            fitted[row["channel"]] = row
+    q_by_channel = {channel: row["q"] for channel, row in fitted.items() if channel != ALL}
+    if ALL in fitted and len(q_by_channel) > 1:
+        with record_reason(fitted[ALL], "no pooling excess"):
+            fitted[ALL] |= pooling_control(fitter, events, q_by_channel, settings.qstat.block_s, settings.seed)
+
+
+def pooling_control(
+    fitter: Fitter, events: pd.DataFrame, q_by_channel: Mapping[str, float], epoch_s: float, seed: int
+) -> Row:
+    """Compute what pooling adds to q beyond sampling bias: the mean q of dealt channels, minus that of the real ones.
+
+    A channel has few intervals, which biases its q. So the pooled q differs from the channels' mean even if all are
+    alike. Channels dealt at random from the pool have the same bias, and none of the real channels' differences.
+    """
+    fitted_events = events[events["channel"].isin(list(q_by_channel))]
+    dealt_counts = deal_epochs(fitted_events, fitter.bins, epoch_s, seed)
+    # A dealt channel that cannot be fitted is left out of its mean, as a real one is.
+    dealt_q = [fit.q for fit in map(fitter.try_fit, dealt_counts) if fit]
+    if len(dealt_q) < 2:
+        raise DataError("fewer than two dealt channels could be fitted")
+    dealt_mean = np.mean(dealt_q)
+    return {"q_dealt_mean": dealt_mean, "pooling_excess": dealt_mean - np.mean(list(q_by_channel.values()))}
+
+
+def deal_epochs(events: pd.DataFrame, bins: Bins, epoch_s: float, seed: int) -> Ints:
+    """Within each epoch, shuffle the channels that have intervals in it. Return each dealt channel's histogram.
+
+    Each keeps its real channel's epochs. Intervals dealt one by one would not do: those of a channel depend on each
+    other, and correlated channels repeat each other's, so that a dealt channel could hold one interval twice.
+    """
+    names, channels = np.unique(events["channel"].to_numpy(str), return_inverse=True)
+    starts, epochs = np.unique(events["onset_s"].to_numpy(float) // epoch_s, return_inverse=True)
+    has_intervals = np.zeros((len(starts), len(names)), dtype=bool)
+    has_intervals[epochs, channels] = True
+
+    rng = np.random.default_rng(seed)
+    dealt_to = np.zeros(has_intervals.shape, dtype=np.int64)
+    for epoch, is_present in enumerate(has_intervals):
+        dealt_to[epoch, is_present] = rng.permutation(np.flatnonzero(is_present))
+    return bins.histograms(events["interval_ms"].to_numpy(float), dealt_to[epochs, channels], len(names))
 
 
 FIT_INTERVALS = RecordingStep(FitStepSettings, fit_recording)

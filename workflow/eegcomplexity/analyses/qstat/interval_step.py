@@ -1,4 +1,4 @@
-"""A recording's event intervals, and those of its phase-randomised surrogate."""
+"""The step that finds a recording's event intervals, and those of its phase-randomised surrogate."""
 
 from functools import partial
 
@@ -27,8 +27,8 @@ def find_intervals(recording: Recording, settings: IntervalStepSettings) -> Fram
         smoothing_ms=settings.intervals.smoothing_ms,
     )
     pooled_channels = signal.pooled_names(settings.common_channels)
-    pooled_counts = np.zeros(bins.count, dtype=np.int64)
-    pooled_surrogate_counts = np.zeros(bins.count, dtype=np.int64)
+    # Each pair of histograms is of the signal and of its surrogate.
+    pooled_counts = np.zeros((2, bins.count), dtype=np.int64)
 
     events: list[Row] = []
     histograms: list[Row] = []
@@ -36,24 +36,15 @@ def find_intervals(recording: Recording, settings: IntervalStepSettings) -> Fram
         intervals = intervals_of(samples_uv, segments)
         # Masked samples are silenced, and the surrogate is then cut at the same places.
         samples_uv *= to_mask(segments, len(samples_uv))
-        surrogate_intervals = intervals_of(randomise_phases(samples_uv, settings.seed), segments)
+        surrogate = intervals_of(randomise_phases(samples_uv, settings.seed), segments)
 
-        counts = bins.histogram(intervals.lengths_ms)
-        surrogate_counts = bins.histogram(surrogate_intervals.lengths_ms)
-        histograms.append(_histogram_rows(channel, bins, counts, surrogate_counts))
-        is_pooled = channel in pooled_channels
-        if is_pooled:
+        counts = np.array([bins.histogram(intervals.lengths_ms), bins.histogram(surrogate.lengths_ms)])
+        histograms.append(_histogram_rows(channel, bins, *counts))
+        label = {"channel": channel, "pooled": channel in pooled_channels}
+        events.append(label | {"onset_s": intervals.onsets_s, "interval_ms": intervals.lengths_ms})
+        if channel in pooled_channels:
             pooled_counts += counts
-            pooled_surrogate_counts += surrogate_counts
-        events.append(
-            {
-                "channel": channel,
-                "pooled": is_pooled,
-                "onset_s": intervals.onsets_s,
-                "interval_ms": intervals.lengths_ms,
-            }
-        )
-    histograms.append(_histogram_rows(ALL, bins, pooled_counts, pooled_surrogate_counts))
+    histograms.append(_histogram_rows(ALL, bins, *pooled_counts))
     return {"events": stack(events), "intervals": stack(histograms)}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import blank_excluded, exclusions_among
+from eegcomplexity.analyses.qstat.exclusions import blank_excluded, exclusions_among
 from eegcomplexity.analyses.qstat.settings import MeasureSettings
 from eegcomplexity.analyses.qstat.tables import TABLES
 from eegcomplexity.analyses.qstat.tail.measures import collect_tail_measures

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincc, gammainc
 
-from eegcomplexity.core.arrays import Floats
+from eegcomplexity.analyses.qstat.bins import Bins
+from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
 
 
@@ -195,7 +196,7 @@ class QExponential:
             return np.asarray(np.exp((log_z - math.log(self.b)) / self.h))
 
     def _shape_parameters(self) -> tuple[float, float]:
-        """Give alpha and beta of the beta-prime distribution."""
+        """Compute alpha and beta of the beta-prime distribution."""
         if not (self.b > 0 and self.c > -1 and self.h > 0 and 0 <= self.normalisation < 1):
             parameters = QExponential(self.b, self.c, self.h, self.q)
             raise DataError(f"{parameters} is not normalisable: (c+1)(q-1)/h must be from 0 to below 1")
@@ -203,3 +204,16 @@ class QExponential:
         if self.q == 1:
             return alpha, math.inf
         return alpha, (1 - self.normalisation) / (self.q - 1)
+
+
+def model_density(model: QExponential, estimator: str, counts: Ints, bins: Bins) -> Floats:
+    """Average the density that this estimator fitted over each bin, on the scale of `Bins.density`."""
+    # Three-point Gauss quadrature.
+    nodes_ms = bins.centres_ms[:, None] + np.array([-1, 0, 1]) * math.sqrt(3 / 5) * bins.width_ms / 2
+    log_shape = model.log_shape(nodes_ms)
+    shape = np.exp(log_shape - log_shape.max()) @ np.array([5, 8, 5]) / 18
+    if estimator == "likelihood":
+        # The likelihood is normalised over the fitted bins, so it has no constant of its own.
+        observed = bins.density(counts)
+        return np.asarray(shape * observed[bins.kept].sum() / shape[bins.kept].sum())
+    return np.asarray(shape * math.exp(log_shape.max() + model.log_a))

@@ -1,15 +1,16 @@
-"""The public functions that go from an array to its intervals, and from intervals to their tail exponent."""
+"""q-statistics of plain arrays, for the Python API: the checks on a user's signal and intervals."""
 
+import warnings
 from collections.abc import Sequence
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from eegcomplexity.analyses.qstat.checked_intervals import checked_intervals
 from eegcomplexity.analyses.qstat.events import event_intervals
-from eegcomplexity.analyses.qstat.settings import EventSettings
-from eegcomplexity.analyses.qstat.tail.exponent import TailFitter
-from eegcomplexity.analyses.qstat.tail.settings import TailSettings
-from eegcomplexity.core.arrays import Floats, checked_series
+from eegcomplexity.analyses.qstat.fit import Fit, make_fitter, require_converged
+from eegcomplexity.analyses.qstat.settings import EstimatorSettings, EventSettings, Settings, TailSettings
+from eegcomplexity.analyses.qstat.tail_step import TailFitter
+from eegcomplexity.core.arrays import Floats, as_numbers, checked_series
 from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.plausible import MAX_SD_UV, MIN_SD_UV, checked_sfreq
 from eegcomplexity.core.segments import as_segments
@@ -19,6 +20,10 @@ _EVENTS = EventSettings()
 _TAIL = TailSettings()
 _SHORTEST_SIGNAL_S = 1
 _EARLIEST_TAIL_END_MS = 10
+
+# The median interval of EEG is about 100 ms, so another unit puts it far beyond one of these.
+_SHORTEST_MEDIAN_MS = 2.0
+_LONGEST_MEDIAN_MS = 10_000.0
 
 
 def find_intervals(
@@ -80,31 +85,10 @@ def find_intervals(
     if len(samples_uv) < _SHORTEST_SIGNAL_S * sfreq:
         raise DataError(f"the signal is too short: {len(samples_uv) / sfreq:.3g} s, {_SHORTEST_SIGNAL_S} s needed")
     _check_amplitude(samples_uv, needs_microvolts=events.amplitude_limit_uv is not None)
-    intervals = event_intervals(
-        samples_uv,
-        as_segments([0, len(samples_uv)]),
-        sfreq,
-        threshold_sd=events.threshold_sd,
-        amplitude_limit_uv=events.amplitude_limit_uv,
-        smoothing_ms=events.smoothing_ms,
-    )
+    intervals = event_intervals(samples_uv, as_segments([0, len(samples_uv)]), sfreq, **events.model_dump())
     if not len(intervals.lengths_ms):
         raise DataError(f"too few events: the signal crosses -{events.threshold_sd:g} SD less than twice")
     return intervals.lengths_ms
-
-
-def _check_amplitude(samples: Floats, *, needs_microvolts: bool) -> None:
-    mean, sd = samples.mean(), samples.std()
-    if needs_microvolts and not MIN_SD_UV <= sd <= MAX_SD_UV:
-        raise DataError(
-            f"the signal must be in µV, and no EEG has an SD of {sd:.3g} µV. Multiply volts by 1e6, or give "
-            "amplitude_limit_uv=None if the unit is unknown"
-        )
-    if abs(mean) > sd / 2:
-        raise DataError(
-            f"the threshold is measured from zero, and the signal has a mean of {mean:.3g} with an SD of {sd:.3g}. "
-            "High-pass filter it first, as `clean` does"
-        )
 
 
 def tail_exponent(
@@ -154,6 +138,64 @@ def tail_exponent(
     low_ms, high_ms = tail.tail_ms
     if high_ms < _EARLIEST_TAIL_END_MS:
         raise StudyError(f"tail_ms must be in ms, and {low_ms:g} to {high_ms:g} looks like seconds.")
-    lengths_ms = checked_intervals(intervals_ms, (low_ms, high_ms))
+    lengths_ms = _checked_intervals(intervals_ms, (low_ms, high_ms))
     fitter = TailFitter(low_ms, high_ms, tail.tail_min_intervals)
     return fitter.fit(lengths_ms[fitter.is_within(lengths_ms)])
+
+
+def fit_histogram_of(intervals: ArrayLike, estimator: str, settings: Settings) -> Fit:
+    """Count the intervals in a histogram and fit it. A fit that does not converge is an error."""
+    if settings.qstat.left_out_ms == "alpha":
+        raise StudyError(
+            "qstat.left_out_ms: alpha needs a recording's spectrum, which intervals alone do not give. "
+            "Give [low, high] in ms, or analyse the recording."
+        )
+    fitter = make_fitter(estimator, settings.intervals, settings.qstat)
+    in_settings = settings.qstat.estimator
+    if in_settings not in (estimator, EstimatorSettings().estimator):
+        warnings.warn(
+            f"qstat.estimator does not apply here, so the fit is by {estimator}. Give estimator='{in_settings}'",
+            stacklevel=3,
+        )
+    bins = fitter.bins
+    intervals_ms = _checked_intervals(intervals, (bins.width_ms, bins.width_ms * bins.count))
+    if bins.left_out_ms and bins.left_out_ms[1] < bins.centres_ms[0]:
+        raise StudyError(f"qstat.left_out_ms must be in ms, and {list(bins.left_out_ms)} ends before the first bin.")
+    return require_converged(fitter.fit(bins.histogram(intervals_ms)))
+
+
+def _check_amplitude(samples: Floats, *, needs_microvolts: bool) -> None:
+    mean, sd = samples.mean(), samples.std()
+    if needs_microvolts and not MIN_SD_UV <= sd <= MAX_SD_UV:
+        raise DataError(
+            f"the signal must be in µV, and no EEG has an SD of {sd:.3g} µV. Multiply volts by 1e6, or give "
+            "amplitude_limit_uv=None if the unit is unknown"
+        )
+    if abs(mean) > sd / 2:
+        raise DataError(
+            f"the threshold is measured from zero, and the signal has a mean of {mean:.3g} with an SD of {sd:.3g}. "
+            "High-pass filter it first, as `clean` does"
+        )
+
+
+def _checked_intervals(values: ArrayLike, fitted_ms: tuple[float, float]) -> Floats:
+    """Flatten `values`, and refuse them if they cannot be intervals in ms.
+
+    `fitted_ms` is the shortest and the longest interval that the fit resolves. A median between them is never refused.
+    """
+    intervals_ms = np.ravel(as_numbers(values, "intervals"))
+    if not (intervals_ms >= 0).all():
+        raise DataError("the intervals hold NaN or negative values")
+    if not len(intervals_ms):
+        raise DataError("too few events: there are no intervals")
+    median = np.median(intervals_ms)
+    if median < min(_SHORTEST_MEDIAN_MS, fitted_ms[0]):
+        raise DataError(
+            f"the intervals must be in ms, and their median of {median:.3g} looks like seconds. Multiply them by 1000"
+        )
+    if median > max(_LONGEST_MEDIAN_MS, fitted_ms[1]):
+        raise DataError(
+            f"the intervals must be in ms, and their median of {median:.3g} is far too long. They may be in a "
+            "smaller unit, or be the events' times and not their differences"
+        )
+    return intervals_ms

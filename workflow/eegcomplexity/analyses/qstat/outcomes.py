@@ -2,8 +2,7 @@
 
 from collections.abc import Collection
 
-from eegcomplexity.analyses.qstat.settings import FitStepSettings, IntervalStepSettings, Settings
-from eegcomplexity.analyses.qstat.tail.step_settings import TailStepSettings
+from eegcomplexity.analyses.qstat.settings import FitStepSettings, IntervalStepSettings, Settings, TailStepSettings
 from eegcomplexity.core.outcomes import Outcomes
 from eegcomplexity.core.settings import PlainSettings
 

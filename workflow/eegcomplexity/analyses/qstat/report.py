@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded, is_excluded
-from eegcomplexity.analyses.qstat.exclusions.report import exclusions_of, warn_of_exclusions
-from eegcomplexity.analyses.qstat.settings import MeasureSettings
+from eegcomplexity.analyses.qstat.exclusions import EXCLUSIONS, FIT_KEY, drop_excluded, exclusions_among, is_excluded
+from eegcomplexity.analyses.qstat.settings import BY_LIST, BY_RMSE, MeasureSettings
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import counted, listing
 from eegcomplexity.core.names import ALL
@@ -23,6 +22,10 @@ _LOW_STABILITY = 0.7
 _DECADES_SHOWN = 4
 # The top of a card's drawing, as a multiple of the highest observed density.
 _HEADROOM = 1.5
+
+
+def exclusions_of(results: Results) -> pd.DataFrame:
+    return results.table(EXCLUSIONS) if EXCLUSIONS in results.paths else exclusions_among({})
 
 
 def list_warnings(results: Results) -> Iterator[StudyWarning]:
@@ -51,6 +54,27 @@ def list_warnings(results: Results) -> Iterator[StudyWarning]:
             advice="Go by the findings, which are adjusted.",
         )
     yield from _warn_of_clusters(results.table("cluster_summary"))
+
+
+def warn_of_exclusions(results: Results) -> Iterator[StudyWarning]:
+    exclusions = exclusions_of(results)
+    if exclusions.empty:
+        return
+    fits = results.table("qfit").drop_duplicates(FIT_KEY)
+    excluded, is_pooled = is_excluded(fits, exclusions), fits["channel"] == ALL
+    by_rule = exclusions["rule"].value_counts()
+    text = (
+        f"{(excluded & is_pooled).sum()} of {is_pooled.sum()} pooled fits and {(excluded & ~is_pooled).sum()} of "
+        f"{(~is_pooled).sum()} channels' fits are left out of the statistics of q: "
+        f"{by_rule.get(BY_LIST, 0)} by excluded_fits and {by_rule.get(BY_RMSE, 0)} by their RMSE."
+    )
+    if (excluded & ~is_pooled).any():
+        text += " A recording that lacks a pooled channel's fit has no pooling_excess."
+    yield StudyWarning(
+        text,
+        advice="tables/qfit_exclusions.tsv lists them. Choosing fits can make a finding: try a sensitivity variant "
+        "that keeps them all.",
+    )
 
 
 def _warn_of_clusters(summary: pd.DataFrame) -> Iterator[StudyWarning]:

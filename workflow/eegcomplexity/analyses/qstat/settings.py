@@ -4,13 +4,16 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from eegcomplexity.analyses.qstat.tail.settings import TailSettings
 from eegcomplexity.core.analysis import AnalysisSettings
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.settings import NotNegative, Positive, RangeFromZero, Section, must_be
+from eegcomplexity.core.settings import NotNegative, PlainSettings, Positive, Range, RangeFromZero, Section, must_be
 from eegcomplexity.stats.settings import CrossValidationSettings
 
+ESTIMATORS = ("least_squares", "likelihood")
 PAPERS_LEFT_OUT_MS = (80.0, 120.0)
+# The rules that leave a fit out: the user's table `excluded_fits`, and `qstat.exclude_rmse_above`.
+BY_LIST, BY_RMSE = "list", "rmse"
+RULES = (BY_LIST, BY_RMSE)
 
 LeftOut = Annotated[
     RangeFromZero | Literal["alpha"] | None, must_be("[low, high] in ms with 0 ≤ low < high, alpha or null")
@@ -80,7 +83,7 @@ class FitterSettings(Section):
         return self
 
     def starting_point(self) -> list[float]:
-        """Give `start`, with each fixed parameter at its value."""
+        """Return `start`, with each fixed parameter at its value."""
         bounds = zip(self.lower, self.start, self.upper, strict=True)
         return [lower if lower == upper else start for lower, start, upper in bounds]
 
@@ -98,6 +101,23 @@ class RecordingFitSettings(FitterSettings):
         default=False,
         description="Give confidence intervals, split halves and `q_surrogate` for each channel, not only for the "
         "pooled fit.",
+    )
+
+
+class TailSettings(Section):
+    """The part of `qstat` that only the tail exponent reads."""
+
+    tail_ms: Range = Field(
+        default=[150.0, 1000.0], description="[low, high] of the intervals that give the tail exponent."
+    )
+    tail_min_intervals: int = Field(
+        default=30, ge=10, description="Fewest intervals within `tail_ms` that give a tail exponent."
+    )
+    tail_surrogates: int = Field(
+        default=4,
+        ge=0,
+        le=100,
+        description="Phase-randomised surrogates that `tail_surrogate` is the mean of. 0 gives none.",
     )
 
 
@@ -187,3 +207,42 @@ class GroupStepSettings(Section):
     second_fit: SecondFitSettings
     statistics: CrossValidationSettings
     seed: int
+
+
+class TailFitSettings(TailSettings):
+    """The tail's own part of `qstat`, and the bootstrap that it shares with q."""
+
+    resamples: int
+    block_s: float
+
+
+class TailStepSettings(Section):
+    """All that decides a recording's tail exponents."""
+
+    intervals: EventSettings
+    qstat: TailFitSettings
+    seed: int
+    common_channels: list[str] | None
+
+
+class DeterminationStepSettings(Section):
+    """All that decides the fits along h and within wide bounds."""
+
+    intervals: HistogramSettings
+    qstat: FitterSettings
+
+
+class ExclusionStepSettings(Section):
+    """All that decides which fits are left out, besides the user's table."""
+
+    qstat: RmseSettings
+
+
+def list_shared_rules(study: PlainSettings, variant: PlainSettings) -> list[str]:
+    """List the rules that a variant does not change. What they leave out of the study stays out of the variant."""
+    shared = []
+    if variant["excluded_fits"] == study["excluded_fits"]:
+        shared.append(BY_LIST)
+    if ExclusionStepSettings.select(variant) == ExclusionStepSettings.select(study):
+        shared.append(BY_RMSE)
+    return shared

@@ -1,21 +1,32 @@
-"""The tests of q and c that Abramov et al. 2024 and 2025 made, beyond those that every measure gets."""
+"""The tests of q and c that Abramov et al. 2024 and 2025 made, beyond those that every measure gets.
+
+The labels leak into c and q of the second fit (Abramov et al. 2024, Table 1 and Figure 5). So these are not measures of
+the cohort, which keeps them from findings and claims, and every test of them is `uses_labels` and `as_published`.
+"""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import partial
 from itertools import combinations
 
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.adhd_design import list_adhd_groupings
-from eegcomplexity.analyses.qstat.refit_statistics import correlate_refits, refit_tests, summarise_cq
+from eegcomplexity.core.names import ALL, loose_key
 from eegcomplexity.stats import comparisons, correlations
+from eegcomplexity.stats.claim_scope import is_sex_or_age
 from eegcomplexity.stats.cohort import Cohort, select_columns
+from eegcomplexity.stats.kinds import AS_PUBLISHED
 from eegcomplexity.stats.log import Question, StatisticsLog, labelled
 from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
+from eegcomplexity.study.design import Design
 from eegcomplexity.tables.measures import LOGARITHM
-from eegcomplexity.tables.rows import Frames
+from eegcomplexity.tables.rows import Frames, Row
 
 _BAND_MEASURE = re.compile(rf"(absolute|relative)_\w+|(?!{LOGARITHM})\w+_over_\w+")
+
+REFIT_MEASURES = {"c": "c_refit", "q": "q_refit"}
+_COLUMNS = labelled("qstat", list(REFIT_MEASURES.values()))
+_ask = partial(Question, uses_labels=True, role=AS_PUBLISHED)
 
 
 def run_tests(study: StudyData) -> Frames:
@@ -79,6 +90,82 @@ def _correlate_with_band_power(
     paired = by_channel.reindex(columns=q.columns.get_level_values("channel")).to_numpy()
     question = Question("band power", "pearson", band, condition)
     log.run(question, correlations.pearson, q.columns, q.to_numpy(), paired=paired)
+
+
+def list_adhd_groupings(design: Design, estimator: str) -> list[str]:
+    """List the groupings that have the ADHD paper's design. Only they get its figures and tables.
+
+    Such a grouping is compared and is not by sex or age, and either the study fits by the paper's least squares or
+    a level has ADHD in its name.
+    """
+    groupings = []
+    for group in design.groupings:
+        names = [design.name_level(group, level) for level in design.groups[group]]
+        if design.is_cut_from_age(group) or is_sex_or_age(group, names):
+            continue
+        if estimator == "least_squares" or any("adhd" in loose_key(name) for name in names):
+            groupings.append(group)
+    return groupings
+
+
+def refit_points(cohort: Cohort, refit: pd.DataFrame, group: str) -> dict[str, pd.DataFrame]:
+    """Return, by condition, each participant's c and q on the lines of their own level of this grouping."""
+    points = {}
+    for condition, rows in refit[refit["group"] == group].groupby("condition"):
+        points[str(condition)] = rows.set_index("subject")[["c", "q"]].reindex(cohort.participants.index)
+    return points
+
+
+def refit_tests(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame) -> None:
+    """Compare the groups within each condition, and then the conditions within each group."""
+    for group in sorted(set(refit["group"])):
+        points = refit_points(cohort, refit, group)
+        levels = cohort.design.groups[group]
+        topic = f"second fit by {group}"
+        for condition, values in points.items():
+            for earlier, later in combinations(levels, 2):
+                question = _ask(topic, "mann_whitney", group, condition, f"{later} - {earlier}")
+                codes = cohort.codes(group, [[earlier], [later]])
+                log.run(question, comparisons.mann_whitney, _COLUMNS, values.to_numpy(), codes)
+        for level in levels:
+            in_level = cohort.participants[group] == level
+            for earlier, later in combinations(points, 2):
+                question = _ask(topic, "wilcoxon", f"condition in {level}", ALL, f"{later} - {earlier}")
+                differences = points[later] - points[earlier]
+                log.run(question, comparisons.wilcoxon, _COLUMNS, differences[in_level].to_numpy())
+
+
+def correlation_topic(group: str, correlate: str) -> str:
+    return f"second fit by {group}, with {correlate}"
+
+
+def correlate_refits(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame, group: str) -> None:
+    """Correlate c and q with each correlate, over all groups together."""
+    points = refit_points(cohort, refit, group)
+    for name in cohort.design.correlates:
+        correlate = pd.to_numeric(cohort.participants[name], errors="coerce").to_numpy(float)
+        for condition, values in points.items():
+            ask = partial(_ask, correlation_topic(group, name), term=name, condition=condition)
+            log.run(ask("pearson"), correlations.pearson, _COLUMNS, values.to_numpy(), correlate)
+            log.run(ask("spearman"), correlations.spearman, _COLUMNS, values.to_numpy(), correlate)
+
+
+def summarise_cq(cohort: Cohort, refit: pd.DataFrame, groupings: Sequence[str]) -> pd.DataFrame:
+    """Compute the mean and SD of c and q in each level and condition, by both fits."""
+    rows = []
+    for group in groupings:
+        free_points = {condition: cohort.pooled(condition)[["c", "q"]] for condition in cohort.values}
+        for fit, points in (("free", free_points), ("second", refit_points(cohort, refit, group))):
+            for condition, values in points.items():
+                label = {"group": group, "condition": condition, "fit": fit, "uses_labels": fit == "second"}
+                for level, members in values.dropna().groupby(cohort.participants[group]):
+                    rows.append(label | {"level": level} | _describe(members))
+    return pd.DataFrame(rows)
+
+
+def _describe(members: pd.DataFrame) -> Row:
+    c, q = members["c"], members["q"]
+    return {"n": len(members), "c_mean": c.mean(), "c_sd": c.std(), "q_mean": q.mean(), "q_sd": q.std()}
 
 
 STATISTICS = AnalysisStatistics(run_tests)

@@ -1,28 +1,41 @@
-"""The (c, q) plane (after Abramov et al. 2024)."""
+"""The (c, q) plane, and c and q against age, band ratios and scores (after Abramov et al. 2024 and 2025)."""
 
-from collections.abc import Mapping
-from itertools import combinations, cycle
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, cycle, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from eegcomplexity.analyses.qstat.figures.fits import PARAMETER_LABELS, TSALLIS_Q, require_pooled_fits
-from eegcomplexity.analyses.qstat.figures.groups import has_adhd_design
+from eegcomplexity.analyses.qstat.figures.fits import (
+    PARAMETER_LABELS,
+    TSALLIS_Q,
+    has_adhd_design,
+    require_adhd_design,
+    require_pooled_fits,
+)
+from eegcomplexity.analyses.qstat.statistics import REFIT_MEASURES, correlation_topic, refit_points
+from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.results import NotDrawn, Results
+from eegcomplexity.tables.measures import LOGARITHM
 
 _MEAN: dict[str, Any] = {"marker": "o", "ms": 11, "mfc": "none", "mew": 1.8, "ls": "", "zorder": 4}
 _OVERALL_LINE: dict[str, Any] = {"color": style.INK, "lw": 1, "ls": "--"}
 _GROUP_LINE: dict[str, Any] = {"lw": 1, "ms": 5, "mfc": "white", "zorder": 4}
+_SECOND_FIT = "second fit, which uses the labels"
+
+_MOST_PAIRS = 6
+_PAPERS_RATIOS = ("theta_over_beta1", "alpha_over_beta1")
 
 
 def plot_plane(results: Results) -> Figure:
     """Show each condition's free fits by cluster, and then its second fits."""
     points = results.per_participant(_included_fits(results), [], ["c", "q", "c_low", "c_high", "q_low", "q_high"])
     clusters = results.table("clusters")[["subject", "condition", "cluster"]]
-    points = points.merge(clusters, how="left").fillna({"cluster": 1})
+    points = points.merge(clusters, how="left").fillna({"cluster": 1}).astype({"cluster": int})
     refits = results.table("refit", group=results.group).dropna(subset="q")
     conditions = results.conditions_in(points)
     refit_conditions = results.conditions_in(refits)
@@ -30,21 +43,20 @@ def plot_plane(results: Results) -> Figure:
     most_columns = 2 if len(conditions) < 3 else 4
     figure, axes = style.panels(len(conditions) + len(refit_conditions), (3.2, 2.9), most=most_columns)
     for ax, condition in zip(axes[: len(conditions)], conditions, strict=True):
-        _draw_free_fits(ax, points[points["condition"] == condition], results.levels)
-        _draw_means(ax, points[points["condition"] == condition], results.levels)
+        rows = points[points["condition"] == condition]
+        _draw_free_fits(ax, rows, results.levels)
+        _draw_means(ax, rows, results.levels)
         ax.set_title(f"{style.wrap_label(condition)}\nfree fit{_describe_clusters(results)}")
     for ax, condition in zip(axes[len(conditions) :], refit_conditions, strict=True):
         rows = refits[refits["condition"] == condition]
         colours = style.participant_colours(results.levels, rows["level"])
         style.scatter(ax, rows["c"], rows["q"], colours, marker=style.MARKERS[0], zorder=3)
         _draw_means(ax, rows, results.levels)
-        ax.set_title(f"{style.wrap_label(condition)}\nsecond fit, which uses the labels")
+        ax.set_title(f"{style.wrap_label(condition)}\n{_SECOND_FIT}")
     for ax in axes:
         ax.set(xlabel=PARAMETER_LABELS["c"], ylabel=TSALLIS_Q)
 
-    markers = {}
-    for cluster in sorted(points["cluster"].unique().astype(int)):
-        markers[f"cluster {cluster}"] = style.MARKERS[cluster - 1]
+    markers = {f"cluster {cluster}": style.MARKERS[cluster - 1] for cluster in sorted(set(points["cluster"]))}
     mean_entry = {"mean": _MEAN | {"color": style.GREY}}
     style.legend(figure, _group_entries(results) | _marker_entries(markers) | mean_entry)
     return figure
@@ -76,7 +88,7 @@ def _included_fits(results: Results) -> pd.DataFrame:
 
 def _draw_free_fits(ax: style.Axes, points: pd.DataFrame, levels: list[str]) -> None:
     """Draw each participant with their cluster's marker, and the confidence intervals of c and q."""
-    for cluster in sorted(points["cluster"].unique().astype(int)):
+    for cluster in sorted(set(points["cluster"])):
         rows = points[points["cluster"] == cluster]
         colours = style.participant_colours(levels, rows["level"])
         style.scatter(ax, rows["c"], rows["q"], colours, marker=style.MARKERS[cluster - 1], zorder=3)
@@ -137,7 +149,7 @@ def plot_normalisation(results: Results) -> Figure:
     fits_by_title = {"free fit": results.with_level(require_pooled_fits(results))}
     refits = results.table("refit", group=results.group).dropna(subset="q")
     if has_adhd_design(results) and len(refits):
-        fits_by_title["second fit, which uses the labels"] = refits
+        fits_by_title[_SECOND_FIT] = refits
     highest = np.nanmax([1, *(fits["normalisation"].max() for fits in fits_by_title.values())])
     figure, axes = style.panels(len(fits_by_title), (4, 2.8))
     for ax, (title, fits) in zip(axes, fits_by_title.items(), strict=True):
@@ -148,6 +160,108 @@ def plot_normalisation(results: Results) -> Figure:
             ax.set_title(title)
     style.legend(figure, _group_entries(results) | {"limit": {"color": style.INK, "ls": "--"}})
     return figure
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """A measure, and what it is plotted against: a band ratio, or else a column of the participants."""
+
+    measure: str
+    correlate: str
+    is_band_ratio: bool = False
+    is_second_fit: bool = False
+
+
+def plot_age(results: Results) -> Figure:
+    age = results.design.age
+    if not age or age not in results.design.correlates:
+        raise NotDrawn("age is not among the study's correlates")
+    return _plot_pairs(results, [_Pair("q", age)])
+
+
+def plot_band_ratios(results: Results) -> Figure:
+    """Show q against the paper's two ratios, or else the study's first two."""
+    ratios = [name for name in results.cohort.measures if "_over_" in name and not name.startswith(LOGARITHM)]
+    shown = [name for name in _PAPERS_RATIOS if name in ratios] or ratios[:2]
+    if not shown:
+        raise NotDrawn("band ratios were not computed")
+    return _plot_pairs(results, [_Pair("q", name, is_band_ratio=True) for name in shown])
+
+
+def plot_scores(results: Results) -> Figure:
+    return _plot_pairs(results, _pair_with_scores(results, is_second_fit=False))
+
+
+def plot_second_fit_scores(results: Results) -> Figure:
+    results = require_adhd_design(results)
+    pairs = _pair_with_scores(results, is_second_fit=True)
+    # With no second fit, this raises NotDrawn.
+    results.rows("refit", "q", group=results.group)
+    return _plot_pairs(results, pairs)
+
+
+def _pair_with_scores(results: Results, *, is_second_fit: bool) -> list[_Pair]:
+    design = results.design
+    pairs = []
+    for name in design.correlates:
+        if name != design.age and name in design.numbers:
+            pairs += [_Pair(measure, name, is_second_fit=is_second_fit) for measure in ("c", "q")]
+    if not pairs:
+        raise NotDrawn("the study has no correlate but age")
+    return pairs
+
+
+def _plot_pairs(results: Results, pairs: Sequence[_Pair]) -> Figure:
+    """Draw a panel for each pair in each condition."""
+    require_pooled_fits(results)
+    panels = list(product(pairs[:_MOST_PAIRS], results.conditions))
+    # Three conditions keep a column each.
+    most_columns = 3 if len(results.conditions) == 3 else 4
+    figure, axes = style.panels(len(panels), most=most_columns)
+    for ax, (pair, condition) in zip(axes, panels, strict=True):
+        _draw_pair(ax, results, pair, condition)
+    style.legend(figure, _group_entries(results))
+    return figure
+
+
+def _draw_pair(ax: style.Axes, results: Results, pair: _Pair, condition: str) -> None:
+    """Draw a dot per participant, and the least-squares line if the correlation was tested."""
+    participants = results.participants(condition)
+    correlates = participants if pair.is_band_ratio else results.cohort.participants
+    x = np.asarray(correlates[pair.correlate], float)
+    y = participants[pair.measure].to_numpy()
+    if pair.is_second_fit:
+        refits = refit_points(results.cohort, results.table("refit"), results.group)
+        y = refits[condition][pair.measure].to_numpy() if condition in refits else np.full(len(x), np.nan)
+    style.scatter(ax, x, y, style.participant_colours(results.levels, participants["level"]))
+
+    title = style.wrap_label(condition)
+    tests = _select_correlations(results, pair, condition)
+    if len(tests):
+        r, p_adjusted = tests.iloc[0][["effect", "p_adjusted"]]
+        has_both = np.isfinite(x + y)
+        x, y = x[has_both], y[has_both]
+        ends = np.array([x.min(), x.max()])
+        slope = r * y.std() / x.std()
+        ax.plot(ends, y.mean() + slope * (ends - x.mean()), color=style.INK, lw=1)
+        title += f"\nr = {r:.2f}, adjusted p = {p_adjusted:.2g}"
+    if pair.is_second_fit:
+        title += f"\n{_SECOND_FIT}"
+
+    x_label = style.wrap_label(pair.correlate.replace("_over_", " / "), 30)
+    if pair.correlate == results.design.age:
+        x_label += " (years)"
+    elif pair.is_band_ratio:
+        x_label += " (ratio)"
+    ax.set(title=title, xlabel=x_label, ylabel=PARAMETER_LABELS[pair.measure])
+
+
+def _select_correlations(results: Results, pair: _Pair, condition: str) -> pd.DataFrame:
+    tests = results.tests(test="pearson", channel=ALL, condition=condition, term=pair.correlate)
+    if not pair.is_second_fit:
+        return tests[tests["measure"] == pair.measure]
+    of_grouping = tests["family"].str.startswith(f"qstat/{correlation_topic(results.group, pair.correlate)}/")
+    return tests[of_grouping & (tests["measure"] == REFIT_MEASURES[pair.measure])]
 
 
 def _group_entries(results: Results) -> dict[str, dict[str, Any]]:

@@ -1,27 +1,28 @@
-"""Interval distributions with their fits, and the reliability of q (after Abramov et al. 2025)."""
+"""Which fits the figures show, and how far their q can be trusted (after Abramov et al. 2025)."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded
-from eegcomplexity.analyses.qstat.exclusions.report import exclusions_of
-from eegcomplexity.analyses.qstat.figures.histograms import DENSITY_LABEL, INTERVAL_LABEL
+from eegcomplexity.analyses.qstat.exclusions import drop_excluded
+from eegcomplexity.analyses.qstat.report import exclusions_of
 from eegcomplexity.analyses.qstat.settings import MeasureSettings
+from eegcomplexity.analyses.qstat.statistics import list_adhd_groupings
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.plotting import style
-from eegcomplexity.stats.results import NotDrawn, Results
+from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
 
 TSALLIS_Q = "Tsallis index q"
 PARAMETER_LABELS = {"ln_b": "ln b", "c": "Exponent c", "h": "Exponent h", "q": TSALLIS_Q}
-CURVE_STYLES: dict[str, dict[str, Any]] = {
-    "likelihood": {"color": "#332288", "lw": 1.4},
-    "least_squares": {"color": "#CC6677", "lw": 1.4},
-    "q = 1": {"color": "#44AA99", "lw": 1.2, "ls": "--"},
+
+_HIGHEST_MISFIT_PERCENT = 100
+_LINE_STYLES: dict[str, dict[str, Any]] = {
+    "study": {"color": "#332288", "lw": 1.4},
+    "wide": {"color": "#CC6677", "lw": 1.4, "ls": "--"},
 }
-_TAIL_STYLE: dict[str, Any] = {"color": "#E69F00", "lw": 2.2, "solid_capstyle": "butt", "zorder": 3}
 
 
 def study_estimator(results: Results) -> str:
@@ -37,74 +38,20 @@ def require_pooled_fits(results: Results) -> pd.DataFrame:
     return fits
 
 
-def plot_distributions(results: Results) -> Figure:
-    """Show the recordings with the lowest, median and highest q of each condition."""
-    fits = require_pooled_fits(results)
-    curves = results.table("qfit_curves").set_index(list(IDENTITY))
-    tails = _pooled_tails(results)
-    examples_by_condition = []
-    for condition in results.conditions_in(fits):
-        by_q = fits[fits["condition"] == condition].sort_values("q")
-        positions = np.unique([0, len(by_q) // 2, len(by_q) - 1])
-        examples_by_condition.append(by_q.iloc[positions])
-
-    n_columns = max(map(len, examples_by_condition))
-    figure, axes = style.grid(len(examples_by_condition), n_columns, (3.0, 2.4), sharex=True, sharey=True)
-    line_styles = dict(CURVE_STYLES)
-    for row_axes, examples in zip(axes, examples_by_condition, strict=True):
-        for ax, fit in zip(row_axes, examples.to_dict("records"), strict=False):
-            recording = tuple(fit[key] for key in IDENTITY)
-            _draw_distribution(ax, curves.loc[[recording]], fit["estimator"])
-            label = style.recording_label(fit["subject"], fit["condition"])
-            title = f"{label}\nq = {fit['q']:.3f}, c = {fit['c']:.2f}"
-            if recording in tails:
-                _draw_tail(ax, curves.loc[[recording]], tails[recording])
-                title += f", α = {tails[recording]['tail_exponent']:.2f}"
-                line_styles["tail exponent α"] = _TAIL_STYLE
-            ax.set_title(title)
-        row_axes[0].set_ylabel(DENSITY_LABEL)
-        for spare in row_axes[len(examples) :]:
-            spare.set_axis_off()
-
-    observed = curves.loc[curves["observed"] > 0, "observed"]
-    lowest_shown = max(observed.min() / 2, observed.max() / 3e4)
-    axes[0, 0].set(ylim=(lowest_shown, 2 * observed.max()), xlim=(2, None))
-    for ax in axes[-1]:
-        ax.set_xlabel(INTERVAL_LABEL)
-    dot_colours = {"fitted bins": style.INK}
-    if not curves["kept"].all():
-        dot_colours["left out"] = style.GREY
-    style.legend(figure, line_styles | style.dot_entries(dot_colours))
-    return figure
+def has_adhd_design(results: Results) -> bool:
+    """Tell whether the grouping that figures show has the ADHD paper's design."""
+    return results.group in list_adhd_groupings(results.design, study_estimator(results))
 
 
-def _draw_distribution(ax: style.Axes, curves: pd.DataFrame, chosen_estimator: str) -> None:
-    """Draw one recording's histogram, both estimators' fits, and the q = 1 fit by the study's estimator."""
-    for estimator, curve in curves.groupby("estimator"):
-        ax.plot(curve["interval_ms"], curve["fitted"], **CURVE_STYLES[str(estimator)])
-    bins = curves[curves["estimator"] == chosen_estimator]
-    ax.plot(bins["interval_ms"], bins["boltzmann"], **CURVE_STYLES["q = 1"])
-    occupied = bins[bins["observed"] > 0]
-    colours = np.where(occupied["kept"], style.INK, style.GREY)
-    ax.scatter(occupied["interval_ms"], occupied["observed"], s=5, lw=0, c=colours)
-    style.log_axes(ax)
-
-
-def _pooled_tails(results: Results) -> dict[Any, dict[Any, Any]]:
-    """Read each recording's pooled tail exponent, if it has one. Results of the first release have no such table."""
-    if "tail" not in results.paths:
-        return {}
-    tails = results.table("tail", channel=ALL).dropna(subset="tail_exponent")
-    return {tuple(tail[key] for key in IDENTITY): tail for tail in tails.to_dict("records")}
-
-
-def _draw_tail(ax: style.Axes, curves: pd.DataFrame, tail: dict[Any, Any]) -> None:
-    """Draw the power law over the bins within its range, with the same area as they have."""
-    bins = curves.drop_duplicates("interval_ms")
-    bins = bins[bins["interval_ms"].between(tail["from_ms"], tail["to_ms"])]
-    if bins["observed"].sum() > 0:
-        shape = (bins["interval_ms"] / tail["from_ms"]) ** -tail["tail_exponent"]
-        ax.plot(bins["interval_ms"], shape * bins["observed"].sum() / shape.sum(), **_TAIL_STYLE)
+def require_adhd_design(results: Results) -> Results:
+    """Reorder the groupings so that figures show the first grouping that has the paper's design."""
+    groupings = list_adhd_groupings(results.design, study_estimator(results))
+    if not groupings:
+        raise OtherDesign("the study has no group with ADHD, and does not fit its groups by least squares")
+    if results.group == groupings[0]:
+        return results
+    groups = {groupings[0]: results.design.groups[groupings[0]]} | results.design.groups
+    return replace(results, design=replace(results.design, groups=groups))
 
 
 def plot_reliability(results: Results) -> Figure:
@@ -128,3 +75,37 @@ def plot_reliability(results: Results) -> Figure:
         ax.set(xlabel=x_label, ylabel=y_label, xlim=limits, ylim=limits)
     style.legend(figure, style.dot_entries(palette))
     return figure
+
+
+def plot_profiles(results: Results) -> Figure:
+    """Show q and the misfit along h, for the recordings at the quartiles of pooled q."""
+    fits = require_pooled_fits(results).sort_values("q", kind="stable")
+    estimator = fits["estimator"].iloc[0]
+    profiles = results.rows("qfit_profile", "q", estimator=estimator)
+    misfits = results.table("qfit_wide", estimator=estimator)[[*IDENTITY, "excess_misfit"]]
+    positions = np.unique(np.array([1, 2, 3]) * len(fits) // 4)
+    examples = fits.iloc[positions].merge(misfits)
+
+    figure, axes = style.grid(2, len(examples), (2.8, 2.0), sharex=True, sharey="row")
+    for position, (q_ax, misfit_ax) in enumerate(axes.T):
+        example = examples.iloc[[position]]
+        profile = profiles.merge(example[list(IDENTITY)])
+        fit = example.iloc[0]
+        _draw_along_h(q_ax, profile, fit, "q")
+        _draw_along_h(misfit_ax, profile, fit, "excess_misfit")
+        q_ax.vlines(fit["h"], fit["q_low"], fit["q_high"], style.INK, lw=1.2, zorder=3)
+        q_ax.set_title(style.recording_label(fit["subject"], fit["condition"]))
+        misfit_ax.set_xlabel(PARAMETER_LABELS["h"])
+    axes[0, 0].set_ylabel(TSALLIS_Q)
+    # A bound can make the misfit so large at one end that the rest would look level.
+    highest = min(axes[1, 0].get_ylim()[1], max(_HIGHEST_MISFIT_PERCENT, 1.2 * examples["excess_misfit"].max()))
+    axes[1, 0].set(ylabel="Misfit above the best (%)", ylim=(-0.05 * highest, highest))
+    entries = {"study's bounds of b, c, q": _LINE_STYLES["study"], "wide bounds": _LINE_STYLES["wide"]}
+    style.legend(figure, entries | style.dot_entries({"reported fit": style.INK}))
+    return figure
+
+
+def _draw_along_h(ax: style.Axes, profile: pd.DataFrame, fit: "pd.Series[Any]", column: str) -> None:
+    for bounds, rows in profile.groupby("bounds"):
+        ax.plot(rows["h"], rows[column], **_LINE_STYLES[str(bounds)])
+    ax.plot(fit["h"], fit[column], "o", color=style.INK, ms=4, zorder=3)

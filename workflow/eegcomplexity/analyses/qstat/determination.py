@@ -1,13 +1,27 @@
-"""Refitting one histogram with a parameter held fixed: along h, and along q for a confidence interval."""
+"""How far the data determine q: a cohort's pooled fits, repeated along h and within wide bounds."""
 
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from eegcomplexity.analyses.qstat.diagnostics import fitted_density
-from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fit, Fitter, require_converged
+from eegcomplexity.analyses.qstat.fit import (
+    PARAMETERS,
+    Fit,
+    Fitter,
+    fitted_density,
+    list_bounds,
+    make_fitter,
+    require_converged,
+)
+from eegcomplexity.analyses.qstat.settings import DeterminationStepSettings
 from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.names import ALL, IDENTITY
+from eegcomplexity.core.reasons import record_reason
+from eegcomplexity.tables.rows import Frames, Row
+
+H_VALUES = (0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 3.0, 4.0)
 
 WIDE_LOWER, WIDE_UPPER = (0, 0, 0.5, 1), (1000, 20, 4, 3)
 # The 95th percentile of chi-square with one degree of freedom.
@@ -17,8 +31,67 @@ _FIRST_Q_STEP = 0.01
 _BISECTIONS = 5
 
 
+def determination_tables(
+    qfit: pd.DataFrame,
+    pooled_intervals: pd.DataFrame,
+    left_out_bins: pd.DataFrame,
+    settings: DeterminationStepSettings,
+) -> Frames:
+    """Refit each pooled histogram. `left_out_bins` holds the rows of `qfit_curves` that were not kept."""
+    keys = list(IDENTITY)
+    histograms = dict(iter(pooled_intervals.groupby(keys)["count"]))
+    left_out_ms = {}
+    for recording, centres_ms in left_out_bins.groupby(keys)["interval_ms"]:
+        left_out_ms[recording] = (centres_ms.min(), centres_ms.max())
+
+    profile_rows: list[Row] = []
+    wide_rows: list[Row] = []
+    for pooled_fit in qfit[qfit["channel"] == ALL].dropna(subset="q").to_dict("records"):
+        recording = tuple(pooled_fit[key] for key in keys)
+        fitter = make_fitter(pooled_fit["estimator"], settings.intervals, settings.qstat)
+        fitter = fitter.with_window(left_out_ms.get(recording))
+        along_h, wide = refit_histogram(fitter, histograms[recording].to_numpy(np.int64))
+        label = {key: pooled_fit[key] for key in (*keys, "estimator")}
+        profile_rows.extend(label | row for row in along_h)
+        wide_rows.append(label | wide)
+
+    return {"qfit_profile": pd.DataFrame(profile_rows), "qfit_wide": pd.DataFrame(wide_rows)}
+
+
+def refit_histogram(fitter: Fitter, counts: Ints) -> tuple[list[Row], Row]:
+    """Compute one histogram's rows of `qfit_profile`, and its row of `qfit_wide`."""
+    reported = fitter.fit(counts)
+    wide_fitter = widen(fitter)
+    wide: Row = {"q": reported.q}
+    along_h: list[Row] = []
+    rows_with_fits = [(wide, reported)]
+    for bounds, bounded_fitter in (("study", fitter), ("wide", wide_fitter)):
+        for h in H_VALUES:
+            row: Row = {"bounds": bounds, "h": h}
+            along_h.append(row)
+            with record_reason(row):
+                fit = fit_at_h(bounded_fitter, counts, h, reported)
+                row |= {"b": fit.b, "c": fit.c, "q": fit.q, "at_bound": list_bounds(fit)}
+                rows_with_fits.append((row, fit))
+                if bounds == "wide" and h == 2:
+                    wide["q_at_h2"] = fit.q
+
+    best = min((fit for _, fit in rows_with_fits), key=lambda fit: fit.objective)
+    kept_counts = counts[fitter.bins.kept]
+    least_misfit = misfit_above_perfect(best, kept_counts)
+    for row, fit in rows_with_fits:
+        row["excess_misfit"] = 100 * (fit.objective - best.objective) / least_misfit
+    with record_reason(wide):
+        fit = require_converged(wide_fitter.fit(counts, near=best))
+        wide |= {"q_wide": fit.q, "at_bound": list_bounds(fit)}
+        if fit.estimator == "likelihood":
+            wide["dispersion"] = dispersion(wide_fitter, counts, fit)
+            wide["q_wide_low"], wide["q_wide_high"] = profile_interval(wide_fitter, counts, fit, wide["dispersion"])
+    return along_h, wide
+
+
 def widen(fitter: Fitter) -> Fitter:
-    """Give the fitter wide bounds, which include its own."""
+    """Copy the fitter with wide bounds, which include its own."""
     lower = np.minimum(fitter.lower, WIDE_LOWER).tolist()
     upper = np.maximum(fitter.upper, WIDE_UPPER).tolist()
     return replace(fitter, lower=lower, upper=upper)
@@ -41,7 +114,7 @@ def fit_at_h(fitter: Fitter, counts: Ints, h: float, free_fit: Fit) -> Fit:
 
 
 def misfit_above_perfect(fit: Fit, kept_counts: Ints) -> float:
-    """Give the objective minus that of a perfect fit: in proportion to the deviance, or to the sum of squares."""
+    """Compute the objective minus that of a perfect fit: in proportion to the deviance, or to the sum of squares."""
     if fit.estimator != "likelihood":
         return fit.objective
     proportions = kept_counts[kept_counts > 0] / kept_counts.sum()

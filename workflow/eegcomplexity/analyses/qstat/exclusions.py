@@ -1,23 +1,56 @@
-"""Which fits are left out: those that the user lists, and those with too large an RMSE."""
+"""Leaving single fits out of the statistics (Abramov et al. 2025): those listed, and those with too large an RMSE.
 
-from collections.abc import Sequence
+They stay in qfit.tsv. So whatever reads q from there for statistics must drop or blank them with the functions here.
+"""
+
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import FIT_KEY
-from eegcomplexity.analyses.qstat.exclusions.settings import BY_LIST, BY_RMSE, ExclusionStepSettings
+from eegcomplexity.analyses.qstat.settings import BY_LIST, BY_RMSE, ExclusionStepSettings
 from eegcomplexity.core.analysis import CohortStep, TableStore
+from eegcomplexity.core.arrays import Bools
 from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.core.names import IDENTITY, describe_recording
+from eegcomplexity.core.names import ALL, IDENTITY, describe_recording
 from eegcomplexity.study.excluded_fits import ListedFit
 from eegcomplexity.tables.rows import Row
+
+FIT_KEY = [*IDENTITY, "channel"]
+EXCLUSIONS = "qfit_exclusions"
+_ESTIMATES = ["b", "c", "h", "q", "q_surrogate", "pooling_excess"]
+
+
+def exclusions_among(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Return the table of excluded fits. Results of the first release have none."""
+    return tables[EXCLUSIONS] if EXCLUSIONS in tables else pd.DataFrame(columns=FIT_KEY)
+
+
+def is_excluded(rows: pd.DataFrame, exclusions: pd.DataFrame) -> Bools:
+    """Tell which rows belong to an excluded fit. Rows with no channel are those of pooled fits."""
+    if "channel" not in rows:
+        rows = rows.assign(channel=ALL)
+    return pd.MultiIndex.from_frame(rows[FIT_KEY]).isin(pd.MultiIndex.from_frame(exclusions[FIT_KEY]))
+
+
+def drop_excluded(rows: pd.DataFrame, exclusions: pd.DataFrame) -> pd.DataFrame:
+    return rows[~is_excluded(rows, exclusions)]
+
+
+def blank_excluded(qfit: pd.DataFrame, exclusions: pd.DataFrame) -> pd.DataFrame:
+    """Blank the excluded fits' estimates. Their rows stay, so that the cohort keeps its conditions and channels."""
+    excluded = is_excluded(qfit, exclusions)
+    blanked = qfit.assign(**{name: qfit[name].mask(excluded) for name in _ESTIMATES})
+    # The pooling excess depends on the q of every pooled channel, and leaving one out would need new fits.
+    is_in_excess = qfit["pooled"].astype(bool) & qfit["q"].notna()
+    with_excluded_channel = qfit.loc[excluded & is_in_excess, list(IDENTITY)].assign(channel=ALL)
+    return blanked.assign(pooling_excess=blanked["pooling_excess"].mask(is_excluded(qfit, with_excluded_channel)))
 
 
 def choose_exclusions(
     qfit: pd.DataFrame, listed: Sequence[ListedFit], rmse_above: float | None, inherited: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """Give a row for each fit and each rule that leaves it out. A variant has `inherited` such rows from the study."""
+    """List each fit with each rule that leaves it out. A variant has `inherited` such rows from the study."""
     rows = _match_listed(qfit, listed) + _find_large_errors(qfit, rmse_above)
     if inherited is not None:
         rows += inherited.merge(qfit[FIT_KEY].drop_duplicates()).to_dict("records")  # type: ignore[arg-type]
@@ -50,7 +83,7 @@ def _match_listed(qfit: pd.DataFrame, listed: Sequence[ListedFit]) -> list[Row]:
 
 
 def _find_large_errors(qfit: pd.DataFrame, rmse_above: float | None) -> list[Row]:
-    """Least squares decides for both estimators: it is the paper's, and they then describe the same recordings."""
+    """Go by the RMSE of least squares, as the paper does, so that both estimators describe the same recordings."""
     if rmse_above is None:
         return []
     is_too_large = (qfit["estimator"] == "least_squares") & (qfit["rmse"] > rmse_above)
@@ -62,7 +95,7 @@ def _find_large_errors(qfit: pd.DataFrame, rmse_above: float | None) -> list[Row
 
 
 def _exclude_by_rmse(store: TableStore, settings: ExclusionStepSettings) -> None:
-    """This is all that applies to a recording outside a study, which has no list."""
+    """Apply the RMSE rule alone, as a recording outside a study has no list."""
     qfit = pd.concat(store.rows("qfit")).reindex(columns=[*FIT_KEY, "estimator", "rmse"])
     store.write("qfit_exclusions", choose_exclusions(qfit, [], settings.qstat.exclude_rmse_above))
 

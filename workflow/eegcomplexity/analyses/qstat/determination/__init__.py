@@ -1,1 +1,0 @@
-"""How far a cohort's data determine q."""

@@ -1,1 +1,0 @@
-"""Groups of participants in the (c, q) plane (Abramov et al. 2024)."""
