@@ -7,9 +7,8 @@ from _job import Job, run
 
 from eegcomplexity.core.files import write_json
 from eegcomplexity.pipeline.stored_results import open_results
-from eegcomplexity.report.drawing import draw_figures
-from eegcomplexity.report.finding_figures.each import list_finding_figures
-from eegcomplexity.report.gallery import load_figures
+from eegcomplexity.report.figures import draw_figures, load_figures
+from eegcomplexity.report.finding_figure import list_finding_figures
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

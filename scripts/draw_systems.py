@@ -7,7 +7,7 @@ from _job import Job, run
 
 from eegcomplexity.analyses.renyi.figures.plane import SYSTEM_FIGURES
 from eegcomplexity.pipeline.catalogue import table_paths
-from eegcomplexity.report.drawing import draw_figures
+from eegcomplexity.report.figures import draw_figures
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design
 

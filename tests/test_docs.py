@@ -10,7 +10,7 @@ import eegcomplexity
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.locations import ROOT
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.report.gallery import load_figures
+from eegcomplexity.report.figures import load_figures
 from eegcomplexity.settings import resolve
 
 from . import examples, papers

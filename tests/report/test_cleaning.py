@@ -6,9 +6,8 @@ import pytest
 from PIL import Image
 
 from eegcomplexity.plotting.scalp_maps import scalp_map_png
-from eegcomplexity.report.cleaning import describe_cleaning, removed_components
-from eegcomplexity.report.harmonising import summarise_harmonising
 from eegcomplexity.report.methods import methods_citations, methods_paragraphs
+from eegcomplexity.report.quality import describe_cleaning, removed_components, summarise_harmonising
 from eegcomplexity.simulate.eeg import SITES
 
 from .stored import IDENTITY, stored

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from eegcomplexity.report.drawing import draw_figures
+from eegcomplexity.report.figures import draw_figures
 from eegcomplexity.stats.results import NotDrawn, OtherDesign
 
 from .small_study import small_study

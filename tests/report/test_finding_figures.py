@@ -10,9 +10,9 @@ from matplotlib.text import Text
 from scipy import stats
 
 from eegcomplexity.plotting import style
-from eegcomplexity.report.drawing import draw_figures
-from eegcomplexity.report.finding_figures.each import draw_finding, list_finding_figures
-from eegcomplexity.report.finding_figures.forest import draw_forest
+from eegcomplexity.report.figures import draw_figures
+from eegcomplexity.report.finding_figure import draw_finding, list_finding_figures
+from eegcomplexity.report.forest import draw_forest
 from eegcomplexity.report.texts import load_texts
 from eegcomplexity.stats.results import NotDrawn
 

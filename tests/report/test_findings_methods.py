@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from eegcomplexity.report.findings_methods import findings_paragraph
+from eegcomplexity.report.methods import findings_paragraph
 from eegcomplexity.stats.findings import questions
 
 from .small_study import DESIGN, judged, small_study, tried

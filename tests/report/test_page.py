@@ -5,8 +5,8 @@ import pytest
 from eegcomplexity.core.locations import PACKAGE, ROOT
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.pipeline.source_code import files_used
-from eegcomplexity.report import page_tables
-from eegcomplexity.report.verdicts import MEANINGS
+from eegcomplexity.report import tables
+from eegcomplexity.report.texts import MEANINGS
 from eegcomplexity.stats.findings.verdicts import VERDICTS
 
 from .browser import open_offline
@@ -141,7 +141,7 @@ def test_a_study_that_found_nothing_says_so_and_what_it_left_to_defaults(tmp_pat
 
 
 def test_a_table_that_is_cut_short_names_its_file(tmp_path, monkeypatch):
-    monkeypatch.setattr(page_tables, "_MOST_TESTS", 3)
+    monkeypatch.setattr(tables, "_MOST_TESTS", 3)
     text = render(small_study(tmp_path, tests=TESTS))
     assert "Only the first 3 of 4 rows are here, to be filtered and sorted. stats/tests.tsv has them all." in text
 

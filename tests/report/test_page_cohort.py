@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from eegcomplexity.report.page_flow import trace_flow
-from eegcomplexity.report.page_participants import tabulate_participants
+from eegcomplexity.report.cohort import tabulate_participants, trace_flow
 
 from .small_study import DESIGN, PARTICIPANTS, QUALITY, RECORDINGS, small_study
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.report.statistics_methods import statistics_paragraphs
+from eegcomplexity.report.methods import statistics_paragraphs
 from eegcomplexity.stats.kinds import KINDS
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.sessions import SessionPlan

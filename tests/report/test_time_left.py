@@ -5,8 +5,8 @@ import re
 import pytest
 
 from eegcomplexity.core.locations import ROOT
-from eegcomplexity.report import time_left
-from eegcomplexity.report.time_left import Job, TimeLeft, describe_time_left
+from eegcomplexity.report import terminal
+from eegcomplexity.report.terminal import Job, TimeLeft, describe_time_left
 
 
 def after_one_batch(seconds, n_cores=2, n_threads=1):
@@ -53,8 +53,8 @@ def test_only_jobs_behind_an_unfinished_checkpoint_are_foreseen():
 def test_the_rules_that_it_names_exist_and_every_batch_rule_has_a_time():
     text = "\n".join(file.read_text() for file in (ROOT / "workflow/rules").glob("*.smk"))
     rules = dict(re.findall(r"^(?:rule|checkpoint) (\w+):\n((?: .*\n)+)", text, re.MULTILINE))
-    assert {name for name, body in rules.items() if "{{batch}}.log" in body} == time_left.BATCH_SECONDS.keys()
-    named = {*time_left.COHORT_SECONDS, *time_left.CLOSING_SECONDS, *time_left.GATHERED_BY, time_left.CHECKPOINT}
+    assert {name for name, body in rules.items() if "{{batch}}.log" in body} == terminal.BATCH_SECONDS.keys()
+    named = {*terminal.COHORT_SECONDS, *terminal.CLOSING_SECONDS, *terminal.GATHERED_BY, terminal.CHECKPOINT}
     assert named <= rules.keys()
 
 

@@ -7,7 +7,7 @@ import pytest
 from eegcomplexity import StudyError
 from eegcomplexity.plotting import style
 from eegcomplexity.readers.selection import Selection
-from eegcomplexity.report.page_levels import name_levels
+from eegcomplexity.report.tables import name_levels
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design, PlannedContrast, make_design
 from eegcomplexity.study.entries import Entry

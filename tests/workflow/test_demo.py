@@ -10,7 +10,7 @@ import pytest
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.primary import list_measures
-from eegcomplexity.report.gallery import load_figures
+from eegcomplexity.report.figures import load_figures
 from eegcomplexity.report.texts import load_texts
 from eegcomplexity.settings import resolve
 from eegcomplexity.tables.files import read_table

@@ -5,7 +5,7 @@ from eegcomplexity.pipeline.leftovers import find_leftover_results, find_leftove
 from eegcomplexity.pipeline.variant_files import list_tables_made
 from eegcomplexity.report.summary import failure_lines, opening_lines, summary_lines
 from eegcomplexity.report.terminal import Terminal
-from eegcomplexity.report.time_left import Job
+from eegcomplexity.report.terminal import Job
 
 
 def list_unfinished_jobs():

@@ -6,19 +6,31 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import cast
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.core.names import ALL, IDENTITY
+from eegcomplexity.core.settings import PlainSettings
+from eegcomplexity.notebook.study import find_design, is_simulated, read_figure_settings
+from eegcomplexity.pipeline.catalogue import all_tables, study_tables
+from eegcomplexity.pipeline.features import collect_measures, excluded_subjects, load_measures, long_table
 from eegcomplexity.plotting import style
-from eegcomplexity.report.drawing import Drawing, label_as_simulated, shows_simulated_data
-from eegcomplexity.report.gallery import load_figures
+from eegcomplexity.plotting.style import UNNAMED
+from eegcomplexity.report.figures import Drawing, label_as_simulated, load_figures, shows_simulated_data
+from eegcomplexity.report.finding_figure import list_finding_figures
 from eegcomplexity.report.texts import load_texts
+from eegcomplexity.stats.cohort import make_cohort
+from eegcomplexity.stats.descriptives import describe
 from eegcomplexity.stats.results import MissingTable, NotDrawn, Results
+from eegcomplexity.study.design import Design
+from eegcomplexity.tables.files import conform, read_table
+from eegcomplexity.tables.rows import Frames
 
 _FINDING = re.compile(r"findings-\d+")
 _SCREEN_DPI = 110
@@ -125,3 +137,93 @@ def _as_png(figure: Figure) -> bytes:
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=_SCREEN_DPI)
     return png.getvalue()
+
+
+# The others compare or correlate participants, or need tables that only the workflow makes.
+_OF_ONE_RECORDING = (
+    "qstat-distributions",
+    "qstat-scalp",
+    "renyi-curves",
+    "renyi-space",
+    "renyi-delay",
+    "renyi-autocorrelation",
+    "renyi-exponent",
+    "spectra-means",
+    "spectra-fooof",
+    "attractors-series",
+    "attractors-trajectories",
+    "attractors-variance",
+    "attractors-dimension",
+    "attractors-dynamics",
+    "attractors-mapping",
+    "attractors-predictions",
+    "attractors-coupling",
+    "cleaning-spectra",
+)
+_LABELS = {"subject": "recording", "condition": UNNAMED}
+
+
+def recording_gallery(tables: Frames, analyses: list[str], settings: PlainSettings, simulated: bool) -> Gallery:
+    design = Design([UNNAMED])
+    labelled = {}
+    for name in tables.keys() & all_tables().keys():
+        labels = {column: label for column, label in _LABELS.items() if column in tables[name]}
+        labelled[name] = tables[name].assign(**labels)
+    study_tables = labelled | _make_cohort_tables(labelled, analyses, settings, design)
+    return Gallery(
+        results=Results(study_tables, design, settings, simulated, is_one_recording=True),
+        analyses=analyses,
+        figures={name: draw for name, draw in load_figures(analyses).items() if name in _OF_ONE_RECORDING},
+        why_no_others="only a study has it, and this is one recording. Run a study, and open it with load_study.",
+        why_no_table="The settings did not call for the step that makes it.",
+    )
+
+
+def _make_cohort_tables(tables: Frames, analyses: list[str], settings: PlainSettings, design: Design) -> Frames:
+    """Make the tables that figures read and that only a study has. Nothing is tested."""
+    participants = tables["quality"][["subject", "session"]]
+    measures = long_table(collect_measures(analyses, tables, settings), tables["regions"])
+    made = {
+        "participants": participants,
+        "measures": measures,
+        "descriptives": describe(make_cohort(measures, participants, design)),
+        "tests": conform(all_tables()["tests"], pd.DataFrame()),
+    }
+    if "renyi_regions" in tables:
+        curves = tables["renyi_regions"].drop(columns=list(IDENTITY))
+        made["renyi_groups"] = curves.assign(group=ALL, level=ALL, condition=UNNAMED)
+    return made
+
+
+_RUN_AGAIN = "The run stopped before it, or was of an earlier release. Run the study to its end."
+
+
+def study_gallery(folder: Path, paths: Mapping[str, Path]) -> Gallery:
+    recorded, design = read_figure_settings(folder), find_design(folder)
+    if recorded is None or design is None:
+        raise StudyError(
+            f"Figures need the study's settings and design, and {folder} has no whole record of them in "
+            "provenance.json or work/. Run the study to its end."
+        )
+    sources: dict[str, str | pd.DataFrame] = {}
+    for name, table in study_tables(recorded.analyses).items():
+        if name in paths:
+            has_sidecar = paths[name].with_suffix(".json").is_file()
+            needs_declaration = paths[name].suffix == ".tsv" and not has_sidecar
+            sources[name] = read_table(paths[name], table) if needs_declaration else str(paths[name])
+
+    excluded: dict[str, list[str]] = {}
+    for analysis in recorded.analyses:
+        exclusions = load_measures(analysis).exclusions
+        if exclusions and exclusions in sources:
+            rows = read_table(paths[exclusions], study_tables([analysis])[exclusions])
+            excluded |= excluded_subjects([analysis], {exclusions: rows})
+    results = Results(sources, design, recorded.settings, is_simulated(folder), excluded)
+
+    figures = load_figures(recorded.analyses)
+    why_no_others = f"it needs the table 'findings'. {_RUN_AGAIN}"
+    if "findings" in sources:
+        of_findings = list_finding_figures(results)
+        figures |= of_findings
+        why_no_others = f"the study has {len(of_findings)} findings, which are ranked from 1."
+    return Gallery(results, recorded.analyses, figures, why_no_others, _RUN_AGAIN)

@@ -1,11 +1,113 @@
 """The figures that belong to no analysis."""
 
-from matplotlib.figure import Figure
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.names import ALL
-from eegcomplexity.plotting.style import colours, legend, line_entries, log_axes, panels
-from eegcomplexity.report.finding_figures.forest import draw_forest
-from eegcomplexity.stats.results import Results
+from eegcomplexity.pipeline.workers import map_in_workers
+from eegcomplexity.plotting.style import apply_style, colours, given_panel, legend, line_entries, log_axes, panels
+from eegcomplexity.report.forest import draw_forest
+from eegcomplexity.report.texts import ReportSection, load_texts, section_of
+from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
+
+Drawing = Callable[[Results], Figure]
+
+
+def load_figures(analyses: Iterable[str]) -> dict[str, Drawing]:
+    figures: dict[str, Drawing] = {}
+    for name in analyses:
+        figures |= import_module(f"eegcomplexity.analyses.{name}.figures").FIGURES
+    return figures | FIGURES
+
+
+_DPI = 150
+_MARGIN_INCHES = 0.07
+_SIMULATED = "Simulated data"
+_SIMULATED_STYLE: dict[str, Any] = {"ha": "right", "size": "small", "color": "#666666"}
+
+
+def draw_figures(figures: Mapping[str, Drawing], results: Results, folder: Path, n_workers: int) -> dict[str, str]:
+    """Save each figure as PNG and PDF. Give, for each, why it was not drawn, or "" if it was.
+
+    A figure of another design than the study's is not listed.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    apply_style()
+
+    def draw(name: str) -> str | None:
+        try:
+            figure = figures[name](results)
+        except OtherDesign:
+            return None
+        except NotDrawn as reason:
+            return str(reason)
+        if shows_simulated_data(name, results):
+            label_as_simulated(figure)
+        _save(figure, folder, name)
+        return ""
+
+    reasons = zip(figures, map_in_workers(draw, list(figures), n_workers), strict=True)
+    return {name: reason for name, reason in reasons if reason is not None}
+
+
+def shows_simulated_data(name: str, results: Results) -> bool:
+    return results.simulated or _sections()[section_of(name)].simulated
+
+
+def label_as_simulated(figure: Figure) -> None:
+    """Write the label at the figure's top right, or at that of a user's panel, whose neighbours may show real data."""
+    if ax := given_panel():
+        ax.annotate(_SIMULATED, (0.99, 0.99), xycoords="axes fraction", va="top", **_SIMULATED_STYLE)
+        return
+    label = figure.suptitle(_SIMULATED, x=0.995, **_SIMULATED_STYLE)
+    # A constrained layout moves it from here.
+    label.set_y(1 - _MARGIN_INCHES / figure.get_figheight())
+
+
+@cache
+def _sections() -> dict[str, ReportSection]:
+    return load_texts(NAMES).sections
+
+
+def _save(figure: Figure, folder: Path, name: str) -> None:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font")
+        image = _render(figure)
+        if section_of(name) == "findings":
+            image = _reduce_colours(image)
+        image.save(folder / f"{name}.png", dpi=(_DPI, _DPI))
+        # The layout is the costly part, and holds for both files. With "none", matplotlib would still rehearse it.
+        figure.set_layout_engine(None)
+        figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+
+
+def _render(figure: Figure) -> Image.Image:
+    """Lay out and draw the figure in one pass, where `savefig` takes two."""
+    figure.set_dpi(_DPI)
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def _reduce_colours(image: Image.Image) -> Image.Image:
+    """A palette makes the file a third of the size, which counts where the report embeds dozens."""
+    reduced = image.quantize(256, Image.Quantize.FASTOCTREE)
+    # The background, which is the commonest colour, was averaged with the palest greys.
+    palette = np.reshape(reduced.getpalette() or [], (-1, 3))
+    palette[np.argmax(reduced.histogram())] = 255
+    reduced.putpalette(palette.astype(np.uint8).tobytes())
+    return reduced
+
 
 _STAGES = {"before_db": "before", "after_db": "after"}
 _TICKS_HZ = (1, 2, 5, 10, 20, 50)

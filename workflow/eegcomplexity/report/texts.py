@@ -1,5 +1,6 @@
 """Each analysis's sections, captions and citations, as its report.yaml gives them, and then the report's own."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -41,3 +42,22 @@ def load_texts(analyses: Iterable[str]) -> ReportTexts:
 
 def section_of(figure: str) -> str:
     return figure.partition("-")[0]
+
+
+NOT_FOUND = "not_found"
+MEANINGS = {
+    "robust": "The adjusted p is below 0.05, and the effect survives every check and variant that was tried.",
+    "fragile": "It is significant, but a check or variant takes away over half of the effect, or reverses it.",
+    "confounded": "Adjusting for a flagged confound takes away over half of it, or the two cannot be told apart.",
+    NOT_FOUND: "The adjusted p is 0.05 or more. An effect within the confidence interval may still exist.",
+}
+
+
+def name_verdict(verdict: str) -> str:
+    return verdict.replace("_", " ")
+
+
+def count_verdicts(verdicts: Iterable[str]) -> str:
+    """Spell the counts as in "2 robust, 1 fragile, 9 not found"."""
+    counts = Counter(verdicts)
+    return ", ".join(f"{counts[verdict]} {name_verdict(verdict)}" for verdict in MEANINGS if counts[verdict])

@@ -1,5 +1,6 @@
 """Result tables as the page shows them."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
@@ -8,10 +9,10 @@ import pandas as pd
 
 from eegcomplexity.core.names import ALL, MISSING
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.report.page_levels import name_levels
-from eegcomplexity.report.topics import OTHERS, TOPICS, name_topics
+from eegcomplexity.stats.confound_variables import FAMILY as CONFOUNDS
 from eegcomplexity.stats.kinds import AS_PUBLISHED
 from eegcomplexity.stats.results import Results
+from eegcomplexity.study.design import Design
 
 _MOST_ROWS = 600
 _MOST_TESTS = 2500
@@ -100,3 +101,61 @@ def _format_cell(value: Any) -> Cell:
         return Cell(value)
     text = f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
     return Cell(text, float(f"{value:.6g}"))
+
+
+def name_levels(frame: pd.DataFrame, design: Design) -> pd.DataFrame:
+    """Give a copy of a table for the page, with names in place of codes."""
+    if not design.level_names or frame.empty:
+        return frame
+    rows = [_name_row({str(key): cell for key, cell in row.items()}, design) for row in frame.to_dict("records")]
+    changed = [column for column in ("level", "contrast", "summary", "term") if column in frame]
+    return frame.assign(**{column: [row[column] for row in rows] for column in changed})
+
+
+def _name_row(row: dict[str, Any], design: Design) -> dict[str, Any]:
+    term = row.get("group", row.get("term", ""))
+    if isinstance(row.get("level"), str):
+        row["level"] = design.name_level(term, row["level"])
+    if isinstance(row.get("contrast"), str):
+        row["contrast"] = design.name_contrast(term, row["contrast"])
+    if isinstance(row.get("summary"), str) and term in design.level_names:
+        # A confound's summary reads "A: 66, C: 67".
+        codes = "|".join(map(re.escape, design.level_names[term]))
+        row["summary"] = re.sub(
+            f"(?:^|(?<=, ))({codes})(?=: )", lambda code: design.name_level(term, code[1]), row["summary"]
+        )
+    for group, names in design.level_names.items():
+        # A test within one level has the level in its term, and the grouping only in its family.
+        if any(part.endswith(f" by {group}") for part in str(row.get("family")).split("/")):
+            terms = {f"condition in {level}": f"condition in {name}" for level, name in names.items()}
+            row["term"] = terms.get(term, row.get("term"))
+    return row
+
+
+# A test that is of no term of the design, such as one of a measure against another or against its surrogate.
+OTHERS = "others"
+# In the order in which the report gives them.
+TOPICS = ("groups", "conditions", "sessions", "crossovers", "contrasts", "interactions", "correlates", OTHERS)
+
+
+def name_topics(tests: pd.DataFrame, design: Design) -> list[str]:
+    """Give each test one of `TOPICS`, or `confounds`."""
+    return [_name_topic(family, term, design) for family, term in zip(tests["family"], tests["term"], strict=True)]
+
+
+def _name_topic(family: str, term: str, design: Design) -> str:
+    if family.startswith(f"{CONFOUNDS}/"):
+        return "confounds"
+    if f"/{term} within participants" in family:
+        return "crossovers"
+    if term in [contrast.name for contrast in design.contrasts]:
+        return "contrasts"
+    if term == "session" or term.startswith("session in "):
+        return "sessions"
+    if " x " in term:
+        return "interactions"
+    if term in design.groups:
+        return "groups"
+    if term == "condition" or term.startswith("condition in "):
+        return "conditions"
+    return "correlates" if term in design.correlates else OTHERS

@@ -1,0 +1,181 @@
+"""What cleaning removed: a summary, and each removed component for its recording's card."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from eegcomplexity.core.errors import listing
+from eegcomplexity.core.names import IDENTITY, MISSING
+from eegcomplexity.core.segments import runs
+from eegcomplexity.pipeline.cohort_needs import format_range
+from eegcomplexity.plotting.cards import WIDTH, CardPanel, RecordingKey, Stroke, line_path, split_by_recording
+from eegcomplexity.plotting.scalp_maps import scalp_map_png
+from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
+from eegcomplexity.stats.results import AnalysisReport, Results
+
+
+@dataclass(frozen=True)
+class RemovedComponent:
+    """`png` is its scalp map in base 64, or "" if its channels have no positions."""
+
+    number: int
+    label: str
+    probability: float
+    overruled: bool
+    png: str
+
+
+def removed_components(results: Results) -> dict[RecordingKey, list[RemovedComponent]]:
+    removed = results.table("components", removed=True)
+    key = [*IDENTITY, "component"]
+    if removed.empty:
+        return {}
+    maps = results.table("component_maps").merge(removed[key])
+    weights: dict[tuple[object, ...], dict[str, float]] = defaultdict(dict)
+    for *of_component, channel, weight in maps[[*key, "channel", "weight"]].itertuples(index=False):
+        weights[tuple(of_component)][channel] = weight
+    by_recording = defaultdict(list)
+    for row in removed.to_dict("records"):
+        recording = tuple(row[column] for column in IDENTITY)
+        component = RemovedComponent(
+            number=int(row["component"]),
+            label=row["label"].replace("_", " "),
+            probability=row["probability"],
+            overruled=bool(row["overruled"]),
+            png=scalp_map_png(weights[*recording, row["component"]]),
+        )
+        by_recording[recording].append(component)
+    return by_recording
+
+
+def describe_cleaning(results: Results) -> str:
+    """Sum up what ICA or its fallbacks did, or give "" if the study has neither."""
+    quality = results.table("quality", status="ok")
+    methods = quality["eye_correction"].value_counts()
+    sentences = []
+    if n_fitted := quality["n_components_removed"].count():
+        removed = results.table("components", removed=True).merge(quality[list(IDENTITY)])
+        labels = [f"{count} {str(label).replace('_', ' ')}" for label, count in removed["label"].value_counts().items()]
+        sentences.append(f"ICA was fitted to {n_fitted} of {len(quality)} recordings.")
+        if labels:
+            each = format_range(quality["n_components_removed"].dropna().tolist())
+            sentences.append(f"Components removed, {each} a recording, as ICLabel labelled them: {listing(labels)}.")
+        else:
+            sentences.append("No component was removed.")
+    if "eog_regression" in methods:
+        sentences.append(f"The EOG was regressed out of {methods['eog_regression']} of {len(quality)} recordings.")
+    if "blink_rejection" in methods:
+        sentences.append(f"Blinks were masked in {methods['blink_rejection']} of {len(quality)} recordings.")
+    blinks = quality[["blinks_per_minute", "blinks_left_per_minute"]].dropna()
+    if sentences and len(blinks):
+        before, after = blinks.mean()
+        sentences.append(f"On average there were {before:.1f} blinks a minute, and {after:.1f} are left.")
+    return " ".join(sentences)
+
+
+# Each column's title, the decimals to show, and the part of `harmonise` that decides it.
+_QUANTITIES = {
+    "low_hz": ("Lower edge of the pass band (Hz)", 1, "band"),
+    "high_hz": ("Upper edge of the pass band (Hz)", 1, "band"),
+    "sfreq": ("Sampling rate (Hz)", 1, "band"),
+    "seconds_used": ("Clean signal in a recording (s)", 0, "duration"),
+}
+
+
+@dataclass(frozen=True)
+class HarmonisingSummary:
+    """Each of `rows` is a quantity, its range over the recordings as they were, and its value as analysed."""
+
+    text: str
+    rows: list[tuple[str, str, str]]
+
+
+def summarise_harmonising(results: Results) -> HarmonisingSummary | None:
+    parts = HarmoniseSettings.select(results.settings).harmonise
+    if not parts:
+        return None
+    before, after = results.table("harmonised"), results.table("quality", status="ok")
+    rows = []
+    for column, (title, decimals, part) in _QUANTITIES.items():
+        if part in parts:
+            as_recorded = format_range(before[column].tolist(), decimals)
+            rows.append((title, as_recorded, format_range(after[column].tolist(), decimals)))
+
+    given = {"band": "one pass band and sampling rate", "duration": "the same amount of clean signal"}
+    sentences = [f"Before any measure, every recording was given {', and '.join(given[part] for part in parts)}."]
+    available_s = results.table("harmonised", kept=True)["seconds_used"].sum()
+    lost_s = available_s - after["seconds_used"].sum()
+    if lost_s >= 1:
+        sentences.append(
+            f"That cost {lost_s:.0f} s of {available_s:.0f} s of clean signal ({lost_s / available_s:.0%})."
+        )
+    if n_left_out := len(results.table("harmonised", kept=False)):
+        sentences.append(
+            f"Left out, so as not to hold back the rest: {n_left_out} of {len(before)} recordings. "
+            "tables/quality.tsv gives each reason."
+        )
+    else:
+        sentences.append("No recording was left out for it.")
+    return HarmonisingSummary(" ".join(sentences), rows)
+
+
+_BAR_WIDTH, _BAR_HEIGHT = 2 * WIDTH, 8
+
+
+@dataclass(frozen=True)
+class Card:
+    """`masked` is an SVG path on the bar that stands for the recording."""
+
+    title: str
+    summary: str
+    note: str
+    masked: str
+    panels: list[CardPanel]
+    components: list[RemovedComponent]
+
+
+def recording_cards(results: Results, reports: Sequence[AnalysisReport]) -> list[Card]:
+    """Make the cards, first those of the recordings that lost most to masks and bad channels."""
+    quality = results.table("quality", status="ok")
+    n_recorded = quality["n_channels"] + quality["n_bad_channels"]
+    proportion_kept = (1 - quality["fraction_rejected"]) * quality["n_channels"] / n_recorded
+    spectra = split_by_recording(results.table("raw_spectra"))
+    masks = split_by_recording(results.table("masks"))
+    panels_by_analysis = [report.card_panels(results) for report in reports if report.card_panels]
+    components = removed_components(results)
+    cards = []
+    for row in quality.loc[proportion_kept.sort_values(kind="stable").index].to_dict("records"):
+        key = tuple(row[column] for column in IDENTITY)
+        panels = [_spectrum_panel(spectra.get(key))]
+        panels.extend(of_analysis[key] for of_analysis in panels_by_analysis if key in of_analysis)
+        card = Card(
+            title=", ".join(label for label in key if label != MISSING),
+            summary=f"{row['fraction_rejected']:.0%} masked of {row['seconds']:.0f} s, "
+            f"{row['n_channels']:.0f} channels, {row['sfreq']:g} Hz",
+            note="" if pd.isna(row["reason"]) else row["reason"],
+            masked=_mask_path(masks[key], row["seconds"]) if key in masks else "",
+            panels=panels,
+            components=components.get(key, []),
+        )
+        cards.append(card)
+    return cards
+
+
+def _mask_path(masks: pd.DataFrame, duration_s: float) -> str:
+    """Fill each unit of the bar's width in which any channel is masked."""
+    covered = np.zeros(_BAR_WIDTH + 1, dtype=bool)
+    for start, stop in masks[["start_s", "stop_s"]].to_numpy() * _BAR_WIDTH / duration_s:
+        covered[int(start) : int(stop) + 1] = True
+    return "".join(f"M{start} 0H{stop}V{_BAR_HEIGHT}H{start}z" for start, stop in runs(covered))
+
+
+def _spectrum_panel(spectrum: pd.DataFrame | None) -> CardPanel:
+    if spectrum is None:
+        return CardPanel("spectrum", [], "too short for a spectrum")
+    freqs, decibels = spectrum["frequency_hz"].to_numpy(), spectrum["decibels"].to_numpy()
+    low, high = decibels.min(), decibels.max()
+    line = line_path(freqs / freqs[-1], (decibels - low) / max(high - low, 1))
+    return CardPanel("spectrum", [Stroke(line, "#222")], f"0-{freqs[-1]:.0f} Hz, {round(low)} to {round(high)} dB")
