@@ -9,10 +9,9 @@ import mne
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.preprocessing.channel_similarity import channel_correlation, find_bridges
-from eegcomplexity.preprocessing.duplicates import find_duplicates
-from eegcomplexity.preprocessing.fingerprint import Fingerprint, take_fingerprint
+from eegcomplexity.preprocessing.duplicates import Fingerprint, find_duplicates, take_fingerprint
 from eegcomplexity.preprocessing.preprocess import preprocess_raw
+from eegcomplexity.preprocessing.quality import channel_correlation, find_bridges
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.cohort import make_cohort
 from eegcomplexity.stats.confound_variables import FURTHER_VARIABLES, RECORDING_VARIABLES

@@ -18,9 +18,8 @@ from eegcomplexity.analyses.renyi.curve_permutation import compare_curves
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.analyses.renyi.participant_curves import participant_curves
 from eegcomplexity.pipeline.in_memory import analyse_signal
-from eegcomplexity.preprocessing.harmonise.choice import choose_target
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_signal
-from eegcomplexity.preprocessing.harmonise.target import find_shortfall, measure_extent
+from eegcomplexity.preprocessing.harmonise.target import choose_target, find_shortfall, measure_extent
 from eegcomplexity.preprocessing.preprocess import preprocess_raw
 from eegcomplexity.preprocessing.store import signal_header
 from eegcomplexity.settings import resolve

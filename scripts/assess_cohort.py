@@ -10,7 +10,7 @@ from eegcomplexity.core.files import to_plain, write_json
 from eegcomplexity.pipeline.cohort_job import FileStore
 from eegcomplexity.pipeline.leftovers import remove_unused_work
 from eegcomplexity.preprocessing.cohort import read_outcomes, summarise_cohort
-from eegcomplexity.preprocessing.cohort_duplicates import find_cohort_duplicates, note_duplicates, warn_of_duplicates
+from eegcomplexity.preprocessing.duplicates import find_cohort_duplicates, note_duplicates, warn_of_duplicates
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake

@@ -7,10 +7,8 @@ from _job import Job, run
 from eegcomplexity.core.files import to_plain, write_json
 from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.preprocessing.cohort import read_outcomes
-from eegcomplexity.preprocessing.harmonise.choice import choose_target
-from eegcomplexity.preprocessing.harmonise.odd_recordings import list_subgroups
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
-from eegcomplexity.preprocessing.harmonise.target import Target, measure_extent
+from eegcomplexity.preprocessing.harmonise.target import Target, choose_target, list_subgroups, measure_extent
 from eegcomplexity.tables.files import read_table
 
 if TYPE_CHECKING:

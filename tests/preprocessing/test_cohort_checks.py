@@ -7,12 +7,15 @@ from scipy.signal import resample_poly
 from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.filter_job import filter_recordings
-from eegcomplexity.preprocessing.channel_similarity import channel_correlation, find_bridges
 from eegcomplexity.preprocessing.cohort import read_outcomes, signal_file
-from eegcomplexity.preprocessing.cohort_duplicates import find_cohort_duplicates, note_duplicates, warn_of_duplicates
-from eegcomplexity.preprocessing.duplicates import find_duplicates
-from eegcomplexity.preprocessing.fingerprint import take_fingerprint
-from eegcomplexity.preprocessing.quality import quality_tables
+from eegcomplexity.preprocessing.duplicates import (
+    find_cohort_duplicates,
+    find_duplicates,
+    note_duplicates,
+    take_fingerprint,
+    warn_of_duplicates,
+)
+from eegcomplexity.preprocessing.quality import channel_correlation, find_bridges, quality_tables
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.entries import Entry

@@ -4,7 +4,7 @@ import pytest
 
 from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments
-from eegcomplexity.preprocessing.eog import regress_out_eog
+from eegcomplexity.preprocessing.cleaning import regress_out_eog
 from eegcomplexity.readers.load import load_raw
 from eegcomplexity.readers.settings import ReaderSettings
 

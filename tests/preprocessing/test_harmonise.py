@@ -13,11 +13,9 @@ from eegcomplexity.pipeline.filter_job import filter_recordings
 from eegcomplexity.pipeline.harmonise_job import harmonise_recordings
 from eegcomplexity.pipeline.leftovers import find_leftover_results
 from eegcomplexity.preprocessing.cohort import read_outcomes, signal_file
-from eegcomplexity.preprocessing.harmonise.choice import choose_target
-from eegcomplexity.preprocessing.harmonise.odd_recordings import list_subgroups
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.harmonise.signals import band_pass, harmonise_signal
-from eegcomplexity.preprocessing.harmonise.target import Extent, Target, find_shortfall
+from eegcomplexity.preprocessing.harmonise.target import Extent, Target, choose_target, find_shortfall, list_subgroups
 from eegcomplexity.preprocessing.store import read_signal
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve

@@ -13,9 +13,8 @@ from eegcomplexity.core.files import read_record
 from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths, to_mask
 from eegcomplexity.pipeline.components_job import fit_components
-from eegcomplexity.preprocessing.ica import fit
-from eegcomplexity.preprocessing.ica.decomposition import Component, Decomposition, decomposition_file
-from eegcomplexity.preprocessing.ica.training_data import drop_often_masked, prepare_training_data
+from eegcomplexity.preprocessing.decomposition import Component, Decomposition, decomposition_file
+from eegcomplexity.preprocessing.ica import drop_often_masked, prepare_training_data
 from eegcomplexity.preprocessing.preprocess import preprocess_files, preprocess_raw
 from eegcomplexity.preprocessing.settings import ComponentFitSettings
 from eegcomplexity.readers.selection import SelectedFile, Selection
@@ -169,15 +168,15 @@ def test_a_long_fast_recording_is_fitted_on_a_bounded_part_of_its_whole_length()
 
 def test_the_rank_sees_through_rounding():
     rows = np.random.default_rng(1).normal(size=(12, 9)) @ noise(9, 20)
-    assert fit.estimate_rank(rows.round(1)) == 9
-    assert fit.estimate_rank(noise(12, 20)) == 12
+    assert ica.estimate_rank(rows.round(1)) == 9
+    assert ica.estimate_rank(noise(12, 20)) == 12
 
 
 def test_components_are_reduced_for_a_short_recording_and_a_failure_to_converge_is_noted(monkeypatch):
-    monkeypatch.setattr(fit, "_MAX_ITERATIONS", 3)
+    monkeypatch.setattr(ica, "_MAX_ITERATIONS", 3)
     names = [*SITES, "F3", "F4", "T7", "T8", "Unplaced"]
     # ICLabel itself fails at this rate.
-    fitted = fit.fit_raw(as_raw(noise(17, 21, sfreq=95), names, sfreq=95), fit_settings())
+    fitted = ica.fit_raw(as_raw(noise(17, 21, sfreq=95), names, sfreq=95), fit_settings())
     assert len(fitted.components) == 13
     assert [note.split(":")[0] for note in fitted.notes] == [
         "ICA was fitted without Unplaced",
@@ -187,13 +186,13 @@ def test_components_are_reduced_for_a_short_recording_and_a_failure_to_converge_
 
 
 def test_the_rule_stores_exactly_what_is_fitted_in_memory_and_the_seed_decides_it(mixture, tmp_path, monkeypatch):
-    monkeypatch.setattr(fit, "_MAX_ITERATIONS", 5)
+    monkeypatch.setattr(ica, "_MAX_ITERATIONS", 5)
     selection = Selection((SelectedFile(mixture.recorded),))
     unreadable = replace(selection, files=(SelectedFile(str(tmp_path / "gone.edf")),))
     fit_components({"a": selection, "b": unreadable}, fit_settings(), tmp_path, n_workers=1)
     stored = read_record(decomposition_file(tmp_path, "a"), Decomposition)
-    assert stored == fit.fit_files(selection, fit_settings())
-    assert stored != fit.fit_files(selection, fit_settings(seed=1))
+    assert stored == ica.fit_files(selection, fit_settings())
+    assert stored != ica.fit_files(selection, fit_settings(seed=1))
     assert not read_record(decomposition_file(tmp_path, "b"), Decomposition).components
 
 
@@ -205,7 +204,7 @@ def test_what_is_removed_and_the_band_and_reference_are_no_settings_of_the_fit()
 def test_filtering_does_not_import_the_fit():
     program = "import sys, eegcomplexity.pipeline.filter_job; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
-    assert {fit.__name__, "sklearn", "picard", "onnxruntime", "mne_icalabel"}.isdisjoint(loaded)
+    assert {ica.__name__, "sklearn", "picard", "onnxruntime", "mne_icalabel"}.isdisjoint(loaded)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from mne_icalabel.iclabel import iclabel_label_components
 
 from eegcomplexity.core.montage import standard_montage
-from eegcomplexity.preprocessing.ica import labels
+from eegcomplexity.preprocessing import iclabel as labels
 from eegcomplexity.simulate.cohort import simulated_participants
 from eegcomplexity.simulate.eeg import SITES, simulate_eeg
 

@@ -4,7 +4,7 @@ from scipy import signal as dsp
 
 from eegcomplexity import DataError, analyze
 from eegcomplexity.core.channel_names import clean_name
-from eegcomplexity.preprocessing.cardiac import find_beats
+from eegcomplexity.preprocessing.cleaning import find_beats
 from eegcomplexity.preprocessing.filters import remove_line_noise
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.settings import resolve

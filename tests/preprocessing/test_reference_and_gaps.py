@@ -5,7 +5,7 @@ import pytest
 from scipy import signal as dsp
 
 from eegcomplexity import DataError
-from eegcomplexity.preprocessing.straight_lines import find_straight_runs
+from eegcomplexity.preprocessing.screening import find_straight_runs
 from eegcomplexity.readers.selection import SelectedFile, Selection
 
 from ..recordings import NAMES, as_raw, assert_same, clean_seconds, eeg, unfiltered, write_edf

@@ -6,8 +6,8 @@ from pathlib import Path
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.files import to_plain, write_json
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
-from eegcomplexity.preprocessing.ica.decomposition import Decomposition, decomposition_file
-from eegcomplexity.preprocessing.ica.fit import fit_files
+from eegcomplexity.preprocessing.decomposition import Decomposition, decomposition_file
+from eegcomplexity.preprocessing.ica import fit_files
 from eegcomplexity.preprocessing.settings import ComponentFitSettings
 from eegcomplexity.readers.selection import Selection
 

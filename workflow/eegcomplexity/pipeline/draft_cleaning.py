@@ -17,7 +17,7 @@ from eegcomplexity.pipeline.cohort_needs import (
     describe_unequal_bands,
     describe_unequal_lengths,
 )
-from eegcomplexity.preprocessing.ica.fit import MIN_CHANNELS_FOR_ICA
+from eegcomplexity.preprocessing.ica import MIN_CHANNELS_FOR_ICA
 from eegcomplexity.preprocessing.preprocess import preprocess_files
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.preprocessing.settings import FilterStepSettings

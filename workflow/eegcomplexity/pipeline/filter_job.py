@@ -9,7 +9,7 @@ from eegcomplexity.core.files import checksums, read_record
 from eegcomplexity.pipeline.signal_part import write_signal_part
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, signal_file
-from eegcomplexity.preprocessing.ica.decomposition import Decomposition, decomposition_file
+from eegcomplexity.preprocessing.decomposition import Decomposition, decomposition_file
 from eegcomplexity.preprocessing.preprocess import preprocess_files
 from eegcomplexity.preprocessing.quality import exclusion_tables, quality_tables
 from eegcomplexity.preprocessing.settings import FilterStepSettings

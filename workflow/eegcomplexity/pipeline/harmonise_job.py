@@ -7,7 +7,7 @@ from pathlib import Path
 from eegcomplexity.pipeline.signal_part import write_signal_part
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes, signal_file
-from eegcomplexity.preprocessing.harmonise.recording import harmonise_recording, tabulate_extent
+from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording, tabulate_extent
 from eegcomplexity.preprocessing.harmonise.target import Target, find_shortfall, measure_extent
 from eegcomplexity.preprocessing.quality import exclusion_tables
 from eegcomplexity.preprocessing.store import read_signal, signal_header, write_fif

@@ -13,9 +13,8 @@ from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.features import collect_measures, wide_table
-from eegcomplexity.preprocessing.harmonise.choice import choose_target
-from eegcomplexity.preprocessing.harmonise.recording import harmonise_recording
-from eegcomplexity.preprocessing.harmonise.target import measure_extent
+from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording
+from eegcomplexity.preprocessing.harmonise.target import choose_target, measure_extent
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.preprocessing.store import signal_header

@@ -17,8 +17,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
-from eegcomplexity.plotting.font import FULL_FONT
-from eegcomplexity.plotting.style import INK, SUPERSCRIPTS, Axes
+from eegcomplexity.plotting.style import FULL_FONT, INK, SUPERSCRIPTS, Axes
 
 TEXT_POINTS = 7.5
 LINE_INCHES = 0.125

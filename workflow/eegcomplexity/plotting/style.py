@@ -1,24 +1,30 @@
 """The one visual style, and the layout of panels."""
 
+import atexit
 import math
+import shutil
+import tempfile
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from itertools import cycle
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
 import numpy as np
 import seaborn as sns
+from fontTools import subset
+from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, MISSING
-from eegcomplexity.plotting.font import register_fonts
 
 # A panel may be three-dimensional, and matplotlib declares no types for those.
 Axes = Any
@@ -205,3 +211,30 @@ def _power_of_ten(value: float, _position: int) -> str:
         return f"{value:g}"
     exponent = round(math.log10(value))
     return "10" + str(exponent).translate(SUPERSCRIPTS)
+
+
+FULL_FONT = "DejaVu Sans"
+_SMALL_FONT = "DejaVu Sans Basic"
+_USUAL_CHARACTERS = [*range(0x20, 0x7F), *range(0xA0, 0x100), *map(ord, "αβγδθτ₀₁⁰⁴⁵⁶⁷⁸⁹⁻…\N{MINUS SIGN}")]
+# The family, the style and the full name, by their numbers in a font's table of names.
+_NAMES = {1: _SMALL_FONT, 2: "Regular", 4: _SMALL_FONT}
+
+
+@cache
+def register_fonts() -> list[str]:
+    """Give the families in the order in which matplotlib should search them for a character."""
+    options = subset.Options(layout_features=[], legacy_kern=True, notdef_outline=True)
+    options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]
+    folder = tempfile.mkdtemp(prefix="eegcomplexity-font-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    path = Path(folder, "basic.ttf")
+    with subset.load_font(str(font_manager.findfont(FULL_FONT)), options) as font:
+        subsetter = subset.Subsetter(options)
+        subsetter.populate(unicodes=_USUAL_CHARACTERS)
+        subsetter.subset(font)
+        for record in font["name"].names:
+            if record.nameID in _NAMES:
+                record.string = _NAMES[record.nameID]
+        font.save(path)
+    font_manager.fontManager.addfont(path)
+    return [_SMALL_FONT, FULL_FONT]

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from eegcomplexity.core.arrays import Ints
+from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.masks import EVERY_CHANNEL, Masks
-from eegcomplexity.core.segments import as_segments, between, runs, to_mask
+from eegcomplexity.core.segments import as_segments, between, lengths, runs, to_mask
 
 
 def clean_in_all(masks: Masks, channels: Iterable[str], within: Ints | None = None) -> Ints:
@@ -31,3 +31,12 @@ def spoilt_by(masks: Masks, fitted: Iterable[str], channels: Iterable[str]) -> I
     """Give what some of the channels have clean, but where a `fitted` one is masked, so that no source is known."""
     is_clean = to_mask(clean_in_any(masks, channels), masks.n_samples)
     return runs(is_clean & ~to_mask(clean_in_all(masks, fitted), masks.n_samples))
+
+
+def tie_proportion(samples: Floats, clean: Ints) -> float:
+    """Compute the proportion of consecutive clean samples that are equal."""
+    n_ties = 0
+    for start, stop in clean:
+        n_ties += int(np.count_nonzero(np.diff(samples[start:stop]) == 0))
+    n_pairs = int(lengths(clean).sum()) - len(clean)
+    return n_ties / max(1, n_pairs)

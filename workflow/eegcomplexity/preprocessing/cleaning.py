@@ -1,22 +1,23 @@
 """Taking eye, heart and muscle activity out of the filtered channels: by ICA, or by what a recording allows instead."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import mne
 import numpy as np
+import scipy
 
 from eegcomplexity.core.arrays import Floats, Ints
+from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.segments import as_segments, lengths
+from eegcomplexity.core.segments import as_segments, inside, lengths, to_mask
 from eegcomplexity.numerics.fourier import frequencies, mean_spectrum
+from eegcomplexity.numerics.smoothing import smooth
 from eegcomplexity.preprocessing.blinks import find_blinks
-from eegcomplexity.preprocessing.clean_segments import clean_in_any, spoilt_by
-from eegcomplexity.preprocessing.eog import regress_out_eog
-from eegcomplexity.preprocessing.faults import tie_proportion
+from eegcomplexity.preprocessing.clean_segments import clean_in_all, clean_in_any, spoilt_by, tie_proportion
+from eegcomplexity.preprocessing.decomposition import Decomposition
 from eegcomplexity.preprocessing.filters import filter_segment
-from eegcomplexity.preprocessing.ica.decomposition import Decomposition
-from eegcomplexity.preprocessing.ica.removal import choose_components, component_tables, subtract_components
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 from eegcomplexity.readers.load import LoadedRecording
 from eegcomplexity.tables.rows import Frames, stack
@@ -134,3 +135,245 @@ def _spectra_table(before: Mapping[str, Floats], after: Mapping[str, Floats], sf
             row[column] = 10 * np.log10(np.maximum(power, 1e-30))
         rows.append(row)
     return {"cleaning_spectra": stack(rows)}
+
+
+# As in the fit, slow drifts would bias the patterns.
+_HIGHPASS_HZ = 1.0
+# A channel's weights are estimated from no less than this.
+_MIN_REGRESSION_S = 10
+
+
+def choose_components(
+    decomposition: Decomposition, choices: Mapping[int, bool], settings: PreprocessSettings
+) -> list[int]:
+    """List the components to remove: by their class and its probability, unless the user has chosen."""
+    n_components = len(decomposition.components)
+    for number in choices:
+        if not 0 <= number < n_components:
+            raise DataError(
+                f"it has no component {number}, which the table component_choices names. "
+                f"Its components are 0-{n_components - 1}"
+            )
+    removed = []
+    for number, component in enumerate(decomposition.components):
+        is_artifact = component.label in settings.ica_remove and component.probability >= settings.ica_probability
+        if choices.get(number, is_artifact):
+            removed.append(number)
+    return removed
+
+
+def subtract_components(
+    eeg: Mapping[str, Floats], masks: Masks, sfreq: float, decomposition: Decomposition, removed: Sequence[int]
+) -> dict[str, str]:
+    """Subtract the components from each channel in place. Give the reason for any channel that could not be cleaned."""
+    unmixing = np.array([component.unmixing for component in decomposition.components])
+    # A fitted channel that is gone has become the reference, and so is zero.
+    weights = {name: unmixing[:, column] for column, name in enumerate(decomposition.channels) if name in eeg}
+    patterns = _estimate_patterns(eeg, masks, sfreq, decomposition, weights)
+    not_cleaned = {name: "masked in nearly all that ICA was fitted on" for name in eeg if name not in patterns}
+    if not patterns:
+        return not_cleaned
+
+    is_clean = to_mask(clean_in_all(masks, decomposition.channels), masks.n_samples)
+    # All are computed before any channel changes.
+    sources = {}
+    for number in removed:
+        source = np.zeros(masks.n_samples)
+        for name, channel_weights in weights.items():
+            source += channel_weights[number] * eeg[name]
+        sources[number] = np.where(is_clean, source - source[is_clean].mean(), 0)
+    for name, pattern in patterns.items():
+        samples = eeg[name]
+        for number, source in sources.items():
+            samples -= pattern[number] * source
+    return not_cleaned
+
+
+def _estimate_patterns(
+    eeg: Mapping[str, Floats], masks: Masks, sfreq: float, decomposition: Decomposition, weights: Mapping[str, Floats]
+) -> dict[str, Floats]:
+    """Regress each channel on all sources, over the fitted segments.
+
+    Unlike the fit's own patterns, these are against the study's reference: they include what a component adds to all
+    channels alike. They also exist for channels that were not fitted.
+    """
+    fitted_segments = as_segments(decomposition.segments)
+    channels_by_segments: dict[tuple[int, ...], list[str]] = {}
+    for name in eeg:
+        segments = clean_in_all(masks, [*decomposition.channels, name], within=fitted_segments)
+        if lengths(segments).sum() >= _MIN_REGRESSION_S * sfreq:
+            channels_by_segments.setdefault(tuple(segments.ravel()), []).append(name)
+
+    patterns: dict[str, Floats] = {}
+    for edges, names in channels_by_segments.items():
+        coefficients = _regress_on_sources(eeg, names, weights, as_segments(edges), sfreq)
+        patterns.update(zip(names, coefficients.T, strict=True))
+    return patterns
+
+
+def _regress_on_sources(
+    eeg: Mapping[str, Floats], names: Sequence[str], weights: Mapping[str, Floats], segments: Ints, sfreq: float
+) -> Floats:
+    """Solve the normal equations, summed a segment at a time. The result has a row per source."""
+    unmixing = np.array(list(weights.values())).T
+    rows = list(dict.fromkeys([*weights, *names]))
+    target_rows = [rows.index(name) for name in names]
+    source_products = np.zeros((len(unmixing), len(unmixing)))
+    cross_products = np.zeros((len(unmixing), len(names)))
+    for start, stop in segments:
+        samples = np.array([eeg[name][start:stop] for name in rows])
+        samples -= samples.mean(axis=1, keepdims=True)
+        highpassed = mne.filter.filter_data(samples, sfreq, _HIGHPASS_HZ, None, verbose="error")
+        sources = unmixing @ highpassed[: len(weights)]
+        source_products += sources @ sources.T
+        cross_products += sources @ highpassed[target_rows].T
+    return np.asarray(np.linalg.lstsq(source_products, cross_products)[0])
+
+
+def component_tables(decomposition: Decomposition, removed: Sequence[int], choices: Mapping[int, bool]) -> Frames:
+    """Describe each component and its map."""
+    rows, maps = [], []
+    for number, component in enumerate(decomposition.components):
+        rows.append(
+            {
+                "component": number,
+                "label": component.label,
+                "probability": component.probability,
+                "variance_explained": component.variance_explained,
+                "removed": number in removed,
+                "overruled": number in choices,
+            }
+        )
+        maps.append({"component": number, "channel": decomposition.channels, "weight": component.pattern})
+    return {"components": stack(rows), "component_maps": stack(maps)}
+
+
+# The weights are estimated between about 0.5 and 5 Hz, where the eyes outweigh both drift and the brain.
+_DRIFT_S = 1.0
+_SMOOTHING_S = 0.1
+_MIN_FIT_S = 10
+# A combination of EOG channels with less than this proportion of the largest one's variance is not used.
+_MIN_VARIANCE = 1e-6
+# An EOG that explains less than this of every channel's variance in that band may be an unplugged input.
+_MIN_EXPLAINED = 0.05
+
+
+def regress_out_eog(eeg: Mapping[str, Floats], eog: Mapping[str, Floats], masks: Masks, sfreq: float) -> bool:
+    """Subtract from each channel, in place, its regression on the EOG. Tell whether that could be done.
+
+    The EOG must have been filtered as the EEG has, or neither. Masked samples are neither used nor changed.
+    """
+    clean = {name: masks.clean(name) for name in eeg}
+    fitted = {name: segments[lengths(segments) >= _DRIFT_S * sfreq] for name, segments in clean.items()}
+    if not eeg or min(lengths(segments).sum() for segments in fitted.values()) < _MIN_FIT_S * sfreq:
+        return False
+    is_used = to_mask(np.vstack(list(clean.values())), masks.n_samples)
+    usable = [samples for samples in eog.values() if _is_usable(samples[is_used])]
+    if not usable:
+        return False
+    # The EOG's unit may be unknown, and its offset is no eye activity.
+    regressors = np.array([(samples - samples[is_used].mean()) / samples[is_used].std() for samples in usable])
+
+    weights, explained = {}, []
+    segments, slow_eog = None, np.empty(0)
+    for name, samples in eeg.items():
+        if segments is None or not np.array_equal(segments, fitted[name]):
+            segments = fitted[name]
+            slow_eog = np.array([_keep_eye_band(regressor, segments, sfreq) for regressor in regressors])
+        slow_eeg = _keep_eye_band(samples, segments, sfreq)
+        covariances = slow_eog @ slow_eeg
+        weights[name] = np.linalg.lstsq(slow_eog @ slow_eog.T, covariances, rcond=_MIN_VARIANCE)[0]
+        explained.append(weights[name] @ covariances > _MIN_EXPLAINED * (slow_eeg @ slow_eeg))
+    if not any(explained):
+        return False
+
+    for name, samples in eeg.items():
+        for start, stop in clean[name]:
+            samples[start:stop] -= weights[name] @ regressors[:, start:stop]
+    return True
+
+
+def _is_usable(samples: Floats) -> bool:
+    """Tell whether an EOG channel has no gaps, and is not mostly flat or clipped."""
+    if not np.isfinite(samples).all():
+        return False
+    lower, upper = np.quantile(samples, [0.25, 0.75])
+    return bool(upper > lower and np.mean(np.diff(samples) == 0) < 0.9)
+
+
+def _keep_eye_band(samples: Floats, segments: Ints, sfreq: float) -> Floats:
+    """Band-pass each segment, and put them end to end."""
+    pieces = []
+    for start, stop in segments:
+        piece = samples[start:stop]
+        pieces.append(smooth(piece - smooth(piece, round(_DRIFT_S * sfreq)), round(_SMOOTHING_S * sfreq)))
+    return np.concatenate(pieces)
+
+
+_MIN_BEATS = 20
+# A longer recording's beats are thinned evenly to this many before they are averaged.
+_MAX_BEATS = 2000
+_MIN_BEAT_INTERVAL_S = 0.3
+# The epoch around each R peak.
+_BEFORE_S = 0.15
+_AFTER_S = 0.4
+# A channel's mean beat must reach this many standard errors, which chance hardly ever does.
+_DETECTION_Z = 5.0
+# The mean beat also holds leftover EEG, so it is shrunk to 0 where it is within this many.
+_SHRINKAGE_Z = 2
+
+
+def remove_heartbeat(eeg: Mapping[str, Floats], ecg: Floats | None, masks: Masks, sfreq: float) -> str:
+    """Subtract each channel's mean beat in place if it stands out from chance, and give a note of what was done."""
+    if ecg is None:
+        return "the heartbeat was not removed: there is no ECG channel"
+    beats = find_beats(ecg, sfreq)
+    if len(beats) < _MIN_BEATS:
+        return f"the heartbeat was not removed: the ECG shows only {len(beats)} beats"
+    offsets = np.arange(-round(_BEFORE_S * sfreq), round(_AFTER_S * sfreq))
+    n_corrected = 0
+    for name, samples in eeg.items():
+        template = _estimate_template(samples, masks.clean(name), beats, offsets, sfreq)
+        if template is not None:
+            _subtract_template(samples, template, beats, offsets)
+            n_corrected += 1
+    return f"a heartbeat was found and removed in {n_corrected} of {len(eeg)} channels"
+
+
+def find_beats(ecg: Floats, sfreq: float) -> Ints:
+    """Find the samples of the R peaks, of either polarity."""
+    qrs = smooth(ecg, round(0.02 * sfreq)) - smooth(ecg, round(0.12 * sfreq))
+    # An epoch of 2 s holds at least one beat.
+    epochs = np.array_split(qrs, max(1, round(len(qrs) / (2 * sfreq))))
+    upward_height = float(np.median([epoch.max() for epoch in epochs]))
+    downward_height = -float(np.median([epoch.min() for epoch in epochs]))
+    upright = qrs if upward_height >= downward_height else -qrs
+    min_height = max(upward_height, downward_height) / 2
+    beats, _ = scipy.signal.find_peaks(upright, height=min_height, distance=_MIN_BEAT_INTERVAL_S * sfreq)
+    return np.asarray(beats)
+
+
+def _estimate_template(samples: Floats, clean: Ints, beats: Ints, offsets: Ints, sfreq: float) -> Floats | None:
+    """Average a channel around the beats in its clean segments. Give None if they are too few or leave no trace."""
+    clean_beats = beats[inside(clean, beats + offsets[0], len(offsets))]
+    if len(clean_beats) < _MIN_BEATS:
+        return None
+    averaged_beats = clean_beats[:: 1 + len(clean_beats) // _MAX_BEATS]
+    epochs = samples[averaged_beats[:, None] + offsets]
+    epochs -= np.median(epochs, axis=1, keepdims=True)
+    template: Floats = epochs.mean(axis=0)
+    template -= np.median(template)
+
+    z_squared = template**2 * len(epochs) / epochs.var(axis=0, ddof=1).mean()
+    if z_squared.max() < _DETECTION_Z**2:
+        return None
+    smoothed_z_squared = np.maximum(smooth(z_squared, round(0.04 * sfreq)), 1e-12)
+    template *= np.clip(1 - _SHRINKAGE_Z**2 / smoothed_z_squared, 0, 1)
+    return template
+
+
+def _subtract_template(samples: Floats, template: Floats, beats: Ints, offsets: Ints) -> None:
+    for beat in beats:
+        positions = beat + offsets
+        in_recording = (positions >= 0) & (positions < len(samples))
+        samples[positions[in_recording]] -= template[in_recording]

@@ -1,13 +1,95 @@
 """Finding the same EEG under two names, from the recordings' fingerprints."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.preprocessing.fingerprint import Fingerprint
+from eegcomplexity.core.errors import listing
+from eegcomplexity.core.masks import EVERY_CHANNEL
+from eegcomplexity.core.names import IDENTITY, describe_recording
+from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.warning_record import Severity, StudyWarning
+from eegcomplexity.numerics.fourier import fast_length
+from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes
+from eegcomplexity.tables.parts import read_part
+
+# A part's table of peaks. It is not among the results.
+FINGERPRINT_TABLE = "fingerprint"
+
+# Above most of a blink, and below any usual low-pass.
+_BAND_HZ = (4.0, 24.0)
+_POWER_SFREQ = 50.0
+_SMOOTHING_SD_S = 0.08
+# A peak is the highest value within this time on each side.
+_PEAK_REACH_S = 0.26
+# In log power. Rounding errors make lesser peaks where a recording is flat.
+_MIN_PROMINENCE = 0.02
+# Of a channel's median power, so that the logarithm of a flat segment is finite.
+_POWER_FLOOR = 0.01
+# The samples under these masks were not filtered, and may be anything.
+_KINDS_WITHOUT_SIGNAL = ("flat", "missing")
+
+
+@dataclass(frozen=True)
+class Fingerprint:
+    """Each peak's time, and its height as the channels' mean log power."""
+
+    times_s: Floats
+    heights: Floats
+
+
+def take_fingerprint(signal: Signal) -> Fingerprint:
+    """Find the peaks of the channels' mean log power. A recording too short or too slow for any has none."""
+    log_power, sfreq = _mean_log_power(signal)
+    reach = round(_PEAK_REACH_S * sfreq)
+    if len(log_power) <= 2 * reach:
+        return Fingerprint(np.empty(0), np.empty(0))
+    windows = sliding_window_view(log_power, 2 * reach + 1)
+    peaks = np.flatnonzero((windows.argmax(axis=1) == reach) & (np.ptp(windows, axis=1) > _MIN_PROMINENCE)) + reach
+
+    # A parabola through three samples places a peak between them.
+    before, heights, after = log_power[peaks - 1], log_power[peaks], log_power[peaks + 1]
+    shifts = (before - after) / (2 * (before - 2 * heights + after))
+    return Fingerprint((peaks + shifts) / sfreq, heights)
+
+
+def _mean_log_power(signal: Signal) -> tuple[Floats, float]:
+    """Give the channels' mean log power in the band over time, and its sampling rate."""
+    n_samples = signal.masks.n_samples
+    n_fft = fast_length(n_samples + math.ceil(signal.sfreq))
+    padded_s = n_fft / signal.sfreq
+    n_power = fast_length(math.ceil(padded_s * _POWER_SFREQ))
+    sfreq = n_power / padded_s
+
+    low_hz, high_hz = _BAND_HZ
+    bins = np.arange(math.ceil(low_hz * padded_s), min(math.floor(high_hz * padded_s), n_fft // 2))
+    band_weights = np.sin(np.pi * (bins / padded_s - low_hz) / (high_hz - low_hz)) ** 2
+    half_width = round(4 * _SMOOTHING_SD_S * sfreq)
+    gaussian = np.exp(-0.5 * (np.arange(-half_width, half_width + 1) / (_SMOOTHING_SD_S * sfreq)) ** 2)
+
+    total = np.zeros(int(n_samples / signal.sfreq * sfreq))
+    if not len(bins) or not len(total):
+        return total, sfreq
+    for name, volts in zip(signal.names, signal.volts, strict=True):
+        samples = volts.copy()
+        for (kind, channel), segments in signal.masks.segments.items():
+            if kind in _KINDS_WITHOUT_SIGNAL and channel in (EVERY_CHANNEL, name):
+                for start, stop in segments:
+                    samples[start:stop] = 0
+        # The band's bins alone give its analytic signal, shifted in frequency and at the lower rate.
+        analytic = scipy.fft.ifft(scipy.fft.rfft(samples, n_fft)[bins] * band_weights, n_power)
+        power = np.convolve(np.abs(analytic) ** 2, gaussian, mode="same")[: len(total)]
+        total += np.log(power + _POWER_FLOOR * np.median(power) + np.finfo(float).tiny)
+    return total / len(signal.names), sfreq
+
 
 # A phrase is this many consecutive intervals between peaks.
 _PHRASE_LENGTH = 6
@@ -88,3 +170,43 @@ def _is_same_eeg(first: Fingerprint, second: Fingerprint, offset_s: float) -> bo
     first_ranks = first.heights[partners[is_shared]].argsort().argsort()
     second_ranks = second.heights[is_shared].argsort().argsort()
     return bool(np.corrcoef(first_ranks, second_ranks)[0, 1] > _MIN_HEIGHT_CORRELATION)
+
+
+def find_cohort_duplicates(parts: Iterable[Path | str], outcomes: Mapping[str, FilterOutcome]) -> dict[str, str]:
+    """Give each usable recording that repeats an earlier one that one's description. `outcomes` gives the order."""
+    by_labels = {}
+    for part in parts:
+        peaks = read_part(Path(part), FINGERPRINT_TABLE, read_outcomes(part))
+        if len(peaks):
+            for labels, rows in peaks.groupby(list(IDENTITY), observed=True):
+                by_labels[labels] = Fingerprint(rows["time_s"].to_numpy(), rows["height"].to_numpy())
+    fingerprints = {}
+    for name, outcome in outcomes.items():
+        if outcome.header and _labels(outcome) in by_labels:
+            fingerprints[name] = by_labels[_labels(outcome)]
+    return {copy: _describe(outcomes[original]) for copy, original in find_duplicates(fingerprints).items()}
+
+
+def note_duplicates(
+    quality: pd.DataFrame, duplicates: Mapping[str, str], outcomes: Mapping[str, FilterOutcome]
+) -> pd.DataFrame:
+    """Fill in `duplicate_of` in rows of the quality table."""
+    originals = {_labels(outcomes[copy]): original for copy, original in duplicates.items()}
+    rows = quality[list(IDENTITY)].itertuples(index=False, name=None)
+    return quality.assign(duplicate_of=[originals.get(labels, "") for labels in rows])
+
+
+def warn_of_duplicates(duplicates: Mapping[str, str], outcomes: Mapping[str, FilterOutcome]) -> list[StudyWarning]:
+    if not duplicates:
+        return []
+    pairs = [f"({_describe(outcomes[copy])}) repeats ({original})" for copy, original in duplicates.items()]
+    text = f"The same EEG is in the study more than once, and every copy is counted: {listing(pairs)}."
+    return [StudyWarning(text, "ignore_files", Severity.SERIOUS, "duplicate_of in tables/quality.tsv names them all.")]
+
+
+def _labels(outcome: FilterOutcome) -> tuple[str, ...]:
+    return tuple(outcome.identity[key] for key in IDENTITY)
+
+
+def _describe(outcome: FilterOutcome) -> str:
+    return describe_recording(outcome.identity)

@@ -1,20 +1,26 @@
 """Filters for one continuous segment of one channel."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
 import mne
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
-from eegcomplexity.core.arrays import Floats
-from eegcomplexity.numerics.fourier import fast_length, frequencies
-from eegcomplexity.numerics.smoothing import smooth
+from eegcomplexity.core.arrays import Floats, Ints
+from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.masks import Masks
+from eegcomplexity.numerics.fourier import fast_length, frequencies, rate_ratio, resample
+from eegcomplexity.numerics.smoothing import gaussian_kernel, smooth
+from eegcomplexity.preprocessing.raw_spectrum import RECORDED_NOTCH_HALF_WIDTH_HZ, RawSpectrum
 from eegcomplexity.preprocessing.settings import FilterMethod, PreprocessSettings
 
 # The notch removes everything within half of this distance from a harmonic, and nothing beyond it.
 NOTCH_HALF_WIDTH_HZ = 1.0
+_RESPONSE_LENGTH = 2**16
 
 
 @dataclass(frozen=True)
@@ -93,3 +99,70 @@ def _apply_fir(
     samples: Floats, sfreq: float, *, highpass_hz: float | None = None, lowpass_hz: float | None = None
 ) -> Floats:
     return np.asarray(mne.filter.filter_data(samples, sfreq, highpass_hz, lowpass_hz, verbose="error"))
+
+
+def narrow_by_filters(band_hz: tuple[float, float], sfreq: float, settings: PreprocessSettings) -> tuple[float, float]:
+    """Give what the study's filters leave of a pass band."""
+    highpass_hz = settings.highpass_hz or 0
+    lowpass_hz = settings.lowpass_hz or math.inf
+    if highpass_hz > sfreq / 4:
+        raise DataError(f"its sampling rate, {sfreq:g} Hz, is too low for preprocess.highpass_hz, {highpass_hz:g}")
+    if lowpass_hz < sfreq / 2 and settings.lowpass_method == "gaussian":
+        lowpass_hz = _gaussian_half_power_hz(lowpass_hz, sfreq)
+    return max(band_hz[0], highpass_hz), min(band_hz[1], lowpass_hz)
+
+
+def find_notches_hz(spectrum: RawSpectrum, removed_line_hz: float | None, sfreq: float) -> list[list[float]]:
+    """List the [low, high] ranges that line noise spoils, whether it was removed here, removed before, or left in."""
+    half_widths_hz = {}
+    for line_hz in (removed_line_hz, spectrum.find_line_noise_hz()):
+        if line_hz:
+            for harmonic_hz in list_harmonics(line_hz, sfreq):
+                half_widths_hz[harmonic_hz] = 2 * NOTCH_HALF_WIDTH_HZ
+    for notch_hz in spectrum.find_recorded_notches_hz():
+        half_widths_hz[notch_hz] = RECORDED_NOTCH_HALF_WIDTH_HZ
+
+    ranges_hz = []
+    for centre_hz, half_width_hz in sorted(half_widths_hz.items()):
+        ranges_hz.append([centre_hz - half_width_hz, centre_hz + half_width_hz])
+    return ranges_hz
+
+
+def _gaussian_half_power_hz(nominal_hz: float, sfreq: float) -> float:
+    """Find where the Gaussian low-pass is 3 dB down, which is well below its nominal cut-off."""
+    kernel = gaussian_kernel(round(sfreq / nominal_hz))
+    gain = np.abs(np.fft.rfft(kernel, _RESPONSE_LENGTH))
+    first_bin_below = float(np.argmax(gain < math.sqrt(0.5)))
+    return round(first_bin_below * sfreq / _RESPONSE_LENGTH, 1)
+
+
+@dataclass(frozen=True)
+class Resampled:
+    """`sfreq` is the rate that was reached, which is a simple fraction of the old one."""
+
+    volts: NDArray[np.float32]
+    masks: Masks
+    sfreq: float
+
+
+def resample_to_volts(
+    eeg: Mapping[str, Floats], filtered_segments: Mapping[str, Ints], masks: Masks, sfreq: float, new_sfreq: float
+) -> Resampled:
+    """Resample each filtered segment by itself and convert it from µV. Samples between the segments are 0."""
+    ratio = rate_ratio(sfreq, new_sfreq)
+
+    def to_new_samples(old_samples: Ints) -> Ints:
+        # This is division that rounds up.
+        return -(-old_samples * ratio.numerator // ratio.denominator)
+
+    new_masks = masks.mapped(to_new_samples)
+    volts = np.zeros((len(eeg), new_masks.n_samples), dtype=np.float32)
+    for row, (name, samples) in enumerate(eeg.items()):
+        segments = filtered_segments[name]
+        for (start, stop), (new_start, new_stop) in zip(segments, to_new_samples(segments), strict=True):
+            new_length = new_stop - new_start
+            microvolts = resample(samples[start:stop], ratio)[:new_length]
+            if len(microvolts) < new_length:
+                microvolts = np.pad(microvolts, (0, new_length - len(microvolts)), mode="edge")
+            volts[row, new_start:new_stop] = microvolts * 1e-6
+    return Resampled(volts, new_masks, sfreq=round(sfreq * ratio.numerator / ratio.denominator, 9))

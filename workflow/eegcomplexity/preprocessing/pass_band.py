@@ -5,16 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eegcomplexity.core.errors import DataError
-from eegcomplexity.numerics.smoothing import gaussian_kernel
-from eegcomplexity.preprocessing.filters import NOTCH_HALF_WIDTH_HZ, list_harmonics
 from eegcomplexity.preprocessing.raw_spectrum import RECORDED_NOTCH_HALF_WIDTH_HZ, RawSpectrum
 from eegcomplexity.preprocessing.roll_off import CLEARLY_LOWER, HARMFUL_BIAS, RollOff, estimate_exponent_bias
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 
 Band = tuple[float, float]
 
-_RESPONSE_LENGTH = 2**16
 # The band is narrowed only where a roll-off is harmful to a fit over this range, and then until it is harmless.
 _USUAL_FIT_HZ = (1.0, 45.0)
 _HARMLESS_BIAS = 0.04
@@ -139,38 +135,3 @@ def _warn_of_roll_offs(
                 f"Hz may be too {'high' if bias > 0 else 'low'} by about {abs(bias):.1f}"
             )
     return notes
-
-
-def narrow_by_filters(band_hz: Band, sfreq: float, settings: PreprocessSettings) -> Band:
-    """Give what the study's filters leave of a pass band."""
-    highpass_hz = settings.highpass_hz or 0
-    lowpass_hz = settings.lowpass_hz or math.inf
-    if highpass_hz > sfreq / 4:
-        raise DataError(f"its sampling rate, {sfreq:g} Hz, is too low for preprocess.highpass_hz, {highpass_hz:g}")
-    if lowpass_hz < sfreq / 2 and settings.lowpass_method == "gaussian":
-        lowpass_hz = _gaussian_half_power_hz(lowpass_hz, sfreq)
-    return max(band_hz[0], highpass_hz), min(band_hz[1], lowpass_hz)
-
-
-def find_notches_hz(spectrum: RawSpectrum, removed_line_hz: float | None, sfreq: float) -> list[list[float]]:
-    """List the [low, high] ranges that line noise spoils, whether it was removed here, removed before, or left in."""
-    half_widths_hz = {}
-    for line_hz in (removed_line_hz, spectrum.find_line_noise_hz()):
-        if line_hz:
-            for harmonic_hz in list_harmonics(line_hz, sfreq):
-                half_widths_hz[harmonic_hz] = 2 * NOTCH_HALF_WIDTH_HZ
-    for notch_hz in spectrum.find_recorded_notches_hz():
-        half_widths_hz[notch_hz] = RECORDED_NOTCH_HALF_WIDTH_HZ
-
-    ranges_hz = []
-    for centre_hz, half_width_hz in sorted(half_widths_hz.items()):
-        ranges_hz.append([centre_hz - half_width_hz, centre_hz + half_width_hz])
-    return ranges_hz
-
-
-def _gaussian_half_power_hz(nominal_hz: float, sfreq: float) -> float:
-    """Find where the Gaussian low-pass is 3 dB down, which is well below its nominal cut-off."""
-    kernel = gaussian_kernel(round(sfreq / nominal_hz))
-    gain = np.abs(np.fft.rfft(kernel, _RESPONSE_LENGTH))
-    first_bin_below = float(np.argmax(gain < math.sqrt(0.5)))
-    return round(first_bin_below * sfreq / _RESPONSE_LENGTH, 1)

@@ -2,23 +2,34 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
+
+import numpy as np
 
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.channel_names import is_usual_reference
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.preprocessing.artifacts import find_artifacts
-from eegcomplexity.preprocessing.cardiac import remove_heartbeat
-from eegcomplexity.preprocessing.cleaning import Cleaning, correct_eyes_without_ica, look_for_blinks, remove_components
-from eegcomplexity.preprocessing.faults import find_empty_channels, tie_proportion
-from eegcomplexity.preprocessing.filters import filter_segment
-from eegcomplexity.preprocessing.ica.decomposition import Decomposition
-from eegcomplexity.preprocessing.pass_band import find_notches_hz, find_recorded_band, narrow_by_filters
+from eegcomplexity.preprocessing.clean_segments import tie_proportion
+from eegcomplexity.preprocessing.cleaning import (
+    Cleaning,
+    correct_eyes_without_ica,
+    look_for_blinks,
+    remove_components,
+    remove_heartbeat,
+)
+from eegcomplexity.preprocessing.decomposition import Decomposition
+from eegcomplexity.preprocessing.filters import filter_segment, find_notches_hz, narrow_by_filters, resample_to_volts
+from eegcomplexity.preprocessing.pass_band import find_recorded_band
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum, compute_raw_spectrum
-from eegcomplexity.preprocessing.reference import find_recording_reference, rereference
-from eegcomplexity.preprocessing.resampling import resample_to_volts
-from eegcomplexity.preprocessing.screening import choose_line_hz, find_faults, mask_missing_and_flat
+from eegcomplexity.preprocessing.screening import (
+    choose_line_hz,
+    find_empty_channels,
+    find_faults,
+    mask_missing_and_flat,
+)
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings, PreprocessSettings
 from eegcomplexity.readers.load import LoadedRecording, load_files, load_raw
 from eegcomplexity.readers.selection import Selection
@@ -69,7 +80,7 @@ def preprocess_files(
     steps = settings.preprocess
     if steps.ica and decomposition is None:
         # The workflow has a rule for the fit, so its filtering never imports this.
-        from eegcomplexity.preprocessing.ica.fit import fit_files
+        from eegcomplexity.preprocessing.ica import fit_files
 
         decomposition = fit_files(selection, ComponentFitSettings.select(settings.plain()))
     recording = load_files(
@@ -91,7 +102,7 @@ def preprocess_raw(raw: Any, settings: FilterStepSettings) -> tuple[Signal, Prep
     steps = settings.preprocess
     decomposition = None
     if steps.ica:
-        from eegcomplexity.preprocessing.ica.fit import fit_raw
+        from eegcomplexity.preprocessing.ica import fit_raw
 
         decomposition = fit_raw(raw, ComponentFitSettings.select(settings.plain()))
     recording = load_raw(
@@ -247,3 +258,38 @@ def _filter_channels(
     for name, samples in eeg.items():
         for start, stop in masks.clean(name):
             samples[start:stop] = filter_segment(samples[start:stop], sfreq, line_hz, settings)
+
+
+# An integer format may store 0 as up to a step of its converter.
+_MAX_ZERO_UV = 1.0
+
+
+def find_recording_reference(recording: LoadedRecording) -> str | None:
+    """Find the electrode that the others were recorded against, if it is stored as a channel of zeros.
+
+    A dead channel looks the same. So this must be the only such one among the usual references and the new ones.
+    """
+    found = []
+    for name, samples in (recording.eeg | recording.reference_only).items():
+        if name not in recording.marked_bad and (is_usual_reference(name) or name in recording.reference_names):
+            values = samples[np.isfinite(samples)]
+            if len(values) and np.ptp(values) == 0 and abs(values[0]) <= _MAX_ZERO_UV:
+                found.append(name)
+    return found[0] if len(found) == 1 else None
+
+
+def rereference(eeg: dict[str, Floats], recording: LoadedRecording, reference: Literal["average"] | list[str]) -> None:
+    """Subtract the mean of the reference channels from `eeg`, the recording's good channels, in place."""
+    reference_channels = eeg
+    if reference != "average":
+        available = eeg | recording.reference_only
+        reference_channels = {name: available[name] for name in available if name in recording.reference_names}
+    mean = sum(reference_channels.values()) / len(reference_channels)
+    for samples in eeg.values():
+        samples -= mean
+
+    # What is masked in a reference channel now spoils every channel.
+    masks = recording.masks
+    for (_, channel), segments in list(masks.segments.items()):
+        if channel in reference_channels:
+            masks.add("reference", segments)

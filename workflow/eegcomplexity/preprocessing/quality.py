@@ -1,14 +1,15 @@
 """A recording's rows of the quality tables."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.segments import lengths, to_mask
+from eegcomplexity.core.segments import inside, lengths, to_mask
 from eegcomplexity.core.signal import Signal
-from eegcomplexity.preprocessing.channel_similarity import channel_correlation, find_bridges
-from eegcomplexity.preprocessing.fingerprint import FINGERPRINT_TABLE, take_fingerprint
+from eegcomplexity.preprocessing.duplicates import FINGERPRINT_TABLE, take_fingerprint
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog
 from eegcomplexity.preprocessing.raw_spectrum import LINE_FREQUENCIES_HZ, RawSpectrum
 from eegcomplexity.tables.rows import Frames, Row, stack
@@ -106,3 +107,94 @@ def _describe_other_channels(log: PreprocessingLog) -> list[Row]:
 def _describe_spectrum(spectrum: RawSpectrum) -> Row:
     stored = (spectrum.freqs > 0) & (spectrum.freqs <= _MAX_STORED_FREQUENCY_HZ)
     return {"frequency_hz": spectrum.freqs[stored], "decibels": spectrum.decibels[stored]}
+
+
+_EPOCH_S = 2.0
+_MAX_EPOCHS = 31
+# Of the channels' own variance: more than rounding leaves, and less than any common signal does.
+_IDENTICAL_DISTANCE = 1e-6
+# Of the distance between neighbours in the same recording. docs/checks.md has the measurements.
+_BRIDGED_DISTANCE = 0.02
+# Two weak channels are close to each other without being alike.
+_BRIDGED_CORRELATION = 0.9
+
+
+@dataclass(frozen=True)
+class _ChannelPairs:
+    """Channel-by-channel matrices of medians over epochs. NaN on the diagonal, and for a pair never clean together.
+
+    `distance` is the variance of two channels' difference, and `variance` the mean of their own.
+    """
+
+    correlation: Floats
+    distance: Floats
+    variance: Floats
+
+
+def channel_correlation(signal: Signal) -> float:
+    """Give the median correlation between two channels, or NaN if no two can be compared."""
+    correlations = _compare_channels(signal).correlation
+    known = correlations[np.isfinite(correlations)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def find_bridges(signal: Signal) -> dict[str, list[str]]:
+    """Name, for each channel that has any, the channels that are identical to it or bridged with it.
+
+    The measure is the electrical distance of Tenke and Kayser (2001), which a common signal does not change.
+    """
+    pairs = _compare_channels(signal)
+    is_identical = pairs.distance < _IDENTICAL_DISTANCE * pairs.variance
+    is_close = pairs.distance < _BRIDGED_DISTANCE * _neighbour_distance(np.where(is_identical, np.nan, pairs.distance))
+    is_bridged = is_identical | (is_close & (pairs.correlation > _BRIDGED_CORRELATION))
+    bridges = {}
+    for name, partners in zip(signal.names, is_bridged, strict=True):
+        if partners.any():
+            bridges[name] = [signal.names[index] for index in np.flatnonzero(partners).tolist()]
+    return bridges
+
+
+def _neighbour_distance(distances: Floats) -> float:
+    """Give the median channel's distance to its second nearest, since the nearest may be its bridge."""
+    if len(distances) < 3:
+        return np.nan
+    second_nearest = np.sort(distances, axis=1)[:, 1]
+    known = second_nearest[np.isfinite(second_nearest)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def _compare_channels(signal: Signal) -> _ChannelPairs:
+    length = max(1, min(round(_EPOCH_S * signal.sfreq), signal.masks.n_samples))
+    starts, is_clean = _choose_epochs(signal, length)
+    covariances = np.empty((len(signal.names), len(signal.names), len(starts)))
+    for epoch, start in enumerate(starts):
+        samples = signal.volts[:, start : start + length].astype(np.float64)
+        samples -= samples.mean(axis=1, keepdims=True)
+        samples[~is_clean[:, epoch] | ~samples.any(axis=1)] = np.nan
+        covariances[:, :, epoch] = samples @ samples.T / length
+
+    diagonal = np.arange(len(signal.names))
+    variances = covariances[diagonal, diagonal]
+    covariances[diagonal, diagonal] = np.nan
+    summed_variances = variances[:, None] + variances[None, :]
+    return _ChannelPairs(
+        correlation=_median_over_epochs(covariances / np.sqrt(variances[:, None] * variances[None, :])),
+        distance=_median_over_epochs(summed_variances - 2 * covariances),
+        variance=_median_over_epochs(summed_variances / 2),
+    )
+
+
+def _choose_epochs(signal: Signal, length: int) -> tuple[Ints, Bools]:
+    """Spread a few epochs over the clean signal. Give their starts, and whether each channel is clean in each."""
+    starts = np.arange(0, signal.masks.n_samples - length + 1, max(1, length // 2))
+    is_clean = np.array([inside(signal.masks.clean(name), starts, length) for name in signal.names])
+    n_clean = is_clean.sum(axis=0)
+    candidates = np.flatnonzero(n_clean > n_clean.max() / 2) if n_clean.any() else np.array([0])
+    chosen = candidates[np.linspace(0, len(candidates) - 1, min(len(candidates), _MAX_EPOCHS)).astype(int)]
+    return starts[chosen], is_clean[:, chosen]
+
+
+def _median_over_epochs(values: Floats) -> Floats:
+    """Give the lower median of the known values. `np.nanmedian` is slower, and warns where none is known."""
+    middle = np.maximum(np.isfinite(values).sum(axis=2, keepdims=True) - 1, 0) // 2
+    return np.take_along_axis(np.sort(values, axis=2), middle, axis=2)[:, :, 0]

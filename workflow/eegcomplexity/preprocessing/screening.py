@@ -1,14 +1,16 @@
 """What is masked or dropped before any filter. Filtering and the fit of ICA must agree on it."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from eegcomplexity.core.arrays import Floats
-from eegcomplexity.core.segments import runs
-from eegcomplexity.preprocessing.faults import find_bad_channels, find_empty_channels, find_flat_runs
+from eegcomplexity.core.arrays import Floats, Ints
+from eegcomplexity.core.masks import Masks
+from eegcomplexity.core.segments import as_segments, lengths, runs, to_mask
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum
 from eegcomplexity.preprocessing.settings import PreprocessSettings, ScreeningSettings
-from eegcomplexity.preprocessing.straight_lines import find_straight_runs
 from eegcomplexity.readers.load import LoadedRecording
+from eegcomplexity.readers.units import typical_sd
 
 AnyScreeningSettings = PreprocessSettings | ScreeningSettings
 
@@ -43,3 +45,117 @@ def choose_line_hz(spectrum: RawSpectrum, stated_hz: float | None, settings: Any
     if settings.mains_hz == "auto":
         return spectrum.find_line_noise_hz() or stated_hz
     return settings.mains_hz
+
+
+_MIN_FLAT_SAMPLES = 10
+_MAX_CLIPPED_PROPORTION = 0.02
+# The limits of a scalp channel's SD, as a multiple of the median channel's.
+_MIN_SD_RATIO = 1 / 20
+_MAX_SD_RATIO = 6
+_MIN_CHANNELS_TO_COMPARE = 3
+
+
+def find_flat_runs(samples: Floats, sfreq: float, flat_ms: float) -> Ints:
+    """Find long runs of one value, whatever it is: padding is rarely exactly 0."""
+    flat_runs = runs(samples[1:] == samples[:-1])
+    # n equal pairs are n + 1 samples.
+    flat_runs[:, 1] += 1
+    min_length = max(_MIN_FLAT_SAMPLES, flat_ms * sfreq / 1000)
+    return flat_runs[lengths(flat_runs) >= min_length]
+
+
+def find_empty_channels(eeg: Mapping[str, Floats], masks: Masks) -> dict[str, str]:
+    """Give the reason for each channel with no clean segment that varies. No setting can keep such a channel."""
+    reasons = {}
+    for name, samples in eeg.items():
+        varies = any(np.ptp(samples[start:stop]) for start, stop in masks.clean(name))
+        if not varies:
+            reasons[name] = "flat or missing throughout"
+    return reasons
+
+
+def find_bad_channels(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, intracranial: bool) -> dict[str, str]:
+    """Give the reason for each channel that is mostly masked, clipped, nearly flat or noisy."""
+    n_clean = {}
+    sds = {}
+    clipped_proportions = {}
+    for name, samples in eeg.items():
+        clean_samples = samples[to_mask(masks.clean(name), len(samples))]
+        n_clean[name] = len(clean_samples)
+        sds[name] = typical_sd(clean_samples, sfreq)
+        n_at_limits = np.count_nonzero((samples == clean_samples.min()) | (samples == clean_samples.max()))
+        # Every channel has one minimum and one maximum.
+        clipped_proportions[name] = (n_at_limits - 2) / len(samples)
+
+    most_clean = max(n_clean.values())
+    median_sd = float(np.median(list(sds.values())))
+    # Depth contacts differ too much to judge by amplitude.
+    compare_sds = not intracranial and len(eeg) >= _MIN_CHANNELS_TO_COMPARE and median_sd > 0
+    reasons = {}
+    for name in eeg:
+        if n_clean[name] < most_clean / 2:
+            reasons[name] = f"flat or missing for {1 - n_clean[name] / masks.n_samples:.0%} of the time"
+        elif clipped_proportions[name] > _MAX_CLIPPED_PROPORTION:
+            reasons[name] = f"clipped in {clipped_proportions[name]:.0%} of its samples"
+        elif compare_sds:
+            sd_ratio = sds[name] / median_sd
+            if sd_ratio > _MAX_SD_RATIO:
+                reasons[name] = f"noisy: {sd_ratio:.2g} times the median channel's SD"
+            elif sd_ratio < _MIN_SD_RATIO:
+                reasons[name] = f"nearly flat: {sd_ratio:.2g} times the median channel's SD"
+    return reasons
+
+
+_MIN_SAMPLES = 10
+# A channel's bend is its usual second difference over this lag.
+_BEND_LAG_S = 0.05
+_MAX_PROBES = 5000
+# Rounding hides the curvature of smooth EEG, so a line must last this long, times the resolution over the bend.
+_ROUNDED_LINE_S = 20.0
+_MIN_TOLERANCE_OF_BEND = 1e-3
+# The shortest line holds this many points of the grid on which lines are looked for.
+_GRID_POINTS = 5
+
+
+def find_straight_runs(samples: Floats, sfreq: float, min_ms: float) -> Ints:
+    """Find sloping runs that are straight to within the samples' resolution, for longer than EEG ever is."""
+    lag = max(1, round(_BEND_LAG_S * sfreq))
+    probes = np.arange(lag, len(samples) - lag, 1 + len(samples) // _MAX_PROBES)
+    if len(probes) < _MIN_SAMPLES:
+        return as_segments([])
+    bend = np.quantile(np.abs(samples[probes - lag] - 2 * samples[probes] + samples[probes + lag]), 0.75)
+    if bend == 0:
+        return as_segments([])
+    resolution = _estimate_resolution(samples, probes)
+    tolerance = max(resolution, _MIN_TOLERANCE_OF_BEND * bend)
+    min_s = max(min_ms / 1000, _ROUNDED_LINE_S * tolerance / bend)
+    min_length = max(_MIN_SAMPLES, round(min(min_s * sfreq, len(samples))))
+
+    # A gentler slope rounds to runs that are flat, and are found as such.
+    min_slope = resolution / max(_MIN_SAMPLES, min_ms * sfreq / 1000)
+
+    spacing = min_length // _GRID_POINTS
+    candidates = runs(np.abs(np.diff(samples[::spacing], 2)) <= 2 * tolerance)
+    lines = [as_segments([])]
+    for first, stop in candidates[lengths(candidates) >= _GRID_POINTS - 2].tolist():
+        # The outermost points of the grid may be in line by chance, so the fit leaves them out.
+        found = _trace_line(samples, (first + 1) * spacing, stop * spacing + 1, 2 * spacing, tolerance)
+        rises = np.abs(samples[found[:, 1] - 1] - samples[found[:, 0]])
+        is_sloping = rises > np.maximum(3 * tolerance, min_slope * lengths(found))
+        lines.append(found[is_sloping & (lengths(found) >= min_length)])
+    return np.vstack(lines)
+
+
+def _estimate_resolution(samples: Floats, probes: Ints) -> float:
+    """Estimate the step of the converter, or else of single precision."""
+    steps = np.abs(samples[probes] - samples[probes - 1])
+    steps = steps[steps > 0]
+    precision = 2 * float(np.finfo(np.float32).eps) * float(np.median(np.abs(samples[probes])))
+    return max(precision, float(steps.min()) if len(steps) else 0.0)
+
+
+def _trace_line(samples: Floats, start: int, stop: int, margin: int, tolerance: float) -> Ints:
+    """Fit a line from `start` to `stop`, and find the runs that lie on it, up to `margin` samples further out."""
+    line = np.polynomial.Polynomial.fit(np.arange(start, stop), samples[start:stop], deg=1)
+    positions = np.arange(max(0, start - margin), min(len(samples), stop + margin))
+    return as_segments(positions[0] + runs(np.abs(samples[positions] - line(positions)) <= tolerance))

@@ -35,7 +35,7 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.core.reasons import NO_USABLE_CHANNEL, record_reason
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.numerics.fourier import rate_ratio, resample_segments
-from eegcomplexity.preprocessing.faults import tie_proportion
+from eegcomplexity.preprocessing.clean_segments import tie_proportion
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 _IS_PLANE_ORDER = np.isin(ORDERS, PLANE_ORDERS)

@@ -1,1 +1,0 @@
-"""Automatic independent component analysis: fitting and labelling components, and removing some of them."""
