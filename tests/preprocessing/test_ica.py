@@ -13,6 +13,7 @@ from eegcomplexity.core.files import read_record
 from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths, to_mask
 from eegcomplexity.pipeline.components_job import fit_components
+from eegcomplexity.preprocessing import ica
 from eegcomplexity.preprocessing.decomposition import Component, Decomposition, decomposition_file
 from eegcomplexity.preprocessing.ica import drop_often_masked, prepare_training_data
 from eegcomplexity.preprocessing.preprocess import preprocess_files, preprocess_raw
