@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from eegcomplexity.core.channel_names import are_sites
 from eegcomplexity.core.errors import DataError, StudyError
-from eegcomplexity.core.montage import are_sites
 from eegcomplexity.core.names import MISSING
-from eegcomplexity.core.settings_errors import validate
+from eegcomplexity.core.settings import validate
 from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.survey import (
     SECONDS_NEEDED,

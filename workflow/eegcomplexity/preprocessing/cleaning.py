@@ -9,9 +9,9 @@ import scipy
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import as_segments, inside, lengths, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import frequencies, mean_spectrum
 from eegcomplexity.numerics.smoothing import smooth
 from eegcomplexity.preprocessing.blinks import find_blinks

@@ -13,9 +13,8 @@ from scipy.spatial import KDTree
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
-from eegcomplexity.core.masks import EVERY_CHANNEL
 from eegcomplexity.core.names import IDENTITY, describe_recording
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import EVERY_CHANNEL, Signal
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.numerics.fourier import fast_length
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes

@@ -12,7 +12,7 @@ from scipy import fft
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.masks import Masks
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import fast_length, frequencies, rate_ratio, resample
 from eegcomplexity.numerics.smoothing import gaussian_kernel, smooth
 from eegcomplexity.preprocessing.raw_spectrum import RECORDED_NOTCH_HALF_WIDTH_HZ, RawSpectrum

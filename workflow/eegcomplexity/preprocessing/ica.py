@@ -11,10 +11,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
+from eegcomplexity.core.channel_names import are_sites, site_positions, standard_montage
 from eegcomplexity.core.errors import listing
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.montage import are_sites, site_positions, standard_montage
 from eegcomplexity.core.segments import as_segments, lengths, runs, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import rate_ratio, resample
 from eegcomplexity.preprocessing.clean_segments import clean_in_all
 from eegcomplexity.preprocessing.decomposition import Component, Decomposition

@@ -9,8 +9,7 @@ import numpy as np
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.channel_names import is_usual_reference
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.artifacts import find_artifacts
 from eegcomplexity.preprocessing.clean_segments import tie_proportion
 from eegcomplexity.preprocessing.cleaning import (

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths, runs, to_mask
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum
 from eegcomplexity.preprocessing.settings import PreprocessSettings, ScreeningSettings
 from eegcomplexity.readers.load import LoadedRecording

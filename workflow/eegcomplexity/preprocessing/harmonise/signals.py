@@ -8,9 +8,8 @@ from scipy import fft
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import to_mask
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.filters import resample_to_volts
 from eegcomplexity.preprocessing.harmonise.settings import STOP_BAND_RATIO
 from eegcomplexity.preprocessing.harmonise.target import Extent, Target, is_well_inside

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from eegcomplexity.core.errors import StudyError, listing
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.segments import as_segments, lengths
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.cohort import SignalHeader
 from eegcomplexity.preprocessing.harmonise.settings import STOP_BAND_RATIO, HarmoniseSettings
 
