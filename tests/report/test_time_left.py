@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.report import terminal
 from eegcomplexity.report.terminal import Job, TimeLeft, describe_time_left
 

@@ -12,7 +12,7 @@ from eegcomplexity.core.names import IDENTITY, MISSING, column_key
 from eegcomplexity.stats.results import Results
 from eegcomplexity.stats.session_rows import rows_in_use
 from eegcomplexity.study.design import MOST_LEVELS, Design
-from eegcomplexity.study.identifiers import is_identifier
+from eegcomplexity.study.participant_values import is_identifier
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import jinja2
 import pandas as pd
 
 from eegcomplexity.core.errors import join_names
-from eegcomplexity.core.locations import PACKAGE, read_yaml
+from eegcomplexity.core.files import PACKAGE, read_yaml
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.report.tables import OTHERS, name_topics
 from eegcomplexity.stats.findings.settings import PRIMARY as PRIMARY_VARIANT

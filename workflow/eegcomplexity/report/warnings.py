@@ -21,7 +21,7 @@ from eegcomplexity.preprocessing.remedies import Remedies, find_remedies
 from eegcomplexity.preprocessing.settings import FilterStepSettings, PreprocessSettings
 from eegcomplexity.stats.confound_variables import VARIABLE_TITLES
 from eegcomplexity.stats.results import AnalysisReport, Results
-from eegcomplexity.study.session_warnings import describe_sessions_used
+from eegcomplexity.study.design_warnings import describe_sessions_used
 from eegcomplexity.tables.schema import common_tables
 
 _MANY_CHANNELS = 32
