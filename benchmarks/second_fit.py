@@ -15,7 +15,7 @@ from scipy import stats
 
 from eegcomplexity.analyses.qstat.fit import make_fitter
 from eegcomplexity.analyses.qstat.second_fit import NO_LABEL, Grouping, ParticipantFits, place_participants
-from eegcomplexity.core.locations import ROOT, read_yaml
+from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.settings import resolve
 from eegcomplexity.tables.files import read_table
 

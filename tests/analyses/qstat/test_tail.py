@@ -11,8 +11,7 @@ from eegcomplexity.analyses.qstat.interval_step import FIND_INTERVALS
 from eegcomplexity.analyses.qstat.settings import TailStepSettings
 from eegcomplexity.analyses.qstat.tail_step import Surrogates, TailFitter, fit_tails
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.settings import resolve
 
 FITTER = TailFitter(150, 1000, 30)

@@ -16,9 +16,8 @@ from eegcomplexity.analyses.qstat.fit import (
 )
 from eegcomplexity.analyses.qstat.settings import DeterminationStepSettings
 from eegcomplexity.core.arrays import Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, record_reason
 from eegcomplexity.core.names import ALL, IDENTITY
-from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.tables.rows import Frames, Row
 
 H_VALUES = (0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 3.0, 4.0)

@@ -13,7 +13,7 @@ from eegcomplexity.core.arrays import Bools
 from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import ALL, IDENTITY, describe_recording
-from eegcomplexity.study.excluded_fits import ListedFit
+from eegcomplexity.study.review_tables import ListedFit
 from eegcomplexity.tables.rows import Row
 
 FIT_KEY = [*IDENTITY, "channel"]

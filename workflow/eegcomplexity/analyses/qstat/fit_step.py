@@ -23,9 +23,8 @@ from eegcomplexity.analyses.qstat.fit import (
 from eegcomplexity.analyses.qstat.settings import ESTIMATORS, PAPERS_LEFT_OUT_MS, FitStepSettings
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, record_reason
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 _TAIL_PROPORTION = 0.05

@@ -16,9 +16,8 @@ from scipy import stats
 from eegcomplexity.analyses.qstat.fit import Fit, Fitter, Lines, curves_as_row, fit_as_row, window_as_row
 from eegcomplexity.analyses.qstat.settings import SecondFitSettings
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, record_reason
 from eegcomplexity.core.names import loose_key
-from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.tables.rows import Row
 
 FEWEST_FOR_LINES = 3

@@ -18,9 +18,8 @@ from eegcomplexity.analyses.qstat.events import EVENT_RATE_HZ, Intervals, Smooth
 from eegcomplexity.analyses.qstat.settings import TailStepSettings
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, record_reason
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.reasons import record_reason
 from eegcomplexity.core.segments import to_mask
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.numerics.fourier import fast_length, rate_ratio
