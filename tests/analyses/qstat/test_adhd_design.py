@@ -12,6 +12,7 @@ from eegcomplexity.analyses.qstat.fit import fit_as_row
 from eegcomplexity.analyses.qstat.second_fit import (
     NO_LABEL,
     Grouping,
+    ParticipantFits,
     fit_groups,
     membership_p,
     place,
@@ -28,7 +29,6 @@ from eegcomplexity.tables.files import conform, with_columns, write_table
 from eegcomplexity.tables.rows import stack
 
 from ... import oracles
-from ...calibration.of_clusters import as_cloud
 from ...cohorts import design_of, null_cohort, statistics
 
 FITTER = oracles.fitter("likelihood")
@@ -55,7 +55,7 @@ def tables():
         QExponential(np.exp(6 - 8 * q), rng.normal(c, 0.05), 1.4, q) for c, q in zip(TRUE_C, q_values, strict=True)
     ]
     counts = np.array([FITTER.bins.histogram(model.sample(100_000, rng)) for model in models])
-    fits = as_cloud(counts, subjects)
+    fits = ParticipantFits(subjects, counts, [FITTER] * len(counts), list(map(FITTER.fit, counts)))
     grouping = Grouping(fits, "task", LEVELS, LABELS, SETTINGS.second_fit)
     rows = fit_groups(grouping) | {"placement": place_participants(grouping)}
     made = {name: stack(table).assign(group="group", condition="task") for name, table in rows.items()}

@@ -19,7 +19,7 @@ from eegcomplexity.analyses.qstat.classification import (
     stratified_folds,
 )
 from eegcomplexity.analyses.qstat.group_step import find_exclusions, q_group_tables
-from eegcomplexity.analyses.qstat.second_fit import PUBLISHED_LINES, Grouping
+from eegcomplexity.analyses.qstat.second_fit import PUBLISHED_LINES, Grouping, ParticipantFits
 from eegcomplexity.analyses.qstat.settings import GroupStepSettings, SecondFitSettings
 from eegcomplexity.analyses.qstat.tables import TABLES
 from eegcomplexity.settings import resolve
@@ -27,7 +27,6 @@ from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform
 
 from ... import oracles
-from ...calibration.of_clusters import as_cloud
 
 FITTER = oracles.fitter("likelihood")
 
@@ -36,13 +35,17 @@ def histograms(models, rng, n=20_000):
     return np.array([FITTER.bins.histogram(model.sample(n, rng)) for model in models])
 
 
+def fit_all(counts):
+    return ParticipantFits(range(len(counts)), counts, [FITTER] * len(counts), list(map(FITTER.fit, counts)))
+
+
 @pytest.fixture(scope="module")
 def sample():
     rng = np.random.default_rng(0)
     q_values = rng.uniform(1.15, 1.3, 30)
     models = [QExponential(np.exp(rng.normal(6 - 8 * q, 0.3)), rng.normal(2, 0.1), 1.4, q) for q in q_values]
     counts = histograms(models, rng)
-    return as_cloud(counts)
+    return fit_all(counts)
 
 
 def procedure(sample, name):
@@ -56,7 +59,7 @@ def folds_of(labels, n_repeats=1, seed=0):
 
 def test_with_random_labels_only_the_papers_method_beats_chance(data):
     counts = oracles.interval_histograms(sorted((data / "arithmetic").glob("*.edf"))[:30], pooled=True)
-    real = as_cloud(counts)
+    real = fit_all(counts)
     draws = [np.random.default_rng(seed).permutation(np.arange(30) % 2) for seed in range(60)]
     for name, method in classification.METHODS.items():
         classify = procedure(real, name)
