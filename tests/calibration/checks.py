@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 
 from .simulation import LAYOUTS
 
@@ -63,7 +63,7 @@ def logged(kind, test, values, *variables):
     """Run a test on each repeat, the last axis, as a study would. Give its rows of tests.tsv, with `repeat`."""
     log = StatisticsLog()
     columns = labelled("simulated", [str(repeat) for repeat in range(values.shape[-1])])
-    log.run(Question("calibration", kind, "term"), test, columns, values, *variables)
+    log.run(Comparison("calibration", kind, "term"), test, columns, values, *variables)
     rows = log.tests()
     return rows if rows.empty else rows.assign(repeat=rows["measure"].astype(int))
 

@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.stats.claim_settings import Claim, PublishedSize
 from eegcomplexity.stats.claims import CONTRADICTED, SUPPORTED, judge_measures
 from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.inference import Unsupported
 from eegcomplexity.stats.log import labelled
-from eegcomplexity.stats.outcome import Unsupported
+from eegcomplexity.stats.settings import Claim, PublishedSize
 from eegcomplexity.study.design import Design
 
 from .checks import Check, Trials

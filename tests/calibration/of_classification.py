@@ -10,7 +10,7 @@ from eegcomplexity.analyses.qstat.groups import classification
 from eegcomplexity.analyses.qstat.groups.cross_validation import cross_validate, plan_for
 from eegcomplexity.analyses.qstat.groups.performance import group_scores, overall_scores
 from eegcomplexity.analyses.qstat.groups.second_fit import ParticipantFits
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 
 from .checks import Check, Trials
 from .of_clusters import FITTER, draw_histograms

@@ -9,7 +9,7 @@ from eegcomplexity.analyses.qstat.events import crossing_intervals, smooth_segme
 from eegcomplexity.analyses.qstat.fitters import make_fitter
 from eegcomplexity.analyses.qstat.groups.cluster_test import FEWEST_TO_TEST, Cloud, one_population_p
 from eegcomplexity.analyses.qstat.settings import Settings
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 
 from .checks import Check, Trials
 from .simulation import simulate

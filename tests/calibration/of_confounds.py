@@ -6,8 +6,8 @@ from functools import cache, partial
 import numpy as np
 from scipy import stats
 
-from eegcomplexity.stats import comparisons, exact_ranks
-from eegcomplexity.stats.outcome import ALPHA, Unsupported
+from eegcomplexity.stats import nonparametric
+from eegcomplexity.stats.inference import ALPHA, Unsupported
 
 from .checks import Check, Trials, covers, logged, rejects
 from .of_groups import DIFFERENCE, group_sizes, plant
@@ -65,17 +65,17 @@ def _test_categories(values, codes, edges):
 def _test_table(cases):
     codes, categories = np.array(cases).T
     try:
-        return comparisons.chi_square(categories[:, None], codes) if np.ptp(categories) else None
+        return nonparametric.chi_square(categories[:, None], codes) if np.ptp(categories) else None
     except Unsupported:
         return None
 
 
 check = partial(Check, repeats=2000, quick_repeats=150, quick_layouts=("n = 4",))
 CHECKS = [
-    check("confounds by Mann-Whitney", partial(mann_whitney, comparisons.mann_whitney)),
-    check("confounds by Mann-Whitney", partial(mann_whitney, exact_ranks.mann_whitney), "permuted"),
-    check("kruskal", partial(kruskal, comparisons.kruskal)),
-    check("kruskal", partial(kruskal, exact_ranks.kruskal), "permuted", repeats=1000),
+    check("confounds by Mann-Whitney", partial(mann_whitney, nonparametric.mann_whitney)),
+    check("confounds by Mann-Whitney", partial(mann_whitney, nonparametric.exact_mann_whitney), "permuted"),
+    check("kruskal", partial(kruskal, nonparametric.kruskal)),
+    check("kruskal", partial(kruskal, nonparametric.exact_kruskal), "permuted", repeats=1000),
     check("chi_square", partial(chi_square, n_groups=2, edges=[0.0]), "2 by 2", repeats=1000),
     check("chi_square", partial(chi_square, n_groups=3, edges=[0.0]), "3 by 2", repeats=1000),
     check("chi_square", partial(chi_square, n_groups=2, edges=[0.0, 1.3]), "2 by 3, one category rare", repeats=1000),

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from eegcomplexity.stats import correlations
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 
 from .checks import Check, Trials, covers, rejects
 from .of_groups import gaps_last
@@ -26,7 +26,7 @@ def correlated(kind, values, correlate, *covariates):
     log = StatisticsLog()
     columns = labelled("simulated", [str(repeat) for repeat in range(values.shape[1])])
     log.run(
-        Question("calibration", kind, "term"),
+        Comparison("calibration", kind, "term"),
         getattr(correlations, kind),
         columns,
         values,

@@ -5,8 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.stats.adjusted_means import adjusted_means
-from eegcomplexity.stats.ancova import ancova, omnibus_ancova, paired_ancova, pairwise_ancova
+from eegcomplexity.stats.ancova import adjusted_means, ancova, omnibus_ancova, paired_ancova, pairwise_ancova
 from eegcomplexity.stats.log import labelled
 
 from .checks import Check, Trials, covers, logged, rejects

@@ -7,7 +7,7 @@ import numpy as np
 from eegcomplexity.stats.findings.estimates import run_test, standardise
 from eegcomplexity.stats.findings.gathering import average_conditions
 from eegcomplexity.stats.findings.scores import Scores
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 
 from .checks import Check, Trials
 from .of_groups import gaps_last

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from eegcomplexity.stats import comparisons
+from eegcomplexity.stats import nonparametric, parametric
 
 from .checks import Check, Trials, covers, logged, rejects
 from .simulation import simulate
@@ -43,20 +43,20 @@ def covers_mean_difference(layout, values, codes, rows):
 
 def two_means(kind, layout, rng, repeats):
     noise, values, codes = plant(layout, rng, repeats)
-    null, planted = (logged(kind, getattr(comparisons, kind), each, codes) for each in (noise, values))
+    null, planted = (logged(kind, getattr(parametric, kind), each, codes) for each in (noise, values))
     return Trials(rejects(null), rejects(planted), covers_mean_difference(layout, values, codes, planted))
 
 
 def two_rank_sums(kind, layout, rng, repeats, difference=DIFFERENCE):
     noise, values, codes = plant(layout, rng, repeats, difference=difference)
-    null, planted = (logged(kind, getattr(comparisons, kind), each, codes) for each in (noise, values))
+    null, planted = (logged(kind, getattr(nonparametric, kind), each, codes) for each in (noise, values))
     truth = 2 * stats.norm.cdf(difference / np.hypot(*layout.sds)) - 1
     return Trials(rejects(null), rejects(planted), {"rank-biserial r": covers(planted, "effect", truth)})
 
 
 def three_means(kind, layout, rng, repeats):
     noise, values, codes = plant(layout, rng, repeats, n_groups=3)
-    null, planted = (logged(kind, getattr(comparisons, kind), each, codes) for each in (noise, values))
+    null, planted = (logged(kind, getattr(parametric, kind), each, codes) for each in (noise, values))
     sizes = group_sizes(values, codes, planted)
     sizes[sizes < 2] = 0
     weights = sizes / np.square([*layout.sds, layout.sds[0]])[:, None]
@@ -68,7 +68,7 @@ def three_means(kind, layout, rng, repeats):
 def pairs_of_three(kind, layout, rng, repeats):
     """A false positive is a cohort in which any pair's adjusted p is significant."""
     noise, values, codes = plant(layout, rng, repeats, n_groups=3)
-    test = getattr(comparisons, kind)
+    test = getattr(parametric, kind)
     is_tested, is_rejected = np.zeros((2, repeats), bool)
     for pair in combinations(range(3), 2):
         null = logged(kind, partial(test, pair=pair), noise, codes)

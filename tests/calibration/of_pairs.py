@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from eegcomplexity.stats import comparisons
+from eegcomplexity.stats import nonparametric, parametric
 
 from .checks import Check, Trials, covers, logged, rejects
 from .of_groups import gaps_last
@@ -26,7 +26,7 @@ def draw_differences(layout, rng, repeats):
 
 def paired_t(layout, rng, repeats):
     noise, sds = draw_differences(layout, rng, repeats)
-    null, planted = (logged("paired_t", comparisons.paired_t, noise + shift) for shift in (0, DIFFERENCE))
+    null, planted = (logged("paired_t", parametric.paired_t, noise + shift) for shift in (0, DIFFERENCE))
     dz = DIFFERENCE / np.sqrt(np.mean(sds**2))
     coverage = {"difference": covers(planted, "difference", DIFFERENCE), "dz": covers(planted, "effect", dz)}
     return Trials(rejects(null), rejects(planted), coverage)
@@ -34,7 +34,7 @@ def paired_t(layout, rng, repeats):
 
 def wilcoxon(layout, rng, repeats, difference=DIFFERENCE):
     noise, sds = draw_differences(layout, rng, repeats)
-    null, planted = (logged("wilcoxon", comparisons.wilcoxon, noise + shift) for shift in (0, difference))
+    null, planted = (logged("wilcoxon", nonparametric.wilcoxon, noise + shift) for shift in (0, difference))
     # The chance that the differences of two participants have a positive sum.
     chances = stats.norm.cdf(2 * difference / np.hypot(sds, sds[:, None]))
     truth = 2 * chances[np.triu_indices(len(sds), 1)].mean() - 1
@@ -43,7 +43,7 @@ def wilcoxon(layout, rng, repeats, difference=DIFFERENCE):
 
 def wilcoxon_of_signs(layout, rng, repeats):
     noise, _ = draw_differences(layout, rng, repeats)
-    null, planted = (logged("wilcoxon", comparisons.wilcoxon, np.sign(noise + shift)) for shift in (0, DIFFERENCE))
+    null, planted = (logged("wilcoxon", nonparametric.wilcoxon, np.sign(noise + shift)) for shift in (0, DIFFERENCE))
     return Trials(rejects(null), rejects(planted), {})
 
 

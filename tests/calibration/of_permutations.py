@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.analyses.renyi.curve_permutation import compare_curves, compare_paired_curves
-from eegcomplexity.stats.channel_permutation import max_t_test
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.outcome import Unsupported
+from eegcomplexity.stats.inference import Unsupported
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.permutation import max_t_test
 from eegcomplexity.stats.settings import InferenceStepSettings
 
 from .checks import Check, Trials, covers, rejects
@@ -94,7 +94,7 @@ def run_max_t(cohorts, values):
     log = StatisticsLog()
     frame = pd.DataFrame(values.reshape(n, -1), columns=columns)
     max_t_test(
-        log, Question("calibration", "max_t", "term"), frame, cohorts.variable, cohorts.settings, cohorts.covariates
+        log, Comparison("calibration", "max_t", "term"), frame, cohorts.variable, cohorts.settings, cohorts.covariates
     )
     return log.tests().astype({"measure": int, "channel": int})
 

@@ -5,9 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from eegcomplexity.stats import repeated
+from eegcomplexity.stats import parametric
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.mixed_model import CELLS, GROUPS, INTERACTION, crossover_model, mixed_model
-from eegcomplexity.stats.outcome import ALPHA
 from eegcomplexity.stats.reliability import intraclass_correlations
 
 from .checks import Check, Trials, covers, logged, rejects
@@ -71,8 +71,8 @@ def crossover(layout, rng, repeats, is_number):
 def rm_anova(layout, rng, repeats, n_cells):
     sample = simulate(layout, rng, repeats, n_groups=1, n_conditions=n_cells)
     noise, means = sample.values[:, :, 0], np.linspace(0, DIFFERENCE, n_cells)
-    null = logged("rm_anova", repeated.rm_anova, noise)
-    planted = logged("rm_anova", repeated.rm_anova, noise + means[:, None])
+    null = logged("rm_anova", parametric.rm_anova, noise)
+    planted = logged("rm_anova", parametric.rm_anova, noise + means[:, None])
     covariance = cell_covariance(sample)
     effect, error = n_cells * means.var(), np.trace(covariance) - covariance.sum() / n_cells
     return Trials(rejects(null), rejects(planted), {"effect": covers(planted, "effect", effect / (effect + error))})
@@ -80,7 +80,7 @@ def rm_anova(layout, rng, repeats, n_cells):
 
 def mixed_anova(layout, rng, repeats):
     sample = simulate(layout, rng, repeats, n_conditions=3)
-    noise, test = sample.values[:, :, 0], partial(repeated.mixed_anova, between=True, within=[0])
+    noise, test = sample.values[:, :, 0], partial(parametric.mixed_anova, between=True, within=[0])
     planted = noise + DIFFERENCE * np.outer(sample.codes, np.linspace(0, 1, 3))[..., None]
     return Trials(*(rejects(logged("mixed_anova", test, values, sample.codes)) for values in (noise, planted)), {})
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from eegcomplexity.stats.outcome import ALPHA, Unsupported
-from eegcomplexity.stats.score_regression import judge_slope, regress_scores
+from eegcomplexity.stats.inference import ALPHA, Unsupported
+from eegcomplexity.stats.questionnaire import judge_slope, regress_scores
 
 from .checks import Check, Trials
 from .simulation import simulate

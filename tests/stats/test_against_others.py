@@ -14,8 +14,8 @@ from statsmodels.stats.anova import AnovaRM, anova_lm
 from statsmodels.stats.oneway import confint_noncentrality
 
 from eegcomplexity.analyses.qstat.groups.classification import distances
-from eegcomplexity.stats import comparisons, correlations, effects, repeated
-from eegcomplexity.stats.factors import factor_scores
+from eegcomplexity.stats import correlations, effects, nonparametric, parametric
+from eegcomplexity.stats.questionnaire import factor_scores
 
 RNG = np.random.default_rng(0)
 CODES = np.repeat([0.0, 1, 2], [9, 12, 15])
@@ -38,7 +38,7 @@ def numbers(outcome):
 def test_t_tests(welch):
     first, second = Y[CODES == 1, 0], Y[CODES == 0, 0]
     theirs = pg.ttest(first, second, correction=welch).iloc[0]
-    ours = (comparisons.welch_t if welch else comparisons.t_test)(Y[TWO], CODES[TWO])
+    ours = (parametric.welch_t if welch else parametric.t_test)(Y[TWO], CODES[TWO])
     assert numbers(ours) == pytest.approx(
         [theirs["T"], theirs["p_val"], pg.compute_effsize(first, second, eftype="hedges")]
     )
@@ -47,7 +47,7 @@ def test_t_tests(welch):
 def test_students_sleep_data():
     """Cushny and Peebles's data in Student 1908: t = 4.06, and dz has the interval 0.41 to 2.12."""
     gain = np.array([1.2, 2.4, 1.3, 1.3, 0, 1, 1.8, 0.8, 4.6, 1.4])[:, None]
-    ours = comparisons.paired_t(gain)
+    ours = parametric.paired_t(gain)
     assert numbers(ours) == pytest.approx([4.0621, 0.002833, 1.2846], rel=1e-3)
     assert [ours.effect.low[0], ours.effect.high[0]] == pytest.approx([0.41, 2.12], abs=0.006)
 
@@ -60,18 +60,18 @@ def test_effect_intervals_cover():
 
 def test_rank_tests():
     theirs = pg.mwu(Y[CODES == 1, 0], Y[CODES == 0, 0], method="asymptotic").iloc[0]
-    assert numbers(comparisons.mann_whitney(Y[TWO], CODES[TWO])) == pytest.approx(
+    assert numbers(nonparametric.mann_whitney(Y[TWO], CODES[TWO])) == pytest.approx(
         [theirs["U_val"], theirs["p_val"], theirs["RBC"]]
     )
     theirs = pg.wilcoxon(Y[:, 0], method="asymptotic", correction=True).iloc[0]
-    assert numbers(comparisons.wilcoxon(Y)) == pytest.approx([theirs["W_val"], theirs["p_val"], theirs["RBC"]])
-    assert numbers(comparisons.kruskal(Y, CODES))[:2] == pytest.approx(
+    assert numbers(nonparametric.wilcoxon(Y)) == pytest.approx([theirs["W_val"], theirs["p_val"], theirs["RBC"]])
+    assert numbers(nonparametric.kruskal(Y, CODES))[:2] == pytest.approx(
         pg.kruskal(FRAME, "y", "g").iloc[0][["H", "p_unc"]].tolist()
     )
 
 
 def test_anova_and_its_interval():
-    ours, theirs = comparisons.anova(Y, CODES), pg.anova(FRAME, "y", "g").iloc[0]
+    ours, theirs = parametric.anova(Y, CODES), pg.anova(FRAME, "y", "g").iloc[0]
     assert numbers(ours) == pytest.approx(theirs[["F", "p_unc", "np2"]].tolist())
     shift = confint_noncentrality(12.0, (2, 33))
     interval = shift / (shift + 36)
@@ -82,12 +82,12 @@ def test_anova_and_its_interval():
 def test_tukey():
     theirs = stats.tukey_hsd(*(Y[code == CODES, 0] for code in range(3))).pvalue
     for pair in combinations(range(3), 2):
-        assert comparisons.tukey_hsd(Y, CODES, pair).p_adjusted[0] == pytest.approx(theirs[pair])
+        assert parametric.tukey_hsd(Y, CODES, pair).p_adjusted[0] == pytest.approx(theirs[pair])
 
 
 def test_fishers_tea_tasting():
     guesses, truth = np.array([1.0, 1, 1, 0, 1, 0, 0, 0])[:, None], np.repeat([1.0, 0], 4)
-    assert numbers(comparisons.chi_square(guesses, truth)) == pytest.approx([2, 34 / 70, 0.5])
+    assert numbers(nonparametric.chi_square(guesses, truth)) == pytest.approx([2, 34 / 70, 0.5])
 
 
 def test_correlations():
@@ -102,9 +102,11 @@ def test_correlations():
 
 def test_repeated_measures_anova():
     theirs = pg.rm_anova(LONG[LONG["a"] == 0], "y", "b", "s", correction=True, effsize="np2").iloc[0]
-    assert numbers(repeated.rm_anova(CELLS[:, 0, :, None])) == pytest.approx(theirs[["F", "p_GG_corr", "np2"]].tolist())
+    assert numbers(parametric.rm_anova(CELLS[:, 0, :, None])) == pytest.approx(
+        theirs[["F", "p_GG_corr", "np2"]].tolist()
+    )
     ours = [
-        repeated.mixed_anova(CELLS[..., None], np.zeros(20), between=False, within=w).statistic[0]
+        parametric.mixed_anova(CELLS[..., None], np.zeros(20), between=False, within=w).statistic[0]
         for w in ([0], [1], [0, 1])
     ]
     assert ours == pytest.approx(AnovaRM(LONG, "y", "s", ["a", "b"]).fit().anova_table["F Value"].tolist())
@@ -113,14 +115,14 @@ def test_repeated_measures_anova():
 def test_mixed_anova():
     theirs, codes = pg.mixed_anova(LONG[LONG["b"] == 0], "y", "a", "s", "g"), np.arange(20.0) % 2
     terms = [(True, []), (False, [0]), (True, [0])]
-    ours = [repeated.mixed_anova(CELLS[:, :, :1], codes, between=b, within=w).statistic[0] for b, w in terms]
+    ours = [parametric.mixed_anova(CELLS[:, :, :1], codes, between=b, within=w).statistic[0] for b, w in terms]
     assert ours == pytest.approx(theirs["F"].tolist())
 
 
 def test_the_three_way_interaction_is_that_of_a_linear_model():
     within = "C(s) * C(a) + C(s) * C(b) + C(a):C(b)"
     theirs = anova_lm(smf.ols(f"y ~ {within}", LONG).fit(), smf.ols(f"y ~ {within} + g:C(a):C(b)", LONG).fit())
-    ours = repeated.mixed_anova(CELLS[..., None], np.arange(20.0) % 2, between=True, within=[0, 1])
+    ours = parametric.mixed_anova(CELLS[..., None], np.arange(20.0) % 2, between=True, within=[0, 1])
     assert ours.statistic[0] == pytest.approx(theirs["F"][1])
 
 

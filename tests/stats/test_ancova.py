@@ -8,9 +8,8 @@ import statsmodels.formula.api as smf
 from scipy import stats
 from statsmodels.stats.oneway import anova_oneway
 
-from eegcomplexity.stats.ancova import ancova, fit_groups, paired_ancova, pairwise_ancova
-from eegcomplexity.stats.linear_model import fit_linear_model
-from eegcomplexity.stats.outcome import Unsupported
+from eegcomplexity.stats.ancova import ancova, fit_groups, fit_linear_model, paired_ancova, pairwise_ancova
+from eegcomplexity.stats.inference import Unsupported
 
 RNG = np.random.default_rng(0)
 CODES = np.repeat([0.0, 1, 2], [9, 12, 15])

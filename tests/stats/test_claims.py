@@ -16,12 +16,12 @@ from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.primary import list_measures
 from eegcomplexity.pipeline.statistics import published_claims
 from eegcomplexity.settings import resolve
-from eegcomplexity.stats.claim_settings import Claim
 from eegcomplexity.stats.claim_sizes import rescale_r, subtract
 from eegcomplexity.stats.claims import judge_claims
 from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.inference import Interval
 from eegcomplexity.stats.log import labelled
-from eegcomplexity.stats.outcome import Interval
+from eegcomplexity.stats.settings import Claim
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from eegcomplexity.stats import comparisons, exact_ranks
+from eegcomplexity.stats import correlations, nonparametric
 from eegcomplexity.stats.cohort import make_cohort
 from eegcomplexity.stats.confounds import check_confounds
 from eegcomplexity.stats.log import StatisticsLog
@@ -114,13 +114,13 @@ def test_small_samples_with_ties_have_scipys_exact_p(seed):
     values, other = rng.integers(-3, 5, (2, 7)).astype(float)
     codes = np.array([0.0, 0, 0, 1, 1, 1, 1])
     every = stats.PermutationMethod(n_resamples=np.inf)
-    assert exact_ranks.wilcoxon(values[:, None]).p == pytest.approx(stats.wilcoxon(values, method=every).pvalue)
+    assert nonparametric.exact_wilcoxon(values[:, None]).p == pytest.approx(stats.wilcoxon(values, method=every).pvalue)
 
     def distance_of_u(first, second):
         return abs(stats.mannwhitneyu(first, second, method="asymptotic").statistic - 6)
 
     expected = stats.permutation_test((values[:3], values[3:]), distance_of_u, alternative="greater")
-    assert exact_ranks.mann_whitney(values[:, None], codes).p == pytest.approx(expected.pvalue)
+    assert nonparametric.exact_mann_whitney(values[:, None], codes).p == pytest.approx(expected.pvalue)
 
     ranks = stats.rankdata(other)
     expected = stats.permutation_test(
@@ -129,7 +129,7 @@ def test_small_samples_with_ties_have_scipys_exact_p(seed):
         permutation_type="pairings",
         alternative="greater",
     )
-    assert exact_ranks.spearman(values[:, None], other).p == pytest.approx(expected.pvalue)
+    assert correlations.exact_spearman(values[:, None], other).p == pytest.approx(expected.pvalue)
 
 
 def test_a_coded_site_is_a_category_and_a_measure_is_no_confound():
@@ -157,7 +157,7 @@ def test_no_confound_check_is_a_papers_test():
 
 def test_groups_that_a_category_tells_apart_have_an_uncertain_v():
     codes = np.repeat([0.0, 1], 4)
-    effect = comparisons.chi_square(codes[:, None], codes).effect
+    effect = nonparametric.chi_square(codes[:, None], codes).effect
     assert (effect.size[0], effect.high[0]) == (1, 1)
     assert stats.ncx2.sf(8, 1, 8 * effect.low[0] ** 2) == pytest.approx(0.025)
 

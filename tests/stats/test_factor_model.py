@@ -8,8 +8,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from eegcomplexity.stats.cohort import make_cohort
-from eegcomplexity.stats.factors import factor_tests
 from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.questionnaire import factor_tests
 
 from ..cohorts import design_of, null_cohort
 

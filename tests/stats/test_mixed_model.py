@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
-from eegcomplexity.stats import repeated
+from eegcomplexity.stats import parametric
+from eegcomplexity.stats.inference import Unsupported
 from eegcomplexity.stats.mixed_model import GROUPS, INTERACTION, Term, crossover_model, mixed_model
-from eegcomplexity.stats.outcome import Unsupported
 from eegcomplexity.stats.reliability import intraclass_correlations
 
 CODES = np.repeat([0.0, 1.0], [14, 10])
@@ -30,7 +30,7 @@ def test_two_complete_cells_give_the_paired_t_test():
 
 def test_complete_cells_give_the_anova():
     values = simulate(4)
-    ours, theirs = mixed_model(values), repeated.rm_anova(values)
+    ours, theirs = mixed_model(values), parametric.rm_anova(values)
     np.testing.assert_allclose([ours.statistic, ours.df], [theirs.statistic, theirs.df])
     np.testing.assert_allclose(ours.p, theirs.p, rtol=0.02)
 

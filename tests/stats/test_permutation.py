@@ -9,10 +9,8 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
-from eegcomplexity.stats.channel_permutation import max_t_test
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.permutation import Rearrangements
-from eegcomplexity.stats.robust_permutation import robust_permuted_t
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.permutation import Rearrangements, max_t_test, robust_permuted_t
 
 from ..calibration.simulation import ATLAS_PARTICIPANTS
 from ..cohorts import inference_settings
@@ -31,7 +29,7 @@ def run(values, variable, covariates=None, n_measures=1, permutations=199):
     frame = pd.DataFrame(values, columns=labelled("simulated", list(measures), list(channels)))
     log = StatisticsLog()
     settings = inference_settings(permutations=permutations)
-    max_t_test(log, Question("topic", "max_t", "term"), frame, variable, settings, covariates)
+    max_t_test(log, Comparison("topic", "max_t", "term"), frame, variable, settings, covariates)
     return log
 
 

@@ -12,8 +12,7 @@ from eegcomplexity.core.analysis import AnalysisSettings, SharedProperties
 from eegcomplexity.core.settings import PlainSettings, Text, Unique, validate
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.settings import FilterStepSettings
-from eegcomplexity.stats.findings.settings import VariantSettings, check_variant_names
-from eegcomplexity.stats.settings import StatisticsSettings
+from eegcomplexity.stats.settings import StatisticsSettings, VariantSettings, check_variant_names
 from eegcomplexity.study.settings import StudySettings
 
 if TYPE_CHECKING:

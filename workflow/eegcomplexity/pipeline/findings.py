@@ -20,10 +20,10 @@ from eegcomplexity.stats.confound_variables import matters, recording_variables
 from eegcomplexity.stats.findings.checks import ESTIMATOR, PARTICIPANTS, SETTINGS, OtherCohort, run_checks
 from eegcomplexity.stats.findings.confounding import list_confounds
 from eegcomplexity.stats.findings.primary_tests import run_primary_tests
-from eegcomplexity.stats.findings.settings import FIXED_H, OTHER_ESTIMATOR, WITHOUT_FLAGGED
 from eegcomplexity.stats.findings.tabulation import Finding, tabulate_findings
 from eegcomplexity.stats.findings.variant import Variant
 from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.settings import FIXED_H, OTHER_ESTIMATOR, WITHOUT_FLAGGED
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.rows import Frames
 

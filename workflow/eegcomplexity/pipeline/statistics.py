@@ -9,10 +9,9 @@ from eegcomplexity.analyses.registry import import_optional
 from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.pipeline.features import load_measures
 from eegcomplexity.pipeline.study_cohort import make_study_cohort
-from eegcomplexity.stats.claim_settings import Claim
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.settings import InferenceStepSettings
+from eegcomplexity.stats.settings import Claim, InferenceStepSettings
 from eegcomplexity.stats.study import study_statistics
 from eegcomplexity.stats.study_data import StudyData
 from eegcomplexity.study.design import Design

@@ -20,7 +20,7 @@ from eegcomplexity.pipeline.primary import PlannedMeasure, list_measures, load_o
 from eegcomplexity.preprocessing.harmonise.settings import NEEDED_BY_STATED_KEY, HarmoniseSettings
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings
 from eegcomplexity.settings import Settings, analysis_model, complete_model, merge, resolve
-from eegcomplexity.stats.findings.settings import VariantSettings
+from eegcomplexity.stats.settings import VariantSettings
 from eegcomplexity.study.plan import Study, plan_study
 
 _log = logging.getLogger(__name__)

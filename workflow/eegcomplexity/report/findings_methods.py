@@ -5,8 +5,8 @@ import pandas as pd
 from eegcomplexity.core.errors import join_names
 from eegcomplexity.core.names import ALL
 from eegcomplexity.report.statistics_methods import describe_tests
-from eegcomplexity.stats.findings.settings import PRIMARY, RANKS, WITHOUT_FLAGGED, WITHOUT_INFLUENTIAL
 from eegcomplexity.stats.results import Results
+from eegcomplexity.stats.settings import PRIMARY, RANKS, WITHOUT_FLAGGED, WITHOUT_INFLUENTIAL
 
 # How the sentence on each kind of finding opens.
 _OPENINGS = {

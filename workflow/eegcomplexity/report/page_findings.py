@@ -10,8 +10,8 @@ import pandas as pd
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.report.page_figures import PageFigure
 from eegcomplexity.report.verdicts import NOT_FOUND, count_verdicts
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.kinds import PRIMARY
-from eegcomplexity.stats.outcome import ALPHA
 from eegcomplexity.stats.results import Results
 
 _CHOICES = ("nothing", "test", "participants", "confound", "estimator", "settings")

@@ -10,13 +10,13 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats import comparisons, correlations, repeated
-from eegcomplexity.stats.channel_permutation import max_t_test
+from eegcomplexity.stats import correlations, nonparametric, parametric
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.comparable import comparable_outcomes, subtract_conditions
+from eegcomplexity.stats.inference import TestResult, require_participants
 from eegcomplexity.stats.kinds import AS_PUBLISHED
-from eegcomplexity.stats.log import Question, StatisticsLog, contrast_of
-from eegcomplexity.stats.outcome import Outcome, require_participants
+from eegcomplexity.stats.log import Comparison, StatisticsLog, contrast_of
+from eegcomplexity.stats.permutation import max_t_test
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.study.design import MOST_LEVELS, spell_contrast
 
@@ -27,15 +27,15 @@ _SEVERAL_TESTS = ""
 def group_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepSettings) -> None:
     """Compare the levels of each grouping column, in each condition."""
     if not cohort.design.groups:
-        log.skip(Question("groups", "t_test", "group"), "the participants have no column that forms groups")
+        log.skip(Comparison("groups", "t_test", "group"), "the participants have no column that forms groups")
     for group, levels in cohort.design.groups.items():
         if not cohort.design.compares(group):
-            log.skip(Question(group, "t_test", group), f"'{group}' has {len(levels)} levels, not 2 to {MOST_LEVELS}")
+            log.skip(Comparison(group, "t_test", group), f"'{group}' has {len(levels)} levels, not 2 to {MOST_LEVELS}")
             continue
         codes = cohort.codes(group)
         for condition in cohort.values:
             values = cohort.outcomes(condition)
-            question = Question(group, _SEVERAL_TESTS, group, condition, contrast_of(levels))
+            question = Comparison(group, _SEVERAL_TESTS, group, condition, contrast_of(levels))
             if len(levels) == 2:
                 _compare_two_groups(log, question, values, codes, settings)
             else:
@@ -44,7 +44,7 @@ def group_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepSetti
 
 def condition_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepSettings) -> None:
     """Compare the conditions, all together and in pairs, and test whether their effect depends on the group."""
-    ask = partial(Question, "condition", term="condition")
+    ask = partial(Comparison, "condition", term="condition")
     if len(cohort.values) < 2:
         log.skip(ask("anova"), "the study has one condition")
         return
@@ -54,8 +54,8 @@ def condition_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepS
     # The axes are (participant, condition, column).
     cells = np.stack([frame.to_numpy() for frame in frames], axis=1)
 
-    _run_as_independent(log, ask("anova"), comparisons.anova, columns, cells)
-    log.run(ask("rm_anova"), repeated.rm_anova, columns, cells)
+    _run_as_independent(log, ask("anova"), parametric.anova, columns, cells)
+    log.run(ask("rm_anova"), parametric.rm_anova, columns, cells)
 
     for second, first in combinations(range(len(conditions)), 2):
         question = ask(_SEVERAL_TESTS, contrast=f"{conditions[first]} - {conditions[second]}")
@@ -66,24 +66,24 @@ def condition_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepS
         pooled = [select_columns(frame, "channel", [ALL]) for frame in pair]
         pooled_pair = np.stack([frame.to_numpy() for frame in pooled], axis=1)
         question = replace(question, test="mann_whitney")
-        _run_as_independent(log, question, comparisons.mann_whitney, pooled[0].columns, pooled_pair)
+        _run_as_independent(log, question, nonparametric.mann_whitney, pooled[0].columns, pooled_pair)
 
-    main_effect = partial(repeated.mixed_anova, between=True, within=[])
-    interaction = partial(repeated.mixed_anova, between=True, within=[0])
+    main_effect = partial(parametric.mixed_anova, between=True, within=[])
+    interaction = partial(parametric.mixed_anova, between=True, within=[0])
     for group in cohort.design.groupings:
         for term, test in ((group, main_effect), (f"{group} x condition", interaction)):
-            log.run(Question(term, "mixed_anova", term), test, columns, cells, cohort.codes(group))
+            log.run(Comparison(term, "mixed_anova", term), test, columns, cells, cohort.codes(group))
 
 
 def correlate_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepSettings) -> None:
     """Correlate the measures with each correlate, in each condition."""
     if not cohort.design.correlates:
-        log.skip(Question("correlates", "pearson", "age"), "the participants have no age or other correlate")
+        log.skip(Comparison("correlates", "pearson", "age"), "the participants have no age or other correlate")
     for name in cohort.design.correlates:
         correlate = pd.to_numeric(cohort.participants[name], errors="coerce").to_numpy(float)
         for condition in cohort.values:
             values = cohort.outcomes(condition)
-            ask = partial(Question, name, term=name, condition=condition)
+            ask = partial(Comparison, name, term=name, condition=condition)
             log.run(ask("pearson"), correlations.pearson, values.columns, values.to_numpy(), correlate)
             log.run(ask("spearman"), correlations.spearman, values.columns, values.to_numpy(), correlate)
             max_t_test(log, ask("max_t"), values, correlate, settings)
@@ -93,7 +93,7 @@ def contrast_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepSe
     """Test the study's planned contrasts, between sets of groups or sets of conditions."""
     for contrast in cohort.design.contrasts:
         difference = spell_contrast(contrast.first, contrast.second)
-        question = Question(f"contrast {contrast.name}", _SEVERAL_TESTS, contrast.name, contrast=difference)
+        question = Comparison(f"contrast {contrast.name}", _SEVERAL_TESTS, contrast.name, contrast=difference)
         if contrast.group:
             codes = cohort.codes(contrast.group, [contrast.second, contrast.first])
             for condition in cohort.values:
@@ -111,39 +111,39 @@ def contrast_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepSe
 
 
 def _compare_two_groups(
-    log: StatisticsLog, question: Question, values: pd.DataFrame, codes: Floats, settings: InferenceStepSettings
+    log: StatisticsLog, question: Comparison, values: pd.DataFrame, codes: Floats, settings: InferenceStepSettings
 ) -> None:
     columns, numbers = values.columns, values.to_numpy()
-    log.run(replace(question, test="t_test"), comparisons.t_test, columns, numbers, codes)
-    log.run(replace(question, test="welch_t"), comparisons.welch_t, columns, numbers, codes)
-    log.run(replace(question, test="mann_whitney"), comparisons.mann_whitney, columns, numbers, codes)
-    log.run(replace(question, test="brunner_munzel"), comparisons.brunner_munzel, columns, numbers, codes)
+    log.run(replace(question, test="t_test"), parametric.t_test, columns, numbers, codes)
+    log.run(replace(question, test="welch_t"), parametric.welch_t, columns, numbers, codes)
+    log.run(replace(question, test="mann_whitney"), nonparametric.mann_whitney, columns, numbers, codes)
+    log.run(replace(question, test="brunner_munzel"), nonparametric.brunner_munzel, columns, numbers, codes)
     max_t_test(log, replace(question, test="max_t"), values, codes, settings)
 
 
 def _compare_several_groups(
-    log: StatisticsLog, question: Question, values: pd.DataFrame, codes: Floats, levels: Sequence[str]
+    log: StatisticsLog, question: Comparison, values: pd.DataFrame, codes: Floats, levels: Sequence[str]
 ) -> None:
-    log.run(replace(question, test="anova"), comparisons.anova, values.columns, values.to_numpy(), codes)
-    log.run(replace(question, test="welch_anova"), comparisons.welch_anova, values.columns, values.to_numpy(), codes)
+    log.run(replace(question, test="anova"), parametric.anova, values.columns, values.to_numpy(), codes)
+    log.run(replace(question, test="welch_anova"), parametric.welch_anova, values.columns, values.to_numpy(), codes)
     pooled = select_columns(values, "channel", [ALL])
     for second, first in combinations(range(len(levels)), 2):
-        for name, test in (("tukey_hsd", comparisons.tukey_hsd), ("games_howell", comparisons.games_howell)):
+        for name, test in (("tukey_hsd", parametric.tukey_hsd), ("games_howell", parametric.games_howell)):
             pair_question = replace(question, test=name, contrast=f"{levels[first]} - {levels[second]}")
             log.run(pair_question, partial(test, pair=(first, second)), pooled.columns, pooled.to_numpy(), codes)
 
 
 def _compare_two_conditions(
-    log: StatisticsLog, question: Question, differences: pd.DataFrame, settings: InferenceStepSettings
+    log: StatisticsLog, question: Comparison, differences: pd.DataFrame, settings: InferenceStepSettings
 ) -> None:
     pooled = select_columns(differences, "channel", [ALL])
-    log.run(replace(question, test="paired_t"), comparisons.paired_t, differences.columns, differences.to_numpy())
-    log.run(replace(question, test="wilcoxon"), comparisons.wilcoxon, pooled.columns, pooled.to_numpy())
+    log.run(replace(question, test="paired_t"), parametric.paired_t, differences.columns, differences.to_numpy())
+    log.run(replace(question, test="wilcoxon"), nonparametric.wilcoxon, pooled.columns, pooled.to_numpy())
     max_t_test(log, replace(question, test="max_t"), differences, None, settings)
 
 
 def _run_as_independent(
-    log: StatisticsLog, question: Question, test: Callable[..., Outcome], columns: pd.Index, cells: Floats
+    log: StatisticsLog, question: Comparison, test: Callable[..., TestResult], columns: pd.Index, cells: Floats
 ) -> None:
     """Treat a participant's conditions as independent samples, as the papers do. n still counts participants."""
     if columns.empty:
@@ -152,7 +152,7 @@ def _run_as_independent(
     condition_of_row = np.tile(np.arange(n_conditions, dtype=float), n_participants)
     participant_of_row = np.repeat(np.arange(n_participants, dtype=float), n_conditions)
 
-    def test_and_count(values: Floats, conditions: Floats, participants: Floats) -> Outcome:
+    def test_and_count(values: Floats, conditions: Floats, participants: Floats) -> TestResult:
         n = len(set(participants))
         require_participants(n)
         return replace(test(values, conditions), n=n)

@@ -7,7 +7,7 @@ import pandas as pd
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import as_labels, loose_key
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.outcome import Unsupported
+from eegcomplexity.stats.inference import Unsupported
 
 # One name, or several of which any may match.
 Spellings = str | list[str]

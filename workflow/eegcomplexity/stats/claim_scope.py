@@ -9,10 +9,10 @@ import pandas as pd
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import column_key
 from eegcomplexity.stats.claim_names import list_levels, match_names, require_names
-from eegcomplexity.stats.claim_settings import Claim
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.covariates import covariate_matrix, measures_among, with_logarithms
-from eegcomplexity.stats.outcome import FEWEST_PARTICIPANTS, Unsupported
+from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS, Unsupported
+from eegcomplexity.stats.settings import Claim
 
 _DIAGNOSIS_COLUMNS = ["group", "diagnosis"]
 # Groupings that are no diagnosis, by the column's name or by the name of every level.

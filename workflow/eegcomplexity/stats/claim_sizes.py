@@ -5,9 +5,9 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from eegcomplexity.stats.claim_names import match_names
-from eegcomplexity.stats.claim_settings import Claim, PublishedSize
 from eegcomplexity.stats.claim_tests import Finding
-from eegcomplexity.stats.outcome import Z_95, Interval
+from eegcomplexity.stats.inference import Z_95, Interval
+from eegcomplexity.stats.settings import Claim, PublishedSize
 
 SMALLER, COMPATIBLE, LARGER = "smaller", "compatible", "larger"
 

@@ -14,7 +14,7 @@ from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL, as_labels
-from eegcomplexity.stats import comparisons, correlations
+from eegcomplexity.stats import correlations, parametric
 from eegcomplexity.stats.ancova import ancova, paired_ancova
 from eegcomplexity.stats.claim_names import (
     find_grouping,
@@ -25,11 +25,11 @@ from eegcomplexity.stats.claim_names import (
     require_names,
 )
 from eegcomplexity.stats.claim_scope import choose_covariates, find_other_ages, list_covariates
-from eegcomplexity.stats.claim_settings import Claim
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.comparable import why_incomparable
 from eegcomplexity.stats.covariates import measures_among, paired_covariates
-from eegcomplexity.stats.outcome import Interval, Outcome, Unsupported, require_participants
+from eegcomplexity.stats.inference import Interval, TestResult, Unsupported, require_participants
+from eegcomplexity.stats.settings import Claim
 
 _EFFECT_SYMBOLS = {"partial_r": "partial r", "hedges_g": "g", "cohens_dz": "dz", "adjusted_dz": "dz"}
 
@@ -146,7 +146,7 @@ def _compare_levels(claim: Claim, cohort: Cohort, measure: str, values: pd.DataF
     if names:
         test, outcome = "ancova", ancova(means, codes, covariates[is_complete])
     else:
-        test, outcome = "welch_t", comparisons.welch_t(means, codes)
+        test, outcome = "welch_t", parametric.welch_t(means, codes)
     sides = [" + ".join(cohort.design.name_level(column, level) for level in side) for side in (first, second)]
     residuals, rank = correlations.regress_out(means, codes[:, None])
     finding = _report(test, outcome, len(means), " - ".join(sides), names)
@@ -192,11 +192,11 @@ def _test_differences(differences: "pd.Series[float]", description: str) -> Find
     require_participants(len(values))
     if not np.ptp(values):
         raise Unsupported(f"{description} does not vary across participants")
-    outcome = comparisons.paired_t(values[:, None])
+    outcome = parametric.paired_t(values[:, None])
     return _report("paired_t", outcome, len(values), f"{description} = {values.mean():.3g}")
 
 
-def _report(test: str, outcome: Outcome, n: int, description: str, covariates: Sequence[str] = ()) -> Finding:
+def _report(test: str, outcome: TestResult, n: int, description: str, covariates: Sequence[str] = ()) -> Finding:
     assert outcome.difference is not None
     effect, difference = Interval.of_first_column(outcome.effect), Interval.of_first_column(outcome.difference)
     effect_name = outcome.effect.name

@@ -10,12 +10,12 @@ from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import as_labels
 from eegcomplexity.stats.claim_names import find_grouping, find_numeric_column, match_names, require_names
 from eegcomplexity.stats.claim_scope import note_on_ages, require_kind_of_eeg
-from eegcomplexity.stats.claim_settings import Claim
 from eegcomplexity.stats.claim_sizes import SMALLER, SizeComparison, compare_sizes
 from eegcomplexity.stats.claim_tests import Finding, run_claim_tests
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.covariates import covariate_names
-from eegcomplexity.stats.outcome import ALPHA, Unsupported
+from eegcomplexity.stats.inference import ALPHA, Unsupported
+from eegcomplexity.stats.settings import Claim
 from eegcomplexity.tables.rows import Row
 
 SUPPORTED, CONTRADICTED, INCONCLUSIVE, NOT_TESTABLE = "supported", "contradicted", "inconclusive", "not testable"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.log import Question, StatisticsLog
+from eegcomplexity.stats.log import Comparison, StatisticsLog
 
 
 def why_incomparable(cohort: Cohort, measure: str, conditions: Sequence[str]) -> str:
@@ -19,7 +19,7 @@ def why_incomparable(cohort: Cohort, measure: str, conditions: Sequence[str]) ->
 
 
 def comparable_outcomes(
-    log: StatisticsLog, question: Question, cohort: Cohort, conditions: Sequence[str]
+    log: StatisticsLog, question: Comparison, cohort: Cohort, conditions: Sequence[str]
 ) -> list[pd.DataFrame]:
     """Give each condition's outcomes without the measures that cannot be compared, which are logged as skipped."""
     frames = [cohort.outcomes(condition) for condition in conditions]
@@ -34,7 +34,7 @@ def comparable_outcomes(
 
 
 def subtract_conditions(
-    log: StatisticsLog, question: Question, cohort: Cohort, first: Sequence[str], second: Sequence[str]
+    log: StatisticsLog, question: Comparison, cohort: Cohort, first: Sequence[str], second: Sequence[str]
 ) -> pd.DataFrame:
     """Give each participant's mean over the `first` conditions minus that over the `second`."""
     frames = comparable_outcomes(log, question, cohort, [*first, *second])

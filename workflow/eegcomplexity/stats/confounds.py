@@ -9,7 +9,7 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats import comparisons, exact_ranks
+from eegcomplexity.stats import correlations, nonparametric
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.confound_variables import (
     FAMILY,
@@ -19,9 +19,9 @@ from eegcomplexity.stats.confound_variables import (
     recording_variables,
     summarise_by_level,
 )
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PER_GROUP, TestResult
 from eegcomplexity.stats.kinds import EXPLORATORY
-from eegcomplexity.stats.log import Question, StatisticsLog, contrast_of, labelled
-from eegcomplexity.stats.outcome import ALPHA, FEWEST_PER_GROUP, Outcome
+from eegcomplexity.stats.log import Comparison, StatisticsLog, contrast_of, labelled
 from eegcomplexity.stats.paired_confounds import condition_confounds, session_confounds
 from eegcomplexity.stats.session_rows import name_sessions, rows_in_use
 from eegcomplexity.tables.rows import Row
@@ -73,15 +73,16 @@ def _compare_groups(
     log: StatisticsLog, cohort: Cohort, group: str, condition: str, values: "pd.Series[Any]", is_further: bool
 ) -> float:
     levels = cohort.design.groups[group]
-    test: Callable[..., Outcome] = comparisons.chi_square
+    test: Callable[..., TestResult] = nonparametric.chi_square
     contrast = ""
     if pd.api.types.is_numeric_dtype(values):
-        rank_tests = exact_ranks if is_further else comparisons
-        test = rank_tests.mann_whitney if len(levels) == 2 else rank_tests.kruskal
+        test = nonparametric.mann_whitney if len(levels) == 2 else nonparametric.kruskal
+        if is_further:
+            test = nonparametric.exact_mann_whitney if len(levels) == 2 else nonparametric.exact_kruskal
         contrast = contrast_of(levels)
     # A family of their own, so that a study's other adjusted p do not depend on which further variables it has.
     topic = f"{group} (further)" if is_further else group
-    question = Question(topic, test.__name__, group, condition, contrast)
+    question = Comparison(topic, test.__name__.removeprefix("exact_"), group, condition, contrast)
     return _run_test(log, question, test, str(values.name), _as_numbers(values), cohort.codes(group))
 
 
@@ -104,12 +105,12 @@ def _relate_to_correlate(
     if not pd.api.types.is_numeric_dtype(values):
         is_frequent = values.map(values[correlate.notna()].value_counts()) >= FEWEST_PER_GROUP
         numbers = np.where(is_frequent, numbers, np.nan)
-        question = Question(f"with {term}", "kruskal", term, condition)
-        p = _run_test(log, question, exact_ranks.kruskal, variable, other, numbers)
+        question = Comparison(f"with {term}", "kruskal", term, condition)
+        p = _run_test(log, question, nonparametric.exact_kruskal, variable, other, numbers)
         return {"summary": f"{term} in {summarise_by_level(correlate, values)}", "p": p, "flagged": p < ALPHA}
 
-    question = Question(f"with {term}", "spearman", term, condition)
-    p = _run_test(log, question, exact_ranks.spearman, variable, numbers, other)
+    question = Comparison(f"with {term}", "spearman", term, condition)
+    p = _run_test(log, question, correlations.exact_spearman, variable, numbers, other)
     if np.isnan(p):
         return {"summary": "", "p": p, "flagged": False}
     is_known = np.isfinite(numbers) & np.isfinite(other)
@@ -130,7 +131,12 @@ def _as_numbers(values: "pd.Series[Any]") -> Floats:
 
 
 def _run_test(
-    log: StatisticsLog, question: Question, test: Callable[..., Outcome], variable: str, values: Floats, other: Floats
+    log: StatisticsLog,
+    question: Comparison,
+    test: Callable[..., TestResult],
+    variable: str,
+    values: Floats,
+    other: Floats,
 ) -> float:
     """Run and record one test, and give its p, or NaN if it was skipped.
 
@@ -138,7 +144,7 @@ def _run_test(
     """
     outcomes = []
 
-    def test_and_keep(*arguments: Floats) -> Outcome:
+    def test_and_keep(*arguments: Floats) -> TestResult:
         outcomes.append(test(*arguments))
         return outcomes[0]
 

@@ -7,27 +7,27 @@ from scipy import special, stats
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.stats import effects
-from eegcomplexity.stats.outcome import (
+from eegcomplexity.stats.inference import (
     FEWEST_PARTICIPANTS,
     Difference,
-    Outcome,
+    TestResult,
     Unsupported,
     require_participants,
     t_interval,
 )
-from eegcomplexity.stats.rank_permutation import permutation_p
+from eegcomplexity.stats.nonparametric import MOST_PERMUTED, permutation_p
 
 # With fewer than 30 participants, the t distribution makes Spearman's small p much too small.
 _MOST_PERMUTED_FOR_RHO = 29
 
 
-def pearson(values: Floats, other: Floats) -> Outcome:
+def pearson(values: Floats, other: Floats) -> TestResult:
     """Correlate each column with `other`, which is one variable or has a column for each column of `values`."""
     no_covariates = np.empty((len(values), 0))
     return partial_correlation(values, other, no_covariates, "r")
 
 
-def spearman(values: Floats, other: Floats, most_permuted: int = _MOST_PERMUTED_FOR_RHO) -> Outcome:
+def spearman(values: Floats, other: Floats, most_permuted: int = _MOST_PERMUTED_FOR_RHO) -> TestResult:
     """Correlate each column's ranks with those of `other`. Up to `most_permuted` participants, p is by permutation."""
     n = len(values)
     ranks, other_ranks = stats.rankdata(values, axis=0), stats.rankdata(other, axis=0)
@@ -41,7 +41,12 @@ def spearman(values: Floats, other: Floats, most_permuted: int = _MOST_PERMUTED_
     return replace(outcome, p=p, effect=effects.spearmans_rho(rho, n), difference=None)
 
 
-def partial_correlation(values: Floats, other: Floats, covariates: Floats, name: str = "partial_r") -> Outcome:
+def exact_spearman(values: Floats, other: Floats) -> TestResult:
+    """Correlate ranks, with p by permutation in larger samples too, as many ties need."""
+    return spearman(values, other, most_permuted=MOST_PERMUTED)
+
+
+def partial_correlation(values: Floats, other: Floats, covariates: Floats, name: str = "partial_r") -> TestResult:
     """Correlate each column with `other`, once the covariates are regressed out of both. `name` names the effect.
 
     The difference is the slope of each column on `other`.
@@ -59,7 +64,7 @@ def partial_correlation(values: Floats, other: Floats, covariates: Floats, name:
     t = r * np.sqrt(df / np.maximum(1 - r**2, 1e-30))
     p = 2 * stats.t.sf(abs(t), df)
     effect = effects.correlation(name, r, 1 / np.sqrt(df - 1))
-    return Outcome(t, p, effect, df, difference=_slope(x, y, covariates, df))
+    return TestResult(t, p, effect, df, difference=_slope(x, y, covariates, df))
 
 
 def regress_out(values: Floats, covariates: Floats) -> tuple[Floats, int]:

@@ -12,8 +12,8 @@ from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import ALL, column_key
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.columns import subtract_beyond_rounding
-from eegcomplexity.stats.log import Question, StatisticsLog
+from eegcomplexity.stats.inference import subtract_beyond_rounding
+from eegcomplexity.stats.log import Comparison, StatisticsLog
 from eegcomplexity.tables.measures import LOGARITHM
 
 
@@ -69,7 +69,7 @@ def with_logarithms(measures: Sequence[str]) -> list[str]:
     return plain + [LOGARITHM + measure for measure in plain]
 
 
-def without_covariates(log: StatisticsLog, question: Question, cohort: Cohort, values: pd.DataFrame) -> pd.DataFrame:
+def without_covariates(log: StatisticsLog, question: Comparison, cohort: Cohort, values: pd.DataFrame) -> pd.DataFrame:
     """Leave out the measures that the question is adjusted for, in every channel, and log them as skipped.
 
     A measure and its logarithm count as one.

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.stats.outcome import ALPHA, Z_95, Effect
+from eegcomplexity.stats.inference import ALPHA, Z_95, Effect
 
 # From these sizes up, the noncentral distributions are approximated rather than inverted.
 _HUGE_T = 50

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.stats import comparisons, repeated
+from eegcomplexity.stats import parametric
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.outcome import Outcome
+from eegcomplexity.stats.inference import TestResult
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 
 
 def parameter_tests(log: StatisticsLog, cohort: Cohort, analysis: str, measure: str) -> None:
@@ -40,10 +40,10 @@ def compare_parameters(
     tukey_test = partial(_paired_tukey, n_means=len(names))
     for position, condition in enumerate(cohort.values):
         for second, first in combinations(range(len(names)), 2):
-            question = Question(topic, "tukey_hsd", "parameter", condition, f"{names[first]} - {names[second]}")
+            question = Comparison(topic, "tukey_hsd", "parameter", condition, f"{names[first]} - {names[second]}")
             differences = cells[:, position, first] - cells[:, position, second]
             log.run(question, tukey_test, columns, differences)
-            log.run(replace(question, test="paired_t"), comparisons.paired_t, columns, differences)
+            log.run(replace(question, test="paired_t"), parametric.paired_t, columns, differences)
 
 
 def stack_measures(cohort: Cohort, measures: Collection[str]) -> tuple[list[str], Floats]:
@@ -64,8 +64,8 @@ def factorial_anova(
     codes = cohort.codes(group) if group else np.zeros(len(cells))
 
     def test_term(names: list[str], between: bool, within: tuple[int, ...]) -> None:
-        question = Question(f"factorial by {group or 'no group'}", "mixed_anova", " x ".join(names))
-        log.run(question, partial(repeated.mixed_anova, between=between, within=within), columns, cells, codes)
+        question = Comparison(f"factorial by {group or 'no group'}", "mixed_anova", " x ".join(names))
+        log.run(question, partial(parametric.mixed_anova, between=between, within=within), columns, cells, codes)
 
     if group:
         test_term([group], between=True, within=())
@@ -78,5 +78,5 @@ def factorial_anova(
                 test_term([group, *names], between=True, within=within)
 
 
-def _paired_tukey(differences: Floats, n_means: int) -> Outcome:
-    return comparisons.with_tukey_p(comparisons.paired_t(differences), n_means)
+def _paired_tukey(differences: Floats, n_means: int) -> TestResult:
+    return parametric.with_tukey_p(parametric.paired_t(differences), n_means)

@@ -14,16 +14,21 @@ from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL, MISSING
 from eegcomplexity.stats.cohort import COLUMN_LEVELS
-from eegcomplexity.stats.columns import batch_complete_cases, find_constant_columns, ignoring_constant_values
+from eegcomplexity.stats.inference import (
+    TestResult,
+    Unsupported,
+    batch_complete_cases,
+    find_constant_columns,
+    ignoring_constant_values,
+)
 from eegcomplexity.stats.kinds import KINDS
-from eegcomplexity.stats.outcome import Outcome, Unsupported
 from eegcomplexity.tables.rows import Row, stack
 
 _CONSTANT_MEASURE = "the measure is constant"
 
 
 @dataclass(frozen=True)
-class Question:
+class Comparison:
     """What a test asks. Its family is the analysis, `topic`, the test, and whether it is pooled or by channel.
 
     `covariates` names what the test is adjusted for. `role` overrules that of the test's kind.
@@ -52,8 +57,8 @@ class StatisticsLog:
 
     def run(
         self,
-        question: Question,
-        test: Callable[..., Outcome],
+        question: Comparison,
+        test: Callable[..., TestResult],
         columns: pd.Index,
         values: Floats,
         *variables: Floats,
@@ -80,7 +85,7 @@ class StatisticsLog:
                 self.record(question, columns[in_batch], int(participants.sum()), outcome, is_constant)
 
     @contextmanager
-    def attempt(self, question: Question, columns: pd.Index) -> Iterator[None]:
+    def attempt(self, question: Comparison, columns: pd.Index) -> Iterator[None]:
         """Run a block, and record the test as skipped if the block raises `Unsupported`."""
         try:
             with ignoring_constant_values():
@@ -89,7 +94,7 @@ class StatisticsLog:
             self.skip(question, str(reason), columns)
 
     def record(
-        self, question: Question, columns: pd.Index, n: ArrayLike, outcome: Outcome, constant: Bools | bool = False
+        self, question: Comparison, columns: pd.Index, n: ArrayLike, outcome: TestResult, constant: Bools | bool = False
     ) -> None:
         """Record a test's outcome. A column that is `constant`, or has no finite result, is recorded as skipped."""
         difference = outcome.difference
@@ -123,7 +128,7 @@ class StatisticsLog:
             rows[name] = numbers[is_valid]
         self._done.append(rows)
 
-    def skip(self, question: Question, reason: str, columns: pd.Index | None = None) -> None:
+    def skip(self, question: Comparison, reason: str, columns: pd.Index | None = None) -> None:
         """Record why a test could not be run on these columns, or on any."""
         measures = [MISSING] if columns is None else columns.get_level_values("measure").unique().tolist()
         self._skipped.append(

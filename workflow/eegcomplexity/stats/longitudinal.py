@@ -12,9 +12,9 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.comparable import comparable_outcomes
 from eegcomplexity.stats.covariates import covariate_names
-from eegcomplexity.stats.log import Question, StatisticsLog, contrast_of
+from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP
+from eegcomplexity.stats.log import Comparison, StatisticsLog, contrast_of
 from eegcomplexity.stats.mixed_model import CELLS, GROUPS, INTERACTION, Term, fit_mixed_model, judge_term
-from eegcomplexity.stats.outcome import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP
 from eegcomplexity.stats.repeated_measures import (
     Gather,
     RepeatedMeasures,
@@ -33,7 +33,7 @@ _CONDITION, _SESSION = "condition", "session"
 def longitudinal_tests(log: StatisticsLog, cohort: Cohort) -> Frames:
     """Model the pooled measures, and give the tables that go with the tests."""
     if len(cohort.values) > 1:
-        question = Question(_CONDITION, "mixed_model", _CONDITION, covariates=covariate_names(cohort, _CONDITION))
+        question = Comparison(_CONDITION, "mixed_model", _CONDITION, covariates=covariate_names(cohort, _CONDITION))
         outcomes = comparable_outcomes(log, question, cohort, list(cohort.values))
         gather = partial(over_conditions, log, cohort, outcomes)
         _model_factor(log, question, cohort, gather, cohort.design.groupings)
@@ -49,7 +49,7 @@ def session_covariate_names(cohort: Cohort) -> list[str]:
 
 
 def _compare_sessions(log: StatisticsLog, cohort: Cohort, condition: str) -> None:
-    question = Question(_SESSION, "mixed_model", _SESSION, condition, covariates=session_covariate_names(cohort))
+    question = Comparison(_SESSION, "mixed_model", _SESSION, condition, covariates=session_covariate_names(cohort))
     if len(sessions_with(cohort, condition)) < 2:
         log.skip(question, "fewer than two sessions have a usable recording")
         return
@@ -58,7 +58,7 @@ def _compare_sessions(log: StatisticsLog, cohort: Cohort, condition: str) -> Non
     paired_session_tests(log, cohort, condition)
 
 
-def _model_factor(log: StatisticsLog, question: Question, cohort: Cohort, gather: Gather, groups: list[str]) -> None:
+def _model_factor(log: StatisticsLog, question: Comparison, cohort: Cohort, gather: Gather, groups: list[str]) -> None:
     """Test the conditions or the sessions, as `question` asks, and then their interaction with each grouping."""
     for batch in gather(question).batches():
         strata, levels = stratify(cohort, groups, batch)
@@ -74,7 +74,7 @@ def _model_factor(log: StatisticsLog, question: Question, cohort: Cohort, gather
 
 
 def _model_main_effect(
-    log: StatisticsLog, question: Question, batch: RepeatedMeasures, strata: Floats, levels: Sequence[str]
+    log: StatisticsLog, question: Comparison, batch: RepeatedMeasures, strata: Floats, levels: Sequence[str]
 ) -> None:
     with log.attempt(question, batch.columns):
         batch, strata, _ = keep_modelled(log, question, batch, strata, levels, fewest=1)
@@ -89,7 +89,7 @@ def _model_main_effect(
 
 def _model_groups(
     log: StatisticsLog,
-    question: Question,
+    question: Comparison,
     batch: RepeatedMeasures,
     codes: Floats,
     levels: Sequence[str],
@@ -112,7 +112,9 @@ def _model_groups(
                 log.record(asked, batch.columns, fit.group_sizes[0].sum(), judge_term(fit, term))
 
 
-def _ask_in_pairs(question: Question, cells: Sequence[str], levels: Sequence[str]) -> Iterator[tuple[Question, Term]]:
+def _ask_in_pairs(
+    question: Comparison, cells: Sequence[str], levels: Sequence[str]
+) -> Iterator[tuple[Comparison, Term]]:
     """Compare each later session with the first: in all participants, or between each two `levels`."""
     question = replace(question, topic=f"{question.topic} in pairs")
     for later in range(1, len(cells)):

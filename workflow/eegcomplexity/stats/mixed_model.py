@@ -10,16 +10,24 @@ import numpy as np
 from scipy.linalg import helmert
 
 from eegcomplexity.core.arrays import Bools, Floats
-from eegcomplexity.stats.cell_covariance import CellData, covariance_from_weights, estimate_covariances, invert_known
-from eegcomplexity.stats.columns import find_constant_columns
-from eegcomplexity.stats.outcome import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Outcome, Unsupported
-from eegcomplexity.stats.sandwich import (
+from eegcomplexity.stats.clustered import (
+    CellData,
     ClusterFit,
     Contrasts,
-    contrast_outcome,
+    covariance_from_weights,
     estimate_contrasts,
+    estimate_covariances,
     find_undetermined,
     fit_clusters,
+    invert_known,
+    report_contrasts,
+)
+from eegcomplexity.stats.inference import (
+    FEWEST_PARTICIPANTS,
+    FEWEST_PER_GROUP,
+    TestResult,
+    Unsupported,
+    find_constant_columns,
 )
 
 Pair = tuple[int, int]
@@ -50,7 +58,7 @@ class MixedFit:
 
 def mixed_model(
     values: Floats, codes: Floats | None = None, covariates: Floats | None = None, term: Term = CELLS
-) -> Outcome:
+) -> TestResult:
     """Test one term. `codes` number the groups. A difference is the later group or cell minus the earlier.
 
     A column with too few values gives NaN. If every column does, the test is `Unsupported`.
@@ -87,7 +95,7 @@ def fit_mixed_model(values: Floats, codes: Floats | None = None, covariates: Flo
     return MixedFit(is_fitted, clusters, mean_weights, sizes, units, np.sqrt(variances))
 
 
-def judge_term(fit: MixedFit, term: Term) -> Outcome:
+def judge_term(fit: MixedFit, term: Term) -> TestResult:
     """Test a term of a fitted model. An average over groups weighs them by their sizes."""
     n_columns, n_groups, n_cells, _ = fit.mean_weights.shape
     n_participants = fit.group_sizes.sum(axis=1)
@@ -97,12 +105,12 @@ def judge_term(fit: MixedFit, term: Term) -> Outcome:
     within = compare_levels(n_cells, term.cells) if term.cells else np.full((1, n_cells), 1 / n_cells)
     weights = np.einsum("mag,bk,mgkp->mabp", between, within, fit.mean_weights)
     contrasts = estimate_contrasts(fit.clusters, weights.reshape(n_columns, -1, weights.shape[-1]))
-    return _give_outcome(contrasts, fit.is_fitted, fit.units, fit.sds, n_participants)
+    return _report_fitted(contrasts, fit.is_fitted, fit.units, fit.sds, n_participants)
 
 
 def crossover_model(
     values: Floats, changing: Floats, covariates: Floats | None = None, levels: bool | Pair = False
-) -> Outcome:
+) -> TestResult:
     """Test what changes between a participant's cells, with an intercept for each participant and a mean for each cell.
 
     `changing` has the axes (participant, cell). It is a number, whose slope is tested, unless `levels` says which of
@@ -132,7 +140,7 @@ def crossover_model(
     explained = np.einsum("nke,me->mnk", exposures, clusters.coefficients[:, : exposures.shape[-1]])
     n_used = is_known.any(axis=2).sum(axis=1).astype(float)
     sds = _pool_cell_sds(standardised - explained, is_known)
-    return _give_outcome(estimate_contrasts(clusters, weights), is_fitted, units, sds, n_used)
+    return _report_fitted(estimate_contrasts(clusters, weights), is_fitted, units, sds, n_used)
 
 
 def compare_levels(n_levels: int, which: bool | Pair) -> Floats:
@@ -200,9 +208,9 @@ def _pool_cell_sds(values: Floats, is_known: Bools) -> Floats:
     return np.asarray(np.sqrt(squares / np.maximum(counts - 1, 0).sum(axis=(1, 2))))
 
 
-def _give_outcome(
+def _report_fitted(
     contrasts: Contrasts, is_fitted: Bools, units: Floats, sds: Floats, n_participants: Floats
-) -> Outcome:
+) -> TestResult:
     """Give every column its place again. `n` is set if it is the same in all that were fitted."""
 
     def restore(fitted: Floats) -> Floats:
@@ -211,5 +219,5 @@ def _give_outcome(
         return restored
 
     contrasts = Contrasts(*map(restore, astuple(contrasts)))
-    outcome = contrast_outcome(contrasts, restore(units), restore(sds), restore(n_participants - 1))
+    outcome = report_contrasts(contrasts, restore(units), restore(sds), restore(n_participants - 1))
     return outcome if np.ptp(n_participants) else replace(outcome, n=int(n_participants[0]))

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.names import ALL, MISSING
-from eegcomplexity.stats import exact_ranks
+from eegcomplexity.stats import nonparametric
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.confound_variables import FAMILY, matters, variable_names
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, Unsupported
 from eegcomplexity.stats.kinds import EXPLORATORY
-from eegcomplexity.stats.log import Question, StatisticsLog, contrast_of, labelled
-from eegcomplexity.stats.outcome import ALPHA, FEWEST_PARTICIPANTS, Unsupported
+from eegcomplexity.stats.log import Comparison, StatisticsLog, contrast_of, labelled
 from eegcomplexity.tables.rows import Row
 
 # Means over runs differ in their last bits, which must not count as differences or break ties.
@@ -58,7 +58,7 @@ def _compare_levels(
             continue
         results = []
         for pair in combinations(levels, 2):
-            question = Question(f"between {term}s", "wilcoxon", term, condition, contrast_of(pair))
+            question = Comparison(f"between {term}s", "wilcoxon", term, condition, contrast_of(pair))
             if result := _compare_pair(log, question, variable, by_level[list(pair)]):
                 results.append(result)
         flagged_pairs = []
@@ -77,7 +77,7 @@ def _compare_levels(
         }
 
 
-def _compare_pair(log: StatisticsLog, question: Question, variable: str, pair: pd.DataFrame) -> _PairResult | None:
+def _compare_pair(log: StatisticsLog, question: Comparison, variable: str, pair: pd.DataFrame) -> _PairResult | None:
     """Compare two columns within participants, or between them if few have both. None means no test was possible."""
     has_both = pair.notna().all(axis=1)
     is_paired = has_both.sum() >= FEWEST_PARTICIPANTS or has_both.sum() >= pair[~has_both].count().min()
@@ -90,10 +90,10 @@ def _compare_pair(log: StatisticsLog, question: Question, variable: str, pair: p
         if pair.stack().nunique() < 2 or (is_paired and len(first) and np.array_equal(first, second)):
             raise Unsupported("the values do not differ")
         if is_paired:
-            outcome = exact_ranks.wilcoxon(np.round(second - first, _DECIMALS)[:, None])
+            outcome = nonparametric.exact_wilcoxon(np.round(second - first, _DECIMALS)[:, None])
         else:
             codes = np.repeat([0.0, 1.0], [len(first), len(second)])
-            outcome = exact_ranks.mann_whitney(np.append(first, second)[:, None], codes)
+            outcome = nonparametric.exact_mann_whitney(np.append(first, second)[:, None], codes)
         log.record(question, columns, len(used.dropna(how="all")), outcome)
 
         p_separate = 1.0

@@ -1,16 +1,38 @@
-"""Max-statistic permutation tests, which adjust for correlated columns.
+"""Max-statistic permutation tests, which adjust p over a measure's correlated channels.
 
 An array of t has the observed values in its first row, and then a row for each permutation.
+
+Groups, and any test with covariates, use a regression whose t has the HC2 standard error (MacKinnon and White 1985).
+For two groups alone that is Welch's t. The covariates' residuals are shuffled between participants (Freedman and Lane
+1983), which allows for skew. Their signs are also flipped, which allows for unequal variances. The larger p counts.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import pandas as pd
+from scipy import linalg
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
+from eegcomplexity.core.names import ALL
 from eegcomplexity.stats import effects
-from eegcomplexity.stats.outcome import Difference, Effect, t_interval
+from eegcomplexity.stats.inference import (
+    FEWEST_PARTICIPANTS,
+    FEWEST_PER_GROUP,
+    FEWEST_RESIDUAL_DF,
+    Difference,
+    Effect,
+    TestResult,
+    Unsupported,
+    batch_complete_cases,
+    t_interval,
+)
+from eegcomplexity.stats.log import Comparison, StatisticsLog
+from eegcomplexity.stats.settings import InferenceStepSettings
+
+_NEGLIGIBLE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -57,6 +79,125 @@ class PermutedT:
         return np.asarray(self.t[0, 0])
 
 
+def max_t_test(
+    log: StatisticsLog,
+    question: Comparison,
+    values: pd.DataFrame,
+    variable: Floats | None,
+    settings: InferenceStepSettings,
+    covariates: Floats | None = None,
+) -> None:
+    """Test each channel against `variable`, adjusting p over its measure's channels.
+
+    A `variable` with two values forms two groups. With no `variable`, the values are paired differences, and the test
+    is of their intercept with the `covariates` as they are given. NaN is a missing value in any of them.
+    """
+    if covariates is None:
+        covariates = np.empty((len(values), 0))
+    is_known = np.isfinite(covariates).all(axis=1)
+    if variable is not None:
+        is_known &= np.isfinite(variable)
+        variable = variable[is_known]
+    covariates = covariates[is_known]
+    values = _select_testable_channels(log, question, values.loc[np.asarray(is_known)])
+    if values.empty:
+        return
+
+    rearrangements = Rearrangements.draw(len(values), settings.statistics.permutations, settings.seed)
+    if covariates.size or (variable is not None and len(np.unique(variable)) == 2):
+        _test_by_regression(log, question, values, variable, covariates, rearrangements)
+        return
+    with log.attempt(question, values.columns):
+        if variable is None:
+            permuted = paired_t(values.to_numpy(), rearrangements.signs)
+        else:
+            permuted = correlation_t(values.to_numpy(), variable, rearrangements.orders)
+        _record(log, question, values, permuted)
+
+
+def _select_testable_channels(log: StatisticsLog, question: Comparison, values: pd.DataFrame) -> pd.DataFrame:
+    values = values.loc[:, values.columns.get_level_values("channel") != ALL]
+    values = values.where(np.isfinite(values))
+    has_enough = values.count() >= FEWEST_PARTICIPANTS
+    varies = values.max() - values.min() > 1e-12 * values.abs().max()
+    for is_left_out, reason in (
+        (~has_enough, f"a channel or region has fewer than {FEWEST_PARTICIPANTS} participants"),
+        (has_enough & ~varies, "the measure is constant in a channel or region"),
+    ):
+        if is_left_out.any():
+            log.skip(question, reason, values.columns[is_left_out])
+    return values.loc[:, has_enough & varies]
+
+
+def _test_by_regression(
+    log: StatisticsLog,
+    question: Comparison,
+    values: pd.DataFrame,
+    variable: Floats | None,
+    covariates: Floats,
+    rearrangements: Rearrangements,
+) -> None:
+    """Fit each column on the participants who have it. Columns that lack the same participants share a model."""
+    numbers = values.to_numpy()
+    batches, positions = [], []
+    for is_member, in_batch in batch_complete_cases(np.isfinite(numbers)):
+        with log.attempt(question, values.columns[in_batch]):
+            batch = numbers[np.ix_(is_member, in_batch)]
+            term = None if variable is None else variable[is_member]
+            batches.append(robust_permuted_t(batch, term, covariates[is_member], rearrangements.among(is_member)))
+            positions.append(np.flatnonzero(in_batch))
+    if batches:
+        tested = np.concatenate(positions)
+        _record(log, question, values.iloc[:, np.sort(tested)], _join(batches, np.argsort(tested)))
+
+
+def _join(batches: Sequence[PermutedT], order: Ints) -> PermutedT:
+    """Put the batches' columns side by side, in the given order."""
+
+    def join(arrays: Sequence[Floats]) -> Floats:
+        return np.concatenate(arrays, axis=-1).take(order, axis=-1)
+
+    effects = [np.array([batch.effect.size, batch.effect.low, batch.effect.high]) for batch in batches]
+    differences = [np.array([batch.difference.size, batch.difference.low, batch.difference.high]) for batch in batches]
+    return PermutedT(
+        t=join([batch.t for batch in batches]),
+        df=join([batch.df for batch in batches]),
+        effect=Effect(batches[0].effect.name, *join(effects)),
+        difference=Difference(*join(differences)),
+    )
+
+
+def _record(log: StatisticsLog, question: Comparison, values: pd.DataFrame, permuted: PermutedT) -> None:
+    measure_of_column, measures = pd.factorize(values.columns.get_level_values("measure"))
+    p, p_adjusted = np.empty((2, len(measure_of_column)))
+    for measure in range(len(measures)):
+        channels = np.flatnonzero(measure_of_column == measure)
+        p[channels], p_adjusted[channels] = max_t_p(permuted.t.take(channels, axis=-1), permuted.df[channels])
+    outcome = TestResult(
+        permuted.observed, p, permuted.effect, permuted.df, p_adjusted=p_adjusted, difference=permuted.difference
+    )
+    log.record(question, values.columns, values.count(), outcome)
+
+
+def max_t_p(t: Floats, df: Floats) -> tuple[Floats, Floats]:
+    """Give each column's unadjusted p, and its p against the most extreme t of any column.
+
+    `t` and `df` are as in `PermutedT`. Of several ways of rearranging, the one with the largest p counts.
+    """
+    extremity = np.abs(t) if np.ptp(df) == 0 else _normal_deviate(t, df)
+    extremity[np.isnan(extremity)] = 0
+    # A permutation that restores the observed labels must count, whatever rounding did to it.
+    observed = extremity[:, :1] * (1 - 1e-9)
+    most_extreme = extremity.max(axis=2, keepdims=True)
+    p, p_adjusted = (extremity >= observed).mean(axis=1), (most_extreme >= observed).mean(axis=1)
+    return p.max(axis=0), p_adjusted.max(axis=0)
+
+
+def _normal_deviate(t: Floats, df: Floats) -> Floats:
+    """Give the |z| with about the same p as t (Wallace 1959). Else a column of few participants has every maximum."""
+    return np.asarray((8 * df + 1) / (8 * df + 3) * np.sqrt(df * np.log1p(t**2 / df)))
+
+
 def correlation_t(values: Floats, variable: Floats, orders: Ints) -> PermutedT:
     """Compute the t of each column's correlation with a variable that is shuffled. Values may be NaN."""
     x = variable[orders] - variable.mean()
@@ -87,20 +228,113 @@ def paired_t(differences: Floats, signs: Floats) -> PermutedT:
     return PermutedT(t[None], n - 1, effects.cohens_dz(t[0], n), t_interval(means[0], errors[0], n - 1))
 
 
-def max_t_p(t: Floats, df: Floats) -> tuple[Floats, Floats]:
-    """Give each column's unadjusted p, and its p against the most extreme t of any column.
-
-    `t` and `df` are as in `PermutedT`. Of several ways of rearranging, the one with the largest p counts.
+@dataclass(frozen=True)
+class _Model:
+    """`basis` is orthonormal and spans the model. Its last column is what the other terms leave of the tested one,
+    divided by its length, `term_length`. `weights` turn squared residuals into the variance along that column.
     """
-    extremity = np.abs(t) if np.ptp(df) == 0 else _normal_deviate(t, df)
-    extremity[np.isnan(extremity)] = 0
-    # A permutation that restores the observed labels must count, whatever rounding did to it.
-    observed = extremity[:, :1] * (1 - 1e-9)
-    most_extreme = extremity.max(axis=2, keepdims=True)
-    p, p_adjusted = (extremity >= observed).mean(axis=1), (most_extreme >= observed).mean(axis=1)
-    return p.max(axis=0), p_adjusted.max(axis=0)
+
+    basis: Floats
+    term_length: float
+    weights: Floats
+    df: float
 
 
-def _normal_deviate(t: Floats, df: Floats) -> Floats:
-    """Give the |z| with about the same p as t (Wallace 1959). Else a column of few participants has every maximum."""
-    return np.asarray((8 * df + 1) / (8 * df + 3) * np.sqrt(df * np.log1p(t**2 / df)))
+def robust_permuted_t(
+    values: Floats, variable: Floats | None, covariates: Floats, rearrangements: Rearrangements
+) -> PermutedT:
+    """Test each column's slope on `variable`, or its intercept if there is none. Nothing may be missing."""
+    intercept = np.ones(len(values))
+    if variable is None:
+        model = _build_model(intercept, covariates)
+    else:
+        _require_groups(variable)
+        model = _build_model(variable, np.column_stack([intercept, covariates]))
+
+    other_terms = model.basis[:, :-1]
+    null_residuals = values - other_terms @ (other_terms.T @ values)
+    is_explained = linalg.norm(null_residuals, axis=0) <= _NEGLIGIBLE * linalg.norm(values, axis=0)
+    null_residuals[:, is_explained] = np.nan
+
+    t = [_flipped_t(model, null_residuals, rearrangements.signs)]
+    if variable is not None:
+        t.append(_shuffled_t(model, null_residuals, rearrangements.orders))
+    effect, difference = _estimate(model, null_residuals, is_intercept=variable is None)
+    if variable is not None and covariates.size:
+        effect = Effect("partial_r", effect.size, effect.low, effect.high)
+    return PermutedT(np.array(t), np.full(values.shape[1], model.df), effect, difference)
+
+
+def _require_groups(variable: Floats) -> None:
+    _, sizes = np.unique(variable, return_counts=True)
+    if len(sizes) < 2 or (len(sizes) == 2 and sizes.min() < FEWEST_PER_GROUP):
+        raise Unsupported(f"a group has fewer than {FEWEST_PER_GROUP} participants in a channel or region")
+
+
+def _build_model(term: Floats, other_terms: Floats) -> _Model:
+    # With columns of one length, the rank does not depend on the covariates' units.
+    lengths = linalg.norm(other_terms, axis=0)
+    others = linalg.orth(other_terms[:, lengths > 0] / lengths[lengths > 0], rcond=_NEGLIGIBLE)
+    fewest = max(FEWEST_PARTICIPANTS, others.shape[1] + 1 + FEWEST_RESIDUAL_DF)
+    if len(term) < fewest:
+        raise Unsupported("a channel or region has too few participants for the covariates")
+    remainder = term - others @ (others.T @ term)
+    term_length = float(linalg.norm(remainder))
+    if term_length <= _NEGLIGIBLE * linalg.norm(term):
+        raise Unsupported("the term cannot be told apart from the covariates")
+    direction = remainder / term_length
+    basis = np.column_stack([others, direction])
+
+    # A participant who is fitted exactly, as the only one of a site is, has no residual to show their variance.
+    leverages = (basis**2).sum(axis=1)
+    is_fitted_exactly = leverages > 1 - _NEGLIGIBLE
+    if (direction[is_fitted_exactly] ** 2 > _NEGLIGIBLE).any():
+        raise Unsupported("with these covariates, the estimate rests on one participant")
+    weights = direction**2 / np.where(is_fitted_exactly, np.inf, 1 - leverages)
+    # The degrees of freedom of Bell and McCaffrey 2002, which depend on the design alone.
+    df = 1 / (weights**2 @ (1 - 2 * leverages) + ((basis.T * weights @ basis) ** 2).sum())
+    return _Model(basis, term_length, weights, float(df))
+
+
+def _flipped_t(model: _Model, null_residuals: Floats, signs: Floats) -> Floats:
+    bases = model.basis.T[:, None, :] * signs
+    return _refit(model, null_residuals, bases, model.weights[None, :])
+
+
+def _shuffled_t(model: _Model, null_residuals: Floats, orders: Ints) -> Floats:
+    return _refit(model, null_residuals, model.basis.T[:, orders], model.weights[orders])
+
+
+def _refit(model: _Model, null_residuals: Floats, bases: Floats, weights: Floats) -> Floats:
+    """Compute t for each rearrangement of the model, which comes to the same as rearranging the residuals.
+
+    `bases` has the axes (term, rearrangement, participant). The weighted sum of squared residuals is expanded into
+    matrix products, so that no rearrangement's residuals are ever formed.
+    """
+    coefficients = bases @ null_residuals
+    weighted_products = model.basis.T * model.weights @ model.basis
+    fitted_minus_twice_crossed = np.tensordot(weighted_products, bases, 1) - 2 * weights * bases
+    total = weights @ null_residuals**2
+    variances = total + np.einsum("tpc,tpc->pc", coefficients, fitted_minus_twice_crossed @ null_residuals)
+    return np.asarray(coefficients[-1] / np.sqrt(np.maximum(variances, 1e-15 * total)))
+
+
+def _estimate(model: _Model, null_residuals: Floats, *, is_intercept: bool) -> tuple[Effect, Difference]:
+    """Give the effect size and the coefficient. Both confidence intervals use the HC2 standard error."""
+    direction = model.basis[:, -1]
+    along_term = direction @ null_residuals
+    squared_residuals = (null_residuals - np.outer(direction, along_term)) ** 2
+    error = np.sqrt(model.weights @ squared_residuals)
+    difference = t_interval(along_term / model.term_length, error / model.term_length, model.df)
+
+    residual_df = len(direction) - model.basis.shape[1]
+    residual_length = np.maximum(np.sqrt(squared_residuals.sum(axis=0)), 1e-8 * np.abs(along_term))
+    ratio, ratio_error = along_term / residual_length, error / residual_length
+    if is_intercept:
+        to_dz = np.sqrt(residual_df) / model.term_length
+        dz = t_interval(ratio * to_dz, np.sqrt(ratio_error**2 + ratio**2 / (2 * residual_df)) * to_dz, model.df)
+        return Effect("cohens_dz", dz.size, dz.low, dz.high), difference
+    # The ratio is r / sqrt(1 - r²), so its arcsinh is Fisher's z.
+    z_error = np.sqrt((ratio_error**2 + ratio**2 / residual_df) / (1 + ratio**2))
+    z = t_interval(np.arcsinh(ratio), z_error, model.df)
+    return Effect("r", np.tanh(z.size), np.tanh(z.low), np.tanh(z.high)), difference

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special, stats
 
 from eegcomplexity.core.arrays import Bools, Floats
-from eegcomplexity.stats.outcome import ALPHA, FEWEST_PARTICIPANTS, Effect
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, Effect
 
 
 @dataclass(frozen=True)

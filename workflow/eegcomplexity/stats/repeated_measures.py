@@ -12,8 +12,8 @@ from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.covariates import covariate_matrix, without_covariates
-from eegcomplexity.stats.log import Question, StatisticsLog
-from eegcomplexity.stats.outcome import FEWEST_PER_GROUP, Unsupported
+from eegcomplexity.stats.inference import FEWEST_PER_GROUP, Unsupported
+from eegcomplexity.stats.log import Comparison, StatisticsLog
 
 # The most numbers that one of a fit's arrays may hold.
 _LARGEST_ARRAY = 4_000_000
@@ -52,18 +52,18 @@ class RepeatedMeasures:
         return np.asarray(np.isfinite(self.values).any(axis=2))
 
 
-Gather = Callable[[Question], RepeatedMeasures]
+Gather = Callable[[Comparison], RepeatedMeasures]
 
 
 def over_conditions(
-    log: StatisticsLog, cohort: Cohort, outcomes: Sequence[pd.DataFrame], question: Question
+    log: StatisticsLog, cohort: Cohort, outcomes: Sequence[pd.DataFrame], question: Comparison
 ) -> RepeatedMeasures:
     """Gather the pooled measures among each condition's `outcomes`, with the question's covariates."""
     covariates = [covariate_matrix(cohort, question.covariates, [condition]) for condition in cohort.values]
     return _gather(log, question, cohort, dict(zip(cohort.values, outcomes, strict=True)), covariates)
 
 
-def over_sessions(log: StatisticsLog, cohort: Cohort, question: Question) -> RepeatedMeasures:
+def over_sessions(log: StatisticsLog, cohort: Cohort, question: Comparison) -> RepeatedMeasures:
     """Gather the pooled measures in each session that has the question's condition, with its covariates."""
     condition = question.condition
     outcomes = {name: session.outcomes(condition) for name, session in sessions_with(cohort, condition).items()}
@@ -89,7 +89,7 @@ def sessions_with(cohort: Cohort, condition: str) -> dict[str, Cohort]:
 
 
 def keep_modelled(
-    log: StatisticsLog, question: Question, batch: RepeatedMeasures, codes: Floats, levels: Sequence[str], fewest: int
+    log: StatisticsLog, question: Comparison, batch: RepeatedMeasures, codes: Floats, levels: Sequence[str], fewest: int
 ) -> tuple[RepeatedMeasures, Floats, list[str]]:
     """Keep at least `fewest` groups and two cells in which each has values, and as many values as possible.
 
@@ -114,7 +114,7 @@ def keep_modelled(
 
 
 def _gather(
-    log: StatisticsLog, question: Question, cohort: Cohort, outcomes: dict[str, pd.DataFrame], by_cell: list[Floats]
+    log: StatisticsLog, question: Comparison, cohort: Cohort, outcomes: dict[str, pd.DataFrame], by_cell: list[Floats]
 ) -> RepeatedMeasures:
     """`outcomes` and the covariates `by_cell` have an entry for each cell."""
     pooled = select_columns(next(iter(outcomes.values())), "channel", [ALL])

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats import comparisons
+from eegcomplexity.stats import nonparametric, parametric
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.covariates import covariate_names
-from eegcomplexity.stats.log import Question, StatisticsLog, contrast_of
+from eegcomplexity.stats.log import Comparison, StatisticsLog, contrast_of
 from eegcomplexity.stats.mixed_model import Pair, crossover_model
 from eegcomplexity.stats.repeated_measures import RepeatedMeasures, over_sessions, sessions_with
 
@@ -24,7 +24,7 @@ def paired_session_tests(log: StatisticsLog, cohort: Cohort, condition: str) -> 
     sessions = sessions_with(cohort, condition)
     for earlier, later in session_pairs(list(sessions)):
         changes = sessions[later].outcomes(condition) - sessions[earlier].outcomes(condition)
-        question = Question("session", "paired_t", "session", condition, contrast_of([earlier, later]))
+        question = Comparison("session", "paired_t", "session", condition, contrast_of([earlier, later]))
         _test_changes(log, question, changes)
         pooled = select_columns(changes, "channel", [ALL])
         for group in stable_groups(cohort):
@@ -47,7 +47,7 @@ def crossover_tests(log: StatisticsLog, cohort: Cohort, condition: str) -> None:
         if not _changes(by_session).any():
             continue
         names = covariate_names(cohort, name)
-        question = Question(f"{name} within participants", "mixed_model", name, condition, covariates=names)
+        question = Comparison(f"{name} within participants", "mixed_model", name, condition, covariates=names)
         measures = over_sessions(log, cohort, question)
         if name not in groups:
             _test_crossover(log, question, measures, by_session.apply(pd.to_numeric, errors="coerce"), False)
@@ -96,14 +96,14 @@ def _changes(by_session: pd.DataFrame) -> "pd.Series[bool]":
     return by_session.nunique(axis=1) > 1
 
 
-def _test_changes(log: StatisticsLog, question: Question, changes: pd.DataFrame) -> None:
+def _test_changes(log: StatisticsLog, question: Comparison, changes: pd.DataFrame) -> None:
     pooled = select_columns(changes, "channel", [ALL])
-    log.run(question, comparisons.paired_t, changes.columns, changes.to_numpy())
-    log.run(replace(question, test="wilcoxon"), comparisons.wilcoxon, pooled.columns, pooled.to_numpy())
+    log.run(question, parametric.paired_t, changes.columns, changes.to_numpy())
+    log.run(replace(question, test="wilcoxon"), nonparametric.wilcoxon, pooled.columns, pooled.to_numpy())
 
 
 def _test_crossover(
-    log: StatisticsLog, question: Question, measures: RepeatedMeasures, changing: pd.DataFrame, levels: bool | Pair
+    log: StatisticsLog, question: Comparison, measures: RepeatedMeasures, changing: pd.DataFrame, levels: bool | Pair
 ) -> None:
     for batch in measures.batches():
         with log.attempt(question, batch.columns):

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from eegcomplexity.stats import by_design
-from eegcomplexity.stats.claim_settings import Claim
 from eegcomplexity.stats.claims import CohortByEstimator, judge_claims
 from eegcomplexity.stats.confounds import check_confounds
 from eegcomplexity.stats.descriptives import describe
-from eegcomplexity.stats.factors import factor_tests
 from eegcomplexity.stats.findings.primary_tests import mark_primary_tests, run_primary_tests
 from eegcomplexity.stats.longitudinal import longitudinal_tests
+from eegcomplexity.stats.questionnaire import factor_tests
+from eegcomplexity.stats.settings import Claim
 from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
 from eegcomplexity.stats.with_covariates import adjusted_tests
 from eegcomplexity.tables.files import conform

@@ -10,9 +10,7 @@ import pandas as pd
 
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats.adjusted_means import adjusted_means
-from eegcomplexity.stats.ancova import ancova, omnibus_ancova, paired_ancova, pairwise_ancova
-from eegcomplexity.stats.channel_permutation import max_t_test
+from eegcomplexity.stats.ancova import adjusted_means, ancova, centre, omnibus_ancova, paired_ancova, pairwise_ancova
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.comparable import subtract_conditions, why_incomparable
 from eegcomplexity.stats.correlations import partial_correlation
@@ -23,8 +21,8 @@ from eegcomplexity.stats.covariates import (
     paired_covariates,
     without_covariates,
 )
-from eegcomplexity.stats.linear_model import centre
-from eegcomplexity.stats.log import Question, StatisticsLog, contrast_of
+from eegcomplexity.stats.log import Comparison, StatisticsLog, contrast_of
+from eegcomplexity.stats.permutation import max_t_test
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.study.design import spell_contrast
 from eegcomplexity.tables.rows import Frames
@@ -40,7 +38,7 @@ def adjusted_tests(log: StatisticsLog, cohort: Cohort, settings: InferenceStepSe
             means.extend(_test_groups(log, cohort, condition, settings))
             _test_correlates(log, cohort, condition, settings)
         for second, first in combinations(cohort.values, 2):
-            _test_conditions(log, Question("condition", "", "condition"), cohort, [first], [second], settings)
+            _test_conditions(log, Comparison("condition", "", "condition"), cohort, [first], [second], settings)
         _test_contrasts(log, cohort, settings)
     return {"adjusted_means": pd.concat(means, ignore_index=True)}
 
@@ -49,7 +47,7 @@ def _note_shortcomings(log: StatisticsLog, cohort: Cohort) -> None:
     """Record who is lost to each covariate, and whether it is constant."""
     for name in cohort.design.covariates:
         for condition, values in cohort.values.items():
-            question = Question("covariates", "ancova", name, condition)
+            question = Comparison("covariates", "ancova", name, condition)
             matrix = covariate_matrix(cohort, [name], [condition])
             is_known = np.isfinite(matrix).all(axis=1)
             is_recorded = values.notna().any(axis=1).to_numpy()
@@ -69,7 +67,7 @@ def _test_groups(
         if not (names := covariate_names(cohort, group)):
             continue
         levels, codes = cohort.design.groups[group], cohort.codes(group)
-        question = Question(group, "ancova", group, condition, contrast_of(levels), covariates=names)
+        question = Comparison(group, "ancova", group, condition, contrast_of(levels), covariates=names)
         values = without_covariates(log, question, cohort, cohort.outcomes(condition))
         covariates = covariate_matrix(cohort, names, [condition])
         if len(levels) == 2:
@@ -91,7 +89,7 @@ def _test_correlates(log: StatisticsLog, cohort: Cohort, condition: str, setting
         if not (names := covariate_names(cohort, name)):
             continue
         correlate = pd.to_numeric(cohort.participants[name], errors="coerce").to_numpy(float)
-        question = Question(name, "partial_correlation", name, condition, covariates=names)
+        question = Comparison(name, "partial_correlation", name, condition, covariates=names)
         values = without_covariates(log, question, cohort, cohort.outcomes(condition))
         covariates = covariate_matrix(cohort, names, [condition])
         log.run(question, partial_correlation, values.columns, values.to_numpy(), correlate, covariates)
@@ -100,7 +98,7 @@ def _test_correlates(log: StatisticsLog, cohort: Cohort, condition: str, setting
 
 def _test_contrasts(log: StatisticsLog, cohort: Cohort, settings: InferenceStepSettings) -> None:
     for contrast in cohort.design.contrasts:
-        of_contrast = Question(f"contrast {contrast.name}", "ancova", contrast.name)
+        of_contrast = Comparison(f"contrast {contrast.name}", "ancova", contrast.name)
         if not contrast.group:
             _test_conditions(log, of_contrast, cohort, contrast.first, contrast.second, settings)
             continue
@@ -118,7 +116,7 @@ def _test_contrasts(log: StatisticsLog, cohort: Cohort, settings: InferenceStepS
 
 def _test_conditions(
     log: StatisticsLog,
-    question: Question,
+    question: Comparison,
     cohort: Cohort,
     first: Sequence[str],
     second: Sequence[str],

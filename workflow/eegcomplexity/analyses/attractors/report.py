@@ -17,7 +17,7 @@ from eegcomplexity.core.errors import listing
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.preprocessing.remedies import advise_less_rejection
 from eegcomplexity.preprocessing.settings import PreprocessSettings
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import AnalysisReport, Results
 
 _MUCH_INTERPOLATED = 0.2

@@ -15,11 +15,11 @@ from eegcomplexity.analyses.attractors.measure_names import (
 )
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.comparisons import paired_t
 from eegcomplexity.stats.correlations import partial_correlation
 from eegcomplexity.stats.covariates import covariate_matrix, without_covariates
 from eegcomplexity.stats.factorial import compare_parameters, factorial_anova, parameter_tests, stack_measures
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.parametric import paired_t
 from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
 from eegcomplexity.tables.rows import Frames
 
@@ -80,7 +80,7 @@ def excess_tests(log: StatisticsLog, cohort: Cohort) -> None:
     for condition in cohort.values:
         pooled = cohort.pooled(condition)
         measures = [name for name in pooled.columns if name.startswith(_EXCESSES)]
-        question = Question("coupling", "paired_t", SURROGATE_TERM, condition, "recording - surrogate")
+        question = Comparison("coupling", "paired_t", SURROGATE_TERM, condition, "recording - surrogate")
         log.run(question, paired_t, labelled("attractors", measures), pooled[measures].to_numpy())
 
 
@@ -99,7 +99,7 @@ def dimension_tests(log: StatisticsLog, cohort: Cohort) -> None:
             dimensions = pooled[[measure]].set_axis(labelled("attractors", [measure]), axis=1)
             for other in (f"level_{parameter}", f"predicts_{parameter}"):
                 if other in pooled:
-                    question = Question("dimension", "partial_correlation", other, condition, covariates=adjusted_for)
+                    question = Comparison("dimension", "partial_correlation", other, condition, covariates=adjusted_for)
                     tested = without_covariates(log, question, cohort, dimensions)
                     variable = pooled[other].to_numpy()
                     log.run(question, partial_correlation, tested.columns, tested.to_numpy(), variable, covariates)

@@ -11,15 +11,15 @@ from itertools import combinations
 import pandas as pd
 
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats import comparisons, correlations
+from eegcomplexity.stats import correlations, nonparametric
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.kinds import AS_PUBLISHED
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 from eegcomplexity.tables.rows import Row
 
 REFIT_MEASURES = {"c": "c_refit", "q": "q_refit"}
 _COLUMNS = labelled("qstat", list(REFIT_MEASURES.values()))
-_ask = partial(Question, uses_labels=True, role=AS_PUBLISHED)
+_ask = partial(Comparison, uses_labels=True, role=AS_PUBLISHED)
 
 
 def refit_points(cohort: Cohort, refit: pd.DataFrame, group: str) -> dict[str, pd.DataFrame]:
@@ -40,13 +40,13 @@ def refit_tests(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame) -> None
             for earlier, later in combinations(levels, 2):
                 question = _ask(topic, "mann_whitney", group, condition, f"{later} - {earlier}")
                 codes = cohort.codes(group, [[earlier], [later]])
-                log.run(question, comparisons.mann_whitney, _COLUMNS, values.to_numpy(), codes)
+                log.run(question, nonparametric.mann_whitney, _COLUMNS, values.to_numpy(), codes)
         for level in levels:
             in_level = cohort.participants[group] == level
             for earlier, later in combinations(points, 2):
                 question = _ask(topic, "wilcoxon", f"condition in {level}", ALL, f"{later} - {earlier}")
                 differences = points[later] - points[earlier]
-                log.run(question, comparisons.wilcoxon, _COLUMNS, differences[in_level].to_numpy())
+                log.run(question, nonparametric.wilcoxon, _COLUMNS, differences[in_level].to_numpy())
 
 
 def correlation_topic(group: str, correlate: str) -> str:

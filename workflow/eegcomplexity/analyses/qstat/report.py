@@ -13,7 +13,7 @@ from eegcomplexity.core.errors import counted, listing
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.plotting.cards import CardPanel, RecordingKey, Stroke, dots_path, line_path, split_by_recording
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import AnalysisReport, Results
 
 _LOW_RELIABILITY = 0.7

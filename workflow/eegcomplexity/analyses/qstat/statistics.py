@@ -8,9 +8,9 @@ import pandas as pd
 
 from eegcomplexity.analyses.qstat.adhd_design import list_adhd_groupings
 from eegcomplexity.analyses.qstat.refit_statistics import correlate_refits, refit_tests, summarise_cq
-from eegcomplexity.stats import comparisons, correlations
+from eegcomplexity.stats import correlations, parametric
 from eegcomplexity.stats.cohort import Cohort, select_columns
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
 from eegcomplexity.tables.measures import LOGARITHM
 from eegcomplexity.tables.rows import Frames
@@ -43,21 +43,21 @@ def q_tests(log: StatisticsLog, cohort: Cohort, channels: Collection[str]) -> No
 
 def _compare_pooled_with_channels(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
     if "q_channel_mean" in pooled:
-        question = Question("pooling", "paired_t", "pooled_vs_channels", condition, "pooled - mean of channels")
+        question = Comparison("pooling", "paired_t", "pooled_vs_channels", condition, "pooled - mean of channels")
         differences = pooled["q"] - pooled["q_channel_mean"]
-        log.run(question, comparisons.paired_t, labelled("qstat", ["q"]), differences.to_numpy()[:, None])
+        log.run(question, parametric.paired_t, labelled("qstat", ["q"]), differences.to_numpy()[:, None])
 
 
 def _test_excesses(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
     """Test each measure's excess over its control against zero."""
     excesses = [name for name in ("pooling_excess", "tail_excess") if name in pooled]
-    question = Question("excess", "paired_t", "zero", condition, "excess - 0")
-    log.run(question, comparisons.paired_t, labelled("qstat", excesses), pooled[excesses].to_numpy())
+    question = Comparison("excess", "paired_t", "zero", condition, "excess - 0")
+    log.run(question, parametric.paired_t, labelled("qstat", excesses), pooled[excesses].to_numpy())
 
 
 def _correlate_parameters(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
     for first, second in combinations(["ln_b", "c", "h", "q"], 2):
-        question = Question("parameters", "pearson", second, condition)
+        question = Comparison("parameters", "pearson", second, condition)
         columns = labelled("qstat", [first])
         log.run(question, correlations.pearson, columns, pooled[[first]].to_numpy(), pooled[second].to_numpy())
 
@@ -67,8 +67,8 @@ def _compare_channel_pairs(log: StatisticsLog, condition: str, q: pd.DataFrame) 
     for position, channel in enumerate(q.columns.get_level_values("channel")[:-1]):
         later = q.iloc[:, position + 1 :]
         differences = later.to_numpy() - q.iloc[:, [position]].to_numpy()
-        question = Question("channel pairs", "paired_t", channel, condition, "channel - term")
-        log.run(question, comparisons.paired_t, later.columns, differences)
+        question = Comparison("channel pairs", "paired_t", channel, condition, "channel - term")
+        log.run(question, parametric.paired_t, later.columns, differences)
 
 
 def _correlate_with_band_power(
@@ -77,7 +77,7 @@ def _correlate_with_band_power(
     """Correlate each channel's q with the same channel's power."""
     by_channel = power.droplevel(["analysis", "measure"], axis=1)
     paired = by_channel.reindex(columns=q.columns.get_level_values("channel")).to_numpy()
-    question = Question("band power", "pearson", band, condition)
+    question = Comparison("band power", "pearson", band, condition)
     log.run(question, correlations.pearson, q.columns, q.to_numpy(), paired=paired)
 
 

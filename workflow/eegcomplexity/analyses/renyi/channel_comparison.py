@@ -12,7 +12,7 @@ from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all
 from eegcomplexity.analyses.renyi.participant_curves import CurveKey, ParticipantCurves, box_plot_notch, ellipses_apart
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.outcome import FEWEST_PER_GROUP, Unsupported
+from eegcomplexity.stats.inference import FEWEST_PER_GROUP, Unsupported
 from eegcomplexity.stats.study_data import StudyData
 from eegcomplexity.tables.files import select_rows
 from eegcomplexity.tables.rows import Row

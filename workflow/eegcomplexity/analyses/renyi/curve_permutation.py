@@ -13,12 +13,11 @@ import pandas as pd
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, QUANTITIES
 from eegcomplexity.analyses.renyi.participant_curves import CurveKey
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.stats.ancova import centre
 from eegcomplexity.stats.effects import hedges_g
-from eegcomplexity.stats.linear_model import centre
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.outcome import ALPHA, FEWEST_PARTICIPANTS, Difference, Effect, Outcome, Unsupported
-from eegcomplexity.stats.permutation import PermutedT, Rearrangements, max_t_p, paired_t
-from eegcomplexity.stats.robust_permutation import robust_permuted_t
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, Difference, Effect, TestResult, Unsupported
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.permutation import PermutedT, Rearrangements, max_t_p, paired_t, robust_permuted_t
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.tables.rows import Row
 
@@ -52,7 +51,7 @@ def find_order_ranges(orders: Floats, t: Floats, p: Floats) -> list[OrderRange]:
 class CurveComparison:
     """The test of the whole curves, and the orders at which they differ. There are some only if it is significant."""
 
-    outcome: Outcome
+    outcome: TestResult
     ranges: list[OrderRange]
 
 
@@ -97,7 +96,7 @@ def _conclude(permuted: PermutedT, orders: Floats, n: int, effect: Effect, diffe
     t = permuted.observed
     _, adjusted_p = max_t_p(permuted.t, permuted.df)
     largest = np.argmax(np.nan_to_num(np.abs(t)))
-    outcome = Outcome(t[largest], adjusted_p[largest], effect, n=n, difference=difference)
+    outcome = TestResult(t[largest], adjusted_p[largest], effect, n=n, difference=difference)
     shape = (len(QUANTITIES), len(orders))
     return CurveComparison(outcome, find_order_ranges(orders, t.reshape(shape), adjusted_p.reshape(shape)))
 
@@ -115,7 +114,7 @@ class CurveLog:
     _ranges: list[Row] = field(default_factory=list)
 
     def test_independent(
-        self, question: Question, key: CurveKey, curves: Floats, codes: Floats, covariates: Floats
+        self, question: Comparison, key: CurveKey, curves: Floats, codes: Floats, covariates: Floats
     ) -> None:
         """Compare the participants whose code is 1 with those whose code is 0."""
         is_known = np.isfinite(covariates).all(axis=1)
@@ -124,7 +123,7 @@ class CurveLog:
             self._record(question, key, comparison)
 
     def test_paired(
-        self, question: Question, key: CurveKey, differences: Floats, covariates: Floats, changes: Floats
+        self, question: Comparison, key: CurveKey, differences: Floats, covariates: Floats, changes: Floats
     ) -> None:
         """Test differences at the mean of the participants' `covariates`, and with no `changes` in the recordings'."""
         is_known = np.isfinite(np.hstack([covariates, changes])).all(axis=1)
@@ -140,7 +139,7 @@ class CurveLog:
         tests = self.log.tests().rename(columns={"channel": "region"})
         return pd.DataFrame(self._ranges).merge(tests[[*_TEST_KEY, "n", "p_adjusted"]]).drop(columns="measure")
 
-    def _record(self, question: Question, key: CurveKey, comparison: CurveComparison) -> None:
+    def _record(self, question: Comparison, key: CurveKey, comparison: CurveComparison) -> None:
         self.log.record(question, label_curves(key), np.nan, comparison.outcome)
         labels = asdict(key) | {"measure": key.name_measure("curve"), "condition": question.condition}
         labels |= {"test": question.test, "term": question.term, "contrast": question.contrast}

@@ -17,7 +17,7 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.comparable import why_incomparable
 from eegcomplexity.stats.covariates import covariate_matrix, covariate_names, measures_among, paired_covariates
-from eegcomplexity.stats.log import Question
+from eegcomplexity.stats.log import Comparison
 from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
 from eegcomplexity.study.design import spell_contrast
 from eegcomplexity.tables.rows import Frames, Row
@@ -56,13 +56,13 @@ def compare_conditions(curve_log: CurveLog, cohort: Cohort, all_curves: Sequence
                 curve_log.log.skip(question, reason, label_curves(key))
 
 
-def _list_contrasts(cohort: Cohort) -> Iterator[tuple[Question, list[str], list[str]]]:
+def _list_contrasts(cohort: Cohort) -> Iterator[tuple[Comparison, list[str], list[str]]]:
     for earlier, later in combinations(cohort.values, 2):
-        yield Question("condition", _PAIRED, "condition", ALL, spell_contrast([later], [earlier])), [later], [earlier]
+        yield Comparison("condition", _PAIRED, "condition", ALL, spell_contrast([later], [earlier])), [later], [earlier]
     for contrast in cohort.design.contrasts:
         if not contrast.group:
             difference = spell_contrast(contrast.first, contrast.second)
-            question = Question(f"contrast {contrast.name}", _PAIRED, contrast.name, ALL, difference)
+            question = Comparison(f"contrast {contrast.name}", _PAIRED, contrast.name, ALL, difference)
             yield question, contrast.first, contrast.second
 
 
@@ -77,7 +77,7 @@ def _average_side(cohort: Cohort, by_condition: Mapping[str, ParticipantCurves],
 
 
 def _test_sides(
-    curve_log: CurveLog, cohort: Cohort, question: Question, key: CurveKey, first: _Side, second: _Side
+    curve_log: CurveLog, cohort: Cohort, question: Comparison, key: CurveKey, first: _Side, second: _Side
 ) -> None:
     """Test the participants who have both sides, or if each side has more of its own, those as two groups."""
     has_both = first.is_present & second.is_present
@@ -95,7 +95,7 @@ def _test_sides(
 
 
 def _test_paired(
-    curve_log: CurveLog, cohort: Cohort, question: Question, key: CurveKey, first: _Side, second: _Side
+    curve_log: CurveLog, cohort: Cohort, question: Comparison, key: CurveKey, first: _Side, second: _Side
 ) -> None:
     has_both = first.is_present & second.is_present
     covariates, changes = paired_covariates(cohort, question.covariates, first.conditions, second.conditions)
@@ -104,7 +104,7 @@ def _test_paired(
 
 
 def _test_unpaired(
-    curve_log: CurveLog, cohort: Cohort, question: Question, key: CurveKey, first: _Side, second: _Side
+    curve_log: CurveLog, cohort: Cohort, question: Comparison, key: CurveKey, first: _Side, second: _Side
 ) -> None:
     is_first, has_one = first.is_present, first.is_present ^ second.is_present
     curves = np.where(is_first[:, None, None], first.curves, second.curves)
@@ -150,7 +150,7 @@ def _compare_levels(
     for earlier_level, later_level in combinations(subjects_by_level, 2):
         first, second = subjects_by_level[later_level], subjects_by_level[earlier_level]
         contrast = spell_contrast([later_level], [earlier_level])
-        question = Question(group, "curve_permutation", group, curves.key.condition, contrast)
+        question = Comparison(group, "curve_permutation", group, curves.key.condition, contrast)
         _test_participants(curve_log, study.cohort, question, curves, group, (first, second))
         with study.log.attempt(replace(question, test="curve_separation"), label_curves(curves.key)):
             comparison = compare_channels(study, curves, exponents, first, second)
@@ -165,14 +165,14 @@ def _test_planned_contrasts(curve_log: CurveLog, cohort: Cohort, curves: Partici
             first, second = curves.subjects[levels.isin(contrast.first)], curves.subjects[levels.isin(contrast.second)]
             difference = spell_contrast(contrast.first, contrast.second)
             topic = f"contrast {contrast.name}"
-            question = Question(topic, "curve_permutation", contrast.name, curves.key.condition, difference)
+            question = Comparison(topic, "curve_permutation", contrast.name, curves.key.condition, difference)
             _test_participants(curve_log, cohort, question, curves, contrast.group, (first, second))
 
 
 def _test_participants(
     curve_log: CurveLog,
     cohort: Cohort,
-    question: Question,
+    question: Comparison,
     curves: ParticipantCurves,
     group: str,
     sides: tuple[pd.Index, pd.Index],

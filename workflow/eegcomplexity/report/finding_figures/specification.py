@@ -11,8 +11,8 @@ from eegcomplexity.plotting import sheet
 from eegcomplexity.plotting.style import GREY, INK, Axes
 from eegcomplexity.report.finding_figures import marks
 from eegcomplexity.stats.findings import checks
-from eegcomplexity.stats.findings.settings import PRIMARY
 from eegcomplexity.stats.findings.verdicts import CONFOUNDED, FRAGILE
+from eegcomplexity.stats.settings import PRIMARY
 
 # Lengths are in inches.
 LABELS_WIDTH = 2.6

@@ -12,8 +12,8 @@ from eegcomplexity.stats.findings.gathering import gather_sample
 from eegcomplexity.stats.findings.influence import estimate_without_influential
 from eegcomplexity.stats.findings.primary_tests import PrimaryTest
 from eegcomplexity.stats.findings.ranks import estimate_by_ranks
-from eegcomplexity.stats.findings.settings import ADJUSTED_FOR, RANKS, WITHOUT_INFLUENTIAL
-from eegcomplexity.stats.outcome import Unsupported
+from eegcomplexity.stats.inference import Unsupported
+from eegcomplexity.stats.settings import ADJUSTED_FOR, RANKS, WITHOUT_INFLUENTIAL
 
 # The values of the column `choice`.
 NOTHING, TEST, PARTICIPANTS = "nothing", "test", "participants"

@@ -7,16 +7,16 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats.findings.questions import CONDITION, GROUP_BY_SESSION, SESSION, Comparison
+from eegcomplexity.stats.findings.questions import CONDITION, GROUP_BY_SESSION, SESSION, Planned
 from eegcomplexity.stats.findings.sample import Sample
-from eegcomplexity.stats.outcome import FEWEST_PARTICIPANTS
+from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS
 from eegcomplexity.study.design import Design
 
 # A confound that accounts for this much of a term's variance makes the variance of its estimate 5 times as large.
 ENTANGLED_FROM = 0.8
 
 
-def list_confounds(flagged: pd.DataFrame, comparison: Comparison, design: Design) -> list[str]:
+def list_confounds(flagged: pd.DataFrame, comparison: Planned, design: Design) -> list[str]:
     """List the variables in the `flagged` rows of confounds.tsv that go with a comparison and are not covariates."""
     terms = [comparison.column]
     if comparison.kind == CONDITION:

@@ -6,13 +6,20 @@ import numpy as np
 from scipy import stats
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.stats import comparisons, correlations, effects
+from eegcomplexity.stats import correlations, effects, parametric
 from eegcomplexity.stats.ancova import ancova, paired_ancova
-from eegcomplexity.stats.columns import ignoring_constant_values
-from eegcomplexity.stats.findings.questions import CONDITION, CORRELATE, OVER_SESSIONS, Comparison
+from eegcomplexity.stats.findings.questions import CONDITION, CORRELATE, OVER_SESSIONS, Planned
 from eegcomplexity.stats.findings.sample import Sample, stack_covariates
 from eegcomplexity.stats.findings.scores import Scores
-from eegcomplexity.stats.outcome import ALPHA, Effect, Interval, Outcome, Unsupported, require_participants
+from eegcomplexity.stats.inference import (
+    ALPHA,
+    Effect,
+    Interval,
+    TestResult,
+    Unsupported,
+    ignoring_constant_values,
+    require_participants,
+)
 
 NO_VARIATION = "the measure is constant, or follows exactly from the design"
 
@@ -26,7 +33,7 @@ class Estimate:
     effect: Interval
     effect_name: str
     scale: float
-    outcome: Outcome
+    outcome: TestResult
 
     @property
     def p(self) -> float:
@@ -54,7 +61,7 @@ def estimate_effect(sample: Sample, scale: float | None = None) -> Estimate:
     return Estimate(n, difference, Interval.of_first_column(effect), effect.name, scale, outcome)
 
 
-def name_test(comparison: Comparison, is_adjusted: bool) -> str:
+def name_test(comparison: Planned, is_adjusted: bool) -> str:
     """Give the name that the comparison's test has in tests.tsv."""
     if comparison.kind in OVER_SESSIONS:
         return "mixed_model"
@@ -65,21 +72,21 @@ def name_test(comparison: Comparison, is_adjusted: bool) -> str:
     return "ancova" if is_adjusted else "welch_t"
 
 
-def run_test(scores: Scores) -> Outcome:
+def run_test(scores: Scores) -> TestResult:
     """Test each column of complete scores."""
     values, predictor = scores.values, scores.predictor
     covariates = np.hstack([scores.covariates, scores.changes])
     is_adjusted = covariates.shape[1] > 0
     if predictor is None:
-        return paired_ancova(values, scores.covariates, scores.changes) if is_adjusted else comparisons.paired_t(values)
+        return paired_ancova(values, scores.covariates, scores.changes) if is_adjusted else parametric.paired_t(values)
     if scores.is_slope and is_adjusted:
         return correlations.partial_correlation(values, predictor, covariates)
     if scores.is_slope:
         return correlations.pearson(values, predictor)
-    return ancova(values, predictor, covariates) if is_adjusted else comparisons.welch_t(values, predictor)
+    return ancova(values, predictor, covariates) if is_adjusted else parametric.welch_t(values, predictor)
 
 
-def standardise(outcome: Outcome, scores: Scores, scale: Floats) -> Effect:
+def standardise(outcome: TestResult, scores: Scores, scale: Floats) -> Effect:
     """Divide a test's difference by `scale`. The noncentral t interval allows for that SD being an estimate too."""
     difference = outcome.difference
     assert difference is not None

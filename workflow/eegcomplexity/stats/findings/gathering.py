@@ -18,17 +18,17 @@ from eegcomplexity.stats.findings.questions import (
     GROUP_BY_SESSION,
     OVER_SESSIONS,
     SESSION,
-    Comparison,
+    Planned,
 )
 from eegcomplexity.stats.findings.sample import Covariate, Sample
 from eegcomplexity.stats.findings.session_models import with_session_model
+from eegcomplexity.stats.inference import Unsupported
 from eegcomplexity.stats.longitudinal import session_covariate_names
-from eegcomplexity.stats.outcome import Unsupported
 from eegcomplexity.stats.repeated_measures import covariates_by_session, sessions_with
 from eegcomplexity.stats.session_tests import find_crossovers
 
 
-def gather_sample(cohort: Cohort, measure: str, comparison: Comparison, confounds: Sequence[str] = ()) -> Sample:
+def gather_sample(cohort: Cohort, measure: str, comparison: Planned, confounds: Sequence[str] = ()) -> Sample:
     """Gather a measure's values, with the study's covariates and then any `confounds`."""
     if not cohort.values or measure not in cohort.measures:
         raise Unsupported("no recording gave a value of the measure")
@@ -42,7 +42,7 @@ def gather_sample(cohort: Cohort, measure: str, comparison: Comparison, confound
     return _gather_participants(cohort, measure, comparison, names)
 
 
-def choose_covariates(cohort: Cohort, measure: str, comparison: Comparison) -> list[str]:
+def choose_covariates(cohort: Cohort, measure: str, comparison: Planned) -> list[str]:
     """List the study's covariates, but for the term itself, and the measure itself or its logarithm."""
     if comparison.kind in (SESSION, GROUP_BY_SESSION) and cohort.by_session:
         names = [name for name in session_covariate_names(cohort) if name != comparison.column]
@@ -71,7 +71,7 @@ def average_conditions(values: Floats) -> Floats:
     return np.where(counts[:, 0] > 0, means[:, 0] - (weights * of_conditions).sum(axis=1), np.nan)
 
 
-def _gather_participants(cohort: Cohort, measure: str, comparison: Comparison, names: list[str]) -> Sample:
+def _gather_participants(cohort: Cohort, measure: str, comparison: Planned, names: list[str]) -> Sample:
     conditions = [condition for condition in comparison.conditions if condition in cohort.values]
     _require_conditions(cohort, conditions or comparison.conditions, names)
     channels, values = _stack_values([cohort.values[condition] for condition in conditions], measure)
@@ -89,7 +89,7 @@ def _gather_participants(cohort: Cohort, measure: str, comparison: Comparison, n
     return Sample(comparison, cohort.participants.index, channels, averages, weights, predictor, covariates)
 
 
-def _gather_conditions(cohort: Cohort, measure: str, comparison: Comparison, names: list[str]) -> Sample:
+def _gather_conditions(cohort: Cohort, measure: str, comparison: Planned, names: list[str]) -> Sample:
     conditions = comparison.conditions
     _require_conditions(cohort, conditions, names)
     if reason := why_incomparable(cohort, measure, conditions):
@@ -126,7 +126,7 @@ def _as_groups(sample: Sample) -> Sample:
     )
 
 
-def _gather_sessions(cohort: Cohort, measure: str, comparison: Comparison, names: list[str]) -> Sample:
+def _gather_sessions(cohort: Cohort, measure: str, comparison: Planned, names: list[str]) -> Sample:
     condition = comparison.condition
     sessions = sessions_with(cohort, condition)
     if len(sessions) < 2:

@@ -6,7 +6,7 @@ from eegcomplexity.core.arrays import Floats
 from eegcomplexity.stats.findings.estimates import Estimate, estimate_effect
 from eegcomplexity.stats.findings.sample import Sample
 from eegcomplexity.stats.findings.scores import Scores
-from eegcomplexity.stats.outcome import Unsupported
+from eegcomplexity.stats.inference import Unsupported
 
 # A model of sessions has no formula for leaving one out, so it is fitted again for this many likely participants.
 _MOST_REFITTED = 3

@@ -11,11 +11,11 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.findings.estimates import Estimate, estimate_effect, name_test
 from eegcomplexity.stats.findings.gathering import choose_covariates, gather_sample
-from eegcomplexity.stats.findings.questions import Comparison, list_comparisons
+from eegcomplexity.stats.findings.questions import Planned, list_comparisons
 from eegcomplexity.stats.findings.sample import Sample
+from eegcomplexity.stats.inference import Unsupported
 from eegcomplexity.stats.kinds import PRIMARY
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.outcome import Unsupported
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 from eegcomplexity.study.design import MOST_LEVELS
 from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.schema import common_tables
@@ -27,7 +27,7 @@ _SAME_TEST = ["test", "measure", "channel", "condition", "term", "contrast", "co
 @dataclass(frozen=True)
 class PrimaryTest:
     measure: str
-    question: Question
+    question: Comparison
     sample: Sample
     estimate: Estimate
     p_adjusted: float = np.nan
@@ -73,21 +73,21 @@ def mark_primary_tests(tests: pd.DataFrame, primary: Sequence[PrimaryTest]) -> p
     return conform(table, pd.concat([marked, rows[~rows.index.isin(pairs["index"])]], ignore_index=True))
 
 
-def _ask(cohort: Cohort, measure: str, comparison: Comparison) -> Question:
+def _ask(cohort: Cohort, measure: str, comparison: Planned) -> Comparison:
     covariates = choose_covariates(cohort, measure, comparison) if cohort.values else []
     test = name_test(comparison, bool(covariates))
-    question = Question(PRIMARY, test, comparison.term, comparison.condition, comparison.contrast)
+    question = Comparison(PRIMARY, test, comparison.term, comparison.condition, comparison.contrast)
     return replace(question, covariates=covariates, role=PRIMARY)
 
 
 def _note_missing_comparisons(
-    log: StatisticsLog, cohort: Cohort, comparisons: Sequence[Comparison], measures: Sequence[str]
+    log: StatisticsLog, cohort: Cohort, comparisons: Sequence[Planned], measures: Sequence[str]
 ) -> None:
     columns = labelled(PRIMARY, list(measures))
     for group, levels in cohort.design.groups.items():
         if not cohort.design.compares(group):
             reason = f"'{group}' has {len(levels)} levels, not 2 to {MOST_LEVELS}"
-            log.skip(Question(PRIMARY, "welch_t", group), reason, columns)
+            log.skip(Comparison(PRIMARY, "welch_t", group), reason, columns)
     if not comparisons:
         reason = "the study has no groups, conditions, sessions or correlates to compare"
-        log.skip(Question(PRIMARY, "welch_t", ALL), reason, columns)
+        log.skip(Comparison(PRIMARY, "welch_t", ALL), reason, columns)

@@ -32,7 +32,7 @@ _NO_SIDES: Sides = ((), ())
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Planned:
     """`term` and `contrast` are as in tests.tsv. The values come from the `conditions`.
 
     `column` is the grouping, whose `levels` are compared, or the correlate. `cells` are the conditions or sessions that
@@ -53,12 +53,12 @@ class Comparison:
         return self.conditions[0] if len(self.conditions) == 1 else ALL
 
 
-def list_comparisons(cohort: Cohort) -> list[Comparison]:
+def list_comparisons(cohort: Cohort) -> list[Planned]:
     """List the design's own comparisons, and then the planned contrasts that are not among them."""
     comparisons = [*_compare_groups(cohort), *_compare_conditions(cohort), *_compare_sessions(cohort)]
     for name in cohort.design.correlates:
-        comparisons += [Comparison(CORRELATE, name, "", averaged, name) for averaged in _sets_to_average(cohort)]
-    distinct: dict[object, Comparison] = {}
+        comparisons += [Planned(CORRELATE, name, "", averaged, name) for averaged in _sets_to_average(cohort)]
+    distinct: dict[object, Planned] = {}
     for comparison in [*comparisons, *_compare_as_planned(cohort)]:
         # The order of the sides changes only the sign.
         sides = [frozenset(map(frozenset, pair)) for pair in (comparison.levels, comparison.cells)]
@@ -98,23 +98,23 @@ def _pair_levels(design: Design, group: str) -> list[tuple[str, str]]:
     return [(control, level) for level in levels if level != control]
 
 
-def _compare_groups(cohort: Cohort) -> Iterator[Comparison]:
+def _compare_groups(cohort: Cohort) -> Iterator[Planned]:
     design = cohort.design
     groups = stable_groups(cohort) if cohort.by_session else design.groupings
     for group in groups:
         for earlier, later in _pair_levels(design, group):
             for averaged in _sets_to_average(cohort):
-                yield Comparison(GROUP, group, contrast_of([earlier, later]), averaged, group, ([earlier], [later]))
+                yield Planned(GROUP, group, contrast_of([earlier, later]), averaged, group, ([earlier], [later]))
 
 
-def _compare_conditions(cohort: Cohort) -> Iterator[Comparison]:
+def _compare_conditions(cohort: Cohort) -> Iterator[Planned]:
     conditions = cohort.design.conditions
     for earlier, later in combinations(conditions, 2):
         if len(conditions) <= _MOST_CONDITIONS_IN_PAIRS or earlier == conditions[0]:
             yield _contrast_conditions(cohort, CONDITION, ([earlier], [later]))
 
 
-def _compare_as_planned(cohort: Cohort) -> Iterator[Comparison]:
+def _compare_as_planned(cohort: Cohort) -> Iterator[Planned]:
     for planned in cohort.design.contrasts:
         sides = (planned.second, planned.first)
         if planned.group is None:
@@ -122,16 +122,16 @@ def _compare_as_planned(cohort: Cohort) -> Iterator[Comparison]:
             continue
         contrast = spell_contrast(planned.first, planned.second)
         for averaged in _sets_to_average(cohort):
-            yield Comparison(GROUP, planned.name, contrast, averaged, planned.group, sides)
+            yield Planned(GROUP, planned.name, contrast, averaged, planned.group, sides)
 
 
-def _contrast_conditions(cohort: Cohort, term: str, sides: Sides) -> Comparison:
+def _contrast_conditions(cohort: Cohort, term: str, sides: Sides) -> Planned:
     contrast = spell_contrast(sides[1], sides[0])
     paired = _share_participants(find_recorded(cohort, sides[0]), find_recorded(cohort, sides[1]))
-    return Comparison(CONDITION, term, contrast, [*sides[0], *sides[1]], cells=sides, paired=paired)
+    return Planned(CONDITION, term, contrast, [*sides[0], *sides[1]], cells=sides, paired=paired)
 
 
-def _compare_sessions(cohort: Cohort) -> Iterator[Comparison]:
+def _compare_sessions(cohort: Cohort) -> Iterator[Planned]:
     design = cohort.design
     if not design.sessions.compares:
         return
@@ -141,7 +141,7 @@ def _compare_sessions(cohort: Cohort) -> Iterator[Comparison]:
         first, *later_sessions = _order_sessions(cohort, condition)
         for later in later_sessions:
             sessions = [first, later]
-            change = Comparison(SESSION, SESSION, contrast_of(sessions), [condition], cells=([first], [later]))
+            change = Planned(SESSION, SESSION, contrast_of(sessions), [condition], cells=([first], [later]))
             yield change
             for group in stable:
                 of_group = replace(change, kind=GROUP_BY_SESSION, term=f"{group} x {SESSION}", column=group)
@@ -149,7 +149,7 @@ def _compare_sessions(cohort: Cohort) -> Iterator[Comparison]:
                     yield replace(of_group, contrast=spell_interaction(pair, sessions), levels=([pair[0]], [pair[1]]))
         for group in changing:
             for pair in _pair_levels(design, group):
-                yield Comparison(CROSSOVER, group, contrast_of(pair), [condition], group, ([pair[0]], [pair[1]]))
+                yield Planned(CROSSOVER, group, contrast_of(pair), [condition], group, ([pair[0]], [pair[1]]))
 
 
 def _order_sessions(cohort: Cohort, condition: str) -> list[str]:

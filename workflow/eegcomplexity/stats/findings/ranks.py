@@ -6,11 +6,10 @@ import numpy as np
 from scipy import stats
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.stats import comparisons, correlations
-from eegcomplexity.stats.columns import ignoring_constant_values
+from eegcomplexity.stats import correlations, nonparametric
 from eegcomplexity.stats.findings.estimates import NO_VARIATION, Estimate
 from eegcomplexity.stats.findings.scores import Scores
-from eegcomplexity.stats.outcome import ALPHA, Z_95, Interval, Unsupported
+from eegcomplexity.stats.inference import ALPHA, Z_95, Interval, Unsupported, ignoring_constant_values
 
 
 def estimate_by_ranks(scores: Scores, primary: Estimate) -> Estimate:
@@ -18,13 +17,13 @@ def estimate_by_ranks(scores: Scores, primary: Estimate) -> Estimate:
     values, predictor = _align(scores)
     with ignoring_constant_values():
         if predictor is None:
-            outcome = comparisons.wilcoxon(values)
+            outcome = nonparametric.wilcoxon(values)
             difference = hodges_lehmann_centre(values[:, 0])
         elif scores.is_slope:
             outcome = correlations.spearman(values, predictor)
             difference = theil_sen_slope(values[:, 0], predictor)
         else:
-            outcome = comparisons.brunner_munzel(values, predictor)
+            outcome = nonparametric.brunner_munzel(values, predictor)
             difference = hodges_lehmann_shift(values[predictor == 1, 0], values[predictor == 0, 0])
     if not np.isfinite([difference.size, *np.ravel(outcome.p)]).all():
         raise Unsupported(NO_VARIATION)

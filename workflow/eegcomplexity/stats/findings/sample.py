@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.arrays import Bools, Floats
-from eegcomplexity.stats.columns import subtract_beyond_rounding
-from eegcomplexity.stats.findings.questions import CORRELATE, CROSSOVER, Comparison
+from eegcomplexity.stats.findings.questions import CORRELATE, CROSSOVER, Planned
 from eegcomplexity.stats.findings.scores import Scores
-from eegcomplexity.stats.outcome import Outcome
+from eegcomplexity.stats.inference import TestResult, subtract_beyond_rounding
 
 
 @dataclass(frozen=True)
@@ -31,14 +30,14 @@ class Sample:
     test is the `model`, which is called with the values and the covariates.
     """
 
-    comparison: Comparison
+    comparison: Planned
     subjects: pd.Index
     channels: Sequence[str]
     values: Floats
     weights: Floats
     predictor: Floats | None
     covariates: Sequence[Covariate]
-    model: Callable[[Floats, Floats], Outcome] | None = None
+    model: Callable[[Floats, Floats], TestResult] | None = None
 
     @property
     def covariate_names(self) -> list[str]:

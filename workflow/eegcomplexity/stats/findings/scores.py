@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.stats.linear_model import centre, invert_design
+from eegcomplexity.stats.ancova import centre, invert_design
 
 _ROUNDING_ERROR = 1e-10
 

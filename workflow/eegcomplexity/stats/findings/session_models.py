@@ -9,10 +9,10 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.findings.questions import CROSSOVER, SESSION
 from eegcomplexity.stats.findings.sample import Sample, stack_covariates
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
+from eegcomplexity.stats.inference import FEWEST_PER_GROUP, TestResult, Unsupported
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 from eegcomplexity.stats.longitudinal import find_unfollowed, stratify
 from eegcomplexity.stats.mixed_model import Pair, Term, crossover_model, mixed_model
-from eegcomplexity.stats.outcome import FEWEST_PER_GROUP, Outcome, Unsupported
 from eegcomplexity.stats.repeated_measures import RepeatedMeasures, keep_modelled
 from eegcomplexity.stats.session_tests import code_levels, column_by_session, stable_groups
 
@@ -37,14 +37,14 @@ def with_session_model(sample: Sample, cohort: Cohort, sessions: list[str]) -> S
         levels = cohort.design.groups[comparison.column]
         fewest_groups, predictor = 2, cohort.codes(comparison.column, comparison.levels)
     # What the model leaves out is already in skipped.tsv, under the exploratory tests.
-    unused_log, question = StatisticsLog(), Question(SESSION, "mixed_model", SESSION)
+    unused_log, question = StatisticsLog(), Comparison(SESSION, "mixed_model", SESSION)
     pooled, codes, levels = keep_modelled(unused_log, question, pooled, codes, levels, fewest_groups)
     cell_pair = _locate(comparison.cells[1][0], comparison.cells[0][0], pooled.cells)
     term = Term(groups=False, cells=cell_pair)
     if comparison.kind != SESSION:
         term = replace(term, groups=_locate(comparison.levels[1][0], comparison.levels[0][0], levels))
 
-    def model(values: Floats, covariates: Floats) -> Outcome:
+    def model(values: Floats, covariates: Floats) -> TestResult:
         return mixed_model(values, codes, covariates, term)
 
     kept = [sessions.index(session) for session in pooled.cells]
@@ -66,7 +66,7 @@ def _with_crossover_model(sample: Sample, cohort: Cohort, sessions: list[str]) -
     codes = by_session.to_numpy(float)
     pair = _locate(sides[1][0], sides[0][0], levels)
 
-    def model(values: Floats, covariates: Floats) -> Outcome:
+    def model(values: Floats, covariates: Floats) -> TestResult:
         return crossover_model(values, codes, covariates, pair)
 
     weights = np.zeros(codes.shape)

@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats.columns import ignoring_constant_values
 from eegcomplexity.stats.findings.checks import NOTHING, Check
 from eegcomplexity.stats.findings.estimates import Estimate
 from eegcomplexity.stats.findings.primary_tests import PrimaryTest
 from eegcomplexity.stats.findings.questions import CONDITION, CORRELATE, CROSSOVER
 from eegcomplexity.stats.findings.sample import Sample
-from eegcomplexity.stats.findings.settings import PRIMARY
 from eegcomplexity.stats.findings.verdicts import VERDICTS, describe_check, judge_finding, write_caveat
 from eegcomplexity.stats.findings.wording import name_cells, name_levels, write_question, write_sentence
-from eegcomplexity.stats.outcome import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP
+from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, ignoring_constant_values
+from eegcomplexity.stats.settings import PRIMARY
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.rows import Frames, Row, stack
 

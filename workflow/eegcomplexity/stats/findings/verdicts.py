@@ -6,7 +6,7 @@ from eegcomplexity.stats.findings.checks import CONFOUND, SETTINGS, Check
 from eegcomplexity.stats.findings.primary_tests import PrimaryTest
 from eegcomplexity.stats.findings.questions import CORRELATE
 from eegcomplexity.stats.findings.wording import format_number, with_unit
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 
 ROBUST, FRAGILE, CONFOUNDED, NOT_FOUND = "robust", "fragile", "confounded", "not_found"
 # In the order of the report.

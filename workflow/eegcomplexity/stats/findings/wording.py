@@ -14,10 +14,10 @@ from eegcomplexity.stats.findings.questions import (
     GROUP_BY_SESSION,
     OVER_SESSIONS,
     SESSION,
-    Comparison,
+    Planned,
     find_control,
 )
-from eegcomplexity.stats.outcome import ALPHA, Interval
+from eegcomplexity.stats.inference import ALPHA, Interval
 from eegcomplexity.study.design import Design
 
 _PREPOSITIONS = {GROUP: "in", GROUP_BY_SESSION: "in", CONDITION: "in", SESSION: "at", CROSSOVER: "with"}
@@ -25,16 +25,16 @@ _PREPOSITIONS = {GROUP: "in", GROUP_BY_SESSION: "in", CONDITION: "in", SESSION: 
 _LONGEST_CODE = 2
 
 
-def name_levels(comparison: Comparison, design: Design) -> list[str]:
+def name_levels(comparison: Planned, design: Design) -> list[str]:
     """Name the levels that are subtracted, and the others."""
     return [" + ".join(design.name_level(comparison.column, level) for level in side) for side in comparison.levels]
 
 
-def name_cells(comparison: Comparison) -> list[str]:
+def name_cells(comparison: Planned) -> list[str]:
     return [" + ".join(side) for side in comparison.cells]
 
 
-def write_question(comparison: Comparison, design: Design) -> str:
+def write_question(comparison: Planned, design: Design) -> str:
     """Spell a comparison in the direction of its difference."""
     if comparison.kind == CORRELATE:
         question = f"slope on {comparison.column}"
@@ -108,13 +108,13 @@ def _list_qualifiers(test: PrimaryTest, design: Design) -> list[str]:
     return qualifiers
 
 
-def _name_sides(comparison: Comparison, design: Design) -> list[str]:
+def _name_sides(comparison: Planned, design: Design) -> list[str]:
     if comparison.column:
         return [_label(comparison.column, name) for name in name_levels(comparison, design)]
     return [_label(comparison.kind, name) for name in name_cells(comparison)]
 
 
-def _span(comparison: Comparison) -> str:
+def _span(comparison: Planned) -> str:
     earlier, later = (_label(SESSION, name) for name in name_cells(comparison))
     return f"from {earlier} to {later}"
 

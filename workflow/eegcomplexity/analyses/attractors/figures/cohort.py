@@ -21,7 +21,7 @@ from eegcomplexity.analyses.attractors.measure_names import name_pair
 from eegcomplexity.analyses.attractors.settings import MeasureSettings
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.plotting import style
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import NotDrawn, Results
 from eegcomplexity.tables.files import select_rows
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from eegcomplexity.analyses.qstat.fit import ESTIMATORS
 from eegcomplexity.core.names import ALL, IDENTITY
-from eegcomplexity.stats.outcome import FEWEST_PARTICIPANTS
+from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS
 
 _TAIL_HALVES = ["tail_first_half", "tail_second_half"]
 

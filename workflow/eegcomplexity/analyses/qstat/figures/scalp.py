@@ -15,7 +15,7 @@ from eegcomplexity.analyses.qstat.figures.fits import TSALLIS_Q
 from eegcomplexity.core.channel_names import are_sites, site_positions, standard_montage
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import NotDrawn, Results
 
 _FEWEST_SITES = 4

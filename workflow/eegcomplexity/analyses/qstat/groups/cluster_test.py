@@ -12,7 +12,7 @@ from eegcomplexity.analyses.qstat.groups.one_population import match_population
 from eegcomplexity.analyses.qstat.groups.valley import FEWEST_PER_CLUSTER, deepest_valley
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 
 FEWEST_TO_TEST = 2 * FEWEST_PER_CLUSTER
 _SIMULATIONS = 200

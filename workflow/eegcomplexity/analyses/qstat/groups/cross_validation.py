@@ -12,7 +12,7 @@ from eegcomplexity.analyses.qstat.groups.monte_carlo import sequential_p
 from eegcomplexity.analyses.qstat.groups.performance import balanced_accuracy, balanced_size, chance_p
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 
 # Refitting everyone is slow. Methods with lines by group do it in each permutation, and one of them in each fold.
 _REPEATS, _REFITTING_REPEATS = 50, 10

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.stats import norm, rankdata
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.stats.outcome import Z_95
+from eegcomplexity.stats.inference import Z_95
 
 # Participants train each other's classifiers, so their errors are correlated, and a binomial interval is too narrow
 # (Bates et al. 2024). No estimate of the excess is unbiased (Bengio and Grandvalet 2004). This allowance is calibrated.

@@ -16,7 +16,7 @@ from eegcomplexity.analyses.renyi.settings import FIXED
 from eegcomplexity.analyses.renyi.tables import TABLES
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.covariates import covariate_names
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import spell_contrast
 from eegcomplexity.tables.files import conform, select_rows

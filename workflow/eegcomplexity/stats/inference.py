@@ -1,18 +1,25 @@
-"""What a test returns, and how it declines."""
+"""What every test shares: its result, the way it declines, and the handling of missing and constant values.
 
+Tests take arrays with a row per participant, and test all the columns together.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.arrays import Bools, Floats
 
 ALPHA = 0.05
 FEWEST_PARTICIPANTS = 4
 FEWEST_PER_GROUP = 2
 FEWEST_RESIDUAL_DF = 2
 Z_95 = float(stats.norm.ppf(1 - ALPHA / 2))
+_RELATIVE_ROUNDING = 1e-12
 
 
 class Unsupported(Exception):
@@ -62,11 +69,14 @@ class Interval:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TestResult:
     """A test's results, with a value for each column that was tested.
 
     `p_adjusted` is set by tests that adjust themselves, and `n` by those that count their own participants.
     """
+
+    # Despite its name, pytest is not to collect it.
+    __test__ = False
 
     statistic: ArrayLike
     p: ArrayLike
@@ -88,3 +98,28 @@ def require_participants(n: int, fewest: int = FEWEST_PARTICIPANTS) -> None:
     """Raise `Unsupported` if `n` participants are too few for a test."""
     if n < fewest:
         raise Unsupported(f"too few participants have the values needed: {n}, where the test needs {fewest}")
+
+
+def batch_complete_cases(is_complete: Bools) -> Iterator[tuple[Bools, Bools]]:
+    """Batch the columns that lack the same participants. Give each batch's masks of participants and of columns."""
+    patterns, pattern_of_column = np.unique(is_complete.T, axis=0, return_inverse=True)
+    for pattern, participants in enumerate(patterns):
+        yield participants, pattern_of_column.ravel() == pattern
+
+
+def find_constant_columns(values: Floats) -> Bools:
+    """Mark the columns that are constant but for rounding."""
+    return np.asarray(np.ptp(values, axis=0) <= _RELATIVE_ROUNDING * np.abs(values).max(axis=0))
+
+
+def subtract_beyond_rounding(first: Floats, second: Floats) -> Floats:
+    """Give `first` minus `second`. Averaging can leave a rounding error, which a regression would take for a change."""
+    return np.where(np.isclose(first, second, rtol=_RELATIVE_ROUNDING, atol=0), 0.0, first - second)
+
+
+@contextmanager
+def ignoring_constant_values() -> Iterator[None]:
+    """Constant values give NaN and a warning within a test. The caller looks for the NaN."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        yield
