@@ -4,7 +4,7 @@ from .analyses.qstat.model import QExponential as QExponential
 from .analyses.qstat.of_arrays import find_intervals as find_intervals
 from .analyses.qstat.of_arrays import tail_exponent as tail_exponent
 from .analyses.renyi.curves import renyi_curve as renyi_curve
-from .analyses.spectra.of_arrays import fit_spectra as fit_spectra
+from .analyses.spectra.fooof import fit_spectra as fit_spectra
 from .analyses.standard.of_arrays import dfa as dfa
 from .analyses.standard.of_arrays import higuchi as higuchi
 from .analyses.standard.of_arrays import lempel_ziv as lempel_ziv
