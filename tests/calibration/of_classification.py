@@ -10,7 +10,7 @@ from eegcomplexity.analyses.qstat import classification
 from eegcomplexity.analyses.qstat.classification import cross_validate, group_scores, overall_scores, plan_for
 from eegcomplexity.analyses.qstat.second_fit import NO_LABEL, Grouping, ParticipantFits, try_each_group
 from eegcomplexity.analyses.qstat.settings import SecondFitSettings
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 
 from .checks import Check, Trials
 from .of_clusters import FITTER, draw_histograms

@@ -10,7 +10,7 @@ from eegcomplexity.analyses.qstat.events import crossing_intervals, smooth_segme
 from eegcomplexity.analyses.qstat.fit import make_fitter
 from eegcomplexity.analyses.qstat.second_fit import ParticipantFits
 from eegcomplexity.analyses.qstat.settings import Settings
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 
 from .checks import Check, Trials
 from .simulation import simulate

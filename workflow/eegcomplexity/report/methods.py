@@ -10,10 +10,10 @@ from eegcomplexity.core.errors import join_names
 from eegcomplexity.core.files import PACKAGE, read_yaml
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.report.tables import OTHERS, name_topics
-from eegcomplexity.stats.findings.settings import PRIMARY as PRIMARY_VARIANT
-from eegcomplexity.stats.findings.settings import RANKS, WITHOUT_FLAGGED, WITHOUT_INFLUENTIAL
 from eegcomplexity.stats.kinds import AS_PUBLISHED, KINDS, PRIMARY
 from eegcomplexity.stats.results import Results
+from eegcomplexity.stats.settings import PRIMARY as PRIMARY_VARIANT
+from eegcomplexity.stats.settings import RANKS, WITHOUT_FLAGGED, WITHOUT_INFLUENTIAL
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.sessions import AVERAGE, COMPARE
 from eegcomplexity.tables.measures import LOGARITHM

@@ -19,8 +19,8 @@ from scipy.stats import norm, rankdata
 from eegcomplexity.analyses.qstat.second_fit import RIDGE, Grouping, try_each_group
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, record_reason
+from eegcomplexity.stats.inference import ALPHA, Z_95
 from eegcomplexity.stats.kinds import AS_PUBLISHED, EXPLORATORY
-from eegcomplexity.stats.outcome import ALPHA, Z_95
 from eegcomplexity.stats.settings import CrossValidationSettings
 from eegcomplexity.tables.rows import Row
 

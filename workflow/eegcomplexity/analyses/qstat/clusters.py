@@ -19,7 +19,7 @@ from sklearn.mixture import GaussianMixture
 from eegcomplexity.analyses.qstat.classification import MonteCarloP, sequential_p
 from eegcomplexity.analyses.qstat.second_fit import ParticipantFits, as_points
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.tables.rows import Frames, Row
 
 FEWEST_PER_CLUSTER = 5

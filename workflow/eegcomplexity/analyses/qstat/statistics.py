@@ -12,11 +12,11 @@ from itertools import combinations
 import pandas as pd
 
 from eegcomplexity.core.names import ALL, loose_key
-from eegcomplexity.stats import comparisons, correlations
+from eegcomplexity.stats import correlations, nonparametric, parametric
 from eegcomplexity.stats.claim_scope import is_sex_or_age
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.kinds import AS_PUBLISHED
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.measures import LOGARITHM
@@ -26,7 +26,7 @@ _BAND_MEASURE = re.compile(rf"(absolute|relative)_\w+|(?!{LOGARITHM})\w+_over_\w
 
 REFIT_MEASURES = {"c": "c_refit", "q": "q_refit"}
 _COLUMNS = labelled("qstat", list(REFIT_MEASURES.values()))
-_ask = partial(Question, uses_labels=True, role=AS_PUBLISHED)
+_refit_comparison = partial(Comparison, uses_labels=True, role=AS_PUBLISHED)
 
 
 def run_tests(study: StudyData) -> Frames:
@@ -54,23 +54,23 @@ def q_tests(log: StatisticsLog, cohort: Cohort, channels: Collection[str]) -> No
 
 def _compare_pooled_with_channels(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
     if "q_channel_mean" in pooled:
-        question = Question("pooling", "paired_t", "pooled_vs_channels", condition, "pooled - mean of channels")
+        comparison = Comparison("pooling", "paired_t", "pooled_vs_channels", condition, "pooled - mean of channels")
         differences = pooled["q"] - pooled["q_channel_mean"]
-        log.run(question, comparisons.paired_t, labelled("qstat", ["q"]), differences.to_numpy()[:, None])
+        log.run(comparison, parametric.paired_t, labelled("qstat", ["q"]), differences.to_numpy()[:, None])
 
 
 def _test_excesses(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
     """Test each measure's excess over its control against zero."""
     excesses = [name for name in ("pooling_excess", "tail_excess") if name in pooled]
-    question = Question("excess", "paired_t", "zero", condition, "excess - 0")
-    log.run(question, comparisons.paired_t, labelled("qstat", excesses), pooled[excesses].to_numpy())
+    comparison = Comparison("excess", "paired_t", "zero", condition, "excess - 0")
+    log.run(comparison, parametric.paired_t, labelled("qstat", excesses), pooled[excesses].to_numpy())
 
 
 def _correlate_parameters(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
     for first, second in combinations(["ln_b", "c", "h", "q"], 2):
-        question = Question("parameters", "pearson", second, condition)
+        comparison = Comparison("parameters", "pearson", second, condition)
         columns = labelled("qstat", [first])
-        log.run(question, correlations.pearson, columns, pooled[[first]].to_numpy(), pooled[second].to_numpy())
+        log.run(comparison, correlations.pearson, columns, pooled[[first]].to_numpy(), pooled[second].to_numpy())
 
 
 def _compare_channel_pairs(log: StatisticsLog, condition: str, q: pd.DataFrame) -> None:
@@ -78,8 +78,8 @@ def _compare_channel_pairs(log: StatisticsLog, condition: str, q: pd.DataFrame) 
     for position, channel in enumerate(q.columns.get_level_values("channel")[:-1]):
         later = q.iloc[:, position + 1 :]
         differences = later.to_numpy() - q.iloc[:, [position]].to_numpy()
-        question = Question("channel pairs", "paired_t", channel, condition, "channel - term")
-        log.run(question, comparisons.paired_t, later.columns, differences)
+        comparison = Comparison("channel pairs", "paired_t", channel, condition, "channel - term")
+        log.run(comparison, parametric.paired_t, later.columns, differences)
 
 
 def _correlate_with_band_power(
@@ -88,8 +88,8 @@ def _correlate_with_band_power(
     """Correlate each channel's q with the same channel's power."""
     by_channel = power.droplevel(["analysis", "measure"], axis=1)
     paired = by_channel.reindex(columns=q.columns.get_level_values("channel")).to_numpy()
-    question = Question("band power", "pearson", band, condition)
-    log.run(question, correlations.pearson, q.columns, q.to_numpy(), paired=paired)
+    comparison = Comparison("band power", "pearson", band, condition)
+    log.run(comparison, correlations.pearson, q.columns, q.to_numpy(), paired=paired)
 
 
 def list_adhd_groupings(design: Design, estimator: str) -> list[str]:
@@ -124,15 +124,15 @@ def refit_tests(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame) -> None
         topic = f"second fit by {group}"
         for condition, values in points.items():
             for earlier, later in combinations(levels, 2):
-                question = _ask(topic, "mann_whitney", group, condition, f"{later} - {earlier}")
+                comparison = _refit_comparison(topic, "mann_whitney", group, condition, f"{later} - {earlier}")
                 codes = cohort.codes(group, [[earlier], [later]])
-                log.run(question, comparisons.mann_whitney, _COLUMNS, values.to_numpy(), codes)
+                log.run(comparison, nonparametric.mann_whitney, _COLUMNS, values.to_numpy(), codes)
         for level in levels:
             in_level = cohort.participants[group] == level
             for earlier, later in combinations(points, 2):
-                question = _ask(topic, "wilcoxon", f"condition in {level}", ALL, f"{later} - {earlier}")
+                comparison = _refit_comparison(topic, "wilcoxon", f"condition in {level}", ALL, f"{later} - {earlier}")
                 differences = points[later] - points[earlier]
-                log.run(question, comparisons.wilcoxon, _COLUMNS, differences[in_level].to_numpy())
+                log.run(comparison, nonparametric.wilcoxon, _COLUMNS, differences[in_level].to_numpy())
 
 
 def correlation_topic(group: str, correlate: str) -> str:
@@ -145,9 +145,9 @@ def correlate_refits(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame, gr
     for name in cohort.design.correlates:
         correlate = pd.to_numeric(cohort.participants[name], errors="coerce").to_numpy(float)
         for condition, values in points.items():
-            ask = partial(_ask, correlation_topic(group, name), term=name, condition=condition)
-            log.run(ask("pearson"), correlations.pearson, _COLUMNS, values.to_numpy(), correlate)
-            log.run(ask("spearman"), correlations.spearman, _COLUMNS, values.to_numpy(), correlate)
+            correlation = partial(_refit_comparison, correlation_topic(group, name), term=name, condition=condition)
+            log.run(correlation("pearson"), correlations.pearson, _COLUMNS, values.to_numpy(), correlate)
+            log.run(correlation("spearman"), correlations.spearman, _COLUMNS, values.to_numpy(), correlate)
 
 
 def summarise_cq(cohort: Cohort, refit: pd.DataFrame, groupings: Sequence[str]) -> pd.DataFrame:
