@@ -7,6 +7,7 @@ dependencies:
   - pip=25.2
   - pip:
       - annotated-types==0.8.0
+      - charset-normalizer==3.5.3
       - cloudpickle==3.1.3
       - et-xmlfile==2.0.0
       - formulaic==1.2.2

@@ -6,7 +6,7 @@ import pytest
 
 from eegcomplexity import DataError
 from eegcomplexity.readers import source as limits
-from eegcomplexity.readers.opening import open_file
+from eegcomplexity.readers.load import open_file
 from eegcomplexity.readers.settings import MatrixSettings
 
 from ..recordings import NAMES, SFREQ, assert_same, clean_seconds, eeg, unfiltered

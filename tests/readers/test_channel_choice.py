@@ -4,8 +4,7 @@ import pytest
 from eegcomplexity import DataError
 from eegcomplexity.pipeline.filter_job import filter_recordings
 from eegcomplexity.preprocessing.cohort import read_outcomes, summarise_cohort
-from eegcomplexity.readers.channel_choice import choose_channels
-from eegcomplexity.readers.counters import is_counter
+from eegcomplexity.readers.channels import choose_channels, is_counter
 from eegcomplexity.readers.settings import ChannelSettings
 from eegcomplexity.readers.source import Channel
 from eegcomplexity.readers.units import is_other_quantity

@@ -12,8 +12,7 @@ import pytest
 from eegcomplexity import DataError
 from eegcomplexity.core.locations import ROOT
 from eegcomplexity.preprocessing.store import read_signal, signal_header, write_fif
-from eegcomplexity.readers.edf import open_edf
-from eegcomplexity.readers.edf_header import read_annotations, read_header
+from eegcomplexity.readers.edf import open_edf, read_annotations, read_header
 
 from ..recordings import NAMES, assert_same, clean_seconds, eeg, quality_row, read, unfiltered, write_edf
 

@@ -6,8 +6,10 @@ import pytest
 from scipy.io import savemat
 
 from eegcomplexity import DataError
-from eegcomplexity.readers.companions import companions
 from eegcomplexity.readers.eeglab import open_eeglab
+from eegcomplexity.readers.formats import files_of
+from eegcomplexity.readers.load import open_file
+from eegcomplexity.readers.settings import MatrixSettings
 
 from ..recordings import NAMES, SFREQ, as_raw
 from .test_marks import NOISE, all_samples, clean_s, condition_s
@@ -47,19 +49,19 @@ def test_the_data_file_of_the_same_name_is_read_and_tracked(tmp_path):
     (5 * NOISE).T.astype("<f4").tofile(tmp_path / "s02.fdt")
     NOISE.T.astype("<f4").tofile(tmp_path / "unrelated.fdt")
     assert_samples(open_eeglab(header), 5 * NOISE)
-    assert companions(header) == [tmp_path / "s02.fdt"]
+    assert files_of(header)[1:] == [tmp_path / "s02.fdt"]
 
     write_set(tmp_path / "s02.set", data="s02.fdt")
     with pytest.raises(DataError, match=r"s01\.fdt is missing"):
         open_eeglab(header)
     (tmp_path / "s01.fdt").symlink_to("fetched")
     with pytest.raises(DataError, match=r"s01\.fdt .*datalad get"):
-        open_eeglab(header)
+        open_file(header, MatrixSettings(), {})
 
     (tmp_path / "unrelated.fdt").rename(tmp_path / "fetched")
     assert_samples(open_eeglab(header))
     assert open_eeglab(header).notes == ["its header names another data file, but s01.fdt was read"]
-    assert companions(header) == [tmp_path / "s01.fdt"]
+    assert files_of(header)[1:] == [tmp_path / "s01.fdt"]
 
 
 @pytest.mark.parametrize("kind", ["boundary", -99.0, "-99"])

@@ -22,14 +22,15 @@ def found(folder):
 
 @pytest.mark.parametrize("row", FORMATS, ids=lambda row: row.name)
 def test_each_format_has_a_reader_and_a_row_in_the_docs(row):
-    assert callable(getattr(import_module(row.module), f"open_{row.module.rpartition('.')[2]}"))
+    module, function = row.opener.split(".")
+    assert callable(getattr(import_module(f"eegcomplexity.readers.{module}"), function))
     (line,) = [line for line in DOCS.read_text(encoding="utf-8").splitlines() if line.startswith(f"| {row.name} |")]
     for suffix in row.suffixes + row.companion_suffixes:
         assert f"`{suffix}`" in line
 
 
 def test_the_table_imports_no_reader():
-    heavy = {"mne", "pandas", *(row.module for row in FORMATS)}
+    heavy = {"mne", "pandas", *(f"eegcomplexity.readers.{row.opener.split('.')[0]}" for row in FORMATS)}
     code = f"import sys, eegcomplexity.readers.formats; sys.exit(bool({heavy} & set(sys.modules)))"
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -8,8 +8,8 @@ from scipy.io import loadmat, savemat
 
 from eegcomplexity import DataError
 from eegcomplexity.preprocessing.quality import quality_tables
-from eegcomplexity.readers.companions import companions
-from eegcomplexity.readers.fif import open_fif
+from eegcomplexity.readers.formats import files_of
+from eegcomplexity.readers.mne_raw import open_fif
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.plan import plan_study
 
@@ -39,7 +39,7 @@ def test_renamed_brainvision_files(tmp_path):
     for file in list(tmp_path.iterdir()):
         file.rename(file.with_stem("new"))
     assert_same(unfiltered(tmp_path / "new.vhdr")[0])
-    assert [file.name for file in companions(tmp_path / "new.vhdr")] == ["new.eeg", "new.vmrk"]
+    assert [file.name for file in files_of(tmp_path / "new.vhdr")[1:]] == ["new.eeg", "new.vmrk"]
 
 
 def test_a_missing_companion_is_named(tmp_path):

@@ -10,13 +10,14 @@ import pytest
 
 from eegcomplexity import DataError
 from eegcomplexity.readers.brainvision import open_brainvision
-from eegcomplexity.readers.companions import companions, is_companion
 from eegcomplexity.readers.edf import open_edf
-from eegcomplexity.readers.edf_prefilter import parse_prefilter
-from eegcomplexity.readers.fif import open_fif
-from eegcomplexity.readers.mne_raw import source_from_raw
+from eegcomplexity.readers.formats import files_of, is_companion
+from eegcomplexity.readers.load import open_file
+from eegcomplexity.readers.mne_raw import open_fif, source_from_raw
 from eegcomplexity.readers.nihon_kohden import open_nihon_kohden
+from eegcomplexity.readers.pass_band import parse_prefilter
 from eegcomplexity.readers.selection import AnnotatedCondition, Selection
+from eegcomplexity.readers.settings import MatrixSettings
 from eegcomplexity.readers.timeline import choose_segments
 
 from ..recordings import NAMES, SFREQ, as_raw, write_edf
@@ -214,17 +215,17 @@ def test_a_pending_projector_is_named(tmp_path):
 
 def test_a_numbered_fif_is_a_split_only_if_it_says_so(tmp_path):
     first, second = (as_raw(NOISE).save(tmp_path / name, verbose="error")[0] for name in ("anna.fif", "anna-1.fif"))
-    assert (companions(first), is_companion(second)) == ([], False)
+    assert (files_of(first)[1:], is_companion(second)) == ([], False)
 
     parts = as_raw(np.tile(NOISE, 8)).save(tmp_path / "b_raw.fif", split_size="1.3MB")
     assert len(parts) > 2
-    assert companions(parts[0]) == parts[1:]
+    assert files_of(parts[0])[1:] == parts[1:]
     assert [is_companion(part) for part in parts] == [False] + [True] * (len(parts) - 1)
     parts[1].unlink()
     parts[1].symlink_to("absent")
     assert is_companion(parts[1])
     with pytest.raises(DataError, match=r"b_raw-1\.fif .*datalad get"):
-        open_fif(parts[0])
+        open_file(parts[0], MatrixSettings(), {})
 
 
 @pytest.mark.parametrize("marker", ["New Segment,,1001,1,0", "New Segment,,1001,1,0,20201399000000000000"])
@@ -251,7 +252,7 @@ def test_a_companion_that_was_not_fetched_is_named(tmp_path, suffix):
     header.with_suffix(suffix).unlink()
     header.with_suffix(suffix).symlink_to("absent")
     with pytest.raises(DataError, match=rf"a\{suffix} .*datalad get"):
-        open_brainvision(header)
+        open_file(header, MatrixSettings(), {})
     header.unlink()
     header.symlink_to("absent")
     assert is_companion(tmp_path / "a.eeg")
@@ -270,7 +271,7 @@ def test_nihon_kohden_names_in_lower_case_and_an_unused_patient_file(tmp_path):
     (tmp_path / "a.21e").write_text("[ELECTRODE]\r\n0000=O1\r\n\r\n0001=O2\r\n")
     (tmp_path / "a.pnt").write_text("anonymised")
     assert [channel.label for channel in open_nihon_kohden(path).channels] == ["O1", "O2"]
-    assert companions(path) == [tmp_path / "a.21e"]
+    assert files_of(path)[1:] == [tmp_path / "a.21e"]
 
 
 def test_a_brainvision_comment_excludes_nothing(tmp_path):

@@ -8,8 +8,7 @@ import pytest
 from scipy.io import savemat
 
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.readers.matrix import open_matrix
-from eegcomplexity.readers.matrix_sniff import states_its_rate
+from eegcomplexity.readers.matrix import open_matrix, states_its_rate
 from eegcomplexity.readers.settings import MatrixSettings
 from eegcomplexity.readers.units import typical_sd
 

@@ -6,6 +6,7 @@ import pytest
 
 from eegcomplexity import StudyError
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
+from eegcomplexity.readers.text import open_text
 
 TABLE = [["subject", "age", "group"], ["P01", 20, "pat"], ["P02", 21, "pat"], ["P03", 22, "con"], ["P04", 23, "con"]]
 SWAPPED = [["subject", "group"], ["P01", "con"], ["P03", "pat"]]
@@ -144,6 +145,13 @@ def test_a_formula_gives_its_stored_value_or_a_warning(tmp_path):
         assert (column(sheet, "age"), sheet.warnings) == ([value, ""], [])
 
 
+def test_what_a_merged_area_hides_is_not_read(tmp_path):
+    book = workbook(S=[["subject", "age", "group"], ["P01", 20, "=1+1"]])
+    merged = '</sheetData><mergeCells><mergeCell ref="B2:C2"/></mergeCells>'
+    sheet = read_edited(tmp_path, book, ("</sheetData>", merged))
+    assert (column(sheet, "group"), sheet.unreadable) == ([""], {})
+
+
 def test_error_cells_are_missing_with_a_warning(tmp_path):
     sheet = read(tmp_path, workbook(S=[["id", "group"], [1, "#REF!"], [2, "#N/A"], [3, "#1"]]))
     assert column(sheet, "group") == ["", "", "#1"]
@@ -261,3 +269,22 @@ def test_western_text_is_read(tmp_path):
     content = "id\tnote\n" + "\n".join(f"{number}\t{text}" for number, text in enumerate(texts))
     assert column(read(tmp_path, content.encode("cp1252")), "note") == texts
     assert column(read(tmp_path, "id,name\n1,José".encode("cp1252")), "name") == ["José"]
+
+
+UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+
+
+@pytest.mark.parametrize("encoding", [*UNICODE, "cp1252"])
+@pytest.mark.parametrize("word", ["ö", "José", "µV", "°", "±½", "AÇÃO", "1ª", "Šárka"])
+def test_the_shortest_tables_are_read_in_each_encoding(tmp_path, encoding, word):
+    for ending in ("", "\n", "\r\n"):
+        assert column(read(tmp_path, f"id\n{word}{ending}".encode(encoding)), "id") == [word]
+
+
+@pytest.mark.parametrize("encoding", UNICODE)
+@pytest.mark.parametrize("shift", range(4))
+def test_a_long_file_is_decoded_wherever_its_characters_fall(tmp_path, encoding, shift):
+    text = "x" * shift + "1.5,-2.25,µV 閉眼\n" * 5000
+    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    with open_text(tmp_path / "a.csv") as file:
+        assert file.read() == text

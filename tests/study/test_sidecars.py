@@ -4,7 +4,7 @@ import numpy as np
 import pybv
 import pytest
 
-from eegcomplexity.readers.opening import open_file
+from eegcomplexity.readers.load import open_file
 from eegcomplexity.readers.settings import MatrixSettings
 from eegcomplexity.readers.sidecars import apply_sidecars
 from eegcomplexity.readers.source import Annotation, Channel, SegmentStart, Source

@@ -1,16 +1,22 @@
-"""The conditions, discontinuities and bad segments that annotations mark."""
+"""The conditions, discontinuities and bad segments that a recording's annotations and trigger channels mark."""
 
 import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 from statistics import median
+from typing import NamedTuple
 
+import numpy as np
+
+from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.readers.selection import AnnotatedCondition
-from eegcomplexity.readers.source import Annotation
+from eegcomplexity.readers.source import Annotation, Channel, Source
 
 # A segment's start and stop, in seconds on the file's clock.
 TimeRange = tuple[float, float]
@@ -46,6 +52,42 @@ _EYE_STATES = {
 _FEWEST_EVENTS = 5
 _LONGEST_EVENT_GAP_S = 10.0
 
+# MNE's name for the type, and that of BIDS.
+_TRIGGER_KINDS = ("stim", "trig")
+_CODE_CHANNEL = re.compile(r"status|trig(ger)?s?|sti ?(014|101)|stim|markers?|events?", re.IGNORECASE)
+# A code that is held for longer lasts as long as it is held. A shorter one marks a moment.
+_MAX_PULSE_S = 1.0
+# A file's scale may move a code this far from a whole number.
+_CODE_TOLERANCE = 0.25
+# Codes that were stored as µV and read as volts lie below this.
+_MAX_CODE_IN_VOLTS = 0.1
+
+# The bits of BioSemi's Status.
+_CODE_BITS = 0xFFFF
+_UPPER_CODE_BITS = 0xFF00
+_NEW_EPOCH_BIT = 1 << 16
+_CMS_IN_RANGE_BIT = 1 << 20
+
+
+class _Steps(NamedTuple):
+    """A channel of whole numbers, which holds `values[i]` from sample `edges[i]` to `edges[i + 1]`."""
+
+    edges: Ints
+    values: Ints
+
+
+def list_markers(source: Source, condition: AnnotatedCondition) -> list[Annotation]:
+    """List the annotations, and the trigger codes too if the condition has a label that no annotation has."""
+    present = {annotation.label for annotation in source.annotations}
+
+    @cache
+    def is_annotated(label: str) -> bool:
+        return any(_is_one_of(other, [label]) for other in present)
+
+    if all(map(is_annotated, [*condition.labels, *condition.end_labels])):
+        return list(source.annotations)
+    return [*source.annotations, *(code for code in read_triggers(source) if not is_annotated(code.label))]
+
 
 def find_condition(annotations: Sequence[Annotation], condition: AnnotatedCondition) -> list[TimeRange]:
     """Find the segments that belong to a condition."""
@@ -57,10 +99,9 @@ def find_condition(annotations: Sequence[Annotation], condition: AnnotatedCondit
         elif _ends_condition(annotation.label, condition):
             ends_s.append(annotation.onset_s)
     if not starts:
-        raise DataError(
-            f"it has no annotation '{condition.labels[0]}' for the condition '{condition.name}'. "
-            f"{_list_labels(annotations)}"
-        )
+        labels = {annotation.label for annotation in annotations}
+        hint = f"Its labels: {_show_labels(labels)}" if labels else "It has no annotations or trigger codes at all"
+        raise DataError(f"it has no annotation '{condition.labels[0]}' for the condition '{condition.name}'. {hint}")
 
     segments_s = []
     for start in starts:
@@ -75,7 +116,7 @@ def find_condition(annotations: Sequence[Annotation], condition: AnnotatedCondit
 
 
 def note_unlisted_markers(annotations: Sequence[Annotation], condition: AnnotatedCondition) -> list[str]:
-    """Give a note if a marker with no duration meets others that the study does not list, and that may start blocks."""
+    """Note if a marker with no duration meets others that the study does not list, and that may start blocks."""
     starts = [annotation for annotation in annotations if _is_one_of(annotation.label, condition.labels)]
     segments_s = zip(starts, find_condition(annotations, condition), strict=True)
     open_ended_s = [segment_s for start, segment_s in segments_s if start.duration_s <= _MOMENT_S]
@@ -125,17 +166,6 @@ def eye_state(label: str) -> str | None:
     return next((state for state, spellings in _EYE_STATES.items() if spellings.fullmatch(key)), None)
 
 
-def _ends_condition(label: str, condition: AnnotatedCondition) -> bool:
-    """A listed marker ends a condition. So does opening the eyes if they were closed, and the reverse."""
-    if _is_one_of(label, condition.end_labels):
-        return True
-    state = eye_state(label)
-    if state is None:
-        return False
-    condition_states = {eye_state(start_label) for start_label in condition.labels} - {None}
-    return bool(condition_states) and state not in condition_states
-
-
 def is_discontinuity(label: str) -> bool:
     return bool(_DISCONTINUITY.fullmatch(label))
 
@@ -149,15 +179,11 @@ def find_discontinuities_s(annotations: Sequence[Annotation]) -> list[float]:
 
 
 def find_bad_segments(annotations: Sequence[Annotation]) -> list[TimeRange]:
-    segments_s = []
-    for onset_s, duration_s, label in annotations:
-        if marks_bad(label):
-            segments_s.append((onset_s, onset_s + duration_s))
-    return segments_s
+    return [(onset_s, onset_s + duration_s) for onset_s, duration_s, label in annotations if marks_bad(label)]
 
 
 def note_unmasked(annotations: Sequence[Annotation]) -> list[str]:
-    """Give a note if annotations seem to mark artifacts, but mask nothing."""
+    """Note if annotations seem to mark artifacts, but mask nothing."""
     n_without_duration = sum(not stop_s > start_s for start_s, stop_s in find_bad_segments(annotations))
     n_not_bad = sum(bool(_ARTIFACT.search(label)) and not _BAD.match(label) for _, _, label in annotations)
     notes = []
@@ -166,33 +192,6 @@ def note_unmasked(annotations: Sequence[Annotation]) -> list[str]:
     if n_not_bad:
         notes.append(f"annotations of artifacts that do not start with BAD mask nothing, and it has {n_not_bad}")
     return notes
-
-
-def find_absent_labels(annotations: Sequence[Annotation], labels: Sequence[str]) -> list[str]:
-    present = {annotation.label for annotation in annotations}
-    return [label for label in labels if not any(_is_one_of(other, [label]) for other in present)]
-
-
-def without_labels_of(annotations: Sequence[Annotation], others: Sequence[Annotation]) -> list[Annotation]:
-    """Leave out the annotations whose label one of `others` has too."""
-    new_labels = set(find_absent_labels(others, list({annotation.label for annotation in annotations})))
-    return [annotation for annotation in annotations if annotation.label in new_labels]
-
-
-def _list_labels(annotations: Sequence[Annotation]) -> str:
-    labels = {annotation.label for annotation in annotations}
-    if not labels:
-        return "It has no annotations or trigger codes at all"
-    return f"Its labels: {_show_labels(labels)}"
-
-
-def _show_labels(labels: set[str]) -> str:
-    shown = [f"'{label}'" for label in sorted(labels) if is_safe_to_show(label)]
-    n_hidden = len(labels) - len(shown)
-    parts = [listing(shown, most=20)] if shown else []
-    if n_hidden:
-        parts.append(f"{n_hidden} in free text, not shown in case of names or dates")
-    return ", and ".join(parts)
 
 
 def is_safe_to_show(label: str) -> bool:
@@ -206,15 +205,123 @@ def is_safe_to_show(label: str) -> bool:
     return not may_be_initials and all(_PLAIN_WORDS.fullmatch(word) for word in words)
 
 
-def _is_one_of(label: str, wanted_labels: Sequence[str]) -> bool:
-    """Match a label with or without its type, so that BrainVision's "Stimulus/S  1" is also "S 1"."""
-    wanted = {label_key(wanted_label) for wanted_label in wanted_labels}
-    without_type = label.rpartition("/")[2]
-    return label_key(label) in wanted or label_key(without_type) in wanted
-
-
 def label_key(label: str) -> str:
     """Ignore case and punctuation, except a plus and in a number: "CS+" is not "CS-", and "1.0" is "1" but not "-1"."""
     if _NUMBER.fullmatch(label.strip()):
         return re.sub(r"\.0+$", "", label.strip())
     return "".join(_MEANINGFUL.findall(label.casefold()))
+
+
+def is_status(label: str) -> bool:
+    return label.casefold() == "status"
+
+
+def read_triggers(source: Source) -> list[Annotation]:
+    """Make an annotation of each code. Of several lines that are only on or off, each is labelled by its name."""
+    rows = [row for row, channel in enumerate(source.channels) if _is_trigger(channel)]
+    annotations = []
+    for row in rows:
+        channel = source.channels[row]
+        steps = _read_steps(source, row)
+        if steps is None:
+            continue
+        if is_status(channel.label):
+            # Inputs that are not connected stay high.
+            idle_bits = np.bitwise_and.reduce(steps.values) & _UPPER_CODE_BITS
+            steps = _merge_steps(steps.edges, steps.values & _CODE_BITS & ~idle_bits)
+        is_on_or_off = len(np.unique(steps.values[steps.values > 0])) == 1
+        is_one_line = len(rows) > 1 and is_on_or_off and not _CODE_CHANNEL.fullmatch(channel.label)
+        for onset_s, duration_s, code in _list_positive_steps(source, steps, channel.sfreq):
+            label = channel.label if is_one_line else str(code)
+            annotations.append(Annotation(onset_s, duration_s if duration_s > _MAX_PULSE_S else 0.0, label))
+    return annotations
+
+
+def add_biosemi_marks(source: Source) -> Source:
+    """Mark where Status says that recording resumed after a pause, or that the CMS electrode was out of range."""
+    for row, channel in enumerate(source.channels):
+        steps = _read_steps(source, row) if channel.kind == "stim" and is_status(channel.label) else None
+        if steps is None:
+            continue
+        annotations = list(source.annotations)
+        new_epochs = _merge_steps(steps.edges, steps.values & _NEW_EPOCH_BIT)
+        for onset_s, _, _ in _list_positive_steps(source, new_epochs, channel.sfreq):
+            annotations.append(Annotation(onset_s, 0.0, "boundary"))
+
+        in_range = steps.values & _CMS_IN_RANGE_BIT
+        # Other makers never set this bit.
+        if in_range.any() and not in_range.all():
+            out_of_range = _merge_steps(steps.edges, in_range ^ _CMS_IN_RANGE_BIT)
+            for onset_s, duration_s, _ in _list_positive_steps(source, out_of_range, channel.sfreq):
+                annotations.append(Annotation(onset_s, duration_s, "BAD_CMS"))
+            source = source.with_notes("its Status channel says that CMS was out of range at times, which were masked")
+        return replace(source, annotations=annotations)
+    return source
+
+
+def _is_trigger(channel: Channel) -> bool:
+    return channel.kind in _TRIGGER_KINDS or bool(_CODE_CHANNEL.fullmatch(channel.label))
+
+
+def _read_steps(source: Source, row: int) -> _Steps | None:
+    """Read a channel a piece at a time. Return None if it is empty or analogue."""
+    channel = source.channels[row]
+    n_samples = round(source.duration_s * channel.sfreq)
+    if not n_samples:
+        return None
+    starts = []
+    levels = []
+    for start in range(0, n_samples, source.piece_length):
+        piece = source.read([row], start, min(start + source.piece_length, n_samples))[0]
+        piece = np.nan_to_num(piece, posinf=0, neginf=0)
+        changes = np.flatnonzero(np.diff(piece, prepend=np.nan))
+        starts.append(start + changes)
+        levels.append(piece[changes])
+    values = np.concatenate(levels)
+    if channel.unit == "V" and np.abs(values).max() < _MAX_CODE_IN_VOLTS:
+        values *= 1e6
+    if np.abs(values - values.round()).max() > _CODE_TOLERANCE:
+        return None
+    return _merge_steps(np.append(np.concatenate(starts), n_samples), values.round().astype(np.int64))
+
+
+def _merge_steps(edges: Ints, values: Ints) -> _Steps:
+    """Make one step of neighbours that have the same value."""
+    is_new = np.append(True, values[1:] != values[:-1])
+    return _Steps(edges[np.append(is_new, True)], values[is_new])
+
+
+def _list_positive_steps(source: Source, steps: _Steps, sfreq: float) -> list[tuple[float, float, int]]:
+    """List the onset on the clock, the duration and the value of each step above zero."""
+    found = []
+    for index in np.flatnonzero(steps.values > 0):
+        start, stop = steps.edges[index : index + 2].tolist()
+        found.append((source.clock_s(start / sfreq), (stop - start) / sfreq, int(steps.values[index])))
+    return found
+
+
+def _ends_condition(label: str, condition: AnnotatedCondition) -> bool:
+    """A listed marker ends a condition. So does opening the eyes if they were closed, and the reverse."""
+    if _is_one_of(label, condition.end_labels):
+        return True
+    state = eye_state(label)
+    if state is None:
+        return False
+    condition_states = {eye_state(start_label) for start_label in condition.labels} - {None}
+    return bool(condition_states) and state not in condition_states
+
+
+def _show_labels(labels: set[str]) -> str:
+    shown = [f"'{label}'" for label in sorted(labels) if is_safe_to_show(label)]
+    n_hidden = len(labels) - len(shown)
+    parts = [listing(shown, most=20)] if shown else []
+    if n_hidden:
+        parts.append(f"{n_hidden} in free text, not shown in case of names or dates")
+    return ", and ".join(parts)
+
+
+def _is_one_of(label: str, wanted_labels: Sequence[str]) -> bool:
+    """Match a label with or without its type, so that BrainVision's "Stimulus/S  1" is also "S 1"."""
+    wanted = {label_key(wanted_label) for wanted_label in wanted_labels}
+    without_type = label.rpartition("/")[2]
+    return label_key(label) in wanted or label_key(without_type) in wanted

@@ -15,16 +15,8 @@ from antio.parser import read_data, read_info, read_triggers
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.readers.formats import files_of
-from eegcomplexity.readers.placeholders import read_first_bytes
-from eegcomplexity.readers.source import (
-    Annotation,
-    Channel,
-    Source,
-    check_size,
-    parsing,
-    start_segments_at,
-)
+from eegcomplexity.readers.formats import read_first_bytes, sibling
+from eegcomplexity.readers.source import Annotation, Channel, Source, check_size, parsing, start_segments_at
 
 # The recording stops for an impedance check. The others are the codes of a discontinuity and of a DC reset.
 _DISCONTINUITY_LABELS = ("impedance", "__", "Rs")
@@ -87,7 +79,7 @@ def _refusing_damage() -> Iterator[None]:
 
 
 def _read_events(cnt: Any, sfreq: float, duration_s: float) -> tuple[list[Annotation], list[float]]:
-    """Give the annotations, and the times of the discontinuities."""
+    """Read the annotations, and the times of the discontinuities."""
     with parsing("ANT Neuro events"):
         onsets, lengths, labels, _, disconnections = read_triggers(cnt)
     annotations = []
@@ -113,9 +105,8 @@ def _note_references(references: dict[str, str]) -> list[str]:
 
 
 def _note_segments(path: Path, n_marked: int) -> list[str]:
-    for file in files_of(path):
-        if file.suffix.lower() == ".seg":
-            stated = re.search(rb"NumberSegments\s*=\s*(\d+)", read_first_bytes(file))
-            if not stated or int(stated[1]) > n_marked:
-                return ["its .seg file lists pauses that its events do not mark: these were not treated as gaps"]
+    if file := sibling(path, ".seg"):
+        stated = re.search(rb"NumberSegments\s*=\s*(\d+)", read_first_bytes(file))
+        if not stated or int(stated[1]) > n_marked:
+            return ["its .seg file lists pauses that its events do not mark: these were not treated as gaps"]
     return []

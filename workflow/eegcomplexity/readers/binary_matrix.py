@@ -1,37 +1,48 @@
-"""A matrix of samples saved by MATLAB or NumPy."""
+"""MATLAB and NumPy files: a plain matrix of samples, or FieldTrip's raw data structure with one trial or several."""
 
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import h5py
 import numpy as np
-from scipy.io import loadmat, matlab, whosmat
+from pymatreader import read_mat
+from scipy.io import loadmat, whosmat
 
 from eegcomplexity.core.errors import DataError, listing, suggest
-from eegcomplexity.readers.columns import Matrix, StoredArray
-from eegcomplexity.readers.source import check_size, parsing
+from eegcomplexity.readers.columns import Matrix
+from eegcomplexity.readers.source import (
+    UNFILTERED,
+    Annotation,
+    Band,
+    Channel,
+    SegmentStart,
+    Source,
+    StoredArray,
+    array_reader,
+    check_size,
+    parsing,
+)
 
-_MATLAB_HDF5_VERSION = 2
 _MATLAB_NUMERIC_CLASS = re.compile("double|single|u?int")
 _RATE_NAME = re.compile("fs|srate|sfreq|fsample|sampl(e|ing)_?(rate|freq(uency)?)", re.IGNORECASE)
 
+Struct = Mapping[str, Any]
+
+_FIELDTRIP_FIELDS = {"trial", "time", "label"}
+_FIELDTRIP_KINDS = {"trigger": "stim", "lfp": "seeg", "ieeg": "seeg", "ekg": "ecg"}
+
 
 def read_matlab(path: Path, variable: str | None) -> Matrix:
-    with parsing("MATLAB"):
-        major_version, _ = matlab.matfile_version(str(path), appendmat=False)
-    if major_version == _MATLAB_HDF5_VERSION:
-        return _read_matlab_hdf5(path, variable)
-
+    if h5py.is_hdf5(path):
+        with parsing("MATLAB 7.3"), h5py.File(path, "r") as file:
+            shapes = {name: item.shape for name, item in file.items() if isinstance(item, h5py.Dataset)}
+            return _as_matrix(file, _choose_variable(shapes, variable), shapes)
     with parsing("MATLAB"):
         variables = whosmat(str(path), appendmat=False)
-    shapes = {}
-    for name, shape, matlab_class in variables:
-        if _MATLAB_NUMERIC_CLASS.match(matlab_class):
-            shapes[name] = shape
-    chosen = _choose_variable(shapes, variable)
-    with parsing("MATLAB"):
+        shapes = {name: shape for name, shape, matlab_class in variables if _MATLAB_NUMERIC_CLASS.match(matlab_class)}
+        chosen = _choose_variable(shapes, variable)
         content = loadmat(str(path), appendmat=False, variable_names=[chosen, *_find_rates(shapes)])
         return _as_matrix(content, chosen, shapes)
 
@@ -48,10 +59,19 @@ def read_numpy(path: Path, variable: str | None) -> Matrix:
         return _as_matrix(content, _choose_variable(shapes, variable), shapes)
 
 
-def _read_matlab_hdf5(path: Path, variable: str | None) -> Matrix:
-    with parsing("MATLAB 7.3"), h5py.File(path, "r") as file:
-        shapes = {name: item.shape for name, item in file.items() if isinstance(item, h5py.Dataset)}
-        return _as_matrix(file, _choose_variable(shapes, variable), shapes)
+def open_fieldtrip(path: Path, variable: str | None) -> Source | None:
+    """Open the named struct, or else the file's only data. Return None if that is not a FieldTrip struct."""
+    with parsing("MATLAB"):
+        struct_names, matrix_names = _list_variables(path, variable)
+        content = read_mat(path, variable_names=struct_names, ignore_fields=["previous"]) if struct_names else {}
+    names = [
+        name for name in struct_names if isinstance(content[name], dict) and set(content[name]) >= _FIELDTRIP_FIELDS
+    ]
+    if not names:
+        return None
+    if len(names + matrix_names) > 1:
+        raise DataError(f"it holds several sets of data: {listing(names + matrix_names)}. Name one in matrix.variable")
+    return _join_trials(content[names[0]])
 
 
 def _as_matrix(content: Mapping[str, StoredArray], name: str, shapes: Mapping[str, Sequence[int]]) -> Matrix:
@@ -70,10 +90,8 @@ def _find_rates(shapes: Mapping[str, Sequence[int]]) -> list[str]:
 
 def _read_npy_shape(file: IO[bytes]) -> Sequence[int]:
     if np.lib.format.read_magic(file) == (1, 0):
-        shape, _, _ = np.lib.format.read_array_header_1_0(file)
-    else:
-        shape, _, _ = np.lib.format.read_array_header_2_0(file)
-    return shape
+        return np.lib.format.read_array_header_1_0(file)[0]
+    return np.lib.format.read_array_header_2_0(file)[0]
 
 
 def _choose_variable(shapes: Mapping[str, Sequence[int]], variable: str | None) -> str:
@@ -81,21 +99,13 @@ def _choose_variable(shapes: Mapping[str, Sequence[int]], variable: str | None) 
     name = variable or _find_only_matrix(shapes)
     if name not in shapes:
         raise DataError(f"it has no numeric variable '{name}'. {suggest(name, shapes)}")
-    check_size(float(np.prod(shapes[name], dtype=float)), duration_s=0)
+    check_size(float(np.prod(shapes[name], dtype=float)))
     return name
 
 
 def _find_only_matrix(shapes: Mapping[str, Sequence[int]]) -> str:
     """Find the one matrix. A vector is taken for a single channel only if there is no matrix."""
-    matrices = []
-    vectors = []
-    for name, shape in shapes.items():
-        long_axes = [length for length in shape if length > 1]
-        if len(long_axes) > 1:
-            matrices.append(name)
-        elif long_axes:
-            vectors.append(name)
-    candidates = matrices or vectors
+    candidates = _with_long_axes(shapes, fewest=2) or _with_long_axes(shapes, fewest=1)
     if not candidates:
         raise DataError("it must hold one numeric matrix, and holds none")
     if len(candidates) > 1:
@@ -105,7 +115,167 @@ def _find_only_matrix(shapes: Mapping[str, Sequence[int]]) -> str:
     return candidates[0]
 
 
+def _with_long_axes(shapes: Mapping[str, Sequence[int]], fewest: int) -> list[str]:
+    return [name for name, shape in shapes.items() if sum(length > 1 for length in shape) >= fewest]
+
+
 def _check_real(values: StoredArray) -> StoredArray:
     if values.dtype.kind not in "fiu":
         raise DataError(f"it holds values of type {values.dtype}, not real numbers")
     return np.squeeze(values)
+
+
+def _list_variables(path: Path, variable: str | None) -> tuple[list[str], list[str]]:
+    """List the structs and the matrices. Only version 7.3 tells a struct's size, and only there can it pass 4 GB."""
+    struct_names = []
+    shapes = {}
+    if h5py.is_hdf5(path):
+        with h5py.File(path, "r") as file:
+            for name in [name for name in file if variable in (None, name)]:
+                item = file[name]
+                if isinstance(item, h5py.Dataset):
+                    shapes[name] = item.shape
+                elif set(item) >= _FIELDTRIP_FIELDS:
+                    check_size(_count_samples(file, item["trial"]))
+                    struct_names.append(name)
+    else:
+        for name, shape, matlab_class in whosmat(str(path), appendmat=False):
+            if variable in (None, name) and matlab_class == "struct":
+                struct_names.append(name)
+            elif variable in (None, name) and matlab_class not in ("cell", "char"):
+                shapes[name] = shape
+    return struct_names, _with_long_axes(shapes, fewest=2)
+
+
+def _count_samples(file: h5py.File, trials: h5py.Dataset) -> float:
+    if not h5py.check_ref_dtype(trials.dtype):
+        return float(trials.size)
+    return float(sum(file[reference].size for reference in trials[()].ravel()))
+
+
+def _join_trials(struct: Struct) -> Source:
+    """Lay the trials end to end, with a discontinuity between each two."""
+    labels = _as_texts(struct["label"])
+    times = [np.ravel(_as_numbers(time, "time")) for time in _as_cells(struct["time"])]
+    trials = [_as_numbers(trial, "trial") for trial in _as_cells(struct["trial"])]
+    if not trials or len(trials) != len(times):
+        raise DataError("its FieldTrip struct does not have one time axis for each trial")
+    trials = [_check_shape(trial, len(labels), len(time)) for trial, time in zip(trials, times, strict=True)]
+    sfreq = _find_sfreq(struct, times[0])
+    lengths = [trial.shape[1] for trial in trials]
+    check_size(len(labels) * sum(lengths), sum(lengths) / sfreq)
+
+    codes = _find_codes(struct, len(trials))
+    pieces = []
+    starts = []
+    annotations = []
+    n_kept = n_passed = 0
+    for number, first_sample in sorted(enumerate(_place_trials(struct, lengths)), key=lambda placed: placed[1]):
+        if codes:
+            annotations.append(Annotation(first_sample / sfreq, lengths[number] / sfreq, codes[number]))
+        n_repeated = max(0, n_passed - first_sample)
+        if n_repeated < lengths[number]:
+            pieces.append(trials[number][:, n_repeated:])
+            starts.append(SegmentStart(n_kept / sfreq, (first_sample + n_repeated) / sfreq))
+            n_kept += lengths[number] - n_repeated
+            n_passed = first_sample + lengths[number]
+    values = pieces[0] if len(pieces) == 1 else np.hstack(pieces)
+    notes = ["its trials overlap: each moment is used once"] if n_kept < sum(lengths) else []
+    channels = _describe_channels(struct, labels, sfreq)
+    return Source(channels, n_kept / sfreq, array_reader(values), annotations, starts, notes=notes)
+
+
+def _as_cells(value: Any) -> list[Any]:
+    """A cell array of one is read as its content."""
+    is_cells = isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype == object)
+    return list(value) if is_cells else [value]
+
+
+def _as_texts(value: Any) -> list[str]:
+    return [str(text).strip() for text in np.ravel(np.array(value, dtype=object))]
+
+
+def _as_numbers(value: Any, field: str) -> StoredArray:
+    with parsing("FieldTrip"):
+        numbers = np.asarray(value)
+    if numbers.dtype.kind not in "fiu":
+        raise DataError(f"the field '{field}' of its FieldTrip struct does not hold real numbers")
+    return numbers
+
+
+def _check_shape(trial: StoredArray, n_channels: int, n_samples: int) -> StoredArray:
+    trial = np.atleast_2d(trial)
+    if trial.shape != (n_channels, n_samples) or n_samples < 2:
+        raise DataError(
+            f"a trial has the shape {trial.shape}, for {n_channels} labels and {n_samples} times. "
+            "Convert the struct with ft_checkdata(data, 'datatype', 'raw')"
+        )
+    return trial
+
+
+def _find_sfreq(struct: Struct, times_s: StoredArray) -> float:
+    span_s = float(times_s[-1] - times_s[0])
+    if not 0 < span_s < np.inf:
+        raise DataError("the time axis of its FieldTrip struct does not rise")
+    measured = (len(times_s) - 1) / span_s
+    stated = np.ravel(_as_numbers(struct.get("fsample", []), "fsample"))
+    if not stated.size:
+        return round(measured, 3)
+    if not abs(stated[0] / measured - 1) < 1e-3:
+        raise DataError(f"its fsample is {stated[0]:g} Hz, but its time axis gives {measured:g} Hz")
+    return float(stated[0])
+
+
+def _place_trials(struct: Struct, lengths: list[int]) -> list[int]:
+    """Find where each trial starts, counted from the first. `sampleinfo` is stale after resampling or appending."""
+    limits = _as_numbers(struct.get("sampleinfo", []), "sampleinfo")
+    if limits.size == 2 * len(lengths):
+        firsts, lasts = limits.reshape(-1, 2).astype(float).T
+        if np.array_equal(lasts - firsts + 1, lengths) and np.all(np.diff(firsts) > 0):
+            return [int(first - firsts[0]) for first in firsts]
+    return [0, *np.cumsum(lengths[:-1]).tolist()]
+
+
+def _find_codes(struct: Struct, n_trials: int) -> list[str]:
+    """Label each trial by the first column of `trialinfo`, where FieldTrip puts its trigger code."""
+    table = struct.get("trialinfo")
+    if not isinstance(table, np.ndarray | int | float):
+        return []
+    codes = np.asarray(table)
+    if codes.dtype.kind not in "fiu" or not codes.size or codes.size % n_trials:
+        return []
+    return [f"{code:g}" for code in codes.reshape(n_trials, -1)[:, 0]]
+
+
+def _describe_channels(struct: Struct, labels: list[str], sfreq: float) -> list[Channel]:
+    kinds = _read_header(struct, "chantype")
+    units = _read_header(struct, "chanunit")
+    band_hz = _find_band_hz(struct.get("cfg"))
+    channels = []
+    for label in labels:
+        kind = kinds.get(label, "eeg").lower()
+        kind, unit = _FIELDTRIP_KINDS.get(kind, kind), units.get(label, "")
+        channels.append(Channel(label, sfreq, unit, kind, band_hz=band_hz, kind_is_stated=label in kinds))
+    return channels
+
+
+def _read_header(struct: Struct, field: str) -> dict[str, str]:
+    """Map labels to a field of `hdr`, which describes the original file and so may have other channels."""
+    header = struct.get("hdr")
+    if not isinstance(header, dict) or field not in header:
+        return {}
+    pairs = zip(_as_texts(header.get("label", [])), _as_texts(header[field]), strict=False)
+    return {label: text for label, text in pairs if text not in ("", "unknown")}
+
+
+def _find_band_hz(cfg: Any) -> Band:
+    """Read the filters of the last step that made the struct."""
+    low_hz, high_hz = UNFILTERED
+    for prefix in ("hp", "lp", "bp"):
+        if isinstance(cfg, dict) and str(cfg.get(f"{prefix}filter")) == "yes":
+            cutoffs_hz = np.ravel(_as_numbers(cfg.get(f"{prefix}freq", []), f"cfg.{prefix}freq"))
+            if cutoffs_hz.size and prefix != "lp":
+                low_hz = max(low_hz, float(cutoffs_hz[0]))
+            if cutoffs_hz.size and prefix != "hp":
+                high_hz = min(high_hz, float(cutoffs_hz[-1]))
+    return low_hz, high_hz

@@ -11,7 +11,7 @@ import mne
 from mne.io.constants import FIFF
 
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.readers.companions import brainvision_field, brainvision_file, check_fetched, sibling, stated_file
+from eegcomplexity.readers.formats import brainvision_field, brainvision_file, sibling, stated_file
 from eegcomplexity.readers.mne_raw import source_from_raw
 from eegcomplexity.readers.source import (
     Annotation,
@@ -23,7 +23,7 @@ from eegcomplexity.readers.source import (
     parsing,
     start_segments_at,
 )
-from eegcomplexity.readers.text import encoding_of
+from eegcomplexity.readers.text import decode
 from eegcomplexity.readers.units import microvolts_per
 
 # Positions and impedances are never used. MNE can fail on them, and takes a channel with no position for no EEG.
@@ -34,10 +34,10 @@ _MARKER = re.compile(r"Mk\d+=([^,]*),([^,]*),\s*(-?\d+)\s*(?:,\s*(\d*).*)?")
 
 def open_brainvision(header: Path) -> Source:
     _check_header(header)
-    data_file = _find_companion(header, "DataFile")
+    data_file = brainvision_file(header, "DataFile")
     if data_file is None:
         raise DataError(f"its companion file {header.stem}.eeg is missing")
-    marker_file = _find_companion(header, "MarkerFile")
+    marker_file = brainvision_file(header, "MarkerFile")
     if marker_file is None and brainvision_field(header, "MarkerFile"):
         raise DataError(f"its companion file {header.stem}.vmrk, which marks its gaps and bad segments, is missing")
 
@@ -64,13 +64,6 @@ def _check_header(header: Path) -> None:
         raise DataError("it holds no EEG over time: its DataType is not TIMEDOMAIN")
     if brainvision_field(header, "UseBigEndianOrder") == "YES":
         raise DataError("its samples are big-endian, which is not read")
-
-
-def _find_companion(header: Path, key: str) -> Path | None:
-    file = brainvision_file(header, key)
-    if file:
-        check_fetched(file)
-    return file
 
 
 def _open_raw(header: Path, data_file: Path) -> tuple[Any, list[str]]:
@@ -107,9 +100,8 @@ def _with_stated_unit(channel: Channel, header: Path, row: int) -> Channel:
 
 def _read_markers(path: Path, sfreq: float) -> list[Annotation]:
     """Read every marker. MNE drops the first New Segment, wherever it is, and fails on a faulty date."""
-    content = path.read_bytes()
     annotations: list[Annotation] = []
-    for line in content.decode(encoding_of(content), errors="replace").splitlines():
+    for line in decode(path.read_bytes()).splitlines():
         if not re.match(r"Mk\d+=", line):
             continue
         marker = _MARKER.fullmatch(line)
@@ -132,7 +124,7 @@ def _find_epoch_starts(header: Path, n_samples: int, sfreq: float) -> list[Segme
 
 
 def _note_doubts(header: Path, data_file: Path) -> list[str]:
-    """Give the notes without the name in the header: a file's old name can be a person's."""
+    """Note what is doubtful, without the name in the header: a file's old name can be a person's."""
     notes = []
     if stated_file(header, brainvision_field(header, "DataFile") or "") not in (None, data_file):
         notes.append(f"its header names another data file, but {data_file.name} was read")
@@ -144,7 +136,7 @@ def _note_doubts(header: Path, data_file: Path) -> list[str]:
 
 
 def _check_length(header: Path, source: Source) -> list[str]:
-    """Compare the samples with the length that the header claims, and give a note if some are missing."""
+    """Compare the samples with the length that the header claims, and note if some are missing."""
     claimed_points = brainvision_field(header, "DataPoints") or ""
     if not claimed_points.isdecimal():
         return []

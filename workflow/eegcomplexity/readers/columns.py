@@ -3,15 +3,11 @@
 import re
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eegcomplexity.core.names import loose_key
-
-# Real numbers in the type that the file stores, which may be mapped from disk.
-StoredArray = NDArray[Any]
+from eegcomplexity.readers.source import StoredArray
 
 _INDEX_NAME = re.compile(r"(samples?|index)(s|index)?|")
 _TIME_NAME = re.compile(r"(time(stamp)?s?|t|seconds?|samples?|index)(s|sec|ms|us|index)?|")
@@ -75,7 +71,7 @@ def is_marker_name(label: str) -> bool:
 
 
 def clock_seconds(text: str) -> float | None:
-    """Read a time of day, with or without a date, as seconds since midnight. Give None for any other text."""
+    """Read a time of day, with or without a date, as seconds since midnight. Return None for any other text."""
     match = _CLOCK.fullmatch(text)
     if not match:
         return None

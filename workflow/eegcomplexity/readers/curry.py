@@ -8,18 +8,18 @@ from typing import Any
 import curryreader
 import numpy as np
 
-from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.readers.formats import files_of
 from eegcomplexity.readers.source import (
     Annotation,
     Channel,
     Source,
+    array_reader,
     check_size,
     parsing,
     start_segments_at,
 )
-from eegcomplexity.readers.text import encoding_of, to_number
+from eegcomplexity.readers.text import decode, to_number
 
 _COMPRESSED = "{2912E8D8-F5C8-4E25-A8E7-A1385967DA09}"
 _SAMPLE_BYTES = 4
@@ -44,9 +44,6 @@ def open_curry(path: Path) -> Source:
         # The library takes every file to be stored sample after sample, and then transposes this kind.
         samples = np.hstack(samples.reshape(n_epochs, n_channels, n_samples))
 
-    def read(rows: list[int], start: int, stop: int) -> Floats:
-        return np.array(samples[rows, start:stop], dtype=np.float64)
-
     annotations, notes = _read_events(content, sfreq)
     epoch_s = n_samples / sfreq
     starts = start_segments_at(epoch * epoch_s for epoch in range(n_epochs))
@@ -54,7 +51,7 @@ def open_curry(path: Path) -> Source:
         annotations += _label_epochs(content["epochinfo"], epoch_s)
     if any(n_averaged > 1 for n_averaged, *_ in content["epochinfo"]):
         raise DataError("it holds averages, not a recording")
-    return Source(channels, duration_s, read, annotations=annotations, segment_starts=starts, notes=notes)
+    return Source(channels, duration_s, array_reader(samples), annotations, starts, notes=notes)
 
 
 def _load(path: Path) -> dict[str, Any]:
@@ -69,18 +66,15 @@ def _load(path: Path) -> dict[str, Any]:
 
 
 def _read_header(path: Path) -> str:
-    """Give the text of the parameters and the labels, which have a file each before version 8."""
+    """Read the text of the parameters and the labels, which have a file each before version 8."""
     by_suffix = {file.suffix.lower(): file for file in files_of(path)}
     needed = [".dap", ".rs3"]
     if path.suffix.lower() == ".cdt":
         needed = [".dpo" if ".dpo" in by_suffix and ".dpa" not in by_suffix else ".dpa"]
-    texts = []
     for suffix in needed:
         if suffix not in by_suffix:
             raise DataError(f"its companion {suffix} file is missing")
-        content = by_suffix[suffix].read_bytes()
-        texts.append(content.decode(encoding_of(content), errors="replace"))
-    return "\n".join(texts).replace("\r", "")
+    return "\n".join(decode(by_suffix[suffix].read_bytes()) for suffix in needed).replace("\r", "")
 
 
 def _field(text: str, key: str) -> str:
@@ -150,7 +144,7 @@ def _find_section(header: str, name: str, ending: str) -> str:
 
 
 def _read_events(content: dict[str, Any], sfreq: float) -> tuple[list[Annotation], list[str]]:
-    """Give an annotation for each event's type, and another for its remark. A note names the unknown types."""
+    """Make an annotation of each event's type, and another of its remark. A note names the unknown types."""
     annotations = []
     unknown_types = set()
     remarks = iter(content["annotations"])

@@ -1,16 +1,23 @@
-"""EDF, EDF+ and BDF files."""
+"""EDF, EDF+ and BDF files.
 
+MNE and edfio pass over what decides whether the samples mean what they seem to: the units as written, each signal's own
+rate, a wrong length, and the time stamps of the records. They also refuse a file for faults that do no harm here.
+"""
+
+import math
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.readers.edf_header import Header, SignalHeader, read_annotations, read_header
-from eegcomplexity.readers.edf_prefilter import parse_prefilter
+from eegcomplexity.readers.annotations import add_biosemi_marks, is_status
+from eegcomplexity.readers.pass_band import parse_prefilter
 from eegcomplexity.readers.source import (
     NO_GAPS,
     UNFILTERED,
@@ -21,11 +28,73 @@ from eegcomplexity.readers.source import (
     check_size,
     note_truncation,
 )
-from eegcomplexity.readers.triggers import add_biosemi_marks, is_status
 from eegcomplexity.readers.units import microvolts_per
 
 # A program that exports Status as one more signal stretches its 17 bits over the file's 24.
 _MAX_STRETCHED_GAIN = 2**17 / 2**24
+
+# The header has this many bytes for the file, and as many again for each signal.
+_HEADER_BYTES = 256
+_EDF_FIRST_BYTE = b"0"
+_BDF_FIRST_BYTE = b"\xff"
+_SIGNAL_FIELD_BYTES = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical minimum": 8,
+    "physical maximum": 8,
+    "digital minimum": 8,
+    "digital maximum": 8,
+    "prefilter": 80,
+    "number of samples": 8,
+    "reserved": 32,
+}
+# An onset, an optional duration, and any number of labels.
+_ANNOTATION_LIST = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)")
+
+
+@dataclass(frozen=True)
+class SignalHeader:
+    """`n_samples` is the number in each record.
+
+    A sample is `gain` times the stored integer plus `offset`, in `unit`. Without `has_scale`, it is the integer.
+    """
+
+    label: str
+    unit: str
+    prefilter: str
+    n_samples: int
+    has_scale: bool
+    gain: float
+    offset: float
+
+    @property
+    def is_annotation(self) -> bool:
+        return self.label in ("EDF Annotations", "BDF Annotations")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`claimed_records` is -1 when the writer did not know. `n_records` counts those that are complete."""
+
+    signals: list[SignalHeader]
+    sample_bytes: int
+    record_bytes: int
+    record_s: float
+    claimed_records: int
+    n_records: int
+    discontinuous: bool
+    data_start: int
+    notes: list[str]
+
+    @property
+    def is_bdf(self) -> bool:
+        return self.sample_bytes == 3
+
+    def locate_signals(self) -> list[tuple[SignalHeader, slice]]:
+        """Pair each signal with its bytes in a record, which holds each one's samples in turn."""
+        edges = accumulate((signal.n_samples * self.sample_bytes for signal in self.signals), initial=0)
+        return [(signal, slice(*pair)) for signal, pair in zip(self.signals, pairwise(edges), strict=True)]
 
 
 def open_edf(path: Path) -> Source:
@@ -33,16 +102,14 @@ def open_edf(path: Path) -> Source:
     signals = [signal for signal in header.signals if not signal.is_annotation]
     _check_header(path, header, signals)
 
-    stamped = read_annotations(path, header)
-    if 0 < header.claimed_records <= len(stamped.record_starts_s):
+    stamps_s, annotations = read_annotations(path, header)
+    if 0 < header.claimed_records <= len(stamps_s):
         # What follows the last time stamp is padding.
-        header = replace(header, n_records=len(stamped.record_starts_s))
+        header = replace(header, n_records=len(stamps_s))
     # Times count from the first record's time stamp, which need not be 0.
-    origin_s = stamped.record_starts_s[0] if stamped.record_starts_s else 0.0
-    record_starts_s = [start_s - origin_s for start_s in stamped.record_starts_s]
-    annotations = []
-    for onset_s, duration_s, label in stamped.annotations:
-        annotations.append(Annotation(onset_s - origin_s, duration_s, label))
+    origin_s = stamps_s[0] if stamps_s else 0.0
+    record_starts_s = [stamp_s - origin_s for stamp_s in stamps_s]
+    annotations = [Annotation(onset_s - origin_s, duration_s, label) for onset_s, duration_s, label in annotations]
 
     segment_starts = _find_segment_starts(header, signals, record_starts_s)
     notes = [*header.notes, *_note_length(header), *_note_unread_filters(signals)]
@@ -78,13 +145,9 @@ def _describe_channel(signal: SignalHeader, header: Header) -> Channel:
     sfreq = round(signal.n_samples / header.record_s, 9)
     if header.is_bdf and is_status(signal.label):
         return Channel(signal.label, sfreq, signal.unit, kind="stim", kind_is_stated=True)
-    return Channel(
-        label=signal.label,
-        sfreq=sfreq,
-        unit=signal.unit,
-        fault="" if signal.has_scale else "its header gives it no scale",
-        band_hz=parse_prefilter(signal.prefilter) or UNFILTERED,
-    )
+    fault = "" if signal.has_scale else "its header gives it no scale"
+    band_hz = parse_prefilter(signal.prefilter) or UNFILTERED
+    return Channel(signal.label, sfreq, signal.unit, fault=fault, band_hz=band_hz)
 
 
 def _note_length(header: Header) -> list[str]:
@@ -96,23 +159,15 @@ def _note_length(header: Header) -> list[str]:
 
 
 def _note_unread_filters(signals: Sequence[SignalHeader]) -> list[str]:
-    labels = []
-    for signal in signals:
-        if microvolts_per(signal.unit) and parse_prefilter(signal.prefilter) is None:
-            labels.append(signal.label)
+    voltages = [signal for signal in signals if microvolts_per(signal.unit)]
+    labels = [signal.label for signal in voltages if parse_prefilter(signal.prefilter) is None]
     return [f"the filters that its header states for {listing(labels, 3)} were not understood"] if labels else []
 
 
 def _read_samples(path: Path, header: Header, rows: list[int], start: int, stop: int) -> Floats:
-    """Read signals of one rate, in their own units. A record holds each signal's samples in turn."""
-    signals_and_offsets = []
-    offset = 0
-    for signal in header.signals:
-        if not signal.is_annotation:
-            signals_and_offsets.append((signal, offset))
-        offset += signal.n_samples * header.sample_bytes
-
-    per_record = signals_and_offsets[rows[0]][0].n_samples
+    """Read signals of one rate, in their own units."""
+    located = [(signal, place) for signal, place in header.locate_signals() if not signal.is_annotation]
+    per_record = located[rows[0]][0].n_samples
     first_record, n_skipped = divmod(start, per_record)
     n_records = -(-stop // per_record) - first_record
     position = header.data_start + first_record * header.record_bytes
@@ -121,8 +176,8 @@ def _read_samples(path: Path, header: Header, rows: list[int], start: int, stop:
 
     samples = np.empty((len(rows), stop - start))
     for index, row in enumerate(rows):
-        signal, offset = signals_and_offsets[row]
-        stored = records[:, offset : offset + per_record * header.sample_bytes].ravel()
+        signal, place = located[row]
+        stored = records[:, place].ravel()
         if header.is_bdf:
             low, middle, high = stored.reshape(-1, 3).T
             integers = low + 256.0 * middle + 65536.0 * high.view(np.int8)
@@ -157,3 +212,124 @@ def _find_segment_starts(
         if abs(gap_s) > tolerance_s:
             starts.append(SegmentStart(position_s=record * header.record_s, clock_s=record_starts_s[record]))
     return starts
+
+
+def read_header(path: Path) -> Header:
+    with path.open("rb") as file:
+        fixed = file.read(_HEADER_BYTES)
+        if len(fixed) < _HEADER_BYTES or fixed[:1] not in (_EDF_FIRST_BYTE, _BDF_FIRST_BYTE):
+            raise DataError("it is not an EDF or BDF file: the header is missing or cut short")
+        n_signals = int(_parse_number(fixed[252:256], "number of signals"))
+        if n_signals < 1:
+            raise DataError("it holds no signals")
+        signal_bytes = file.read(_HEADER_BYTES * n_signals)
+    if len(signal_bytes) < _HEADER_BYTES * n_signals:
+        raise DataError(f"it is cut short within its header of {n_signals} signals")
+    signals = [_parse_signal(fields) for fields in _split_fields(signal_bytes, n_signals)]
+
+    sample_bytes = 3 if fixed[:1] == _BDF_FIRST_BYTE else 2
+    record_bytes = sample_bytes * sum(signal.n_samples for signal in signals)
+    file_bytes = path.stat().st_size
+    data_start, notes = _find_data_start(_number_or_nan(fixed[184:192]), n_signals, file_bytes, record_bytes)
+    claimed_records = _number_or_nan(fixed[236:244])
+    return Header(
+        signals=signals,
+        sample_bytes=sample_bytes,
+        record_bytes=record_bytes,
+        record_s=_parse_number(fixed[244:252], "record duration"),
+        claimed_records=int(claimed_records) if claimed_records > 0 else -1,
+        n_records=(file_bytes - data_start) // record_bytes,
+        discontinuous=fixed[192:197] in (b"EDF+D", b"BDF+D"),
+        data_start=data_start,
+        notes=notes,
+    )
+
+
+def _find_data_start(stated: float, n_signals: int, file_bytes: int, record_bytes: int) -> tuple[int, list[str]]:
+    """Find where the samples start. If the header's length is in doubt, whole records must fill the rest."""
+    expected = _HEADER_BYTES * (n_signals + 1)
+    if stated == expected:
+        return expected, []
+    fault = f"its header length is given as {stated:g} bytes, but {n_signals} signals take {expected}"
+    starts = [expected]
+    if expected < stated < file_bytes:
+        starts.append(int(stated))
+    fitting = [start for start in starts if (file_bytes - start) % record_bytes == 0]
+    if len(fitting) != 1:
+        raise DataError(f"{fault}, and the file's size does not tell where the samples start")
+    return fitting[0], [f"{fault}: {fitting[0]} fits the file's size and was used"]
+
+
+def read_annotations(path: Path, header: Header) -> tuple[list[float], list[Annotation]]:
+    """Read the records' time stamps and the annotations, in seconds on the file's clock."""
+    places = [place for signal, place in header.locate_signals() if signal.is_annotation]
+    record_starts_s: dict[int, float] = {}
+    annotations = []
+    with path.open("rb") as file:
+        for record in range(header.n_records):
+            for place in places:
+                file.seek(header.data_start + record * header.record_bytes + place.start)
+                for onset, duration, labels in _ANNOTATION_LIST.findall(file.read(place.stop - place.start)):
+                    # A record's first onset is its time stamp.
+                    record_starts_s.setdefault(record, float(onset))
+                    for label in filter(None, labels.split(b"\x14")):
+                        annotations.append(Annotation(float(onset), float(duration or 0), _decode(label)))
+    return list(record_starts_s.values()), annotations
+
+
+def _split_fields(signal_bytes: bytes, n_signals: int) -> list[dict[str, bytes]]:
+    """Split the header by signal. It holds all the labels, then all the transducers, and so on."""
+    signals: list[dict[str, bytes]] = [{} for _ in range(n_signals)]
+    position = 0
+    for name, size in _SIGNAL_FIELD_BYTES.items():
+        for fields in signals:
+            fields[name] = signal_bytes[position : position + size]
+            position += size
+    return signals
+
+
+def _parse_signal(fields: dict[str, bytes]) -> SignalHeader:
+    label = _decode(fields["label"])
+
+    n_samples = _parse_number(fields["number of samples"], f"number of samples of the signal '{label}'")
+    if n_samples < 1:
+        raise DataError(f"its header is damaged: the signal '{label}' has {n_samples:g} samples per record")
+
+    physical_min = _number_or_nan(fields["physical minimum"])
+    digital_min = _number_or_nan(fields["digital minimum"])
+    physical_range = _number_or_nan(fields["physical maximum"]) - physical_min
+    digital_range = _number_or_nan(fields["digital maximum"]) - digital_min
+    has_scale = abs(physical_range) > 0 and abs(digital_range) > 0
+    gain = physical_range / digital_range if has_scale else 1.0
+    return SignalHeader(
+        label=label,
+        unit=_decode(fields["unit"]),
+        prefilter=_decode(fields["prefilter"]),
+        n_samples=int(n_samples),
+        has_scale=has_scale,
+        gain=gain,
+        offset=physical_min - digital_min * gain if has_scale else 0.0,
+    )
+
+
+def _parse_number(field: bytes, field_name: str) -> float:
+    value = _number_or_nan(field)
+    if math.isnan(value):
+        raise DataError(f"its header is damaged: the {field_name} is not a number")
+    return value
+
+
+def _number_or_nan(field: bytes) -> float:
+    try:
+        value = float(_decode(field).replace(",", "."))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def _decode(field: bytes) -> str:
+    field = field.split(b"\x00")[0].strip()
+    try:
+        return field.decode("utf-8")
+    except UnicodeDecodeError:
+        return field.decode("latin-1")

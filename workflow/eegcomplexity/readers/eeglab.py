@@ -1,4 +1,7 @@
-"""EEGLAB files, continuous or epoched."""
+"""EEGLAB files, continuous or epoched.
+
+MNE's reader cannot be told which data file to read, and keeps neither the times of an epoch's events nor its marks.
+"""
 
 import math
 from collections import defaultdict
@@ -9,22 +12,14 @@ from typing import Any, NamedTuple
 
 import mne
 import numpy as np
+from pymatreader import read_mat
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.readers.annotations import is_discontinuity, marks_bad
-from eegcomplexity.readers.companions import check_fetched, eeglab_file, stated_file
-from eegcomplexity.readers.eeglab_fields import as_number, as_rows, as_text, read_fields
 from eegcomplexity.readers.epoch_overlap import JoinedEpochs, join_epochs
-from eegcomplexity.readers.source import (
-    Annotation,
-    Channel,
-    Source,
-    check_size,
-    note_truncation,
-    parsing,
-    start_segments_at,
-)
+from eegcomplexity.readers.formats import eeglab_file, stated_file
+from eegcomplexity.readers.source import Annotation, Channel, Source, check_size, note_truncation, parsing
 
 _HEADER_FIELDS = ("nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event", "reject")
 _FDT_SAMPLE = np.dtype("<f4")
@@ -46,8 +41,8 @@ class _Event(NamedTuple):
 
 def open_eeglab(path: Path) -> Source:
     fields = read_fields(path, _HEADER_FIELDS)
-    sfreq = as_number(fields.get("srate"))
-    n_channels, length, n_epochs = (int(as_number(fields.get(name), 1)) for name in ("nbchan", "pnts", "trials"))
+    sfreq = _as_number(fields.get("srate"))
+    n_channels, length, n_epochs = (int(_as_number(fields.get(name), 1)) for name in ("nbchan", "pnts", "trials"))
     if not sfreq > 0 or min(n_channels, length, n_epochs) < 1:
         raise DataError("it is not one EEGLAB dataset: it states no sampling rate, or no samples")
     check_size(n_channels * length * n_epochs, length * n_epochs / sfreq)
@@ -73,16 +68,24 @@ def open_eeglab(path: Path) -> Source:
     return replace(source, annotations=annotations)
 
 
+def read_fields(path: Path, names: Sequence[str]) -> dict[str, Any]:
+    """Read at least the named fields. Older files keep all in a struct, which may itself be in another."""
+    with parsing("EEGLAB"):
+        fields: dict[str, Any] = read_mat(path, variable_names=["EEG", *names])
+    while isinstance(fields.get("EEG"), dict):
+        fields = fields["EEG"]
+    return fields
+
+
 def _map_data_file(
     header: Path, stated_name: str, n_channels: int, n_claimed: int, sfreq: float
 ) -> tuple[Any, list[str]]:
-    """Give the samples as channels x time, and notes. These leave out the stated name, which can be a person's."""
+    """Map the samples as channels x time. The notes leave out the stated name, which can be a person's."""
     if stated_name.lower().endswith(".dat"):
         raise DataError("its samples are in EEGLAB's old .dat format. Save it again with a newer EEGLAB")
     file = eeglab_file(header, stated_name)
     if file is None:
         raise DataError(f"its companion file {header.stem}.fdt is missing")
-    check_fetched(file)
     n_present = file.stat().st_size // (_FDT_SAMPLE.itemsize * n_channels)
     if not n_present:
         raise DataError(f"its companion file {file.name} holds no samples")
@@ -96,7 +99,7 @@ def _map_data_file(
 
 
 def _arrange_samples(data: Any, n_channels: int, length: int, n_epochs: int) -> Any:
-    """Give the samples within a .set as channels x time."""
+    """Arrange the samples within a .set as channels x time."""
     is_numeric = isinstance(data, np.ndarray) and data.dtype.kind in "fiu"
     if not is_numeric or data.size != n_channels * length * n_epochs or (n_channels > 1 and len(data) != n_channels):
         raise DataError("its samples are missing, or are not of the size that its header states")
@@ -104,17 +107,17 @@ def _arrange_samples(data: Any, n_channels: int, length: int, n_epochs: int) -> 
 
 
 def _describe_channels(locations: Any, n_channels: int, sfreq: float) -> list[Channel]:
-    rows = as_rows(locations, "labels") or [{}] * n_channels
+    rows = _as_rows(locations, "labels") or [{}] * n_channels
     if len(rows) != n_channels:
         raise DataError(f"its header is damaged: it has {n_channels} channels, but names {len(rows)}")
-    labels = [as_text(row.get("labels")) or f"EEG {index:03}" for index, row in enumerate(rows)]
+    labels = [_as_text(row.get("labels")) or f"EEG {index:03}" for index, row in enumerate(rows)]
     with parsing("EEGLAB"):
         # MNE numbers the names that repeat.
         labels = mne.create_info(labels, sfreq, verbose="error").ch_names
     known_kinds = mne.io.get_channel_type_constants()
     channels = []
     for label, row in zip(labels, rows, strict=True):
-        kind = as_text(row.get("type")).strip().lower()
+        kind = _as_text(row.get("type")).strip().lower()
         kind = _KIND_SYNONYMS.get(kind, kind)
         is_stated = kind in known_kinds
         channels.append(Channel(label, sfreq, "V", kind if is_stated else "eeg", kind_is_stated=is_stated))
@@ -123,16 +126,16 @@ def _describe_channels(locations: Any, n_channels: int, sfreq: float) -> list[Ch
 
 def _list_events(struct: Any, epoch_length: int) -> list[_Event]:
     events = []
-    for row in as_rows(struct, "latency"):
-        sample = as_number(row["latency"]) - 1
+    for row in _as_rows(struct, "latency"):
+        sample = _as_number(row["latency"]) - 1
         if math.isnan(sample):
             continue
-        label = as_text(row.get("type"))
+        label = _as_text(row.get("type"))
         if is_discontinuity(label):
             # A boundary lies half-way between two samples.
             sample = math.ceil(sample)
-        epoch = int(as_number(row.get("epoch"), sample // epoch_length + 1)) - 1
-        events.append(_Event(sample, as_number(row.get("duration"), 0), label, epoch, as_number(row.get("urevent"))))
+        epoch = int(_as_number(row.get("epoch"), sample // epoch_length + 1)) - 1
+        events.append(_Event(sample, _as_number(row.get("duration"), 0), label, epoch, _as_number(row.get("urevent"))))
     return events
 
 
@@ -143,7 +146,7 @@ def _find_flagged(fields: Mapping[str, Any], names: Sequence[str]) -> set[int]:
     if isinstance(lists, dict):
         for name in names:
             flags = np.ravel(lists.get(name, []))
-            flagged.update(index for index, flag in enumerate(flags.tolist()) if as_number(flag, 0))
+            flagged.update(index for index, flag in enumerate(flags.tolist()) if _as_number(flag, 0))
     return flagged
 
 
@@ -160,25 +163,13 @@ def _join_epochs(source: Source, fields: Mapping[str, Any], events: Sequence[_Ev
         event._replace(sample=event.sample - event.epoch * length) for event in events if 0 <= event.epoch < n_epochs
     ]
     joined = join_epochs(epochs, _find_stated_overlaps(events, length))
-
-    notes = list(source.notes)
-    duration_s = joined.samples.shape[1] / sfreq
-    if joined.samples.size < samples.size:
-        notes.append(f"its epochs overlap: each moment was used once, {duration_s:g} s of {source.duration_s:g} s")
-    annotations = _label_epochs(events, joined, -as_number(fields.get("xmin"), 0) * sfreq, sfreq)
+    source = joined.replace_samples(source, source.duration_s)
+    annotations = _label_epochs(events, joined, -_as_number(fields.get("xmin"), 0) * sfreq, sfreq)
     rejected = sorted(epoch for epoch in _find_flagged(fields, _REJECTION_FIELDS) if epoch < n_epochs)
-    for epoch in rejected:
-        annotations.append(_annotate_epoch(joined, epoch, "BAD_epoch", sfreq))
+    annotations += [_annotate_epoch(joined, epoch, "BAD_epoch", sfreq) for epoch in rejected]
     if rejected:
-        notes.append(f"epochs that are marked for rejection were masked: {len(rejected)} of {n_epochs}")
-    return Source(
-        channels=source.channels,
-        duration_s=duration_s,
-        read=lambda rows, start, stop: joined.samples[rows, start:stop],
-        annotations=annotations,
-        segment_starts=start_segments_at(start / sfreq for start in joined.segment_starts),
-        notes=notes,
-    )
+        source = source.with_notes(f"epochs that are marked for rejection were masked: {len(rejected)} of {n_epochs}")
+    return replace(source, annotations=annotations)
 
 
 def _find_stated_overlaps(events: Sequence[_Event], length: int) -> dict[int, int]:
@@ -206,9 +197,7 @@ def _label_epochs(events: Sequence[_Event], joined: JoinedEpochs, zero_sample: f
     time_locking: set[tuple[int, str]] = set()
     for members in by_epoch.values():
         nearest = min(abs(event.sample - zero_sample) for event in members)
-        time_locking.update(
-            (event.epoch, event.label) for event in members if abs(event.sample - zero_sample) == nearest
-        )
+        time_locking |= {(event.epoch, event.label) for event in members if abs(event.sample - zero_sample) == nearest}
     locking_labels = {label for _, label in time_locking}
     for epoch, members in by_epoch.items():
         start, stop = joined.spans[epoch]
@@ -223,3 +212,37 @@ def _label_epochs(events: Sequence[_Event], joined: JoinedEpochs, zero_sample: f
 def _annotate_epoch(joined: JoinedEpochs, epoch: int, label: str, sfreq: float) -> Annotation:
     start, stop = joined.spans[epoch]
     return Annotation(start / sfreq, (stop - start) / sfreq, label)
+
+
+def _as_rows(struct: Any, key: str) -> list[Mapping[str, Any]]:
+    """List the elements of a struct array that has the field `key`. It is read as lists, unless it has one element."""
+    if isinstance(struct, list):
+        return [row for row in struct if isinstance(row, dict) and key in row]
+    if not isinstance(struct, dict) or key not in struct:
+        return []
+    if not _is_sequence(struct[key]):
+        return [struct]
+    n_rows = len(struct[key])
+    columns = {name: values for name, values in struct.items() if _is_sequence(values) and len(values) == n_rows}
+    return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+
+
+def _as_number(value: Any, default: float = math.nan) -> float:
+    """Read a field's number, or `default` if it is empty, text or not finite."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = value.item()
+    if isinstance(value, int | float | np.integer | np.floating) and math.isfinite(value):
+        return float(value)
+    return default
+
+
+def _as_text(value: Any) -> str:
+    """Read a field's text, or its number without a needless ".0"."""
+    if isinstance(value, str):
+        return str(value)
+    number = _as_number(value)
+    return "" if math.isnan(number) else f"{number:.15g}"
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, list) or (isinstance(value, np.ndarray) and value.ndim > 0)

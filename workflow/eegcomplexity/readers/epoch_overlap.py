@@ -1,11 +1,12 @@
 """Laying epochs end to end so that a moment which several of them hold is there once."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.readers.source import Source, array_reader, start_segments_at
 
 # An overlap is looked for by this many steps from one sample to the next, so a shorter one is not found.
 _OPENING_LENGTH = 8
@@ -24,6 +25,17 @@ class JoinedEpochs:
     origins: list[int]
     spans: list[tuple[int, int]]
     segment_starts: list[int]
+    has_overlap: bool
+
+    def replace_samples(self, source: Source, epochs_s: float) -> Source:
+        """Put the joined samples in the place of the source's. `epochs_s` is the length of all the epochs."""
+        sfreq = source.channels[0].sfreq
+        duration_s = self.samples.shape[1] / sfreq
+        if self.has_overlap:
+            note = f"its epochs overlap: each moment was used once, {duration_s:g} s of {epochs_s:g} s"
+            source = source.with_notes(note)
+        starts = start_segments_at(start / sfreq for start in self.segment_starts)
+        return replace(source, duration_s=duration_s, read=array_reader(self.samples), segment_starts=starts)
 
 
 def join_epochs(epochs: Floats, stated_overlaps: Mapping[int, int]) -> JoinedEpochs:
@@ -56,7 +68,7 @@ def join_epochs(epochs: Floats, stated_overlaps: Mapping[int, int]) -> JoinedEpo
         pieces.append(epoch[:, n_repeated:] + baseline)
         n_joined += length - n_repeated
         last_kept = index
-    return JoinedEpochs(np.hstack(pieces), origins, spans, segment_starts)
+    return JoinedEpochs(np.hstack(pieces), origins, spans, segment_starts, n_joined < len(epochs) * length)
 
 
 def _find_repeats(epochs: Floats) -> list[dict[int, int]]:

@@ -69,7 +69,7 @@ def _read_outline(path: Path, _modified_ns: int, _size: int) -> Outline:
 
 
 def _walk_tags(path: Path) -> Iterator[tuple[int, int, bytes]]:
-    """Give each tag's kind and size, and its content if it refers to another file."""
+    """Yield each tag's kind and size, and its content if it refers to another file."""
     position = 0
     with path.open("rb", buffering=0) as file:
         while True:

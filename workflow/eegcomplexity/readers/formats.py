@@ -1,33 +1,47 @@
-"""The table of formats, and the files that make up a recording. Planning uses it, so it imports no reader."""
+"""The table of formats, and the files that make up a recording. Planning uses it, so it imports nothing slow."""
 
+import os
 import re
 import struct
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from functools import lru_cache
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from eegcomplexity.readers import companions
-from eegcomplexity.readers.placeholders import describe_placeholder, read_first_bytes
+from eegcomplexity.core.errors import DataError
+from eegcomplexity.readers.fif_tags import read_outline
+from eegcomplexity.readers.text import open_text
+
+_CURRY_7_COMPANIONS = (".dap", ".rs3", ".cef", ".ceo")
+_CURRY_8_COMPANIONS = (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo")
+_BRAINVISION_SUFFIXES = {"DataFile": (".eeg", ".dat"), "MarkerFile": (".vmrk",)}
+# What a failed or unfinished download leaves under a file's name, by its first bytes.
+_PLACEHOLDERS = {
+    (b"version https://git-lfs",): "a Git LFS pointer, not the recording. Fetch it with `git lfs pull`",
+    (b"/annex/objects", b"../", b".git/annex/"): "a git-annex pointer, not the recording. Fetch it with `datalad get`",
+    (b"<!doctype", b"<html", b"<?xml", b"<head"): "a web page (HTML), not a recording. Download it again",
+}
+_BYTE_ORDER_MARK_AND_SPACES = b"\xef\xbb\xbf \r\n\t"
 
 
 @dataclass(frozen=True)
 class Format:
-    """A format, and the module that reads it. The module `x` has a function `open_x(path) -> Source`.
+    """A format. `opener` names the module of this package, and the function in it, that makes a `Source` of a path.
 
-    That of a format without a header is also given the `matrix` settings, and that of one that `has_streams` is given
-    `matrix.variable`. `recognises` tells its files from others that have the same suffix. `companion_suffixes` take
-    the place of the main file's suffix. Files of a format that `is_exported_from` often lie beside a copy in another.
+    The opener of a format without a header is also given the `matrix` settings, and that of one that `has_streams` is
+    given `matrix.variable`. `companion_suffixes` take the place of the main file's suffix. `recognises` tells its files
+    from others that have the same suffix. A file that `is_native` to an amplifier often lies beside its export.
     """
 
     name: str
     suffixes: tuple[str, ...]
-    module: str
+    opener: str
     companion_suffixes: tuple[str, ...] = ()
     recognises: Callable[[Path], bool] | None = None
     has_header: bool = True
     has_streams: bool = False
     is_folder: bool = False
-    is_exported_from: bool = False
+    is_native: bool = False
 
 
 def _is_ant(path: Path) -> bool:
@@ -50,46 +64,27 @@ def _is_egi_raw(path: Path) -> bool:
 
 
 def _has_curry_header(path: Path) -> bool:
-    return bool(_find_beside(path, [".dap"]))
+    return sibling(path, ".dap") is not None
 
 
 FORMATS = (
-    Format("EDF", (".edf",), "eegcomplexity.readers.edf"),
-    Format("BDF", (".bdf",), "eegcomplexity.readers.edf"),
-    Format("BrainVision", (".vhdr",), "eegcomplexity.readers.brainvision", (".eeg", ".dat", ".vmrk")),
-    Format("EEGLAB", (".set",), "eegcomplexity.readers.eeglab", (".fdt",)),
-    Format("FIF", (".fif",), "eegcomplexity.readers.fif"),
-    Format("Nihon Kohden", (".eeg",), "eegcomplexity.readers.nihon_kohden", (".21e", ".log")),
-    Format(
-        "ANT Neuro", (".cnt",), "eegcomplexity.readers.ant", (".evt", ".trg", ".seg"), _is_ant, is_exported_from=True
-    ),
-    Format("Neuroscan", (".cnt",), "eegcomplexity.readers.neuroscan", (), _is_neuroscan, is_exported_from=True),
-    Format("EGI MFF", (".mff",), "eegcomplexity.readers.egi_mff", is_folder=True, is_exported_from=True),
-    Format("EGI RAW", (".raw",), "eegcomplexity.readers.egi_raw", (), _is_egi_raw, is_exported_from=True),
-    Format(
-        "Curry 6 and 7",
-        (".dat",),
-        "eegcomplexity.readers.curry",
-        (".dap", ".rs3", ".cef", ".ceo"),
-        _has_curry_header,
-        is_exported_from=True,
-    ),
-    Format(
-        "Curry 8 and 9",
-        (".cdt",),
-        "eegcomplexity.readers.curry",
-        (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
-        is_exported_from=True,
-    ),
-    Format("XDF", (".xdf",), "eegcomplexity.readers.xdf", has_streams=True, is_exported_from=True),
-    Format("MATLAB", (".mat",), "eegcomplexity.readers.matrix", has_header=False),
-    Format("NumPy", (".npy", ".npz"), "eegcomplexity.readers.matrix", has_header=False),
-    Format(
-        "Text",
-        (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz"),
-        "eegcomplexity.readers.matrix",
-        has_header=False,
-    ),
+    Format("EDF", (".edf",), "edf.open_edf"),
+    Format("BDF", (".bdf",), "edf.open_edf"),
+    Format("BrainVision", (".vhdr",), "brainvision.open_brainvision", (".eeg", ".dat", ".vmrk")),
+    Format("EEGLAB", (".set",), "eeglab.open_eeglab", (".fdt",)),
+    Format("FIF", (".fif",), "mne_raw.open_fif"),
+    # Its .pnt file holds only the patient and the date, so it is never opened.
+    Format("Nihon Kohden", (".eeg",), "nihon_kohden.open_nihon_kohden", (".21e", ".log")),
+    Format("ANT Neuro", (".cnt",), "ant.open_ant", (".evt", ".trg", ".seg"), _is_ant, is_native=True),
+    Format("Neuroscan", (".cnt",), "neuroscan.open_neuroscan", (), _is_neuroscan, is_native=True),
+    Format("EGI MFF", (".mff",), "egi.open_egi_mff", is_folder=True, is_native=True),
+    Format("EGI RAW", (".raw",), "egi.open_egi_raw", (), _is_egi_raw, is_native=True),
+    Format("Curry 6 and 7", (".dat",), "curry.open_curry", _CURRY_7_COMPANIONS, _has_curry_header, is_native=True),
+    Format("Curry 8 and 9", (".cdt",), "curry.open_curry", _CURRY_8_COMPANIONS, is_native=True),
+    Format("XDF", (".xdf",), "xdf.open_xdf", has_streams=True, is_native=True),
+    Format("MATLAB", (".mat",), "matrix.open_matrix", has_header=False),
+    Format("NumPy", (".npy", ".npz"), "matrix.open_matrix", has_header=False),
+    Format("Text", (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz"), "matrix.open_matrix", has_header=False),
 )
 SUFFIXES = tuple(dict.fromkeys(suffix for row in FORMATS for suffix in row.suffixes))
 # Formats that BIDS allows and that are not read, by suffix.
@@ -107,7 +102,7 @@ def find_format(path: Path) -> Format | None:
 
 
 def recording_suffix(path: Path | PurePosixPath) -> str:
-    """Give the suffix in lower case. That of a gzipped file has two parts, as in `.csv.gz`."""
+    """Return the suffix in lower case. That of a gzipped file has two parts, as in `.csv.gz`."""
     suffix = path.suffix.lower()
     if suffix == ".gz":
         return path.with_suffix("").suffix.lower() + suffix
@@ -115,7 +110,7 @@ def recording_suffix(path: Path | PurePosixPath) -> str:
 
 
 def recording_stem(path: Path | PurePosixPath) -> str:
-    """Give a name without its suffix, which may have two parts, as `.csv.gz` does."""
+    """Return a name without its suffix, which may have two parts, as `.csv.gz` does."""
     return path.name[: len(path.name) - len(recording_suffix(path))]
 
 
@@ -129,20 +124,33 @@ def files_of(path: Path) -> list[Path]:
     if is_recording_folder(path):
         visible = path.rglob("[!.]*")
         return sorted(file for file in visible if not file.is_dir())
-    row = find_format(path)
-    if row and row.is_exported_from:
-        return [path, *_find_beside(path, row.companion_suffixes)]
-    return [path, *companions.companions(path)]
+    match path.suffix.lower():
+        case ".vhdr":
+            companions = [brainvision_file(path, key) for key in _BRAINVISION_SUFFIXES]
+        case ".set":
+            companions = [_find_eeglab_data(path)]
+        case ".fif":
+            companions = list(later_splits(path))
+        case _:
+            row = find_format(path)
+            companions = [sibling(path, suffix) for suffix in row.companion_suffixes] if row else []
+    return [path, *(file for file in companions if file and _is_present(file))]
 
 
 def is_companion(path: Path) -> bool:
     """Tell whether a file that has a recording's suffix is only a part of another recording."""
-    return any(is_recording_folder(folder) for folder in path.parents) or companions.is_companion(path)
+    if any(is_recording_folder(folder) for folder in path.parents):
+        return True
+    if path.suffix.lower() == ".eeg":
+        if sibling(path, ".vhdr"):
+            return True
+        return any(path == brainvision_file(header, "DataFile") for header in _list_beside(path, ".vhdr"))
+    return path.suffix.lower() == ".fif" and _is_later_split(path)
 
 
 def drop_exported_originals(recordings: Sequence[Path]) -> list[Path]:
     """Of a plain folder's recordings, leave out an amplifier's own file if an export has the same name."""
-    originals = {path for path in recordings if (row := find_format(path)) and row.is_exported_from}
+    originals = {path for path in recordings if (row := find_format(path)) and row.is_native}
     exported = {recording_stem(path).casefold() for path in recordings if path not in originals}
     return [path for path in recordings if path not in originals or recording_stem(path).casefold() not in exported]
 
@@ -166,9 +174,129 @@ def companion_names(name: str, available_names: Iterable[str]) -> list[str]:
     return [other for other in available_names if other != name and belongs.fullmatch(other)]
 
 
-def _find_beside(path: Path, suffixes: Sequence[str]) -> list[Path]:
-    files = []
-    for suffix in suffixes:
-        if file := companions.sibling(path, suffix):
-            files.append(file)
-    return files
+def describe_placeholder(path: Path) -> str | None:
+    """Say what lies here instead of a file's content, and how to fetch that, or return None."""
+    if path.is_symlink() and not path.exists():
+        return "a broken link. If it is part of a DataLad dataset, fetch it with `datalad get`"
+    first_text = read_first_bytes(path).lstrip(_BYTE_ORDER_MARK_AND_SPACES).lower()
+    is_markup = path.suffix.lower() in (".xml", ".plist", ".html") and first_text.startswith(b"<")
+    for prefixes, description in _PLACEHOLDERS.items():
+        if first_text.startswith(prefixes) and not is_markup:
+            return description
+    return None
+
+
+def read_first_bytes(path: Path) -> bytes:
+    """Read the start of a file, or nothing if it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            return file.read(200)
+    except OSError:
+        return b""
+
+
+def sibling(path: Path, suffix: str) -> Path | None:
+    """Find the file or link with the same stem and this suffix, in lower or upper case."""
+    for candidate in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
+        if _is_present(candidate):
+            return candidate
+    return None
+
+
+def stated_file(header: Path, stated_name: str) -> Path | None:
+    """Find the file that a header names, perhaps with a folder of the computer that wrote it."""
+    for name in (stated_name, PureWindowsPath(stated_name).name):
+        if _is_present(header.parent / name):
+            return header.parent / name
+    return None
+
+
+def brainvision_file(header: Path, key: str) -> Path | None:
+    """Find the `DataFile` or `MarkerFile`. One with the header's stem wins, since renaming leaves stale names."""
+    stated = stated_file(header, brainvision_field(header, key) or "")
+    if stated and stated.stem == header.stem:
+        return stated
+    for suffix in _BRAINVISION_SUFFIXES[key]:
+        same_stem = sibling(header, suffix)
+        if same_stem:
+            return same_stem
+    return stated
+
+
+def brainvision_field(header: Path, key: str, section: str = "") -> str | None:
+    """Read a field's value: the first after the heading `section`, if there is one."""
+    try:
+        with open_text(header) as file:
+            text = file.read(2**16)
+    except OSError:
+        return None
+    line = re.search(rf"^{key}=(.*)$", text[max(0, text.find(section)) :], re.MULTILINE)
+    return line[1].strip() if line else None
+
+
+def eeglab_file(header: Path, stated_name: str) -> Path | None:
+    """Find the .fdt file. One with the header's stem wins, and one with another header's stem is not taken."""
+    same_stem = sibling(header, ".fdt")
+    if same_stem:
+        return same_stem
+    stated = stated_file(header, PureWindowsPath(stated_name).name)
+    if stated and stated.suffix.lower() == ".fdt" and not sibling(stated, ".set"):
+        return stated
+    return None
+
+
+def later_splits(first: Path) -> list[Path]:
+    """List the further parts of a split FIF recording, as each names the next. The last may be missing."""
+    parts = [first]
+    while next_name := read_outline(parts[-1]).next_name:
+        part = first.parent / next_name
+        if part in parts:
+            break
+        parts.append(part)
+    return parts[1:]
+
+
+def _is_present(path: Path) -> bool:
+    # Unlike Path's methods, these take a name that is too long as absent.
+    return os.path.isfile(path) or os.path.islink(path)
+
+
+def _find_eeglab_data(header: Path) -> Path | None:
+    same_stem = sibling(header, ".fdt")
+    if same_stem or all(sibling(file, ".set") for file in _list_beside(header, ".fdt")):
+        return same_stem
+    # The name is deep in the .set, which is slow to open, so look only if a data file has no header of its own name.
+    from eegcomplexity.readers.eeglab import read_fields
+
+    try:
+        data = read_fields(header, ["data"]).get("data")
+    except DataError:
+        # Reading the recording reports it.
+        return None
+    return eeglab_file(header, data) if isinstance(data, str) else None
+
+
+def _is_later_split(path: Path) -> bool:
+    """Go by what the file says. If it cannot say, as when it has not been fetched, go by the first part or the name."""
+    unnumbered_name = re.sub(r"-\d+(\.fif)$", r"\1", path.name)
+    first = path.with_name(re.sub(r"_split-\d+", "_split-01", unnumbered_name))
+    is_named_as_split = first != path and _is_present(first)
+    outline = read_outline(path)
+    if outline.is_later_split:
+        return is_named_as_split or stated_file(path, outline.previous_name) is not None
+    if outline.is_fif or not is_named_as_split:
+        return False
+    return path in later_splits(first) or not read_outline(first).is_fif
+
+
+def _list_beside(path: Path, suffix: str) -> tuple[Path, ...]:
+    folder = path.parent
+    if not folder.is_dir():
+        return ()
+    return _list_folder(folder, suffix, folder.stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=64)
+def _list_folder(folder: Path, suffix: str, _modified_ns: int) -> tuple[Path, ...]:
+    """List the visible files with a suffix. The folder's time is an argument so that a change renews the cache."""
+    return tuple(file for file in folder.glob("[!.]*") if file.suffix.lower() == suffix)

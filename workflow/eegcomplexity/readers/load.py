@@ -1,9 +1,10 @@
 """Reading the chosen channels and segments of a recording into memory, in microvolts."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,21 @@ from eegcomplexity.core.errors import DataError, listing, suggest
 from eegcomplexity.core.masks import EVERY_CHANNEL, Masks
 from eegcomplexity.core.plausible import MAX_SFREQ, MIN_SFREQ
 from eegcomplexity.core.segments import as_segments, lengths
-from eegcomplexity.readers.channel_choice import ChannelChoice, choose_channels, no_eeg_error
-from eegcomplexity.readers.channel_evidence import LeftOut
-from eegcomplexity.readers.counters import is_counter
-from eegcomplexity.readers.formats import find_format
-from eegcomplexity.readers.opening import open_file
+from eegcomplexity.readers.channels import ChannelChoice, LeftOut, choose_channels, is_counter, no_eeg_error
+from eegcomplexity.readers.formats import (
+    FORMATS,
+    SUFFIXES,
+    UNREAD_FORMATS,
+    describe_placeholder,
+    files_of,
+    find_format,
+    is_recording_folder,
+    recording_suffix,
+)
 from eegcomplexity.readers.selection import SelectedFile, Selection
-from eegcomplexity.readers.settings import ReaderSettings
-from eegcomplexity.readers.source import Source, common_band_hz
+from eegcomplexity.readers.settings import MatrixSettings, ReaderSettings
+from eegcomplexity.readers.sidecars import apply_sidecars
+from eegcomplexity.readers.source import Source, common_band_hz, intersect_bands
 from eegcomplexity.readers.timeline import Timeline, choose_segments
 from eegcomplexity.readers.units import scale_to_microvolts
 
@@ -94,6 +102,51 @@ def load_raw(
     return _load_source(source, choice, file, selection, settings, reference_channels, with_ecg, with_eog)
 
 
+def open_file(path: Path, matrix: MatrixSettings, sidecars: Mapping[str, Sequence[str]]) -> Source:
+    """Open a recording with its format's reader, and add what its BIDS sidecars say."""
+    suffix = recording_suffix(path)
+    if suffix in UNREAD_FORMATS:
+        raise DataError(f"its format, {UNREAD_FORMATS[suffix]}, is not read. Convert it to EDF, BrainVision or FIF")
+    _check_content_is_present(path)
+    row = find_format(path)
+    if row is None:
+        raise DataError(_describe_unknown_format(suffix))
+    # Each reader's library is slow to import, so only the one that is needed is.
+    module, function = row.opener.split(".")
+    opener = getattr(import_module(f"eegcomplexity.readers.{module}"), function)
+    if not row.has_header:
+        source = opener(path, matrix)
+    elif row.has_streams:
+        source = opener(path, matrix.variable)
+    else:
+        source = opener(path)
+    return apply_sidecars(source, sidecars)
+
+
+def _check_content_is_present(path: Path) -> None:
+    """Refuse a recording if any of its files is a placeholder, such as DataLad leaves, or cannot be opened."""
+    for file in dict.fromkeys([path, *files_of(path)]):
+        subject = "it" if file == path else f"its companion file {file.name}"
+        if placeholder := describe_placeholder(file):
+            raise DataError(f"{subject} is {placeholder}")
+        if is_recording_folder(file):
+            continue
+        try:
+            file.open("rb").close()
+        except OSError as error:
+            raise DataError(f"{subject} cannot be opened: {error.strerror}") from error
+        if file == path and not file.stat().st_size:
+            raise DataError("it is empty")
+
+
+def _describe_unknown_format(suffix: str) -> str:
+    candidates = [row for row in FORMATS if suffix in row.suffixes]
+    if not candidates:
+        return f"its format is not read. These are: {listing(SUFFIXES, len(SUFFIXES))}"
+    names = " or ".join(row.name for row in candidates)
+    return f"it is not a recording of {names}, or its header is missing. No other {suffix} file is read"
+
+
 @contextmanager
 def _naming(*files: SelectedFile) -> Iterator[None]:
     try:
@@ -130,7 +183,7 @@ def _combine(first: LoadedRecording, other: LoadedRecording) -> LoadedRecording:
         ecg=other.ecg if first.ecg is None else first.ecg,
         eog=other.eog | first.eog,
         calibrated=first.calibrated and other.calibrated,
-        band_hz=(max(first.band_hz[0], other.band_hz[0]), min(first.band_hz[1], other.band_hz[1])),
+        band_hz=intersect_bands(first.band_hz, other.band_hz),
         line_hz=first.line_hz or other.line_hz,
         marked_bad=first.marked_bad | other.marked_bad,
         not_analysed={name: left_out for name, left_out in not_analysed.items() if name not in eeg},
@@ -160,9 +213,8 @@ def _load_source(
     choice = _without_counters(choice, samples)
     channels = {name: source.channels[row] for name, row in (choice.eeg | reference_rows).items()}
     units = [channel.unit for channel in channels.values()]
-    calibration = scale_to_microvolts(
-        [samples[name] for name in channels], units, sfreq, _fallback_unit(file, settings)
-    )
+    fallback_unit = _fallback_unit(file, settings)
+    calibrated, unit_notes = scale_to_microvolts([samples[name] for name in channels], units, sfreq, fallback_unit)
 
     masks = timeline.make_masks()
     marked_bad = {name: channel.fault for name, channel in channels.items() if channel.fault}
@@ -191,13 +243,13 @@ def _load_source(
         eog=eog,
         sfreq=sfreq,
         masks=masks,
-        calibrated=calibration.calibrated,
+        calibrated=calibrated,
         intracranial=choice.intracranial,
         band_hz=common_band_hz([channels[name] for name in choice.eeg], sfreq),
         line_hz=source.line_hz,
         marked_bad=marked_bad,
         not_analysed=choice.not_analysed,
-        notes=[*source.notes, *choice.notes, *timeline.notes, *calibration.notes],
+        notes=[*source.notes, *choice.notes, *timeline.notes, *unit_notes],
     )
 
 
@@ -214,10 +266,7 @@ def _without_counters(choice: ChannelChoice, samples: dict[str, Floats]) -> Chan
 
 
 def _find_reference_rows(source: Source, choice: ChannelChoice, labels: Sequence[str]) -> dict[str, int]:
-    rows = {}
-    for label in labels:
-        if name := choice.find_name(label):
-            rows[name] = choice.rows[name]
+    rows = {name: choice.rows[name] for label in labels if (name := choice.find_name(label))}
     for name, row in rows.items():
         if source.channels[row].sfreq != choice.sfreq:
             raise DataError(f"the reference channel {name} is not sampled at the EEG's rate")

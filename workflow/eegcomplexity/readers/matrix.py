@@ -1,6 +1,5 @@
 """MATLAB, NumPy and text matrices, read with the `matrix` settings."""
 
-from bisect import bisect
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,15 +9,13 @@ from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.core.plausible import MIN_SFREQ
-from eegcomplexity.readers.binary_matrix import read_matlab, read_numpy
+from eegcomplexity.readers.binary_matrix import open_fieldtrip, read_matlab, read_numpy
 from eegcomplexity.readers.columns import Mark, Matrix, is_marker_name, mark_codes
-from eegcomplexity.readers.fieldtrip import find_fieldtrip, open_fieldtrip
-from eegcomplexity.readers.sample_times import count_lost, find_segment_starts
+from eegcomplexity.readers.sample_times import count_lost, find_segment_starts, find_time_rows, read_times
 from eegcomplexity.readers.settings import MatrixSettings
-from eegcomplexity.readers.source import Annotation, Channel, SegmentStart, Source, check_size
+from eegcomplexity.readers.source import Annotation, Channel, Source, array_reader, check_size
 from eegcomplexity.readers.text_exports import recognise_export
 from eegcomplexity.readers.text_matrix import read_text_matrix
-from eegcomplexity.readers.time_column import find_time_rows, read_times
 
 _BINARY_READERS = {".mat": read_matlab, ".npy": read_numpy, ".npz": read_numpy}
 _PEEKED_LINES = 3000
@@ -38,6 +35,17 @@ def open_array(values: Floats, settings: MatrixSettings) -> Source:
     return _as_source(_put_channels_first(Matrix(values), n_named=len(settings.channels)), settings)
 
 
+def states_its_rate(path: Path, variable: str | None = None) -> bool:
+    """Tell whether a file gives its sampling rate. One that cannot be read does not. Of text only the start is read."""
+    try:
+        if _open_struct(path, variable):
+            return True
+        matrix = _read_matrix(path, variable, n_named=0, max_lines=_PEEKED_LINES)
+        return bool(matrix.sfreq or read_times(matrix, sfreq=None, lost=None)[1])
+    except (DataError, OSError):
+        return False
+
+
 def _as_source(matrix: Matrix, settings: MatrixSettings) -> Source:
     values = matrix.values
     _check_agreement(matrix.sfreq, settings.sfreq)
@@ -53,31 +61,21 @@ def _as_source(matrix: Matrix, settings: MatrixSettings) -> Source:
     left_out = {*find_time_rows(matrix), *matrix.text_rows}
     channel_rows = [row for row in range(len(values)) if row not in left_out]
     channels = _describe_channels(matrix, channel_rows, settings.channels, sfreq)
-    segment_starts = find_segment_starts(times_s, sfreq, lost)
     marks = list(matrix.marks)
     for row in channel_rows:
         if matrix.labels and is_marker_name(matrix.labels[row]):
             marks += mark_codes(values[row])
 
     def read(picks: list[int], start: int, stop: int) -> Floats:
-        rows = [channel_rows[pick] for pick in picks]
-        return np.array(values[rows, start:stop], dtype=np.float64, order="C")
+        return array_reader(values)([channel_rows[pick] for pick in picks], start, stop)
 
-    annotations = _annotate(marks, segment_starts, sfreq)
-    return Source(channels, duration_s, read, annotations, segment_starts, notes=matrix.notes + time_notes)
-
-
-def peek_sfreq(path: Path, variable: str | None) -> float | None:
-    """Find the sampling rate that a file gives, if any. Of a text file only the start is read."""
-    if source := _open_struct(path, variable):
-        return source.channels[0].sfreq
-    matrix = _read_matrix(path, variable, n_named=0, max_lines=_PEEKED_LINES)
-    return matrix.sfreq or read_times(matrix, sfreq=None, lost=None)[1]
+    segment_starts = find_segment_starts(times_s, sfreq, lost)
+    source = Source(channels, duration_s, read, segment_starts=segment_starts, notes=matrix.notes + time_notes)
+    return replace(source, annotations=sorted(_annotate(mark, source, sfreq) for mark in marks))
 
 
 def _open_struct(path: Path, variable: str | None) -> Source | None:
-    struct = find_fieldtrip(path, variable) if path.suffix.lower() == ".mat" else None
-    return open_fieldtrip(struct) if struct else None
+    return open_fieldtrip(path, variable) if path.suffix.lower() == ".mat" else None
 
 
 def _read_matrix(path: Path, variable: str | None, n_named: int, max_lines: int | None = None) -> Matrix:
@@ -136,22 +134,6 @@ def _describe_channels(matrix: Matrix, rows: list[int], given_names: list[str], 
     return channels
 
 
-def _annotate(marks: list[Mark], segment_starts: list[SegmentStart], sfreq: float) -> list[Annotation]:
-    """Put the marks on the recording's clock, which runs on during gaps."""
-    positions_s = [start.position_s for start in segment_starts]
-
-    def clock_s(sample: int) -> float:
-        start = segment_starts[bisect(positions_s, sample / sfreq) - 1]
-        return start.clock_s + sample / sfreq - start.position_s
-
-    annotations = []
-    for mark in marks:
-        onset_s = clock_s(mark.start)
-        stop_s = clock_s(mark.stop - 1) + 1 / sfreq if mark.stop > mark.start else onset_s
-        annotations.append(Annotation(onset_s, stop_s - onset_s, mark.label))
-    return sorted(annotations)
-
-
 def _name_channels(labels: list[str], given_names: list[str], channel_rows: list[int], n_rows: int) -> list[str]:
     """Use the file's labels, unless the settings give wholly different names to just as many channels."""
     n_channels = len(channel_rows)
@@ -166,3 +148,10 @@ def _name_channels(labels: list[str], given_names: list[str], channel_rows: list
     if len(given_names) != n_channels:
         raise DataError(f"it has {n_channels} channels, but matrix.channels names {len(given_names)}")
     return given_names
+
+
+def _annotate(mark: Mark, source: Source, sfreq: float) -> Annotation:
+    """Put a mark on the recording's clock, which runs on during gaps."""
+    onset_s = source.clock_s(mark.start / sfreq)
+    stop_s = source.clock_s((mark.stop - 1) / sfreq) + 1 / sfreq if mark.stop > mark.start else onset_s
+    return Annotation(onset_s, stop_s - onset_s, mark.label)

@@ -1,13 +1,18 @@
-"""An MNE `Raw` as a source of samples."""
+"""An MNE `Raw` as a source of samples, and the FIF files that it is saved in."""
 
+from pathlib import Path
 from typing import Any
 
+import mne
 import numpy as np
 from mne.io.constants import FIFF
 
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.errors import DataError
+from eegcomplexity.readers.annotations import add_biosemi_marks
+from eegcomplexity.readers.fif_tags import read_outline
+from eegcomplexity.readers.formats import later_splits
 from eegcomplexity.readers.source import BRAIN_KINDS, Annotation, Channel, Source, check_size, parsing
-from eegcomplexity.readers.triggers import add_biosemi_marks
 
 # MNE gives no unit to a channel whose type it doubts, though it has converted the samples to volts.
 _OTHER_UNITS = {
@@ -19,9 +24,11 @@ _OTHER_UNITS = {
     FIFF.FIFF_UNIT_SEC: "s",
 }
 
+_SAMPLE_BYTES = {"short": 2, "int": 4, "single": 4, "double": 8}
+
 
 def source_from_raw(raw: Any, *, kinds_are_stated: bool = False, n_intact: int | None = None) -> Source:
-    """`n_intact` is the number of samples that can be read, if the file is cut short."""
+    """Wrap a `Raw`. `n_intact` is the number of samples that can be read, if the file is cut short."""
     sfreq = float(raw.info["sfreq"])
     duration_s = (raw.n_times if n_intact is None else n_intact) / sfreq
     check_size(float(raw.n_times) * len(raw.ch_names), duration_s)
@@ -37,23 +44,33 @@ def source_from_raw(raw: Any, *, kinds_are_stated: bool = False, n_intact: int |
         with parsing("samples"):
             return np.asarray(raw.get_data(rows, start, stop, verbose="error"))
 
-    source = Source(
-        channels,
-        duration_s,
-        read,
-        annotations=_read_annotations(raw),
-        line_hz=raw.info["line_freq"],
-        notes=_note_pending_projectors(raw),
-    )
-    return add_biosemi_marks(source)
+    source = Source(channels, duration_s, read, _read_annotations(raw), line_hz=raw.info["line_freq"])
+    return add_biosemi_marks(source.with_notes(*_note_pending_projectors(raw, channels)))
 
 
-def _note_pending_projectors(raw: Any) -> list[str]:
+def open_fif(path: Path) -> Source:
+    splits = later_splits(path)
+    for number, split in enumerate(splits, start=2):
+        if not split.is_file():
+            raise DataError(f"it is split over several files, and part {number} is missing or was renamed")
+    with parsing("FIF"):
+        raw = mne.io.read_raw_fif(path, verbose="error")
+
+    outlines = [read_outline(file) for file in [path, *splits]]
+    notes = []
+    n_intact = int(raw.n_times)
+    if outlines[0].is_later_split:
+        notes.append("it is a later part of a split recording, and the earlier parts were not read")
+    if any(outline.is_truncated for outline in outlines):
+        # MNE counts the buffer that was cut among the samples.
+        n_intact -= outlines[-1].last_buffer_bytes // (_SAMPLE_BYTES[raw.orig_format] * len(raw.ch_names))
+        notes.append(f"the file is cut short: all after {n_intact / raw.info['sfreq']:g} s is missing")
+    return source_from_raw(raw, kinds_are_stated=True, n_intact=n_intact).with_notes(*notes)
+
+
+def _note_pending_projectors(raw: Any, channels: list[Channel]) -> list[str]:
     """Name the projectors that would change the EEG, by their kind: a description is free text."""
-    eeg_names = set()
-    for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True):
-        if kind in BRAIN_KINDS:
-            eeg_names.add(name)
+    eeg_names = {channel.label for channel in channels if channel.kind in BRAIN_KINDS}
     notes = []
     for projector in raw.info["projs"]:
         if projector["active"] or eeg_names.isdisjoint(projector["data"]["col_names"]):

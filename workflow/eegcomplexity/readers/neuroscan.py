@@ -40,10 +40,10 @@ class _Layout:
 
 def open_neuroscan(path: Path) -> Source:
     layout = _read_layout(path)
-    check_size(layout.n_channels * layout.bytes_per_channel / 4, duration_s=0)
+    check_size(layout.n_channels * layout.bytes_per_channel / 4)
     sample_bytes = _find_sample_bytes(path, layout)
     n_samples = layout.bytes_per_channel // sample_bytes
-    check_size(layout.n_channels * n_samples, duration_s=0)
+    check_size(layout.n_channels * n_samples)
     with parsing("Neuroscan CNT"):
         raw = mne.io.read_raw_cnt(
             path,
@@ -59,12 +59,9 @@ def open_neuroscan(path: Path) -> Source:
 
     cuts = {cut for cut in _find_discontinuities(path, layout, sample_bytes) if 0 < cut < n_samples}
     starts_s = [cut / raw.info["sfreq"] for cut in (0, *sorted(cuts))]
-    return replace(
-        source,
-        # MNE gives the code 0 to the amplifier's own events.
-        annotations=[annotation for annotation in source.annotations if annotation.label != "0"],
-        segment_starts=start_segments_at(starts_s),
-    )
+    # MNE gives the code 0 to the amplifier's own events.
+    annotations = [annotation for annotation in source.annotations if annotation.label != "0"]
+    return replace(source, annotations=annotations, segment_starts=start_segments_at(starts_s))
 
 
 def _read_layout(path: Path) -> _Layout:

@@ -11,7 +11,7 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.readers.companions import check_fetched, sibling
+from eegcomplexity.readers.formats import sibling
 from eegcomplexity.readers.mne_raw import source_from_raw
 from eegcomplexity.readers.source import Channel, Source, parsing, start_segments_at
 
@@ -53,16 +53,14 @@ def open_nihon_kohden(path: Path) -> Source:
             block_starts.add(round(annotation.onset_s * sfreq + 0.5))
         else:
             annotations.append(annotation)
-    notes = list(source.notes)
     if not sibling(path, ".21e"):
-        notes.append(f"{path.stem}.21E is missing, so its channels have the maker's default names")
+        source = source.with_notes(f"{path.stem}.21E is missing, so its channels have the maker's default names")
     return replace(
         source,
         channels=[_correct_kind(channel) for channel in source.channels],
         read=_BlockReader(source, sorted(block_starts), folder).read,
         annotations=annotations,
         segment_starts=start_segments_at(start / sfreq for start in sorted(block_starts)),
-        notes=notes,
     )
 
 
@@ -70,13 +68,9 @@ def _gather_files(path: Path, folder: Path) -> Path:
     """Show MNE just the files that are used, under the upper-case suffixes that it looks for."""
     link = folder / "recording.EEG"
     link.symlink_to(path.absolute())
-    log_file = sibling(path, ".log")
-    if log_file:
-        check_fetched(log_file)
+    if log_file := sibling(path, ".log"):
         link.with_suffix(".LOG").symlink_to(log_file.absolute())
-    names_file = sibling(path, ".21e")
-    if names_file:
-        check_fetched(names_file)
+    if names_file := sibling(path, ".21e"):
         # MNE fails on a blank line or a comment.
         lines = [line for line in names_file.read_bytes().splitlines() if _SECTION_OR_NAME.fullmatch(line)]
         link.with_suffix(".21E").write_bytes(b"\n".join(lines))
@@ -84,7 +78,7 @@ def _gather_files(path: Path, folder: Path) -> Path:
 
 
 def _correct_kind(channel: Channel) -> Channel:
-    """Undo MNE's guess that any name with a Z in it, such as CZ, is an auxiliary input."""
+    """Correct MNE's guess that any name with a Z in it, such as CZ, is an auxiliary input."""
     if channel.kind == "misc" and not _AUXILIARY_INPUT.fullmatch(channel.label):
         return replace(channel, kind="eeg")
     return channel

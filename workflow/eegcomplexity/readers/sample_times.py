@@ -1,12 +1,31 @@
-"""The sampling rate and the gaps that a time column or a packet counter shows."""
+"""A matrix's time column and packet counter, and the sampling rate and the gaps that they show."""
 
+import re
 from bisect import bisect, insort
 from collections import Counter
 
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.names import loose_key
+from eegcomplexity.core.plausible import MIN_SFREQ
+from eegcomplexity.readers.columns import Matrix, is_index_name, is_time_name, is_unix_time
 from eegcomplexity.readers.source import NO_GAPS, SegmentStart
+
+# The time column may disagree with the stated sampling rate by this proportion.
+_RATE_TOLERANCE = 0.02
+_TICKS_PER_S = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
+# "s" comes last, since the other units' names end in its own. A folded µ is the Greek letter.
+_UNIT_IN_NAME = {
+    "ms": r"(.*time(stamp)?|t)ms(ec)?|.*millisec(ond)?s?",
+    "us": r"(.*time(stamp)?|t)[uμ]s(ec)?|.*microsec(ond)?s?",
+    "ns": r"(.*time(stamp)?|t)ns(ec)?|.*nanosec(ond)?s?",
+    "s": r".*sec(ond)?s?",
+}
+# Among stamps that jitter, losses that cannot be placed may lower the measured rate by this proportion.
+_MAX_HIDDEN_LOSS = 0.12
+_HALF_DAY_S = 12 * 3600
 
 # Between regular time stamps, a step is a gap if it is longer than this many samples.
 _MAX_STEP_SAMPLES = 1.5
@@ -18,8 +37,53 @@ _MAX_BACKWARD_JITTER_S = 0.1
 _USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 1000, 1024, 1600, 2000, 2048)
 
 
+def find_time_rows(matrix: Matrix) -> list[int]:
+    """Find the times and indices: by name, by their values, and a first or last row that never falls."""
+    if matrix.kinds:
+        return [row for row, kind in enumerate(matrix.kinds) if kind == "time"]
+    time_rows = {row for row, label in enumerate(matrix.labels) if is_time_name(label)}
+    time_rows.update(matrix.clock_rows)
+    time_rows.update(row for row, values in enumerate(matrix.values) if is_unix_time(values))
+    for row in (0, len(matrix.values) - 1):
+        steps = np.diff(np.asarray(matrix.values[row], float))
+        if len(steps) > 1 and np.all(steps >= 0) and np.mean(steps > 0) > 0.1:
+            time_rows.add(row)
+    return sorted(time_rows - set(matrix.text_rows))
+
+
+def read_times(
+    matrix: Matrix, sfreq: float | None, lost: dict[int, int] | None
+) -> tuple[Floats | None, float | None, list[str]]:
+    """Return the samples' times in seconds, the sampling rate, and any notes. A rate that is passed in is checked."""
+    row = _choose_row(matrix)
+    if row is None:
+        return None, sfreq, []
+    times = np.asarray(matrix.values[row], float)
+    steps = np.diff(times)
+    if row in matrix.clock_rows:
+        # Midnight, or one o'clock on a clock of 12 hours.
+        steps = np.where(steps < 3600 - _HALF_DAY_S, steps % _HALF_DAY_S, steps)
+        times = np.cumsum(np.append(0, steps))
+    if not (np.isfinite(steps).all() and steps.sum() > 0 and _typical_step(times) > 0):
+        raise DataError("its time column has missing values or does not rise")
+    times = times - times[0]
+    step = _typical_step(times)
+    if sfreq is not None and not matrix.device_rates:
+        return _check_times(matrix, times, sfreq, lost), sfreq, []
+
+    ticks_per_s, notes = _find_unit(matrix, row, step)
+    if ticks_per_s is not None:
+        times_s = times / ticks_per_s
+        measured, rate_notes = _measure(times_s, lost, matrix.device_rates)
+        if sfreq in (None, measured):
+            return times_s, measured, notes + rate_notes
+    if sfreq is None:
+        return None, None, []
+    return _check_times(matrix, times, sfreq, lost), sfreq, []
+
+
 def count_lost(counter: Floats) -> dict[int, int] | None:
-    """Map each sample at which a wrapping counter jumps to the number lost before it. Give None if it is no counter."""
+    """Map each sample at which a wrapping counter jumps to the number lost before it. None means no counter."""
     steps = np.diff(counter)
     if not (np.isfinite(steps).all() and np.any(steps > 0)):
         return None
@@ -42,7 +106,85 @@ def count_lost(counter: Floats) -> dict[int, int] | None:
     return lost
 
 
-def typical_step(times: Floats) -> float:
+def find_segment_starts(times_s: Floats | None, sfreq: float, lost: dict[int, int] | None) -> list[SegmentStart]:
+    """Start a segment after each gap in the time stamps and each jump of the counter."""
+    clocks_s = {}
+    if times_s is not None:
+        clocks_s = {sample: float(times_s[sample] - times_s[0]) for sample in _find_gaps(times_s, sfreq, lost)}
+    return place_segments(clocks_s, sfreq, lost or {})
+
+
+def place_segments(clocks_s: dict[int, float], sfreq: float, lost: dict[int, int]) -> list[SegmentStart]:
+    """Start a segment at each sample that has a time in `clocks_s`, or a number of samples `lost` before it."""
+    starts = list(NO_GAPS)
+    for sample in sorted({*clocks_s, *lost}):
+        # The recording's clock never runs backwards, even where the computer's did.
+        earliest_s = starts[-1].clock_s + (sample + lost.get(sample, 0)) / sfreq - starts[-1].position_s
+        starts.append(SegmentStart(sample / sfreq, max(earliest_s, clocks_s.get(sample, 0.0))))
+    return starts
+
+
+def _measure(times_s: Floats, lost: dict[int, int] | None, device_rates: tuple[float, ...]) -> tuple[float, list[str]]:
+    """Measure the rate. Without a counter, stamps that jitter can hide a lost packet, and then give too low a rate."""
+    measured = _measure_sfreq(times_s, lost)
+    sfreq = _nominal_sfreq(measured, times_s)
+    if lost is not None or _is_regular(np.diff(times_s) * measured):
+        return sfreq, []
+    for device_rate in device_rates:
+        shortfall = 1 - measured / device_rate
+        if -_RATE_TOLERANCE < shortfall < _MAX_HIDDEN_LOSS:
+            note = f"about {shortfall:.0%} of its samples were lost at times that its time stamps do not show"
+            return device_rate, [note] if shortfall > 0.01 else []
+    if len(find_segment_starts(times_s, sfreq, lost)) > 1:
+        return sfreq, [f"its rate, {sfreq:g} Hz, was measured from uneven time stamps. Confirm it in matrix.sfreq"]
+    return sfreq, []
+
+
+def _choose_row(matrix: Matrix) -> int | None:
+    """Choose the last time, or else the last index."""
+    if matrix.kinds:
+        return matrix.time_row
+    rows = find_time_rows(matrix)
+    times = [row for row in rows if np.median(np.diff(np.asarray(matrix.values[row], float))) != 1]
+    return max(times or rows, default=None)
+
+
+def _check_times(matrix: Matrix, times: Floats, sfreq: float, lost: dict[int, int] | None) -> Floats:
+    """Convert the times to seconds from s, ms, µs, ns or samples. If none fits, the stated rate is wrong."""
+    step = _typical_step(times)
+    for ticks_per_s in (*_TICKS_PER_S.values(), sfreq):
+        times_s = times / ticks_per_s
+        is_near = 0.5 < step * sfreq / ticks_per_s < 2
+        if is_near and abs(sfreq / _measure_sfreq(times_s, lost) - 1) < _RATE_TOLERANCE:
+            return times_s
+    stated_in = "the rate that it states" if matrix.sfreq else "matrix.sfreq"
+    raise DataError(f"its time column steps by {step:.6g}, which does not fit {stated_in}, {sfreq:g} Hz")
+
+
+def _find_unit(matrix: Matrix, row: int, step: float) -> tuple[float | None, list[str]]:
+    """Find the time column's ticks per second, or None if it may be an index or have any unit."""
+    label = matrix.labels[row] if matrix.labels else ""
+    if row in matrix.clock_rows:
+        return 1.0, []
+    if is_unix_time(matrix.values[row]):
+        return (1.0 if matrix.values[row, 0] < 1e10 else 1e3), []
+    for unit, pattern in _UNIT_IN_NAME.items():
+        if re.fullmatch(pattern, loose_key(label)):
+            return _TICKS_PER_S[unit], []
+    if re.search(r"[(\[_ ]s\b", label):
+        return 1.0, []
+    is_named_time = is_time_name(label) and not is_index_name(label)
+    # Units of time are 1000 apart, so just one gives a rate in this range.
+    for unit, ticks_per_s in _TICKS_PER_S.items():
+        if MIN_SFREQ <= ticks_per_s / step < 1000 * MIN_SFREQ:
+            if unit == "s" and (is_named_time or not label):
+                return ticks_per_s, []
+            if is_named_time and abs(step - 1) > 0.01:
+                return ticks_per_s, [f"its time column states no unit: {unit} was assumed"]
+    return None, []
+
+
+def _typical_step(times: Floats) -> float:
     """Find the time per sample, over the shortest run of samples that evens out jitter and so holds fewest gaps."""
     for lag in (24, 240, 2400):
         if len(times) > 2 * lag:
@@ -53,9 +195,9 @@ def typical_step(times: Floats) -> float:
     return float(steps[steps <= 20 * np.percentile(steps[steps > 0], 90)].mean())
 
 
-def measure_sfreq(times_s: Floats, lost: dict[int, int] | None) -> float:
+def _measure_sfreq(times_s: Floats, lost: dict[int, int] | None) -> float:
     """Fit one slope to the time stamps of every continuous segment."""
-    guess = 1 / typical_step(times_s)
+    guess = 1 / _typical_step(times_s)
     sfreq, error = _fit_sfreq(times_s, guess, lost)
     # Losses make the guess too low, and that can hide some of them.
     higher_sfreq, higher_error = _fit_sfreq(times_s, 1.02 * guess, lost)
@@ -63,7 +205,7 @@ def measure_sfreq(times_s: Floats, lost: dict[int, int] | None) -> float:
 
 
 def _fit_sfreq(times_s: Floats, sfreq: float, lost: dict[int, int] | None) -> tuple[float, float]:
-    """Find the gaps and the slope in turn. Give the rate, and the sum of squared residuals."""
+    """Find the gaps and the slope in turn. Return the rate, and the sum of squared residuals."""
     numbers = _number_samples(len(times_s), lost)
     for _ in range(2):
         gaps = _find_gaps(times_s, sfreq, lost)
@@ -74,27 +216,13 @@ def _fit_sfreq(times_s: Floats, sfreq: float, lost: dict[int, int] | None) -> tu
     return sfreq, float(np.sum((centred_s - centred / sfreq) ** 2))
 
 
-def nominal_sfreq(measured: float, times_s: Floats) -> float:
+def _nominal_sfreq(measured: float, times_s: Floats) -> float:
     """Round a measured rate to the one that the amplifier was set to, whose clock is not the computer's."""
     usual = min(_USUAL_RATES, key=lambda rate: abs(rate - measured))
-    tolerance = 0.002 if is_regular(np.diff(times_s) * measured) else 0.01
+    tolerance = 0.002 if _is_regular(np.diff(times_s) * measured) else 0.01
     if abs(measured / usual - 1) < tolerance:
         return float(usual)
     return float(round(measured)) if abs(round(measured) / measured - 1) < 2e-4 else round(measured, 3)
-
-
-def find_segment_starts(times_s: Floats | None, sfreq: float, lost: dict[int, int] | None) -> list[SegmentStart]:
-    """Start a segment after each gap in the time stamps and each jump of the counter."""
-    clocks_s = {}
-    if times_s is not None:
-        clocks_s = {sample: float(times_s[sample] - times_s[0]) for sample in _find_gaps(times_s, sfreq, lost)}
-    lost = lost or {}
-    starts = list(NO_GAPS)
-    for sample in sorted({*clocks_s, *lost}):
-        # The recording's clock never runs backwards, even where the computer's did.
-        earliest_s = starts[-1].clock_s + (sample + lost.get(sample, 0)) / sfreq - starts[-1].position_s
-        starts.append(SegmentStart(sample / sfreq, max(earliest_s, clocks_s.get(sample, 0.0))))
-    return starts
 
 
 def _number_samples(n_samples: int, lost: dict[int, int] | None) -> Floats:
@@ -104,7 +232,7 @@ def _number_samples(n_samples: int, lost: dict[int, int] | None) -> Floats:
     return np.cumsum(steps)
 
 
-def is_regular(steps_in_samples: Floats) -> bool:
+def _is_regular(steps_in_samples: Floats) -> bool:
     """Regular stamps may have gaps, but hardly ever come early."""
     is_one_sample = np.abs(steps_in_samples - 1) < 0.5
     is_early = steps_in_samples <= 0.5
@@ -114,7 +242,7 @@ def is_regular(steps_in_samples: Floats) -> bool:
 def _find_gaps(times_s: Floats, sfreq: float, lost: dict[int, int] | None) -> list[int]:
     """Find the samples that follow a gap which the counter does not account for."""
     steps = np.diff(times_s) * sfreq
-    if lost is None and is_regular(steps):
+    if lost is None and _is_regular(steps):
         return [int(sample) for sample in np.flatnonzero(np.abs(steps) > _MAX_STEP_SAMPLES) + 1]
 
     # Packets are stamped on arrival. After a late one the least delay is as before, and after a lost one it is longer.

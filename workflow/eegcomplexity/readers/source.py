@@ -2,10 +2,14 @@
 
 import math
 import warnings
+from bisect import bisect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
@@ -17,6 +21,12 @@ _SAMPLES_PER_READ = 2**23
 
 INTRACRANIAL_KINDS = {"seeg", "ecog", "dbs"}
 BRAIN_KINDS = {"eeg", *INTRACRANIAL_KINDS}
+
+# Real numbers in the type that the file stores, which may be mapped from disk.
+StoredArray = NDArray[Any]
+SampleReader = Callable[[list[int], int, int], Floats]
+# The lower and upper edge of a pass band, in Hz.
+Band = tuple[float, float]
 UNFILTERED = (0.0, math.inf)
 
 
@@ -33,7 +43,7 @@ class Channel:
     unit: str
     kind: str = "eeg"
     fault: str = ""
-    band_hz: tuple[float, float] = UNFILTERED
+    band_hz: Band = UNFILTERED
     kind_is_stated: bool = False
 
 
@@ -64,7 +74,7 @@ class Source:
 
     channels: Sequence[Channel]
     duration_s: float
-    read: Callable[[list[int], int, int], Floats]
+    read: SampleReader
     annotations: Sequence[Annotation] = ()
     segment_starts: Sequence[SegmentStart] = NO_GAPS
     line_hz: float | None = None
@@ -91,10 +101,17 @@ class Source:
 
     def clock_s(self, position_s: float) -> float:
         """Convert seconds into the samples to a time on the clock."""
-        for start in reversed(self.segment_starts):
-            if start.position_s <= position_s:
-                return start.clock_s + position_s - start.position_s
-        return position_s
+        n_started = bisect(self.segment_starts, position_s, key=lambda start: start.position_s)
+        start = self.segment_starts[max(n_started - 1, 0)]
+        return start.clock_s + position_s - start.position_s
+
+    def with_notes(self, *notes: str) -> Self:
+        return replace(self, notes=[*self.notes, *notes])
+
+
+def array_reader(values: StoredArray) -> SampleReader:
+    """Make a source's `read` for an array of channels x time."""
+    return lambda rows, start, stop: np.array(values[rows, start:stop], dtype=np.float64, order="C")
 
 
 def start_segments_at(times_s: Iterable[float]) -> list[SegmentStart]:
@@ -102,14 +119,19 @@ def start_segments_at(times_s: Iterable[float]) -> list[SegmentStart]:
     return [SegmentStart(position_s=time_s, clock_s=time_s) for time_s in times_s]
 
 
-def common_band_hz(channels: Sequence[Channel], sfreq: float) -> tuple[float, float]:
-    """Give the band that every channel's filters pass, up to the Nyquist frequency."""
-    low_hz = max(channel.band_hz[0] for channel in channels)
-    high_hz = min(channel.band_hz[1] for channel in channels)
-    return low_hz, min(sfreq / 2, high_hz)
+def intersect_bands(*bands: Band) -> Band:
+    """Find the band that all of these pass. Its edges are in the wrong order if there is none."""
+    lows_hz, highs_hz = zip(UNFILTERED, *bands, strict=True)
+    return max(lows_hz), min(highs_hz)
 
 
-def check_size(n_samples: float, duration_s: float) -> None:
+def common_band_hz(channels: Sequence[Channel], sfreq: float) -> Band:
+    """Find the band that every channel's filters pass, up to the Nyquist frequency."""
+    return intersect_bands((0.0, sfreq / 2), *(channel.band_hz for channel in channels))
+
+
+def check_size(n_samples: float, duration_s: float = 0.0) -> None:
+    """Refuse a recording that is too large to load."""
     if n_samples > MAX_SAMPLES or duration_s > 3600 * MAX_HOURS:
         raise DataError(
             f"it is too large: its header claims {n_samples:.3g} samples over {duration_s / 3600:.3g} hours, and the "
@@ -118,7 +140,7 @@ def check_size(n_samples: float, duration_s: float) -> None:
 
 
 def note_truncation(present_s: float, claimed_s: float) -> list[str]:
-    """Give a note if a file holds less than its header claims, and otherwise none."""
+    """Return a note if a file holds less than its header claims, and otherwise none."""
     missing_s = claimed_s - present_s
     if missing_s > 0:
         return [f"the file is cut short: {missing_s:g} s of {claimed_s:g} s are missing"]

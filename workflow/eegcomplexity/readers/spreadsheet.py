@@ -1,5 +1,7 @@
-"""A table that a user typed, from CSV, TSV or xlsx, as rows of text."""
+"""A table that a user typed: its sheet, header and key column, and warnings for cells that cannot be used."""
 
+import re
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,15 +9,14 @@ from statistics import median_low
 
 from eegcomplexity.core.errors import StudyError, listing, suggest
 from eegcomplexity.core.names import column_key, loose_key
-from eegcomplexity.readers.delimited import read_delimited
 from eegcomplexity.readers.text import count_filled, is_missing, to_number
-from eegcomplexity.readers.typed_cells import name_cells, read_header
-from eegcomplexity.readers.workbook import Worksheet, read_worksheets
+from eegcomplexity.readers.worksheets import UNCALCULATED, Worksheet, read_worksheets
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _MAX_TITLE_ROWS = 20
-_XLSX_FIRST_BYTES = b"PK\x03\x04"
-_XLS_FIRST_BYTES = b"\xd0\xcf\x11\xe0"
+
+# Such as #DIV/0! and #NAME?, which a CSV file has in its author's language: #WERT!, #¡VALOR!.
+_ERROR_VALUE = re.compile(r"#[¡¿]?[A-ZÀ-Þ/]{3,}0?[!?]")
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,19 @@ class Spreadsheet:
 
 @dataclass(frozen=True)
 class _Table:
-    """Where a worksheet has its header and its key column."""
+    """A worksheet's header, which starts in the row `header_number`, and the rows under it."""
 
     worksheet: Worksheet
     header_number: int
+    header: list[str]
+    body: dict[int, list[str]]
     key_index: int
+
+    @property
+    def keys(self) -> list[str]:
+        """The filled cells of the key column."""
+        cells = [row[self.key_index] for row in self.body.values() if self.key_index < len(row)]
+        return [cell for cell in cells if not is_missing(cell)]
 
 
 def read_spreadsheet(
@@ -75,7 +84,7 @@ def read_spreadsheet(
     Failing that, the key is the column whose filled cells satisfy `key_values`. Of a workbook, the worksheet named
     `sheet` is read, or else the first visible one with a key. Messages offer `sheet_setting` as the way to name one.
     """
-    worksheets = _read_worksheets(path)
+    worksheets = read_worksheets(path)
     if sheet is None:
         candidates = [worksheet for worksheet in worksheets if worksheet.rows and not worksheet.is_hidden]
     else:
@@ -88,40 +97,13 @@ def read_spreadsheet(
     # A sheet of notes may mention the key column too.
     table = min(tables, key=lambda table: _is_notes(table, tables))
 
-    cells = name_cells(table.worksheet, table.header_number, path)
-    rows = {}
-    for number, raw_row in cells.rows.items():
-        rows[number] = {column: "" if is_missing(cell) else cell for column, cell in raw_row.items()}
-    warnings = cells.warnings
+    warnings = []
     unread = [worksheet for worksheet in worksheets if worksheet.rows and worksheet is not table.worksheet]
     if unread and sheet is None:
         remedy = f"`{sheet_setting}` chooses the sheet." if sheet_setting else "Put the sheet to be read first."
         read = f"only the sheet '{table.worksheet.name}' was read"
-        warnings = [f"{path.name}: {read}, not {_name_worksheets(unread)}. {remedy}", *warnings]
-    key_column = column_key(_header_of(table)[table.key_index])
-    return Spreadsheet(path, cells.columns, rows, cells.rows, key_column, warnings, cells.unreadable)
-
-
-def _read_worksheets(path: Path) -> list[Worksheet]:
-    """Read the rows that are neither empty nor comments."""
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise StudyError(f"{path} cannot be read: {error.strerror}.") from error
-    if content.startswith(_XLS_FIRST_BYTES):
-        raise StudyError(f"{path} is an old Excel file, or has a password. Save it as .xlsx or .csv, with none.")
-    if content.startswith(_XLSX_FIRST_BYTES):
-        with_comments = read_worksheets(path, content)
-    else:
-        with_comments = [Worksheet(read_delimited(path, content))]
-
-    worksheets = []
-    for worksheet in with_comments:
-        rows = {number: cells for number, cells in worksheet.rows.items() if not cells[0].startswith("# ")}
-        worksheets.append(replace(worksheet, rows=rows))
-    if not any(worksheet.rows for worksheet in worksheets):
-        raise StudyError(f"{path} is empty.")
-    return worksheets
+        warnings.append(f"{path.name}: {read}, not {_name_worksheets(unread)}. {remedy}")
+    return _name_cells(path, table, warnings)
 
 
 def _find_worksheet(path: Path, worksheets: list[Worksheet], name: str) -> Worksheet:
@@ -140,32 +122,17 @@ def _top_rows(worksheet: Worksheet) -> dict[int, list[str]]:
     return dict(list(worksheet.rows.items())[:_MAX_TITLE_ROWS])
 
 
-def _header_of(table: _Table) -> list[str]:
-    return read_header(table.worksheet, table.header_number)[0]
-
-
-def _key_cells(table: _Table) -> list[str]:
-    """Give the filled cells of the key column."""
-    _, last_header_number = read_header(table.worksheet, table.header_number)
-    key_cells = []
-    for number, cells in table.worksheet.rows.items():
-        if number > last_header_number and table.key_index < len(cells) and not is_missing(cells[table.key_index]):
-            key_cells.append(cells[table.key_index])
-    return key_cells
-
-
 def _find_by_name(worksheet: Worksheet, key_columns: Collection[str]) -> _Table | None:
-    tables = []
+    key_indices = {}
     for number, cells in _top_rows(worksheet).items():
         names = [loose_key(cell) for cell in cells]
-        keys = [loose_key(name) for name in key_columns if loose_key(name) in names]
-        if keys:
-            tables.append(_Table(worksheet, number, names.index(keys[0])))
+        if keys := [loose_key(name) for name in key_columns if loose_key(name) in names]:
+            key_indices[number] = names.index(keys[0])
+    if not key_indices:
+        return None
     # A title of one word, such as "Participants", is not the header, unless the table has only one column.
-    for table in tables:
-        if count_filled(worksheet.rows[table.header_number]) > 1:
-            return table
-    return tables[0] if tables else None
+    header_number = min(key_indices, key=lambda number: count_filled(worksheet.rows[number]) == 1)
+    return _table_at(worksheet, header_number, key_indices[header_number])
 
 
 def _find_by_values(path: Path, worksheet: Worksheet, key_values: Callable[[list[str]], bool]) -> _Table | None:
@@ -173,27 +140,52 @@ def _find_by_values(path: Path, worksheet: Worksheet, key_values: Callable[[list
     widths = {number: 1 + count_filled(cells[1:]) for number, cells in _top_rows(worksheet).items()}
     usual_width = median_low(widths.values())
     header_number = next(number for number, width in widths.items() if width >= usual_width)
-    header, _ = read_header(worksheet, header_number)
+    unkeyed = _table_at(worksheet, header_number, key_index=0)
 
     tables = {}
-    for index, name in enumerate(header):
-        table = _Table(worksheet, header_number, index)
-        cells = _key_cells(table)
-        if name and cells and key_values(cells):
+    for index, name in enumerate(unkeyed.header):
+        table = replace(unkeyed, key_index=index)
+        if name and table.keys and key_values(table.keys):
             tables[name] = table
-    if len({tuple(_key_cells(table)) for table in tables.values()}) > 1:
+    if len({tuple(table.keys) for table in tables.values()}) > 1:
         raise StudyError(f"{path} has several columns that could identify its rows: {listing(tables)}. Name one.")
     return next(iter(tables.values()), None)
 
 
+def _table_at(worksheet: Worksheet, number: int, key_index: int) -> _Table:
+    """Read the header that starts in this row. Merged cells can make "MMSE" over "pre" one name."""
+    header = list(worksheet.rows[number])
+    first_index = next(index for index, name in enumerate(header) if name)
+    last_number = number
+    for merged in worksheet.merged:
+        index = merged.columns.start
+        if number in merged.rows and merged.rows.start in worksheet.rows and index < len(header):
+            header[index] = worksheet.rows[merged.rows.start][index]
+            # Only the first name gives the header's height, as a tall note may stand beside the table.
+            if index == first_index:
+                last_number = merged.rows[-1]
+
+    lines = {number: header}
+    lines |= {n: list(worksheet.rows[n]) for n in range(number + 1, last_number + 1) if n in worksheet.rows}
+    if len(lines) > 1:
+        for merged in worksheet.merged:
+            line = lines.get(merged.rows.start, [])
+            for index in merged.columns:
+                if index < len(line) and merged.rows[-1] < last_number:
+                    line[index] = line[merged.columns.start]
+        header = [" ".join(filter(None, parts)) for parts in zip(*lines.values(), strict=True)]
+    body = {n: cells for n, cells in worksheet.rows.items() if n > last_number}
+    return _Table(worksheet, number, header, body, key_index)
+
+
 def _is_notes(table: _Table, tables: list[_Table]) -> bool:
     """Tell a lone word, or a codebook that lists another table's columns, from a table of data."""
-    listed = {loose_key(cell) for cell in _key_cells(table) if to_number(cell) is None}
+    listed = {loose_key(cell) for cell in table.keys if to_number(cell) is None}
     for other in tables:
-        names = [loose_key(name) for index, name in enumerate(_header_of(other)) if name and index != other.key_index]
+        names = [loose_key(name) for index, name in enumerate(other.header) if name and index != other.key_index]
         if other is not table and 2 * len(listed.intersection(names)) >= len(names) > 0:
             return True
-    return not _key_cells(table)
+    return not table.keys
 
 
 def _name_worksheets(worksheets: list[Worksheet]) -> str:
@@ -210,3 +202,99 @@ def _explain_no_key(path: Path, key: str, searched: list[Worksheet], worksheets:
     if others:
         sentences.append(f"Not searched: {_name_worksheets(others)}.")
     return " ".join(sentences)
+
+
+def _name_cells(path: Path, table: _Table, warnings: list[str]) -> Spreadsheet:
+    """Put the cells under their columns' names, and add to `warnings`."""
+    if UNCALCULATED in table.header:
+        raise StudyError(f"{path}, row {table.header_number} names a column by {_describe_fault(UNCALCULATED)}.")
+    names = [column_key(name) for name in table.header]
+    columns = [name for name in names if name]
+    for column in columns:
+        if columns.count(column) > 1:
+            raise StudyError(f"{path} has two columns named '{column}'.")
+
+    body = {}
+    for number, cells in table.body.items():
+        if cells == table.worksheet.rows[table.header_number]:
+            continue
+        if any(cells[len(names) :]):
+            raise StudyError(f"{path}, row {number} has more cells than the header has columns.")
+        body[number] = cells + [""] * (len(names) - len(cells))
+    _fill_merged_down(table.worksheet, body)
+
+    rows, raw_rows, unreadable = {}, {}, {}
+    for number, cells in body.items():
+        raw_row = raw_rows[number] = {name: cell for name, cell in zip(names, cells, strict=False) if name}
+        for column, cell in raw_row.items():
+            if cell == UNCALCULATED or _ERROR_VALUE.fullmatch(cell):
+                unreadable[number, column] = _describe_fault(cell)
+                raw_row[column] = ""
+        rows[number] = {column: "" if is_missing(cell) else cell for column, cell in raw_row.items()}
+    warnings = warnings + _warn_of_unreadable(unreadable, path)
+    warnings += _warn_of_unnamed(names, body, path)
+    warnings += _warn_of_layout(table.worksheet, body, path)
+    return Spreadsheet(path, columns, rows, raw_rows, names[table.key_index], warnings, unreadable)
+
+
+def _fill_merged_down(worksheet: Worksheet, body: dict[int, list[str]]) -> None:
+    for merged in worksheet.merged:
+        first_row = body.get(merged.rows.start, [])
+        index = merged.columns.start
+        for number in merged.rows:
+            if number in body and index < len(first_row):
+                body[number][index] = first_row[index]
+
+
+def _describe_fault(cell: str) -> str:
+    if cell == UNCALCULATED:
+        return "a formula with no stored value (open the workbook in a spreadsheet program, and save it)"
+    return f"the error {cell}"
+
+
+def _name_rows(numbers: list[int]) -> str:
+    return f"row {numbers[0]}" if len(numbers) == 1 else f"rows {listing(numbers)}"
+
+
+def _warn_of_unreadable(unreadable: dict[tuple[int, str], str], path: Path) -> list[str]:
+    numbers_by_fault = defaultdict(list)
+    for (number, column), fault in unreadable.items():
+        numbers_by_fault[column, fault].append(number)
+    return [
+        f"{path.name}, {_name_rows(numbers)}, column '{column}': {fault} was read as missing."
+        for (column, fault), numbers in numbers_by_fault.items()
+    ]
+
+
+def _warn_of_unnamed(names: list[str], body: dict[int, list[str]], path: Path) -> list[str]:
+    warnings = []
+    for index, name in enumerate(names):
+        if name:
+            continue
+        cells = [row[index] for row in body.values() if not is_missing(row[index])]
+        # pandas and R number the rows in a first column with no name.
+        is_row_numbers = index == 0 and all(cell.isdigit() for cell in cells)
+        if cells and not is_row_numbers:
+            warnings.append(
+                f"{path.name}: column {index + 1} has no name, and was not read. It has: {listing(cells, 3)}."
+            )
+    return warnings
+
+
+def _warn_of_layout(worksheet: Worksheet, body: dict[int, list[str]], path: Path) -> list[str]:
+    warnings = []
+    hidden = [number for number in body if number in worksheet.hidden_rows]
+    if hidden:
+        warnings.append(
+            f"{path.name}, {_name_rows(hidden)}: hidden or filtered out, and read all the same. "
+            "Delete a row to leave it out."
+        )
+    # Text across columns is usually a remark, such as "withdrew", and not the value of each.
+    across = []
+    for merged in worksheet.merged:
+        cells = body.get(merged.rows.start, [])[merged.columns.start : merged.columns.stop]
+        if len(cells) > 1 and not is_missing(cells[0]):
+            across.append(merged.name)
+    if across:
+        warnings.append(f"{path.name}: cells merged across columns count for the first only: {listing(across)}.")
+    return warnings

@@ -1,11 +1,19 @@
-"""Text files as users save them: any usual encoding, delimiter and decimal mark."""
+"""Text as users save it: any usual encoding, delimiter and decimal mark."""
 
-import codecs
 import csv
+import io
+import json
+import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import IO, Any
+
+from charset_normalizer import from_bytes
+
+from eegcomplexity.core.errors import StudyError
 
 _MISSING = {"", "n/a", "na", "nan", "#n/a", "null", "-", "–", "—", "?", ".", "n.a."}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -13,64 +21,53 @@ _TO_ASCII = str.maketrans("−－．０１２３４５６７８９", "--.0123456
 _INVISIBLE = re.compile("[\ufeff\u200b\x00\x1a]")
 # A tie goes to the earlier one. Commas come last, as they may be decimal marks.
 _DELIMITERS = ("\t", ";", "|", ",")
-
-_LETTER = "A-Za-zÀ-ÖØ-öø-ÿŠšŽžŒœŸ"
-_ACCENTED = "À-ÖØ-öø-ÿŠšŽžŒœŸ"
-# Letters and whatever is not ASCII, with the escape sequence of ISO-2022.
-_WORD = re.compile(r"[A-Za-z\x1b$\x80-\x9f\xa1-\U0010ffff]+")
-_PUNCTUATION = "$«»‹›„“”‚‘’–—…•¡¿"
-# What other encodings look like when read as Windows-1252, and Western words do not.
-_NOT_WESTERN = re.compile(
-    "|".join(
-        [
-            r"\ufffd|\x1b\$",  # A byte that Windows-1252 does not use; ISO-2022.
-            "ï»¿|[ÂÃ][\xa1-\xbf€‚ƒ„†‡ˆ‰Š‹ŒŽ˜™šœžŸ–—]|â€",  # UTF-8 in part.
-            f"[{_ACCENTED}]{{4}}",  # Cyrillic or Greek, also beside ASCII letters.
-            f"[¤¦¨¬¯¸ƒˆ˜‰¶][{_LETTER}]|^[¢¥©][a-z]$",  # Big5 and Shift-JIS, whose second byte may be ASCII.
-            "[^A-Za-z]‚|‚[¡-¿]",  # Hiragana in Shift-JIS.
-            f"[{_LETTER}][‚„†‡‹›”¡¢£¥§©«»³¹¼¾¿][a-z]",  # Mac Roman, DOS and Central European letters in a word.
-            f"[a-z][ŠŽŒŸ]|[{_LETTER}][ŠŽŒŸ][a-z]",  # Mac Roman's ä, é, å and ü.
-            "^(ì|Ì|’j|³²|¿©)$",  # The Russian, Japanese and Korean for a sex, which may be a table's only such word.
-        ]
-    )
-)
-# Western words that have no ASCII letter.
-_ALL_ACCENTED = re.compile("þ[áéíóúý]ð?|[óæ]ð|çà|öö|[øå]{2}", re.IGNORECASE)
+# A table has too few letters to tell one code page from another, so only these are tried, in this order.
+_ENCODINGS = ["utf_32", "utf_16", "utf_8", "cp1252"]
+_WIDE_ENCODINGS = ["utf_32", "utf_16", "utf_16_le", "utf_16_be"]
+_N_INSPECTED_BYTES = 2**16
 
 
 def encoding_of(data: bytes) -> str:
-    """Tell the encoding by a byte-order mark, then by the zero bytes of UTF-16, then by whether it is valid UTF-8."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    first_bytes = data[:1000]
-    if first_bytes.count(0) > len(first_bytes) / 4:
-        n_even_zeros = first_bytes[::2].count(0)
-        n_odd_zeros = first_bytes[1::2].count(0)
-        return "utf-16-le" if n_odd_zeros > n_even_zeros else "utf-16-be"
+    """Detect UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Anything else counts as Windows-1252."""
+    is_wide = data.count(0) > len(data) / 4
+    match = from_bytes(
+        data,
+        cp_isolation=_WIDE_ENCODINGS if is_wide else _ENCODINGS,
+        # Scores are made for prose, and can prefer "Â°" to "°". Only the byte order of wide text is left to them.
+        threshold=math.inf,
+        steps=1,
+        chunk_size=512 if is_wide else 1,
+        preemptive_behaviour=False,
+    ).best()
+    return match.encoding.replace("utf_8", "utf_8_sig") if match else "cp1252"
+
+
+def decode(data: bytes) -> str:
+    return data.decode(encoding_of(data), errors="replace")
+
+
+def open_text(path: Path, opener: Callable[..., Any] = open) -> IO[str]:
+    """Open a file that may be too large to read whole, in the encoding of its start. `opener` may be `gzip.open`."""
+    with opener(path, "rb") as file:
+        start = file.read(_N_INSPECTED_BYTES)
+        is_cut = bool(file.read(1))
+    # The cut must not fall within a character, in any of the encodings.
+    while is_cut and not start[-1:].isascii():
+        start = start[:-4]
+    return io.TextIOWrapper(opener(path, "rb"), encoding_of(start), errors="replace")
+
+
+def read_json_sidecar(path: Path) -> dict[str, Any]:
+    """Read a BIDS JSON file."""
     try:
-        # `data` may stop in the middle of a character, which an incremental decoder allows.
-        codecs.getincrementaldecoder("utf-8")().decode(data)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
-
-
-def find_foreign_text(text: str) -> tuple[int, str] | None:
-    """Find the line and the word which show that text decoded as Windows-1252 was in another encoding."""
-    for number, line in enumerate(text.split("\n"), start=1):
-        for word in _WORD.findall(line):
-            if _NOT_WESTERN.search(word) or _is_another_script(word.strip(_PUNCTUATION)):
-                return number, word
-    return None
-
-
-def _is_another_script(word: str) -> bool:
-    """Words of other scripts have no ASCII letter. Nor have "à", "±½" and a few more, which are let through."""
-    if len(word) < 2 or re.search("[A-Za-z]", word) or _ALL_ACCENTED.fullmatch(word):
-        return False
-    return len(set(word)) > 2 or re.search(f"[{_ACCENTED}¤¦¨¬¯¸ƒˆ˜]", word) is not None
+        description = json.loads(decode(path.read_bytes()))
+    except OSError as error:
+        raise StudyError(f"{path} cannot be read: {error.strerror}") from error
+    except json.JSONDecodeError as error:
+        raise StudyError(f"{path}: {error}") from error
+    if not isinstance(description, dict):
+        raise StudyError(f"{path} is not a JSON object")
+    return description
 
 
 def delimiter_of(lines: Sequence[str]) -> str | None:
@@ -98,7 +95,7 @@ def is_missing(cell: str) -> bool:
 
 
 def to_number(cell: str) -> float | None:
-    """Read the number in a cell, with either decimal mark, or give None if it holds anything else."""
+    """Read the number in a cell, with either decimal mark, or return None if it holds anything else."""
     cell = cell.translate(_TO_ASCII)
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
 

@@ -25,7 +25,7 @@ _EMOTIV_RATE_BY_HIGHEST_COUNT = {127: 128.0, 128: 128.0, 255: 256.0}
 
 
 def recognise_export(matrix: Matrix) -> Matrix:
-    """Add what the maker says of each column. Any other matrix is given back as it is."""
+    """Add what the maker says of each column. Any other matrix is returned as it is."""
     for recognise in (_as_openbci, _as_mind_monitor, _as_muselsl, _as_emotiv, _as_brainflow):
         if export := recognise(matrix):
             return export
@@ -134,7 +134,7 @@ def _as_emotiv(matrix: Matrix) -> Matrix | None:
 
 
 def _describe(matrix: Matrix, labels: list[str], eeg: re.Pattern[str], counter: str | None = None) -> Matrix:
-    """Give each column its kind. A group in the pattern `eeg` is the name without the maker's prefix."""
+    """Set each column's kind. A group in the pattern `eeg` is the name without the maker's prefix."""
     names = list(labels)
     kinds = []
     counter_row = None

@@ -1,9 +1,17 @@
-"""A matrix of samples saved as text."""
+"""A matrix of samples saved as text, gzipped or not.
+
+pandas and NumPy must be told the delimiter, the decimal mark and the header's rows, which is most of the work here.
+"""
 
 import csv
+import gzip
 import re
-from dataclasses import replace
-from itertools import islice
+import zlib
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -13,26 +21,52 @@ from eegcomplexity.core.errors import DataError
 from eegcomplexity.readers.columns import (
     Mark,
     Matrix,
+    clock_seconds,
     is_marker_name,
     is_time_name,
     mark_codes,
     without_dates,
 )
-from eegcomplexity.readers.text import count_filled, tidy
-from eegcomplexity.readers.text_lines import split_file
-from eegcomplexity.readers.text_table import Table, parse_table
+from eegcomplexity.readers.source import check_size
+from eegcomplexity.readers.text import count_filled, delimiter_of, is_missing, open_text, tidy, to_number
 
 _PRIVATE_COLUMN = re.compile(r"^((first|last|full|sur|file).?)?name$|subject|patient|participant|birth|date|^id$", re.I)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 # A column with more different numbers than this is a signal, and text in it is damage.
 _MAX_CODES = 16
 
+_GZIP_MAGIC = b"\x1f\x8b"
+# Samples pack to between a third and a thirtieth of their size.
+_MAX_PACKING_RATIO = 200
+_ALWAYS_UNPACKED_CHARACTERS = 2**25
+_MAX_CHARACTERS = 2**34
+_MAX_LINE_CHARACTERS = 2**29
+# Comments, OpenBCI's header, Emotiv's header, and Excel's hint at the delimiter.
+_PREAMBLE = re.compile(r'"?\s*(#(?![A-Z/0]+[!?]|N/A)|%|title\s*:|sep=.\s*$)')
+_SPACED_DECIMAL_COMMAS = re.compile(r"\s*(-?\d+,\d+\s+)+")
+
+
+@dataclass
+class _Table:
+    """A file's cells as they are laid out. `texts` holds each column's runs of text, where `numbers` has NaN.
+
+    `first_text_line` gives the line on which each of those columns first has text.
+    """
+
+    header: list[str] = field(default_factory=list)
+    n_columns: int = 0
+    numbers: "array[float]" = field(default_factory=lambda: array("d"))
+    texts: dict[int, list[Mark]] = field(default_factory=lambda: defaultdict(list))
+    first_text_line: dict[int, int] = field(default_factory=dict)
+    clock_columns: set[int] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+
 
 def read_text_matrix(path: Path, max_lines: int | None = None) -> Matrix:
     """Read a table whose labels, if it has any, head the columns or start the rows."""
     try:
-        preamble, rows = split_file(path)
-        table = parse_table(islice(rows, max_lines))
+        preamble, rows = _split_file(path)
+        table = _parse_table(islice(rows, max_lines))
     except csv.Error as error:
         raise DataError(f"it is not a table of numbers: {error}") from error
     values = np.frombuffer(table.numbers).reshape(-1, table.n_columns)
@@ -46,14 +80,139 @@ def read_text_matrix(path: Path, max_lines: int | None = None) -> Matrix:
     return replace(matrix, preamble=preamble, notes=table.notes)
 
 
-def _damage(table: Table, column: int) -> DataError:
-    """Name a cell that should be a number. Other text than a spreadsheet's error could be a name or a date."""
-    text = table.texts[column][0].label
-    cell = f"'{text}'" if _SPREADSHEET_ERROR.fullmatch(text) else f"the text in column {column + 1}"
-    return DataError(f"row {table.first_text_line[column]} of its table is damaged: {cell} is not a number")
+def _split_file(path: Path) -> tuple[str, Iterator[list[str]]]:
+    """Read the comments that open a file, and the cells of each line after them."""
+    lines = _read_lines(path)
+    preamble = []
+    first_lines = []
+    for line in lines:
+        if _PREAMBLE.match(line):
+            preamble.append(line)
+        elif line.strip():
+            first_lines = [line, *islice(lines, 49)]
+            break
+
+    filled_lines = [line for line in first_lines if line.strip() and not line.startswith("#")]
+    delimiter = delimiter_of(filled_lines)
+    if delimiter == "," and _SPACED_DECIMAL_COMMAS.fullmatch(filled_lines[-1] + " "):
+        delimiter = None
+    lines = chain(first_lines, lines)
+    if delimiter:
+        return "".join(preamble), csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return "".join(preamble), map(_split_on_spaces, lines)
 
 
-def _label_rows(table: Table, values: Floats) -> Matrix:
+def _read_lines(path: Path) -> Iterator[str]:
+    with path.open("rb") as file:
+        opener = gzip.open if file.read(2) == _GZIP_MAGIC else open
+    limit = min(_MAX_CHARACTERS, max(_ALWAYS_UNPACKED_CHARACTERS, _MAX_PACKING_RATIO * path.stat().st_size))
+    line_limit = min(limit, _MAX_LINE_CHARACTERS)
+    n_characters = 0
+    try:
+        with open_text(path, opener) as text:
+            while line := text.readline(line_limit):
+                n_characters += len(line)
+                if n_characters > limit or len(line) == line_limit:
+                    raise DataError(f"it is too large: it holds more than {n_characters / 1e6:.0f} MB of text")
+                yield line
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise DataError(f"it cannot be unpacked: {error}") from error
+
+
+def _split_on_spaces(line: str) -> list[str]:
+    if '"' in line:
+        return next(csv.reader([line.strip()], delimiter=" ", skipinitialspace=True))
+    return line.split()
+
+
+def _parse_table(rows: Iterable[list[str]]) -> _Table:
+    table = _Table()
+    short_row = ""
+    for line_number, cells in enumerate(rows, start=1):
+        if not any(tidy(cell) for cell in cells) or cells == table.header:
+            continue
+        if short_row:
+            raise DataError(short_row)
+        if not table.n_columns:
+            if _is_heading(cells, table.header):
+                # Of several lines of text the first fullest names the columns: others are a title, or units.
+                table.header = max(table.header, cells, key=count_filled)
+                continue
+            table.n_columns = len(_pad_markers(cells, table.header))
+        if len(cells) < table.n_columns:
+            cells = _pad_markers(cells, table.header)
+        if len(cells) == table.n_columns:
+            _add_row(table, cells, line_number)
+            check_size(len(table.numbers))
+            continue
+        short_row = f"row {line_number} of its table is damaged: {len(cells)} values, not {table.n_columns}"
+        # Only a last sample may be incomplete: in a wide table the row is a whole channel.
+        if len(cells) > table.n_columns or len(table.numbers) < table.n_columns**2:
+            raise DataError(short_row)
+    if not table.n_columns:
+        raise DataError("it holds no rows of numbers")
+    if short_row:
+        table.notes.append("its last row is incomplete, and was left out")
+    return table
+
+
+def _is_heading(cells: list[str], header: list[str]) -> bool:
+    """Tell a line of names from the first line of samples, which may have some text too."""
+    texts = [tidy(cell) for cell in cells if _parse_cell(cell) is None]
+    n_clocks = sum(clock_seconds(text) is not None for text in texts)
+    n_words = len(texts) - n_clocks
+    first_cell = tidy(cells[0])
+    starts_with_value = to_number(first_cell) is not None or clock_seconds(first_cell) is not None
+    if starts_with_value and len(cells) == count_filled(header) and count_filled(cells) > 1:
+        return False
+    n_values = count_filled(cells) - len(texts)
+    # A row of units may have a dash for each column that has none.
+    if header and not n_clocks and (n_words or "-" in cells) and all(to_number(tidy(cell)) is None for cell in cells):
+        return True
+    # A title may have a time or two. More are the time row of a wide table.
+    if n_clocks > 2:
+        n_values += n_clocks
+    return n_words >= n_values
+
+
+def _pad_markers(cells: list[str], header: list[str]) -> list[str]:
+    """Fill in the last cells of a row that has no marker, which some programs leave off."""
+    absent = header[len(cells) :]
+    if all(is_marker_name(label) for label in absent):
+        return cells + [""] * len(absent)
+    return cells
+
+
+def _add_row(table: _Table, cells: list[str], line_number: int) -> None:
+    row = len(table.numbers) // table.n_columns
+    for column, cell in enumerate(cells):
+        number = _parse_cell(cell)
+        if number is None and (number := clock_seconds(tidy(cell))) is not None:
+            table.clock_columns.add(column)
+        if number is None:
+            number = np.nan
+            table.first_text_line.setdefault(column, line_number)
+            _extend_runs(table.texts[column], row, tidy(cell))
+        table.numbers.append(number)
+
+
+def _extend_runs(runs: list[Mark], row: int, text: str) -> None:
+    if runs and runs[-1].stop == row and runs[-1].label == text:
+        runs[-1].stop += 1
+    else:
+        runs.append(Mark(row, row + 1, text))
+
+
+def _parse_cell(cell: str) -> float | None:
+    """Read a number, or NaN for a missing value, or None for any other text."""
+    try:
+        return float(cell or "nan")
+    except ValueError:
+        text = tidy(cell)
+        return np.nan if is_missing(text) else to_number(text)
+
+
+def _label_rows(table: _Table, values: Floats) -> Matrix:
     for column in table.texts:
         if column > 0 or not np.isnan(values[:, 0]).all():
             raise _damage(table, column)
@@ -63,7 +222,7 @@ def _label_rows(table: Table, values: Floats) -> Matrix:
     return Matrix(values[:, 1:], labels)
 
 
-def _label_columns(table: Table, values: Floats) -> Matrix:
+def _label_columns(table: _Table, values: Floats) -> Matrix:
     """Match the header to the columns, and drop those that have no label and are empty."""
     n_columns = values.shape[1]
     header = [tidy(cell) for cell in table.header]
@@ -97,7 +256,7 @@ def _numbers_the_columns(row: Floats) -> bool:
     return len(numbers) > 2 and np.array_equal(numbers, np.arange(len(numbers)))
 
 
-def _mark_texts(table: Table, column: int, numbers: Floats, label: str) -> list[Mark]:
+def _mark_texts(table: _Table, column: int, numbers: Floats, label: str) -> list[Mark]:
     """Turn a column of text into marks, without names and dates. Refuse a signal that has text in it."""
     runs = table.texts[column]
     codes = np.unique(numbers[~np.isnan(numbers)])
@@ -120,7 +279,7 @@ def _mark_texts(table: Table, column: int, numbers: Floats, label: str) -> list[
 
 
 def _align_header(header: list[str], values: Floats) -> list[str]:
-    """Mend a header that is one name short. R's write.table numbers the rows, and leaves that column out of it."""
+    """Complete a header that is one name short. R's write.table numbers the rows, and leaves that column out of it."""
     n_columns = values.shape[1]
     if not header or len(header) != n_columns - 1:
         return header
@@ -142,3 +301,10 @@ def _align_header(header: list[str], values: Floats) -> list[str]:
 
 def _is_rising(column: Floats) -> bool:
     return len(column) > 1 and bool(np.all(np.diff(column) > 0))
+
+
+def _damage(table: _Table, column: int) -> DataError:
+    """Name a cell that should be a number. Other text than a spreadsheet's error could be a name or a date."""
+    text = table.texts[column][0].label
+    cell = f"'{text}'" if _SPREADSHEET_ERROR.fullmatch(text) else f"the text in column {column + 1}"
+    return DataError(f"row {table.first_text_line[column]} of its table is damaged: {cell} is not a number")

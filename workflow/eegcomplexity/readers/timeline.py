@@ -12,17 +12,15 @@ from eegcomplexity.core.masks import DISCONTINUITY, Masks
 from eegcomplexity.core.segments import as_segments, lengths
 from eegcomplexity.readers.annotations import (
     TimeRange,
-    find_absent_labels,
     find_bad_segments,
     find_condition,
     find_discontinuities_s,
+    list_markers,
     note_unlisted_markers,
     note_unmasked,
-    without_labels_of,
 )
-from eegcomplexity.readers.selection import AnnotatedCondition, Selection
-from eegcomplexity.readers.source import Annotation, Source
-from eegcomplexity.readers.triggers import read_triggers
+from eegcomplexity.readers.selection import Selection
+from eegcomplexity.readers.source import Source
 
 # Segments this close together touch, whatever the rounding of their times.
 _TOUCHING_S = 1e-6
@@ -69,7 +67,7 @@ def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timel
         notes.append(f"it ends at {end_s:g} s, before the stop at {late_stops_s[-1]:g} s")
 
     if selection.annotated:
-        markers = _list_markers(source, selection.annotated)
+        markers = list_markers(source, selection.annotated)
         condition_s = _merge(find_condition(markers, selection.annotated))
         notes += note_unlisted_markers(markers, selection.annotated)
         ranges_s = _intersect(ranges_s, condition_s)
@@ -79,21 +77,8 @@ def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timel
     return Timeline(source, sfreq, segments[lengths(segments) > 0], notes)
 
 
-def _list_markers(source: Source, condition: AnnotatedCondition) -> list[Annotation]:
-    """List the annotations, and the trigger codes too if the condition has a label that no annotation has."""
-    annotations = list(source.annotations)
-    if find_absent_labels(annotations, [*condition.labels, *condition.end_labels]):
-        annotations += without_labels_of(read_triggers(source), annotations)
-    return annotations
-
-
 def _to_file_samples(source: Source, ranges_s: Sequence[TimeRange], sfreq: float) -> Ints:
-    segments = []
-    for start_s, stop_s in ranges_s:
-        start = round(source.position_s(start_s) * sfreq)
-        stop = round(source.position_s(stop_s) * sfreq)
-        segments.append((start, stop))
-    return as_segments(segments)
+    return as_segments([round(source.position_s(time_s) * sfreq) for range_s in ranges_s for time_s in range_s])
 
 
 def _merge(ranges_s: Sequence[TimeRange]) -> list[TimeRange]:
@@ -109,11 +94,5 @@ def _merge(ranges_s: Sequence[TimeRange]) -> list[TimeRange]:
 
 
 def _intersect(ranges_s: Sequence[TimeRange], others_s: Sequence[TimeRange]) -> list[TimeRange]:
-    overlaps = []
-    for start_s, stop_s in ranges_s:
-        for other_start_s, other_stop_s in others_s:
-            overlap_start_s = max(start_s, other_start_s)
-            overlap_stop_s = min(stop_s, other_stop_s)
-            if overlap_start_s < overlap_stop_s:
-                overlaps.append((overlap_start_s, overlap_stop_s))
-    return overlaps
+    overlaps = [(max(one[0], other[0]), min(one[1], other[1])) for one in ranges_s for other in others_s]
+    return [(start_s, stop_s) for start_s, stop_s in overlaps if start_s < stop_s]

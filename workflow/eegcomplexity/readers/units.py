@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -27,16 +26,8 @@ _MAX_EPOCHS = 600
 _NO_THRESHOLDS = "amplitude thresholds in µV were not applied"
 
 
-@dataclass(frozen=True)
-class Calibration:
-    """`calibrated` tells whether the scaled samples are truly in µV."""
-
-    calibrated: bool
-    notes: list[str]
-
-
 def microvolts_per(unit: str) -> float | None:
-    """Give the size of a unit of voltage, or None for any other text."""
+    """Look up the size of a unit of voltage, or None for any other text."""
     for name, prefix in _PREFIXES.items():
         if re.fullmatch(f"({prefix}) ?v(olts?)?", unit.strip(), re.IGNORECASE):
             return _MICROVOLTS[name]
@@ -61,8 +52,13 @@ def typical_sd(samples: Floats, sfreq: float) -> float:
     return float(np.median(sds)) if len(sds) else 0.0
 
 
-def scale_to_microvolts(data: Sequence[Floats], units: Sequence[str], sfreq: float, fallback_unit: str) -> Calibration:
-    """Scale each row in place by its own unit, or else by `fallback_unit`, which may be `auto` or `unknown`."""
+def scale_to_microvolts(
+    data: Sequence[Floats], units: Sequence[str], sfreq: float, fallback_unit: str
+) -> tuple[bool, list[str]]:
+    """Scale each row in place by its own unit, or else by `fallback_unit`, which may be `auto` or `unknown`.
+
+    Return whether the samples are now truly in µV, and any notes.
+    """
     scales = np.array([microvolts_per(unit) or microvolts_per(fallback_unit) or np.nan for unit in units])
     sds = np.array([typical_sd(row, sfreq) for row in data])
     calibrated = True
@@ -86,7 +82,7 @@ def scale_to_microvolts(data: Sequence[Floats], units: Sequence[str], sfreq: flo
         notes.append(f"the stated unit gives an SD of {sd_uv:.3g} µV, which no EEG has: {_NO_THRESHOLDS}")
     for row, scale in zip(data, scales, strict=True):
         row *= scale
-    return Calibration(calibrated, notes)
+    return calibrated, notes
 
 
 def _guess_unit(sd: float) -> str | None:

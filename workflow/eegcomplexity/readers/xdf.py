@@ -12,7 +12,8 @@ from scipy.ndimage import minimum_filter1d
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.readers.source import Annotation, Channel, SegmentStart, Source, check_size, parsing
+from eegcomplexity.readers.sample_times import place_segments
+from eegcomplexity.readers.source import Annotation, Channel, Source, array_reader, check_size, parsing
 
 Stream = dict[str, Any]
 
@@ -34,7 +35,7 @@ def open_xdf(path: Path, stream_name: str | None) -> Source:
         headers = pyxdf.resolve_streams(str(path))
     chosen = _choose_stream(headers, stream_name)
     # No header states a length, so the file's size stands for it.
-    check_size(path.stat().st_size / _VALUE_BYTES[chosen["channel_format"]], duration_s=0)
+    check_size(path.stat().st_size / _VALUE_BYTES[chosen["channel_format"]])
     marker_ids = [header["stream_id"] for header in headers if _holds_markers(header)]
     streams, notes = _load_streams(path, [chosen["stream_id"], *marker_ids])
     eeg = streams.pop(chosen["stream_id"])
@@ -51,11 +52,9 @@ def open_xdf(path: Path, stream_name: str | None) -> Source:
         streams = {}
         notes.append("its clock runs backwards at a reset, so its markers cannot be placed and were not read")
 
-    def read(rows: list[int], start: int, stop: int) -> Floats:
-        return np.array(samples[start:stop, rows].T, dtype=np.float64)
-
     channels = _read_channels(eeg["info"], samples.shape[1], sfreq)
-    source = Source(channels, duration_s, read, segment_starts=_time_segments(stamps_s, starts, sfreq), notes=notes)
+    segment_starts = place_segments({start: float(stamps_s[start] - stamps_s[0]) for start in starts[1:]}, sfreq, {})
+    source = Source(channels, duration_s, array_reader(samples.T), segment_starts=segment_starts, notes=notes)
     return replace(source, annotations=_place_markers(list(streams.values()), stamps_s, source))
 
 
@@ -115,7 +114,7 @@ def _read_channels(info: Stream, n_channels: int, sfreq: float) -> list[Channel]
 
 
 def _child(element: Any, tag: str) -> Any:
-    """Give the first child of an XML element as the library stores it, or None."""
+    """Return the first child of an XML element as the library stores it, or None."""
     return element[tag][0] if isinstance(element, dict) and element.get(tag) else None
 
 
@@ -134,15 +133,6 @@ def _find_gaps(stamps_s: Floats, sfreq: float) -> list[int]:
     is_gap[-2 * half :] &= steps_s[-2 * half :] > 2 * np.percentile(np.abs(steps_s), 99.5)
     is_jump = np.abs(steps_s) > _CATCH_UP_S
     return [int(sample) + 1 for sample in np.flatnonzero(is_gap | is_jump)]
-
-
-def _time_segments(stamps_s: Floats, starts: list[int], sfreq: float) -> list[SegmentStart]:
-    """Put each segment at its time stamp, but never before the end of the one before."""
-    segments = [SegmentStart(0.0, 0.0)]
-    for start in starts[1:]:
-        earliest_s = segments[-1].clock_s + start / sfreq - segments[-1].position_s
-        segments.append(SegmentStart(start / sfreq, max(earliest_s, float(stamps_s[start] - stamps_s[0]))))
-    return segments
 
 
 def _note_rate(stamps_s: Floats, starts: list[int], sfreq: float) -> list[str]:

@@ -7,9 +7,8 @@ from typing import Any
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import column_key, loose_key
-from eegcomplexity.readers.placeholders import describe_placeholder
-from eegcomplexity.readers.sidecar_json import read_json_sidecar
-from eegcomplexity.readers.text import to_number
+from eegcomplexity.readers.formats import describe_placeholder
+from eegcomplexity.readers.text import read_json_sidecar, to_number
 from eegcomplexity.study.ranges import to_range
 
 _DAYS_PER_YEAR = 365.25

@@ -74,7 +74,7 @@ def _read_contacts(root: Path) -> dict[str, _Contact]:
 
 def _read_labels(file: Path) -> list[str]:
     # This import loads NumPy, which planning any other study must not wait for.
-    from eegcomplexity.readers.edf_header import read_header
+    from eegcomplexity.readers.edf import read_header
 
     try:
         header = read_header(file)

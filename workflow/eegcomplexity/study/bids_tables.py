@@ -9,7 +9,7 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import MISSING
-from eegcomplexity.readers.placeholders import describe_placeholder
+from eegcomplexity.readers.formats import describe_placeholder
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
 from eegcomplexity.study.ages import convert_to_years, read_age_units
 from eegcomplexity.study.bids import parse_entities

@@ -7,11 +7,10 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.names import MISSING
-from eegcomplexity.readers.annotations import find_condition
-from eegcomplexity.readers.channel_choice import choose_channels
-from eegcomplexity.readers.opening import open_file
+from eegcomplexity.readers.annotations import find_condition, read_triggers
+from eegcomplexity.readers.channels import choose_channels
+from eegcomplexity.readers.load import open_file
 from eegcomplexity.readers.source import common_band_hz
-from eegcomplexity.readers.triggers import read_triggers
 from eegcomplexity.study.draft_markers import FileMarkers, count_markers
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import Participants

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import column_key
-from eegcomplexity.readers.sidecar_json import read_json_sidecar
+from eegcomplexity.readers.text import read_json_sidecar
 from eegcomplexity.study.levels import level_key
 
 # A longer text is a description, and no legend has room for it.

@@ -9,7 +9,7 @@ from pathlib import Path
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import IDENTITY, MISSING, loose_key
 from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES, Spreadsheet
-from eegcomplexity.readers.text import encoding_of
+from eegcomplexity.readers.text import open_text
 from eegcomplexity.study.labels import match_label
 from eegcomplexity.study.levels import level_key
 from eegcomplexity.study.participant_settings import ParticipantTableSettings
@@ -95,12 +95,11 @@ def looks_like_participants(path: Path) -> bool:
     if suffix == ".xlsx":
         return True
     try:
-        with path.open("rb") as file:
-            head = file.read(2000)
+        with open_text(path) as file:
+            text = file.read(2000)
     except OSError:
         # A link to a file that is not yet fetched has only its name to go by.
         return path.stem.casefold() == "participants"
-    text = head.decode(encoding_of(head), errors="replace")
     cells = {loose_key(cell) for cell in re.split("[\t;,|\r\n]", text)}
     if any(map(_LIKELY_SUBJECT_COLUMN.fullmatch, cells)):
         return True

@@ -9,9 +9,7 @@ from typing import Literal
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import ALL
-from eegcomplexity.readers.formats import FORMATS, recording_suffix
-from eegcomplexity.readers.matrix_sniff import states_its_rate
-from eegcomplexity.readers.placeholders import describe_placeholder
+from eegcomplexity.readers.formats import FORMATS, describe_placeholder, recording_suffix
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants
 from eegcomplexity.study.bad_segments import add_bad_segments
@@ -137,6 +135,9 @@ def lacks_rate(path: Path, variable: str | None = None) -> bool:
         return False
     if not path.exists():
         return recording_suffix(path) in (".npy", ".npz")
+    # This import is slow, and most studies have no matrix.
+    from eegcomplexity.readers.matrix import states_its_rate
+
     return not describe_placeholder(path) and not states_its_rate(path, variable)
 
 

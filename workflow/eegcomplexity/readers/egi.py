@@ -1,7 +1,9 @@
-"""EGI MFF folders."""
+"""EGI recordings: MFF folders, and simple binary (RAW) files."""
 
 import io
+import math
 import re
+import struct
 from contextlib import redirect_stdout
 from dataclasses import replace
 from itertools import accumulate
@@ -14,20 +16,35 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
+from eegcomplexity.readers.formats import read_first_bytes
 from eegcomplexity.readers.mne_raw import source_from_raw
-from eegcomplexity.readers.source import UNFILTERED, SegmentStart, Source, check_size, parsing
+from eegcomplexity.readers.source import (
+    Annotation,
+    Band,
+    SegmentStart,
+    Source,
+    check_size,
+    intersect_bands,
+    parsing,
+    start_segments_at,
+)
 
-_NEEDED_FILES = ("info.xml", "info1.xml", "epochs.xml", "sensorLayout.xml", "signal1.bin")
+_MFF_FILES = ("info.xml", "info1.xml", "epochs.xml", "sensorLayout.xml", "signal1.bin")
 _MAX_PADDING_S = 1.0
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
+# The version, then after the time: the rate, channels, gain, bits, range in µV, samples and event codes.
+_RAW_HEADER = struct.Struct(">I16x5hIH")
+_RAW_SAMPLE_BYTES = {2: 2, 4: 4, 6: 8}
+_EPOCH_START = "epoc"
+
 
 def open_egi_mff(folder: Path) -> Source:
-    for name in _NEEDED_FILES:
+    for name in _MFF_FILES:
         if not (folder / name).is_file():
             raise DataError(f"it is not a whole MFF folder: {name} is missing")
     try:
-        raw, epochs, lengths, filters = _parse(folder)
+        raw, epochs, lengths, filters = _parse_mff(folder)
     except DataError as error:
         if _DATE.search(str(error).replace(str(folder), "")):
             raise DataError("it cannot be read as EGI MFF: one of its times is not in the expected form") from None
@@ -51,9 +68,7 @@ def open_egi_mff(folder: Path) -> Source:
         return np.hstack(pieces)
 
     band_hz = _find_band_hz(filters)
-    segment_starts = []
-    for start, clock_start in zip(starts, clock_starts, strict=True):
-        segment_starts.append(SegmentStart(start / sfreq, clock_start / sfreq))
+    segment_starts = [SegmentStart(at / sfreq, clock / sfreq) for at, clock in zip(starts, clock_starts, strict=True)]
     return replace(
         padded,
         channels=[replace(channel, band_hz=band_hz) for channel in padded.channels],
@@ -65,8 +80,34 @@ def open_egi_mff(folder: Path) -> Source:
     )
 
 
+def open_egi_raw(path: Path) -> Source:
+    header = read_first_bytes(path)
+    version, sfreq, n_channels, _, n_bits, range_uv, n_samples, n_codes = _RAW_HEADER.unpack_from(header)
+    if version not in _RAW_SAMPLE_BYTES:
+        raise DataError("it is a segmented EGI file. Export the continuous recording, or use its MFF")
+    n_values = n_samples * (n_channels + n_codes)
+    check_size(n_values, n_samples / sfreq)
+    if path.stat().st_size < _RAW_HEADER.size + 4 * n_codes + n_values * _RAW_SAMPLE_BYTES[version]:
+        raise DataError(f"it is cut short: it holds less than the {n_samples / sfreq:g} s that its header claims")
+    with parsing("EGI RAW"):
+        raw = mne.io.read_raw_egi(path, verbose="error")
+    source = source_from_raw(raw.pick("eeg"), kinds_are_stated=True)
+
+    # MNE takes the range of a file in amplifier units for volts.
+    step_uv = range_uv / 2.0**n_bits if n_bits and range_uv else 1.0
+    correction = 1e-6 * step_uv / raw.info["chs"][0]["cal"]
+
+    def read(rows: list[int], start: int, stop: int) -> Floats:
+        return np.asarray(source.read(rows, start, stop) * correction)
+
+    annotations = _join_held_codes(source, sfreq)
+    starts_s = {0.0} | {annotation.onset_s for annotation in annotations if annotation.label == _EPOCH_START}
+    starts = start_segments_at(sorted(starts_s))
+    return replace(source, read=read, annotations=annotations, segment_starts=starts)
+
+
 def _measure_signal(padded: Source, start: int, length: int) -> int:
-    """Give an epoch's length without the zeros that Net Station leaves at its end when it undoes a filter's delay."""
+    """Measure an epoch without the zeros that Net Station leaves at its end to correct a filter's delay."""
     n_inspected = min(length, round(padded.channels[0].sfreq * _MAX_PADDING_S))
     rows = [row for row, channel in enumerate(padded.channels) if channel.kind == "eeg"]
     has_signal = _read_quietly(padded, rows, start + length - n_inspected, start + length).any(axis=0)
@@ -78,8 +119,8 @@ def _read_quietly(padded: Source, rows: list[int], start: int, stop: int) -> Flo
         return padded.read(rows, start, stop)
 
 
-def _parse(folder: Path) -> tuple[Any, list[Any], list[int], list[dict[str, Any]]]:
-    """Give MNE's recording, the epochs between pauses, their lengths in samples, and the filters."""
+def _parse_mff(folder: Path) -> tuple[Any, list[Any], list[int], list[dict[str, Any]]]:
+    """Read MNE's recording, the epochs between pauses, their lengths in samples, and the filters."""
     # mffpy prints a remark whenever it lists the epochs of a continuous recording.
     with parsing("EGI MFF"), redirect_stdout(io.StringIO()):
         reader = mffpy.Reader(str(folder))
@@ -95,15 +136,11 @@ def _parse(folder: Path) -> tuple[Any, list[Any], list[int], list[dict[str, Any]
         return mne.io.read_raw_egi(folder, verbose="error"), epochs, lengths, filters
 
 
-def _find_band_hz(filters: list[dict[str, Any]]) -> tuple[float, float]:
-    low_hz, high_hz = UNFILTERED
-    for stated in filters:
-        cutoff_hz, _ = stated["cutoffFrequency"]
-        if stated["type"].casefold() == "highpass":
-            low_hz = max(low_hz, cutoff_hz)
-        elif stated["type"].casefold() == "lowpass" and cutoff_hz > 0:
-            high_hz = min(high_hz, cutoff_hz)
-    return low_hz, high_hz
+def _find_band_hz(filters: list[dict[str, Any]]) -> Band:
+    cutoffs = [(stated["type"].casefold(), stated["cutoffFrequency"][0]) for stated in filters]
+    high_passes = [(cutoff_hz, math.inf) for kind, cutoff_hz in cutoffs if kind == "highpass"]
+    low_passes = [(0.0, cutoff_hz) for kind, cutoff_hz in cutoffs if kind == "lowpass" and cutoff_hz > 0]
+    return intersect_bands(*high_passes, *low_passes)
 
 
 def _note_damaged_events(folder: Path) -> list[str]:
@@ -115,3 +152,14 @@ def _note_damaged_events(folder: Path) -> list[str]:
         except DataError:
             return ["one of its tracks of events is damaged, and was not read"]
     return []
+
+
+def _join_held_codes(source: Source, sfreq: float) -> list[Annotation]:
+    """Make one annotation of a code that is held over several samples. MNE gives one for each."""
+    joined: list[Annotation] = []
+    for onset_s, _, label in sorted(source.annotations, key=lambda annotation: (annotation.label, annotation.onset_s)):
+        if joined and joined[-1].label == label and onset_s < joined[-1].onset_s + joined[-1].duration_s + 0.5 / sfreq:
+            joined[-1] = joined[-1]._replace(duration_s=joined[-1].duration_s + 1 / sfreq)
+        else:
+            joined.append(Annotation(onset_s, 1 / sfreq, label))
+    return sorted(joined)

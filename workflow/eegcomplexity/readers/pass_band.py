@@ -1,4 +1,4 @@
-"""The pass band that a BIDS sidecar's SoftwareFilters and HardwareFilters state.
+"""The pass band that a file states in free text: in an EDF signal's header, or in a BIDS sidecar.
 
 BIDS leaves the names of a filter and of its parameters free, so they are read by the words in them.
 """
@@ -10,12 +10,19 @@ from dataclasses import replace
 from typing import Any
 
 from eegcomplexity.core.names import loose_key
-from eegcomplexity.readers.source import UNFILTERED, Channel, Source
+from eegcomplexity.readers.source import UNFILTERED, Band, Channel, Source, intersect_bands
 from eegcomplexity.readers.text import is_missing, to_number
 
-Band = tuple[float, float]
+_EDF_NUMBER = r"(\d+[.,]?\d*(?:e[+-]?\d+)?|[.,]\d+)"
+_EDF_UNIT = r"\s*(?:([km]?hz|m?s(?:ec(?:ond)?s?)?)(?![a-z]))?"
+_EDF_HIGHPASS = r"hpf?|high[ -]?pass|low[ -]?cut|lff?|tc"
+_EDF_LOWPASS = r"lpf?|low[ -]?pass|high[ -]?cut|hff?"
+_EDF_CUTOFF = re.compile(rf"(?:({_EDF_HIGHPASS})|{_EDF_LOWPASS})\s*[:=]?\s*{_EDF_NUMBER}{_EDF_UNIT}")
+_EDF_RANGE = re.compile(rf"(?:dc|{_EDF_NUMBER})\s*(?:hz)?\s*(?:-|to)\s*{_EDF_NUMBER}\s*(k?hz)")
+_EDF_NOTCH = re.compile(r"\b(n|nf|notch|bs|band[ -]?stop)\s*[:=]?\s*[\d.,/-]+\s*(hz)?|[\d.]+\s*hz\s*notch(?!\s*[:=\d])")
+_HERTZ = {"": 1.0, "hz": 1.0, "khz": 1e3, "mhz": 1e-3}
 
-# These match names without their case and punctuation.
+# These match a sidecar's names without their case and punctuation.
 _HIGH_PASS = re.compile(r"highpass|hipass|^hpf?(hz|filter|cut.*|freq.*)?$|^low(er)?(cut|freq|edge)|^lfreq")
 _LOW_PASS = re.compile(
     r"lowpass|lopass|^lpf?(hz|filter|cut.*|freq.*)?$|^(high|upper)(cut|freq|edge)|^hfreq|alias|decim"
@@ -26,6 +33,37 @@ _NOT_A_CUTOFF = re.compile(r"order|roll|slope|sampl|transition|width|ripple|atte
 _NUMBER = r"(\d*[.,]?\d+)"
 _RANGE = re.compile(rf"(?:band.?pass\D*)?{_NUMBER} ?(?:hz)? ?(?:-|–|to) ?{_NUMBER} ?(?:hz)?", re.IGNORECASE)
 _NO_FILTER = ("none", "off", "no", "false", "dc", "inf")
+
+
+def parse_prefilter(text: str) -> Band | None:
+    """Read the pass band in Hz from text such as "HP:0.1Hz LP:75Hz". Return None if it is not understood."""
+    # Fields may follow a unit with no space between.
+    text = _EDF_NOTCH.sub(" ", text.casefold().replace("hz", "hz "))
+    low_hz, high_hz = UNFILTERED
+    cutoffs = _EDF_CUTOFF.findall(text)
+    for highpass_name, number, unit in cutoffs:
+        cutoff_hz = _to_hertz(number, unit or ("s" if highpass_name == "tc" else ""))
+        if highpass_name:
+            low_hz = max(low_hz, cutoff_hz)
+        elif cutoff_hz:
+            high_hz = min(high_hz, cutoff_hz)
+    if not cutoffs:
+        band = _EDF_RANGE.search(text)
+        if band:
+            low_hz = _to_hertz(band[1] or "0", "hz")
+            high_hz = _to_hertz(band[2], band[3]) or math.inf
+        elif re.search(r"[1-9][\d.,]*\s*[km]?hz", text):
+            return None
+    return (low_hz, high_hz) if low_hz < high_hz else None
+
+
+def _to_hertz(number: str, unit: str) -> float:
+    """Convert a frequency, or a time constant τ, whose cut-off is 1 / (2πτ). Zero stands for no filter."""
+    value = float(number.replace(",", "."))
+    if unit in _HERTZ:
+        return value * _HERTZ[unit]
+    time_constant_s = value / 1000 if unit.startswith("m") else value
+    return 1 / (2 * math.pi * time_constant_s) if time_constant_s else 0.0
 
 
 def apply_filters(source: Source, description: Mapping[str, Any]) -> Source:
@@ -48,12 +86,12 @@ def apply_filters(source: Source, description: Mapping[str, Any]) -> Source:
             channels = [new or old for new, old in zip(narrowed, channels, strict=True)]
             if None in narrowed:
                 notes.append(f"a filter in its sidecar's {key} leaves a channel no pass band, and was not used for it")
-    return replace(source, channels=channels, notes=[*source.notes, *dict.fromkeys(notes)])
+    return replace(source, channels=channels).with_notes(*dict.fromkeys(notes))
 
 
 def narrow_band(channel: Channel, band_hz: Band) -> Channel | None:
-    """Give the channel with the part of its pass band that lies in `band_hz`, or None if no part does."""
-    low_hz, high_hz = max(channel.band_hz[0], band_hz[0]), min(channel.band_hz[1], band_hz[1])
+    """Limit a channel's pass band to `band_hz`. Return None if nothing is left of it."""
+    low_hz, high_hz = intersect_bands(channel.band_hz, band_hz)
     return replace(channel, band_hz=(low_hz, high_hz)) if low_hz < high_hz else None
 
 
@@ -67,7 +105,7 @@ def read_cutoff_hz(value: object) -> float | None:
 
 
 def _read_filter(name: str, parameters: object) -> Band | None:
-    """Give the band that one filter passes, or None if it is not understood."""
+    """Read the band that one filter passes, or None if it is not understood."""
     if _LEAVES_BAND.search(name):
         return UNFILTERED
     if not isinstance(parameters, dict):
@@ -93,9 +131,7 @@ def _read_filter(name: str, parameters: object) -> Band | None:
             bands.append((1 / (2 * math.pi * seconds), math.inf))
         elif _FREQUENCY.search(key) and (band_hz := _read_value(name, value)) and band_hz != UNFILTERED:
             bands.append(band_hz)
-    if not bands:
-        return None
-    return max(low_hz for low_hz, _ in bands), min(high_hz for _, high_hz in bands)
+    return intersect_bands(*bands) if bands else None
 
 
 def _read_value(name: str, value: object) -> Band | None:
