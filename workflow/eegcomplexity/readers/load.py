@@ -12,9 +12,8 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, listing, suggest
-from eegcomplexity.core.masks import EVERY_CHANNEL, Masks
-from eegcomplexity.core.plausible import MAX_SFREQ, MIN_SFREQ
 from eegcomplexity.core.segments import as_segments, lengths
+from eegcomplexity.core.signal import EVERY_CHANNEL, MAX_SFREQ, MIN_SFREQ, Masks
 from eegcomplexity.readers.channels import ChannelChoice, LeftOut, choose_channels, is_counter, no_eeg_error
 from eegcomplexity.readers.formats import (
     FORMATS,
