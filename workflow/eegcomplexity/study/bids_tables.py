@@ -9,9 +9,9 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import MISSING, column_key
-from eegcomplexity.readers.placeholders import describe_placeholder
-from eegcomplexity.readers.sidecar_json import read_json_sidecar
+from eegcomplexity.readers.formats import describe_placeholder
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
+from eegcomplexity.readers.text import read_json_sidecar
 from eegcomplexity.study.bids import parse_entities
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import level_key, match_label
