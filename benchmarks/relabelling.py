@@ -12,7 +12,7 @@ import pandas as pd
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.design_file import read_design
-from eegcomplexity.pipeline.primary import choose_primary
+from eegcomplexity.pipeline.measures import choose_primary
 from eegcomplexity.pipeline.study_cohort import make_study_cohort
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.findings.primary_tests import run_primary_tests

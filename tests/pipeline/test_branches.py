@@ -4,12 +4,13 @@ import re
 
 import pytest
 import yaml
+from eegcomplexity.pipeline.primary import load_outcomes
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.pipeline.plan import plan_workflow
-from eegcomplexity.pipeline.primary import list_measures, load_outcomes
 from eegcomplexity.settings import resolve
 
 from ..runs import REFERENCE_STUDY

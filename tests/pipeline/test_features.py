@@ -2,8 +2,8 @@ import pandas as pd
 import pytest
 
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.features import long_table
-from eegcomplexity.tables.measures import Measure
 from eegcomplexity.tables.schema import Column
 
 RECORDING = {"subject": "01", "session": "n/a", "condition": "rest", "run": "n/a"}

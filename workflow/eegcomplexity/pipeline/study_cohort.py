@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from eegcomplexity.pipeline.estimators import measures_by_estimator
-from eegcomplexity.pipeline.features import excluded_subjects, load_measures, measure_definitions
+from eegcomplexity.pipeline.features import excluded_subjects, measure_definitions
+from eegcomplexity.pipeline.measures import load_measures
 from eegcomplexity.stats.cohort import Cohort, make_cohort
 from eegcomplexity.study.design import Design
 

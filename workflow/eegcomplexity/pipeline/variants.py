@@ -11,16 +11,16 @@ from typing import Any
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, listing
+from eegcomplexity.core.measure import Measure
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.settings import PlainSettings, Section
 from eegcomplexity.pipeline.catalogue import all_tables, table_names
 from eegcomplexity.pipeline.covariate_names import check_covariate_names
-from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.measures import by_key, list_measures, load_measures
 from eegcomplexity.preprocessing.harmonise.settings import NEEDED_BY_STATED_KEY, HarmoniseSettings
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings
 from eegcomplexity.settings import Settings, analysis_model, complete_model, merge, resolve
-from eegcomplexity.stats.findings.settings import VariantSettings
+from eegcomplexity.stats.settings import VariantSettings
 from eegcomplexity.study.plan import Study, plan_study
 
 _log = logging.getLogger(__name__)

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from eegcomplexity.analyses.attractors.measure_names import (
+from eegcomplexity.analyses.attractors.measure_names import list_dynamics_measures
+from eegcomplexity.analyses.attractors.measures import (
     ALIGNED_EXCESS,
     SURROGATE_EXCESS,
     SURROGATE_TERM,
     find_parameters,
-    list_dynamics_measures,
     list_pair_measures,
 )
 from eegcomplexity.analyses.spectra.report import warn_of_own_roll_offs, warn_of_unequal_pass_bands
@@ -17,7 +17,7 @@ from eegcomplexity.core.errors import listing
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.preprocessing.remedies import advise_less_rejection
 from eegcomplexity.preprocessing.settings import PreprocessSettings
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import AnalysisReport, Results
 
 _MUCH_INTERPOLATED = 0.2

@@ -5,9 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from eegcomplexity.analyses.qstat.exclusions.settings import ExclusionStepSettings
-from eegcomplexity.analyses.qstat.settings import FitStepSettings, IntervalStepSettings, MeasureSettings, Settings
-from eegcomplexity.analyses.qstat.tail.step_settings import TailStepSettings
+from eegcomplexity.analyses.qstat.settings import (
+    ExclusionStepSettings,
+    FitStepSettings,
+    IntervalStepSettings,
+    MeasureSettings,
+    Settings,
+    TailStepSettings,
+)
 from eegcomplexity.core.measure import SHARED_FAMILY, Alternative, AnalysisMeasures, Measure, Source, Tables
 from eegcomplexity.core.names import ALL, IDENTITY
 
@@ -36,7 +41,9 @@ def declare_measures(settings: Settings) -> list[Measure]:
         fitted("h", "stretching exponent h", "pooled_fits", auxiliary=True),
         fitted("q_surrogate", "q of phase-randomised EEG", "pooled_fits", spectral=True),
         fitted("ln_b", "log scale ln b", "pooled_fits", meaning="Logarithm of b", auxiliary=True),
-        fitted("q_channel_mean", "mean q of the channels", "mean_q", "q", detail="mean of the channels", auxiliary=True),
+        fitted(
+            "q_channel_mean", "mean q of the channels", "mean_q", "q", detail="mean of the channels", auxiliary=True
+        ),
         fitted("pooling_excess", "pooling excess of q", "pooled_fits", family="pooling_excess", auxiliary=True),
         Measure(
             "tail_exponent",
@@ -56,7 +63,7 @@ def declare_measures(settings: Settings) -> list[Measure]:
 
 
 def _select_fits(tables: Tables) -> "DataFrame":
-    from eegcomplexity.analyses.qstat.exclusions.filtering import blank_excluded, exclusions_among
+    from eegcomplexity.analyses.qstat.exclusions import blank_excluded, exclusions_among
 
     return blank_excluded(tables["qfit"], exclusions_among(tables))
 
@@ -75,7 +82,7 @@ def _average_channels(tables: Tables) -> "DataFrame":
 
 
 def _select_fits_at_h2(tables: Tables) -> "DataFrame":
-    from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded, exclusions_among
+    from eegcomplexity.analyses.qstat.exclusions import drop_excluded, exclusions_among
 
     key = [*IDENTITY, "estimator"]
     at_h2 = drop_excluded(tables["qfit_wide"], exclusions_among(tables))[[*key, "q_at_h2"]]
