@@ -10,7 +10,7 @@ import pandas as pd
 
 from eegcomplexity.analyses.qstat.steps import ANALYSIS
 from eegcomplexity.core.analysis import RecordingStep
-from eegcomplexity.pipeline.in_memory import MemoryStore, _RecordingInMemory
+from eegcomplexity.pipeline.in_memory import RecordingInMemory
 from eegcomplexity.settings import resolve
 
 from tests.analyses.qstat.test_tail import gaussian_noise, tail_table
@@ -40,14 +40,14 @@ def on_arithmetic(folder):
     rows, cpu_s = [], Counter()
     for index, path in enumerate(sorted(folder.glob("*_1.edf"))):
         signal, _ = read(path, preprocess={"recorded_band_hz": [0.5, 45]})
-        store = MemoryStore()
+        recording = RecordingInMemory(signal)
         for step in steps:
             started = time.process_time()
-            store.add_rows(step.run(_RecordingInMemory({}, signal, store), step.settings.select(settings)))
+            recording.add_rows(step.run(recording, step.settings.select(settings)))
             # The first recording pays for the imports and for compiling.
             if index:
                 cpu_s[step.run.__name__] += time.process_time() - started
-        rows.append(next(store.rows("tail")).iloc[-1])
+        rows.append(recording.rows("tail").iloc[-1])
     pooled = pd.DataFrame(rows)
     print(pooled[["tail_exponent", "tail_excess"]].agg(["count", "mean", "std"]).round(3))
     print(f"split-half r {pooled['tail_first_half'].corr(pooled['tail_second_half']):.2f}")

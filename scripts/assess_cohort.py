@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from _job import Job, run
 
 from eegcomplexity.core.files import to_plain, write_json
-from eegcomplexity.pipeline.cohort_job import FileStore
+from eegcomplexity.pipeline.catalogue import table_paths
+from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
 from eegcomplexity.pipeline.leftovers import remove_unused_work
 from eegcomplexity.preprocessing.cohort import read_outcomes, summarise_cohort
 from eegcomplexity.preprocessing.duplicates import find_cohort_duplicates, note_duplicates, warn_of_duplicates
@@ -22,12 +23,9 @@ def main(job: Job) -> None:
     duplicates = find_cohort_duplicates(job.input.parts, outcomes)
     cohort = replace(cohort, warnings=cohort.warnings + warn_of_duplicates(duplicates, outcomes))
 
-    store = FileStore(job)
-    for name in store.outputs:
-        frames = store.rows(name)
-        if name == "quality":
-            frames = (note_duplicates(frame, duplicates, outcomes) for frame in frames)
-        store.write(name, frames)
+    rows = {name: read_rows(job, name) for name in table_paths(job.output)}
+    noted = (note_duplicates(frame, duplicates, outcomes) for frame in rows["quality"])
+    write_tables(job, rows | {"quality": noted})
     write_json(job.output.cohort, to_plain(cohort))
     remove_unused_work(Path(job.output.cohort).parent, {Path(part).name for part in job.input.parts})
 

@@ -1,19 +1,18 @@
 """The `eeg-complexity` command."""
 
 import argparse
-import io
 import signal
 import sys
 from collections.abc import Sequence
-from contextlib import redirect_stderr
 from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, listing
-from eegcomplexity.core.files import ROOT
+from eegcomplexity.core.files import ROOT, read_yaml, require_free_space
 from eegcomplexity.pipeline.study_file import read_study_file
 from eegcomplexity.version import __version__
 
 _FLAGS_THAT_SET_CORES = ("-c", "--cores", "-j", "--jobs", "--profile", "--executor")
+_DEFAULT_PROFILE = Path("profiles/default")
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -46,7 +45,8 @@ def main(argv: Sequence[str] | None = None) -> None:
 
 def _run(study: str, arguments: Sequence[str]) -> None:
     """Run Snakemake in this process. As `python -m snakemake` it would import a user's files in place of Python's."""
-    from eegcomplexity.core.files import require_free_space
+    import snakemake.cli
+
     from eegcomplexity.pipeline.run_locks import unlock_after_kill
 
     sys.argv = ["snakemake", *snakemake_arguments(study, arguments)]
@@ -55,28 +55,7 @@ def _run(study: str, arguments: Sequence[str]) -> None:
     directory = flags.parse_known_args(arguments)[0].directory
     require_free_space(directory)
     unlock_after_kill(directory)
-    _run_snakemake(sys.argv[1:])
-
-
-def _run_snakemake(arguments: list[str]) -> None:
-    """Do as Snakemake's `main`, but for naming our default profile, which it does before a Snakefile can stop it."""
-    from snakemake.cli import args_to_api, parse_args
-    from snakemake.exceptions import print_exception
-
-    said = io.StringIO()
-    try:
-        try:
-            with redirect_stderr(said):
-                parser, parsed = parse_args(arguments)
-        finally:
-            for line in said.getvalue().splitlines():
-                if not line.startswith(f"Using workflow specific profile {ROOT / 'profiles/default'} "):
-                    print(line, file=sys.stderr)
-        succeeded = args_to_api(parsed, parser)
-    except Exception as error:
-        print_exception(error)
-        succeeded = False
-    sys.exit(0 if succeeded else 1)
+    snakemake.cli.main()
 
 
 def snakemake_arguments(study: str, arguments: Sequence[str]) -> list[str]:
@@ -85,8 +64,9 @@ def snakemake_arguments(study: str, arguments: Sequence[str]) -> list[str]:
         raise StudyError(f"There is no study file '{study}'. The presets are: {listing(_presets(), 20)}.")
     # Snakemake's own message does not say where a study file is malformed.
     read_study_file(file)
-    command = ["--configfile", str(file.absolute())]
-    command += ["--snakefile", str(ROOT / "Snakefile")]
+    command = ["--configfile", str(file.absolute()), "--snakefile", str(ROOT / "Snakefile")]
+    if not _DEFAULT_PROFILE.exists() and not any(word.startswith("--workflow-profile") for word in arguments):
+        command += _default_profile_as_flags()
     if not any(word.startswith(_FLAGS_THAT_SET_CORES) for word in arguments):
         command.append("--cores=all")
     for word in arguments:
@@ -97,6 +77,13 @@ def snakemake_arguments(study: str, arguments: Sequence[str]) -> list[str]:
         else:
             command.append(word)
     return command
+
+
+def _default_profile_as_flags() -> list[str]:
+    """Snakemake would announce the profile itself, ahead of the study's opening lines."""
+    options = read_yaml(ROOT / _DEFAULT_PROFILE / "config.yaml")
+    flags = [f"--{name}" if value is True else f"--{name}={value}" for name, value in options.items()]
+    return ["--workflow-profile=none", *flags]
 
 
 def _find_profile(name: str) -> str:

@@ -31,6 +31,7 @@ def begin_jobs():
 
 
 def print_summary():
+    TERMINAL.end_jobs()
     table_files = [table.file for table in study_tables(ANALYSES).values()]
     leftovers = find_leftover_results(Path(RESULTS), table_files, STUDY.entries)
     leftovers += find_leftover_variants(Path(RESULTS), {each.name: list_tables_made(each) for each in PLAN.variants})
@@ -45,4 +46,5 @@ def print_summary():
 
 
 def print_failures():
+    TERMINAL.end_jobs()
     logger.error("\n".join(["", *failure_lines(TERMINAL.failed_logs)]))

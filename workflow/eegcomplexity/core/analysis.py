@@ -61,17 +61,17 @@ class Recording(Protocol):
         """Read a table that an earlier cohort step wrote."""
 
 
-class TableStore(Protocol):
-    """A cohort's tables, as a step is given them."""
+@dataclass(frozen=True)
+class TableStore:
+    """How a cohort step reaches the tables, each by its name.
 
-    def rows(self, name: str) -> Iterator["DataFrame"]:
-        """Read the rows that the recording steps made, a few whole recordings at a time. The frames come in order."""
+    `rows` yields the rows that the recording steps made, in order, a few whole recordings at a time. `read` reads a
+    finished table. `write` finishes one, from a frame or from several in the order of their recordings.
+    """
 
-    def read(self, name: str, **where: Any) -> "DataFrame":
-        """Read the rows of a finished table whose columns have these values."""
-
-    def write(self, name: str, frames: "DataFrame | Iterable[DataFrame]") -> None:
-        """Finish a table. Several frames must come in the order of their recordings."""
+    rows: Callable[[str], Iterator["DataFrame"]]
+    read: Callable[[str], "DataFrame"]
+    write: Callable[[str, "DataFrame | Iterable[DataFrame]"], None]
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,12 @@
 """The workflow's steps on a cohort of one recording, with its tables kept in memory."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from importlib import import_module
-from typing import Any
 
 import pandas as pd
 
-from eegcomplexity.core.analysis import Analysis, RecordingStep, SharedProperties
+from eegcomplexity.core.analysis import Analysis, RecordingStep, SharedProperties, TableStore
 from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.catalogue import all_tables
@@ -20,29 +18,28 @@ from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.preprocessing.store import signal_header
 from eegcomplexity.settings import Settings
 from eegcomplexity.study.tables import region_table
-from eegcomplexity.tables.files import conform, select_rows
+from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.rows import Frames
 
-_NO_IDENTITY = dict.fromkeys(IDENTITY, MISSING)
 
+class RecordingInMemory:
+    """A `Recording` that keeps the rows that its steps make, and the tables that are `finished` from them."""
 
-class MemoryStore:
-    """A `TableStore` that keeps its tables in `finished`."""
-
-    def __init__(self) -> None:
+    def __init__(self, signal: Signal) -> None:
+        self.identity = dict.fromkeys(IDENTITY, MISSING)
+        self.signal = signal
         self.finished: Frames = {}
         self._rows: dict[str, list[pd.DataFrame]] = defaultdict(list)
 
+    def rows(self, name: str) -> pd.DataFrame:
+        return next(self._rows_if_any(name), pd.DataFrame())
+
+    def cohort_table(self, name: str) -> pd.DataFrame:
+        return self.finished[name].copy()
+
     def add_rows(self, frames: Frames) -> None:
         for name, frame in frames.items():
-            self._rows[name].append(frame.assign(**_NO_IDENTITY))
-
-    def rows(self, name: str) -> Iterator[pd.DataFrame]:
-        if frames := [frame for frame in self._rows[name] if len(frame)]:
-            yield pd.concat(frames, ignore_index=True)
-
-    def read(self, name: str, **where: Any) -> pd.DataFrame:
-        return select_rows(self.finished[name], **where).reset_index(drop=True)
+            self._rows[name].append(frame.assign(**self.identity))
 
     def write(self, name: str, frames: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
         if not isinstance(frames, pd.DataFrame):
@@ -55,18 +52,12 @@ class MemoryStore:
             if name in all_tables() and name not in self.finished:
                 self.write(name, self.rows(name))
 
+    def as_cohort(self) -> TableStore:
+        return TableStore(self._rows_if_any, self.cohort_table, self.write)
 
-@dataclass(frozen=True)
-class _RecordingInMemory:
-    identity: Mapping[str, str]
-    signal: Signal
-    store: MemoryStore
-
-    def rows(self, name: str) -> pd.DataFrame:
-        return next(self.store.rows(name), pd.DataFrame())
-
-    def cohort_table(self, name: str) -> pd.DataFrame:
-        return self.store.read(name)
+    def _rows_if_any(self, name: str) -> Iterator[pd.DataFrame]:
+        if frames := [frame for frame in self._rows[name] if len(frame)]:
+            yield pd.concat(frames, ignore_index=True)
 
 
 def load_analysis(name: str) -> Analysis:
@@ -83,25 +74,24 @@ def harmonise_alone(signal: Signal, quality: Frames, settings: Settings) -> tupl
 
 
 def analyse_signal(signal: Signal, log: PreprocessingLog, settings: Settings) -> Frames:
-    """Run the study's analyses on one preprocessed signal, and give its result tables by name."""
-    store = MemoryStore()
+    """Run the study's analyses on one preprocessed signal, and return its result tables by name."""
     signal, quality = harmonise_alone(signal, quality_tables(signal, log), settings)
-    store.add_rows(quality)
-    store.gather()
-    store.write("regions", region_table(store.read("channels"), settings.regions, []))
+    recording = RecordingInMemory(signal)
+    recording.add_rows(quality)
+    recording.gather()
+    recording.write("regions", region_table(recording.cohort_table("channels"), settings.regions, []))
 
-    recording = _RecordingInMemory(_NO_IDENTITY, signal, store)
     duration_s = signal.masks.n_samples / signal.sfreq
     available = settings.for_steps(SharedProperties(None, signal.sfreq, [duration_s]))
     for name in settings.analyses_in_order:
         for step in load_analysis(name).steps:
             if isinstance(step, RecordingStep):
-                store.add_rows(step.run(recording, step.settings.select(available)))
+                recording.add_rows(step.run(recording, step.settings.select(available)))
             else:
-                step.run(store, step.settings.select(available))
-        store.gather()
+                step.run(recording.as_cohort(), step.settings.select(available))
+        recording.gather()
 
-    tables = store.finished
+    tables = recording.finished
     measures = collect_measures(settings.analyses_in_order, tables, settings.for_measures())
     features = wide_table(measures, tables["quality"], tables["quality"][["subject", "session"]])
     return tables | {"features": conform(*features)}

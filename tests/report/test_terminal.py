@@ -1,7 +1,5 @@
 """The time left, against runs whose length is known."""
 
-import re
-
 import pytest
 
 from eegcomplexity.core.files import ROOT
@@ -11,6 +9,8 @@ from eegcomplexity.report.terminal import Job, TimeLeft, describe_time_left
 
 def after_one_batch(seconds, n_cores=2, n_threads=1):
     clock = TimeLeft(n_cores)
+    clock.start(Job(0, "join_participants"), 1, now=-2)
+    clock.finish(0, now=0)
     clock.start(Job(0, "fit_spectra", "batch-0"), n_threads, now=0)
     clock.finish(0, now=seconds)
     return clock
@@ -41,21 +41,29 @@ def test_long_recordings_slow_the_other_analyses_but_not_the_report():
     short, long = after_one_batch(3), after_one_batch(300)
     attractors, report = batches("embed_attractors", 2), [Job(1, "write_report")]
     assert long.estimate(attractors, now=300) > 30 * short.estimate(attractors, now=3)
-    assert long.estimate(report, now=300) == short.estimate(report, now=3)
+    assert long.estimate(report, now=300) == short.estimate(report, now=3) == 2
 
 
 def test_only_jobs_behind_an_unfinished_checkpoint_are_foreseen():
     waiting = [Job(7, "gather_spectra"), Job(8, "variant_a__gather_tails"), Job(9, "variant_a__assess_cohort")]
     foreseen = TimeLeft(2).foresee([*batches("variant_a__filter_recording", 2), *waiting])
-    assert [job.rule for job in foreseen] == ["variant_a__fit_tails"] * 2
+    assert sorted((job.rule, job.batch) for job in foreseen) == [
+        ("variant_a__gather_tails", f"batch-{n}") for n in (1, 2)
+    ]
 
 
-def test_the_rules_that_it_names_exist_and_every_batch_rule_has_a_time():
+def test_a_long_download_does_not_slow_the_report():
+    clock = TimeLeft(2)
+    for number, (rule, seconds) in enumerate([*[("download", 600)] * 9, ("join_participants", 2), ("list_regions", 2)]):
+        clock.start(Job(number, rule), 1, now=0)
+        clock.finish(number, now=seconds)
+    assert clock.estimate([Job(20, "write_report")], now=600) == 2
+
+
+def test_the_rules_that_it_names_exist():
     text = "\n".join(file.read_text() for file in (ROOT / "workflow/rules").glob("*.smk"))
-    rules = dict(re.findall(r"^(?:rule|checkpoint) (\w+):\n((?: .*\n)+)", text, re.MULTILINE))
-    assert {name for name, body in rules.items() if "{{batch}}.log" in body} == terminal.BATCH_SECONDS.keys()
-    named = {*terminal.COHORT_SECONDS, *terminal.CLOSING_SECONDS, *terminal.GATHERED_BY, terminal.CHECKPOINT}
-    assert named <= rules.keys()
+    assert f"checkpoint {terminal.CHECKPOINT}:" in text
+    assert f"rule {terminal.GATHERS}spectra:" in text
 
 
 @pytest.mark.parametrize(("seconds", "words"), [(1, "10 s"), (44, "40 s"), (200, "3 min"), (9000, "2.5 h")])
