@@ -6,7 +6,7 @@ from typing import cast
 
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded, exclusions_among
+from eegcomplexity.analyses.qstat.exclusions import drop_excluded, exclusions_among
 from eegcomplexity.analyses.qstat.settings import MeasureSettings
 from eegcomplexity.core.errors import counted
 from eegcomplexity.core.names import ALL, IDENTITY
@@ -20,10 +20,10 @@ from eegcomplexity.stats.confound_variables import matters, recording_variables
 from eegcomplexity.stats.findings.checks import ESTIMATOR, PARTICIPANTS, SETTINGS, OtherCohort, run_checks
 from eegcomplexity.stats.findings.confounding import list_confounds
 from eegcomplexity.stats.findings.primary_tests import run_primary_tests
-from eegcomplexity.stats.findings.settings import FIXED_H, OTHER_ESTIMATOR, WITHOUT_FLAGGED
 from eegcomplexity.stats.findings.tabulation import Finding, tabulate_findings
 from eegcomplexity.stats.findings.variant import Variant
 from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.settings import FIXED_H, OTHER_ESTIMATOR, WITHOUT_FLAGGED
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.rows import Frames
 

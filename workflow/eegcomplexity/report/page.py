@@ -30,8 +30,8 @@ from eegcomplexity.report.texts import (
     section_of,
 )
 from eegcomplexity.report.warnings import result_warnings
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.kinds import PRIMARY
-from eegcomplexity.stats.outcome import ALPHA
 from eegcomplexity.stats.results import AnalysisReport, Results
 
 

@@ -1,0 +1,125 @@
+"""What every test shares: its result, the way it declines, and the handling of missing and constant values.
+
+Tests take arrays with a row per participant, and test all the columns together.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from eegcomplexity.core.arrays import Bools, Floats
+
+ALPHA = 0.05
+FEWEST_PARTICIPANTS = 4
+FEWEST_PER_GROUP = 2
+FEWEST_RESIDUAL_DF = 2
+Z_95 = float(stats.norm.ppf(1 - ALPHA / 2))
+_RELATIVE_ROUNDING = 1e-12
+
+
+class Unsupported(Exception):
+    """The design or the data cannot support a test. The message says why."""
+
+
+@dataclass(frozen=True)
+class Effect:
+    """An effect size for each column that was tested, with the ends of its 95% confidence interval."""
+
+    name: str
+    size: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class Difference:
+    """A difference in the measure's own unit, with the ends of its 95% confidence interval.
+
+    For a correlate it is the slope: the change in the measure for one unit of the correlate.
+    """
+
+    size: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with the ends of its 95% confidence interval."""
+
+    size: float
+    low: float
+    high: float
+
+    @classmethod
+    def of_first_column(cls, columns: Difference | Effect) -> "Interval":
+        return cls(*(float(np.ravel(numbers)[0]) for numbers in (columns.size, columns.low, columns.high)))
+
+    def times(self, factor: float) -> "Interval":
+        low, high = sorted([self.low * factor, self.high * factor])
+        return Interval(self.size * factor, low, high)
+
+    def as_columns(self, name: str) -> dict[str, float]:
+        return {name: self.size, f"{name}_low": self.low, f"{name}_high": self.high}
+
+
+@dataclass(frozen=True)
+class TestResult:
+    """A test's results, with a value for each column that was tested.
+
+    `p_adjusted` is set by tests that adjust themselves, and `n` by those that count their own participants.
+    """
+
+    # Despite its name, pytest is not to collect it.
+    __test__ = False
+
+    statistic: ArrayLike
+    p: ArrayLike
+    effect: Effect
+    df: ArrayLike = np.nan
+    df_error: ArrayLike = np.nan
+    p_adjusted: ArrayLike = np.nan
+    n: int | None = None
+    difference: Difference | None = None
+
+
+def t_interval(estimate: Floats, standard_error: Floats, df: ArrayLike) -> Difference:
+    """Give an estimate the confidence interval that goes with its t test."""
+    margin = stats.t.ppf(1 - ALPHA / 2, df) * standard_error
+    return Difference(estimate, estimate - margin, estimate + margin)
+
+
+def require_participants(n: int, fewest: int = FEWEST_PARTICIPANTS) -> None:
+    """Raise `Unsupported` if `n` participants are too few for a test."""
+    if n < fewest:
+        raise Unsupported(f"too few participants have the values needed: {n}, where the test needs {fewest}")
+
+
+def batch_complete_cases(is_complete: Bools) -> Iterator[tuple[Bools, Bools]]:
+    """Batch the columns that lack the same participants. Give each batch's masks of participants and of columns."""
+    patterns, pattern_of_column = np.unique(is_complete.T, axis=0, return_inverse=True)
+    for pattern, participants in enumerate(patterns):
+        yield participants, pattern_of_column.ravel() == pattern
+
+
+def find_constant_columns(values: Floats) -> Bools:
+    """Mark the columns that are constant but for rounding."""
+    return np.asarray(np.ptp(values, axis=0) <= _RELATIVE_ROUNDING * np.abs(values).max(axis=0))
+
+
+def subtract_beyond_rounding(first: Floats, second: Floats) -> Floats:
+    """Give `first` minus `second`. Averaging can leave a rounding error, which a regression would take for a change."""
+    return np.where(np.isclose(first, second, rtol=_RELATIVE_ROUNDING, atol=0), 0.0, first - second)
+
+
+@contextmanager
+def ignoring_constant_values() -> Iterator[None]:
+    """Constant values give NaN and a warning within a test. The caller looks for the NaN."""
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        yield
