@@ -14,8 +14,7 @@ from eegcomplexity.preprocessing.preprocess import preprocess_raw
 from eegcomplexity.preprocessing.quality import channel_correlation, find_bridges
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.cohort import make_cohort
-from eegcomplexity.stats.confound_variables import FURTHER_VARIABLES, RECORDING_VARIABLES
-from eegcomplexity.stats.confounds import check_confounds
+from eegcomplexity.stats.confounds import FURTHER_VARIABLES, RECORDING_VARIABLES, check_confounds
 from eegcomplexity.stats.log import StatisticsLog
 
 from tests.cohorts import design_of, null_cohort

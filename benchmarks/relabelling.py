@@ -15,8 +15,7 @@ from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.pipeline.primary import choose_primary
 from eegcomplexity.pipeline.study_cohort import make_study_cohort
 from eegcomplexity.settings import resolve
-from eegcomplexity.stats.findings.primary_tests import run_primary_tests
-from eegcomplexity.stats.findings.verdicts import NOT_FOUND, judge_finding
+from eegcomplexity.stats.findings import NOT_FOUND, run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.tables.files import read_table
 
@@ -54,7 +53,7 @@ def count_false_findings(results, n_relabellings=N_RELABELLINGS):
         cohort = make_study_cohort(relabel(tables, design.conditions, np.random.default_rng(seed)), design, analyses)
         tests = run_primary_tests(StatisticsLog(), cohort, primary)
         # The checks choose among the other verdicts, and never change this one.
-        count += any(judge_finding(test, []) != NOT_FOUND for test in tests)
+        count += any(test.verdict != NOT_FOUND for test in tests)
     return (
         f"{results.name}: {count} of {n_relabellings} relabellings give any of {len(tests)} findings "
         f"(target: at most {MOST_WITH_A_FINDING} in {N_RELABELLINGS})"

@@ -10,7 +10,7 @@ from eegcomplexity.analyses.qstat.settings import GroupStepSettings
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.pipeline.design_file import read_design
-from eegcomplexity.stats.session_rows import participants_in_use, rows_in_use
+from eegcomplexity.stats.cohort import participants_in_use, rows_in_use
 from eegcomplexity.tables.files import read_table
 
 if TYPE_CHECKING:

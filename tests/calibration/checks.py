@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import ALPHA
-from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.log import StatisticsLog, labelled
 
 from .simulation import LAYOUTS
 

@@ -70,7 +70,8 @@ def is_given(verdict, studies):
     flags = []
     for claim, cohort in studies:
         with suppress(Unsupported):
-            flags.append(judge_measures(claim, cohort)["verdict"] == verdict)
+            _, row = judge_measures(claim, cohort)
+            flags.append(row["verdict"] == verdict)
     return np.array(flags)
 
 

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from eegcomplexity.stats import correlations
-from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.comparisons import Comparison
+from eegcomplexity.stats.log import StatisticsLog, labelled
 
 from .checks import Check, Trials, covers, rejects
 from .of_groups import gaps_last

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from eegcomplexity.stats.findings.estimates import run_test, standardise
-from eegcomplexity.stats.findings.gathering import average_conditions
-from eegcomplexity.stats.findings.scores import Scores
+from eegcomplexity.stats.estimates import standardise
+from eegcomplexity.stats.gathering import average_conditions
 from eegcomplexity.stats.inference import ALPHA
+from eegcomplexity.stats.samples import Scores
 
 from .checks import Check, Trials
 from .of_groups import gaps_last
@@ -31,7 +31,7 @@ def run_each(scores):
     for columns, complete in scores.complete_cases():
         sizes = np.bincount(complete.predictor.astype(int), minlength=2) if complete.has_groups else [2]
         if min(sizes) >= 2 and len(complete.values) >= 4 + complete.covariates.shape[1]:
-            outcome = run_test(complete)
+            outcome = complete.run_test()
             effect = standardise(outcome, complete, complete.scale())
             results[:, columns] = outcome.p, effect.low, effect.high
     return results

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.analyses.renyi.curve_permutation import compare_curves, compare_paired_curves
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import Unsupported
-from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.stats.permutation import max_t_test
 from eegcomplexity.stats.settings import InferenceStepSettings
 

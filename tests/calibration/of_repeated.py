@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from eegcomplexity.stats import parametric
+from eegcomplexity.stats.descriptives import intraclass_correlations
 from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.mixed_model import CELLS, GROUPS, INTERACTION, crossover_model, mixed_model
-from eegcomplexity.stats.reliability import intraclass_correlations
 
 from .checks import Check, Trials, covers, logged, rejects
 from .simulation import simulate

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from eegcomplexity.report.methods import findings_paragraph
-from eegcomplexity.stats.findings import questions
+from eegcomplexity.stats import comparisons
 
 from .small_study import DESIGN, judged, small_study, tried
 
@@ -26,7 +26,7 @@ def test_the_measures_tests_and_variants_are_named(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "kinds", [[questions.GROUP, questions.CONDITION, questions.CORRELATE, *questions.OVER_SESSIONS], []]
+    "kinds", [[comparisons.GROUP, comparisons.CONDITION, comparisons.CORRELATE, *comparisons.OVER_SESSIONS], []]
 )
 def test_every_kind_of_finding_has_its_sentence(tmp_path, kinds):
     text = findings_paragraph(

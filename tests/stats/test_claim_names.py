@@ -1,6 +1,6 @@
 import pytest
 
-from eegcomplexity.stats.claim_names import match_names
+from eegcomplexity.stats.claim_tests import match_names
 
 
 @pytest.mark.parametrize(("spelling", "matches"), [("apoe4+", ["APOE4+"]), ("APOE4-", ["APOE4-"]), ("APOE4", [])])

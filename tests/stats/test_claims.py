@@ -16,8 +16,7 @@ from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.primary import list_measures
 from eegcomplexity.pipeline.statistics import published_claims
 from eegcomplexity.settings import resolve
-from eegcomplexity.stats.claim_sizes import rescale_r, subtract
-from eegcomplexity.stats.claims import judge_claims
+from eegcomplexity.stats.claims import judge_claims, rescale_r, subtract
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.inference import Interval
 from eegcomplexity.stats.log import labelled

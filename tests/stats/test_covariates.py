@@ -6,8 +6,8 @@ import statsmodels.formula.api as smf
 
 from eegcomplexity import StudyError
 from eegcomplexity.stats.cohort import make_cohort
+from eegcomplexity.stats.exploratory import run_exploratory_tests
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.with_covariates import adjusted_tests
 from eegcomplexity.study.design import PlannedContrast
 from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.schema import common_tables
@@ -17,6 +17,9 @@ from ..cohorts import design_of, inference_settings, null_cohort
 POOLED = "channel == 'all'"
 
 
+ADJUSTED = ["ancova", "pairwise_ancova", "paired_ancova", "partial_correlation", "adjusted_max_t"]
+
+
 def adjust(frames, definitions=None, **design):
     """Give the adjusted tests, the skipped ones and the adjusted means."""
     design = design_of(frames, **{"correlates": []} | design)
@@ -24,9 +27,10 @@ def adjust(frames, definitions=None, **design):
         frames["measures"], frames["participants"], design, quality=frames["quality"], definitions=definitions
     )
     log = StatisticsLog()
-    means = adjusted_tests(log, cohort, inference_settings())["adjusted_means"]
+    means = run_exploratory_tests(log, cohort, inference_settings())["adjusted_means"]
     tables = {"tests": log.tests(), "skipped": log.skipped(), "adjusted_means": means}
-    return [conform(common_tables()[name], frame) for name, frame in tables.items()]
+    tests, skipped, means = (conform(common_tables()[name], frame) for name, frame in tables.items())
+    return tests[tests["test"].isin(ADJUSTED)], skipped[skipped["test"].isin(ADJUSTED)], means
 
 
 def add(frames, formula):

@@ -4,11 +4,9 @@ import pytest
 from scipy import stats
 
 from eegcomplexity.pipeline.statistics import published_claims
-from eegcomplexity.stats import by_design
 from eegcomplexity.stats.cohort import make_cohort
+from eegcomplexity.stats.exploratory import run_exploratory_tests
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.longitudinal import longitudinal_tests
-from eegcomplexity.stats.with_covariates import adjusted_tests
 from eegcomplexity.study.design import Design, PlannedContrast
 
 from ..cohorts import inference_settings, null_cohort, statistics
@@ -31,10 +29,7 @@ def test_adjusted_tests_hold_their_level_under_the_null():
     measures = frames["measures"].assign(analysis=frames["measures"]["measure"])
     measures = measures[(measures["subject"] > "s002") | (measures["condition"] != "a")]
     cohort = make_cohort(measures, frames["participants"], design)
-    for tests in (by_design.group_tests, by_design.condition_tests, by_design.correlate_tests):
-        tests(log, cohort, inference_settings())
-    adjusted_tests(log, cohort, inference_settings())
-    longitudinal_tests(log, cohort)
+    run_exploratory_tests(log, cohort, inference_settings())
     tests = log.tests()
     # A max-t family is one condition or contrast's channels.
     permutation_family = (tests["condition"] + tests["contrast"]).where(tests["test"].str.endswith("max_t"), "")

@@ -8,9 +8,9 @@ from scipy import stats
 from statsmodels.regression.linear_model import OLS
 
 from eegcomplexity.stats import parametric
+from eegcomplexity.stats.descriptives import intraclass_correlations
 from eegcomplexity.stats.inference import Unsupported
 from eegcomplexity.stats.mixed_model import GROUPS, INTERACTION, Term, crossover_model, mixed_model
-from eegcomplexity.stats.reliability import intraclass_correlations
 
 CODES = np.repeat([0.0, 1.0], [14, 10])
 

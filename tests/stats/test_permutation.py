@@ -9,7 +9,8 @@ import pytest
 import statsmodels.api as sm
 from scipy import stats
 
-from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.comparisons import Comparison
+from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.stats.permutation import Rearrangements, max_t_test, robust_permuted_t
 
 from ..calibration.simulation import ATLAS_PARTICIPANTS

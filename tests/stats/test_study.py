@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from eegcomplexity.pipeline.statistics import study_statistics
 from eegcomplexity.stats.cohort import make_cohort
 from eegcomplexity.stats.factorial import parameter_tests
-from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.study import study_statistics
-from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
+from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData
 
 from ..cohorts import design_of, inference_settings, null_cohort
 

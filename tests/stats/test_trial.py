@@ -5,8 +5,11 @@ import pandas as pd
 import pytest
 
 from eegcomplexity.stats.cohort import make_cohort
+from eegcomplexity.stats.comparisons import list_comparisons
+from eegcomplexity.stats.gathering import gather_outcomes
+from eegcomplexity.stats.kinds import EXPLORATORY
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.longitudinal import longitudinal_tests
+from eegcomplexity.stats.repeated_measures import run_model
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.sessions import SessionPlan
 from eegcomplexity.tables.files import conform, select_rows
@@ -58,10 +61,16 @@ def simulate_trial(seed):
     return tables_of(participants[stays], values[stays])
 
 
+def run_models(log, cohort):
+    for comparison in list_comparisons(cohort, EXPLORATORY):
+        if comparison.is_modelled:
+            run_model(log, cohort, gather_outcomes(log, cohort, comparison))
+
+
 def session_tests(frames, **design):
     cohort = make_cohort(frames["measures"], frames["participants"], design_of(frames, **design))
     log = StatisticsLog()
-    longitudinal_tests(log, cohort)
+    run_models(log, cohort)
     return select_rows(log.tests(), test="mixed_model"), log.skipped()
 
 
@@ -152,5 +161,5 @@ def test_seven_conditions_with_a_tenth_of_the_cells_missing_use_every_participan
     measures = measures[np.repeat(np.random.default_rng(0).random(len(measures) // 2) > 0.1, 2)]
     log = StatisticsLog()
     design = Design(list("abcdefg"), {"group": ["control", "patient"]})
-    longitudinal_tests(log, make_cohort(measures, frames["participants"], design))
+    run_models(log, make_cohort(measures, frames["participants"], design))
     assert log.tests().set_index("term")["n"].to_dict() == {"condition": 40, "group x condition": 40, "group": 40}

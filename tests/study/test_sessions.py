@@ -6,7 +6,7 @@ import pytest
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.warning_record import Severity
 from eegcomplexity.readers.selection import Selection
-from eegcomplexity.stats.session_rows import rows_in_use
+from eegcomplexity.stats.cohort import rows_in_use
 from eegcomplexity.study.design import make_design
 from eegcomplexity.study.design_warnings import describe_sessions_used, warn_of_sessions
 from eegcomplexity.study.entries import Entry

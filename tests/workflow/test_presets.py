@@ -11,7 +11,7 @@ from eegcomplexity import analyze
 from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.preprocessing.preprocess import preprocess_files
-from eegcomplexity.stats.confound_variables import RECORDING_VARIABLES
+from eegcomplexity.stats.confounds import RECORDING_VARIABLES
 from eegcomplexity.tables.files import conform, read_table
 from eegcomplexity.tables.schema import common_tables
 

@@ -13,9 +13,8 @@ from eegcomplexity.analyses.renyi.statistics import STATISTICS
 from eegcomplexity.analyses.renyi.timescales import keep_typical_recordings
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.log import StatisticsLog, StudyData
 from eegcomplexity.stats.results import NotDrawn, OtherDesign
-from eegcomplexity.stats.study_data import StudyData
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import select_rows
 

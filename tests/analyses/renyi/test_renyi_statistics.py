@@ -16,11 +16,9 @@ from eegcomplexity.analyses.renyi.participant_curves import box_plot_notch, elli
 from eegcomplexity.analyses.renyi.statistics import STATISTICS
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.features import measure_definitions
-from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.comparable import why_incomparable
-from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.cohort import Cohort, why_incomparable
+from eegcomplexity.stats.log import StatisticsLog, StudyData
 from eegcomplexity.stats.settings import InferenceStepSettings
-from eegcomplexity.stats.study_data import StudyData
 from eegcomplexity.study.design import Design, PlannedContrast
 from eegcomplexity.tables.files import select_rows
 

@@ -9,7 +9,7 @@ from eegcomplexity.pipeline.findings import find_and_judge
 from eegcomplexity.pipeline.study_cohort import make_study_cohort
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.confounds import check_confounds
-from eegcomplexity.stats.findings.primary_tests import run_primary_tests
+from eegcomplexity.stats.findings import run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform, select_rows

@@ -7,10 +7,15 @@ import pytest
 import statsmodels.formula.api as smf
 from scipy import stats
 
-from eegcomplexity.stats.findings.estimates import estimate_effect
-from eegcomplexity.stats.findings.gathering import average_conditions
-from eegcomplexity.stats.findings.influence import estimate_without_influential, leave_one_out
-from eegcomplexity.stats.findings.ranks import estimate_by_ranks, hodges_lehmann_centre, hodges_lehmann_shift
+from eegcomplexity.stats.estimates import (
+    estimate_by_ranks,
+    estimate_effect,
+    estimate_without_influential,
+    hodges_lehmann_centre,
+    hodges_lehmann_shift,
+    leave_one_out,
+)
+from eegcomplexity.stats.gathering import average_conditions
 from eegcomplexity.study.sessions import SessionPlan
 
 from .studies import judge, only, plant, primary_tests, recordings

@@ -6,9 +6,9 @@ import pytest
 
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.recording_flags import find_flagged_recordings
-from eegcomplexity.stats.findings.variant import Variant
-from eegcomplexity.stats.findings.wording import format_number
+from eegcomplexity.pipeline.findings import find_flagged_recordings
+from eegcomplexity.stats.finding_tables import format_number
+from eegcomplexity.stats.findings import Variant
 from eegcomplexity.tables.files import conform
 
 from .studies import cohort_of, judge, only, plant, recordings, tables_of

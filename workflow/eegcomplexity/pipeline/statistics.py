@@ -9,13 +9,19 @@ from eegcomplexity.analyses.registry import import_optional
 from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.pipeline.features import load_measures
 from eegcomplexity.pipeline.study_cohort import make_study_cohort
+from eegcomplexity.stats.claims import CohortByEstimator, judge_claims
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.confounds import check_confounds
+from eegcomplexity.stats.descriptives import tabulate_descriptives
+from eegcomplexity.stats.exploratory import run_exploratory_tests
+from eegcomplexity.stats.findings import run_primary_tests
+from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData
+from eegcomplexity.stats.questionnaire import factor_tests
 from eegcomplexity.stats.settings import Claim, InferenceStepSettings
-from eegcomplexity.stats.study import study_statistics
-from eegcomplexity.stats.study_data import StudyData
 from eegcomplexity.study.design import Design
+from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.rows import Frames
+from eegcomplexity.tables.schema import common_tables
 
 
 def run_statistics(
@@ -25,7 +31,7 @@ def run_statistics(
     settings: InferenceStepSettings,
     primary: Sequence[str] = (),
 ) -> Frames:
-    """Run every test, and give the tables of the stage `tests`. `primary` names the primary measures."""
+    """Run every test, and return the tables of the stage `tests`. `primary` names the primary measures."""
     own_families: dict[str, Sequence[str]] = {}
     statistics = []
     for name in analyses:
@@ -42,6 +48,31 @@ def run_statistics(
 
     data = StudyData(cohort_by(None), tables, settings, StatisticsLog(own_families))
     return study_statistics(data, statistics, [*published_claims(), *settings.statistics.claims], cohort_by, primary)
+
+
+def study_statistics(
+    data: StudyData,
+    analyses: Sequence[AnalysisStatistics],
+    claims: Sequence[Claim],
+    cohort_by: CohortByEstimator,
+    primary: Sequence[str] = (),
+) -> Frames:
+    """Run the tests that every measure gets, each analysis's own and the findings', then judge the claims."""
+    cohort, log, settings = data.cohort, data.log, data.settings
+    tables = run_exploratory_tests(log, cohort, settings) | tabulate_descriptives(cohort)
+    for analysis in analyses:
+        tables |= analysis.run(data)
+    prefixes = [analysis.questionnaire_prefix for analysis in analyses if analysis.questionnaire_prefix]
+    tables |= factor_tests(log, cohort, settings.statistics.n_factors, prefixes)
+    confounds = check_confounds(log, cohort, data.every_session)
+    run_primary_tests(log, cohort, primary)
+    tests = conform(common_tables()["tests"], log.tests())
+    return tables | {
+        "tests": tests,
+        "skipped": log.skipped(),
+        "confounds": confounds.drop(columns="pairs"),
+        "claims": judge_claims(claims, cohort_by, data.tables["quality"], tests, confounds),
+    }
 
 
 def published_claims() -> list[Claim]:

@@ -10,7 +10,7 @@ from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.pipeline.study_cohort import make_study_cohort
 from eegcomplexity.pipeline.variants import VariantFiles
-from eegcomplexity.stats.findings.variant import Variant
+from eegcomplexity.stats.findings import Variant
 from eegcomplexity.tables.files import read_table
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from eegcomplexity.core.errors import counted, plural
 from eegcomplexity.core.names import IDENTITY, MISSING, column_key
+from eegcomplexity.stats.cohort import rows_in_use
 from eegcomplexity.stats.results import Results
-from eegcomplexity.stats.session_rows import rows_in_use
 from eegcomplexity.study.design import MOST_LEVELS, Design
 from eegcomplexity.study.participant_values import is_identifier
 

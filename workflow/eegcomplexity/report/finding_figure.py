@@ -28,9 +28,17 @@ from eegcomplexity.report.forest import (
     spell_effect,
     spell_p,
 )
-from eegcomplexity.stats.findings import checks
-from eegcomplexity.stats.findings.questions import CONDITION, CORRELATE, SESSION
-from eegcomplexity.stats.findings.verdicts import CONFOUNDED, FRAGILE, NOT_FOUND
+from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, SESSION
+from eegcomplexity.stats.findings import (
+    CONFOUND,
+    CONFOUNDED,
+    ESTIMATOR,
+    FRAGILE,
+    NOT_FOUND,
+    PARTICIPANTS,
+    SETTINGS,
+    TEST,
+)
 from eegcomplexity.stats.results import NotDrawn, Results
 from eegcomplexity.stats.settings import PRIMARY
 from eegcomplexity.tables.files import select_rows
@@ -315,11 +323,11 @@ _ROOMY_COLUMN = 0.1
 
 # Each thing that is varied, with the label for the primary's own choice of it.
 _PRIMARY_CHOICES = {
-    checks.TEST: "Test: as planned",
-    checks.PARTICIPANTS: "Participants: all",
-    checks.CONFOUND: "Confounds: no further adjustment",
-    checks.ESTIMATOR: "Estimator: the study's",
-    checks.SETTINGS: "Settings: the study's",
+    TEST: "Test: as planned",
+    PARTICIPANTS: "Participants: all",
+    CONFOUND: "Confounds: no further adjustment",
+    ESTIMATOR: "Estimator: the study's",
+    SETTINGS: "Settings: the study's",
 }
 _OTHER, _NOT_TRIED = "other", "not tried"
 _MARKS = {
@@ -364,7 +372,7 @@ def list_choices(variants: pd.DataFrame) -> list[ChoiceRow]:
     by_choice: dict[str, list[tuple[int, str, str]]] = {choice: [] for choice in _PRIMARY_CHOICES}
     for column, name, choice, description, role in others[["variant", "choice", "description", "role"]].itertuples():
         # The caveat calls a variant of the settings by its name.
-        if choice == checks.SETTINGS and name not in description:
+        if choice == SETTINGS and name not in description:
             description = f"{name} ({description})"
         by_choice[choice].append((column, description, role))
     for choice, alternatives in by_choice.items():

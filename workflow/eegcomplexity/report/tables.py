@@ -9,7 +9,7 @@ import pandas as pd
 
 from eegcomplexity.core.names import ALL, MISSING
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.stats.confound_variables import FAMILY as CONFOUNDS
+from eegcomplexity.stats.confounds import FAMILY as CONFOUNDS
 from eegcomplexity.stats.kinds import AS_PUBLISHED
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design

@@ -15,11 +15,11 @@ from eegcomplexity.pipeline.cohort_needs import (
     describe_unequal_bands,
     describe_unequal_lengths,
 )
-from eegcomplexity.pipeline.recording_flags import list_harmless_variables
+from eegcomplexity.pipeline.findings import list_harmless_variables
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.remedies import Remedies, find_remedies
 from eegcomplexity.preprocessing.settings import FilterStepSettings, PreprocessSettings
-from eegcomplexity.stats.confound_variables import VARIABLE_TITLES
+from eegcomplexity.stats.confounds import VARIABLE_TITLES
 from eegcomplexity.stats.results import AnalysisReport, Results
 from eegcomplexity.study.design_warnings import describe_sessions_used
 from eegcomplexity.tables.schema import common_tables

@@ -1,6 +1,7 @@
 """Verdicts on published findings, tested on the cohort. config/claims.yaml describes how a claim is written."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import astuple
 from itertools import product
 
 import numpy as np
@@ -8,18 +9,19 @@ import pandas as pd
 
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import as_labels
-from eegcomplexity.stats.claim_names import find_grouping, find_numeric_column, match_names, require_names
-from eegcomplexity.stats.claim_scope import note_on_ages, require_kind_of_eeg
-from eegcomplexity.stats.claim_sizes import SMALLER, SizeComparison, compare_sizes
-from eegcomplexity.stats.claim_tests import Finding, run_claim_tests
+from eegcomplexity.stats.claim_tests import ClaimTest, match_names, note_on_ages, require_names, run_claim_tests
 from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, GROUP, Comparison
 from eegcomplexity.stats.covariates import covariate_names
-from eegcomplexity.stats.inference import ALPHA, Unsupported
-from eegcomplexity.stats.settings import Claim
+from eegcomplexity.stats.estimates import Estimate
+from eegcomplexity.stats.inference import ALPHA, Z_95, Interval, Unsupported
+from eegcomplexity.stats.kinds import CLAIM
+from eegcomplexity.stats.settings import Claim, PublishedSize
 from eegcomplexity.tables.rows import Row
 
 SUPPORTED, CONTRADICTED, INCONCLUSIVE, NOT_TESTABLE = "supported", "contradicted", "inconclusive", "not testable"
-# Gives the cohort with q fitted by an estimator. None stands for the study's own.
+SMALLER, COMPATIBLE, LARGER = "smaller", "compatible", "larger"
+# Returns the cohort as fitted by an estimator. None stands for the study's own.
 CohortByEstimator = Callable[[str | None], Cohort]
 
 
@@ -30,90 +32,150 @@ def judge_claims(
     tests: pd.DataFrame,
     confounds: pd.DataFrame,
 ) -> pd.DataFrame:
-    """Give each claim a verdict, with what was observed and what limits the verdict."""
+    """Tabulate each claim's verdict, with what was observed and what limits the verdict."""
     rows = []
     for claim in claims:
         row: Row = {"claim": claim.claim, "source": claim.source or "", "published": claim.published or ""}
         try:
-            require_kind_of_eeg(claim, quality)
+            _require_kind_of_eeg(claim, quality)
             cohort = cohort_by(claim.estimator)
-            row |= judge_measures(claim, cohort) if claim.curves_by is None else _judge_curves(claim, cohort, tests)
+            comparison, found = (
+                _judge_curves(claim, cohort, tests) if claim.curves_by else judge_measures(claim, cohort)
+            )
         except Unsupported as reason:
-            row |= {"verdict": NOT_TESTABLE, "observed": str(reason), "caveat": ""}
-        else:
-            confounded = _note_confounds(claim, cohort, confounds, row["covariates"].split(", "))
-            notes = [claim.caveat, _note_size(row), note_on_ages(claim, cohort), confounded]
-            row["caveat"] = " ".join(filter(None, notes))
-            if claim.estimator:
-                row["estimator"] = claim.estimator
-                row["observed"] = f"fitted by {claim.estimator.replace('_', ' ')}, {row['observed']}"
+            rows.append(row | {"verdict": NOT_TESTABLE, "observed": str(reason), "caveat": ""})
+            continue
+        row |= found | {"test": comparison.test, "covariates": ", ".join(comparison.covariates)}
+        confounded = _note_confounds(comparison, cohort, confounds)
+        row["caveat"] = " ".join(filter(None, [claim.caveat, _note_size(row), note_on_ages(claim, cohort), confounded]))
+        if claim.estimator:
+            row["estimator"] = claim.estimator
+            row["observed"] = f"fitted by {claim.estimator.replace('_', ' ')}, {row['observed']}"
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def verdict(findings: Sequence[Finding], sign: int, is_smaller: bool) -> str:
-    """Support a claim if every finding is significant in its direction.
+def judge_measures(claim: Claim, cohort: Cohort) -> tuple[Comparison, Row]:
+    """Return a claim's least favourable comparison and its columns of claims.tsv, or raise `Unsupported`."""
+    with np.errstate(all="ignore"):
+        tests = [test for measure in as_labels(claim.measure) for test in run_claim_tests(claim, cohort, measure)]
+    weakest = min(tests, key=lambda test: claim.sign * test.estimate.effect.size)
+    row = weakest.estimate.as_columns() | {"observed": weakest.text}
+    if len(tests) > 1:
+        row["observed"] = f"least favourable of {len(tests)} comparisons: {weakest.text}"
+    if published := _find_published_size(claim, weakest.comparison.conditions):
+        row |= _compare_sizes(weakest, published, claim.sign)
+    row["verdict"] = _judge([test.estimate for test in tests], claim.sign, row.get("versus_published") == SMALLER)
+    return weakest.comparison, row
+
+
+def _judge(estimates: Sequence[Estimate], sign: int, is_smaller: bool) -> str:
+    """Support a claim if every estimate is significant in its direction.
 
     Otherwise it is contradicted by one significant reversal, after Bonferroni, or by an effect that `is_smaller` than
     the published one.
     """
-    if all(sign * finding.effect.size > 0 and finding.p < ALPHA for finding in findings):
+    if all(sign * estimate.effect.size > 0 and estimate.p < ALPHA for estimate in estimates):
         return SUPPORTED
-    if is_smaller or any(sign * finding.effect.size < 0 and finding.p < ALPHA / len(findings) for finding in findings):
-        return CONTRADICTED
-    return INCONCLUSIVE
+    is_reversed = any(sign * estimate.effect.size < 0 and estimate.p < ALPHA / len(estimates) for estimate in estimates)
+    return CONTRADICTED if is_smaller or is_reversed else INCONCLUSIVE
 
 
-def judge_measures(claim: Claim, cohort: Cohort) -> Row:
-    """Give the columns of claims.tsv that come from the claim's tests, or raise `Unsupported`."""
-    findings = []
-    with np.errstate(all="ignore"):
-        for measure in as_labels(claim.measure):
-            findings += run_claim_tests(claim, cohort, measure)
-    weakest = min(findings, key=lambda finding: claim.sign * finding.effect.size)
-    row = _tabulate_finding(weakest)
-    if len(findings) > 1:
-        row["observed"] = f"least favourable of {len(findings)} comparisons: {weakest.text}"
-    if sizes := compare_sizes(claim, weakest):
-        row |= _tabulate_sizes(sizes) | {"observed": f"{weakest.text}; {sizes.text}"}
-    return row | {"verdict": verdict(findings, claim.sign, is_smaller=row.get("versus_published") == SMALLER)}
-
-
-def _tabulate_finding(finding: Finding) -> Row:
-    row: Row = {"observed": finding.text, "n": finding.n, "p": finding.p, "test": finding.test}
-    row |= {"covariates": ", ".join(finding.covariates), "effect_name": finding.effect_name}
-    return row | finding.effect.as_columns("effect") | finding.difference.as_columns("difference")
-
-
-def _tabulate_sizes(sizes: SizeComparison) -> Row:
-    return {
-        "published_scale": sizes.published.scale,
-        "published_size": sizes.published.size,
-        "expected_size": sizes.expected.size,
-        "versus_published": sizes.result,
-    }
-
-
-def _judge_curves(claim: Claim, cohort: Cohort, tests: pd.DataFrame) -> Row:
+def _judge_curves(claim: Claim, cohort: Cohort, tests: pd.DataFrame) -> tuple[Comparison, Row]:
     """Support the claim that curves differ between groups if any permutation test of them is significant."""
     group = require_names(claim.curves_by or [], cohort.design.groups, "grouping column")[0]
-    covariates = ", ".join(covariate_names(cohort, group))
+    covariates = covariate_names(cohort, group)
     test = "adjusted_curve_permutation" if covariates else "curve_permutation"
     curve_tests = tests[(tests["test"] == test) & (tests["term"] == group)]
-    adjustment = f", adjusted for {covariates}" if covariates else ""
+    adjustment = f", adjusted for {', '.join(covariates)}" if covariates else ""
     if curve_tests.empty:
         raise Unsupported(f"no curves could be compared between the groups{adjustment}")
     strongest = curve_tests.sort_values(["p_adjusted", "p"]).iloc[0]
     n_significant = int((curve_tests["p_adjusted"] < ALPHA).sum())
-    return {
+    return Comparison(CLAIM, test, covariates=covariates, role=CLAIM, kind=GROUP, column=group), {
         "verdict": SUPPORTED if n_significant else INCONCLUSIVE,
         "observed": f"{n_significant} of {len(curve_tests)} comparisons of participants' curves differ{adjustment}; "
         f"smallest adjusted p = {strongest['p_adjusted']:.2g}",
         "n": strongest["n"],
         "p": strongest["p_adjusted"],
-        "test": test,
-        "covariates": covariates,
     }
+
+
+def _require_kind_of_eeg(claim: Claim, quality: pd.DataFrame) -> None:
+    """Raise `Unsupported` if a usable recording is intracranial where the claim is about the scalp, or the reverse."""
+    if claim.eeg is None:
+        return
+    is_intracranial = quality.loc[quality["status"] == "ok", "intracranial"].dropna()
+    if n_other := int((is_intracranial != (claim.eeg == "intracranial")).sum()):
+        raise Unsupported(
+            f"the claim is about {claim.eeg} EEG, and {n_other} of {len(is_intracranial)} recordings are not"
+        )
+
+
+def _find_published_size(claim: Claim, conditions: Sequence[str]) -> PublishedSize | None:
+    """Find the first of the claim's published sizes that applies to these conditions."""
+    for published in claim.published_sizes or []:
+        if published.conditions is None or set(match_names(published.conditions, conditions)) == set(conditions):
+            return published
+    return None
+
+
+def _compare_sizes(test: ClaimTest, published: PublishedSize, sign: int) -> Row:
+    """Compare an effect with what the published one implies for this cohort, allowing for the uncertainty of both."""
+    scale, expected = published.scale, _published_estimate(published)
+    text = f"the published {scale} = {published.size:g}"
+    if published.sd is not None:
+        expected = Interval(*(rescale_r(r, test.sd / published.sd) for r in astuple(expected)))
+        text += f", which implies {scale} = {expected.size:.2f} over this cohort's spread"
+    if expected.low == expected.high:
+        text += ", taken as exact"
+    excess = subtract(_observed_estimate(test, scale), expected)
+    relation, preposition = COMPATIBLE, "with"
+    if excess.low > 0 or excess.high < 0:
+        relation, preposition = LARGER if sign * excess.size > 0 else SMALLER, "than"
+    return {
+        "observed": f"{test.text}; {relation} {preposition} {text}",
+        "published_scale": scale,
+        "published_size": published.size,
+        "expected_size": expected.size,
+        "versus_published": relation,
+    }
+
+
+def subtract(first: Interval, second: Interval) -> Interval:
+    """Give the difference of two independent estimates, with the confidence interval of Zou (2007)."""
+    size = first.size - second.size
+    below = np.hypot(first.size - first.low, second.high - second.size)
+    above = np.hypot(first.high - first.size, second.size - second.low)
+    return Interval(size, size - below, size + above)
+
+
+def rescale_r(r: float, sd_ratio: float) -> float:
+    """Give the r that the same line and scatter have where the correlate's SD is `sd_ratio` times as large."""
+    return float(r * sd_ratio / np.sqrt(1 - r**2 + (r * sd_ratio) ** 2))
+
+
+def _published_estimate(published: PublishedSize) -> Interval:
+    """Take the paper's confidence interval, or else the large-sample one for its n. With neither it has no width."""
+    size, n = published.size, published.n
+    if n is None:
+        return Interval(size, *(published.interval or (size, size)))
+    if published.scale == "r":
+        z, margin = np.arctanh(size), Z_95 / np.sqrt(n - 3)
+        return Interval(size, np.tanh(z - margin), np.tanh(z + margin))
+    # For d, n is taken as two equal groups.
+    variance_at_zero = 4 / n if published.scale == "d" else 1 / n
+    margin = Z_95 * np.sqrt(variance_at_zero + size**2 / (2 * n))
+    return Interval(size, size - margin, size + margin)
+
+
+def _observed_estimate(test: ClaimTest, scale: str) -> Interval:
+    if scale in ("slope", "difference"):
+        return test.estimate.difference
+    if scale == "d" and test.comparison.covariates:
+        # A published d is in SD within the groups, and not in the smaller SD that covariates leave.
+        return test.estimate.difference.times(1 / test.sd)
+    return test.estimate.effect
 
 
 def _note_size(row: Row) -> str:
@@ -125,24 +187,20 @@ def _note_size(row: Row) -> str:
     return "" if row["p"] < ALPHA else "The published size is ruled out, but a smaller effect is not."
 
 
-def _note_confounds(claim: Claim, cohort: Cohort, confounds: pd.DataFrame, covariates: Collection[str]) -> str:
+def _note_confounds(comparison: Comparison, cohort: Cohort, confounds: pd.DataFrame) -> str:
     """Name the flagged confounds of the claim's groups, conditions or correlate, unless its test adjusts for them."""
-    flagged = confounds[confounds["flagged"] & ~confounds["variable"].isin(covariates)]
-    if claim.in_condition is not None and claim.than_condition is not None:
-        first = match_names(claim.in_condition, cohort.values)
-        second = match_names(claim.than_condition, cohort.values)
-        compared = {*product(first, second), *product(second, first)}
-        flagged = flagged[flagged["kind"] == "condition"]
+    flagged = confounds[confounds["flagged"] & ~confounds["variable"].isin(comparison.covariates)]
+    if comparison.kind == CONDITION:
+        subtracted, added = comparison.cells
+        compared = {*product(added, subtracted), *product(subtracted, added)}
+        flagged = flagged[flagged["kind"] == CONDITION]
         flagged = flagged.loc[[not compared.isdisjoint(pairs) for pairs in flagged["pairs"]]]
         opening = "The conditions also differ in"
-    elif claim.with_ is not None and not match_names(claim.with_, cohort.measures):
-        correlate = find_numeric_column(cohort, claim.with_)
-        flagged = flagged[flagged["group"] == correlate]
-        opening = f"In this cohort {correlate} also goes with"
+    elif comparison.kind == CORRELATE:
+        flagged = flagged[flagged["group"] == comparison.column]
+        opening = f"In this cohort {comparison.column} also goes with"
     else:
-        spellings = find_grouping(cohort, claim.group, claim.in_level or []) if claim.group else claim.curves_by
-        groups = match_names(spellings or [], cohort.design.groups)
-        flagged = flagged[flagged["group"].isin(groups[:1])]
+        flagged = flagged[(flagged["group"] == comparison.column) & (comparison.column in cohort.design.groups)]
         opening = "The groups also differ in"
     if flagged.empty:
         return ""

@@ -1,19 +1,25 @@
-"""The measures with one value per participant and condition: runs, and the sessions in use, are averaged."""
+"""The values that statistics are run on: one per participant, condition and measure.
 
-from collections.abc import Collection, Mapping, Sequence
+Runs are averaged, and so are the sessions that `statistics.sessions` puts in use.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats.session_rows import name_sessions, participants_in_session, participants_in_use, rows_in_use
 from eegcomplexity.study.design import Design
+from eegcomplexity.study.sessions import AVERAGE, COMPARE, SessionPlan
 
 COLUMN_LEVELS = ["analysis", "measure", "channel"]
+# With more, each session is compared with the first alone.
+_MOST_SESSIONS_IN_PAIRS = 4
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,10 @@ class Cohort:
                 code_of_level[level] = float(code)
         return np.asarray(self.participants[group].map(code_of_level).to_numpy(float))
 
+    def numbers(self, column: str) -> Floats:
+        """Read a participant column as numbers. Anything else is NaN."""
+        return np.asarray(pd.to_numeric(self.participants[column], errors="coerce").to_numpy(float))
+
 
 def make_cohort(
     measures: pd.DataFrame,
@@ -106,6 +116,141 @@ def make_cohort(
     if not plan.compares:
         return cohort
     return replace(cohort, by_session=_split_by_session(cohort, measures, participants, quality))
+
+
+def per_participant(participants: pd.DataFrame) -> pd.DataFrame:
+    """Merge each participant's sessions: numbers are averaged, and a label that changes between them is missing."""
+    by_subject = participants.drop(columns="session").groupby("subject")
+    columns = {}
+    for name in participants.columns.drop(["subject", "session"]):
+        sessions = by_subject[name]
+        if pd.api.types.is_numeric_dtype(participants[name]):
+            columns[name] = sessions.mean()
+        else:
+            columns[name] = sessions.first().where(sessions.nunique() == 1)
+    return pd.DataFrame(columns, index=by_subject.size().index)
+
+
+def select_columns(frame: pd.DataFrame, level: str, wanted: Collection[str]) -> pd.DataFrame:
+    """Select the columns whose analysis, measure or channel, as `level` says, is one of `wanted`."""
+    return frame.loc[:, frame.columns.get_level_values(level).isin(wanted)]
+
+
+def is_pooled(columns: pd.Index) -> Bools:
+    """Mark the columns that are pooled over channels."""
+    return np.asarray(columns.get_level_values("channel") == ALL)
+
+
+def why_incomparable(cohort: Cohort, measure: str, conditions: Sequence[str]) -> str:
+    """Say how a measure's definition differs between the conditions, or give "" if it does not."""
+    definitions = cohort.definitions.get(measure, {})
+    known = {condition: definitions[condition] for condition in conditions if condition in definitions}
+    if len(set(known.values())) < 2:
+        return ""
+    listed = ", ".join(f"{definition} in {condition}" for condition, definition in known.items())
+    return f"the measure is not the same in each condition: it has {listed}"
+
+
+def sessions_with(cohort: Cohort, condition: str) -> dict[str, Cohort]:
+    return {name: session for name, session in cohort.by_session.items() if condition in session.values}
+
+
+def session_pairs(sessions: list[str]) -> list[tuple[str, str]]:
+    if len(sessions) > _MOST_SESSIONS_IN_PAIRS:
+        return [(sessions[0], later) for later in sessions[1:]]
+    return list(combinations(sessions, 2))
+
+
+def stable_groups(cohort: Cohort) -> list[str]:
+    """List the groupings in which most participants keep their level. Any others count at their baseline's."""
+    stable = []
+    for group in cohort.design.groupings:
+        by_session = column_by_session(cohort, group)
+        if 2 * (by_session.nunique(axis=1) > 1).sum() <= (by_session.count(axis=1) > 1).sum():
+            stable.append(group)
+    return stable
+
+
+def find_crossovers(cohort: Cohort) -> list[str]:
+    """List the groupings in which most participants change, and whose every level occurs in every session."""
+    crossovers, stable = [], stable_groups(cohort)
+    for group, levels in cohort.design.groups.items():
+        is_changing = cohort.design.compares(group) and group not in stable
+        if is_changing and (column_by_session(cohort, group).nunique() == len(levels)).all():
+            crossovers.append(group)
+    return crossovers
+
+
+def column_by_session(cohort: Cohort, name: str) -> pd.DataFrame:
+    return pd.DataFrame({label: session.participants[name] for label, session in cohort.by_session.items()})
+
+
+def rows_in_use(rows: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
+    """Keep the sessions that may be averaged into one value per participant: all, the named one, or the baseline.
+
+    A table that has no sessions is left as it is.
+    """
+    if plan.use == AVERAGE or "session" not in rows or rows.empty:
+        return rows
+    recordings = rows[["subject", "session"]].assign(condition=rows.get("condition", ALL))
+    by_recording = recordings.groupby(list(recordings.columns), sort=False, dropna=False)
+    is_in_use = np.array([plan.is_in_use(*labels) for labels in by_recording.head(1).itertuples(index=False)])
+    return rows[is_in_use[by_recording.ngroup()]].reset_index(drop=True)
+
+
+def participants_in_use(participants: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
+    """Give the participants' columns as they were in the sessions in use."""
+    # Where conditions have different baselines, no one session describes them all.
+    if plan.use == AVERAGE or plan.baselines:
+        return participants
+    if plan.use == COMPARE and not plan.compares:
+        return participants
+    return participants_in_session(name_sessions(participants, plan), plan.order[0] if plan.compares else plan.use)
+
+
+def participants_in_session(participants: pd.DataFrame, session: str) -> pd.DataFrame:
+    """Blank what other sessions say in the columns that change. What never changes, such as sex, holds for all."""
+    is_in_session = participants["session"] == session
+    blanked = {name: participants[name].where(is_in_session) for name in changing_columns(participants)}
+    return participants.assign(**blanked)
+
+
+def changing_columns(participants: pd.DataFrame) -> list[str]:
+    """List the columns in which some participant has different values in different sessions."""
+    n_values = participants.drop(columns="session").groupby("subject").nunique()
+    return list(n_values.columns[(n_values > 1).any()])
+
+
+def name_sessions(rows: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
+    """Call each row's session what the plan calls it, such as `visit 2` for a date."""
+    if not plan.counted_as:
+        return rows
+    names = list(map(plan.name_session, rows["subject"].tolist(), rows["session"].tolist()))
+    return rows.assign(session=pd.Series(names, rows.index, dtype=str))
+
+
+class TablesInUse(Mapping[str, pd.DataFrame]):
+    """A study's tables, each cut to `rows_in_use` when it is first asked for."""
+
+    def __init__(self, tables: Mapping[str, pd.DataFrame], plan: SessionPlan) -> None:
+        self._tables = tables
+        self._plan = plan
+        self._frames: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self._frames:
+            select = participants_in_use if name == "participants" else rows_in_use
+            self._frames[name] = select(self._tables[name], self._plan)
+        return self._frames[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._tables
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
 
 
 def _split_by_session(
@@ -145,21 +290,3 @@ def _average_quality(quality: pd.DataFrame, subjects: pd.Index) -> dict[str, pd.
         numbers = rows.set_index("subject").select_dtypes("number").astype(float)
         by_condition[str(condition)] = numbers.groupby("subject").mean().reindex(subjects)
     return by_condition
-
-
-def per_participant(participants: pd.DataFrame) -> pd.DataFrame:
-    """Merge each participant's sessions: numbers are averaged, and a label that changes between them is missing."""
-    by_subject = participants.drop(columns="session").groupby("subject")
-    columns = {}
-    for name in participants.columns.drop(["subject", "session"]):
-        sessions = by_subject[name]
-        if pd.api.types.is_numeric_dtype(participants[name]):
-            columns[name] = sessions.mean()
-        else:
-            columns[name] = sessions.first().where(sessions.nunique() == 1)
-    return pd.DataFrame(columns, index=by_subject.size().index)
-
-
-def select_columns(frame: pd.DataFrame, level: str, wanted: Collection[str]) -> pd.DataFrame:
-    """Select the columns whose analysis, measure or channel, as `level` says, is one of `wanted`."""
-    return frame.loc[:, frame.columns.get_level_values(level).isin(wanted)]

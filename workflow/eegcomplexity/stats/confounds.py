@@ -1,50 +1,121 @@
 """Whether groups, conditions, sessions or a correlate go with how the EEG was recorded, or with age or sex."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.core.names import ALL
-from eegcomplexity.stats import correlations, nonparametric
-from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.confound_variables import (
-    FAMILY,
-    RECORDING_VARIABLES,
-    matters,
-    participant_variables,
-    recording_variables,
-    summarise_by_level,
-)
-from eegcomplexity.stats.inference import ALPHA, FEWEST_PER_GROUP, TestResult
+from eegcomplexity.core.names import ALL, IDENTITY, MISSING
+from eegcomplexity.stats.cohort import Cohort, name_sessions, rows_in_use
+from eegcomplexity.stats.comparisons import CONDITION, SESSION, Comparison, Test, contrast_of, name_test
+from eegcomplexity.stats.correlations import exact_spearman
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Unsupported
 from eegcomplexity.stats.kinds import EXPLORATORY
-from eegcomplexity.stats.log import Comparison, StatisticsLog, contrast_of, labelled
-from eegcomplexity.stats.paired_confounds import condition_confounds, session_confounds
-from eegcomplexity.stats.session_rows import name_sessions, rows_in_use
+from eegcomplexity.stats.log import StatisticsLog, labelled
+from eegcomplexity.stats.nonparametric import (
+    chi_square,
+    exact_kruskal,
+    exact_mann_whitney,
+    exact_wilcoxon,
+    kruskal,
+    mann_whitney,
+)
 from eegcomplexity.tables.rows import Row
 
+# The families of confounds' tests start with this, where others start with their analysis.
+FAMILY = "confounds"
+# Between groups, these columns of quality.tsv are flagged by p alone.
+RECORDING_VARIABLES = ["seconds_used", "fraction_rejected", "mains_db", "sfreq", "tie_share", "high_hz"]
+# These are tested where a study has them. The last is a column of attractors.tsv.
+FURTHER_VARIABLES = ["low_hz", "blinks_per_minute", "blinks_left_per_minute", "fraction_bridged"]
+# How each reads within a sentence.
+VARIABLE_TITLES = {
+    "seconds_used": "recording length",
+    "fraction_rejected": "proportion rejected",
+    "fraction_bridged": "proportion of the attractors' series that is interpolated",
+    "mains_db": "line noise",
+    "sfreq": "sampling rate",
+    "tie_share": "proportion of tied samples",
+    "high_hz": "pass band",
+    "low_hz": "the pass band's lower edge",
+    "blinks_per_minute": "blink rate",
+    "blinks_left_per_minute": "blinks left in the analysed signal",
+}
+
+# The smallest difference that matters: as a proportion of the larger value, or in the variable's unit.
+_RELATIVE_LIMITS = {"seconds_used": 0.1, "sfreq": 0.01, "high_hz": 0.05, "low_hz": 0.1}
+_ABSOLUTE_LIMITS = {
+    "fraction_rejected": 0.05,
+    "fraction_bridged": 0.05,
+    "mains_db": 3.0,
+    "tie_share": 0.01,
+    "blinks_per_minute": 2.0,
+    "blinks_left_per_minute": 1.0,
+}
 _COLUMNS = ["group", "condition", "variable", "summary", "p", "flagged", "kind", "pairs"]
+# Means over runs differ in their last bits, which must not count as differences or break ties.
+_DECIMALS = 9
 
 
 def check_confounds(log: StatisticsLog, cohort: Cohort, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Test each possible confound. Give the columns of confounds.tsv, and `pairs`: the flagged pairs of conditions.
+    """Test each possible confound. Return the columns of confounds.tsv, and `pairs`: the flagged pairs of conditions.
 
     p is not adjusted over the variables: a false alarm costs a look, but a miss may cost the finding.
     """
     plan = cohort.design.sessions
     every_session = recording_variables(tables)
     recordings = rows_in_use(every_session, plan)
-    variables = participant_variables(cohort, recordings)
+    variables = _participant_variables(cohort, recordings)
     rows = [
         *_group_confounds(log, cohort, variables),
-        *condition_confounds(log, cohort, recordings),
-        *session_confounds(log, cohort, name_sessions(every_session, plan) if plan.compares else recordings),
+        *_compare_cells(log, recordings, CONDITION, list(cohort.values), ALL),
+        *_session_confounds(log, cohort, name_sessions(every_session, plan) if plan.compares else recordings),
         *_correlate_confounds(log, cohort, variables),
     ]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"p": float, "flagged": bool})
+
+
+def exceeds_limit(variable: str, first: float, second: float) -> bool:
+    """Tell whether two means of a recording's variable are far enough apart to move a result."""
+    if variable in _RELATIVE_LIMITS:
+        return bool(abs(first - second) > _RELATIVE_LIMITS[variable] * max(abs(first), abs(second)))
+    return bool(abs(first - second) > _ABSOLUTE_LIMITS[variable])
+
+
+def recording_variables(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Give the usable recordings' labels and variables. A further variable that none of them has is left out."""
+    quality = tables["quality"]
+    recordings = quality[quality["status"] == "ok"]
+    if "attractors" in tables:
+        bridged = tables["attractors"].groupby(list(IDENTITY), dropna=False)["fraction_bridged"].mean()
+        recordings = recordings.merge(bridged.reset_index(), how="left", on=list(IDENTITY))
+    further = [name for name in FURTHER_VARIABLES if name in recordings and recordings[name].notna().any()]
+    return recordings[[*IDENTITY, *RECORDING_VARIABLES, *further]]
+
+
+def _variable_names(recordings: pd.DataFrame) -> list[str]:
+    return list(recordings.columns.drop(list(IDENTITY)))
+
+
+def _participant_variables(cohort: Cohort, recordings: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Give each participant's mean of the recordings' variables under each condition, and their own under `all`."""
+    means = recordings.groupby(["condition", "subject"])[_variable_names(recordings)].mean()
+    variables = {}
+    for condition in cohort.values:
+        variables[condition] = pd.DataFrame(means.loc[condition]).reindex(cohort.participants.index)
+    candidates = dict.fromkeys([cohort.design.age, "sex", "gender", *cohort.design.covariates])
+    # A covariate may also be a measure or a column of quality.tsv, which the participants do not have.
+    columns = cohort.participants[[name for name in candidates if name in cohort.participants]].copy()
+    for name in columns.select_dtypes("number").columns.intersection(list(cohort.design.categorical)):
+        codes = columns[name].dropna()
+        columns[name] = pd.Series({subject: f"{name} {code:.15g}" for subject, code in codes.items()}, dtype=object)
+    variables[ALL] = columns
+    return variables
 
 
 def _group_confounds(log: StatisticsLog, cohort: Cohort, variables: Mapping[str, pd.DataFrame]) -> Iterator[Row]:
@@ -64,33 +135,31 @@ def _group_confounds(log: StatisticsLog, cohort: Cohort, variables: Mapping[str,
                 flagged = p < ALPHA and name != defined_by
                 if flagged and is_further:
                     means = values.groupby(labels).mean()
-                    flagged = matters(name, means.min(), means.max())
+                    flagged = exceeds_limit(name, means.min(), means.max())
                 row = {"kind": "group", "group": group, "condition": condition, "variable": name}
-                yield row | {"summary": summarise_by_level(values, labels), "p": p, "flagged": flagged}
+                yield row | {"summary": _summarise_by_level(values, labels), "p": p, "flagged": flagged}
 
 
 def _compare_groups(
     log: StatisticsLog, cohort: Cohort, group: str, condition: str, values: "pd.Series[Any]", is_further: bool
 ) -> float:
     levels = cohort.design.groups[group]
-    test: Callable[..., TestResult] = nonparametric.chi_square
+    test: Test = chi_square
     contrast = ""
     if pd.api.types.is_numeric_dtype(values):
-        test = nonparametric.mann_whitney if len(levels) == 2 else nonparametric.kruskal
-        if is_further:
-            test = nonparametric.exact_mann_whitney if len(levels) == 2 else nonparametric.exact_kruskal
-        contrast = contrast_of(levels)
+        of_two, of_several = (exact_mann_whitney, exact_kruskal) if is_further else (mann_whitney, kruskal)
+        test, contrast = of_two if len(levels) == 2 else of_several, contrast_of(levels)
     # A family of their own, so that a study's other adjusted p do not depend on which further variables it has.
     topic = f"{group} (further)" if is_further else group
-    question = Comparison(topic, test.__name__.removeprefix("exact_"), group, condition, contrast)
-    return _run_test(log, question, test, str(values.name), _as_numbers(values), cohort.codes(group))
+    comparison = Comparison(topic, term=group, condition=condition, contrast=contrast)
+    return _run_test(log, comparison, test, str(values.name), _as_numbers(values), cohort.codes(group))
 
 
 def _correlate_confounds(log: StatisticsLog, cohort: Cohort, variables: Mapping[str, pd.DataFrame]) -> Iterator[Row]:
     for name in cohort.design.correlates:
         if len(cohort.design.groups.get(name, [])) >= 2:
             continue  # It has its rows as a group.
-        correlate = pd.to_numeric(cohort.participants[name], errors="coerce").astype(float)
+        correlate = pd.Series(cohort.numbers(name), cohort.participants.index, name=name)
         for condition, frame in variables.items():
             for variable in frame.dropna(axis=1, how="all").columns.drop(name, errors="ignore"):
                 row = {"kind": "correlate", "group": name, "condition": condition, "variable": variable}
@@ -101,16 +170,15 @@ def _relate_to_correlate(
     log: StatisticsLog, condition: str, values: "pd.Series[Any]", correlate: "pd.Series[float]"
 ) -> Row:
     term, variable = str(correlate.name), str(values.name)
+    comparison = Comparison(f"with {term}", term=term, condition=condition)
     numbers, other = _as_numbers(values), _as_numbers(correlate)
     if not pd.api.types.is_numeric_dtype(values):
         is_frequent = values.map(values[correlate.notna()].value_counts()) >= FEWEST_PER_GROUP
         numbers = np.where(is_frequent, numbers, np.nan)
-        question = Comparison(f"with {term}", "kruskal", term, condition)
-        p = _run_test(log, question, nonparametric.exact_kruskal, variable, other, numbers)
-        return {"summary": f"{term} in {summarise_by_level(correlate, values)}", "p": p, "flagged": p < ALPHA}
+        p = _run_test(log, comparison, exact_kruskal, variable, other, numbers)
+        return {"summary": f"{term} in {_summarise_by_level(correlate, values)}", "p": p, "flagged": p < ALPHA}
 
-    question = Comparison(f"with {term}", "spearman", term, condition)
-    p = _run_test(log, question, correlations.exact_spearman, variable, numbers, other)
+    p = _run_test(log, comparison, exact_spearman, variable, numbers, other)
     if np.isnan(p):
         return {"summary": "", "p": p, "flagged": False}
     is_known = np.isfinite(numbers) & np.isfinite(other)
@@ -118,8 +186,99 @@ def _relate_to_correlate(
     # Tied participants stay together, on the side that leaves neither half empty.
     is_upper = ranks > np.median(ranks) if ranks.max() > np.median(ranks) else ranks == ranks.max()
     lower, upper = numbers[~is_upper].mean(), numbers[is_upper].mean()
-    flagged = p < ALPHA and (condition == ALL or matters(variable, lower, upper))
+    flagged = p < ALPHA and (condition == ALL or exceeds_limit(variable, lower, upper))
     return {"summary": f"lower {term}: {lower:.4g}, higher {term}: {upper:.4g}", "p": p, "flagged": flagged}
+
+
+def _session_confounds(log: StatisticsLog, cohort: Cohort, recordings: pd.DataFrame) -> Iterator[Row]:
+    """Give a row for each condition and variable. A session needs enough participants, which a date seldom has."""
+    for condition in cohort.values:
+        rows = recordings[(recordings["condition"] == condition) & (recordings["session"] != MISSING)]
+        n_participants = rows.groupby("session")["subject"].nunique()
+        sessions = list(n_participants.index[n_participants >= FEWEST_PARTICIPANTS])
+        yield from _compare_cells(log, rows, SESSION, sessions, condition)
+
+
+@dataclass(frozen=True)
+class _PairResult:
+    """`p_separate` is the chance of two levels' values lying wholly apart: 1 if they do not, 0 if both are fixed."""
+
+    levels: tuple[str, str]
+    p: float
+    p_separate: float
+    is_large: bool
+
+
+def _compare_cells(
+    log: StatisticsLog, recordings: pd.DataFrame, term: str, levels: list[str], condition: str
+) -> Iterator[Row]:
+    """Compare every two conditions or sessions. A variable's p is the smallest, after Bonferroni's correction."""
+    if len(levels) < 2:
+        return
+    means = recordings.groupby(["subject", term])[_variable_names(recordings)].mean().round(_DECIMALS).unstack(term)
+    for variable in _variable_names(recordings):
+        by_level = pd.DataFrame(means[variable]).reindex(columns=levels)
+        if by_level.isna().to_numpy().all():
+            continue
+        results = []
+        for pair in combinations(levels, 2):
+            comparison = Comparison(f"between {term}s", "wilcoxon", term, condition, contrast_of(pair))
+            if result := _compare_pair(log, comparison, variable, by_level[list(pair)]):
+                results.append(result)
+        flagged_pairs = []
+        for result in results:
+            if result.is_large and min(result.p, result.p_separate) * len(results) < ALPHA:
+                flagged_pairs.append(result.levels)
+        yield {
+            "kind": term,
+            "group": term,
+            "condition": condition,
+            "variable": variable,
+            "summary": ", ".join(f"{level}: {median:.4g}" for level, median in by_level.median().dropna().items()),
+            "p": min(1.0, len(results) * min(result.p for result in results)) if results else np.nan,
+            "flagged": bool(flagged_pairs),
+            "pairs": flagged_pairs,
+        }
+
+
+def _compare_pair(log: StatisticsLog, comparison: Comparison, variable: str, pair: pd.DataFrame) -> _PairResult | None:
+    """Compare two columns within participants, or between them if few have both. None means no test was possible."""
+    has_both = pair.notna().all(axis=1)
+    is_paired = has_both.sum() >= FEWEST_PARTICIPANTS or has_both.sum() >= pair[~has_both].count().min()
+    used = pair[has_both] if is_paired else pair[~has_both]
+    first, second = (used[level].dropna().to_numpy(float) for level in pair.columns)
+    if not is_paired:
+        comparison = replace(comparison, test="mann_whitney", role=EXPLORATORY)
+    columns = labelled(FAMILY, [variable])
+    with log.attempt(comparison, columns):
+        if pair.stack().nunique() < 2 or (is_paired and len(first) and np.array_equal(first, second)):
+            raise Unsupported("the values do not differ")
+        if is_paired:
+            result = exact_wilcoxon(np.round(second - first, _DECIMALS)[:, None])
+        else:
+            codes = np.repeat([0.0, 1.0], [len(first), len(second)])
+            result = exact_mann_whitney(np.append(first, second)[:, None], codes)
+        log.record(comparison, columns, len(used.dropna(how="all")), result)
+
+        p_separate = 1.0
+        if is_paired and (first.max() < second.min() or second.max() < first.min()):
+            is_fixed = not np.ptp(first) and not np.ptp(second)
+            p_separate = 0.0 if is_fixed else 2 / math.comb(2 * len(first), len(first))
+        levels = (str(pair.columns[0]), str(pair.columns[1]))
+        p = float(np.ravel(result.p)[0])
+        return _PairResult(levels, p, p_separate, exceeds_limit(variable, first.mean(), second.mean()))
+    return None
+
+
+def _run_test(
+    log: StatisticsLog, comparison: Comparison, test: Test, variable: str, values: Floats, other: Floats
+) -> float:
+    """Run and record one test, and return its p, or NaN if it was skipped.
+
+    It asks whether the distributions are identical, for which even the Mann-Whitney test holds its error rate.
+    """
+    comparison = replace(comparison, test=name_test(test), role=EXPLORATORY)
+    return float(log.run(comparison, test, labelled(FAMILY, [variable]), values[:, None], other)[0])
 
 
 def _as_numbers(values: "pd.Series[Any]") -> Floats:
@@ -130,26 +289,10 @@ def _as_numbers(values: "pd.Series[Any]") -> Floats:
     return np.where(values.isna(), np.nan, codes)
 
 
-def _run_test(
-    log: StatisticsLog,
-    question: Comparison,
-    test: Callable[..., TestResult],
-    variable: str,
-    values: Floats,
-    other: Floats,
-) -> float:
-    """Run and record one test, and give its p, or NaN if it was skipped.
-
-    It asks whether the distributions are identical, which the Mann-Whitney test too answers at its error rate.
-    """
-    outcomes = []
-
-    def test_and_keep(*arguments: Floats) -> TestResult:
-        outcomes.append(test(*arguments))
-        return outcomes[0]
-
-    question = replace(question, role=EXPLORATORY)
-    log.run(question, test_and_keep, labelled(FAMILY, [variable]), values[:, None], other)
-    if not outcomes or not np.isfinite([np.ravel(outcomes[0].statistic), np.ravel(outcomes[0].effect.size)]).all():
-        return np.nan
-    return float(np.ravel(outcomes[0].p)[0])
+def _summarise_by_level(values: "pd.Series[Any]", levels: "pd.Series[str]") -> str:
+    """Give each level's median of a number, or its counts of a category."""
+    by_level = values.groupby(levels)
+    if pd.api.types.is_numeric_dtype(values):
+        return ", ".join(f"{level}: {median:.4g}" for level, median in by_level.median().items())
+    counts = by_level.value_counts().sort_index()
+    return ", ".join(f"{level}: {counts[level, category]} {category}" for level, category in counts.index)

@@ -4,16 +4,18 @@ A covariate belongs to the participant, or to the recording: a pooled measure or
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.core.names import ALL, column_key
-from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.core.names import column_key
+from eegcomplexity.stats.cohort import Cohort, sessions_with
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import subtract_beyond_rounding
-from eegcomplexity.stats.log import Comparison, StatisticsLog
+from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.tables.measures import LOGARITHM
 
 
@@ -46,6 +48,20 @@ def covariate_matrix(cohort: Cohort, names: Sequence[str], conditions: Sequence[
     return np.hstack(columns)
 
 
+def covariates_by_session(cohort: Cohort, names: Sequence[str], condition: str) -> list[Floats]:
+    """Give the matrix of covariates in each session that has the condition."""
+    sessions = sessions_with(cohort, condition)
+    # One cohort with a row for each participant in each session, so that a category is coded alike in all.
+    quality = [session.quality[condition] for session in sessions.values() if condition in session.quality]
+    stacked = replace(
+        cohort,
+        values={condition: pd.concat([session.values[condition] for session in sessions.values()])},
+        participants=pd.concat([session.participants for session in sessions.values()]),
+        quality={condition: pd.concat(quality)} if quality else {},
+    )
+    return np.split(covariate_matrix(stacked, names, [condition]), len(sessions))
+
+
 def paired_covariates(
     cohort: Cohort, names: Sequence[str], first: Sequence[str], second: Sequence[str]
 ) -> tuple[Floats, Floats]:
@@ -69,26 +85,25 @@ def with_logarithms(measures: Sequence[str]) -> list[str]:
     return plain + [LOGARITHM + measure for measure in plain]
 
 
-def without_covariates(log: StatisticsLog, question: Comparison, cohort: Cohort, values: pd.DataFrame) -> pd.DataFrame:
+def without_covariates(
+    log: StatisticsLog, comparison: Comparison, cohort: Cohort, values: pd.DataFrame
+) -> pd.DataFrame:
     """Leave out the measures that the question is adjusted for, in every channel, and log them as skipped.
 
     A measure and its logarithm count as one.
     """
-    adjusted_for = with_logarithms(measures_among(cohort, question.covariates))
+    adjusted_for = with_logarithms(measures_among(cohort, comparison.covariates))
     is_covariate = values.columns.get_level_values("measure").isin(adjusted_for)
     if is_covariate.any():
-        log.skip(question, "the measure is a covariate, so cannot be adjusted for itself", values.columns[is_covariate])
+        log.skip(
+            comparison, "the measure is a covariate, so cannot be adjusted for itself", values.columns[is_covariate]
+        )
     return values.loc[:, ~is_covariate]
 
 
 def _recorded_values(cohort: Cohort, name: str, condition: str) -> Floats:
-    values = cohort.values[condition]
     if measures := measures_among(cohort, [name]):
-        is_pooled = values.columns.get_level_values("channel") == ALL
-        is_wanted = is_pooled & (values.columns.get_level_values("measure") == measures[0])
-        if not is_wanted.any():
-            return np.full(len(values), np.nan)
-        return np.asarray(values.loc[:, is_wanted].to_numpy(float)[:, 0])
+        return np.asarray(cohort.pooled(condition).reindex(columns=measures[:1]).to_numpy(float)[:, 0])
     quality = cohort.quality.get(condition, pd.DataFrame())
     if name in quality:
         return np.asarray(quality[name].to_numpy(float))

@@ -11,8 +11,9 @@ import pandas as pd
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.stats import parametric
 from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import TestResult
-from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.log import StatisticsLog, labelled
 
 
 def parameter_tests(log: StatisticsLog, cohort: Cohort, analysis: str, measure: str) -> None:

@@ -4,7 +4,7 @@ Tests take arrays with a row per participant, and test all the columns together.
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -98,6 +98,17 @@ def require_participants(n: int, fewest: int = FEWEST_PARTICIPANTS) -> None:
     """Raise `Unsupported` if `n` participants are too few for a test."""
     if n < fewest:
         raise Unsupported(f"too few participants have the values needed: {n}, where the test needs {fewest}")
+
+
+def find_complete_cases(values: Floats, variables: Sequence[Floats], paired: Floats | None = None) -> Bools:
+    """Tell for each participant and column whether nothing that the test needs is missing."""
+    n_participants, n_columns = len(values), values.shape[-1]
+    is_complete = np.asarray(np.isfinite(values).reshape(n_participants, -1, n_columns).all(axis=1))
+    for variable in variables:
+        is_complete &= np.isfinite(variable.reshape(n_participants, -1)).all(axis=1, keepdims=True)
+    if paired is not None:
+        is_complete &= np.isfinite(paired)
+    return is_complete
 
 
 def batch_complete_cases(is_complete: Bools) -> Iterator[tuple[Bools, Bools]]:

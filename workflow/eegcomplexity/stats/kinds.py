@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-PRIMARY, EXPLORATORY, AS_PUBLISHED = "primary", "exploratory", "as_published"
+# The roles of a comparison. Claims have a table of their own, and the others share tests.tsv.
+PRIMARY, EXPLORATORY, AS_PUBLISHED, CLAIM = "primary", "exploratory", "as_published", "claim"
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
-"""The record of every test that was run or skipped, and the handling of missing values."""
+"""The record of every test that was run or skipped, and what an analysis needs to add tests of its own."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,35 +14,24 @@ from statsmodels.stats.multitest import multipletests
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL, MISSING
-from eegcomplexity.stats.cohort import COLUMN_LEVELS
+from eegcomplexity.stats.cohort import COLUMN_LEVELS, Cohort, TablesInUse
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import (
     TestResult,
     Unsupported,
     batch_complete_cases,
+    find_complete_cases,
     find_constant_columns,
     ignoring_constant_values,
 )
-from eegcomplexity.stats.kinds import KINDS
-from eegcomplexity.tables.rows import Row, stack
+from eegcomplexity.stats.kinds import KINDS, PRIMARY
+from eegcomplexity.stats.settings import InferenceStepSettings
+from eegcomplexity.tables.rows import Frames, Row, stack
 
 _CONSTANT_MEASURE = "the measure is constant"
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """What a test asks. Its family is the analysis, `topic`, the test, and whether it is pooled or by channel.
-
-    `covariates` names what the test is adjusted for. `role` overrules that of the test's kind.
-    """
-
-    topic: str
-    test: str
-    term: str
-    condition: str = ALL
-    contrast: str = ""
-    uses_labels: bool = False
-    covariates: Sequence[str] = ()
-    role: str | None = None
+_COMPARISON_LABELS = ["topic", "kind", "test", "term", "condition", "contrast", "uses_labels"]
+# These identify a comparison's test of one value, whatever its role.
+_TEST_LABELS = ["test", "term", "condition", "contrast", "covariates", "measure", "channel"]
 
 
 @dataclass
@@ -57,57 +47,65 @@ class StatisticsLog:
 
     def run(
         self,
-        question: Comparison,
+        comparison: Comparison,
         test: Callable[..., TestResult],
         columns: pd.Index,
         values: Floats,
         *variables: Floats,
         paired: Floats | None = None,
-    ) -> None:
+    ) -> Floats:
         """Test each column on the participants who have all of its values and all of the `variables`.
 
         The first axis of `values` is the participant, and the last is the column. `paired` has a second variable for
         each column. `test` is called with the values, then `paired` if there is one, then the `variables`.
+        Return each column's p, which is NaN where the test was skipped.
         """
+        p = np.full(len(columns), np.nan)
         if not len(columns):
-            return
-        is_complete = _find_complete_cases(values, variables, paired)
+            return p
+        is_complete = find_complete_cases(values, variables, paired)
         for participants, in_batch in batch_complete_cases(is_complete):
             batch = values[participants][..., in_batch]
             arguments = [variable[participants] for variable in variables]
             if paired is not None:
                 arguments.insert(0, paired[participants][:, in_batch])
-            with self.attempt(question, columns[in_batch]):
+            with self.attempt(comparison, columns[in_batch]):
                 is_constant = _find_untestable_columns(batch.reshape(-1, in_batch.sum()))
                 if is_constant.all():
                     raise Unsupported(_CONSTANT_MEASURE)
-                outcome = test(batch, *arguments)
-                self.record(question, columns[in_batch], int(participants.sum()), outcome, is_constant)
+                result = test(batch, *arguments)
+                p[in_batch] = self.record(comparison, columns[in_batch], int(participants.sum()), result, is_constant)
+        return p
 
     @contextmanager
-    def attempt(self, question: Comparison, columns: pd.Index) -> Iterator[None]:
+    def attempt(self, comparison: Comparison, columns: pd.Index | None = None) -> Iterator[None]:
         """Run a block, and record the test as skipped if the block raises `Unsupported`."""
         try:
             with ignoring_constant_values():
                 yield
         except Unsupported as reason:
-            self.skip(question, str(reason), columns)
+            self.skip(comparison, str(reason), columns)
 
     def record(
-        self, question: Comparison, columns: pd.Index, n: ArrayLike, outcome: TestResult, constant: Bools | bool = False
-    ) -> None:
-        """Record a test's outcome. A column that is `constant`, or has no finite result, is recorded as skipped."""
-        difference = outcome.difference
+        self,
+        comparison: Comparison,
+        columns: pd.Index,
+        n: ArrayLike,
+        result: TestResult,
+        constant: Bools | bool = False,
+    ) -> Floats:
+        """Record a test's result and return its p. A column that is `constant` or has no finite result is skipped."""
+        difference = result.difference
         results: dict[str, ArrayLike] = {
-            "statistic": outcome.statistic,
-            "p": outcome.p,
-            "df": outcome.df,
-            "df_error": outcome.df_error,
-            "p_adjusted": outcome.p_adjusted,
-            "n": outcome.n or n,
-            "effect": outcome.effect.size,
-            "effect_low": outcome.effect.low,
-            "effect_high": outcome.effect.high,
+            "statistic": result.statistic,
+            "p": result.p,
+            "df": result.df,
+            "df_error": result.df_error,
+            "p_adjusted": result.p_adjusted,
+            "n": result.n or n,
+            "effect": result.effect.size,
+            "effect_low": result.effect.low,
+            "effect_high": result.effect.high,
             "difference": difference.size if difference else np.nan,
             "difference_low": difference.low if difference else np.nan,
             "difference_high": difference.high if difference else np.nan,
@@ -116,27 +114,28 @@ class StatisticsLog:
         is_finite = np.isfinite(by_column["statistic"]) & np.isfinite(by_column["p"]) & np.isfinite(by_column["effect"])
         is_valid = is_finite & np.logical_not(constant)
         if not is_valid.all():
-            self.skip(question, _CONSTANT_MEASURE, columns[~is_valid])
+            self.skip(comparison, _CONSTANT_MEASURE, columns[~is_valid])
 
-        rows = asdict(question)
-        rows["covariates"] = ", ".join(question.covariates)
-        rows["role"] = question.role or KINDS[question.test].role
+        rows = {name: getattr(comparison, name) for name in _COMPARISON_LABELS}
+        rows["covariates"] = ", ".join(comparison.covariates)
+        rows["role"] = comparison.role or KINDS[comparison.test].role
         for level in COLUMN_LEVELS:
             rows[level] = columns.get_level_values(level).to_numpy(str)[is_valid]
-        rows["effect_name"] = outcome.effect.name
+        rows["effect_name"] = result.effect.name
         for name, numbers in by_column.items():
             rows[name] = numbers[is_valid]
         self._done.append(rows)
+        return np.where(is_valid, by_column["p"], np.nan)
 
-    def skip(self, question: Comparison, reason: str, columns: pd.Index | None = None) -> None:
+    def skip(self, comparison: Comparison, reason: str, columns: pd.Index | None = None) -> None:
         """Record why a test could not be run on these columns, or on any."""
         measures = [MISSING] if columns is None else columns.get_level_values("measure").unique().tolist()
         self._skipped.append(
             {
-                "family": question.topic,
-                "test": question.test,
-                "condition": question.condition,
-                "term": question.term,
+                "family": comparison.topic,
+                "test": comparison.test,
+                "condition": comparison.condition,
+                "term": comparison.term,
                 "reason": reason,
                 "measures": measures,
             }
@@ -150,9 +149,10 @@ class StatisticsLog:
         scope = pd.Series(np.where(tests["channel"] == ALL, "pooled", "channels"), dtype=str)
         subfamily = tests["measure"].map({name: self._name_subfamily(name) for name in tests["measure"].unique()})
         tests["family"] = tests["analysis"] + "/" + subfamily + tests["topic"] + "/" + tests["test"] + "/" + scope
+        tests["family"] = tests["family"].mask(tests["role"] == PRIMARY, PRIMARY)
         adjusted_in_family = tests.groupby("family")["p"].transform(_benjamini_hochberg)
         tests["p_adjusted"] = tests["p_adjusted"].fillna(adjusted_in_family)
-        return tests.drop(columns=["analysis", "topic"])
+        return _merge_findings(tests).drop(columns=["analysis", "topic", "kind"])
 
     def _name_subfamily(self, measure: str) -> str:
         for name, patterns in self.own_families.items():
@@ -169,9 +169,31 @@ class StatisticsLog:
         return measures.agg(lambda names: listing(sorted(set(names)))).reset_index()
 
 
-def contrast_of(levels: Sequence[str]) -> str:
-    """Name the difference that a test of two levels takes. A test of more has no direction."""
-    return f"{levels[1]} - {levels[0]}" if len(levels) == 2 else ""
+@dataclass(frozen=True)
+class StudyData:
+    """`every_session` holds the study's tables by name. Tests are recorded in `log`."""
+
+    cohort: Cohort
+    every_session: Mapping[str, pd.DataFrame]
+    settings: InferenceStepSettings
+    log: StatisticsLog
+
+    @cached_property
+    def tables(self) -> Mapping[str, pd.DataFrame]:
+        """The tables without the sessions that must not be averaged into a participant's value."""
+        return TablesInUse(self.every_session, self.cohort.design.sessions)
+
+
+@dataclass(frozen=True)
+class AnalysisStatistics:
+    """An analysis's tests, beyond those that every measure gets. Its statistics.py names this record `STATISTICS`.
+
+    `run` returns the analysis's tables of the stage `tests`. If there is a `questionnaire_prefix`, a questionnaire's
+    factors are regressed on just the measures that start with it.
+    """
+
+    run: Callable[[StudyData], Frames]
+    questionnaire_prefix: str | None = None
 
 
 def labelled(analysis: str, measures: list[str], channels: list[str] | None = None) -> pd.MultiIndex:
@@ -181,15 +203,13 @@ def labelled(analysis: str, measures: list[str], channels: list[str] | None = No
     return pd.MultiIndex.from_arrays([analyses, measures, channels], names=COLUMN_LEVELS)
 
 
-def _find_complete_cases(values: Floats, variables: Sequence[Floats], paired: Floats | None) -> Bools:
-    """Tell for each participant and column whether nothing that the test needs is missing."""
-    n_participants, n_columns = len(values), values.shape[-1]
-    is_complete = np.asarray(np.isfinite(values).reshape(n_participants, -1, n_columns).all(axis=1))
-    for variable in variables:
-        is_complete &= np.isfinite(variable.reshape(n_participants, -1)).all(axis=1, keepdims=True)
-    if paired is not None:
-        is_complete &= np.isfinite(paired)
-    return is_complete
+def _merge_findings(tests: pd.DataFrame) -> pd.DataFrame:
+    """Keep one row for a finding that was first run as an exploratory test: that test's, with the role `primary`."""
+    of_design = tests[tests["kind"] != ""].assign(is_finding=tests["role"] == PRIMARY)
+    has_finding = of_design.groupby(_TEST_LABELS)["is_finding"].transform("any")
+    is_repeat = of_design.duplicated(_TEST_LABELS)
+    tests.loc[of_design.index[has_finding & ~is_repeat], "role"] = PRIMARY
+    return tests.drop(of_design.index[of_design["is_finding"] & is_repeat]).reset_index(drop=True)
 
 
 def _find_untestable_columns(values: Floats) -> Bools:

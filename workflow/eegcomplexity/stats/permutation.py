@@ -18,6 +18,7 @@ from scipy import linalg
 from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats import effects
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import (
     FEWEST_PARTICIPANTS,
     FEWEST_PER_GROUP,
@@ -29,7 +30,7 @@ from eegcomplexity.stats.inference import (
     batch_complete_cases,
     t_interval,
 )
-from eegcomplexity.stats.log import Comparison, StatisticsLog
+from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.settings import InferenceStepSettings
 
 _NEGLIGIBLE = 1e-10

@@ -25,6 +25,7 @@ from eegcomplexity.stats.clustered import (
     report_contrasts,
 )
 from eegcomplexity.stats.cohort import Cohort, select_columns
+from eegcomplexity.stats.comparisons import Comparison, contrast_of
 from eegcomplexity.stats.correlations import partial_correlation
 from eegcomplexity.stats.covariates import covariate_matrix, without_covariates
 from eegcomplexity.stats.inference import (
@@ -35,7 +36,7 @@ from eegcomplexity.stats.inference import (
     find_constant_columns,
     require_participants,
 )
-from eegcomplexity.stats.log import Comparison, StatisticsLog, contrast_of, labelled
+from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.stats.mixed_model import compare_levels
 from eegcomplexity.tables.rows import Frames
 

@@ -12,8 +12,7 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.core.warning_record import StudyWarning
 from eegcomplexity.plotting.cards import CardPanel, RecordingKey
-from eegcomplexity.stats.cohort import Cohort, make_cohort
-from eegcomplexity.stats.session_rows import rows_in_use
+from eegcomplexity.stats.cohort import Cohort, make_cohort, rows_in_use
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import read_table, select_rows
 

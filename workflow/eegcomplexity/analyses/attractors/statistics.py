@@ -15,12 +15,12 @@ from eegcomplexity.analyses.attractors.measure_names import (
 )
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.correlations import partial_correlation
 from eegcomplexity.stats.covariates import covariate_matrix, without_covariates
 from eegcomplexity.stats.factorial import compare_parameters, factorial_anova, parameter_tests, stack_measures
-from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData, labelled
 from eegcomplexity.stats.parametric import paired_t
-from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
 from eegcomplexity.tables.rows import Frames
 
 

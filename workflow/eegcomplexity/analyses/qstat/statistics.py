@@ -13,11 +13,11 @@ import pandas as pd
 
 from eegcomplexity.core.names import ALL, loose_key
 from eegcomplexity.stats import correlations, nonparametric, parametric
-from eegcomplexity.stats.claim_scope import is_sex_or_age
+from eegcomplexity.stats.claim_tests import is_sex_or_age
 from eegcomplexity.stats.cohort import Cohort, select_columns
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.kinds import AS_PUBLISHED
-from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
-from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
+from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData, labelled
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.measures import LOGARITHM
 from eegcomplexity.tables.rows import Frames, Row

@@ -13,7 +13,7 @@ from eegcomplexity.analyses.renyi.participant_curves import CurveKey, Participan
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.inference import FEWEST_PER_GROUP, Unsupported
-from eegcomplexity.stats.study_data import StudyData
+from eegcomplexity.stats.log import StudyData
 from eegcomplexity.tables.files import select_rows
 from eegcomplexity.tables.rows import Row
 

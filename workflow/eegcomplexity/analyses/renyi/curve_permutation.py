@@ -14,9 +14,10 @@ from eegcomplexity.analyses.renyi.curve_tables import ORDERS, QUANTITIES
 from eegcomplexity.analyses.renyi.participant_curves import CurveKey
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.stats.ancova import centre
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.effects import hedges_g
 from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, Difference, Effect, TestResult, Unsupported
-from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.stats.permutation import PermutedT, Rearrangements, max_t_p, paired_t, robust_permuted_t
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.tables.rows import Row

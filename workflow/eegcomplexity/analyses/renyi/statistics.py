@@ -14,11 +14,10 @@ from eegcomplexity.analyses.renyi.curve_tables import QUANTITIES, make_curve_tab
 from eegcomplexity.analyses.renyi.participant_curves import CurveKey, ParticipantCurves, participant_curves
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.comparable import why_incomparable
+from eegcomplexity.stats.cohort import Cohort, why_incomparable
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.covariates import covariate_matrix, covariate_names, measures_among, paired_covariates
-from eegcomplexity.stats.log import Comparison
-from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
+from eegcomplexity.stats.log import AnalysisStatistics, StudyData
 from eegcomplexity.study.design import spell_contrast
 from eegcomplexity.tables.rows import Frames, Row
 

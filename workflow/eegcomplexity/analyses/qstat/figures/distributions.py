@@ -23,8 +23,8 @@ from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import ALL, IDENTITY, MISSING, describe_recording
 from eegcomplexity.plotting import style
+from eegcomplexity.stats.cohort import rows_in_use
 from eegcomplexity.stats.results import NotDrawn, Results
-from eegcomplexity.stats.session_rows import rows_in_use
 from eegcomplexity.tables.files import select_rows
 
 _INTERVAL_LABEL, _DENSITY_LABEL = "Interval (ms)", "Density (1/ms)"

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from eegcomplexity.pipeline.statistics import run_statistics
-from eegcomplexity.stats.findings.primary_tests import run_primary_tests
-from eegcomplexity.stats.findings.questions import find_control, list_comparisons
+from eegcomplexity.stats.comparisons import find_control, list_comparisons
+from eegcomplexity.stats.findings import run_primary_tests
+from eegcomplexity.stats.kinds import PRIMARY
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design, PlannedContrast
 from eegcomplexity.study.sessions import SessionPlan
@@ -17,7 +18,7 @@ from tests.cohorts import inference_settings
 
 
 def asked(rows, **design):
-    return [(one.term, one.contrast, one.condition) for one in list_comparisons(cohort_of(rows, **design))]
+    return [(one.term, one.contrast, one.condition) for one in list_comparisons(cohort_of(rows, **design), PRIMARY)]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +58,7 @@ def test_a_planned_contrast_is_not_asked_twice():
 def test_conditions_that_share_no_participants_are_kept_apart():
     rows = recordings(conditions=["x", "y"]).query("(number < 20) == (condition == 'x')")
     tests, _ = primary_tests(rows)
-    found = [(test.question.term, test.question.condition, test.question.test, test.estimate.n) for test in tests]
+    found = [(test.comparison.term, test.comparison.condition, test.comparison.test, test.estimate.n) for test in tests]
     assert found == [("group", "x", "welch_t", 20), ("group", "y", "welch_t", 20), ("condition", "all", "welch_t", 40)]
 
 
@@ -98,7 +99,7 @@ def test_conditions_are_not_compared_in_a_measure_that_they_define_differently()
 def test_nothing_is_adjusted_for_itself():
     rows = recordings().assign(offset=np.random.default_rng(1).normal(size=40))
     tests, _ = primary_tests(rows, ["exponent", "offset"], correlates=["age"], covariates=["age", "offset"])
-    assert [test.question.covariates for test in tests] == [["age", "offset"], ["offset"], ["age"], []]
+    assert [test.comparison.covariates for test in tests] == [["age", "offset"], ["offset"], ["age"], []]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,282 @@
+"""The findings as the rows of their four tables, with their sentences and caveats."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from eegcomplexity.core.errors import join_names
+from eegcomplexity.core.names import ALL
+from eegcomplexity.stats.comparisons import (
+    CONDITION,
+    CORRELATE,
+    CROSSOVER,
+    GROUP,
+    GROUP_BY_SESSION,
+    OVER_SESSIONS,
+    SESSION,
+    Comparison,
+    find_control,
+)
+from eegcomplexity.stats.confounds import VARIABLE_TITLES
+from eegcomplexity.stats.findings import CONFOUND, NOTHING, SETTINGS, VERDICTS, Check, Finding
+from eegcomplexity.stats.inference import (
+    ALPHA,
+    FEWEST_PARTICIPANTS,
+    FEWEST_PER_GROUP,
+    Interval,
+    ignoring_constant_values,
+)
+from eegcomplexity.stats.samples import Sample
+from eegcomplexity.stats.settings import PRIMARY
+from eegcomplexity.study.design import Design
+from eegcomplexity.tables.rows import Frames, Row, stack
+
+_PREPOSITIONS = {GROUP: "in", GROUP_BY_SESSION: "in", CONDITION: "in", SESSION: "at", CROSSOVER: "with"}
+# A label this short, such as F or 2, needs its column's name beside it.
+_LONGEST_CODE = 2
+
+
+def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Collection[str]) -> Frames:
+    """Rank the findings by verdict and p. `regions` names those of the cohort's channels that are means of others."""
+    ranked = sorted(findings, key=lambda finding: (VERDICTS.index(finding.verdict), finding.estimate.p))
+    summaries, variants, values, channels = [], [], [], []
+    for rank, finding in enumerate(ranked, start=1):
+        comparison = finding.comparison
+        key: Row = {"measure": finding.measure, "term": comparison.term}
+        key |= {"contrast": comparison.contrast, "condition": comparison.condition}
+        summaries.append(key | _summarise(finding, design) | {"rank": rank})
+        variants += [key | row for row in _list_variants(finding)]
+        values += [key | row for row in _list_values(finding.sample, design)]
+        channels += [key | row for row in _map_channels(finding.sample, regions)]
+    return {
+        "findings": pd.DataFrame(summaries),
+        "sensitivity": pd.DataFrame(variants),
+        "finding_values": stack(values),
+        "finding_channels": stack(channels),
+    }
+
+
+def _summarise(finding: Finding, design: Design) -> Row:
+    comparison = finding.comparison
+    return finding.estimate.as_columns() | {
+        "p_adjusted": finding.p_adjusted,
+        "verdict": finding.verdict,
+        "caveat": _write_caveat(finding),
+        "kind": comparison.kind,
+        "test": comparison.test,
+        "covariates": ", ".join(comparison.covariates),
+        "title": finding.title,
+        "unit": finding.unit,
+        "question": _write_question(comparison, design),
+        "sentence": _write_sentence(finding, design),
+    }
+
+
+def _list_variants(finding: Finding) -> Iterator[Row]:
+    """List the finding as planned and under each check, with the verdict that each alone would lead to."""
+    planned: Row = {"variant": PRIMARY, "choice": NOTHING, "description": "as planned"}
+    planned |= {"verdict": replace(finding, checks=[]).verdict, "p_adjusted": finding.p_adjusted}
+    yield planned | finding.estimate.as_columns()
+    for check in finding.checks:
+        row: Row = {"variant": check.variant, "choice": check.choice, "description": check.description}
+        row["verdict"] = replace(finding, checks=[check]).verdict if check.was_made else ""
+        row["caveat"] = _describe_check(finding, check)
+        yield row | (check.estimate.as_columns() if check.estimate else {})
+
+
+def _list_values(sample: Sample, design: Design) -> Iterator[Row]:
+    """Give the values of the participants whom the test used: a run of rows for each cell."""
+    comparison = sample.comparison
+    is_used = np.isin(np.arange(len(sample.subjects)), sample.scores().rows)
+    if sample.model and comparison.kind != CROSSOVER:
+        # The model uses those who lack a session too.
+        is_used = np.ones(len(is_used), bool) if sample.predictor is None else np.isfinite(sample.predictor)
+    sides = sample.side_means(sample.values[..., :1]) if sample.is_within else [sample.values[:, 0, :1]]
+    level_names, cell_names = _name_levels(comparison, design), _name_cells(comparison)
+    for order, values in enumerate(sides):
+        shown = is_used & np.isfinite(values[:, 0])
+        row: Row = {"subject": sample.subjects.to_numpy(str)[shown], "value": values[shown, 0]}
+        if sample.is_within:
+            row |= {"cell": (level_names if comparison.kind == CROSSOVER else cell_names)[order], "cell_order": order}
+        if sample.predictor is not None and comparison.kind == CORRELATE:
+            row["correlate"] = sample.predictor[shown]
+        elif sample.predictor is not None:
+            codes = sample.predictor[shown].astype(int)
+            names = cell_names if comparison.kind == CONDITION else level_names
+            row |= {"level": np.array(names)[codes], "level_order": codes}
+        yield row
+
+
+def _map_channels(sample: Sample, regions: Collection[str]) -> Iterator[Row]:
+    """Give each channel's effect by least squares, in that channel's own SD."""
+    channels = sample.columns.get_level_values("channel").to_numpy(str)
+    is_channel = ~np.isin(channels, [ALL, *regions])
+    for in_batch, scores in sample.all_scores().complete_cases():
+        n = len(scores.values)
+        fewest_in_group = min(np.sum(scores.predictor == code) for code in (0, 1)) if scores.has_groups else n
+        if n < FEWEST_PARTICIPANTS or fewest_in_group < FEWEST_PER_GROUP or not scores.is_estimable():
+            continue
+        with ignoring_constant_values():
+            effects = scores.solver()[0] @ scores.values / scores.scale()
+        shown = is_channel[in_batch] & np.isfinite(effects)
+        if shown.any():
+            yield {"channel": channels[in_batch][shown], "n": n, "effect": effects[shown]}
+
+
+def _write_question(comparison: Comparison, design: Design) -> str:
+    """Spell a comparison in the direction of its difference."""
+    if comparison.kind == CORRELATE:
+        question = f"slope on {comparison.column}"
+    else:
+        subtracted, added = _name_sides(comparison, design)
+        question = f"{added} minus {subtracted}"
+    if comparison.kind == GROUP_BY_SESSION:
+        question = f"change {_span(comparison)}, {question}"
+    if comparison.condition != ALL and len(design.conditions) > 1:
+        question += f" ({comparison.condition})"
+    return question
+
+
+def _write_sentence(finding: Finding, design: Design) -> str:
+    """State a finding, or that none was found. It speaks of the others against the control, whichever is subtracted."""
+    comparison, difference, title, unit = finding.comparison, finding.estimate.difference, finding.title, finding.unit
+    # Without this, a confidence interval that excludes 0 would seem to contradict the sentence.
+    once_corrected = " after correction for multiple tests" if finding.estimate.p < ALPHA else ""
+    if comparison.kind == CORRELATE:
+        correlate = comparison.column
+        if finding.is_significant:
+            verb = "rises" if difference.size > 0 else "falls"
+            statement = f"the {title} {verb} with {correlate}, by {_format_magnitude(difference, unit)}"
+        else:
+            statement = f"no association was found between the {title} and {correlate}{once_corrected}"
+            statement += f": the slope is {_format_interval(difference, unit)}"
+        statement += f" per unit of {correlate}"
+    else:
+        reference, other = _name_sides(comparison, design)
+        if comparison.column and list(comparison.levels[1]) == [find_control(design, comparison.column)]:
+            reference, other, difference = other, reference, difference.times(-1)
+        subject, adjectives = f"the {title}", ("higher", "lower")
+        if comparison.kind == GROUP_BY_SESSION:
+            subject, adjectives = f"the change in the {title} {_span(comparison)}", ("more positive", "more negative")
+        if finding.is_significant:
+            adjective = adjectives[0] if difference.size > 0 else adjectives[1]
+            where = _PREPOSITIONS[comparison.kind]
+            size = _format_magnitude(difference, unit)
+            statement = f"{subject} is {adjective} {where} {other} than {where} {reference}, by {size}"
+        else:
+            size = _format_interval(difference, unit)
+            statement = f"no difference was found in {subject}{once_corrected}: {other} minus {reference} is {size}"
+    sentence = ", ".join([statement, *_list_qualifiers(finding, design)])
+    return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def _list_qualifiers(finding: Finding, design: Design) -> list[str]:
+    comparison = finding.comparison
+    qualifiers = []
+    if comparison.condition != ALL and len(design.conditions) > 1:
+        qualifiers.append(f"in {_label(CONDITION, comparison.condition)}")
+    elif comparison.condition == ALL and comparison.kind != CONDITION:
+        qualifiers.append("averaged over the conditions")
+    if not comparison.paired:
+        qualifiers.append("in different participants")
+    if design.sessions.compares and comparison.kind not in OVER_SESSIONS:
+        qualifiers.append("at baseline")
+    if names := comparison.covariates:
+        qualifiers.append(f"adjusted for {join_names(VARIABLE_TITLES.get(name, name) for name in names)}")
+    return qualifiers
+
+
+def _write_caveat(finding: Finding) -> str:
+    """Name the checks that a finding fails, or the sizes that are ruled out, and then the checks that were not made."""
+    if finding.is_significant:
+        failed = [check for check in finding.checks if check.fails(finding.estimate)]
+        failed.sort(key=lambda check: check.choice != CONFOUND)
+        sentences = [_describe_check(finding, check) for check in failed]
+    else:
+        sentences = _describe_not_found(finding)
+    return " ".join(sentences + [_describe_check(finding, check) for check in finding.checks if not check.was_made])
+
+
+def _describe_check(finding: Finding, check: Check) -> str:
+    """Say what a check does to a finding. The proportion that is left is stated only for an effect that was found."""
+    opening = f"{check.description[:1].upper()}{check.description[1:]} ({check.variant})"
+    if check.choice == SETTINGS:
+        opening = f"In the variant '{check.variant}'"
+    if check.inseparable:
+        return f"{opening}, no effect can be told apart from the confound's."
+    if check.estimate is None:
+        return f"{opening}, it could not be tried: {check.reason}."
+    if not finding.is_significant:
+        return ""
+    left = check.estimate.effect.size / finding.estimate.effect.size
+    in_whom = f" in {check.estimate.n} participants" if check.estimate.n != finding.estimate.n else ""
+    if left < 0:
+        return f"{opening}, the effect is reversed{in_whom}, at {-left:.0%} of its size."
+    if left > 1:
+        return f"{opening}, the effect is {left:.0%} of its size{in_whom}."
+    # Rounded down, so that just under half does not read as 50%.
+    return f"{opening}, {int(100 * left + 1e-9)}% of the effect is left{in_whom}."
+
+
+def _describe_not_found(finding: Finding) -> list[str]:
+    effect, difference, comparison = finding.estimate.effect, finding.estimate.difference, finding.comparison
+    in_sd = max(-effect.low, effect.high)
+    largest = max(-difference.low, difference.high)
+    in_unit = _with_unit(format_number(largest, precision=largest), finding.unit)
+    if comparison.kind == CORRELATE:
+        size = f"a slope of more than {in_sd:.2f} SD per SD ({in_unit} per unit of {comparison.column})"
+    else:
+        size = f"a difference of more than {in_sd:.2f} SD ({in_unit})"
+    sentences = [f"The 95% confidence interval rules out {size} in either direction."]
+    if finding.estimate.p < ALPHA:
+        sentences.append(f"p was below {ALPHA} ({finding.estimate.p:.2g}) before Holm's correction.")
+    return sentences
+
+
+def _name_levels(comparison: Comparison, design: Design) -> list[str]:
+    """Name the levels that are subtracted, and the others."""
+    return [" + ".join(design.name_level(comparison.column, level) for level in side) for side in comparison.levels]
+
+
+def _name_cells(comparison: Comparison) -> list[str]:
+    return [" + ".join(side) for side in comparison.cells]
+
+
+def _name_sides(comparison: Comparison, design: Design) -> list[str]:
+    if comparison.column:
+        return [_label(comparison.column, name) for name in _name_levels(comparison, design)]
+    return [_label(comparison.kind, name) for name in _name_cells(comparison)]
+
+
+def _span(comparison: Comparison) -> str:
+    earlier, later = (_label(SESSION, name) for name in _name_cells(comparison))
+    return f"from {earlier} to {later}"
+
+
+def _label(column: str, name: str) -> str:
+    is_code = len(name) <= _LONGEST_CODE or name.isdigit() or name.casefold() in ("yes", "true", "false")
+    return f"{column} {name}" if is_code else name
+
+
+def _format_magnitude(interval: Interval, unit: str) -> str:
+    """Give an interval without its sign, which the sentence has put in words."""
+    return _format_interval(interval.times(math.copysign(1, interval.size)), unit)
+
+
+def _format_interval(interval: Interval, unit: str) -> str:
+    margin = (interval.high - interval.low) / 2
+    size, low, high = (format_number(value, margin) for value in (interval.size, interval.low, interval.high))
+    return f"{_with_unit(size, unit)} (95% CI {low} to {high})"
+
+
+def format_number(value: float, precision: float) -> str:
+    """Round a value to the second significant digit of `precision`."""
+    decimals = max(0, 1 - math.floor(math.log10(precision))) if precision > 0 else 2
+    return f"{value:z.{decimals}f}"
+
+
+def _with_unit(number: str, unit: str) -> str:
+    return f"{number} {unit}" if unit else number

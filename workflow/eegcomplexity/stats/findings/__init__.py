@@ -1,1 +1,0 @@
-"""The tests of the primary measures, and whether their results hold."""
