@@ -90,7 +90,7 @@ def find_and_judge(
 
 
 def _with_fraction_bridged(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Give quality.tsv the one confound that it lacks, so that a test can be adjusted for it."""
+    """Add the one confound that quality.tsv lacks, so that a test can be adjusted for it."""
     variables = recording_variables(tables)
     if _BRIDGED not in variables:
         return tables["quality"]
@@ -98,7 +98,7 @@ def _with_fraction_bridged(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _select_flagged_confounds(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Give the flagged rows of confounds.tsv that the report warns of. The tables tell how the EEG was prepared."""
+    """Select the flagged confounds that the report warns of. The tables show how the EEG was prepared."""
     quality = tables["quality"][tables["quality"]["status"] == "ok"]
     harmonised = []
     if not tables["harmonised"].empty:
@@ -126,7 +126,7 @@ def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohor
 
 
 def _refit_q(tables: Mapping[str, pd.DataFrame], estimator: str, make_cohort: MakeCohort) -> Iterator[Variant]:
-    """Give the cohort by the other estimator, and with q from the fits in which h is 2."""
+    """Build the variants with the other estimator, and with q from the fits in which h is 2."""
     other = "likelihood" if estimator == "least_squares" else "least_squares"
     measures = measures_by_estimator(tables, other)
     cohort = make_cohort(measures[measures["channel"] == ALL], tables["quality"])

@@ -205,7 +205,7 @@ class LinearModel:
         return JointTest(squares / expected_squares, df, df_error, squares / n_contrasts / self.residual_variance)
 
     def _weigh_participants(self, contrast: Floats) -> Floats:
-        """Give the weights with which the participants' values add up to the contrast's estimate."""
+        """Compute the weights with which the participants' values add up to the contrast's estimate."""
         weights = contrast @ self.solver
         tolerance = 1e-7 * np.linalg.norm(weights) * _column_lengths(self.design)
         if not weights.any() or (np.abs(weights @ self.design - contrast) > tolerance).any():
@@ -252,7 +252,7 @@ def fit_linear_model(design: Floats, values: Floats, groups: Floats | None = Non
 
 
 def invert_design(design: Floats) -> Floats:
-    """Give the matrix that turns values into least-squares coefficients."""
+    """Compute the matrix that turns values into least-squares coefficients."""
     # At one length, the columns' units cannot decide which of them count as redundant.
     lengths = _column_lengths(design)
     return np.asarray(np.linalg.pinv(design / lengths, rcond=_ROUNDING_ERROR) / lengths[:, None])
@@ -307,7 +307,7 @@ def fit_groups(values: Floats, codes: Floats, covariates: Floats) -> GroupModel:
 
 
 def _standardised_limits(estimate: FittedContrast, unit: Floats) -> tuple[Floats, Floats]:
-    """Give the noncentral t interval of an estimate over `unit`. It excludes 0 just when p < 0.05."""
+    """Compute the noncentral t interval of an estimate over `unit`. It excludes 0 just when p < 0.05."""
     # dz is the noncentrality of a t with n - 1 degrees of freedom, over the root of n.
     n = estimate.df + 1
     dz = effects.cohens_dz(estimate.t, n)
@@ -316,12 +316,12 @@ def _standardised_limits(estimate: FittedContrast, unit: Floats) -> tuple[Floats
 
 
 def _separable_contrasts(fit: GroupModel) -> Floats:
-    """Give a row for each independent contrast of the groups that the covariates do not account for."""
+    """Build a row for each independent contrast of the groups that the covariates do not account for."""
     n_groups = len(fit.groups)
     design = fit.model.design
-    # Each column is a change in the groups' means that a change in the slopes would undo.
-    undone = (np.eye(design.shape[1]) - fit.model.solver @ design)[:n_groups, :n_groups]
-    contrasts = linalg.null_space(np.vstack([np.ones(n_groups), undone.T]), rcond=1e-7).T
+    # Each column is a change in the groups' means that a change in the slopes would cancel.
+    cancelled = (np.eye(design.shape[1]) - fit.model.solver @ design)[:n_groups, :n_groups]
+    contrasts = linalg.null_space(np.vstack([np.ones(n_groups), cancelled.T]), rcond=1e-7).T
     if not len(contrasts):
         raise Unsupported(_INSEPARABLE_GROUPS)
     return np.hstack([contrasts, np.zeros((len(contrasts), design.shape[1] - n_groups))])

@@ -143,7 +143,7 @@ def _compare_sizes(test: ClaimTest, published: PublishedSize, sign: int) -> Row:
 
 
 def subtract(first: Interval, second: Interval) -> Interval:
-    """Give the difference of two independent estimates, with the confidence interval of Zou (2007)."""
+    """Subtract two independent estimates, with the confidence interval of Zou (2007)."""
     size = first.size - second.size
     below = np.hypot(first.size - first.low, second.high - second.size)
     above = np.hypot(first.high - first.size, second.size - second.low)
@@ -151,7 +151,7 @@ def subtract(first: Interval, second: Interval) -> Interval:
 
 
 def rescale_r(r: float, sd_ratio: float) -> float:
-    """Give the r that the same line and scatter have where the correlate's SD is `sd_ratio` times as large."""
+    """Compute the r that the same line and scatter have where the correlate's SD is `sd_ratio` times as large."""
     return float(r * sd_ratio / np.sqrt(1 - r**2 + (r * sd_ratio) ** 2))
 
 

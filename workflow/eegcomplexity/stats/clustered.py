@@ -48,7 +48,7 @@ class CellData:
 
 @dataclass(frozen=True)
 class _WeightedFit:
-    """Generalised least squares. `weighted_scatter` is the residuals' scatter, plus what fitting took from it."""
+    """Generalised least squares. `weighted_scatter` is the residuals' scatter, plus the part that the fit absorbed."""
 
     precisions: Floats
     weighted_design: Floats
@@ -93,7 +93,7 @@ def invert_known(data: CellData, covariances: Floats) -> Floats:
 
 
 def covariance_from_weights(data: CellData, covariances: Floats) -> Floats:
-    """Give the covariance that the coefficients have because the weights were estimated, by the delta method.
+    """Compute the covariance that the coefficients have because the weights were estimated, by the delta method.
 
     It needs the observed information: after selective dropout the expected one is too large (Kenward and Molenberghs
     1998).
@@ -152,7 +152,7 @@ def _shrink_correlations(covariances: Floats, sizes: Floats) -> Floats:
 
 
 def _symmetric_basis(size: int) -> Floats:
-    """Give an orthonormal basis of the symmetric matrices, each flattened into a column."""
+    """Build an orthonormal basis of the symmetric matrices, each flattened into a column."""
     rows, columns = np.triu_indices(size)
     basis = np.zeros((size, size, len(rows)))
     basis[rows, columns, np.arange(len(rows))] = basis[columns, rows, np.arange(len(rows))] = 1
@@ -163,7 +163,7 @@ def _symmetric_basis(size: int) -> Floats:
 class ClusterFit:
     """A fit to each column, which is the first axis. `design` and `residuals` are whitened, and have a row per cell.
 
-    `inflations` undo, for each participant, the shrinking of residuals by the fit (CR2; Bell and McCaffrey 2002).
+    `inflations` correct each participant's residuals for their shrinkage by the fit (CR2; Bell and McCaffrey 2002).
     """
 
     coefficients: Floats
@@ -229,11 +229,11 @@ def estimate_contrasts(fit: ClusterFit, weights: Floats) -> Contrasts:
     expected = np.einsum("mnqq->m", own)
     spread = _sum_squares(own) + _sum_squares(stacked.mT @ stacked) - _sum_squares(shared)
 
-    # What the weights add rests on the same residuals, so it makes the variance no surer.
+    # The weights' part of the variance comes from the same residuals, so it adds no degrees of freedom.
     df_error = expected**2 / spread * _sum_squares(scores) / np.maximum(variance, _ROUNDING**2)
 
     is_determined = _sum_squares(weights @ fit.undetermined) < _ROUNDING
-    # Where a contrast rests on participants whom the model fits exactly, the residuals cannot tell its error.
+    # If a contrast depends on participants whom the model fits exactly, the residuals cannot show its error.
     has_residuals = expected > 0.5 * _sum_squares(influences)
     variance = np.where(is_determined & has_residuals, variance, np.nan)
     estimates = np.einsum("mqp,mp->mq", weights, fit.coefficients)

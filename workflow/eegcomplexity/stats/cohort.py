@@ -55,12 +55,12 @@ class Cohort:
         return list(self.columns.unique("measure"))
 
     def pooled(self, condition: str) -> pd.DataFrame:
-        """Give a condition's pooled values, with a column per measure."""
+        """Select a condition's pooled values, with a column per measure."""
         pooled = select_columns(self.values[condition], "channel", [ALL])
         return pooled.droplevel(["analysis", "channel"], axis=1)
 
     def outcomes(self, condition: str) -> pd.DataFrame:
-        """Give a condition's values without the auxiliary measures."""
+        """Select a condition's values without the auxiliary measures."""
         values = self.values[condition]
         is_auxiliary = values.columns.get_level_values("measure").isin(self.auxiliary)
         return values.loc[:, ~is_auxiliary]
@@ -142,7 +142,7 @@ def is_pooled(columns: pd.Index) -> Bools:
 
 
 def why_incomparable(cohort: Cohort, measure: str, conditions: Sequence[str]) -> str:
-    """Say how a measure's definition differs between the conditions, or give "" if it does not."""
+    """Say how a measure's definition differs between the conditions, or return "" if it does not."""
     definitions = cohort.definitions.get(measure, {})
     known = {condition: definitions[condition] for condition in conditions if condition in definitions}
     if len(set(known.values())) < 2:
@@ -199,7 +199,7 @@ def rows_in_use(rows: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
 
 
 def participants_in_use(participants: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
-    """Give the participants' columns as they were in the sessions in use."""
+    """Return the participants' columns as they were in the sessions in use."""
     # Where conditions have different baselines, no one session describes them all.
     if plan.use == AVERAGE or plan.baselines:
         return participants

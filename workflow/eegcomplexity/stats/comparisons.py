@@ -174,7 +174,7 @@ def spell_interaction(levels: Sequence[str], cells: Sequence[str]) -> str:
 
 
 def find_control(design: Design, group: str) -> str | None:
-    """Give the one level whose code or name says that it is the control."""
+    """Find the one level whose code or name says that it is the control."""
     controls = []
     for level in design.groups[group]:
         if _names_a_control(level) or _names_a_control(design.name_level(group, level)):

@@ -88,7 +88,7 @@ def exceeds_limit(variable: str, first: float, second: float) -> bool:
 
 
 def recording_variables(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Give the usable recordings' labels and variables. A further variable that none of them has is left out."""
+    """Select the usable recordings' labels and variables. A further variable that none of them has is left out."""
     quality = tables["quality"]
     recordings = quality[quality["status"] == "ok"]
     if "attractors" in tables:
@@ -103,7 +103,7 @@ def _variable_names(recordings: pd.DataFrame) -> list[str]:
 
 
 def _participant_variables(cohort: Cohort, recordings: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """Give each participant's mean of the recordings' variables under each condition, and their own under `all`."""
+    """Average each participant's recording variables by condition. Their own, such as age, go under `all`."""
     means = recordings.groupby(["condition", "subject"])[_variable_names(recordings)].mean()
     variables = {}
     for condition in cohort.values:
@@ -191,7 +191,7 @@ def _relate_to_correlate(
 
 
 def _session_confounds(log: StatisticsLog, cohort: Cohort, recordings: pd.DataFrame) -> Iterator[Row]:
-    """Give a row for each condition and variable. A session needs enough participants, which a date seldom has."""
+    """Compare the sessions in each condition. A session needs enough participants, which a date seldom has."""
     for condition in cohort.values:
         rows = recordings[(recordings["condition"] == condition) & (recordings["session"] != MISSING)]
         n_participants = rows.groupby("session")["subject"].nunique()
@@ -282,7 +282,7 @@ def _run_test(
 
 
 def _as_numbers(values: "pd.Series[Any]") -> Floats:
-    """Give numbers as they are and categories as codes, with NaN for a missing one."""
+    """Keep numbers as they are and turn categories into codes, with NaN for a missing one."""
     if pd.api.types.is_numeric_dtype(values):
         return values.to_numpy(float)
     codes, _ = pd.factorize(values)
@@ -290,7 +290,7 @@ def _as_numbers(values: "pd.Series[Any]") -> Floats:
 
 
 def _summarise_by_level(values: "pd.Series[Any]", levels: "pd.Series[str]") -> str:
-    """Give each level's median of a number, or its counts of a category."""
+    """Report each level's median of a number, or its counts of a category."""
     by_level = values.groupby(levels)
     if pd.api.types.is_numeric_dtype(values):
         return ", ".join(f"{level}: {median:.4g}" for level, median in by_level.median().items())

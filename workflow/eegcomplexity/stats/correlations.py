@@ -68,7 +68,7 @@ def partial_correlation(values: Floats, other: Floats, covariates: Floats, name:
 
 
 def regress_out(values: Floats, covariates: Floats) -> tuple[Floats, int]:
-    """Give the residuals of a regression on a constant and the covariates, and the rank of its design matrix."""
+    """Return the residuals of a regression on a constant and the covariates, and the rank of its design matrix."""
     design = np.column_stack([np.ones(len(values)), covariates - covariates.mean(axis=0)])
     weights, _, rank, _ = np.linalg.lstsq(design, values, rcond=1e-10)
     residuals = values - design @ weights
@@ -97,7 +97,7 @@ def _arranged_rho(ranks: Floats, arrangements: Floats) -> Floats:
 
 
 def _chance_of_order(ranks: Floats) -> Floats:
-    """Give the chance that a shuffle leaves each column as it is. No p is smaller, and ties make it large."""
+    """Compute the chance that a shuffle leaves each column as it is. No p is smaller, and ties make it large."""
     ranks = ranks.reshape(len(ranks), -1)
     # Over a tie of t values, this counts 1 to t, whose product is t!.
     place_in_tie = stats.rankdata(ranks, "ordinal", axis=0) - stats.rankdata(ranks, "min", axis=0) + 1

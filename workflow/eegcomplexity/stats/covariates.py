@@ -49,7 +49,7 @@ def covariate_matrix(cohort: Cohort, names: Sequence[str], conditions: Sequence[
 
 
 def covariates_by_session(cohort: Cohort, names: Sequence[str], condition: str) -> list[Floats]:
-    """Give the matrix of covariates in each session that has the condition."""
+    """Build the matrix of covariates in each session that has the condition."""
     sessions = sessions_with(cohort, condition)
     # One cohort with a row for each participant in each session, so that a category is coded alike in all.
     quality = [session.quality[condition] for session in sessions.values() if condition in session.quality]
@@ -65,7 +65,7 @@ def covariates_by_session(cohort: Cohort, names: Sequence[str], condition: str) 
 def paired_covariates(
     cohort: Cohort, names: Sequence[str], first: Sequence[str], second: Sequence[str]
 ) -> tuple[Floats, Floats]:
-    """Give the matrix of the participants' covariates, and the recordings' in the `first` conditions minus `second`."""
+    """Build the matrix of the participants' covariates, and of the recordings' in `first` minus `second`."""
     of_participant = [name for name in names if name in cohort.participants]
     of_recording = [name for name in names if name not in cohort.participants]
     in_first = covariate_matrix(cohort, of_recording, first)

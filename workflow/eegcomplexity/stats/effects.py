@@ -31,7 +31,7 @@ def hedges_g(first: Floats, second: Floats, equal_var: bool = True) -> Effect:
 
 
 def welch_error(first: Floats, second: Floats) -> tuple[Floats, Floats]:
-    """Give the standard error of a difference of means, and Satterthwaite's degrees of freedom."""
+    """Compute the standard error of a difference of means, and Satterthwaite's degrees of freedom."""
     first_part = first.var(axis=0, ddof=1) / len(first)
     second_part = second.var(axis=0, ddof=1) / len(second)
     variance = first_part + second_part
@@ -46,7 +46,7 @@ def cohens_dz(t: Floats, n: Floats | int) -> Effect:
 
 
 def correlation(name: str, r: Floats, error: ArrayLike) -> Effect:
-    """Give r a confidence interval that is symmetric in Fisher's z, whose standard error is `error`."""
+    """Compute a confidence interval for r that is symmetric in Fisher's z, whose standard error is `error`."""
     z = np.arctanh(np.clip(r, -1 + 1e-15, 1 - 1e-15))
     margin = Z_95 * np.asarray(error)
     low = np.minimum(np.tanh(z - margin), r)
@@ -55,7 +55,7 @@ def correlation(name: str, r: Floats, error: ArrayLike) -> Effect:
 
 
 def spearmans_rho(rho: Floats, n: int) -> Effect:
-    """Give rho the confidence interval of Bonett and Wright (2000)."""
+    """Compute rho's confidence interval as in Bonett and Wright (2000)."""
     # A perfect order has no Fisher's z. It is taken to be half a swap of neighbours from perfect.
     largest = 1 - 6 / (n**3 - n)
     inside = correlation("rho", np.clip(rho, -largest, largest), np.sqrt((1 + rho**2 / 2) / (n - 3)))

@@ -128,7 +128,7 @@ def standardise(result: TestResult, scores: Scores, scale: Floats) -> Effect:
 
 
 def hodges_lehmann_shift(first: Floats, second: Floats) -> Interval:
-    """Give the median of all differences between a value of `first` and one of `second` (Hodges and Lehmann 1963)."""
+    """Compute the median difference between a value of `first` and one of `second` (Hodges and Lehmann 1963)."""
     differences = first[:, None] - second
     is_above = differences > np.median(differences)
     # Mann and Whitney's variance is too small if the smaller group spreads more. Brunner and Munzel's allows for that.
@@ -138,7 +138,7 @@ def hodges_lehmann_shift(first: Floats, second: Floats) -> Interval:
 
 
 def hodges_lehmann_centre(differences: Floats) -> Interval:
-    """Give the median of the means of every two differences, with the interval of Wilcoxon's signed ranks."""
+    """Compute the median of the means of every two differences, with the interval of Wilcoxon's signed ranks."""
     n = len(differences)
     first, second = np.triu_indices(n)
     means = (differences[first] + differences[second]) / 2
@@ -146,7 +146,7 @@ def hodges_lehmann_centre(differences: Floats) -> Interval:
 
 
 def theil_sen_slope(values: Floats, correlate: Floats) -> Interval:
-    """Give the median of the slopes between every two participants (Sen 1968)."""
+    """Compute the median of the slopes between every two participants (Sen 1968)."""
     fit = stats.theilslopes(values, correlate, alpha=1 - ALPHA)
     return Interval(float(fit.slope), float(fit.low_slope), float(fit.high_slope))
 
@@ -174,7 +174,7 @@ def _align(scores: Scores) -> tuple[Floats, Floats | None]:
 
 
 def leave_one_out(scores: Scores) -> Floats:
-    """Give the least-squares difference or slope without each participant in turn (Belsley, Kuh and Welsch 1980)."""
+    """Estimate the difference or slope without each participant in turn (Belsley, Kuh and Welsch 1980)."""
     design, solver, values = scores.design_matrix(), scores.solver(), scores.values[:, 0]
     coefficients = solver @ values
     unexplained = 1 - (design * solver.T).sum(axis=1)

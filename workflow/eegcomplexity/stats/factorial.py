@@ -48,7 +48,7 @@ def compare_parameters(
 
 
 def stack_measures(cohort: Cohort, measures: Collection[str]) -> tuple[list[str], Floats]:
-    """List the pooled `measures` that have a value, and give their values as (participant, condition, measure, 1)."""
+    """List the pooled `measures` that have a value, and stack them as (participant, condition, measure, 1)."""
     pooled = [cohort.pooled(condition) for condition in cohort.values]
     measured = pd.concat(pooled).dropna(axis=1, how="all").columns
     names = [name for name in measured if name in measures]

@@ -88,7 +88,7 @@ def _list_variants(finding: Finding) -> Iterator[Row]:
 
 
 def _list_values(sample: Sample, design: Design) -> Iterator[Row]:
-    """Give the values of the participants whom the test used: a run of rows for each cell."""
+    """List the values of the participants whom the test used: a run of rows for each cell."""
     comparison = sample.comparison
     is_used = np.isin(np.arange(len(sample.subjects)), sample.scores().rows)
     if sample.model and comparison.kind != CROSSOVER:
@@ -111,7 +111,7 @@ def _list_values(sample: Sample, design: Design) -> Iterator[Row]:
 
 
 def _map_channels(sample: Sample, regions: Collection[str]) -> Iterator[Row]:
-    """Give each channel's effect by least squares, in that channel's own SD."""
+    """Compute each channel's effect by least squares, in that channel's own SD."""
     channels = sample.columns.get_level_values("channel").to_numpy(str)
     is_channel = ~np.isin(channels, [ALL, *regions])
     for in_batch, scores in sample.all_scores().complete_cases():
@@ -262,7 +262,7 @@ def _label(column: str, name: str) -> str:
 
 
 def _format_magnitude(interval: Interval, unit: str) -> str:
-    """Give an interval without its sign, which the sentence has put in words."""
+    """Format an interval without its sign, which the sentence has put in words."""
     return _format_interval(interval.times(math.copysign(1, interval.size)), unit)
 
 

@@ -26,7 +26,7 @@ _LEGEND_POINTS, _LEGEND_LINE_INCHES, _LEGEND_HANDLE_INCHES = 9, 0.18, 0.5
 def draw_by_grouping(results: Results, rows: pd.DataFrame, draw_level: DrawLevel) -> tuple[Figure, list[style.Axes]]:
     """Draw a row of panels for each grouping, with a panel for each condition and a legend at its end.
 
-    Also give the panels, which share their scales.
+    Also return the panels, which share their scales.
     """
     levels_by_grouping = _find_levels(results, rows)
     conditions = results.conditions_in(rows)
@@ -80,7 +80,7 @@ def _make_figure(n_rows: int, n_columns: int, labels: dict[str, dict[str, str]])
 
 
 def _find_levels(results: Results, rows: pd.DataFrame) -> dict[str, "pd.Series[str]"]:
-    """Give each row's level in each grouping. A grouping in which none of the rows has a level is left out."""
+    """Look up each row's level in each grouping. A grouping in which none of the rows has a level is left out."""
     levels_by_grouping = {}
     for group in results.groupings:
         levels = rows["subject"].map(results.cohort.participants[group])

@@ -89,7 +89,7 @@ class TestResult:
 
 
 def t_interval(estimate: Floats, standard_error: Floats, df: ArrayLike) -> Difference:
-    """Give an estimate the confidence interval that goes with its t test."""
+    """Compute the confidence interval that goes with an estimate's t test."""
     margin = stats.t.ppf(1 - ALPHA / 2, df) * standard_error
     return Difference(estimate, estimate - margin, estimate + margin)
 
@@ -112,7 +112,7 @@ def find_complete_cases(values: Floats, variables: Sequence[Floats], paired: Flo
 
 
 def batch_complete_cases(is_complete: Bools) -> Iterator[tuple[Bools, Bools]]:
-    """Batch the columns that lack the same participants. Give each batch's masks of participants and of columns."""
+    """Batch the columns that lack the same participants. Yield each batch's masks of participants and of columns."""
     patterns, pattern_of_column = np.unique(is_complete.T, axis=0, return_inverse=True)
     for pattern, participants in enumerate(patterns):
         yield participants, pattern_of_column.ravel() == pattern
@@ -124,7 +124,7 @@ def find_constant_columns(values: Floats) -> Bools:
 
 
 def subtract_beyond_rounding(first: Floats, second: Floats) -> Floats:
-    """Give `first` minus `second`. Averaging can leave a rounding error, which a regression would take for a change."""
+    """Subtract `second` from `first`. A rounding error becomes 0, or a regression would take it for a change."""
     return np.where(np.isclose(first, second, rtol=_RELATIVE_ROUNDING, atol=0), 0.0, first - second)
 
 

@@ -130,7 +130,7 @@ def crossover_model(
     exposures, tested = _code_exposures(changing, levels)
     by_cell = _cross_with_cells(np.concatenate([np.ones((n_participants, n_cells, 1)), predictors], axis=2))
     design = np.concatenate([exposures, by_cell], axis=2)
-    # Taking away each participant's mean is the same as fitting their intercept.
+    # Subtracting each participant's mean is the same as fitting their intercept.
     counts = np.maximum(is_known.sum(axis=2), 1)[..., None, None]
     centring = (np.eye(n_cells) - 1 / counts) * (is_known[..., :, None] & is_known[..., None, :])
     data = CellData(standardised, is_known, design, np.ones((n_participants, 1)), find_undetermined(centring @ design))
@@ -144,7 +144,7 @@ def crossover_model(
 
 
 def compare_levels(n_levels: int, which: bool | Pair) -> Floats:
-    """Give one difference, or contrasts whose squares sum to the mean square of the differences between all pairs."""
+    """Build one difference, or contrasts whose squares sum to the mean squared difference between all pairs."""
     if isinstance(which, tuple):
         return np.asarray(np.eye(n_levels)[[which[0]]] - np.eye(n_levels)[[which[1]]])
     if n_levels < 2:
@@ -153,7 +153,7 @@ def compare_levels(n_levels: int, which: bool | Pair) -> Floats:
 
 
 def _code_exposures(changing: Floats, levels: bool | Pair) -> tuple[Floats, Floats]:
-    """Give the design's columns for what changes, and the contrasts of their coefficients to test."""
+    """Build the design's columns for what changes, and the contrasts of their coefficients to test."""
     if levels:
         codes = np.unique(changing[np.isfinite(changing)])
         return (changing[..., None] == codes).astype(float), compare_levels(len(codes), levels)
@@ -162,7 +162,7 @@ def _code_exposures(changing: Floats, levels: bool | Pair) -> tuple[Floats, Floa
 
 
 def _standardise_covariates(covariates: Floats | None, n_participants: int, n_cells: int) -> tuple[Floats, Bools]:
-    """Give the covariates of each participant and cell in SD, and tell where they are all known."""
+    """Standardise the covariates of each participant and cell, and tell where they are all known."""
     if covariates is None:
         covariates = np.empty((n_participants, 0))
     if covariates.ndim == 2:
@@ -177,7 +177,7 @@ def _standardise_covariates(covariates: Floats | None, n_participants: int, n_ce
 
 
 def _standardise_values(values: Floats, is_known: Bools) -> tuple[Floats, Floats]:
-    """Put the columns first and in units of their SD, with 0 for what is not known. Give those units too."""
+    """Put the columns first and in units of their SD, with 0 for what is not known. Return those units too."""
     known = np.where(is_known, np.moveaxis(values, 2, 0), np.nan)
     sds = np.nanstd(known, axis=(1, 2))
     units = np.where(sds > 1e-12 * np.nanmax(np.abs(known), axis=(1, 2)), sds, np.inf)
@@ -185,13 +185,13 @@ def _standardise_values(values: Floats, is_known: Bools) -> tuple[Floats, Floats
 
 
 def _cross_with_cells(predictors: Floats) -> Floats:
-    """Give each of the predictors of (..., cell, predictor) a coefficient of its own in each cell."""
+    """Expand the predictors of (..., cell, predictor), so that each has its own coefficient in each cell."""
     crossed = predictors[..., None] * np.eye(predictors.shape[-2])[:, None]
     return np.asarray(crossed.reshape(*predictors.shape[:-1], -1))
 
 
 def _weigh_means(n_groups: int, predictors: Floats, is_known: Bools) -> Floats:
-    """Give the design's row for each column, group and cell, at the participants' mean covariates."""
+    """Build the design's row for each column, group and cell, at the participants' mean covariates."""
     n_columns, _, n_cells = is_known.shape
     weights = is_known / np.maximum(is_known.sum(axis=2, keepdims=True), 1)
     means = np.einsum("mnk,nkc->mc", weights, predictors) / weights.sum(axis=(1, 2))[:, None]
@@ -211,7 +211,7 @@ def _pool_cell_sds(values: Floats, is_known: Bools) -> Floats:
 def _report_fitted(
     contrasts: Contrasts, is_fitted: Bools, units: Floats, sds: Floats, n_participants: Floats
 ) -> TestResult:
-    """Give every column its place again. `n` is set if it is the same in all that were fitted."""
+    """Report the contrasts, with NaN for the columns that were not fitted. `n` is set if the others share it."""
 
     def restore(fitted: Floats) -> Floats:
         restored = np.full((len(is_fitted), *fitted.shape[1:]), np.nan)

@@ -113,7 +113,7 @@ def _with_permutation_p(outcome: TestResult, values: Floats, codes: Floats) -> T
 
 
 def _between_groups(ranks: Floats, arrangements: Floats) -> Floats:
-    """Give the proportion of the ranks' variance that lies between the groups. It rises with H, and with |U|."""
+    """Compute the proportion of the ranks' variance that lies between the groups. It rises with H, and with |U|."""
     centred = ranks - ranks.mean()
     codes, sizes = np.unique(arrangements[0], return_counts=True)
     squares = sum(((arrangements == code) @ centred) ** 2 / size for code, size in zip(codes, sizes, strict=True))
@@ -121,7 +121,7 @@ def _between_groups(ranks: Floats, arrangements: Floats) -> Floats:
 
 
 def rank_biserial(first: Floats, second: Floats) -> Effect:
-    """Give the chance that a value of the first group exceeds one of the second, minus that of the reverse."""
+    """Compute the chance that a value of the first group exceeds one of the second, minus that of the reverse."""
     estimate = superiority(first, second)
     # As in Korn and Graubard (1998), a variance that has few degrees of freedom is enlarged.
     variance = estimate.variance * (special.stdtrit(estimate.df, 1 - ALPHA / 2) / Z_95) ** 2
@@ -130,7 +130,7 @@ def rank_biserial(first: Floats, second: Floats) -> Effect:
 
 
 def paired_rank_biserial(differences: Floats) -> Effect:
-    """Give the signed ranks' sum as a proportion of all ranks. Zeros are left out.
+    """Compute the signed ranks' sum as a proportion of all ranks. Zeros are left out.
 
     Its θ is the chance that two participants' differences have a positive sum.
     """
@@ -172,7 +172,7 @@ def superiority(first: Floats, second: Floats) -> Superiority:
 
 
 def arranged_t(sorted_ranks: Floats, arrangements: Floats) -> Floats:
-    """Give Brunner and Munzel's t for each row of `arrangements`, which marks the first group's ranks with 1."""
+    """Compute Brunner and Munzel's t for each row of `arrangements`, which marks the first group's ranks with 1."""
     is_first = arrangements == 1
     n_first = int(is_first[0].sum())
     n_second = len(sorted_ranks) - n_first
@@ -217,7 +217,7 @@ def _as_correlation(probability: Floats, variance: Floats, fewest_trials: ArrayL
 def permutation_p(
     statistic: RankStatistic, observed: Floats, values: Floats, labels: Floats, tail_p: ArrayLike
 ) -> Floats:
-    """Give for each column the proportion of arrangements whose statistic is as far from 0 as the `observed` one.
+    """Compute each column's proportion of arrangements whose statistic is as far from 0 as the `observed` one.
 
     `labels` are group codes or ranks: one variable, or one for each column. Where arrangements are too many to list,
     a fixed sample stands for them, and `tail_p`, a conservative approximation, takes over beyond its reach.
@@ -239,7 +239,7 @@ def permutation_p(
 
 
 def signed_rank_p(differences: Floats) -> float:
-    """Give the p of one variable's signed ranks over every assignment of signs. Zeros are left out."""
+    """Compute the p of one variable's signed ranks over every assignment of signs. Zeros are left out."""
     nonzero = differences[differences != 0]
     # Tied ranks end in .5, so twice a rank is whole. SciPy's exact distribution does not allow for ties.
     ranks = np.rint(2 * stats.rankdata(np.abs(nonzero))).astype(int)
@@ -249,7 +249,7 @@ def signed_rank_p(differences: Floats) -> float:
 
 @lru_cache(maxsize=128)
 def _chance_of_each_sum(ranks: tuple[int, ...]) -> Floats:
-    """Give the distribution of the ranks' sum, if each counts with a chance of one half."""
+    """Compute the distribution of the ranks' sum, if each counts with a chance of one half."""
     chances = np.zeros(sum(ranks) + 1)
     chances[0] = 1
     for rank in ranks:
@@ -258,7 +258,7 @@ def _chance_of_each_sum(ranks: tuple[int, ...]) -> Floats:
 
 
 def _tie_pattern(sorted_ranks: Floats) -> tuple[float, ...]:
-    """Give the ranks without their small ties, so that most columns share one distribution."""
+    """Return the ranks without their small ties, so that most columns share one distribution."""
     n = len(sorted_ranks)
     fewest_that_count = max(2, int(_LARGEST_IGNORED_TIE * n) + 1)
     has_large_tie = (sorted_ranks[fewest_that_count - 1 :] == sorted_ranks[: n - fewest_that_count + 1]).any()

@@ -142,7 +142,7 @@ def with_tukey_p(outcome: TestResult, n_means: int) -> TestResult:
 
 
 def range_p(t: ArrayLike, df: ArrayLike, n_means: int) -> Floats:
-    """Give the chance that the largest |t| of all the pairs of `n_means` equal means exceeds this one."""
+    """Compute the chance that the largest |t| of all the pairs of `n_means` equal means exceeds this one."""
     t, df = np.asarray(t, float)[..., None], np.asarray(df, float)[..., None]
     # A range w exceeds √2 |t| standard errors if the estimated SD is below w / (√2 |t|).
     exceeds = special.chdtr(df, df * _ROOTS**4 / np.maximum(2 * t**2, 1e-30))
@@ -162,7 +162,7 @@ def split(values: Floats, codes: Floats) -> list[Floats]:
 
 
 def _f_test(f: Floats, df: float, df_error: float, epsilon: Floats | float = 1.0) -> TestResult:
-    """Give the p and partial η² of an F ratio. `epsilon` is the correction for sphericity."""
+    """Compute the p and partial η² of an F ratio. `epsilon` is the correction for sphericity."""
     corrected_df = df * epsilon
     corrected_df_error = df_error * epsilon
     p = stats.f.sf(f, corrected_df, corrected_df_error)
@@ -208,6 +208,6 @@ def _greenhouse_geisser_epsilon(cross_products: Floats) -> Floats:
 
 @cache
 def _range_probabilities(n_means: int) -> Floats:
-    """Give the distribution of the range of `n_means` standard normal values."""
+    """Compute the distribution of the range of `n_means` standard normal values."""
     weights = stats.studentized_range.pdf(_ROOTS**2, n_means, np.inf) * _ROOTS
     return np.asarray(weights / weights.sum())

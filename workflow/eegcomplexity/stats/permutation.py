@@ -181,7 +181,7 @@ def _record(log: StatisticsLog, question: Comparison, values: pd.DataFrame, perm
 
 
 def max_t_p(t: Floats, df: Floats) -> tuple[Floats, Floats]:
-    """Give each column's unadjusted p, and its p against the most extreme t of any column.
+    """Compute each column's unadjusted p, and its p against the most extreme t of any column.
 
     `t` and `df` are as in `PermutedT`. Of several ways of rearranging, the one with the largest p counts.
     """
@@ -195,7 +195,7 @@ def max_t_p(t: Floats, df: Floats) -> tuple[Floats, Floats]:
 
 
 def _normal_deviate(t: Floats, df: Floats) -> Floats:
-    """Give the |z| with about the same p as t (Wallace 1959). Else a column of few participants has every maximum."""
+    """Convert t to a |z| of about the same p (Wallace 1959), or columns of few participants would dominate."""
     return np.asarray((8 * df + 1) / (8 * df + 3) * np.sqrt(df * np.log1p(t**2 / df)))
 
 
@@ -321,7 +321,7 @@ def _refit(model: _Model, null_residuals: Floats, bases: Floats, weights: Floats
 
 
 def _estimate(model: _Model, null_residuals: Floats, *, is_intercept: bool) -> tuple[Effect, Difference]:
-    """Give the effect size and the coefficient. Both confidence intervals use the HC2 standard error."""
+    """Compute the effect size and the coefficient. Both confidence intervals use the HC2 standard error."""
     direction = model.basis[:, -1]
     along_term = direction @ null_residuals
     squared_residuals = (null_residuals - np.outer(direction, along_term)) ** 2

@@ -42,7 +42,7 @@ from eegcomplexity.tables.rows import Frames
 
 
 def factor_tests(log: StatisticsLog, cohort: Cohort, n_factors: int, prefixes: Sequence[str] = ()) -> Frames:
-    """Regress each factor's score on the measures, and give the tables of the loadings and the scores.
+    """Regress each factor's score on the measures, and return the tables of the loadings and the scores.
 
     The measures are those whose names start with one of `prefixes`. They are taken one by one, and then all in one
     model. If there are none, every pooled measure is taken, one by one.
@@ -77,7 +77,7 @@ def factor_tests(log: StatisticsLog, cohort: Cohort, n_factors: int, prefixes: S
 
 
 def factor_scores(items: pd.DataFrame, n_factors: int) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Give the items' loadings and the participants' scores on maximum-likelihood factors with varimax rotation.
+    """Fit maximum-likelihood factors with varimax rotation. Return the items' loadings and the participants' scores.
 
     Each factor is signed so that its largest loading is positive. A participant who lacks an item has no scores.
     """
@@ -242,7 +242,7 @@ def judge_slope(fit: ScoreRegression, measure: int) -> TestResult:
 
 
 def _standardise(values: Floats, is_known: Bools) -> tuple[Floats, Floats]:
-    """Give z-scores over the known rows, and the SDs. A constant variable has 0 for both, as has an unknown row."""
+    """Compute z-scores over the known rows, and the SDs. Both are 0 for a constant variable. Unknown rows score 0."""
     known = values[is_known]
     varies = ~find_constant_columns(known)
     sds = np.where(varies, known.std(axis=0), 0.0)

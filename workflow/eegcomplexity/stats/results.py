@@ -118,7 +118,7 @@ class Results:
         return rows.assign(level=rows["subject"].map(self.cohort.participants[self.group]))
 
     def participants(self, condition: str) -> pd.DataFrame:
-        """Give a row per participant: the pooled measures, as they were tested."""
+        """Tabulate each participant's pooled measures, as they were tested."""
         return self.with_level(self.cohort.pooled(condition).reset_index())
 
     def per_participant(self, rows: pd.DataFrame, by: list[str], values: list[str]) -> pd.DataFrame:

@@ -170,7 +170,7 @@ class Scores:
         return len(self.values) - (2 if self.has_groups else 1)
 
     def scale(self) -> Floats:
-        """Give the difference or slope that is an effect of 1, or NaN if the values do not vary.
+        """Compute the difference or slope that is an effect of 1, or NaN if the values do not vary.
 
         It is the values' SD, pooled within any groups. For a slope, that is divided by the correlate's SD.
         """
@@ -186,14 +186,14 @@ class Scores:
         return sd
 
     def design_matrix(self) -> Floats:
-        """Give the columns of a regression whose first coefficient is the difference or slope."""
+        """Build the columns of a regression whose first coefficient is the difference or slope."""
         ones = np.ones(len(self.values))
         if self.predictor is None:
             return np.column_stack([ones, centre(self.covariates), self.changes])
         return np.column_stack([self.predictor, ones, centre(self.covariates), centre(self.changes)])
 
     def solver(self) -> Floats:
-        """Give the matrix that turns values into that regression's coefficients."""
+        """Compute the matrix that turns values into that regression's coefficients."""
         return invert_design(self.design_matrix())
 
     def is_estimable(self) -> bool:
