@@ -36,7 +36,7 @@ CURVES["N2"][:, 1, (ORDERS >= 1) & (ORDERS <= 3)] += 0.1
 
 
 def compare(members, delays=None, ages=AGES, **design):
-    """`members` gives each condition's participants. Give the tests, the skipped ones and the ranges."""
+    """`members` gives each condition's participants. Return the tests, the skipped ones and the ranges."""
     all_curves = []
     for name, rows in members.items():
         pattern = (delays[name], "characteristic") if delays else (1, "fixed")

@@ -11,7 +11,7 @@ from statsmodels.tsa.stattools import adfuller
 from eegcomplexity import DataError, renyi_curve
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PLANE_ORDERS
 from eegcomplexity.analyses.renyi.curves import curve_of_probabilities, pattern_counts, shannon_point
-from eegcomplexity.analyses.renyi.systems import LOWEST_BOUNDED_ORDER, envelope, reference_systems
+from eegcomplexity.analyses.renyi.systems import LOWEST_BOUNDED_ORDER, complexity_bounds, reference_systems
 from eegcomplexity.analyses.renyi.timescales import adf_statistic, peak_spacing
 from eegcomplexity.core.segments import as_segments
 
@@ -74,7 +74,8 @@ def outside_by(dimension, q):
     """How far random distributions, many of them nearly extreme, lie outside the envelope."""
     rng = np.random.default_rng(dimension)
     n = math.factorial(dimension)
-    bounds = envelope(dimension, q, np.linspace(0, 1, 20_001))
+    entropy = np.linspace(0, 1, 20_001)
+    bounds = complexity_bounds(dimension, q, entropy)
     worst = np.zeros(len(q))
     for _ in range(600):
         repeats = np.diff([0, *np.unique(np.exp(rng.uniform(0, np.log(n), rng.integers(1, 5))).astype(int)), n])
@@ -82,7 +83,7 @@ def outside_by(dimension, q):
         weights[-1] *= rng.random() < 0.7
         curve = curve_of_probabilities(weights / (weights @ repeats), repeats, q)
         for i, (h, c) in enumerate(zip(curve.entropy, curve.complexity, strict=True)):
-            low, high = (np.interp(h, bounds.entropy, side[i]) for side in (bounds.minimum, bounds.maximum))
+            low, high = (np.interp(h, entropy, side[i]) for side in bounds)
             worst[i] = max(worst[i], low - c, c - high)
     return worst
 
@@ -98,15 +99,13 @@ def test_below_the_lowest_order_they_are_no_bounds():
 
 
 def test_shannon_bounds_are_ordpys():
-    for theirs, side in (
-        (ordpy.minimum_complexity_entropy(dx=4), "minimum"),
-        (ordpy.maximum_complexity_entropy(dx=4, m=20), "maximum"),
-    ):
-        np.testing.assert_allclose(getattr(envelope(4, np.ones(1), theirs[:, 0]), side)[0], theirs[:, 1], atol=5e-4)
+    bounds = ordpy.minimum_complexity_entropy(dx=4), ordpy.maximum_complexity_entropy(dx=4, m=20)
+    for side, theirs in enumerate(bounds):
+        np.testing.assert_allclose(complexity_bounds(4, np.ones(1), theirs[:, 0])[side][0], theirs[:, 1], atol=5e-4)
 
 
 def test_reference_systems_lie_where_they_are_known_to():
-    series = {(system.name, system.parameter): system.series for system in reference_systems(10_000, 0)}
+    series = reference_systems(10_000, 0)
     # The logistic map never falls twice running, so one of the six patterns is forbidden.
     assert np.count_nonzero(pattern_counts(series["logistic", 4], as_segments([0, 10_000]), [3], 1)[3]) == 5
     assert renyi_curve(series["white_noise", 0], 1).entropy[0] > 0.99

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eegcomplexity.analyses.renyi.cohort_steps import average_by_region, find_complexity_peaks
+from eegcomplexity.analyses.renyi.cohort_steps import average_by_region, find_complexity_peaks, keep_typical_recordings
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
 from eegcomplexity.analyses.renyi.figures import FIGURES
 from eegcomplexity.analyses.renyi.statistics import STATISTICS
-from eegcomplexity.analyses.renyi.timescales import keep_typical_recordings
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog
@@ -125,7 +124,7 @@ def test_the_example_is_where_the_curves_separate(matched):
 
 
 def halos(ax):
-    """Give the first and last order of each halo."""
+    """Find the first and last order of each halo."""
     marked = [ORDERS[np.isfinite(line.get_ydata())] for line in ax.lines if line.get_linewidth() > 5]
     return [(orders[0], orders[-1]) for orders in marked]
 

@@ -8,11 +8,11 @@ import statsmodels.formula.api as smf
 from matplotlib.cbook import boxplot_stats
 from scipy import stats
 
-from eegcomplexity.analyses.renyi.channel_comparison import match_ages
+from eegcomplexity.analyses.renyi.channel_comparison import box_plot_notch, match_ages
 from eegcomplexity.analyses.renyi.cohort_steps import average_by_region, find_complexity_peaks
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
 from eegcomplexity.analyses.renyi.measures import MEASURES
-from eegcomplexity.analyses.renyi.participant_curves import box_plot_notch, ellipses_apart
+from eegcomplexity.analyses.renyi.participant_curves import ellipses_apart
 from eegcomplexity.analyses.renyi.statistics import STATISTICS
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.features import measure_definitions
@@ -146,8 +146,8 @@ def test_only_conditions_of_one_characteristic_delay_are_comparable():
 
 def test_notches_are_matplotlibs():
     values = np.random.default_rng(0).normal(size=36)
-    notch, theirs = box_plot_notch(values), boxplot_stats(values)[0]
-    ends = [notch.median - notch.half_width, notch.median + notch.half_width]
+    (median, half_width), theirs = box_plot_notch(values), boxplot_stats(values)[0]
+    ends = [median - half_width, median + half_width]
     assert ends == pytest.approx([theirs["cilo"], theirs["cihi"]])
 
 

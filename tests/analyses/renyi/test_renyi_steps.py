@@ -18,18 +18,19 @@ from eegcomplexity.analyses.renyi.cohort_steps import (
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
 from eegcomplexity.analyses.renyi.pattern_steps import COUNT_PATTERNS, COUNT_PATTERNS_AT_MEASURED_DELAY
 from eegcomplexity.analyses.renyi.settings import Settings
-from eegcomplexity.analyses.renyi.tables import TABLES
 from eegcomplexity.core.analysis import SharedProperties
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.core.settings import validate
 from eegcomplexity.core.signal import Masks, Signal
+from eegcomplexity.pipeline.catalogue import study_tables
 from eegcomplexity.preprocessing.preprocess import preprocess_files
 from eegcomplexity.settings import merge, resolve
 from eegcomplexity.study.plan import plan_study
 from eegcomplexity.tables.files import conform, select_rows
 
+TABLES = study_tables(["renyi"])
 VOLTS = np.random.default_rng(0).standard_normal((3, 2000)).cumsum(axis=1).astype(np.float32)
 SIGNAL = Signal(VOLTS, ["Fz", "Cz", "Pz"], 200.0, Masks(2000), True, False, [0, 100], [])
 STATED = {"characteristic_delays": [{"condition": "rest", "delay": 7}]}

@@ -2,16 +2,14 @@ import pandas as pd
 import pytest
 
 from eegcomplexity.analyses.attractors import report as attractors_report
-from eegcomplexity.analyses.attractors.tables import TABLES as ATTRACTOR_TABLES
 from eegcomplexity.analyses.spectra import report as spectra_report
-from eegcomplexity.analyses.spectra.tables import TABLES as SPECTRA_TABLES
+from eegcomplexity.pipeline.catalogue import study_tables
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import write_table
-from eegcomplexity.tables.schema import common_tables
 
-TABLES = common_tables() | SPECTRA_TABLES | ATTRACTOR_TABLES
+TABLES = study_tables(["spectra", "attractors"])
 REPORTS = {"spectra": spectra_report.REPORT, "attractors": attractors_report.REPORT}
 
 

@@ -89,7 +89,7 @@ def cross_map(source: Attractor, target: Attractor, exclusion: int = 0) -> float
         if not isinstance(attractor, Attractor):
             raise DataError(f"cross_map takes two attractors, not {type(attractor).__name__}. Make them with `embed`")
     neighbourhood = find_neighbourhood(source, checked_count(exclusion, "exclusion", "steps of the series"))
-    return average_scores(score_components(neighbourhood, target), target)
+    return score_attractor(neighbourhood, target)
 
 
 def find_neighbourhood(source: Attractor, exclusion: int) -> Neighbourhood:
@@ -110,10 +110,10 @@ def score_components(neighbourhood: Neighbourhood, target: Attractor) -> Floats:
     return np.asarray(_score_shifts(neighbourhood, target, no_shift, margin=0)[0])
 
 
-def average_scores(component_scores: Floats, target: Attractor) -> float:
+def score_attractor(neighbourhood: Neighbourhood, target: Attractor) -> float:
     """Average the components' scores, with the target's eigenvalues as weights."""
     weights = target.eigenvalues[: target.dimension]
-    return float((component_scores * weights).sum() / weights.sum())
+    return float((score_components(neighbourhood, target) * weights).sum() / weights.sum())
 
 
 def shift_test(neighbourhood: Neighbourhood, target: Attractor, n_shifts: int) -> ShiftTest:
@@ -133,7 +133,7 @@ def shift_test(neighbourhood: Neighbourhood, target: Attractor, n_shifts: int) -
 
 
 def _score_shifts(neighbourhood: Neighbourhood, target: Attractor, shifts: Ints, margin: int) -> Floats:
-    """Give a row of the components' scores for each circular shift of the target."""
+    """Compute a row of the components' scores for each circular shift of the target."""
     n_source, n_target = len(neighbourhood.neighbours), len(target.points)
     if n_source != n_target:
         raise DataError(f"the attractors differ in length: {n_source} and {n_target} points")

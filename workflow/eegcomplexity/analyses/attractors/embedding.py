@@ -1,4 +1,4 @@
-"""Eigen-time-delay embedding (Pourdavood and Jacob 2024, Attractor reconstruction)."""
+"""Eigen-time-delay embedding (Pourdavood and Jacob 2024, Attractor reconstruction), and its components' dynamics."""
 
 import math
 from dataclasses import dataclass
@@ -12,6 +12,12 @@ from eegcomplexity.core.errors import DataError
 from eegcomplexity.numerics.compiled import kernel
 
 FEWEST_POINTS = 30
+# The steps over which two neighbours are followed as they diverge.
+_STEPS = np.arange(1, 6)
+# The least-squares slope over those steps is a sum with these weights.
+_SLOPE_WEIGHTS = (_STEPS - _STEPS.mean()) / (len(_STEPS) * _STEPS.var())
+# Candidates are taken in batches that stay in the processor's cache.
+_BATCH_SIZE = 1024
 
 
 @dataclass(frozen=True)
@@ -127,12 +133,6 @@ def embed(series: ArrayLike, lags: int = 60, mixing_seed: int | None = None) -> 
     return Attractor(points=z_scores @ (axes * signs), eigenvalues=eigenvalues)
 
 
-# The steps over which two neighbours are followed as they diverge.
-_STEPS = np.arange(1, 6)
-# The least-squares slope over those steps is a sum with these weights.
-_SLOPE_WEIGHTS = (_STEPS - _STEPS.mean()) / (len(_STEPS) * _STEPS.var())
-
-
 def mean_frequency(series: Floats) -> float:
     """Compute the power-weighted mean frequency, in cycles per step."""
     power = np.abs(np.fft.rfft(series - series.mean())) ** 2
@@ -157,10 +157,6 @@ def largest_lyapunov(series: Floats) -> float:
         raise DataError("the series repeats exactly")
     mean_log_distances = np.log(np.where(distances > 0, distances, 1)).sum(axis=1) / n_apart
     return float(_SLOPE_WEIGHTS @ mean_log_distances)
-
-
-# Candidates are taken in batches that stay in the processor's cache.
-_BATCH_SIZE = 1024
 
 
 def find_neighbours(points: Floats, n_neighbours: int, exclusion: int) -> tuple[Ints, Floats]:

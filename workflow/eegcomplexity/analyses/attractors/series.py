@@ -1,4 +1,7 @@
-"""Spectral parameters in sliding windows (Pourdavood and Jacob 2024, EEG processing)."""
+"""Spectral parameters in sliding windows (Pourdavood and Jacob 2024, EEG processing).
+
+The control is phase-randomised EEG (Prichard and Theiler 1994), which is passed through the same windows.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eegcomplexity.analyses.attractors.settings import AttractorStepSettings
-from eegcomplexity.analyses.spectra.bands import Band, PassBand, find_pass_band, fit_in_pass_band, select_band_bins
+from eegcomplexity.analyses.spectra.bands import PassBand, find_pass_band, fit_in_pass_band, select_band_bins
+from eegcomplexity.analyses.spectra.settings import BandSettings
 from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.errors import NO_USABLE_CHANNEL, DataError
 from eegcomplexity.core.segments import between, inside, lengths
@@ -15,6 +19,9 @@ from eegcomplexity.core.signal import Signal
 from eegcomplexity.numerics.fourier import frequencies, randomise_phases, window_spectra
 
 EXPONENT = "exponent"
+# A site about midway between two channels, as F1 is between Fz and F3, takes both.
+_TIED_DISTANCE_RATIO = 1.05
+_LEAST_CLEAN_PROPORTION = 0.1
 
 
 @dataclass(frozen=True)
@@ -24,16 +31,13 @@ class SlidingFits:
     `periodic` is log power minus the aperiodic fit at `freqs`, and `fitted_band` is the range of those frequencies.
     """
 
-    starts: Ints
-    window_samples: int
-    times_s: Floats
     freqs: Floats
     fitted_band: PassBand
     exponents: Mapping[str, Floats]
     periodic: Mapping[str, Floats]
 
-    def average_channels(self, parameter: str, channels: Sequence[str], bands: Sequence[Band]) -> Floats:
-        """Give the series of the exponent, or of the periodic power in one of `bands`.
+    def average_channels(self, parameter: str, channels: Sequence[str], bands: Sequence[BandSettings]) -> Floats:
+        """Compute the series of the exponent, or of the periodic power in one of `bands`.
 
         A window that any of the channels lacks is missing, since a mean over fewer would jump.
         """
@@ -46,17 +50,46 @@ class SlidingFits:
         return np.asarray(np.mean(by_channel, axis=0))
 
 
-def fit_windows(signal: Signal, channels: Sequence[str], settings: AttractorStepSettings) -> SlidingFits:
-    """Fit FOOOF to each channel in the recording's cleanest `n_windows` consecutive windows."""
+def nearest_channels(wanted: Sequence[str], present: Sequence[str], positions: Mapping[str, Floats]) -> list[str]:
+    """Choose each wanted channel if it is present, or else the channels nearest to it on the scalp."""
+    candidates = [name for name in present if name in positions]
+    chosen = set()
+    for name in wanted:
+        if name in present:
+            chosen.add(name)
+        elif name in positions and candidates:
+            distances = {other: math.dist(positions[name], positions[other]) for other in candidates}
+            farthest = _TIED_DISTANCE_RATIO * min(distances.values())
+            chosen.update(other for other in candidates if distances[other] <= farthest)
+    return sorted(chosen)
+
+
+def choose_windows(signal: Signal, channels: Sequence[str], settings: AttractorStepSettings) -> tuple[Ints, int]:
+    """Find the first samples of the cleanest `n_windows` consecutive windows, and a window's length in samples.
+
+    Here a window is clean if it is so in any channel.
+    """
     if not channels:
         raise DataError(NO_USABLE_CHANNEL)
     window_samples = round(settings.attractors.window_s * signal.sfreq)
-    step_samples = settings.attractors.step_s * signal.sfreq
-    starts = _choose_window_starts(signal, channels, window_samples, step_samples, settings.n_windows)
-    return fit_windows_at(signal, channels, starts, window_samples, settings)
+    n_samples = signal.masks.n_samples
+    starts = np.round(np.arange(0, n_samples, settings.attractors.step_s * signal.sfreq)).astype(np.int64)
+    starts = starts[starts + window_samples <= n_samples]
+    is_clean = np.any([inside(signal.masks.clean(channel), starts, window_samples) for channel in channels], axis=0)
+    return starts[cleanest_segment(is_clean, settings.n_windows)], window_samples
 
 
-def fit_windows_at(
+def cleanest_segment(is_clean: Bools, n_windows: int) -> slice:
+    """Find the earliest `n_windows` consecutive windows of which the fewest are rejected."""
+    if len(is_clean) < n_windows:
+        raise DataError(f"too short: {len(is_clean)} windows, {n_windows} needed")
+    running_count = np.append(0, np.cumsum(is_clean))
+    n_clean_by_start = running_count[n_windows:] - running_count[:-n_windows]
+    first = int(np.argmax(n_clean_by_start))
+    return slice(first, first + n_windows)
+
+
+def fit_windows(
     signal: Signal, channels: Sequence[str], starts: Ints, window_samples: int, settings: AttractorStepSettings
 ) -> SlidingFits:
     """Fit FOOOF to each channel in those of the windows at `starts` that are clean."""
@@ -78,56 +111,8 @@ def fit_windows_at(
             exponents[channel][windows] = fits.exponent
             periodic[channel][windows] = fits.log_power - fits.aperiodic
             n_fitted += len(batch)
-    return SlidingFits(
-        starts=starts,
-        window_samples=window_samples,
-        times_s=(starts + window_samples / 2) / signal.sfreq,
-        freqs=fitted_freqs,
-        fitted_band=replace(pass_band, low_hz=fitted_freqs[0], high_hz=fitted_freqs[-1]),
-        exponents=exponents,
-        periodic=periodic,
-    )
-
-
-def _choose_window_starts(
-    signal: Signal, channels: Sequence[str], window_samples: int, step_samples: float, n_windows: int
-) -> Ints:
-    """Find the first sample of each window. In choosing the windows, one is clean if it is so in any channel."""
-    n_samples = signal.masks.n_samples
-    starts = np.round(np.arange(0, n_samples, step_samples)).astype(np.int64)
-    starts = starts[starts + window_samples <= n_samples]
-    is_clean = np.zeros(len(starts), dtype=bool)
-    for channel in channels:
-        is_clean |= inside(signal.masks.clean(channel), starts, window_samples)
-    return starts[cleanest_segment(is_clean, n_windows)]
-
-
-# A site about midway between two channels, as F1 is between Fz and F3, takes both.
-_TIED_DISTANCE_RATIO = 1.05
-
-
-def nearest_channels(wanted: Sequence[str], present: Sequence[str], positions: Mapping[str, Floats]) -> list[str]:
-    """Choose each wanted channel if it is present, or else the channels nearest to it on the scalp."""
-    candidates = [name for name in present if name in positions]
-    chosen = set()
-    for name in wanted:
-        if name in present:
-            chosen.add(name)
-        elif name in positions and candidates:
-            distances = {other: math.dist(positions[name], positions[other]) for other in candidates}
-            farthest = _TIED_DISTANCE_RATIO * min(distances.values())
-            chosen.update(other for other in candidates if distances[other] <= farthest)
-    return sorted(chosen)
-
-
-def cleanest_segment(is_clean: Bools, n_windows: int) -> slice:
-    """Find the earliest `n_windows` consecutive windows of which the fewest are rejected."""
-    if len(is_clean) < n_windows:
-        raise DataError(f"too short: {len(is_clean)} windows, {n_windows} needed")
-    running_count = np.append(0, np.cumsum(is_clean))
-    n_clean_by_start = running_count[n_windows:] - running_count[:-n_windows]
-    first = int(np.argmax(n_clean_by_start))
-    return slice(first, first + n_windows)
+    fitted_band = replace(pass_band, low_hz=fitted_freqs[0], high_hz=fitted_freqs[-1])
+    return SlidingFits(fitted_freqs, fitted_band, exponents, periodic)
 
 
 def interpolate_rejected(series: Floats, max_proportion: float) -> Floats:
@@ -138,9 +123,6 @@ def interpolate_rejected(series: Floats, max_proportion: float) -> Floats:
         raise DataError(f"too many rejected windows: {proportion:.0%}, at most {max_proportion:.0%} allowed")
     steps = np.arange(len(series))
     return np.asarray(np.interp(steps, steps[known], series[known]))
-
-
-_LEAST_CLEAN_PROPORTION = 0.1
 
 
 def make_surrogates(

@@ -25,16 +25,15 @@ class SeriesBandSettings(BandSettings):
     channels: Labels
 
 
-def _default_bands() -> list[SeriesBandSettings]:
-    frontal = ["Fz", "FC1", "FC2", "F1", "F2", "AFz"]
-    parietal = ["Pz", "POz", "P1", "P2", "CP1", "CP2"]
-    return [
-        SeriesBandSettings(name="delta", low_hz=1, high_hz=3, channels=frontal),
-        SeriesBandSettings(name="theta", low_hz=4, high_hz=7, channels=frontal),
-        SeriesBandSettings(name="alpha", low_hz=8, high_hz=12, channels=parietal),
-        SeriesBandSettings(name="beta", low_hz=15, high_hz=25, channels=parietal),
-        SeriesBandSettings(name="gamma", low_hz=30, high_hz=45, channels=frontal),
-    ]
+_FRONTAL = ["Fz", "FC1", "FC2", "F1", "F2", "AFz"]
+_PARIETAL = ["Pz", "POz", "P1", "P2", "CP1", "CP2"]
+_DEFAULT_BANDS = [
+    SeriesBandSettings(name="delta", low_hz=1, high_hz=3, channels=_FRONTAL),
+    SeriesBandSettings(name="theta", low_hz=4, high_hz=7, channels=_FRONTAL),
+    SeriesBandSettings(name="alpha", low_hz=8, high_hz=12, channels=_PARIETAL),
+    SeriesBandSettings(name="beta", low_hz=15, high_hz=25, channels=_PARIETAL),
+    SeriesBandSettings(name="gamma", low_hz=30, high_hz=45, channels=_FRONTAL),
+]
 
 
 class EmbeddingSettings(Section):
@@ -63,7 +62,7 @@ class EmbeddingSettings(Section):
         ),
     )
     bands: list[SeriesBandSettings] = Field(
-        default=_default_bands(),
+        default=_DEFAULT_BANDS,
         description="Bands whose periodic power is a series, and the channels it is averaged over.",
     )
     exponent_channels: Labels = Field(

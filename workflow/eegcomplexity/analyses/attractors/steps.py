@@ -10,8 +10,8 @@ import pandas as pd
 
 from eegcomplexity.analyses.attractors.coupling import (
     Neighbourhood,
-    average_scores,
     find_neighbourhood,
+    score_attractor,
     score_components,
     shift_test,
 )
@@ -19,16 +19,15 @@ from eegcomplexity.analyses.attractors.embedding import Attractor, embed, larges
 from eegcomplexity.analyses.attractors.series import (
     EXPONENT,
     SlidingFits,
+    choose_windows,
     fit_windows,
-    fit_windows_at,
     interpolate_rejected,
     make_surrogates,
     nearest_channels,
 )
 from eegcomplexity.analyses.attractors.settings import FEWEST_SURROGATES_FOR_P, AttractorStepSettings, EmbeddingSettings
-from eegcomplexity.analyses.spectra.bands import Band
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
-from eegcomplexity.core.arrays import Bools, Floats
+from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.channel_names import are_sites, clean_name, site_positions
 from eegcomplexity.core.errors import DataError, add_reason, record_reason
 from eegcomplexity.core.signal import Signal
@@ -38,17 +37,10 @@ _STORED_COMPONENTS = ("pc1", "pc2", "pc3")
 
 
 @dataclass(frozen=True)
-class _Parameter:
-    """A band or the exponent, the channels that it is averaged over, and its row of the table `attractors`."""
+class _Series:
+    """A parameter's value in each window, the channels that it is averaged over, and its attractor."""
 
-    name: str
     channels: list[str]
-    row: Row
-
-
-@dataclass(frozen=True)
-class _EmbeddedSeries:
-    fits: SlidingFits
     values: Floats
     is_interpolated: Bools
     attractor: Attractor
@@ -56,125 +48,93 @@ class _EmbeddedSeries:
 
 def embed_attractors(recording: Recording, settings: AttractorStepSettings) -> Frames:
     """Build the attractor of each spectral parameter, describe its components, and cross-map every pair."""
-    parameters = _list_parameters(recording.signal, settings)
-    embedded = _embed_parameters(recording.signal, parameters, settings)
-    component_rows, series_rows = [], []
-    for name, series in embedded.items():
-        component_rows += _tabulate_components(name, series.attractor, settings.attractors.step_s)
-        series_rows.append(_tabulate_series(name, series))
-    coupling_tables = cross_map_pairs(
-        parameters=[parameter.name for parameter in parameters],
-        series={name: series.values for name, series in embedded.items()},
-        attractors={name: series.attractor for name, series in embedded.items()},
-        settings=settings.attractors,
-    )
-    if len(embedded) > 1 and settings.attractors.n_surrogates:
-        surrogates = _embed_surrogates(recording.signal, parameters, embedded, settings)
-        coupling = compare_with_surrogates(coupling_tables["coupling"], surrogates, settings.attractors.n_shifts)
-        coupling_tables["coupling"] = coupling
+    signal = recording.signal
+    rows, channels = _choose_channels(signal, settings)
+    all_channels = sorted(set().union(*channels.values()))
+    embedded: dict[str, _Series] = {}
+    component_rows, series_rows, surrogates = [], [], None
+    try:
+        starts, window_samples = choose_windows(signal, all_channels, settings)
+        fits = fit_windows(signal, all_channels, starts, window_samples, settings)
+    except DataError as error:
+        for row in rows.values():
+            add_reason(row, str(error))
+    else:
+        for name, row in rows.items():
+            with record_reason(row):
+                embedded[name] = _embed_parameter(name, channels[name], fits, settings, row)
+        for name, series in embedded.items():
+            component_rows += _tabulate_components(name, series.attractor, settings.attractors.step_s)
+            series_rows.append(_tabulate_series(name, series, (starts + window_samples / 2) / signal.sfreq))
+        if len(embedded) > 1 and settings.attractors.n_surrogates:
+            surrogates = _embed_surrogates(signal, embedded, starts, window_samples, settings)
+
+    values = {name: series.values for name, series in embedded.items()}
+    attractors = {name: series.attractor for name, series in embedded.items()}
     return {
-        "attractors": stack([parameter.row for parameter in parameters]),
+        "attractors": stack(list(rows.values())),
         "attractor_components": pd.DataFrame(component_rows),
         "attractor_series": stack(series_rows),
-        **coupling_tables,
+        **cross_map_pairs(list(rows), values, attractors, settings.attractors, surrogates),
     }
 
 
-def _list_parameters(signal: Signal, settings: AttractorStepSettings) -> list[_Parameter]:
+def _choose_channels(signal: Signal, settings: AttractorStepSettings) -> tuple[dict[str, Row], dict[str, list[str]]]:
+    """Begin each parameter's row of the table `attractors`, and list the channels that it is averaged over."""
     wanted_channels = {band.name: band.channels for band in settings.attractors.bands}
     wanted_channels[EXPONENT] = settings.attractors.exponent_channels
     present = signal.pooled_names(settings.common_channels)
     is_scalp = not signal.intracranial and are_sites(present)
     positions = site_positions() if is_scalp else {}
-    parameters = []
+    rows, channels = {}, {}
     for name, labels in wanted_channels.items():
-        row: Row = {"parameter": name, "n_windows": settings.n_windows}
-        wanted = [clean_name(label, signal.intracranial) for label in labels]
-        channels = nearest_channels(wanted, present, positions)
-        if not channels:
-            channels = present
-            if wanted:
-                add_reason(row, "its channels have no scalp positions, so all were averaged")
-        row["channels"] = ",".join(channels)
-        parameters.append(_Parameter(name, channels, row))
-    return parameters
+        nearest = nearest_channels([clean_name(label, signal.intracranial) for label in labels], present, positions)
+        channels[name] = nearest or present
+        rows[name] = {"parameter": name, "n_windows": settings.n_windows, "channels": ",".join(channels[name])}
+        if labels and not nearest:
+            add_reason(rows[name], "its channels have no scalp positions, so all were averaged")
+    return rows, channels
 
 
-def _embed_parameters(
-    signal: Signal, parameters: Sequence[_Parameter], settings: AttractorStepSettings
-) -> dict[str, _EmbeddedSeries]:
-    """Embed each parameter's series. One that cannot be embedded is left out, with the reason in its row."""
-    needed_channels: set[str] = set()
-    for parameter in parameters:
-        needed_channels.update(parameter.channels)
-    try:
-        fits = fit_windows(signal, sorted(needed_channels), settings)
-    except DataError as error:
-        for parameter in parameters:
-            add_reason(parameter.row, str(error))
-        return {}
-    embedded = {}
-    for parameter in parameters:
-        with record_reason(parameter.row):
-            embedded[parameter.name] = _embed_parameter(parameter, fits, settings)
-    return embedded
-
-
-def _embed_parameter(parameter: _Parameter, fits: SlidingFits, settings: AttractorStepSettings) -> _EmbeddedSeries:
+def _embed_parameter(
+    name: str, channels: list[str], fits: SlidingFits, settings: AttractorStepSettings, row: Row
+) -> _Series:
     """Embed one series, and fill in its row as far as the data allow."""
-    measured = _measure_series(parameter, fits, settings)
+    measured = fits.average_channels(name, channels, settings.attractors.bands)
     is_rejected = np.isnan(measured)
-    parameter.row["fraction_bridged"] = is_rejected.mean()
+    row["fraction_bridged"] = is_rejected.mean()
     values = interpolate_rejected(measured, settings.attractors.max_bridged)
     attractor = _embed_series(values, settings)
-    parameter.row["dimension"] = attractor.dimension
-    parameter.row["mean"] = np.nanmean(measured)
-    return _EmbeddedSeries(fits, values, is_rejected, attractor)
+    row |= {"dimension": attractor.dimension, "mean": np.nanmean(measured)}
+    return _Series(channels, values, is_rejected, attractor)
 
 
 def _embed_surrogates(
-    signal: Signal,
-    parameters: Sequence[_Parameter],
-    embedded: Mapping[str, _EmbeddedSeries],
-    settings: AttractorStepSettings,
+    signal: Signal, embedded: Mapping[str, _Series], starts: Ints, window_samples: int, settings: AttractorStepSettings
 ) -> Iterator[dict[str, Attractor]]:
-    """Give each surrogate's attractors, from the recording's own windows, interpolated where its series are."""
-    parameters = [parameter for parameter in parameters if parameter.name in embedded]
-    channels = sorted({channel for parameter in parameters for channel in parameter.channels})
-    real_fits = embedded[parameters[0].name].fits
-    starts, window_samples = real_fits.starts, real_fits.window_samples
+    """Build each surrogate's attractors, from the recording's own windows, interpolated where its series are."""
+    channels = sorted({channel for series in embedded.values() for channel in series.channels})
     n_surrogates = settings.attractors.n_surrogates
     for surrogate in make_surrogates(signal, channels, starts, window_samples, n_surrogates, settings.seed):
-        fits = fit_windows_at(surrogate, channels, starts, window_samples, settings)
+        fits = fit_windows(surrogate, channels, starts, window_samples, settings)
         attractors = {}
-        for parameter in parameters:
-            measured = _measure_series(parameter, fits, settings)
-            measured[embedded[parameter.name].is_interpolated] = np.nan
-            attractors[parameter.name] = _embed_series(interpolate_rejected(measured, max_proportion=1), settings)
+        for name, series in embedded.items():
+            measured = fits.average_channels(name, series.channels, settings.attractors.bands)
+            measured[series.is_interpolated] = np.nan
+            attractors[name] = _embed_series(interpolate_rejected(measured, max_proportion=1), settings)
         yield attractors
-
-
-def _measure_series(parameter: _Parameter, fits: SlidingFits, settings: AttractorStepSettings) -> Floats:
-    bands = [Band(band.name, band.low_hz, band.high_hz) for band in settings.attractors.bands]
-    return fits.average_channels(parameter.name, parameter.channels, bands)
 
 
 def _embed_series(values: Floats, settings: AttractorStepSettings) -> Attractor:
     return embed(values, settings.attractors.lags, mixing_seed=settings.seed if settings.attractors.mixing else None)
 
 
-def _tabulate_series(parameter: str, series: _EmbeddedSeries) -> Row:
-    """Give the series with its first components, which are missing in the windows where no delay vector starts."""
-    columns: Row = {
-        "parameter": parameter,
-        "time_s": series.fits.times_s,
-        "value": series.values,
-        "bridged": series.is_interpolated,
-    }
+def _tabulate_series(parameter: str, series: _Series, times_s: Floats) -> Row:
+    """Tabulate the series with its first components, which are missing in the windows where no delay vector starts."""
+    columns = {"parameter": parameter, "time_s": times_s, "value": series.values, "bridged": series.is_interpolated}
     points = series.attractor.points
-    n_missing = len(series.values) - len(points)
     for column, component in zip(_STORED_COMPONENTS, points.T, strict=False):
-        columns[column] = np.pad(component, (0, n_missing), constant_values=np.nan)
+        columns[column] = np.pad(component, (0, len(times_s) - len(points)), constant_values=np.nan)
     return columns
 
 
@@ -198,6 +158,7 @@ def cross_map_pairs(
     series: Mapping[str, Floats],
     attractors: Mapping[str, Attractor],
     settings: EmbeddingSettings,
+    surrogates: Iterable[Mapping[str, Attractor]] | None = None,
 ) -> Frames:
     """Score each parameter as a predictor of each other one, with the controls. Some may have no attractor."""
 
@@ -213,59 +174,45 @@ def cross_map_pairs(
             for parameter in (source, target):
                 if parameter not in attractors:
                     raise DataError(f"there is no attractor of {parameter}: see its reason in the attractors table")
-            predicted = attractors[target]
             row["correlation"] = np.corrcoef(series[source], series[target])[0, 1]
-
-            nearest = neighbourhood_of(source, 0)
+            nearest, predicted = neighbourhood_of(source, 0), attractors[target]
             scores = score_components(nearest, predicted)
             components = np.arange(1, len(scores) + 1)
             component_rows.append({"source": source, "target": target, "component": components, "score": scores})
-            row["score"] = average_scores(scores, predicted)
-
-            test = shift_test(nearest, predicted, settings.n_shifts)
-            row["score_null"] = row["score"] - test.excess
-            row["p"] = test.p
-
-            distant_in_time = neighbourhood_of(source, settings.exclusion_steps)
-            row["score_excluded"] = average_scores(score_components(distant_in_time, predicted), predicted)
+            score, test = score_attractor(nearest, predicted), shift_test(nearest, predicted, settings.n_shifts)
+            row |= {"score": score, "score_null": score - test.excess, "p": test.p}
+            row["score_excluded"] = score_attractor(neighbourhood_of(source, settings.exclusion_steps), predicted)
         pair_rows.append(row)
+    if surrogates is not None:
+        scored_rows = [row for row in pair_rows if pd.notna(row.get("score_null"))]
+        _compare_with_surrogates(scored_rows, surrogates, settings.n_shifts)
     return {"coupling": pd.DataFrame(pair_rows), "coupling_components": stack(component_rows)}
 
 
-def compare_with_surrogates(
-    coupling: pd.DataFrame, surrogates: Iterable[Mapping[str, Attractor]], n_shifts: int
-) -> pd.DataFrame:
-    """Add the columns that compare each pair's score with its scores in the surrogates' attractors."""
-    rows: list[Row] = [{str(name): value for name, value in row.dropna().items()} for _, row in coupling.iterrows()]
-    scored_rows = [row for row in rows if "score_null" in row]
-    pairs = [(row["source"], row["target"]) for row in scored_rows]
+def _compare_with_surrogates(rows: Sequence[Row], surrogates: Iterable[Mapping[str, Attractor]], n_shifts: int) -> None:
+    """Add to each pair's row the columns that compare its score with its scores in the surrogates."""
     try:
-        by_surrogate = [_score_pairs(pairs, attractors, n_shifts) for attractors in surrogates]
+        by_surrogate = [_score_pairs(rows, attractors, n_shifts) for attractors in surrogates]
     except DataError as error:
-        for row in scored_rows:
+        for row in rows:
             add_reason(row, f"no surrogate: {error}")
-        return pd.DataFrame(rows)
-    for index, row in enumerate(scored_rows):
+        return
+    for index, row in enumerate(rows):
         scores, shift_excesses = np.transpose([by_pair[index] for by_pair in by_surrogate])
         row["score_surrogate"] = scores.mean()
         row["excess"] = row["score"] - scores.mean()
         row["excess_aligned"] = row["score"] - row["score_null"] - shift_excesses.mean()
         if len(scores) >= FEWEST_SURROGATES_FOR_P:
             row["p_surrogate"] = (1 + np.count_nonzero(scores >= row["score"])) / (1 + len(scores))
-    return pd.DataFrame(rows)
 
 
-def _score_pairs(
-    pairs: Sequence[tuple[str, str]], attractors: Mapping[str, Attractor], n_shifts: int
-) -> list[tuple[float, float]]:
-    """Give each pair's score, and its excess over circular shifts."""
-    sources = {source for source, _ in pairs}
-    neighbourhoods = {source: find_neighbourhood(attractors[source], 0) for source in sources}
+def _score_pairs(rows: Sequence[Row], attractors: Mapping[str, Attractor], n_shifts: int) -> list[tuple[float, float]]:
+    """Compute the score of each row's pair, and its excess over circular shifts."""
+    neighbourhoods = {source: find_neighbourhood(attractors[source], 0) for source in {row["source"] for row in rows}}
     scores = []
-    for source, target in pairs:
-        nearest, predicted = neighbourhoods[source], attractors[target]
-        score = average_scores(score_components(nearest, predicted), predicted)
-        scores.append((score, shift_test(nearest, predicted, n_shifts).excess))
+    for row in rows:
+        nearest, predicted = neighbourhoods[row["source"]], attractors[row["target"]]
+        scores.append((score_attractor(nearest, predicted), shift_test(nearest, predicted, n_shifts).excess))
     return scores
 
 

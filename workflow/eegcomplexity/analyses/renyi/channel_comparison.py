@@ -1,4 +1,7 @@
-"""Two groups compared in a region as in Table 2 of Guisande and Montani 2024, where the unit is the channel."""
+"""Two groups compared in a region as in Table 2 of Guisande and Montani 2024, where the unit is the channel.
+
+The paper has two signs of a difference: curves whose SD ellipses do not overlap, and box plots whose notches do not.
+"""
 
 import math
 from collections.abc import Mapping
@@ -8,14 +11,15 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all
-from eegcomplexity.analyses.renyi.participant_curves import CurveKey, ParticipantCurves, box_plot_notch, ellipses_apart
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PATTERN_COLUMNS, add_region_all
+from eegcomplexity.analyses.renyi.participant_curves import ParticipantCurves, ellipses_apart
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.outcome import FEWEST_PER_GROUP, Unsupported
 from eegcomplexity.stats.study_data import StudyData
 from eegcomplexity.tables.files import select_rows
 from eegcomplexity.tables.rows import Row
+
+_MOST_SUBSETS = 20_000
 
 # The power-law exponent k of each channel, indexed by subject, for each (condition, region).
 Exponents = Mapping[tuple[str, str], "pd.Series[float]"]
@@ -26,12 +30,15 @@ def compare_channels(
 ) -> Row:
     """Compare the curves and exponents of two groups' channels. Differences are the first minus the second."""
     first, second = _choose_participants(study, first, second)
-    row = _describe_participants(study.cohort, first, second)
+    row: Row = {"n": len(first) + len(second), "subjects": f"{','.join(first)} - {','.join(second)}"}
     row["matched"] = study.settings.statistics.matched_people is not None
-    row |= _compare_curves(curves, first, second, _look_up_q_max(study.tables["renyi_peak"], curves.key))
-    region_exponents = exponents.get((curves.key.condition, curves.key.region))
-    if region_exponents is not None:
-        row |= _compare_exponents(region_exponents, first, second)
+    if study.cohort.design.age:
+        ages = study.cohort.participants[study.cohort.design.age]
+        row["age_difference"] = ages.loc[first].mean() - ages.loc[second].mean()
+    peak_key = {column: getattr(curves.key, column) for column in ("condition", *PATTERN_COLUMNS)}
+    row |= _compare_curves(curves, first, second, select_rows(study.tables["renyi_peak"], **peak_key)["q_max"].item())
+    if (in_region := exponents.get((curves.key.condition, curves.key.region))) is not None:
+        row |= _compare_exponents(in_region, first, second)
     return row
 
 
@@ -46,6 +53,32 @@ def collect_exponents(tables: Mapping[str, pd.DataFrame]) -> Exponents:
     for (condition, region), rows in channels.groupby(["condition", "region"]):
         exponents[str(condition), str(region)] = rows.set_index("subject")["power_law_k"]
     return exponents
+
+
+def match_ages(first_ages: Floats, second_ages: Floats, size: int, seed: int) -> tuple[Ints, Ints]:
+    """Find the `size` participants of each group with the least summed difference in the mean and SD of age.
+
+    This is section 2.4 of the paper. Every subset is tried, or a random sample of them where there are too many.
+    """
+    rng = np.random.default_rng(seed)
+    first_subsets = _list_subsets(len(first_ages), size, rng)
+    second_subsets = _list_subsets(len(second_ages), size, rng)
+    first_summaries = _mean_and_sd(first_ages[first_subsets])
+    second_summaries = _mean_and_sd(second_ages[second_subsets])
+    distances, partners = KDTree(second_summaries).query(first_summaries, p=1)
+    best = int(np.argmin(distances))
+    return first_subsets[best], second_subsets[partners[best]]
+
+
+def _list_subsets(n_participants: int, size: int, rng: np.random.Generator) -> Ints:
+    if math.comb(n_participants, size) <= _MOST_SUBSETS:
+        return np.array(list(combinations(range(n_participants), size)))
+    shuffled = rng.random((_MOST_SUBSETS, n_participants)).argsort(axis=1)
+    return np.sort(shuffled[:, :size], axis=1)
+
+
+def _mean_and_sd(ages: Floats) -> Floats:
+    return np.column_stack([ages.mean(axis=1), ages.std(axis=1, ddof=1)]).round(9)
 
 
 def _choose_participants(study: StudyData, first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index]:
@@ -69,21 +102,6 @@ def _require_group_size(fewest: int, n_first: int, n_second: int) -> None:
         raise Unsupported(f"a region has fewer than {fewest} participants of a group")
 
 
-def _describe_participants(cohort: Cohort, first: pd.Index, second: pd.Index) -> Row:
-    row: Row = {"n": len(first) + len(second), "subjects": f"{','.join(first)} - {','.join(second)}"}
-    if cohort.design.age:
-        ages = cohort.participants[cohort.design.age]
-        row["age_difference"] = ages.loc[first].mean() - ages.loc[second].mean()
-    return row
-
-
-def _look_up_q_max(peaks: pd.DataFrame, key: CurveKey) -> float:
-    peak = select_rows(
-        peaks, condition=key.condition, dimension=key.dimension, delay=key.delay, delay_kind=key.delay_kind
-    )
-    return float(peak["q_max"].item())
-
-
 def _compare_curves(curves: ParticipantCurves, first: pd.Index, second: pd.Index, q_max: float) -> Row:
     first_channels = curves.summarise_channels(first)
     second_channels = curves.summarise_channels(second)
@@ -100,43 +118,15 @@ def _compare_curves(curves: ParticipantCurves, first: pd.Index, second: pd.Index
 
 
 def _compare_exponents(exponents: "pd.Series[float]", first: pd.Index, second: pd.Index) -> Row:
-    first_exponents = exponents[exponents.index.isin(first)]
-    second_exponents = exponents[exponents.index.isin(second)]
-    if first_exponents.empty or second_exponents.empty:
+    groups = [exponents[exponents.index.isin(subjects)].to_numpy(float) for subjects in (first, second)]
+    if not all(map(len, groups)):
         return {}
-    first_notch = box_plot_notch(np.asarray(first_exponents, dtype=np.float64))
-    second_notch = box_plot_notch(np.asarray(second_exponents, dtype=np.float64))
-    difference = first_notch.median - second_notch.median
-    return {
-        "k_difference": difference,
-        "k_notches_apart": abs(difference) > first_notch.half_width + second_notch.half_width,
-    }
+    (first_median, first_notch), (second_median, second_notch) = map(box_plot_notch, groups)
+    difference = first_median - second_median
+    return {"k_difference": difference, "k_notches_apart": abs(difference) > first_notch + second_notch}
 
 
-_MOST_SUBSETS = 20_000
-
-
-def match_ages(first_ages: Floats, second_ages: Floats, size: int, seed: int) -> tuple[Ints, Ints]:
-    """Find the `size` participants of each group with the least summed difference in the mean and SD of age.
-
-    Every subset is tried, or a random sample of them where there are too many.
-    """
-    rng = np.random.default_rng(seed)
-    first_subsets = _list_subsets(len(first_ages), size, rng)
-    second_subsets = _list_subsets(len(second_ages), size, rng)
-    first_summaries = _mean_and_sd(first_ages[first_subsets])
-    second_summaries = _mean_and_sd(second_ages[second_subsets])
-    distances, partners = KDTree(second_summaries).query(first_summaries, p=1)
-    best = int(np.argmin(distances))
-    return first_subsets[best], second_subsets[partners[best]]
-
-
-def _list_subsets(n_participants: int, size: int, rng: np.random.Generator) -> Ints:
-    if math.comb(n_participants, size) <= _MOST_SUBSETS:
-        return np.array(list(combinations(range(n_participants), size)))
-    shuffled = rng.random((_MOST_SUBSETS, n_participants)).argsort(axis=1)
-    return np.sort(shuffled[:, :size], axis=1)
-
-
-def _mean_and_sd(ages: Floats) -> Floats:
-    return np.column_stack([ages.mean(axis=1), ages.std(axis=1, ddof=1)]).round(9)
+def box_plot_notch(values: Floats) -> tuple[float, float]:
+    """Compute the median of a box plot, and half the width of its notch (McGill et al. 1978)."""
+    lower_quartile, median, upper_quartile = np.percentile(values, [25, 50, 75])
+    return median, 1.57 * (upper_quartile - lower_quartile) / np.sqrt(len(values))

@@ -1,7 +1,8 @@
 """The cohort's tables that follow from the recordings' timescales and Rényi curves."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,14 +17,15 @@ from eegcomplexity.analyses.renyi.curve_tables import (
     make_curve_table,
 )
 from eegcomplexity.analyses.renyi.settings import StatedDelaySettings, TimescaleStepSettings
-from eegcomplexity.analyses.renyi.tables import TABLES
-from eegcomplexity.analyses.renyi.timescales import keep_typical_recordings
 from eegcomplexity.core.analysis import CohortStep, TableStore
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.core.settings import Section
 from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.rows import Row
+from eegcomplexity.tables.schema import load_tables
+
+_CHANNEL_KEY = [*IDENTITY, "channel"]
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,13 @@ class RegionMeans:
 
 
 def gather_timescales(store: TableStore, settings: TimescaleStepSettings) -> None:
-    """Gather the channels' timescales, and settle each condition's characteristic delay."""
-    channels = pd.concat([pd.DataFrame(), *store.rows("renyi_channels")], ignore_index=True)
-    channels = add_adf_p(conform(TABLES["renyi_channels"], channels))
+    """Gather the channels' timescales with MacKinnon's p of their ADF statistic, and find each condition's delay."""
+    # This brings in scipy.stats, which no other step here needs.
+    from statsmodels.tsa.adfvalues import mackinnonp
+
+    declared = load_tables(Path(__file__).with_name("tables.yaml"))["renyi_channels"]
+    channels = conform(declared, pd.concat([pd.DataFrame(), *store.rows("renyi_channels")], ignore_index=True))
+    channels["adf_p"] = channels["adf_statistic"].map(mackinnonp, na_action="ignore")
     store.write("renyi_channels", channels)
     store.write("renyi_characteristic", characteristic_delays(channels, settings.renyi))
     store.write("renyi_autocorrelation", keep_typical_recordings(store.rows("renyi_autocorrelation"), channels))
@@ -63,16 +69,8 @@ def gather_renyi(store: TableStore, _settings: Section) -> None:
     store.write("renyi_peak", find_complexity_peaks(region_means))
 
 
-def add_adf_p(channels: pd.DataFrame) -> pd.DataFrame:
-    """Add MacKinnon's p value of each channel's augmented Dickey-Fuller statistic."""
-    # This brings in scipy.stats, which no other step here needs.
-    from statsmodels.tsa.adfvalues import mackinnonp
-
-    return channels.assign(adf_p=channels["adf_statistic"].map(mackinnonp, na_action="ignore"))
-
-
 def characteristic_delays(channels: pd.DataFrame, settings: StatedDelaySettings) -> pd.DataFrame:
-    """Give each condition's delay: the stated one, or else the rounded mean over its channels."""
+    """Choose each condition's delay: the stated one, or else the rounded mean over its channels."""
     by_condition = channels.groupby("condition", observed=True)["characteristic_delay"]
     delays = by_condition.agg(n_channels="count", measured="mean")
     stated = pd.Series([settings.stated_delay(condition) for condition in delays.index], delays.index, dtype=float)
@@ -80,11 +78,24 @@ def characteristic_delays(channels: pd.DataFrame, settings: StatedDelaySettings)
     return delays.reset_index()
 
 
+def keep_typical_recordings(examples: Iterable[pd.DataFrame], channels: pd.DataFrame) -> pd.DataFrame:
+    """Of the recordings' examples, keep each condition's one whose peak spacing is nearest to its channels' mean."""
+    rows = pd.concat([pd.DataFrame(), *examples], ignore_index=True)
+    if rows.empty:
+        return pd.DataFrame()
+    rows = rows.astype(dict.fromkeys(_CHANNEL_KEY, "str"))
+    condition_means = channels.groupby("condition")["characteristic_delay"].transform("mean")
+    channels = channels.assign(distance=(channels["characteristic_delay"] - condition_means).abs())
+    candidates = channels.merge(rows[_CHANNEL_KEY].drop_duplicates())
+    nearest = candidates.loc[candidates.groupby("condition")["distance"].idxmin()]
+    return rows.merge(nearest[_CHANNEL_KEY])
+
+
 def average_by_region(curves: pd.DataFrame, regions: pd.DataFrame) -> RegionMeans:
-    """Give each recording's mean and SD over the channels of each of its regions."""
-    labels = curve_labels(curves)[[*IDENTITY, "channel", *PATTERN_COLUMNS]].reset_index(names="curve")
+    """Compute each recording's mean and SD over the channels of each of its regions."""
+    labels = curve_labels(curves)[[*_CHANNEL_KEY, *PATTERN_COLUMNS]].reset_index(names="curve")
     # Categories would sort in their own order, and differ from one frame to the next.
-    labels = labels.astype(dict.fromkeys([*IDENTITY, "channel", "delay_kind"], "str"))
+    labels = labels.astype(dict.fromkeys([*_CHANNEL_KEY, "delay_kind"], "str"))
     members = labels.merge(regions)
     curves_of_region = members.groupby([*IDENTITY, "region", *PATTERN_COLUMNS], observed=True)["curve"].agg(list)
     matrices = {}
@@ -110,12 +121,8 @@ def find_complexity_peaks(region_means: Sequence[RegionMeans]) -> pd.DataFrame:
         complexity = np.average([complexities[curve] for curve in recordings.index], axis=0, weights=n_channels)
         peak = int(np.argmax(complexity))
         row: Row = dict(zip(keys, labels, strict=True))
-        row["q_max"] = ORDERS[peak]
-        row["n_channels"] = n_channels.sum()
-        row["at_edge"] = peak in (0, len(ORDERS) - 1)
-        row["entropy"] = entropy[peak]
-        row["complexity"] = complexity[peak]
-        peaks.append(row)
+        row |= {"q_max": ORDERS[peak], "entropy": entropy[peak], "complexity": complexity[peak]}
+        peaks.append(row | {"n_channels": n_channels.sum(), "at_edge": peak in (0, len(ORDERS) - 1)})
     return pd.DataFrame(peaks)
 
 

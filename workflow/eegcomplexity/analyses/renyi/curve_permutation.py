@@ -1,4 +1,4 @@
-"""The permutation tests of whole Rényi curves, where the unit is the participant.
+"""The permutation tests of whole Rényi curves, where the unit is the participant, and the orders at which they differ.
 
 Each tests the largest t of any order of H or C. Curves have the axes (participant, H or C, order). The effect size and
 the difference are those of C at order 1, since the largest would overstate them.
@@ -22,6 +22,9 @@ from eegcomplexity.stats.robust_permutation import robust_permuted_t
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.tables.rows import Row
 
+# The columns that tell which row of tests.tsv a range belongs to. There the region is the `channel`.
+_TEST_KEY = ["test", "term", "contrast", "condition", "region", "measure"]
+
 
 @dataclass(frozen=True)
 class OrderRange:
@@ -32,20 +35,6 @@ class OrderRange:
     q_high: float
     direction: str
     p: float
-
-
-def find_order_ranges(orders: Floats, t: Floats, p: Floats) -> list[OrderRange]:
-    """Find the runs of significant orders. `t` and its family-wise `p` have the axes (H or C, order)."""
-    ranges = []
-    for quantity, quantity_t, quantity_p in zip(QUANTITIES, t, p, strict=True):
-        signs = np.where(quantity_p < ALPHA, np.sign(quantity_t), 0)
-        for sign, run in groupby(range(len(orders)), key=signs.item):
-            if sign:
-                places = list(run)
-                direction = "higher" if sign > 0 else "lower"
-                q_low, q_high = orders[places[0]], orders[places[-1]]
-                ranges.append(OrderRange(quantity, q_low, q_high, direction, quantity_p[places].min()))
-    return ranges
 
 
 @dataclass(frozen=True)
@@ -89,6 +78,20 @@ def compare_paired_curves(
     return _conclude(permute(differences.reshape(n, -1)), orders, n, at_order_1.effect, at_order_1.difference)
 
 
+def find_order_ranges(orders: Floats, t: Floats, p: Floats) -> list[OrderRange]:
+    """Find the runs of significant orders. `t` and its family-wise `p` have the axes (H or C, order)."""
+    ranges = []
+    for quantity, quantity_t, quantity_p in zip(QUANTITIES, t, p, strict=True):
+        signs = np.where(quantity_p < ALPHA, np.sign(quantity_t), 0)
+        for sign, run in groupby(range(len(orders)), key=signs.item):
+            if sign:
+                places = list(run)
+                direction = "higher" if sign > 0 else "lower"
+                q_low, q_high = orders[places[0]], orders[places[-1]]
+                ranges.append(OrderRange(quantity, q_low, q_high, direction, quantity_p[places].min()))
+    return ranges
+
+
 def _shannon_complexity(curves: Floats, orders: Floats) -> Floats:
     return np.asarray(curves[:, QUANTITIES.index("complexity"), orders == 1])
 
@@ -100,10 +103,6 @@ def _conclude(permuted: PermutedT, orders: Floats, n: int, effect: Effect, diffe
     outcome = Outcome(t[largest], adjusted_p[largest], effect, n=n, difference=difference)
     shape = (len(QUANTITIES), len(orders))
     return CurveComparison(outcome, find_order_ranges(orders, t.reshape(shape), adjusted_p.reshape(shape)))
-
-
-# The columns that tell which row of tests.tsv a range belongs to. There the region is the `channel`.
-_TEST_KEY = ["test", "term", "contrast", "condition", "region", "measure"]
 
 
 @dataclass
@@ -134,7 +133,7 @@ class CurveLog:
             self._record(question, key, compare_paired_curves(differences[is_known], ORDERS, matrix, self.settings))
 
     def tabulate_ranges(self) -> pd.DataFrame:
-        """Give each range with the adjusted p of its test, which is known only once every curve has been tested."""
+        """Tabulate each range with the adjusted p of its test, which is known only once every curve has been tested."""
         if not self._ranges:
             return pd.DataFrame()
         tests = self.log.tests().rename(columns={"channel": "region"})

@@ -1,4 +1,4 @@
-"""Tables of curves, in which each curve is a run of consecutive rows: one for each of the `ORDERS`."""
+"""The Rényi orders, and tables of curves, in which each curve is a run of consecutive rows: one for each order."""
 
 from collections.abc import Mapping
 
@@ -8,10 +8,10 @@ import pandas as pd
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY
 
+# The orders of Guisande and Montani 2024.
 ORDERS: Floats = np.arange(10.0, 701.0) / 100
 # The planes that the paper stacks.
 PLANE_ORDERS = (0.5, 0.7, 1.0, 1.4, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0)
-
 
 # The columns that say how a curve's patterns were formed, and the two that hold its values.
 PATTERN_COLUMNS = ["dimension", "delay", "delay_kind"]
@@ -24,7 +24,7 @@ def curve_labels(curves: pd.DataFrame) -> pd.DataFrame:
 
 
 def curve_matrix(curves: pd.DataFrame, column: str) -> Floats:
-    """Give a column's values with a row per curve and a column per order."""
+    """Arrange a column's values with a row per curve and a column per order."""
     return np.asarray(curves[column].to_numpy(float).reshape(-1, len(ORDERS)))
 
 

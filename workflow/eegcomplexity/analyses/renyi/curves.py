@@ -1,4 +1,7 @@
-"""Rényi entropy and statistical complexity (Guisande and Montani 2024, section 2.2)."""
+"""Rényi entropy and statistical complexity (Guisande and Montani 2024, section 2.2).
+
+They are functions of the ordinal patterns (Bandt and Pompe 2002), which are counted within the segments of a signal.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -13,6 +16,8 @@ from eegcomplexity.core.errors import DataError, counted
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.numerics.compiled import kernel
 
+DIMENSIONS = range(3, 8)
+WINDOWS_PER_PATTERN = 5
 # exp overflows a little above 709. Only orders in the hundreds come near it.
 _LARGEST_EXPONENT = 600
 
@@ -186,8 +191,16 @@ def _log_power_mean(values: Floats, weights: Floats, power: Floats) -> Floats:
     return np.asarray(mean_log + log_sum / np.where(power == 0, 1, power))
 
 
-DIMENSIONS = range(3, 8)
-WINDOWS_PER_PATTERN = 5
+def windows_needed(dimension: int) -> int:
+    """Return the fewest windows from which the distribution of patterns is estimated."""
+    return WINDOWS_PER_PATTERN * math.factorial(dimension)
+
+
+def require_enough_windows(n_windows: int, dimension: int) -> None:
+    """Refuse too few windows to estimate the distribution of patterns."""
+    n_needed = windows_needed(dimension)
+    if n_windows < n_needed:
+        raise DataError(f"too short for dimension {dimension}: {n_windows} windows, {n_needed} needed")
 
 
 def pattern_counts(signal: Floats, segments: Ints, dimensions: Collection[int], delay: int) -> dict[int, Ints]:
@@ -222,18 +235,6 @@ def pattern_counts_by_delay(
         counts[dimension] = by_first_sample.sum(axis=1)
         _count(signal, segments, dimension, whole_delays, dimension * whole_delays, counts[dimension])
     return {dimension: counts[dimension] for dimension in dimensions}
-
-
-def windows_needed(dimension: int) -> int:
-    """Give the fewest windows from which the distribution of patterns is estimated."""
-    return WINDOWS_PER_PATTERN * math.factorial(dimension)
-
-
-def require_enough_windows(n_windows: int, dimension: int) -> None:
-    """Refuse too few windows to estimate the distribution of patterns."""
-    n_needed = windows_needed(dimension)
-    if n_windows < n_needed:
-        raise DataError(f"too short for dimension {dimension}: {n_windows} windows, {n_needed} needed")
 
 
 @kernel

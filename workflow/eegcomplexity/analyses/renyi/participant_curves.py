@@ -78,18 +78,6 @@ def participant_curves(renyi_regions: pd.DataFrame) -> Iterator[ParticipantCurve
         )
 
 
-@dataclass(frozen=True)
-class Notch:
-    median: float
-    half_width: float
-
-
-def box_plot_notch(values: Floats) -> Notch:
-    """Compute the notch of a box plot (McGill et al. 1978)."""
-    lower_quartile, median, upper_quartile = np.percentile(values, [25, 50, 75])
-    return Notch(median, 1.57 * (upper_quartile - lower_quartile) / np.sqrt(len(values)))
-
-
 def ellipses_apart(offset: Floats, first_sd: Floats, second_sd: Floats) -> Bools:
     """Tell, for each order, whether a straight line separates two upright ellipses.
 

@@ -1,7 +1,6 @@
 """One recording's Rényi curves, and the timescales that go with them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -19,18 +18,18 @@ from eegcomplexity.analyses.renyi.curves import (
     pattern_counts_by_delay,
     require_enough_windows,
     shannon_point,
-    windows_needed,
 )
 from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC, FIXED, MeasuredDelayStepSettings, PatternStepSettings
 from eegcomplexity.analyses.renyi.timescales import (
     adf_statistic,
+    autocovariance,
+    find_peak_lags,
     longest_segment,
     peak_spacing,
-    tabulate_typical_channel,
 )
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import NO_USABLE_CHANNEL, DataError, record_reason
+from eegcomplexity.core.errors import NO_USABLE_CHANNEL, record_reason
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.numerics.fourier import rate_ratio, resample_segments
@@ -38,41 +37,43 @@ from eegcomplexity.preprocessing.faults import tie_proportion
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 _IS_PLANE_ORDER = np.isin(ORDERS, PLANE_ORDERS)
+_LONGEST_LAG = 1000
 
-# A channel's curves by their dimension, delay and kind of delay.
-_Curves = dict[tuple[int, int, str], Row]
-
-
-@dataclass(frozen=True)
-class _DelayScan:
-    """A channel's Shannon H and C at each delay from 1 up, for one dimension. They are NaN with too few windows."""
-
-    n_windows: Ints
-    entropy: Floats
-    complexity: Floats
+# A channel's H and C, or the reason that it has none, by the values of the first two or all three `PATTERN_COLUMNS`.
+_ByPattern = dict[tuple[int | str, ...], Row]
 
 
 def count_patterns(recording: Recording, settings: PatternStepSettings) -> Frames:
     """Measure the timescales, and the curves at the delays that are known before any signal is read."""
-    delays = {FIXED: settings.renyi.fixed_delays}
-    stated_delay = settings.renyi.stated_delay(recording.identity["condition"])
-    if CHARACTERISTIC in settings.renyi.delays and stated_delay is not None:
+    renyi = settings.renyi
+    delays = {FIXED: renyi.fixed_delays}
+    stated_delay = renyi.stated_delay(recording.identity["condition"])
+    if CHARACTERISTIC in renyi.delays and stated_delay is not None:
         delays[CHARACTERISTIC] = [stated_delay]
 
-    timescale_rows, scans, curves, segments = [], {}, [], {}
+    pooled = recording.signal.pooled_names(settings.common_channels)
+    timescales, segments, scans, curves = {}, {}, {}, {}
     for channel, samples, clean in _resample_channels(recording.signal, settings.pattern_sfreq):
-        timescale_rows.append(_timescale_row(channel, samples, clean, settings.pattern_sfreq))
-        if CHARACTERISTIC in settings.renyi.delays and pd.notna(timescale_rows[-1].get("characteristic_delay")):
-            segments[channel] = longest_segment(samples, clean).copy()
-        scans[channel] = _scan_delays(samples, clean, settings.renyi.dimensions, settings.renyi.scan_delays)
-        curves.append(_measure_curves(channel, samples, clean, settings.renyi.dimensions, delays))
+        row: Row = {"channel": channel, "pooled": channel in pooled, "sfreq": settings.pattern_sfreq}
+        row["tie_share"] = tie_proportion(samples, clean)
+        with record_reason(row):
+            segment = longest_segment(samples, clean)
+            row |= {"characteristic_delay": peak_spacing(segment), "adf_statistic": adf_statistic(segment)}
+            if CHARACTERISTIC in renyi.delays and pd.notna(row["characteristic_delay"]):
+                segments[channel] = segment.copy()
+        timescales[channel] = row
+        scans[channel] = _scan_delays(samples, clean, renyi.dimensions, renyi.scan_delays)
+        curves[channel] = _measure_curves(samples, clean, renyi.dimensions, delays)
 
-    pooled_channels = recording.signal.pooled_names(settings.common_channels)
+    pooled_scan = [
+        {"dimension": dimension, "delay": delay, "channel": ALL} | mean
+        for (dimension, delay), mean in _average_channels(scans, pooled).items()
+    ]
     return {
-        "renyi_channels": stack([row | {"pooled": row["channel"] in pooled_channels} for row in timescale_rows]),
-        "renyi_autocorrelation": tabulate_typical_channel(segments, timescale_rows),
-        "renyi_delays": _tabulate_scans(scans, pooled_channels),
-        **_tabulate_curves(curves, pooled_channels),
+        "renyi_channels": stack(list(timescales.values())),
+        "renyi_autocorrelation": _tabulate_typical_channel(segments, timescales),
+        "renyi_delays": pd.DataFrame(pooled_scan),
+        **_tabulate_curves(curves, pooled),
     }
 
 
@@ -84,112 +85,87 @@ def count_patterns_at_measured_delay(recording: Recording, settings: MeasuredDel
     delay = recording.cohort_table("renyi_characteristic").set_index("condition")["delay"][condition]
     if pd.isna(delay):
         return {}
-    delays = {CHARACTERISTIC: [int(delay)]}
-    curves = []
+    curves = {}
     for channel, samples, clean in _resample_channels(recording.signal, settings.pattern_sfreq):
-        curves.append(_measure_curves(channel, samples, clean, settings.renyi.dimensions, delays))
+        curves[channel] = _measure_curves(samples, clean, settings.renyi.dimensions, {CHARACTERISTIC: [int(delay)]})
     return _tabulate_curves(curves, recording.signal.pooled_names(settings.common_channels))
 
 
 def _resample_channels(signal: Signal, sfreq: float) -> Iterator[tuple[str, Floats, Ints]]:
-    """Give each channel's name, samples and clean segments at the rate `sfreq`."""
+    """Yield each channel's name, samples and clean segments at the rate `sfreq`."""
     ratio = rate_ratio(signal.sfreq, sfreq)
     for channel, samples, clean in signal.channels():
         yield channel, *resample_segments(samples, clean, ratio)
 
 
 def _measure_curves(
-    channel: str, samples: Floats, clean: Ints, dimensions: Sequence[int], delays_by_kind: Mapping[str, Sequence[int]]
-) -> _Curves:
-    curves = {}
+    samples: Floats, clean: Ints, dimensions: Sequence[int], delays_by_kind: Mapping[str, Sequence[int]]
+) -> _ByPattern:
+    """Compute H and C at every order."""
+    rows: _ByPattern = {}
     for delay_kind, delays in delays_by_kind.items():
         for delay in delays:
             for dimension, counts in pattern_counts(samples, clean, dimensions, delay).items():
-                curves[dimension, delay, delay_kind] = _curve_row(channel, counts, dimension)
-    return curves
+                row = rows[dimension, delay, delay_kind] = {}
+                with record_reason(row):
+                    require_enough_windows(counts.sum(), dimension)
+                    curve = curve_of_counts(counts, ORDERS)
+                    row |= {"entropy": curve.entropy, "complexity": curve.complexity, "n_windows": counts.sum()}
+    return rows
 
 
-def _curve_row(channel: str, counts: Ints, dimension: int) -> Row:
-    row: Row = {"channel": channel}
-    with record_reason(row):
-        require_enough_windows(counts.sum(), dimension)
-        curve = curve_of_counts(counts, ORDERS)
-        row |= {"entropy": curve.entropy, "complexity": curve.complexity, "n_windows": counts.sum()}
-    return row
+def _scan_delays(samples: Floats, clean: Ints, dimensions: Sequence[int], n_delays: int) -> _ByPattern:
+    """Compute Shannon's H and C at each delay from 1 up."""
+    rows: _ByPattern = {}
+    for dimension, counts in pattern_counts_by_delay(samples, clean, dimensions, range(1, n_delays + 1)).items():
+        # A delay may leave no window at all.
+        with np.errstate(invalid="ignore"):
+            entropies, complexities = shannon_point(counts)
+        for index, n_windows in enumerate(counts.sum(axis=1)):
+            row = rows[dimension, index + 1] = {}
+            with record_reason(row):
+                require_enough_windows(n_windows, dimension)
+                row |= {"entropy": entropies[index], "complexity": complexities[index]}
+    return rows
 
 
-def _tabulate_curves(channels: Sequence[_Curves], pooled_channels: Sequence[str]) -> Frames:
-    """Give each channel's curve and the pooled one, at the planes' orders and at all."""
+def _average_channels(by_channel: Mapping[str, _ByPattern], pooled: Sequence[str]) -> _ByPattern:
+    """Average H and C over the pooled channels that have them, or say why none has."""
+    means: _ByPattern = {}
+    first_channel = next(iter(by_channel.values()))
+    for key, first_row in first_channel.items():
+        if usable := [by_channel[channel][key] for channel in pooled if "entropy" in by_channel[channel][key]]:
+            means[key] = {quantity: np.mean([row[quantity] for row in usable], axis=0) for quantity in QUANTITIES}
+        else:
+            means[key] = {"reason": first_row.get("reason", NO_USABLE_CHANNEL)}
+    return means
+
+
+def _tabulate_curves(by_channel: dict[str, _ByPattern], pooled: Sequence[str]) -> Frames:
+    """Tabulate each channel's curves and the pooled ones, at the planes' orders and at all."""
     at_plane_orders, labels, computed = [], [], []
-    for key in channels[0]:
-        pattern = dict(zip(PATTERN_COLUMNS, key, strict=True))
-        rows = [curves[key] for curves in channels]
-        for row in [*rows, _average_channels(rows, pooled_channels)]:
-            at_plane_orders.append(_keep_plane_orders(pattern | {"q": ORDERS} | row))
+    for channel, curves in (by_channel | {ALL: _average_channels(by_channel, pooled)}).items():
+        for key, row in curves.items():
+            label = dict(zip(PATTERN_COLUMNS, key, strict=True)) | {"channel": channel}
+            shortened = {quantity: row[quantity][_IS_PLANE_ORDER] for quantity in QUANTITIES if quantity in row}
+            at_plane_orders.append(label | row | shortened | {"q": ORDERS[_IS_PLANE_ORDER]})
             if "entropy" in row:
-                labels.append(pattern | {"channel": row["channel"]})
+                labels.append(label)
                 computed.append(row)
     matrices = {quantity: np.array([row[quantity] for row in computed]) for quantity in QUANTITIES}
     return {"renyi": stack(at_plane_orders), "renyi_curves": make_curve_table(pd.DataFrame(labels), matrices)}
 
 
-def _scan_delays(samples: Floats, clean: Ints, dimensions: Sequence[int], n_delays: int) -> dict[int, _DelayScan]:
-    scans = {}
-    for dimension, counts in pattern_counts_by_delay(samples, clean, dimensions, range(1, n_delays + 1)).items():
-        n_windows = counts.sum(axis=1)
-        has_enough = n_windows >= windows_needed(dimension)
-        entropy, complexity = np.full((2, n_delays), np.nan)
-        entropy[has_enough], complexity[has_enough] = shannon_point(counts[has_enough])
-        scans[dimension] = _DelayScan(n_windows, entropy, complexity)
-    return scans
-
-
-def _tabulate_scans(scans: Mapping[str, Mapping[int, _DelayScan]], pooled_channels: Sequence[str]) -> pd.DataFrame:
-    """Average H and C at each delay over the pooled channels that have them, or say why none has."""
-    rows = []
-    first_channel = next(iter(scans.values()))
-    for dimension, first_scan in first_channel.items():
-        pooled = [scans[channel][dimension] for channel in pooled_channels]
-        shape = (len(pooled), len(first_scan.n_windows))
-        entropies = np.reshape([scan.entropy for scan in pooled], shape)
-        complexities = np.reshape([scan.complexity for scan in pooled], shape)
-        for index, is_usable in enumerate(~np.isnan(entropies.T)):
-            row: Row = {"dimension": dimension, "delay": index + 1, "channel": ALL}
-            with record_reason(row):
-                if not is_usable.any():
-                    require_enough_windows(first_scan.n_windows[index], dimension)
-                    raise DataError(NO_USABLE_CHANNEL)
-                row["entropy"] = entropies[is_usable, index].mean()
-                row["complexity"] = complexities[is_usable, index].mean()
-            rows.append(row)
-    return pd.DataFrame(rows)
-
-
-def _timescale_row(channel: str, samples: Floats, clean: Ints, sfreq: float) -> Row:
-    row: Row = {"channel": channel, "sfreq": sfreq, "tie_share": tie_proportion(samples, clean)}
-    with record_reason(row):
-        segment = longest_segment(samples, clean)
-        row |= {"characteristic_delay": peak_spacing(segment), "adf_statistic": adf_statistic(segment)}
-    return row
-
-
-def _average_channels(rows: Sequence[Row], pooled_channels: Sequence[str]) -> Row:
-    """Average H and C over the pooled channels that have them, or say why none has."""
-    usable = [row for row in rows if row["channel"] in pooled_channels and "entropy" in row]
-    if not usable:
-        return {"channel": ALL, "reason": rows[0].get("reason", NO_USABLE_CHANNEL)}
-    mean: Row = {"channel": ALL}
-    for quantity in QUANTITIES:
-        mean[quantity] = np.mean([row[quantity] for row in usable], axis=0)
-    return mean
-
-
-def _keep_plane_orders(row: Row) -> Row:
-    shortened = dict(row)
-    for column in ("q", *QUANTITIES):
-        if column in row:
-            shortened[column] = row[column][_IS_PLANE_ORDER]
-    return shortened
+def _tabulate_typical_channel(segments: Mapping[str, Floats], timescales: Mapping[str, Row]) -> pd.DataFrame:
+    """Tabulate the autocorrelation of the segment whose peak spacing is nearest to the mean of these segments'."""
+    if not segments:
+        return pd.DataFrame()
+    spacings = pd.Series({channel: timescales[channel]["characteristic_delay"] for channel in segments})
+    channel = str((spacings - spacings.mean()).abs().idxmin())
+    by_lag = autocovariance(segments[channel])
+    lags = np.arange(min(len(by_lag), _LONGEST_LAG + 1))
+    is_peak = np.isin(lags, find_peak_lags(by_lag))
+    return stack([{"channel": channel, "lag": lags, "autocorrelation": by_lag[lags] / by_lag[0], "is_peak": is_peak}])
 
 
 COUNT_PATTERNS = RecordingStep(PatternStepSettings, count_patterns)

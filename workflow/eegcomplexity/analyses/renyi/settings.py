@@ -47,7 +47,7 @@ class StatedDelaySettings(Section):
     )
 
     def stated_delay(self, condition: str) -> int | None:
-        """Give the characteristic delay that the study states for a condition, if it states one."""
+        """Look up the characteristic delay that the study states for a condition, if it states one."""
         for stated in self.characteristic_delays:
             if stated.condition == condition:
                 return stated.delay

@@ -1,12 +1,15 @@
-"""Simulated reference systems (Guisande and Montani 2024, sections 2.3 and 2.6)."""
+"""What a cohort's curves are read against: simulated reference systems, and the bounds of complexity.
+
+The systems are those of Guisande and Montani 2024, sections 2.3 and 2.6. The bounds come from the extremal families
+of distributions of Martin et al. 2006.
+"""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import asdict
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PLANE_ORDERS
 from eegcomplexity.analyses.renyi.curves import Curve, curve_of_probabilities, renyi_curve
@@ -17,61 +20,44 @@ from eegcomplexity.tables.rows import Frames, stack
 # The paper's length, which suffices up to D = 6.
 _N_SAMPLES = 10_000
 _N_SAMPLES_FOR_DIMENSION_7 = 70_000
-
-
-def system_tables(settings: SystemStepSettings) -> Frames:
-    """Compute the reference systems' curves and the bounds, which need no recording."""
-    dimensions = settings.renyi.dimensions
-    return {"renyi_systems": _tabulate_systems(dimensions, settings.seed), "renyi_bounds": _tabulate_bounds(dimensions)}
-
-
-def _tabulate_systems(dimensions: Sequence[int], seed: int) -> pd.DataFrame:
-    rows = []
-    for dimension in dimensions:
-        n_samples = _N_SAMPLES if dimension < 7 else _N_SAMPLES_FOR_DIMENSION_7
-        for system in reference_systems(n_samples, seed):
-            curve = renyi_curve(system.series, ORDERS, dimension)
-            rows.append({"system": system.name, "value": system.parameter, "dimension": dimension} | asdict(curve))
-    return stack(rows)
-
-
-def _tabulate_bounds(dimensions: Sequence[int]) -> pd.DataFrame:
-    orders = np.array([q for q in PLANE_ORDERS if q >= LOWEST_BOUNDED_ORDER])
-    entropy = np.linspace(0, 1, 1001)
-    rows = []
-    for dimension in dimensions:
-        bounds = envelope(dimension, orders, entropy)
-        for q, minimum, maximum in zip(orders, bounds.minimum, bounds.maximum, strict=True):
-            rows.append({"dimension": dimension, "q": q, "entropy": entropy, "minimum": minimum, "maximum": maximum})
-    return stack(rows)
-
-
 NOISE_EXPONENTS = np.geomspace(1, 5, 9)
 _SCHUSTER_EXPONENTS = (1.5, 2.0, 2.5)
 _LOGISTIC_R = 4.0
 _HENON_A, _HENON_B = 1.4, 0.3
 _TRANSIENT_STEPS = 1000
+# Below this order the families stop being extremal: at 0.5, distributions lie outside both.
+LOWEST_BOUNDED_ORDER = 0.7
+_N_POINTS = 1500
 
 
-@dataclass(frozen=True)
-class ReferenceSystem:
-    """A series from one system. `parameter` is its r, a, z or k."""
+def system_tables(settings: SystemStepSettings) -> Frames:
+    """Compute the reference systems' curves and the bounds, which need no recording."""
+    orders = np.array([q for q in PLANE_ORDERS if q >= LOWEST_BOUNDED_ORDER])
+    entropy = np.linspace(0, 1, 1001)
+    systems, bounds = [], []
+    for dimension in settings.renyi.dimensions:
+        n_samples = _N_SAMPLES if dimension < 7 else _N_SAMPLES_FOR_DIMENSION_7
+        for (system, value), series in reference_systems(n_samples, settings.seed).items():
+            curve = renyi_curve(series, ORDERS, dimension)
+            systems.append({"system": system, "value": value, "dimension": dimension} | asdict(curve))
+        for q, minimum, maximum in zip(orders, *complexity_bounds(dimension, orders, entropy), strict=True):
+            bounds.append({"dimension": dimension, "q": q, "entropy": entropy, "minimum": minimum, "maximum": maximum})
+    return {"renyi_systems": stack(systems), "renyi_bounds": stack(bounds)}
 
-    name: str
-    parameter: float
-    series: Floats
 
-
-def reference_systems(n_samples: int, seed: int) -> Iterator[ReferenceSystem]:
-    """Simulate the chaotic maps and the noises."""
-    yield ReferenceSystem("logistic", _LOGISTIC_R, _iterate_map(_logistic_map, n_samples))
-    yield ReferenceSystem("henon", _HENON_A, _iterate_map(_henon_map, n_samples))
+def reference_systems(n_samples: int, seed: int) -> dict[tuple[str, float], Floats]:
+    """Simulate the chaotic maps and the noises, by each one's name and parameter: its r, a, z or k."""
+    series = {
+        ("logistic", _LOGISTIC_R): _iterate_map(_logistic_map, n_samples),
+        ("henon", _HENON_A): _iterate_map(_henon_map, n_samples),
+    }
     for z in _SCHUSTER_EXPONENTS:
-        yield ReferenceSystem("schuster", z, _iterate_map(partial(_schuster_map, z=z), n_samples))
+        series["schuster", z] = _iterate_map(partial(_schuster_map, z=z), n_samples)
     rng = np.random.default_rng(seed)
-    yield ReferenceSystem("white_noise", 0.0, rng.standard_normal(n_samples))
+    series["white_noise", 0.0] = rng.standard_normal(n_samples)
     for k in NOISE_EXPONENTS:
-        yield ReferenceSystem("power_law_noise", float(k), power_law_noise(k, n_samples, rng))
+        series["power_law_noise", float(k)] = power_law_noise(k, n_samples, rng)
+    return series
 
 
 def power_law_noise(k: float, n_samples: int, rng: np.random.Generator) -> Floats:
@@ -102,30 +88,16 @@ def _iterate_map(advance: Callable[[float, float], float], n_samples: int) -> Fl
     return np.array(values[_TRANSIENT_STEPS:])
 
 
-# Below this order the families stop being extremal: at 0.5, distributions lie outside both.
-LOWEST_BOUNDED_ORDER = 0.7
-_N_POINTS = 1500
-
-
-@dataclass(frozen=True)
-class Envelope:
-    """C_q of the two extremal families: a row per order, a column per value of `entropy`."""
-
-    entropy: Floats
-    minimum: Floats
-    maximum: Floats
-
-
-def envelope(dimension: int, q: Floats, entropy: Floats) -> Envelope:
-    """Compute the bounds of C_q at each of the orders `q` and each value of `entropy`."""
+def complexity_bounds(dimension: int, q: Floats, entropy: Floats) -> tuple[Floats, Floats]:
+    """Compute the least and the greatest C_q, each with a row per order in `q` and a column per value of `entropy`."""
     n_patterns = math.factorial(dimension)
     minimum = _interpolate_complexity(_least_complex_family(n_patterns, q), q, entropy)
     maximum = _interpolate_complexity(_most_complex_family(n_patterns, q), q, entropy)
-    return Envelope(entropy, minimum, maximum)
+    return minimum, maximum
 
 
 def _least_complex_family(n_patterns: int, q: Floats) -> list[Curve]:
-    """Give the curves of distributions in which one pattern is favoured and the rest are equally likely."""
+    """Compute the curves of distributions in which one pattern is favoured and the rest are equally likely."""
     # A logistic grid puts more points near both ends.
     totals_of_rest = (1 - 1 / n_patterns) / (1 + np.exp(np.linspace(-9, 45, _N_POINTS)))
     repeats = np.array([1, n_patterns - 1])
@@ -137,7 +109,7 @@ def _least_complex_family(n_patterns: int, q: Floats) -> list[Curve]:
 
 
 def _most_complex_family(n_patterns: int, q: Floats) -> list[Curve]:
-    """Give the curves of distributions in which some patterns never occur, one is rare, and the rest are equal."""
+    """Compute the curves of distributions in which some patterns never occur, one is rare, and the rest are equal."""
     curves = []
     for n_occurring in range(2, n_patterns + 1):
         repeats = np.array([1, n_occurring - 1, n_patterns - n_occurring])

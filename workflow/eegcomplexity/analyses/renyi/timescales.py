@@ -1,18 +1,14 @@
 """A signal's characteristic delay and its stationarity (Guisande and Montani 2024, section 2.5)."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.core.segments import lengths
 from eegcomplexity.numerics.fourier import fast_length
-from eegcomplexity.tables.rows import Row, stack
 
 # The length of the paper's signals. Both measures depend on length, so no channel is given more.
 _MOST_SAMPLES = 13_600
@@ -22,7 +18,7 @@ _LARGEST_CONDITION = 1e11
 
 
 def longest_segment(signal: Floats, segments: Ints) -> Floats:
-    """Give the samples of the longest segment, up to the length of the paper's signals."""
+    """Take the samples of the longest segment, up to the length of the paper's signals."""
     start, stop = segments[np.argmax(lengths(segments))]
     if stop - start < _FEWEST_SAMPLES:
         raise DataError(f"too short: no clean segment of {_FEWEST_SAMPLES} samples")
@@ -67,7 +63,7 @@ def adf_statistic(series: Floats) -> float:
 
 
 def _regress_out_lags(differences: Floats, level: Floats) -> Floats | None:
-    """Give what a constant and the lagged differences leave of the level and of the response, as two columns.
+    """Compute the residuals of the level and of the response on a constant and the lagged differences, as two columns.
 
     These have the same t as the whole design (the Frisch-Waugh theorem), at a tenth of the cost of its QR. An error in
     the coefficients reaches the residuals' sums of squares only as its square. Even so, a signal can be too
@@ -97,34 +93,3 @@ def _lagged_products(series: Floats, n_rows: int) -> Floats:
         products[i + 1, 1:] = products[i, :-1] + change
     sums = series[:n_rows].sum() + np.append(0, np.cumsum(entering - leaving))
     return np.asarray(products - np.outer(sums, sums) / n_rows)
-
-
-_LONGEST_LAG = 1000
-_CHANNEL_KEY = [*IDENTITY, "channel"]
-
-
-def tabulate_typical_channel(segments: Mapping[str, Floats], timescales: Sequence[Row]) -> pd.DataFrame:
-    """Give the autocorrelation of the segment whose peak spacing is nearest to the mean of these segments'."""
-    if not segments:
-        return pd.DataFrame()
-    spacings = pd.Series(
-        {row["channel"]: row["characteristic_delay"] for row in timescales if row["channel"] in segments}
-    )
-    channel = str((spacings - spacings.mean()).abs().idxmin())
-    by_lag = autocovariance(segments[channel])
-    lags = np.arange(min(len(by_lag), _LONGEST_LAG + 1))
-    is_peak = np.isin(lags, find_peak_lags(by_lag))
-    return stack([{"channel": channel, "lag": lags, "autocorrelation": by_lag[lags] / by_lag[0], "is_peak": is_peak}])
-
-
-def keep_typical_recordings(examples: Iterable[pd.DataFrame], channels: pd.DataFrame) -> pd.DataFrame:
-    """Of the recordings' examples, keep each condition's one whose peak spacing is nearest to its channels' mean."""
-    rows = pd.concat([pd.DataFrame(), *examples], ignore_index=True)
-    if rows.empty:
-        return pd.DataFrame()
-    rows = rows.astype(dict.fromkeys(_CHANNEL_KEY, "str"))
-    condition_means = channels.groupby("condition")["characteristic_delay"].transform("mean")
-    channels = channels.assign(distance=(channels["characteristic_delay"] - condition_means).abs())
-    candidates = channels.merge(rows[_CHANNEL_KEY].drop_duplicates())
-    nearest = candidates.loc[candidates.groupby("condition")["distance"].idxmin()]
-    return rows.merge(nearest[_CHANNEL_KEY])

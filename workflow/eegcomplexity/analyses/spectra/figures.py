@@ -12,7 +12,7 @@ from eegcomplexity.stats.group_panels import draw_by_grouping, label_panels
 from eegcomplexity.stats.results import Results
 
 # Each column of the table `spectra` that is drawn, with its label and the style of its line.
-_CURVE_LABELS = {"log_power": "spectrum", "model": "full model", "aperiodic": "aperiodic fit"}
+CURVE_LABELS = {"log_power": "spectrum", "model": "full model", "aperiodic": "aperiodic fit"}
 _CURVE_STYLES: dict[str, dict[str, str | float]] = {
     "log_power": {"color": style.INK, "lw": 0.8},
     "model": {"color": "#CC6677", "lw": 1.3},
@@ -30,11 +30,7 @@ def plot_mean_spectra(results: Results) -> Figure:
     palette = style.colours(results.conditions)
     figure, (ax,) = style.panels(1, (5.6, 3))
     for condition, rows in participants.groupby("condition"):
-        colour = palette[str(condition)]
-        by_frequency = rows.groupby("frequency_hz")["log_power"]
-        mean, standard_error = by_frequency.mean(), by_frequency.sem()
-        ax.plot(mean, color=colour)
-        ax.fill_between(mean.index, mean - standard_error, mean + standard_error, color=colour, alpha=0.2, lw=0)
+        _draw_mean(ax, rows, palette[str(condition)], opacity=0.2, spread="sem")
     ax.set(xlabel="Frequency (Hz)", ylabel=_power_label(results), xlim=(0, _highest_hz(results)))
     style.legend(figure, style.line_entries(palette))
     return figure
@@ -42,7 +38,7 @@ def plot_mean_spectra(results: Results) -> Figure:
 
 def plot_group_spectra(results: Results) -> Figure:
     """Plot each group's spectrum, as the mean over its participants with their SD."""
-    figure, axes = draw_by_grouping(results, _participant_spectra(results), _draw_mean_and_sd)
+    figure, axes = draw_by_grouping(results, _participant_spectra(results), _draw_mean)
     axes[0].set_xlim(0, _highest_hz(results))
     label_panels(axes, "Frequency (Hz)", _power_label(results))
     return figure
@@ -56,11 +52,16 @@ def plot_example_fits(results: Results) -> Figure:
     figure, axes = style.panels(len(examples), (3, 2.6))
     for ax, (rank, fit) in zip(axes, examples.items(), strict=True):
         where = {column: fit[column] for column in (*IDENTITY, "channel")}
-        _draw_curves(ax, results.rows("spectra", "model", **where), fit["fit_low_hz"], fit["fit_high_hz"])
+        curves = results.rows("spectra", "model", **where)
+        for column, line_style in _CURVE_STYLES.items():
+            ax.plot(curves["frequency_hz"], curves[column], **line_style)
+        style.log_axes(ax, "x")
+        ax.set_xticks([tick_hz for tick_hz in _TICKS_HZ if fit["fit_low_hz"] <= tick_hz <= fit["fit_high_hz"]])
+        ax.xaxis.set_minor_locator(NullLocator())
         channel_label = style.wrap_label(f"{fit['subject']}, {fit['channel']}", 30)
         ax.set_title(f"{rank} fit: R² = {fit['r_squared']:.3f}\n{channel_label}")
         ax.set(xlabel="Frequency (Hz)", ylabel=_power_label(results))
-    style.legend(figure, {label: _CURVE_STYLES[column] for column, label in _CURVE_LABELS.items()})
+    style.legend(figure, {label: _CURVE_STYLES[column] for column, label in CURVE_LABELS.items()})
     return figure
 
 
@@ -76,19 +77,11 @@ def _participant_spectra(results: Results) -> pd.DataFrame:
     return results.per_participant(spectra, ["frequency_hz"], ["log_power"])
 
 
-def _draw_mean_and_sd(ax: style.Axes, participants: pd.DataFrame, colour: str, opacity: float) -> None:
+def _draw_mean(ax: style.Axes, participants: pd.DataFrame, colour: str, opacity: float, spread: str = "std") -> None:
     by_frequency = participants.groupby("frequency_hz")["log_power"]
-    mean, sd = by_frequency.mean(), by_frequency.std()
+    mean, half_width = by_frequency.mean(), by_frequency.agg(spread)
     ax.plot(mean.index, mean.to_numpy(), color=colour, lw=1.3)
-    ax.fill_between(mean.index, mean - sd, mean + sd, color=colour, alpha=opacity, lw=0)
-
-
-def _draw_curves(ax: style.Axes, curves: pd.DataFrame, low_hz: float, high_hz: float) -> None:
-    for column, line_style in _CURVE_STYLES.items():
-        ax.plot(curves["frequency_hz"], curves[column], **line_style)
-    style.log_axes(ax, "x")
-    ax.set_xticks([tick_hz for tick_hz in _TICKS_HZ if low_hz <= tick_hz <= high_hz])
-    ax.xaxis.set_minor_locator(NullLocator())
+    ax.fill_between(mean.index, mean - half_width, mean + half_width, color=colour, alpha=opacity, lw=0)
 
 
 def _power_label(results: Results) -> str:

@@ -1,4 +1,7 @@
-"""Batched FOOOF: each spectrum as an aperiodic component plus Gaussian peaks, in log10 power."""
+"""FOOOF (Donoghue et al. 2020): each spectrum as an aperiodic component plus Gaussian peaks, in log10 power.
+
+The algorithm itself is in fooof_kernel.py.
+"""
 
 import warnings
 from collections.abc import Sequence
@@ -13,6 +16,15 @@ from eegcomplexity.core.errors import DataError, suggest
 
 MODES = ("fixed", "knee")
 _FEWEST_BINS = 8
+
+# What tells spectra in dB or log10 from those in linear units, as far as their values allow.
+_ADVICE = "Give 10 ** (power / 10) for dB, or 10 ** power for log10"
+_JUDGED_HZ = (1, 45)
+_NARROWEST_FREQUENCY_RATIO = 4
+# The highest value of a logarithm that is positive throughout lies between these.
+_LOG_MAXIMA = (0.5, 200)
+_MIN_FALL_CORRELATION = 0.5
+_SHALLOWEST_LINEAR_EXPONENT = 0.5
 
 
 @dataclass(frozen=True)
@@ -88,6 +100,90 @@ class SpectralFits:
             elif len(values):
                 lines.append(f"  {name}: median {np.median(values):.3g}, from {values.min():.3g} to {values.max():.3g}")
         return "\n".join(lines)
+
+
+def fit_spectra(
+    freqs: ArrayLike,
+    power: ArrayLike,
+    freq_range: Sequence[float] = (1, 45),
+    peak_width_limits: Sequence[float] = (1, 6),
+    peak_threshold: float = 2.0,
+    aperiodic_mode: str = "fixed",
+) -> SpectralFits:
+    """Fit the FOOOF model to one or more power spectra.
+
+    Parameters
+    ----------
+    freqs : array_like, shape (n_freqs,)
+        Frequencies in Hz, which rise in even steps.
+    power : array_like, shape (n_freqs,) or (n_spectra, n_freqs)
+        Power in linear units, a spectrum to a row.
+    freq_range : (float, float)
+        Lowest and highest frequency to fit, in Hz.
+    peak_width_limits : (float, float)
+        Narrowest and widest peak, in Hz.
+    peak_threshold : float
+        How many SD a peak must stand above the flattened spectrum.
+    aperiodic_mode : {"fixed", "knee"}
+        Whether the knee is held at 0 or is fitted.
+
+    Returns
+    -------
+    SpectralFits
+        A fit for each spectrum. One that is constant over `freq_range`, or has a power there that is not positive
+        and finite, gives NaN with a warning, and does not affect the others.
+
+    Raises
+    ------
+    DataError
+        If `power` lacks a column for each frequency, fewer than 8 frequencies lie in `freq_range`, those are
+        unevenly spaced, an option is not valid, or `power` is often negative, as dB and log10 are.
+
+    Warns
+    -----
+    UserWarning
+        If the spectra are positive, but have the size and the gentle fall of EEG in dB or log10.
+
+    Notes
+    -----
+    The model of a spectrum P is an aperiodic component plus Gaussian peaks::
+
+        log10 P(f) = offset - log10(knee + f**exponent) + sum(height * exp(-(f - centre)**2 / (2 * sd**2)))
+
+    Unlike in the fooof package, the knee cannot be negative, and a perfect power law has no peaks.
+
+    References
+    ----------
+    Donoghue T et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. Nature
+    Neuroscience 23, 1655-1665.
+
+    Examples
+    --------
+    A spectrum that falls as 1/f^1.5, with an alpha peak:
+
+    >>> import numpy as np
+    >>> from eegcomplexity import fit_spectra
+    >>> freqs = np.arange(1, 45.5, 0.5)
+    >>> log_power = 2 - 1.5 * np.log10(freqs) + 0.6 * np.exp(-((freqs - 10) ** 2) / 2)
+    >>> fits = fit_spectra(freqs, 10**log_power)
+    >>> print(f"{fits.exponent[0]:.1f}")
+    1.5
+    >>> fits.peaks[0].round(1).tolist()
+    [10.0, 0.6, 2.0]
+    """
+    all_freqs = as_numbers(freqs, "frequencies")
+    spectra = np.atleast_2d(as_numbers(power, "power"))
+    if all_freqs.ndim != 1 or spectra.ndim != 2 or spectra.shape[1] != len(all_freqs):
+        raise DataError(f"power of shape {spectra.shape} needs one column per frequency, {all_freqs.size}")
+    fits = fit_fooof(all_freqs, spectra, freq_range, peak_width_limits, peak_threshold, aperiodic_mode)
+    _check_linear_power(all_freqs, spectra, spectra[:, np.isin(all_freqs, fits.freqs)])
+    if n_failed := np.isnan(fits.offset).sum():
+        warnings.warn(
+            f"{n_failed} of {len(spectra)} spectra could not be fitted, and give NaN. Power must vary, and be finite "
+            "and above 0, in linear units and not in dB or log10",
+            stacklevel=2,
+        )
+    return fits
 
 
 def fit_fooof(
@@ -174,101 +270,7 @@ def _squared_correlation(first: Floats, second: Floats) -> Floats:
         return np.asarray(covariation**2 / ((first * first).sum(axis=1) * (second * second).sum(axis=1)))
 
 
-def fit_spectra(
-    freqs: ArrayLike,
-    power: ArrayLike,
-    freq_range: Sequence[float] = (1, 45),
-    peak_width_limits: Sequence[float] = (1, 6),
-    peak_threshold: float = 2.0,
-    aperiodic_mode: str = "fixed",
-) -> SpectralFits:
-    """Fit the FOOOF model to one or more power spectra.
-
-    Parameters
-    ----------
-    freqs : array_like, shape (n_freqs,)
-        Frequencies in Hz, which rise in even steps.
-    power : array_like, shape (n_freqs,) or (n_spectra, n_freqs)
-        Power in linear units, a spectrum to a row.
-    freq_range : (float, float)
-        Lowest and highest frequency to fit, in Hz.
-    peak_width_limits : (float, float)
-        Narrowest and widest peak, in Hz.
-    peak_threshold : float
-        How many SD a peak must stand above the flattened spectrum.
-    aperiodic_mode : {"fixed", "knee"}
-        Whether the knee is held at 0 or is fitted.
-
-    Returns
-    -------
-    SpectralFits
-        A fit for each spectrum. One that is constant over `freq_range`, or has a power there that is not positive
-        and finite, gives NaN with a warning, and does not affect the others.
-
-    Raises
-    ------
-    DataError
-        If `power` lacks a column for each frequency, fewer than 8 frequencies lie in `freq_range`, those are
-        unevenly spaced, an option is not valid, or `power` is often negative, as dB and log10 are.
-
-    Warns
-    -----
-    UserWarning
-        If the spectra are positive, but have the size and the gentle fall of EEG in dB or log10.
-
-    Notes
-    -----
-    The model of a spectrum P is an aperiodic component plus Gaussian peaks::
-
-        log10 P(f) = offset - log10(knee + f**exponent) + sum(height * exp(-(f - centre)**2 / (2 * sd**2)))
-
-    Unlike in the fooof package, the knee cannot be negative, and a perfect power law has no peaks.
-
-    References
-    ----------
-    Donoghue T et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. Nature
-    Neuroscience 23, 1655-1665.
-
-    Examples
-    --------
-    A spectrum that falls as 1/f^1.5, with an alpha peak:
-
-    >>> import numpy as np
-    >>> from eegcomplexity import fit_spectra
-    >>> freqs = np.arange(1, 45.5, 0.5)
-    >>> log_power = 2 - 1.5 * np.log10(freqs) + 0.6 * np.exp(-((freqs - 10) ** 2) / 2)
-    >>> fits = fit_spectra(freqs, 10**log_power)
-    >>> print(f"{fits.exponent[0]:.1f}")
-    1.5
-    >>> fits.peaks[0].round(1).tolist()
-    [10.0, 0.6, 2.0]
-    """
-    all_freqs = as_numbers(freqs, "frequencies")
-    spectra = np.atleast_2d(as_numbers(power, "power"))
-    if all_freqs.ndim != 1 or spectra.ndim != 2 or spectra.shape[1] != len(all_freqs):
-        raise DataError(f"power of shape {spectra.shape} needs one column per frequency, {all_freqs.size}")
-    fits = fit_fooof(all_freqs, spectra, freq_range, peak_width_limits, peak_threshold, aperiodic_mode)
-    check_linear_power(all_freqs, spectra, spectra[:, np.isin(all_freqs, fits.freqs)])
-    if n_failed := np.isnan(fits.offset).sum():
-        warnings.warn(
-            f"{n_failed} of {len(spectra)} spectra could not be fitted, and give NaN. Power must vary, and be finite "
-            "and above 0, in linear units and not in dB or log10",
-            stacklevel=2,
-        )
-    return fits
-
-
-_ADVICE = "Give 10 ** (power / 10) for dB, or 10 ** power for log10"
-_JUDGED_HZ = (1, 45)
-_FEWEST_JUDGED_BINS = 8
-_NARROWEST_FREQUENCY_RATIO = 4
-# The highest value of a logarithm that is positive throughout lies between these.
-_LOG_MAXIMA = (0.5, 200)
-_MIN_FALL_CORRELATION = 0.5
-_SHALLOWEST_LINEAR_EXPONENT = 0.5
-
-
-def check_linear_power(freqs: Floats, spectra: Floats, fitted: Floats) -> None:
+def _check_linear_power(freqs: Floats, spectra: Floats, fitted: Floats) -> None:
     """Refuse spectra that cannot be linear, and warn of those that are unlikely to be.
 
     `fitted` holds the columns that are to be fitted. One negative value there is a fault of its own spectrum only.
@@ -280,7 +282,7 @@ def check_linear_power(freqs: Floats, spectra: Floats, fitted: Floats) -> None:
         )
     judged = (freqs >= _JUDGED_HZ[0]) & (freqs <= _JUDGED_HZ[1])
     freqs = freqs[judged]
-    if len(freqs) < _FEWEST_JUDGED_BINS or freqs.max() < _NARROWEST_FREQUENCY_RATIO * freqs.min():
+    if len(freqs) < _FEWEST_BINS or freqs.max() < _NARROWEST_FREQUENCY_RATIO * freqs.min():
         return
     n_doubtful = _count_doubtful(freqs, spectra[:, judged])
     if n_doubtful > len(spectra) / 2:

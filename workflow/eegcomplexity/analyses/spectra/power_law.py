@@ -53,5 +53,4 @@ def power_law_exponent(freqs: Floats, power: Floats) -> float:
 def follows_a_peak(k: float, freqs: Floats, power: Floats) -> bool:
     """Tell whether k is missing, or far from the exponent of a straight line on log axes."""
     slope = np.polyfit(np.log(freqs), np.log(power), 1)[0]
-    is_near_slope = abs(k + slope) < _FARTHEST_FROM_SLOPE
-    return not is_near_slope
+    return not abs(k + slope) < _FARTHEST_FROM_SLOPE

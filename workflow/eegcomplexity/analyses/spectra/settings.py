@@ -24,15 +24,14 @@ def check_bands(bands: Sequence[BandSettings], setting: str) -> None:
             raise StudyError(f"The band '{band.name}' in {setting} must have low_hz below high_hz.")
 
 
-def _default_bands() -> list[BandSettings]:
-    return [
-        BandSettings(name="delta", low_hz=1, high_hz=4),
-        BandSettings(name="theta", low_hz=4, high_hz=8),
-        BandSettings(name="alpha", low_hz=8, high_hz=12),
-        BandSettings(name="beta1", low_hz=15, high_hz=25),
-        BandSettings(name="beta2", low_hz=25, high_hz=35),
-        BandSettings(name="gamma", low_hz=35, high_hz=50),
-    ]
+_DEFAULT_BANDS = [
+    BandSettings(name="delta", low_hz=1, high_hz=4),
+    BandSettings(name="theta", low_hz=4, high_hz=8),
+    BandSettings(name="alpha", low_hz=8, high_hz=12),
+    BandSettings(name="beta1", low_hz=15, high_hz=25),
+    BandSettings(name="beta2", low_hz=25, high_hz=35),
+    BandSettings(name="gamma", low_hz=35, high_hz=50),
+]
 
 
 class SpectraSettings(Section):
@@ -41,7 +40,7 @@ class SpectraSettings(Section):
     taper: Literal["hann", "hamming", "boxcar"] = Field(
         default="hann", description="Taper of an epoch: `hann`, `hamming` or `boxcar`."
     )
-    bands: list[BandSettings] = Field(default=_default_bands(), min_length=1, description="Frequency bands.")
+    bands: list[BandSettings] = Field(default=_DEFAULT_BANDS, min_length=1, description="Frequency bands.")
     slow_below_hz: Positive = Field(
         default=13, description="Each band that ends by this frequency is divided by each band that starts above it."
     )

@@ -1,36 +1,22 @@
-"""Spectral attractors and their coupling (after Pourdavood and Jacob 2024)."""
+"""Spectral attractors and their coupling (after Pourdavood and Jacob 2024). report.yaml has the captions."""
 
 from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from eegcomplexity.analyses.attractors.figures.cohort import (
-    plot_component_scores,
-    plot_coupling,
-    plot_dimensions,
-    plot_dynamics,
-    plot_pairs,
-    plot_spectra,
-    plot_variance,
-)
-from eegcomplexity.analyses.attractors.figures.example import (
-    plot_mapping,
-    plot_predictions,
-    plot_series,
-    plot_trajectories,
-)
+from eegcomplexity.analyses.attractors.figures import cohort, example
 from eegcomplexity.stats.results import Results
 
 FIGURES: dict[str, Callable[[Results], Figure]] = {
-    "attractors-spectra": plot_spectra,
-    "attractors-series": plot_series,
-    "attractors-trajectories": plot_trajectories,
-    "attractors-variance": plot_variance,
-    "attractors-dimension": plot_dimensions,
-    "attractors-dynamics": plot_dynamics,
-    "attractors-mapping": plot_mapping,
-    "attractors-predictions": plot_predictions,
-    "attractors-components": plot_component_scores,
-    "attractors-coupling": plot_coupling,
-    "attractors-pairs": plot_pairs,
+    "attractors-spectra": example.plot_spectra,
+    "attractors-series": example.plot_series,
+    "attractors-trajectories": example.plot_trajectories,
+    "attractors-variance": cohort.plot_variance,
+    "attractors-dimension": cohort.plot_dimensions,
+    "attractors-dynamics": cohort.plot_dynamics,
+    "attractors-mapping": example.plot_mapping,
+    "attractors-predictions": example.plot_predictions,
+    "attractors-components": cohort.plot_component_scores,
+    "attractors-coupling": cohort.plot_coupling,
+    "attractors-pairs": cohort.plot_pairs,
 }

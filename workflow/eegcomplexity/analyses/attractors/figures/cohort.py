@@ -1,52 +1,66 @@
-"""The cohort's dimensions and components (Figures 2C, 2D and 3). With age groups, they are split by those."""
+"""The cohort's dimensions and components (Figures 2C, 2D and 3), and its cross-mapping scores (Figures 5C-F and 6).
 
-from itertools import cycle
+In a study with age groups, as the paper's is, they are split by those.
+"""
+
+from itertools import cycle, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from eegcomplexity.analyses.attractors.figures.selection import (
-    choose_example_recording,
-    keep_common_components,
-    name_age_levels,
-    panels_by_age,
-    parameter_colours,
-    require_age_groups,
-    title_group,
-    with_age_level,
-)
 from eegcomplexity.analyses.attractors.measure_names import name_pair
-from eegcomplexity.analyses.attractors.settings import MeasureSettings
-from eegcomplexity.core.names import ALL, IDENTITY
+from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.outcome import ALPHA
-from eegcomplexity.stats.results import NotDrawn, Results
+from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
 from eegcomplexity.tables.files import select_rows
 
+SCORE_TITLES = {
+    "score": "Score",
+    "score_null": "Target shifted in time",
+    "score_surrogate": "Phase-randomised EEG",
+    "score_excluded": "Nearby time points excluded",
+}
+_USUAL_ORDER = ("delta", "theta", "alpha", "beta", "gamma", "exponent")
 _DYNAMICS_LABELS = {"mean_frequency_hz": "Mean frequency (Hz)", "lyapunov_per_s": "Largest Lyapunov exponent (1/s)"}
 _LINE_STYLES = ("-", "--", ":", "-.", (0, (6, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 4)))
+# A larger matrix has no room for a number in each cell.
+_MOST_ANNOTATED_PARAMETERS = 7
+# An adjusted p gets a star for each of these that it is below.
+_STAR_LIMITS = (ALPHA, 0.01, 0.001)
 
 
 def plot_variance(results: Results) -> Figure:
     """Plot the variance that each component explains, with a panel per condition, and per age group if any."""
-    if _splits_by_age(results):
-        figure, panels = panels_by_age(results, _common_components_by_age(results, "variance_explained"))
-    else:
-        components = _common_components(results, "variance_explained")
-        conditions = results.conditions_in(components)
-        figure, axes = style.panels(len(conditions), (3, 2.5), sharey=True)
-        panels = []
-        for ax, condition in zip(axes, conditions, strict=True):
-            ax.set_title(style.wrap_label(condition))
-            panels.append((ax, components[components["condition"] == condition]))
+    components = results.rows("attractor_components", "variance_explained")
+    components = components.assign(percent=100 * components["variance_explained"])
+    return _plot_by_component(results, components, "percent", "Variance explained (%)", _splits_by_age(results))
+
+
+def plot_component_scores(results: Results) -> Figure:
+    """Plot how well the other attractors predict each component of a target, by age group and condition."""
+    require_age_groups(results)
+    scores = results.rows("coupling_components", "score").rename(columns={"target": "parameter"})
+    return _plot_by_component(results, scores, "score", "Correlation with prediction", by_age=True)
+
+
+def plot_dynamics(results: Results) -> Figure:
+    """Plot each component's mean frequency and largest Lyapunov exponent, by parameter, and by age group if any."""
     palette = parameter_colours(results)
-    for ax, rows in panels:
-        draw_by_component(
-            ax, rows.assign(percent=100 * rows["variance_explained"]), "percent", "Variance explained (%)", palette
-        )
-    style.legend(figure, style.line_entries(palette))
+    by_age = _splits_by_age(results)
+    figure, axes = style.grid(2 if by_age else 1, len(_DYNAMICS_LABELS), (3.3, 2.6))
+    entries = style.line_entries(palette)
+    for position, (column, label) in enumerate(_DYNAMICS_LABELS.items()):
+        components = results.rows("attractor_components", column)
+        _draw_by_parameter(axes[0, position], _common_components(results, components, column), column, label, palette)
+        if by_age:
+            entries |= _draw_by_age(results, axes[1, position], components, column, label)
+            axes[0, position].set_title("By parameter")
+            axes[1, position].set_title("By age group and condition")
+    style.legend(figure, entries)
     return figure
 
 
@@ -64,7 +78,7 @@ def plot_dimensions(results: Results) -> Figure:
     conditions = results.conditions_in(participants)
     figure, axes = style.panels(len(conditions), (3.8, 2.8), most=3, sharey=True)
     for ax, condition in zip(axes, conditions, strict=True):
-        _draw_dimensions(ax, participants[participants["condition"] == condition], parameters, levels)
+        _draw_dimensions(ax, select_rows(participants, condition=condition), parameters, levels)
         ax.set_xticks(range(len(parameters)), tick_labels, rotation=30, ha="right", rotation_mode="anchor")
         ax.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         ax.set(title=style.wrap_label(condition), ylabel=f"Dimension at {n_windows:.0f} windows")
@@ -73,28 +87,74 @@ def plot_dimensions(results: Results) -> Figure:
     return figure
 
 
-def plot_dynamics(results: Results) -> Figure:
-    """Plot each component's mean frequency and largest Lyapunov exponent, by parameter, and by age group if any."""
-    palette = parameter_colours(results)
-    by_age = _splits_by_age(results)
-    figure, axes = style.grid(2 if by_age else 1, len(_DYNAMICS_LABELS), (3.3, 2.6))
-    entries = style.line_entries(palette)
-    for position, (column, label) in enumerate(_DYNAMICS_LABELS.items()):
-        draw_by_component(axes[0, position], _common_components(results, column), column, label, palette)
-        if by_age:
-            entries |= _draw_by_age(results, axes[1, position], column, label)
-            axes[0, position].set_title("By parameter")
-            axes[1, position].set_title("By age group and condition")
-    style.legend(figure, entries)
+def plot_coupling(results: Results) -> Figure:
+    """Plot the matrices of mean cross-mapping scores and their controls, with a row per condition."""
+    coupling = results.rows("coupling", "score")
+    # Results of the first release lack a control.
+    score_columns = [column for column in SCORE_TITLES if column in coupling and coupling[column].notna().any()]
+    participants = results.per_participant(coupling, ["source", "target"], score_columns)
+    conditions = results.conditions_in(participants)
+    parameters = list(parameter_colours(results))
+    figure, axes = style.grid(len(conditions), len(score_columns), (3.2, 3.2))
+    for ax, (condition, column) in zip(axes.ravel(), product(conditions, score_columns), strict=True):
+        _draw_score_matrix(ax, select_rows(participants, condition=condition), column, parameters)
+        ax.set_title(f"{style.wrap_label(condition)}\n{SCORE_TITLES[column]}")
+    _add_colour_bar(figure, axes)
     return figure
 
 
-def draw_by_component(ax: style.Axes, rows: pd.DataFrame, column: str, label: str, palette: dict[str, str]) -> None:
-    """Draw each parameter's mean of a column against the component's number."""
-    for parameter, colour in palette.items():
-        means = rows[rows["parameter"] == parameter].groupby("component")[column].mean()
-        ax.plot(means.index, means.to_numpy(), color=colour, marker="o", ms=3, mew=0)
-    _label_component_axes(ax, label)
+def plot_pairs(results: Results) -> Figure:
+    """Plot each age group's matrix of scores, with a row per condition, and star the pairs that differ by group."""
+    group = require_age_groups(results)
+    participants = results.per_participant(results.rows("coupling", "score"), ["source", "target"], ["score"])
+    participants = with_age_level(results, participants)
+    names, conditions = name_age_levels(results, participants), results.conditions_in(participants)
+    parameters = list(parameter_colours(results))
+    test = "welch_t" if len(results.design.groups[group]) == 2 else "welch_anova"
+    figure, axes = style.grid(len(conditions), len(names), (3.2, 3.2))
+    for row_of_axes, condition in zip(axes, conditions, strict=True):
+        tests = results.tests(test=test, term=group, condition=condition, channel=ALL)
+        # A planned contrast may have the grouping's name.
+        tests = tests[tests["family"].str.endswith(f"/{group}/{test}/pooled")]
+        for ax, (level, name) in zip(row_of_axes, names.items(), strict=True):
+            rows = select_rows(participants, condition=condition, level=level)
+            scores = _draw_score_matrix(ax, rows, "score", parameters)
+            _star_pairs(ax, scores, dict(zip(tests["measure"], tests["p_adjusted"], strict=True)))
+            ax.set_title(_title_group(name, condition, rows))
+    _add_colour_bar(figure, axes)
+    return figure
+
+
+def parameter_colours(results: Results) -> dict[str, str]:
+    """Assign each of the study's parameters a colour, with the paper's first and in their usual order."""
+    present = set(results.table("attractors")["parameter"])
+    usual = [parameter for parameter in _USUAL_ORDER if parameter in present]
+    others = sorted(present - set(_USUAL_ORDER))
+    return style.colours(usual + others)
+
+
+def require_age_groups(results: Results) -> str:
+    """Return the grouping by age, without which a figure that follows the paper is not drawn."""
+    if results.design.age_grouping is None:
+        raise OtherDesign("the study has no age groups")
+    return results.design.age_grouping
+
+
+def with_age_level(results: Results, rows: pd.DataFrame) -> pd.DataFrame:
+    """Select the rows of participants who have an age group, with that as `level`."""
+    group = require_age_groups(results)
+    rows = rows.assign(level=rows["subject"].map(results.cohort.participants[group])).dropna(subset="level")
+    if rows.empty:
+        raise NotDrawn(f"no participant with an attractor has a value of {group}")
+    return rows
+
+
+def name_age_levels(results: Results, rows: pd.DataFrame) -> dict[str, str]:
+    """Look up the name to show for each age group that the rows have, in the study's order."""
+    group, present = require_age_groups(results), set(rows["level"])
+    return {
+        level: results.design.name_level(group, level) for level in results.design.groups[group] if level in present
+    }
 
 
 def _splits_by_age(results: Results) -> bool:
@@ -102,23 +162,53 @@ def _splits_by_age(results: Results) -> bool:
     return group is not None and bool(results.cohort.participants[group].notna().any())
 
 
-def _participant_components(results: Results, column: str) -> pd.DataFrame:
-    components = results.rows("attractor_components", column)
-    return results.per_participant(components, ["parameter", "component"], [column])
+def _title_group(name: str, condition: str, rows: pd.DataFrame) -> str:
+    return f"{style.wrap_label(condition)}\n{style.wrap_label(name)} (n = {rows['subject'].nunique()})"
 
 
-def _common_components(results: Results, column: str) -> pd.DataFrame:
-    return keep_common_components(_participant_components(results, column), column, ["condition", "parameter"])
+def _common_components(results: Results, components: pd.DataFrame, column: str, by_age: bool = False) -> pd.DataFrame:
+    """Average by participant, and keep the components that half of the attractors retain: the rest are a biased few."""
+    rows = results.per_participant(components, ["parameter", "component"], [column])
+    by = ["condition", "parameter"]
+    if by_age:
+        rows, by = with_age_level(results, rows), ["level", *by]
+    n_retaining = rows.groupby([*by, "component"])[column].transform("count")
+    n_attractors = n_retaining.groupby([rows[name] for name in by]).transform("max")
+    return rows[n_retaining >= n_attractors / 2]
 
 
-def _common_components_by_age(results: Results, column: str) -> pd.DataFrame:
-    rows = with_age_level(results, _participant_components(results, column))
-    return keep_common_components(rows, column, ["level", "condition", "parameter"])
+def _plot_by_component(results: Results, components: pd.DataFrame, column: str, label: str, by_age: bool) -> Figure:
+    """Plot a column against the component's number, with a panel per condition, and with `by_age` a row per group."""
+    rows = _common_components(results, components, column, by_age)
+    conditions, palette = results.conditions_in(rows), parameter_colours(results)
+    if by_age:
+        names = name_age_levels(results, rows)
+        figure, axes = style.grid(len(names), len(conditions), (3, 2.4), sharex=True, sharey=True)
+        for ax, (level, condition) in zip(axes.ravel(), product(names, conditions), strict=True):
+            selected = select_rows(rows, level=level, condition=condition)
+            _draw_by_parameter(ax, selected, column, label, palette)
+            ax.set_title(_title_group(names[level], condition, selected))
+            ax.tick_params(labelbottom=True)
+    else:
+        figure, axes = style.panels(len(conditions), (3, 2.5), sharey=True)
+        for ax, condition in zip(axes, conditions, strict=True):
+            _draw_by_parameter(ax, select_rows(rows, condition=condition), column, label, palette)
+            ax.set_title(style.wrap_label(condition))
+    style.legend(figure, style.line_entries(palette))
+    return figure
 
 
-def _draw_by_age(results: Results, ax: style.Axes, column: str, label: str) -> dict[str, dict[str, object]]:
-    """Draw the mean over parameters, up to the last component that is common in all of them. Give the legend."""
-    rows = _common_components_by_age(results, column)
+def _draw_by_parameter(ax: style.Axes, rows: pd.DataFrame, column: str, label: str, palette: dict[str, str]) -> None:
+    """Draw each parameter's mean of a column against the component's number."""
+    for parameter, colour in palette.items():
+        means = rows[rows["parameter"] == parameter].groupby("component")[column].mean()
+        ax.plot(means.index, means.to_numpy(), color=colour, marker="o", ms=3, mew=0)
+    _label_component_axes(ax, label)
+
+
+def _draw_by_age(results: Results, ax: style.Axes, components: pd.DataFrame, column: str, label: str) -> dict[str, Any]:
+    """Draw the mean over parameters, up to the last component that is common in all of them. Return the legend."""
+    rows = _common_components(results, components, column, by_age=True)
     colours = style.group_colours(results.design.groups[require_age_groups(results)])
     line_styles = dict(zip(results.conditions_in(rows), cycle(_LINE_STYLES), strict=False))
     for (level, condition), selected in rows.groupby(["level", "condition"]):
@@ -126,9 +216,7 @@ def _draw_by_age(results: Results, ax: style.Axes, column: str, label: str) -> d
         ax.plot(means.index, means.to_numpy(), color=colours[str(level)], ls=line_styles[str(condition)])
     _label_component_axes(ax, label)
 
-    entries: dict[str, dict[str, object]] = {}
-    for level, name in name_age_levels(results, rows).items():
-        entries[name] = {"color": colours[level], "lw": 4}
+    entries = {name: {"color": colours[level], "lw": 4} for level, name in name_age_levels(results, rows).items()}
     if len(line_styles) > 1:
         entries |= {condition: {"color": style.INK, "ls": line_style} for condition, line_style in line_styles.items()}
     return entries
@@ -154,74 +242,8 @@ def _draw_dimensions(ax: style.Axes, participants: pd.DataFrame, parameters: lis
         ax.hlines(rows["dimension"].mean(), centre - half_width, centre + half_width, color=colour, lw=2)
 
 
-SCORE_TITLES = {
-    "score": "Score",
-    "score_null": "Target shifted in time",
-    "score_surrogate": "Phase-randomised EEG",
-    "score_excluded": "Nearby time points excluded",
-}
-# A larger matrix has no room for a number in each cell.
-_MOST_ANNOTATED_PARAMETERS = 7
-# An adjusted p gets a star for each of these that it is below.
-_STAR_LIMITS = (ALPHA, 0.01, 0.001)
-
-
-def plot_coupling(results: Results) -> Figure:
-    """Plot the matrices of mean cross-mapping scores and their controls, with a row per condition."""
-    coupling = results.rows("coupling", "score")
-    # Results of the first release lack a control.
-    score_columns = [column for column in SCORE_TITLES if column in coupling and coupling[column].notna().any()]
-    participants = results.per_participant(coupling, ["source", "target"], score_columns)
-    conditions = results.conditions_in(participants)
-    parameters = list(parameter_colours(results))
-    figure, axes = style.grid(len(conditions), len(score_columns), (3.2, 3.2))
-    for row_of_axes, condition in zip(axes, conditions, strict=True):
-        in_condition = participants[participants["condition"] == condition]
-        for ax, column in zip(row_of_axes, score_columns, strict=True):
-            _draw_score_matrix(ax, in_condition, column, parameters)
-            ax.set_title(f"{style.wrap_label(condition)}\n{SCORE_TITLES[column]}")
-    _add_colour_bar(figure, axes)
-    return figure
-
-
-def plot_pairs(results: Results) -> Figure:
-    """Plot each age group's matrix of scores, with a row per condition, and star the pairs that differ by group."""
-    group = require_age_groups(results)
-    participants = results.per_participant(results.rows("coupling", "score"), ["source", "target"], ["score"])
-    participants = with_age_level(results, participants)
-    names, conditions = name_age_levels(results, participants), results.conditions_in(participants)
-    parameters = list(parameter_colours(results))
-    test = "welch_t" if len(results.design.groups[group]) == 2 else "welch_anova"
-    figure, axes = style.grid(len(conditions), len(names), (3.2, 3.2))
-    for row_of_axes, condition in zip(axes, conditions, strict=True):
-        tests = results.tests(test=test, term=group, condition=condition, channel=ALL)
-        # A planned contrast may have the grouping's name.
-        tests = tests[tests["family"].str.endswith(f"/{group}/{test}/pooled")]
-        in_condition = participants[participants["condition"] == condition]
-        for ax, (level, name) in zip(row_of_axes, names.items(), strict=True):
-            rows = in_condition[in_condition["level"] == level]
-            scores = _draw_score_matrix(ax, rows, "score", parameters)
-            _star_pairs(ax, scores, dict(zip(tests["measure"], tests["p_adjusted"], strict=True)))
-            ax.set_title(title_group(name, condition, rows))
-    _add_colour_bar(figure, axes)
-    return figure
-
-
-def plot_component_scores(results: Results) -> Figure:
-    """Plot how well the other attractors predict each component of a target, by age group and condition."""
-    require_age_groups(results)
-    scores = results.rows("coupling_components", "score").rename(columns={"target": "parameter"})
-    rows = with_age_level(results, results.per_participant(scores, ["parameter", "component"], ["score"]))
-    figure, panels = panels_by_age(results, keep_common_components(rows, "score", ["level", "condition", "parameter"]))
-    palette = parameter_colours(results)
-    for ax, selected in panels:
-        draw_by_component(ax, selected, "score", "Correlation with prediction", palette)
-    style.legend(figure, style.line_entries(palette))
-    return figure
-
-
 def _draw_score_matrix(ax: style.Axes, participants: pd.DataFrame, column: str, parameters: list[str]) -> pd.DataFrame:
-    """Draw the mean over participants, and give it, with a row per target and a column per source."""
+    """Draw the mean over participants, and return it, with a row per target and a column per source."""
     means = participants.groupby(["target", "source"])[column].mean()
     scores = means.unstack().reindex(index=parameters, columns=parameters)
     labels = [style.wrap_label(parameter, 12) for parameter in parameters]
@@ -247,74 +269,3 @@ def _star_pairs(ax: style.Axes, scores: pd.DataFrame, p_by_measure: dict[str, fl
 
 def _add_colour_bar(figure: Figure, axes: style.Axes) -> None:
     figure.colorbar(axes[0, 0].images[0], ax=axes, label="Cross-mapping score", shrink=min(0.8, 1.6 / len(axes)))
-
-
-_CURVE_LABELS = {"log_power": "spectrum", "model": "full model", "aperiodic": "aperiodic fit"}
-_CURVE_STYLES: dict[str, dict[str, str | float]] = {
-    "log_power": {"lw": 0.7},
-    "model": {"lw": 1.2, "ls": "--"},
-    "aperiodic": {"lw": 2, "alpha": 0.6},
-}
-
-
-def plot_spectra(results: Results) -> Figure:
-    """Plot each age group's spectrum and fit in each condition, and one recording's with its bands shaded."""
-    group = require_age_groups(results)
-    if "spectra" not in results.paths:
-        raise NotDrawn("it needs the analysis spectra")
-    recordings = _average_channels(results)
-    participants = with_age_level(results, results.per_participant(recordings, ["frequency_hz"], list(_CURVE_LABELS)))
-    conditions = results.conditions_in(participants)
-    colours = style.group_colours(results.design.groups[group])
-    figure, axes = style.panels(len(conditions) + 1, (3.2, 2.7), sharey=True)
-    for ax, condition in zip(axes, conditions, strict=False):
-        for level, rows in participants[participants["condition"] == condition].groupby("level"):
-            _draw_curves(ax, rows.groupby("frequency_hz")[list(_CURVE_LABELS)].mean(), colours[str(level)])
-        ax.set_title(style.wrap_label(condition))
-
-    entries: dict[str, dict[str, str | float]] = {}
-    for level, name in name_age_levels(results, participants).items():
-        entries[name] = {"color": colours[level]}
-    entries |= {label: _CURVE_STYLES[column] | {"color": style.INK} for column, label in _CURVE_LABELS.items()}
-    entries |= _draw_example(results, axes[-1], recordings)
-    for ax in axes:
-        ax.set(xlabel="Frequency (Hz)", ylabel="log₁₀ power")
-    style.legend(figure, entries)
-    return figure
-
-
-def _average_channels(results: Results) -> pd.DataFrame:
-    """Average each recording's fitted spectra over the channels that its series are taken from."""
-    attractors = results.rows("attractors", "dimension")
-    used = attractors[list(IDENTITY)].assign(channel=attractors["channels"].str.split(","))
-    used = used.explode("channel").drop_duplicates()
-    by_channel = []
-    for channel, recordings in used.groupby("channel"):
-        fitted = results.read("spectra", channel=channel).dropna(subset="model")
-        by_channel.append(fitted.merge(recordings[list(IDENTITY)]))
-    # Sampling rates that are not whole numbers give slightly different grids.
-    spectra = pd.concat(by_channel).round({"frequency_hz": 1})
-    if spectra.empty:
-        raise NotDrawn("the attractors' channels have no FOOOF fit")
-    return spectra.groupby([*IDENTITY, "frequency_hz"])[list(_CURVE_LABELS)].mean().reset_index()
-
-
-def _draw_curves(ax: style.Axes, curves: pd.DataFrame, colour: str) -> None:
-    for column, line_style in _CURVE_STYLES.items():
-        ax.plot(curves.index, curves[column].to_numpy(), color=colour, **line_style)
-
-
-def _draw_example(results: Results, ax: style.Axes, recordings: pd.DataFrame) -> dict[str, dict[str, str | float]]:
-    """Shade each band between the spectrum and its aperiodic fit, and give the bands' entries of the legend."""
-    identity = choose_example_recording(results)
-    curves = select_rows(recordings, **identity).set_index("frequency_hz")
-    _draw_curves(ax, curves, style.INK)
-    palette = parameter_colours(results)
-    entries: dict[str, dict[str, str | float]] = {}
-    for band in MeasureSettings.select(results.settings).attractors.bands:
-        in_band = curves[(curves.index >= band.low_hz) & (curves.index <= band.high_hz)]
-        ax.axvspan(band.low_hz, band.high_hz, color=palette[band.name], alpha=0.12, lw=0)
-        ax.fill_between(in_band.index, in_band["aperiodic"], in_band["log_power"], color=palette[band.name], lw=0)
-        entries[band.name] = {"color": palette[band.name], "lw": 6}
-    ax.set_title(style.recording_label(identity["subject"], identity["condition"]))
-    return entries

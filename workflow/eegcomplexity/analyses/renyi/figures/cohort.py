@@ -1,4 +1,4 @@
-"""The cohort in the Rényi space (after Guisande and Montani 2024)."""
+"""The figures of any cohort: its curves, its delays, and its groups by region (after Guisande and Montani 2024)."""
 
 from collections.abc import Mapping
 from itertools import product
@@ -15,16 +15,17 @@ from eegcomplexity.analyses.renyi.figures.plane import (
     ENTROPY_LABEL,
     RENYI_ORDER,
     SHOWN_ORDERS,
+    SYSTEM_ENTRIES,
     describe_delay,
     draw_plane,
-    draw_sd_rings,
+    draw_ringed_curve,
     highlight_entry,
     highlight_orders,
-    label_plane,
+    label_axes,
+    select_one_delay,
     significant_ranges,
-    system_legend_entries,
 )
-from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC, FIXED
+from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.plotting import style
 from eegcomplexity.plotting.intervals import sd_ellipse
@@ -33,8 +34,16 @@ from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
 from eegcomplexity.tables.files import select_rows
 
 _MARKER_OF_ORDER = {1: "o", 7: "s"}
+_ORDER_ENTRIES = {
+    f"{RENYI_ORDER} = {q}": {"color": style.GREY, "marker": marker, "ls": ""} for q, marker in _MARKER_OF_ORDER.items()
+}
 # The rows of a curve at the orders 0.5, 1, 1.5 and so on.
 _RING_ROWS = slice(40, None, 50)
+_PEAK: dict[str, Any] = {"color": "#CC6677", "marker": "o", "ms": 3, "ls": ""}
+_DELAY: dict[str, Any] = {"color": "#332288", "lw": 1, "ls": ":"}
+_ZOOMED_SPACINGS = 6
+_MOST_REGIONS_WITH_BOXES = 24
+_MOST_REGIONS_WITH_DOTS = 48
 
 
 def draw_mean_curves(results: Results) -> Figure:
@@ -49,25 +58,20 @@ def draw_mean_curves(results: Results) -> Figure:
         in_panel = select_rows(ranges, dimension=dimension, delay=delay, delay_kind=curves["delay_kind"].iloc[0])
         is_marked |= highlight_orders(ax, curves, "condition", in_panel, palette)
         for condition, curve in curves.groupby("condition"):
-            colour = palette[str(condition)]
-            ax.plot(curve["entropy"], curve["complexity"], color=colour, lw=1.2)
-            for q, marker in _MARKER_OF_ORDER.items():
-                point = curve[curve["q"] == q]
-                ax.plot(point["entropy"], point["complexity"], marker, color=colour, ms=4)
+            _draw_mean_curve(ax, curve, palette[str(condition)])
         ax.set_title(f"D = {dimension}, {describe_delay(curves)}")
         ax.xaxis.set_major_locator(MaxNLocator(4))
-        label_plane(ax)
-    style.legend(figure, style.line_entries(palette) | _order_entries() | highlight_entry(is_marked))
+        label_axes(ax)
+    style.legend(figure, style.line_entries(palette) | _ORDER_ENTRIES | highlight_entry(is_marked))
     return figure
 
 
 def draw_curves_by_group(results: Results) -> Figure:
     """Draw each group's mean curve in the plane, at the largest dimension, with the SD over its participants."""
-    shown = select_one_delay(_select_largest_dimension(results.rows("renyi", "entropy", channel=ALL)))
-    dimension = int(shown["dimension"].iloc[0])
+    dimension = int(results.rows("renyi", "entropy", channel=ALL)["dimension"].max())
     curves = select_one_delay(results.rows("renyi_regions", "entropy", region=ALL, dimension=dimension))
     participants = results.per_participant(curves, ["q"], ["entropy", "complexity"])
-    figure, axes = draw_by_grouping(results, participants, _draw_curve_with_spread)
+    figure, axes = draw_by_grouping(results, participants, _draw_mean_curve)
     levels = results.cohort.participants.reindex(participants["subject"]).set_index(participants.index)
     groupings = [group for group in results.groupings if levels[group].notna().any()]
     is_marked = False
@@ -80,13 +84,13 @@ def draw_curves_by_group(results: Results) -> Figure:
         is_marked |= highlight_orders(ax, in_panel, "level", ranges, style.group_colours(results.design.groups[group]))
     axes[0].xaxis.set_major_locator(MaxNLocator(4))
     label_panels(axes, ENTROPY_LABEL, COMPLEXITY_LABEL, parse_math=True)
-    style.legend(figure, _order_entries() | highlight_entry(is_marked))
+    style.legend(figure, _ORDER_ENTRIES | highlight_entry(is_marked))
     return figure
 
 
 def draw_participant_planes(results: Results) -> Figure:
     """Draw a dot per participant and condition among the reference systems, with a panel per order and delay."""
-    rows = select_one_delay(_select_largest_dimension(results.rows("renyi", "entropy", channel=ALL)))
+    rows = _select_one_pattern(results.rows("renyi", "entropy", channel=ALL))
     dimension = int(rows["dimension"].iloc[0])
     participants = results.per_participant(rows, ["delay", "delay_kind", "q"], ["entropy", "complexity"])
     by_delay_and_order = participants[participants["q"].isin(SHOWN_ORDERS)].groupby(["delay", "q"])
@@ -97,26 +101,22 @@ def draw_participant_planes(results: Results) -> Figure:
         ax.set_title(f"{ax.get_title()}\n{describe_delay(points)}")
         colours = points["condition"].map(palette).tolist()
         style.scatter(ax, points["entropy"], points["complexity"], colours, s=9, zorder=3)
-    style.legend(figure, style.dot_entries(palette) | system_legend_entries())
+    style.legend(figure, style.dot_entries(palette) | SYSTEM_ENTRIES)
     return figure
 
 
 def draw_group_curves(results: Results) -> Figure:
     """Draw each group's mean curve in the three-dimensional space, with a panel per condition."""
-    means = results.rows("renyi_groups", "entropy", group=results.group, region=ALL)
-    means = select_one_delay(_select_largest_dimension(means))
+    means = _select_one_pattern(results.rows("renyi_groups", "entropy", group=results.group, region=ALL))
     conditions = results.conditions_in(means)
     palette = style.group_colours(results.levels)
     figure, axes = style.panels(len(conditions), (3.3, 3.2), subplot_kw={"projection": "3d"})
     for ax, condition in zip(axes, conditions, strict=True):
         curves = means[means["condition"] == condition]
         for level, curve in curves.groupby("level"):
-            colour = palette[str(level)]
-            ax.plot(curve["entropy"], curve["complexity"], curve["q"], color=colour, lw=1.6)
-            draw_sd_rings(ax, curve.iloc[_RING_ROWS], colour)
+            draw_ringed_curve(ax, curve, curve.iloc[_RING_ROWS], palette[str(level)])
         ax.set_title(f"{style.wrap_label(condition)}\nD = {means['dimension'].iloc[0]}, {describe_delay(curves)}")
-        label_plane(ax)
-        style.label_space(ax, RENYI_ORDER)
+        label_axes(ax)
     style.legend(figure, results.with_level_names(style.line_entries(palette)))
     return figure
 
@@ -129,17 +129,11 @@ def draw_delay_scan(results: Results) -> Figure:
     palette = style.colours(results.conditions)
     figure, axes = style.panels(scan["dimension"].nunique(), (2.6, 2.4), sharey=True)
     for ax, (dimension, rows) in zip(axes, scan.groupby("dimension"), strict=True):
-        sns.lineplot(
-            rows,
-            x="delay",
-            y="complexity",
-            hue="condition",
-            palette=palette,
-            errorbar="sd",
-            err_kws={"lw": 0, "alpha": 0.12},
-            legend=False,
-            ax=ax,
-        )
+        for condition, participants in rows.groupby("condition"):
+            by_delay, colour = participants.groupby("delay")["complexity"], palette[str(condition)]
+            mean, sd = by_delay.mean(), by_delay.std()
+            ax.plot(mean.index, mean.to_numpy(), color=colour)
+            ax.fill_between(mean.index, mean - sd, mean + sd, color=colour, alpha=0.12, lw=0)
         for condition, delay in zip(characteristic["condition"], characteristic["delay"], strict=True):
             ax.axvline(delay, color=palette[condition], lw=0.8, ls=":")
         ax.set(title=f"D = {dimension:.0f}", xlabel="Delay (samples)", ylabel="Shannon complexity")
@@ -150,42 +144,8 @@ def draw_delay_scan(results: Results) -> Figure:
     return figure
 
 
-def select_one_delay(rows: pd.DataFrame) -> pd.DataFrame:
-    """Select the shortest fixed delay, or the characteristic one if no delay is fixed."""
-    fixed = rows[rows["delay_kind"] == FIXED]
-    if fixed.empty:
-        return rows
-    return select_rows(fixed, delay=fixed["delay"].min())
-
-
-def _select_largest_dimension(rows: pd.DataFrame) -> pd.DataFrame:
-    return select_rows(rows, dimension=rows["dimension"].max())
-
-
-def _order_entries() -> dict[str, dict[str, Any]]:
-    entries = {}
-    for q, marker in _MARKER_OF_ORDER.items():
-        entries[f"{RENYI_ORDER} = {q}"] = {"color": style.GREY, "marker": marker, "ls": ""}
-    return entries
-
-
-def _draw_curve_with_spread(ax: style.Axes, participants: pd.DataFrame, colour: str, opacity: float) -> None:
-    mean = participants.groupby("q")[["entropy", "complexity"]].mean()
-    ax.plot(mean["entropy"].to_numpy(), mean["complexity"].to_numpy(), color=colour, lw=1.3)
-    for q, marker in _MARKER_OF_ORDER.items():
-        points = participants.loc[participants["q"] == q, ["entropy", "complexity"]].to_numpy()
-        ax.plot(*points.mean(axis=0), marker, color=colour, ms=4, zorder=3)
-        if len(points) > 1:
-            ax.fill(*sd_ellipse(points).T, facecolor=(colour, opacity), edgecolor=(colour, 0.6), lw=0.5)
-
-
-_PEAK: dict[str, Any] = {"color": "#CC6677", "marker": "o", "ms": 3, "ls": ""}
-_DELAY: dict[str, Any] = {"color": "#332288", "lw": 1, "ls": ":"}
-_ZOOMED_SPACINGS = 6
-
-
 def draw_autocorrelations(results: Results) -> Figure:
-    """Draw each condition's example with its peaks, and beside it the first lags with the delay in use."""
+    """Draw each condition's example with its peaks, and beside it the first lags with the delay in use (Figure 3)."""
     if results.table("renyi_peak", delay_kind=CHARACTERISTIC).empty:
         raise OtherDesign("the study has no characteristic delay")
     if "renyi_autocorrelation" not in results.paths or results.table("renyi_autocorrelation").empty:
@@ -213,10 +173,6 @@ def draw_autocorrelations(results: Results) -> Figure:
         ax.set_xlabel("Lag (samples)")
     style.legend(figure, {"peak": _PEAK, "delay in use": _DELAY})
     return figure
-
-
-_MOST_REGIONS_WITH_BOXES = 24
-_MOST_REGIONS_WITH_DOTS = 48
 
 
 def draw_exponents(results: Results) -> Figure:
@@ -285,6 +241,22 @@ def draw_region_differences(results: Results) -> Figure:
         _label_regions(ax, regions)
     style.legend(figure, style.dot_entries(_name_delays(palette, comparisons)))
     return figure
+
+
+def _select_one_pattern(rows: pd.DataFrame) -> pd.DataFrame:
+    """Select the largest dimension, at one delay."""
+    return select_one_delay(select_rows(rows, dimension=rows["dimension"].max()))
+
+
+def _draw_mean_curve(ax: style.Axes, curves: pd.DataFrame, colour: str, opacity: float = 0) -> None:
+    """Draw the mean of one or more curves. At the marked orders, several also get the ellipse of their SD."""
+    mean = curves.groupby("q")[["entropy", "complexity"]].mean()
+    ax.plot(mean["entropy"].to_numpy(), mean["complexity"].to_numpy(), color=colour, lw=1.3)
+    for q, marker in _MARKER_OF_ORDER.items():
+        points = curves.loc[curves["q"] == q, ["entropy", "complexity"]].to_numpy()
+        ax.plot(*points.mean(axis=0), marker, color=colour, ms=4, zorder=3)
+        if len(points) > 1:
+            ax.fill(*sd_ellipse(points).T, facecolor=(colour, opacity), edgecolor=(colour, 0.6), lw=0.5)
 
 
 def _name_delays(palette: Mapping[str, str], rows: pd.DataFrame) -> Mapping[str, str]:

@@ -1,8 +1,11 @@
-"""The entropy-complexity plane: its labels, its bounds, and the reference systems in it."""
+"""The entropy-complexity plane and space: their labels, the reference systems in them, and what marks a curve.
+
+The systems' own figures follow Figures 5 and 6 of Guisande and Montani 2024.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import combinations
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,13 +16,28 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from eegcomplexity.analyses.renyi.settings import FIXED
-from eegcomplexity.analyses.renyi.tables import TABLES
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.covariates import covariate_names
 from eegcomplexity.stats.outcome import ALPHA
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import spell_contrast
 from eegcomplexity.tables.files import conform, select_rows
+from eegcomplexity.tables.schema import load_tables
+
+SHOWN_ORDERS = (0.7, 1.0, 1.4, 4.0)
+RENYI_ORDER = "Rényi order q"
+ENTROPY_LABEL, COMPLEXITY_LABEL = r"Entropy $H_q$", r"Complexity $C_q$"
+_HALO = {"lw": 6, "alpha": 0.25, "solid_capstyle": "butt"}
+# Each reference system's label and marker.
+_SYSTEMS = {
+    "logistic": ("logistic map", "^"),
+    "henon": ("Hénon map", "v"),
+    "schuster": ("Schuster maps", "D"),
+    "white_noise": ("white noise", "s"),
+    "power_law_noise": ("power-law noise, k 1 to 5", "x"),
+}
+_SYSTEM_STYLE = {"ls": "", "ms": 4, "mfc": "none", "mew": 0.8, "color": "#555555"}
+SYSTEM_ENTRIES = {label: _SYSTEM_STYLE | {"marker": marker} for label, marker in _SYSTEMS.values()}
 
 
 def draw_system_planes(results: Results) -> Figure:
@@ -29,7 +47,7 @@ def draw_system_planes(results: Results) -> Figure:
     for row, dimension in zip(axes, dimensions, strict=True):
         for ax, q in zip(row, SHOWN_ORDERS, strict=True):
             draw_plane(ax, results, dimension, q)
-    style.legend(figure, system_legend_entries())
+    style.legend(figure, SYSTEM_ENTRIES)
     return figure
 
 
@@ -46,48 +64,11 @@ def draw_noise_curves(results: Results) -> Figure:
             colour = colour_scale.to_rgba(curve["value"].iloc[0])
             space.plot(curve["entropy"], curve["complexity"], curve["q"], color=colour)
             plane.plot(curve["entropy"], curve["complexity"], color=colour)
-        label_plane(space)
-        label_plane(plane)
-        style.label_space(space, RENYI_ORDER)
+        label_axes(space)
+        label_axes(plane)
         space.set_title(f"D = {dimension}", y=0.95)
     figure.colorbar(colour_scale, ax=figure.axes, label="Exponent k of the noise", shrink=0.6)
     return figure
-
-
-# These need no recording.
-SYSTEM_FIGURES: dict[str, Callable[[Results], Figure]] = {
-    "systems-planes": draw_system_planes,
-    "systems-noise": draw_noise_curves,
-}
-
-
-SHOWN_ORDERS = (0.7, 1.0, 1.4, 4.0)
-RENYI_ORDER = "Rényi order q"
-ENTROPY_LABEL, COMPLEXITY_LABEL = r"Entropy $H_q$", r"Complexity $C_q$"
-
-
-@dataclass(frozen=True)
-class _SystemStyle:
-    label: str
-    marker: str
-
-    @property
-    def line_properties(self) -> dict[str, Any]:
-        return {"marker": self.marker, "ls": "", "ms": 4, "mfc": "none", "mew": 0.8, "color": "#555555"}
-
-
-_SYSTEM_STYLES = {
-    "logistic": _SystemStyle("logistic map", "^"),
-    "henon": _SystemStyle("Hénon map", "v"),
-    "schuster": _SystemStyle("Schuster maps", "D"),
-    "white_noise": _SystemStyle("white noise", "s"),
-    "power_law_noise": _SystemStyle("power-law noise, k 1 to 5", "x"),
-}
-
-
-def label_plane(ax: style.Axes) -> None:
-    ax.set_xlabel(ENTROPY_LABEL, parse_math=True)
-    ax.set_ylabel(COMPLEXITY_LABEL, parse_math=True)
 
 
 def draw_plane(ax: style.Axes, results: Results, dimension: int, q: float) -> None:
@@ -97,9 +78,37 @@ def draw_plane(ax: style.Axes, results: Results, dimension: int, q: float) -> No
         bounds["entropy"], bounds["minimum"], bounds["maximum"], facecolor="#F2F2F2", edgecolor=style.GREY, lw=0.7
     )
     for system, points in results.table("renyi_systems", dimension=dimension, q=q).groupby("system"):
-        ax.plot(points["entropy"], points["complexity"], **_SYSTEM_STYLES[str(system)].line_properties)
+        _, marker = _SYSTEMS[str(system)]
+        ax.plot(points["entropy"], points["complexity"], marker=marker, **_SYSTEM_STYLE)
     ax.set(title=f"D = {dimension}, {RENYI_ORDER} = {q:g}", xlim=(0, 1.03), ylim=(-0.02, None))
-    label_plane(ax)
+    label_axes(ax)
+
+
+def draw_ringed_curve(ax: style.Axes, curve: pd.DataFrame, ringed: pd.DataFrame, colour: str) -> None:
+    """Draw a mean curve in the plane or the space, with a ring of one SD in H and C round each of the `ringed` rows."""
+    coordinates = ["entropy", "complexity", "q"] if ax.name == "3d" else ["entropy", "complexity"]
+    ax.plot(*(curve[name] for name in coordinates), color=colour, lw=1.6)
+    angles = np.linspace(0, 2 * np.pi, 40)
+    for ring in ringed.to_dict("records"):
+        ring["entropy"] += ring["entropy_sd"] * np.cos(angles)
+        ring["complexity"] += ring["complexity_sd"] * np.sin(angles)
+        ax.plot(*(ring[name] for name in coordinates), color=colour, lw=0.6, alpha=0.5)
+
+
+def label_axes(ax: style.Axes) -> None:
+    """Label a panel of the plane or of the space."""
+    ax.set_xlabel(ENTROPY_LABEL, parse_math=True)
+    ax.set_ylabel(COMPLEXITY_LABEL, parse_math=True)
+    if ax.name == "3d":
+        style.label_space(ax, RENYI_ORDER)
+
+
+def select_one_delay(rows: pd.DataFrame) -> pd.DataFrame:
+    """Select the shortest fixed delay, or the characteristic one if no delay is fixed."""
+    fixed = rows[rows["delay_kind"] == FIXED]
+    if fixed.empty:
+        return rows
+    return select_rows(fixed, delay=fixed["delay"].min())
 
 
 def describe_delay(rows: pd.DataFrame) -> str:
@@ -107,33 +116,17 @@ def describe_delay(rows: pd.DataFrame) -> str:
     return f"{kind} {rows['delay'].iloc[0]:.0f}"
 
 
-def draw_sd_rings(ax: style.Axes, points: pd.DataFrame, colour: str) -> None:
-    """Draw a level ring of one SD in H and C round each of some points of a curve in the space."""
-    angles = np.linspace(0, 2 * np.pi, 40)
-    for centre in points.to_dict("records"):
-        entropy = centre["entropy"] + centre["entropy_sd"] * np.cos(angles)
-        complexity = centre["complexity"] + centre["complexity_sd"] * np.sin(angles)
-        ax.plot(entropy, complexity, centre["q"], color=colour, lw=0.6, alpha=0.5)
-
-
-def system_legend_entries() -> dict[str, dict[str, Any]]:
-    return {system.label: system.line_properties for system in _SYSTEM_STYLES.values()}
-
-
-_HALO = {"lw": 6, "alpha": 0.25, "solid_capstyle": "butt"}
-
-
 def significant_ranges(results: Results, term: str, **where: Any) -> pd.DataFrame:
-    """Give the ranges of a term's tests that have an adjusted p below 0.05. With covariates, those tests count."""
+    """Select the ranges of a term's tests that have an adjusted p below 0.05. With covariates, those tests count."""
     if "renyi_orders" not in results.paths:
-        return conform(TABLES["renyi_orders"], pd.DataFrame())
+        return conform(load_tables(Path(__file__).parents[1] / "tables.yaml")["renyi_orders"], pd.DataFrame())
     ranges = select_rows(results.table("renyi_orders"), term=term, **where)
     has_covariates = bool(covariate_names(results.cohort, term))
     return ranges[(ranges["test"].str.startswith("adjusted_") == has_covariates) & (ranges["p_adjusted"] < ALPHA)]
 
 
 def name_contrasts(names: Sequence[str]) -> dict[str, tuple[str, str]]:
-    """Give each pair of levels or conditions, in the study's order, by the name of its contrast."""
+    """List each pair of levels or conditions, in the study's order, by the name of its contrast."""
     return {spell_contrast([later], [earlier]): (earlier, later) for earlier, later in combinations(names, 2)}
 
 
@@ -156,3 +149,10 @@ def highlight_orders(
 
 def highlight_entry(is_marked: bool) -> dict[str, dict[str, Any]]:
     return {"orders that differ": {"color": style.INK} | _HALO} if is_marked else {}
+
+
+# These need no recording.
+SYSTEM_FIGURES: dict[str, Callable[[Results], Figure]] = {
+    "systems-planes": draw_system_planes,
+    "systems-noise": draw_noise_curves,
+}

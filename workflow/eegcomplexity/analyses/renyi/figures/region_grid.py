@@ -1,22 +1,29 @@
-"""The layout of the figures by region: a row for each region, and blocks that have a column for each condition.
+"""What the figures by region show, which is the comparisons of the table renyi_comparison, and how they are laid out.
 
-The whole atlas needs over a hundred panels. They are placed by hand, as a constrained layout of them takes seconds.
+There is a row for each region, and blocks that have a column for each condition. The whole atlas needs over a hundred
+panels. They are placed by hand, as a constrained layout of them takes seconds.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from eegcomplexity.analyses.renyi.figures.cohort import select_one_delay
-from eegcomplexity.analyses.renyi.figures.plane import name_contrasts
+from eegcomplexity.analyses.renyi.figures.plane import name_contrasts, select_one_delay
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
 from eegcomplexity.plotting.sheet import fit_text
 from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
 
 _MOST_REGIONS = 24
+# In inches.
+_NAMES_WIDTH, _AXIS_WIDTH, _GAP = 1.35, 0.65, 0.12
+_LEAST_BLOCK_WIDTH, _LEAST_PANEL_WIDTH = 3.0, 1.15
+_LEAST_BLOCK_HEIGHT, _LEAST_PANEL_HEIGHT = 2.2, 1.1
+_TOP, _BOTTOM = 1.05, 0.95
+_POINTS = 8
 
 # A condition and a region.
 Cell = tuple[str, str]
@@ -26,7 +33,7 @@ Cell = tuple[str, str]
 class ComparedRegions:
     """Two levels of a grouping. `rows` are theirs in renyi_comparison, and `subjects` gives each cell's, by level.
 
-    `palette` gives each level its colour, and `note` says who and what is shown.
+    `palette` gives each level its colour, `legend` has their entries, and `note` says who and what is shown.
     """
 
     rows: pd.DataFrame
@@ -34,21 +41,23 @@ class ComparedRegions:
     regions: list[str]
     subjects: dict[Cell, dict[str, pd.Index]]
     palette: dict[str, str]
+    legend: dict[str, dict[str, Any]]
     note: str
 
 
-def has_design_by_region(results: Results) -> bool:
-    """Tell whether groups are matched for age, or are compared in regions of intracranial recordings."""
-    if _is_matched(results.table("renyi_comparison")):
-        return True
-    quality = results.table("quality", status="ok")
-    is_intracranial = "intracranial" in quality and quality["intracranial"].any()
-    return bool(is_intracranial and results.groupings and not results.table("regions").empty)
+@dataclass(frozen=True)
+class Block:
+    """Panels of one scale. `draw` fills one that was compared, and `format_axes` sets the scales and ticks of any."""
+
+    title: str
+    x_label: str
+    draw: Callable[[style.Axes, Cell], None]
+    format_axes: Callable[[style.Axes], None]
 
 
 def select_compared_regions(results: Results, delay_kind: str | None = None) -> ComparedRegions:
     """Select the first grouping's first contrast at one delay, in the regions where it was made in most conditions."""
-    if not has_design_by_region(results):
+    if not _has_design_by_region(results):
         raise OtherDesign("the study does not compare groups by region as Guisande and Montani 2024 do")
     rows = results.table("renyi_comparison", group=results.group)
     if delay_kind:
@@ -81,7 +90,17 @@ def select_compared_regions(results: Results, delay_kind: str | None = None) -> 
     if n_contrasts > 1:
         notes.append(f"Pairs of groups shown: 1 of {n_contrasts}.")
     palette = {level: style.group_colours(results.levels)[level] for level in levels}
-    return ComparedRegions(rows, results.conditions_in(rows), regions, subjects, palette, " ".join(notes))
+    legend = results.with_level_names(style.line_entries(palette))
+    return ComparedRegions(rows, results.conditions_in(rows), regions, subjects, palette, legend, " ".join(notes))
+
+
+def _has_design_by_region(results: Results) -> bool:
+    """Tell whether groups are matched for age, or are compared in regions of intracranial recordings."""
+    if _is_matched(results.table("renyi_comparison")):
+        return True
+    quality = results.table("quality", status="ok")
+    is_intracranial = "intracranial" in quality and quality["intracranial"].any()
+    return bool(is_intracranial and results.groupings and not results.table("regions").empty)
 
 
 def _is_matched(comparisons: pd.DataFrame) -> bool:
@@ -92,24 +111,6 @@ def _is_listed(subjects: pd.Index, listed: str) -> list[bool]:
     """Find subjects in a text such as "a,b - c,d". It is not split, because a name may hold either separator."""
     text = f",{listed},".replace(" - ", ",")
     return [f",{subject},".replace(" - ", ",") in text for subject in subjects]
-
-
-# In inches.
-_NAMES_WIDTH, _AXIS_WIDTH, _GAP = 1.35, 0.65, 0.12
-_LEAST_BLOCK_WIDTH, _LEAST_PANEL_WIDTH = 3.0, 1.15
-_LEAST_BLOCK_HEIGHT, _LEAST_PANEL_HEIGHT = 2.2, 1.1
-_TOP, _BOTTOM = 1.05, 0.95
-_POINTS = 8
-
-
-@dataclass(frozen=True)
-class Block:
-    """Panels of one scale. `draw` fills one that was compared, and `format_axes` sets the scales and ticks of any."""
-
-    title: str
-    x_label: str
-    draw: Callable[[style.Axes, Cell], None]
-    format_axes: Callable[[style.Axes], None]
 
 
 def draw_region_grid(
