@@ -30,9 +30,9 @@ from eegcomplexity.report.forest import (
 )
 from eegcomplexity.stats.findings import checks
 from eegcomplexity.stats.findings.questions import CONDITION, CORRELATE, SESSION
-from eegcomplexity.stats.findings.settings import PRIMARY
 from eegcomplexity.stats.findings.verdicts import CONFOUNDED, FRAGILE, NOT_FOUND
 from eegcomplexity.stats.results import NotDrawn, Results
+from eegcomplexity.stats.settings import PRIMARY
 from eegcomplexity.tables.files import select_rows
 
 MOST_FIGURES = 60

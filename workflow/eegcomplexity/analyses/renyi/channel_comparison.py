@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PATTERN_COLUMNS, add_region_all
 from eegcomplexity.analyses.renyi.participant_curves import ParticipantCurves, ellipses_apart
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.stats.outcome import FEWEST_PER_GROUP, Unsupported
+from eegcomplexity.stats.inference import FEWEST_PER_GROUP, Unsupported
 from eegcomplexity.stats.study_data import StudyData
 from eegcomplexity.tables.files import select_rows
 from eegcomplexity.tables.rows import Row

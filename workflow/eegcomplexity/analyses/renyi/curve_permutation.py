@@ -13,12 +13,11 @@ import pandas as pd
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, QUANTITIES
 from eegcomplexity.analyses.renyi.participant_curves import CurveKey
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.stats.ancova import centre
 from eegcomplexity.stats.effects import hedges_g
-from eegcomplexity.stats.linear_model import centre
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.outcome import ALPHA, FEWEST_PARTICIPANTS, Difference, Effect, Outcome, Unsupported
-from eegcomplexity.stats.permutation import PermutedT, Rearrangements, max_t_p, paired_t
-from eegcomplexity.stats.robust_permutation import robust_permuted_t
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, Difference, Effect, TestResult, Unsupported
+from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
+from eegcomplexity.stats.permutation import PermutedT, Rearrangements, max_t_p, paired_t, robust_permuted_t
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.tables.rows import Row
 
@@ -38,16 +37,16 @@ class OrderRange:
 
 
 @dataclass(frozen=True)
-class CurveComparison:
+class CurveTest:
     """The test of the whole curves, and the orders at which they differ. There are some only if it is significant."""
 
-    outcome: Outcome
+    outcome: TestResult
     ranges: list[OrderRange]
 
 
 def compare_curves(
     curves: Floats, orders: Floats, codes: Floats, covariates: Floats, settings: InferenceStepSettings
-) -> CurveComparison:
+) -> CurveTest:
     """Compare the participants whose code is 1 with those whose code is 0."""
     n = len(codes)
     rearrangements = Rearrangements.draw(n, settings.statistics.permutations, settings.seed)
@@ -62,7 +61,7 @@ def compare_curves(
 
 def compare_paired_curves(
     differences: Floats, orders: Floats, covariates: Floats, settings: InferenceStepSettings
-) -> CurveComparison:
+) -> CurveTest:
     """Test participants' differences between two curves, by their intercept with the `covariates` as they are given."""
     n = len(differences)
     if n < FEWEST_PARTICIPANTS:
@@ -96,13 +95,13 @@ def _shannon_complexity(curves: Floats, orders: Floats) -> Floats:
     return np.asarray(curves[:, QUANTITIES.index("complexity"), orders == 1])
 
 
-def _conclude(permuted: PermutedT, orders: Floats, n: int, effect: Effect, difference: Difference) -> CurveComparison:
+def _conclude(permuted: PermutedT, orders: Floats, n: int, effect: Effect, difference: Difference) -> CurveTest:
     t = permuted.observed
     _, adjusted_p = max_t_p(permuted.t, permuted.df)
     largest = np.argmax(np.nan_to_num(np.abs(t)))
-    outcome = Outcome(t[largest], adjusted_p[largest], effect, n=n, difference=difference)
+    outcome = TestResult(t[largest], adjusted_p[largest], effect, n=n, difference=difference)
     shape = (len(QUANTITIES), len(orders))
-    return CurveComparison(outcome, find_order_ranges(orders, t.reshape(shape), adjusted_p.reshape(shape)))
+    return CurveTest(outcome, find_order_ranges(orders, t.reshape(shape), adjusted_p.reshape(shape)))
 
 
 @dataclass
@@ -114,23 +113,23 @@ class CurveLog:
     _ranges: list[Row] = field(default_factory=list)
 
     def test_independent(
-        self, question: Question, key: CurveKey, curves: Floats, codes: Floats, covariates: Floats
+        self, comparison: Comparison, key: CurveKey, curves: Floats, codes: Floats, covariates: Floats
     ) -> None:
         """Compare the participants whose code is 1 with those whose code is 0."""
         is_known = np.isfinite(covariates).all(axis=1)
-        with self.log.attempt(question, label_curves(key)):
-            comparison = compare_curves(curves[is_known], ORDERS, codes[is_known], covariates[is_known], self.settings)
-            self._record(question, key, comparison)
+        with self.log.attempt(comparison, label_curves(key)):
+            result = compare_curves(curves[is_known], ORDERS, codes[is_known], covariates[is_known], self.settings)
+            self._record(comparison, key, result)
 
     def test_paired(
-        self, question: Question, key: CurveKey, differences: Floats, covariates: Floats, changes: Floats
+        self, comparison: Comparison, key: CurveKey, differences: Floats, covariates: Floats, changes: Floats
     ) -> None:
         """Test differences at the mean of the participants' `covariates`, and with no `changes` in the recordings'."""
         is_known = np.isfinite(np.hstack([covariates, changes])).all(axis=1)
         covariates = covariates[is_known]
         matrix = np.hstack([centre(covariates) if is_known.any() else covariates, changes[is_known]])
-        with self.log.attempt(question, label_curves(key)):
-            self._record(question, key, compare_paired_curves(differences[is_known], ORDERS, matrix, self.settings))
+        with self.log.attempt(comparison, label_curves(key)):
+            self._record(comparison, key, compare_paired_curves(differences[is_known], ORDERS, matrix, self.settings))
 
     def tabulate_ranges(self) -> pd.DataFrame:
         """Tabulate each range with the adjusted p of its test, which is known only once every curve has been tested."""
@@ -139,11 +138,11 @@ class CurveLog:
         tests = self.log.tests().rename(columns={"channel": "region"})
         return pd.DataFrame(self._ranges).merge(tests[[*_TEST_KEY, "n", "p_adjusted"]]).drop(columns="measure")
 
-    def _record(self, question: Question, key: CurveKey, comparison: CurveComparison) -> None:
-        self.log.record(question, label_curves(key), np.nan, comparison.outcome)
-        labels = asdict(key) | {"measure": key.name_measure("curve"), "condition": question.condition}
-        labels |= {"test": question.test, "term": question.term, "contrast": question.contrast}
-        self._ranges += [labels | asdict(order_range) for order_range in comparison.ranges]
+    def _record(self, comparison: Comparison, key: CurveKey, result: CurveTest) -> None:
+        self.log.record(comparison, label_curves(key), np.nan, result.outcome)
+        labels = asdict(key) | {"measure": key.name_measure("curve"), "condition": comparison.condition}
+        labels |= {"test": comparison.test, "term": comparison.term, "contrast": comparison.contrast}
+        self._ranges += [labels | asdict(order_range) for order_range in result.ranges]
 
 
 def label_curves(key: CurveKey) -> pd.MultiIndex:

@@ -17,7 +17,7 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.comparable import why_incomparable
 from eegcomplexity.stats.covariates import covariate_matrix, covariate_names, measures_among, paired_covariates
-from eegcomplexity.stats.log import Question
+from eegcomplexity.stats.log import Comparison
 from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
 from eegcomplexity.study.design import spell_contrast
 from eegcomplexity.tables.rows import Frames, Row
@@ -33,15 +33,15 @@ def region_statistics(study: StudyData) -> Frames:
     exponents = collect_exponents(study.tables)
     compared = [curves for curves in all_curves if curves.key.dimension == largest_dimension]
     curve_log = CurveLog(study.log, study.settings)
-    comparisons = []
+    rows = []
     for curves in compared:
         for group in study.cohort.design.groups:
-            comparisons += _compare_levels(study, curve_log, curves, exponents, group)
+            rows += _compare_levels(study, curve_log, curves, exponents, group)
         _test_planned_contrasts(curve_log, study.cohort, curves)
     compare_conditions(curve_log, study.cohort, compared)
     return {
         "renyi_groups": _summarise_groups(study.cohort, all_curves),
-        "renyi_comparison": pd.DataFrame(comparisons),
+        "renyi_comparison": pd.DataFrame(rows),
         "renyi_orders": curve_log.tabulate_ranges(),
     }
 
@@ -85,11 +85,11 @@ def _compare_levels(
     for earlier_level, later_level in combinations(subjects_by_level, 2):
         first, second = subjects_by_level[later_level], subjects_by_level[earlier_level]
         contrast = spell_contrast([later_level], [earlier_level])
-        question = Question(group, _INDEPENDENT, group, curves.key.condition, contrast)
-        _test_groups(curve_log, study.cohort, question, curves, group, (first, second))
-        with study.log.attempt(replace(question, test="curve_separation"), label_curves(curves.key)):
-            comparison = compare_channels(study, curves, exponents, first, second)
-            rows.append(asdict(curves.key) | {"group": group, "contrast": contrast} | comparison)
+        comparison = Comparison(group, _INDEPENDENT, group, curves.key.condition, contrast)
+        _test_groups(curve_log, study.cohort, comparison, curves, group, (first, second))
+        with study.log.attempt(replace(comparison, test="curve_separation"), label_curves(curves.key)):
+            row = compare_channels(study, curves, exponents, first, second)
+            rows.append(asdict(curves.key) | {"group": group, "contrast": contrast} | row)
     return rows
 
 
@@ -100,14 +100,14 @@ def _test_planned_contrasts(curve_log: CurveLog, cohort: Cohort, curves: Partici
             first, second = curves.subjects[levels.isin(contrast.first)], curves.subjects[levels.isin(contrast.second)]
             difference = spell_contrast(contrast.first, contrast.second)
             topic = f"contrast {contrast.name}"
-            question = Question(topic, _INDEPENDENT, contrast.name, curves.key.condition, difference)
-            _test_groups(curve_log, cohort, question, curves, contrast.group, (first, second))
+            comparison = Comparison(topic, _INDEPENDENT, contrast.name, curves.key.condition, difference)
+            _test_groups(curve_log, cohort, comparison, curves, contrast.group, (first, second))
 
 
 def _test_groups(
     curve_log: CurveLog,
     cohort: Cohort,
-    question: Question,
+    comparison: Comparison,
     curves: ParticipantCurves,
     group: str,
     sides: tuple[pd.Index, pd.Index],
@@ -117,7 +117,7 @@ def _test_groups(
     is_compared = curves.subjects.isin(first.union(second))
     subjects = curves.subjects[is_compared]
     codes = subjects.isin(first).astype(float)
-    for asked in _with_adjusted(question, covariate_names(cohort, group)):
+    for asked in _with_adjusted(comparison, covariate_names(cohort, group)):
         matrix = covariate_matrix(cohort, asked.covariates, [curves.key.condition])
         covariates = matrix[cohort.participants.index.get_indexer(subjects)]
         curve_log.test_independent(asked, curves.key, curves.means[is_compared], codes, covariates)
@@ -131,33 +131,33 @@ def compare_conditions(curve_log: CurveLog, cohort: Cohort, all_curves: Sequence
         places = curves.subjects.get_indexer(cohort.participants.index)
         aligned = np.where((places >= 0)[:, None, None], curves.means[places], np.nan)
         by_pattern[replace(curves.key, condition=ALL)][curves.key.condition] = aligned
-    for question, first, second in _list_contrasts(cohort):
+    for comparison, first, second in _list_contrasts(cohort):
         conditions = [*first, *second]
         for key, by_condition in by_pattern.items():
             absent = [condition for condition in conditions if condition not in by_condition]
             if not absent:
-                _test_conditions(curve_log, cohort, question, key, by_condition, (first, second))
+                _test_conditions(curve_log, cohort, comparison, key, by_condition, (first, second))
             elif len(absent) < len(conditions):
                 # Curves at different characteristic delays have different keys, so they end up here too.
                 entropy = key.name_measure("entropy")
                 reason = why_incomparable(cohort, entropy, conditions) or f"a region has no curve in '{absent[0]}'"
-                curve_log.log.skip(question, reason, label_curves(key))
+                curve_log.log.skip(comparison, reason, label_curves(key))
 
 
-def _list_contrasts(cohort: Cohort) -> Iterator[tuple[Question, list[str], list[str]]]:
+def _list_contrasts(cohort: Cohort) -> Iterator[tuple[Comparison, list[str], list[str]]]:
     for earlier, later in combinations(cohort.values, 2):
-        yield Question("condition", _PAIRED, "condition", ALL, spell_contrast([later], [earlier])), [later], [earlier]
+        yield Comparison("condition", _PAIRED, "condition", ALL, spell_contrast([later], [earlier])), [later], [earlier]
     for contrast in cohort.design.contrasts:
         if not contrast.group:
             difference = spell_contrast(contrast.first, contrast.second)
-            question = Question(f"contrast {contrast.name}", _PAIRED, contrast.name, ALL, difference)
-            yield question, contrast.first, contrast.second
+            comparison = Comparison(f"contrast {contrast.name}", _PAIRED, contrast.name, ALL, difference)
+            yield comparison, contrast.first, contrast.second
 
 
 def _test_conditions(
     curve_log: CurveLog,
     cohort: Cohort,
-    question: Question,
+    comparison: Comparison,
     key: CurveKey,
     by_condition: Mapping[str, Floats],
     sides: tuple[list[str], list[str]],
@@ -172,8 +172,8 @@ def _test_conditions(
     n_unpaired = min(has_first.sum(), has_second.sum()) - has_both.sum()
     is_paired = n_unpaired <= has_both.sum()
     if not is_paired:
-        question = replace(question, test=_INDEPENDENT)
-    for asked in _with_adjusted(question, cohort.design.covariates):
+        comparison = replace(comparison, test=_INDEPENDENT)
+    for asked in _with_adjusted(comparison, cohort.design.covariates):
         if reason := _why_not_adjustable(cohort, asked.covariates, [*sides[0], *sides[1]]):
             curve_log.log.skip(asked, reason, label_curves(key))
         elif is_paired:
@@ -187,10 +187,10 @@ def _test_conditions(
             curve_log.test_independent(asked, key, curves[has_one], codes[has_one], covariates[has_one])
 
 
-def _with_adjusted(question: Question, covariates: Sequence[str]) -> list[Question]:
+def _with_adjusted(comparison: Comparison, covariates: Sequence[str]) -> list[Comparison]:
     """List a test, and if there are covariates, the same test adjusted for them."""
-    adjusted = replace(question, test=f"adjusted_{question.test}", covariates=covariates)
-    return [question, adjusted] if covariates else [question]
+    adjusted = replace(comparison, test=f"adjusted_{comparison.test}", covariates=covariates)
+    return [comparison, adjusted] if covariates else [comparison]
 
 
 def _why_not_adjustable(cohort: Cohort, covariates: Sequence[str], conditions: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 from eegcomplexity.analyses.attractors.measure_names import name_pair
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
 from eegcomplexity.tables.files import select_rows
 
