@@ -174,7 +174,7 @@ def _test_conditions(
     if not is_paired:
         comparison = replace(comparison, test=_INDEPENDENT)
     for asked in _with_adjusted(comparison, cohort.design.covariates):
-        if reason := _why_not_adjustable(cohort, asked.covariates, [*sides[0], *sides[1]]):
+        if asked.covariates and (reason := _why_not_adjustable(cohort, [*sides[0], *sides[1]])):
             curve_log.log.skip(asked, reason, label_curves(key))
         elif is_paired:
             covariates, changes = paired_covariates(cohort, asked.covariates, *sides)
@@ -193,8 +193,8 @@ def _with_adjusted(comparison: Comparison, covariates: Sequence[str]) -> list[Co
     return [comparison, adjusted] if covariates else [comparison]
 
 
-def _why_not_adjustable(cohort: Cohort, covariates: Sequence[str], conditions: Sequence[str]) -> str:
-    for measure in measures_among(cohort, covariates):
+def _why_not_adjustable(cohort: Cohort, conditions: Sequence[str]) -> str:
+    for measure in measures_among(cohort, cohort.design.covariates):
         if reason := why_incomparable(cohort, measure, conditions):
             return f"'{measure}' cannot be a covariate here, because {reason}"
     return ""
