@@ -17,11 +17,11 @@ from eegcomplexity.readers.annotations import (
     is_safe_to_show,
     label_key,
     marks_bad,
+    read_triggers,
 )
-from eegcomplexity.readers.channel_choice import choose_channels
-from eegcomplexity.readers.opening import open_file
+from eegcomplexity.readers.channels import choose_channels
+from eegcomplexity.readers.load import open_file
 from eegcomplexity.readers.source import Annotation, common_band_hz
-from eegcomplexity.readers.triggers import read_triggers
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.plan import Study

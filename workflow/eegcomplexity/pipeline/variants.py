@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from eegcomplexity.analyses.qstat.exclusions.settings import RULES, list_shared_rules
+from eegcomplexity.analyses.qstat.settings import RULES, list_shared_rules
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import column_key
