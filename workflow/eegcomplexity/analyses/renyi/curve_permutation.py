@@ -1,4 +1,4 @@
-"""The permutation tests of whole Rényi curves, where the unit is the participant.
+"""The permutation tests of whole Rényi curves, where the unit is the participant, and the orders at which they differ.
 
 Each tests the largest t of any order of H or C. Curves have the axes (participant, H or C, order). The effect size and
 the difference are those of C at order 1, since the largest would overstate them.
@@ -22,6 +22,9 @@ from eegcomplexity.stats.permutation import PermutedT, Rearrangements, max_t_p, 
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.tables.rows import Row
 
+# The columns that tell which row of tests.tsv a range belongs to. There the region is the `channel`.
+_TEST_KEY = ["test", "term", "contrast", "condition", "region", "measure"]
+
 
 @dataclass(frozen=True)
 class OrderRange:
@@ -32,6 +35,47 @@ class OrderRange:
     q_high: float
     direction: str
     p: float
+
+
+@dataclass(frozen=True)
+class CurveTest:
+    """The test of the whole curves, and the orders at which they differ. There are some only if it is significant."""
+
+    outcome: TestResult
+    ranges: list[OrderRange]
+
+
+def compare_curves(
+    curves: Floats, orders: Floats, codes: Floats, covariates: Floats, settings: InferenceStepSettings
+) -> CurveTest:
+    """Compare the participants whose code is 1 with those whose code is 0."""
+    n = len(codes)
+    rearrangements = Rearrangements.draw(n, settings.statistics.permutations, settings.seed)
+    permuted = robust_permuted_t(curves.reshape(n, len(QUANTITIES) * len(orders)), codes, covariates, rearrangements)
+    shannon_complexity = _shannon_complexity(curves, orders)
+    at_order_1 = robust_permuted_t(shannon_complexity, codes, covariates, rearrangements)
+    effect = at_order_1.effect
+    if not covariates.size:
+        effect = hedges_g(shannon_complexity[codes == 1], shannon_complexity[codes == 0], equal_var=False)
+    return _conclude(permuted, orders, n, effect, at_order_1.difference)
+
+
+def compare_paired_curves(
+    differences: Floats, orders: Floats, covariates: Floats, settings: InferenceStepSettings
+) -> CurveTest:
+    """Test participants' differences between two curves, by their intercept with the `covariates` as they are given."""
+    n = len(differences)
+    if n < FEWEST_PARTICIPANTS:
+        raise Unsupported(f"a region has fewer than {FEWEST_PARTICIPANTS} participants with both curves")
+    rearrangements = Rearrangements.draw(n, settings.statistics.permutations, settings.seed)
+
+    def permute(columns: Floats) -> PermutedT:
+        if covariates.size:
+            return robust_permuted_t(columns, None, covariates, rearrangements)
+        return paired_t(columns, rearrangements.signs)
+
+    at_order_1 = permute(_shannon_complexity(differences, orders))
+    return _conclude(permute(differences.reshape(n, -1)), orders, n, at_order_1.effect, at_order_1.difference)
 
 
 def find_order_ranges(orders: Floats, t: Floats, p: Floats) -> list[OrderRange]:
@@ -48,62 +92,17 @@ def find_order_ranges(orders: Floats, t: Floats, p: Floats) -> list[OrderRange]:
     return ranges
 
 
-@dataclass(frozen=True)
-class CurveComparison:
-    """The test of the whole curves, and the orders at which they differ. There are some only if it is significant."""
-
-    outcome: TestResult
-    ranges: list[OrderRange]
-
-
-def compare_curves(
-    curves: Floats, orders: Floats, codes: Floats, covariates: Floats, settings: InferenceStepSettings
-) -> CurveComparison:
-    """Compare the participants whose code is 1 with those whose code is 0."""
-    n = len(codes)
-    rearrangements = Rearrangements.draw(n, settings.statistics.permutations, settings.seed)
-    permuted = robust_permuted_t(curves.reshape(n, len(QUANTITIES) * len(orders)), codes, covariates, rearrangements)
-    shannon_complexity = _shannon_complexity(curves, orders)
-    at_order_1 = robust_permuted_t(shannon_complexity, codes, covariates, rearrangements)
-    effect = at_order_1.effect
-    if not covariates.size:
-        effect = hedges_g(shannon_complexity[codes == 1], shannon_complexity[codes == 0], equal_var=False)
-    return _conclude(permuted, orders, n, effect, at_order_1.difference)
-
-
-def compare_paired_curves(
-    differences: Floats, orders: Floats, covariates: Floats, settings: InferenceStepSettings
-) -> CurveComparison:
-    """Test participants' differences between two curves, by their intercept with the `covariates` as they are given."""
-    n = len(differences)
-    if n < FEWEST_PARTICIPANTS:
-        raise Unsupported(f"a region has fewer than {FEWEST_PARTICIPANTS} participants with both curves")
-    rearrangements = Rearrangements.draw(n, settings.statistics.permutations, settings.seed)
-
-    def permute(columns: Floats) -> PermutedT:
-        if covariates.size:
-            return robust_permuted_t(columns, None, covariates, rearrangements)
-        return paired_t(columns, rearrangements.signs)
-
-    at_order_1 = permute(_shannon_complexity(differences, orders))
-    return _conclude(permute(differences.reshape(n, -1)), orders, n, at_order_1.effect, at_order_1.difference)
-
-
 def _shannon_complexity(curves: Floats, orders: Floats) -> Floats:
     return np.asarray(curves[:, QUANTITIES.index("complexity"), orders == 1])
 
 
-def _conclude(permuted: PermutedT, orders: Floats, n: int, effect: Effect, difference: Difference) -> CurveComparison:
+def _conclude(permuted: PermutedT, orders: Floats, n: int, effect: Effect, difference: Difference) -> CurveTest:
     t = permuted.observed
     _, adjusted_p = max_t_p(permuted.t, permuted.df)
     largest = np.argmax(np.nan_to_num(np.abs(t)))
     outcome = TestResult(t[largest], adjusted_p[largest], effect, n=n, difference=difference)
     shape = (len(QUANTITIES), len(orders))
-    return CurveComparison(outcome, find_order_ranges(orders, t.reshape(shape), adjusted_p.reshape(shape)))
-
-
-# The columns that tell which row of tests.tsv a range belongs to. There the region is the `channel`.
-_TEST_KEY = ["test", "term", "contrast", "condition", "region", "measure"]
+    return CurveTest(outcome, find_order_ranges(orders, t.reshape(shape), adjusted_p.reshape(shape)))
 
 
 @dataclass
@@ -115,36 +114,36 @@ class CurveLog:
     _ranges: list[Row] = field(default_factory=list)
 
     def test_independent(
-        self, question: Comparison, key: CurveKey, curves: Floats, codes: Floats, covariates: Floats
+        self, comparison: Comparison, key: CurveKey, curves: Floats, codes: Floats, covariates: Floats
     ) -> None:
         """Compare the participants whose code is 1 with those whose code is 0."""
         is_known = np.isfinite(covariates).all(axis=1)
-        with self.log.attempt(question, label_curves(key)):
-            comparison = compare_curves(curves[is_known], ORDERS, codes[is_known], covariates[is_known], self.settings)
-            self._record(question, key, comparison)
+        with self.log.attempt(comparison, label_curves(key)):
+            result = compare_curves(curves[is_known], ORDERS, codes[is_known], covariates[is_known], self.settings)
+            self._record(comparison, key, result)
 
     def test_paired(
-        self, question: Comparison, key: CurveKey, differences: Floats, covariates: Floats, changes: Floats
+        self, comparison: Comparison, key: CurveKey, differences: Floats, covariates: Floats, changes: Floats
     ) -> None:
         """Test differences at the mean of the participants' `covariates`, and with no `changes` in the recordings'."""
         is_known = np.isfinite(np.hstack([covariates, changes])).all(axis=1)
         covariates = covariates[is_known]
         matrix = np.hstack([centre(covariates) if is_known.any() else covariates, changes[is_known]])
-        with self.log.attempt(question, label_curves(key)):
-            self._record(question, key, compare_paired_curves(differences[is_known], ORDERS, matrix, self.settings))
+        with self.log.attempt(comparison, label_curves(key)):
+            self._record(comparison, key, compare_paired_curves(differences[is_known], ORDERS, matrix, self.settings))
 
     def tabulate_ranges(self) -> pd.DataFrame:
-        """Give each range with the adjusted p of its test, which is known only once every curve has been tested."""
+        """Tabulate each range with the adjusted p of its test, which is known only once every curve has been tested."""
         if not self._ranges:
             return pd.DataFrame()
         tests = self.log.tests().rename(columns={"channel": "region"})
         return pd.DataFrame(self._ranges).merge(tests[[*_TEST_KEY, "n", "p_adjusted"]]).drop(columns="measure")
 
-    def _record(self, question: Comparison, key: CurveKey, comparison: CurveComparison) -> None:
-        self.log.record(question, label_curves(key), np.nan, comparison.outcome)
-        labels = asdict(key) | {"measure": key.name_measure("curve"), "condition": question.condition}
-        labels |= {"test": question.test, "term": question.term, "contrast": question.contrast}
-        self._ranges += [labels | asdict(order_range) for order_range in comparison.ranges]
+    def _record(self, comparison: Comparison, key: CurveKey, result: CurveTest) -> None:
+        self.log.record(comparison, label_curves(key), np.nan, result.outcome)
+        labels = asdict(key) | {"measure": key.name_measure("curve"), "condition": comparison.condition}
+        labels |= {"test": comparison.test, "term": comparison.term, "contrast": comparison.contrast}
+        self._ranges += [labels | asdict(order_range) for order_range in result.ranges]
 
 
 def label_curves(key: CurveKey) -> pd.MultiIndex:
