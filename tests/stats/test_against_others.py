@@ -13,7 +13,7 @@ from statsmodels.multivariate.factor import Factor
 from statsmodels.stats.anova import AnovaRM, anova_lm
 from statsmodels.stats.oneway import confint_noncentrality
 
-from eegcomplexity.analyses.qstat.groups.classification import distances
+from eegcomplexity.analyses.qstat.second_fit import distances
 from eegcomplexity.stats import correlations, effects, nonparametric, parametric
 from eegcomplexity.stats.questionnaire import factor_scores
 
@@ -139,4 +139,4 @@ def test_factors():
 def test_the_classifier_is_linear_discriminant_analysis():
     labels = CODES.astype(int)
     theirs = LinearDiscriminantAnalysis(priors=[1 / 3] * 3).fit(Z, labels).predict(Z * 2)
-    np.testing.assert_array_equal(distances(Z, labels, [Z * 2] * 3).argmin(axis=0), theirs)
+    np.testing.assert_array_equal(distances(Z, labels, np.array([Z * 2] * 3)).argmin(axis=0), theirs)
