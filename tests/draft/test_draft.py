@@ -5,7 +5,6 @@ import pytest
 import yaml
 
 from eegcomplexity.analyses.attractors.settings import AttractorSettings, series_length
-from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.analyses.renyi.curves import windows_needed
 from eegcomplexity.cli import main
 from eegcomplexity.core.errors import StudyError
@@ -71,7 +70,7 @@ def draft(tmp_path, monkeypatch):
     def run(names, output="study.yaml", **options):
         for name in names:
             write_edf(tmp_path / f"raw/{name}.edf", NOISE, **options)
-        drafted = draft_study(Path("raw"), None, NAMES, output=Path(output))
+        drafted = draft_study(Path("raw"), None, Path(output))
         config = yaml.safe_load(drafted.text)
         return "\n".join(drafted.findings), config, plan_workflow(config | {"recordings": "raw"}).study
 

@@ -45,6 +45,10 @@ def test_what_only_looks_like_a_fault_is_read(tmp_path):
     text = 'a: &x {n: 1}\nb: {<<: *x, n: 2}\nrecordings: "Jos\\u00e9"'
     assert read_study_file(write(tmp_path / "a.yaml", text)) == {"a": {"n": 1}, "b": {"n": 2}, "recordings": "José"}
     assert read_study_file(write(tmp_path / "a.json", '{\n\t"a": [{"n": 1}, {"n": 2}]}')) == {"a": [{"n": 1}, {"n": 2}]}
+    assert read_study_file(write(tmp_path / "b.json", '{"a"\n:1,"recordings":"x\\/y"}')) == {
+        "a": 1,
+        "recordings": "x/y",
+    }
     assert all(read_study_file(file) for file in (ROOT / "config/studies").glob("*.yaml"))
 
 

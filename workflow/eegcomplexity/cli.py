@@ -110,19 +110,11 @@ def _presets() -> dict[str, Path]:
 
 
 def _init(folder: Path, output: Path, sfreq: float | None) -> None:
-    import yaml
-
-    from eegcomplexity.analyses.registry import NAMES
-    from eegcomplexity.draft.study_file import advise_cleaning, draft_study, draft_variants, write_advice
-    from eegcomplexity.settings import resolve
+    from eegcomplexity.draft.study_file import draft_study
 
     if output.exists():
         raise StudyError(f"{output} exists. Remove it, or name another file with --output.")
-    draft = draft_study(folder, sfreq, NAMES, output=output)
-    advice = advise_cleaning(draft)
-    text = draft.text + write_advice(advice)
-    text += draft_variants(draft, resolve(yaml.safe_load(text)))
+    draft = draft_study(folder, sfreq, output)
     output.parent.mkdir(parents=True, exist_ok=True)
-    output.write_text(text, encoding="utf-8")
-    turned_on = [f"Turned on `{item.setting}`. {' '.join(item.reasons)}" for item in advice]
-    print(*draft.findings, *turned_on, "", f"Wrote {output}. Check it, then run: eeg-complexity run {output}", sep="\n")
+    output.write_text(draft.text, encoding="utf-8")
+    print(*draft.findings, "", f"Wrote {output}. Check it, then run: eeg-complexity run {output}", sep="\n")

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, create_model
+from pydantic import AfterValidator, Field, create_model, model_validator
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.analysis import AnalysisSettings, SharedProperties
+from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.settings import PlainSettings, Text, Unique
 from eegcomplexity.core.settings_errors import validate
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
@@ -37,7 +38,20 @@ class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
         default=[],
         description="Variants that every finding is tried against, each a `name` and settings laid over the study's.",
     )
+    excluded_fits: Text | None = Field(
+        default=None,
+        description="A table of q-exponential fits to leave out of the statistics, with columns subject, condition, "
+        "channel, reason. The channel `all` is the pooled fit.",
+    )
     statistics: StatisticsSettings = Field(default_factory=StatisticsSettings)
+
+    @model_validator(mode="after")
+    def _check_review_tables(self) -> Self:
+        if self.component_choices and not self.preprocess.ica:
+            raise StudyError("The table 'component_choices' needs `preprocess: {ica: true}`.")
+        if self.excluded_fits and "qstat" not in self.analyses:
+            raise StudyError("The table 'excluded_fits' needs qstat among the `analyses`.")
+        return self
 
     def plain(self) -> dict[str, Any]:
         # In a variant, null is a value: it turns off what the study has on.

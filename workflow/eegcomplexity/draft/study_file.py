@@ -1,33 +1,31 @@
-"""Looking at a folder, and drafting a study file for it."""
+"""Drafting a study file: how its recordings are found, and the statistics, cleaning and variants to start from."""
 
 import json
-import math
 import os
 import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
+import yaml
 
-from eegcomplexity.core.errors import DataError, StudyError
+from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.montage import are_sites
 from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.settings_errors import validate
 from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.survey import (
     SECONDS_NEEDED,
-    HeaderSummary,
+    Survey,
+    describe_study,
     draft_conditions,
     find_short_recordings,
-    list_findings,
-    locate_samples_s,
-    measure_s,
-    summarise_headers,
-    tabulate_design,
+    list_markers,
+    read_headers,
+    sample_quality,
 )
 from eegcomplexity.pipeline.cohort_needs import (
     COMMON_SIGNAL_CORRELATION,
@@ -37,24 +35,20 @@ from eegcomplexity.pipeline.cohort_needs import (
     describe_unequal_lengths,
 )
 from eegcomplexity.preprocessing.ica.fit import MIN_CHANNELS_FOR_ICA
-from eegcomplexity.preprocessing.preprocess import preprocess_files
-from eegcomplexity.preprocessing.quality import quality_tables
-from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.readers.formats import find_format
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
-from eegcomplexity.settings import Settings
+from eegcomplexity.settings import Settings, resolve
 from eegcomplexity.study.columns import SUBJECT_COLUMNS
-from eegcomplexity.study.design import Design
 from eegcomplexity.study.discovery import find_in_folder, list_recording_files
-from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participant_rows import looks_like_participants
-from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.paths import describe_missing_path, find_by_pattern
 from eegcomplexity.study.plan import Study, lacks_rate, plan_study
 from eegcomplexity.study.sessions import COMPARE, line_up_sessions
 from eegcomplexity.study.settings import StudySettings
 
 Config = dict[str, object]
+# Each setting that is turned on, as it is written, with the reasons.
+Advice = dict[str, list[str]]
 
 # In the order in which they are written.
 _COMMENTS = {
@@ -73,25 +67,47 @@ _MOST_OTHER_CORRELATES = 4
 _MOST_STEPS_UP = 2
 _NO_SCORE = re.compile(r"(^|_)(year|date|id|code)($|_)")
 
+_MOST_VARIANTS = 3
+_NARROW_LOW_HZ, _NARROW_HIGH_HZ = 1, 30
+# A low-pass needs room to roll off, and must lie well inside the recorded band to change anything.
+_LOWEST_EDGE_TO_NARROW_HZ = 40
+# Rejection removes some of a recording, and the rest must still give the clean length that is asked for.
+_PROPORTION_KEPT = 0.5
+
 
 @dataclass(frozen=True)
 class Draft:
-    """`findings` say what a folder holds, and `text` is its study file. The rest is what they were made from."""
+    """`findings` say what a folder holds and what was turned on for it. `text` is its study file."""
 
     findings: list[str]
     text: str
-    study: Study
-    participants: Participants
-    headers: HeaderSummary
 
 
-def draft_study(folder: Path, sfreq: float | None, analyses: Sequence[str], output: Path | None = None) -> Draft:
-    """Give what a folder holds, and the text of a study file that runs as it is once it is saved as `output`."""
+def draft_study(folder: Path, sfreq: float | None, output: Path) -> Draft:
+    """Look at a folder, and draft a study file that runs as it is once it is saved as `output`."""
     if not folder.exists():
         raise StudyError(describe_missing_path(folder))
     if not folder.is_dir():
         raise StudyError(f"{folder} is not a folder.")
-    folder = folder.resolve()
+    config, survey, problems = _survey_folder(folder.resolve(), sfreq)
+    findings = describe_study(survey) + [f"Problem: {problem}" for problem in problems]
+    for key in ("recordings", "participants"):
+        if key in config:
+            config[key] = _make_portable(Path(str(config[key])), output.resolve().parent)
+
+    quality = sample_quality(survey)
+    cleaning, harmonising = _advise_cleaning(survey, quality), _advise_harmonising(survey, quality)
+    lines = [*_write_recordings(config, findings), *_write_statistics(survey)]
+    lines += ["", "preprocess:", *_write_advice(cleaning, indent="  ")]
+    if harmonising:
+        lines += ["", *_write_advice(harmonising, indent="")]
+    lines += _write_variants(survey, resolve(yaml.safe_load("\n".join(lines))))
+    findings += [f"Turned on `{setting}`. {' '.join(why)}" for setting, why in (cleaning | harmonising).items()]
+    return Draft(findings, "\n".join(lines) + "\n")
+
+
+def _survey_folder(folder: Path, sfreq: float | None) -> tuple[Config, Survey, list[str]]:
+    """Work out the settings for a folder's recordings, participants and conditions, and list the problems."""
     tables = sorted(filter(looks_like_participants, folder.glob("[!.~]*")))
     config, problems = _guess_config(folder, sfreq, tables)
     study = _plan(config)
@@ -99,31 +115,20 @@ def draft_study(folder: Path, sfreq: float | None, analyses: Sequence[str], outp
         problems += _add_participants_table(config, tables)
 
     has_one_condition = len({entry.condition for entry in study.entries.values()}) == 1
-    headers = summarise_headers(study, folder, with_triggers=has_one_condition)
+    headers, header_problems = read_headers(study, folder, with_triggers=has_one_condition)
     if has_one_condition:
-        conditions, marker_problems = draft_conditions(list(headers.markers.values()))
+        conditions, marker_problems = draft_conditions(list_markers(headers))
         problems += marker_problems
         if conditions:
             config["conditions"] = conditions
 
     study = _plan(config)
-    entries = study.entries.values()
     participants, design = study.participants_and_design()
-    problems += [
-        *headers.problems,
-        *map(str, participants.warnings),
-        *find_short_recordings(entries, headers, analyses),
-    ]
-    findings = list_findings(study, participants, headers) + tabulate_design(entries, design.conditions, headers)
-    findings += [f"Problem: {problem}" for problem in problems]
-
     if "conditions" not in config and MISSING not in design.conditions and "pattern" not in config:
         config["conditions"] = [{"name": label, "label": label} for label in design.conditions]
-    for key in ("recordings", "participants"):
-        if output and key in config:
-            config[key] = _make_portable(Path(str(config[key])), output.resolve().parent)
-    text = _write_study_file(config, findings) + _write_statistics(analyses, design, participants)
-    return Draft(findings, text, study, participants, headers)
+    survey = Survey(study, participants, design, headers)
+    problems += [*header_problems, *map(str, participants.warnings), *find_short_recordings(survey)]
+    return config, survey, problems
 
 
 def _plan(config: Config) -> Study:
@@ -131,7 +136,7 @@ def _plan(config: Config) -> Study:
 
 
 def _guess_config(folder: Path, sfreq: float | None, tables: Sequence[Path]) -> tuple[Config, list[str]]:
-    """Give the settings that find the recordings, and the problems with their names."""
+    """Guess the settings that find the recordings, and list the problems with their names."""
     name = re.sub(r"\W+", "-", folder.name).strip("-")[:60] or "study"
     config: Config = {"study": name, "recordings": str(folder)}
     dataset = find_in_folder(folder, bids={})
@@ -144,7 +149,7 @@ def _guess_config(folder: Path, sfreq: float | None, tables: Sequence[Path]) -> 
     strays = dict(guess.strays)
     if guess.pattern:
         config["pattern"] = guess.pattern
-        matched = [Path(entry.selection.files[0].path) for entry in find_by_pattern(folder, guess.pattern, [])]
+        matched = [entry.path for entry in find_by_pattern(folder, guess.pattern)]
         for file in sorted(set(matched).difference(files)):
             strays[file.relative_to(folder).as_posix()] = "it was not taken for a recording"
     if guess.group_in_subject:
@@ -216,28 +221,94 @@ def _make_portable(path: Path, study_folder: Path) -> str:
     return str(path) if is_shadowed or relative.as_posix().startswith("~") else relative.as_posix()
 
 
-def _write_study_file(config: Config, findings: list[str]) -> str:
-    lines = []
+def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
+    calibrated = {
+        "reject_rule: calibrated": ["The papers' rule discards more clean signal the more channels there are."]
+    }
+    if survey.any_intracranial:
+        return calibrated
+    advice = {}
+    channels = {channel for header in survey.headers.values() for channel in header.channels}
+    if n_blinking := int((quality["blinks_per_minute"] >= MANY_BLINKS_PER_MINUTE).sum()):
+        advice["ica: true"] = [
+            f"There are blinks in {n_blinking} of the {len(quality)} recordings that were looked at."
+        ]
+    elif len(channels) >= MIN_CHANNELS_FOR_ICA and are_sites(channels):
+        reason = "Scalp EEG holds eye and heart activity. Remove this line if the recordings are already cleaned."
+        advice["ica: true"] = [reason]
+    advice |= calibrated
+    correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"].dropna()
+    if correlations.median() > COMMON_SIGNAL_CORRELATION:
+        reason = f"One common signal dominates all channels, which correlate at {correlations.median():.2f}."
+        advice["rereference: average"] = [reason]
+    return advice
+
+
+def _advise_harmonising(survey: Survey, quality: pd.DataFrame) -> Advice:
+    stated_low_hz = [header.band_hz[0] for header in survey.headers.values()]
+    stated_high_hz = [header.band_hz[1] for header in survey.headers.values()]
+    sfreqs = [header.sfreq for header in survey.headers.values()]
+    differences = {
+        # A header's edge is not compared with a spectrum's: one filter would seem to be two.
+        "band": describe_unequal_bands(quality["low_hz"].tolist(), quality["high_hz"].tolist(), sfreqs)
+        or describe_unequal_bands(stated_low_hz, stated_high_hz, sfreqs),
+        "duration": describe_unequal_lengths(survey.lengths_s),
+    }
+    needed = {part: difference for part, difference in differences.items() if difference}
+    reasons = [f"The recordings' {difference}, which alone would move the measures." for difference in needed.values()]
+    if "band" in needed:
+        reasons.append(
+            "The common band lies inside the narrowest. If all had one filter, state preprocess.recorded_band_hz."
+        )
+    return {f"harmonise: [{', '.join(needed)}]": reasons} if needed else {}
+
+
+def _list_variants(survey: Survey, settings: Settings) -> Iterator[tuple[str, str]]:
+    """Yield a reason and a variant for each choice that a reviewer might question, the most important first."""
+    headers, preprocess = survey.headers.values(), settings.preprocess
+    fewest_channels = min((len(header.channels) for header in headers), default=0)
+    if preprocess.rereference:
+        yield "Does it depend on the reference?", "{name: as_recorded, preprocess: {rereference: null}}"
+    elif fewest_channels >= MIN_CHANNELS_FOR_AVERAGE and not survey.any_intracranial:
+        yield "Does it depend on the reference?", "{name: average_reference, preprocess: {rereference: average}}"
+    if preprocess.ica:
+        yield "Did ICA make it?", "{name: without_ica, preprocess: {ica: false}}"
+
+    if min((header.band_hz[1] for header in headers), default=0) >= _LOWEST_EDGE_TO_NARROW_HZ:
+        band = f"highpass_hz: {_NARROW_LOW_HZ}, lowpass_hz: {_NARROW_HIGH_HZ}"
+        yield "Does it come from drift, muscle or line noise?", f"{{name: narrow_band, preprocess: {{{band}}}}}"
+    else:
+        yield "Does it come from drift?", f"{{name: higher_highpass, preprocess: {{highpass_hz: {_NARROW_LOW_HZ}}}}}"
+
+    half_s = int(_PROPORTION_KEPT * min(survey.lengths_s, default=0))
+    if half_s > max(seconds for seconds, _ in SECONDS_NEEDED.values()):
+        parts = ", ".join(dict.fromkeys([*settings.harmonise, "duration"]))
+        variant = f"{{name: shorter, harmonise: [{parts}], harmonise_to: {{seconds: {half_s}}}}}"
+        yield "Does it hold in less data?", variant
+    yield "Did rejecting artifacts make it?", "{name: without_rejection, preprocess: {reject_artifacts: false}}"
+
+
+def _write_recordings(config: Config, findings: list[str]) -> Iterator[str]:
     for finding in findings[:_MOST_FINDINGS_IN_FILE]:
         one_line = "".join(character if character.isprintable() else " " for character in finding)
-        lines.append(f"# {one_line[:_LONGEST_FINDING_IN_FILE]}")
+        yield f"# {one_line[:_LONGEST_FINDING_IN_FILE]}"
     for key, comment in _COMMENTS.items():
         value = config.get(key)
         if isinstance(value, list):
-            lines += ["", f"# {comment}", f"{key}:", *(f"  - {_as_yaml(item)}" for item in value)]
+            yield from ["", f"# {comment}", f"{key}:", *(f"  - {_as_yaml(item)}" for item in value)]
         elif value is not None:
-            lines += ["", f"# {comment}", f"{key}: {_as_yaml(value)}"]
-    return "\n".join(lines) + "\n"
+            yield from ["", f"# {comment}", f"{key}: {_as_yaml(value)}"]
 
 
-def _write_statistics(analyses: Sequence[str], design: Design, participants: Participants) -> str:
+def _write_statistics(survey: Survey) -> list[str]:
+    design, participants = survey.design, survey.participants
     # A column with two values is likelier a code for groups than a score.
     scores = [name for name in design.numbers if len(set(participants.columns[name]) - {None}) > 2]
     others = [name for name in scores if name not in design.correlates and not _NO_SCORE.search(name)]
     lines = [
         "",
         "# Remove any that you do not need.",
-        f"analyses: {_as_yaml(list(analyses))}",
+        f"analyses: {_as_yaml(list(NAMES))}",
         "",
         "statistics:",
         "  # The measures that you have a question about. Name them before you look. null is one or two per analysis.",
@@ -251,11 +322,25 @@ def _write_statistics(analyses: Sequence[str], design: Design, participants: Par
         lines.append(f"  # These hold numbers too: {_as_yaml(others[_MOST_OTHER_CORRELATES:])}")
     if any(session != MISSING for _, session in participants.keys):
         lines += ["  # Or `average`, or the name of the one session to use.", f"  sessions: {COMPARE}"]
-        plan = line_up_sessions(participants.keys, [])
+        plan = line_up_sessions(participants.keys)
         if plan.compares and not plan.are_visits:
             lines.append("  # The first session is the baseline. If this order is wrong, correct it and remove the #.")
             lines.append(f"  # session_order: {_as_yaml(list(plan.order))}")
-    return "\n".join(lines) + "\n"
+    return lines
+
+
+def _write_advice(advice: Advice, indent: str) -> Iterator[str]:
+    for setting, reasons in advice.items():
+        yield from (f"{indent}# {reason}" for reason in reasons)
+        yield indent + setting
+
+
+def _write_variants(survey: Survey, settings: Settings) -> Iterator[str]:
+    """Write the setting `sensitivity`. `settings` are those of the study file so far."""
+    yield from ["", "# Every finding is tried again under each of these. Each takes up to as long as the study itself."]
+    yield "sensitivity:"
+    for reason, variant in islice(_list_variants(survey, settings), _MOST_VARIANTS):
+        yield from [f"  # {reason}", f"  - {variant}"]
 
 
 def _as_yaml(value: object) -> str:
@@ -263,180 +348,3 @@ def _as_yaml(value: object) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_as_yaml(item)}" for key, item in value.items()) + "}"
     return json.dumps(value, ensure_ascii=False)
-
-
-_MOST_RECORDINGS = 16
-_LOOK_S = 100.0
-# The look ends after this many samples, a few seconds' work, so that it does not depend on the computer's speed.
-_MOST_SAMPLES = 2e7
-_MOST_SAMPLES_OF_ONE = _MOST_SAMPLES / 4
-_COLUMNS = ["low_hz", "high_hz", "n_channels", "blinks_per_minute", "channel_correlation"]
-
-
-@dataclass(frozen=True)
-class Advice:
-    """A setting of the study file, within `section` unless that is "", and why it is on."""
-
-    section: str
-    setting: str
-    reasons: list[str]
-
-
-def advise_cleaning(draft: Draft) -> list[Advice]:
-    quality = _look_at_recordings(draft)
-    advice = [
-        *_advise_ica(draft, quality),
-        Advice(
-            "preprocess",
-            "reject_rule: calibrated",
-            ["The papers' rule discards more clean signal the more channels there are."],
-        ),
-        *_advise_reference(draft, quality),
-    ]
-    return advice + _advise_harmonising(draft, quality)
-
-
-def write_advice(advice: Sequence[Advice]) -> str:
-    """Write the settings as a part of a study file."""
-    lines, section = [], None
-    for item in advice:
-        if item.section != section:
-            section = item.section
-            lines += ["", f"{section}:"] if section else [""]
-        indent = "  " if section else ""
-        lines += [f"{indent}# {reason}" for reason in item.reasons]
-        lines.append(indent + item.setting)
-    return "\n".join(lines) + "\n"
-
-
-def _advise_ica(draft: Draft, quality: pd.DataFrame) -> list[Advice]:
-    if draft.headers.any_intracranial:
-        return []
-    channels = draft.headers.channels
-    if n_blinking := int((quality["blinks_per_minute"] >= MANY_BLINKS_PER_MINUTE).sum()):
-        reason = f"There are blinks in {n_blinking} of the {len(quality)} recordings that were looked at."
-    elif len(channels) >= MIN_CHANNELS_FOR_ICA and are_sites(channels):
-        reason = "Scalp EEG holds eye and heart activity. Remove this line if the recordings are already cleaned."
-    else:
-        return []
-    return [Advice("preprocess", "ica: true", [reason])]
-
-
-def _advise_reference(draft: Draft, quality: pd.DataFrame) -> list[Advice]:
-    correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"].dropna()
-    if draft.headers.any_intracranial or correlations.empty or correlations.median() <= COMMON_SIGNAL_CORRELATION:
-        return []
-    reason = f"One common signal dominates all channels, which correlate at {correlations.median():.2f}."
-    return [Advice("preprocess", "rereference: average", [reason])]
-
-
-def _advise_harmonising(draft: Draft, quality: pd.DataFrame) -> list[Advice]:
-    headers = draft.headers
-    stated_low_hz = [low_hz for low_hz, _ in headers.bands_hz]
-    stated_high_hz = [high_hz for _, high_hz in headers.bands_hz]
-    sfreqs = list(headers.sfreqs.values())
-    lengths_s = [measure_s(entry, headers) for entry in draft.study.entries.values()]
-    differences = {
-        # A header's edge is not set against a spectrum's: one filter would seem to be two.
-        "band": describe_unequal_bands(quality["low_hz"].tolist(), quality["high_hz"].tolist(), sfreqs)
-        or describe_unequal_bands(stated_low_hz, stated_high_hz, sfreqs),
-        "duration": describe_unequal_lengths([length_s for length_s in lengths_s if length_s]),
-    }
-    needed = {part: difference for part, difference in differences.items() if difference}
-    if not needed:
-        return []
-    reasons = [f"The recordings' {difference}, which alone would move the measures." for difference in needed.values()]
-    if "band" in needed:
-        reasons.append(
-            "The common band lies inside the narrowest. If all had one filter, state preprocess.recorded_band_hz."
-        )
-    return [Advice("", f"harmonise: [{', '.join(needed)}]", reasons)]
-
-
-def _look_at_recordings(draft: Draft) -> pd.DataFrame:
-    """Give the rows of quality.tsv for the start of some recordings, as the default settings filter them."""
-    settings = FilterStepSettings(matrix=draft.study.settings.matrix)
-    headers = draft.headers
-    rows = []
-    n_samples = 0.0
-    for entry in _spread_over_design(draft):
-        path = entry.selection.files[0].path
-        samples_per_s = headers.sfreqs[path] * headers.n_channels[path] * len(entry.selection.files)
-        look_s = min(_LOOK_S, _MOST_SAMPLES_OF_ONE / samples_per_s)
-        start_s = min((start_s for start_s, _ in locate_samples_s(entry, headers) or []), default=0.0)
-        selection = replace(entry.selection, segments_s=((start_s, start_s + look_s),))
-        try:
-            signal, log = preprocess_files(selection, settings)
-        except DataError:
-            # The run leaves it out, and says why.
-            continue
-        rows.append(quality_tables(signal, log)["quality"].iloc[0])
-        n_samples += signal.volts.size
-        if len(rows) == _MOST_RECORDINGS or n_samples >= _MOST_SAMPLES:
-            break
-    return pd.DataFrame(rows, columns=_COLUMNS, dtype=float)
-
-
-def _spread_over_design(draft: Draft) -> list[Entry]:
-    """Take the readable recordings from each group, condition and session in turn, evenly spaced within each."""
-    participants = draft.participants
-    levels = participants.columns.get("group", [])
-    group_of = {subject: level for (subject, _), level in zip(participants.keys, levels, strict=False)}
-    cells = defaultdict(list)
-    for entry in draft.study.entries.values():
-        if measure_s(entry, draft.headers) != 0:
-            cells[group_of.get(entry.subject), entry.condition, entry.session].append(entry)
-    turns = []
-    for entries in cells.values():
-        # Twice as many as are needed, since some may prove unusable.
-        n_taken = min(len(entries), 2 * math.ceil(_MOST_RECORDINGS / len(cells)))
-        spaced = [entries[index] for index in np.linspace(0, len(entries) - 1, n_taken).round().astype(int)]
-        turns += list(enumerate(spaced[::2] + spaced[1::2]))
-    return [entry for _, entry in sorted(turns, key=lambda turn: turn[0])]
-
-
-_MOST_VARIANTS = 3
-_NARROW_LOW_HZ, _NARROW_HIGH_HZ = 1, 30
-# A low-pass needs room to roll off, and must lie well inside the recorded band to change anything.
-_LOWEST_EDGE_TO_NARROW_HZ = 40
-# Rejection takes some of a recording, and the rest must still give the clean length that is asked for.
-_PROPORTION_KEPT = 0.5
-
-
-def draft_variants(draft: Draft, settings: Settings) -> str:
-    """Write the setting `sensitivity`. `settings` are those of the study file so far."""
-    lines = ["", "# Every finding is tried again under each of these. Each takes up to as long as the study itself."]
-    lines.append("sensitivity:")
-    for reason, variant in islice(_list_variants(draft, settings), _MOST_VARIANTS):
-        lines += [f"  # {reason}", f"  - {variant}"]
-    return "\n".join(lines) + "\n"
-
-
-def _list_variants(draft: Draft, settings: Settings) -> Iterator[tuple[str, str]]:
-    """Give a reason and a variant for each choice that the recordings allow, the weightiest first."""
-    headers, preprocess = draft.headers, settings.preprocess
-    has_average = (
-        not headers.any_intracranial and min(headers.n_channels.values(), default=0) >= MIN_CHANNELS_FOR_AVERAGE
-    )
-    if preprocess.rereference:
-        yield "Does it depend on the reference?", "{name: as_recorded, preprocess: {rereference: null}}"
-    elif has_average:
-        yield "Does it depend on the reference?", "{name: average_reference, preprocess: {rereference: average}}"
-    if preprocess.ica:
-        yield "Did ICA make it?", "{name: without_ica, preprocess: {ica: false}}"
-
-    if min((high_hz for _, high_hz in headers.bands_hz), default=0) >= _LOWEST_EDGE_TO_NARROW_HZ:
-        band = f"highpass_hz: {_NARROW_LOW_HZ}, lowpass_hz: {_NARROW_HIGH_HZ}"
-        yield "Does it come from drift, muscle or line noise?", f"{{name: narrow_band, preprocess: {{{band}}}}}"
-    else:
-        yield "Does it come from drift?", f"{{name: higher_highpass, preprocess: {{highpass_hz: {_NARROW_LOW_HZ}}}}}"
-
-    lengths_s = [length_s for entry in draft.study.entries.values() if (length_s := measure_s(entry, headers))]
-    half_s = int(_PROPORTION_KEPT * min(lengths_s, default=0))
-    if half_s > max(seconds for seconds, _ in SECONDS_NEEDED.values()):
-        parts = ", ".join(dict.fromkeys([*settings.harmonise, "duration"]))
-        yield (
-            "Does it hold in less data?",
-            f"{{name: shorter, harmonise: [{parts}], harmonise_to: {{seconds: {half_s}}}}}",
-        )
-    yield "Did rejecting artifacts make it?", "{name: without_rejection, preprocess: {reject_artifacts: false}}"

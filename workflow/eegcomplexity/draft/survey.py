@@ -1,14 +1,22 @@
-"""Drafting conditions from the markers of long files."""
+"""What `init` sees in a folder: the files' headers and markers, the design, and the quality of a few recordings."""
 
+import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from statistics import median
 
+import numpy as np
+import pandas as pd
+
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.names import ALL, MISSING
+from eegcomplexity.preprocessing.preprocess import preprocess_files
+from eegcomplexity.preprocessing.quality import quality_tables
+from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.readers.annotations import (
     eye_state,
     find_condition,
@@ -22,15 +30,35 @@ from eegcomplexity.readers.channel_choice import choose_channels
 from eegcomplexity.readers.opening import open_file
 from eegcomplexity.readers.source import Annotation, common_band_hz
 from eegcomplexity.readers.triggers import read_triggers
+from eegcomplexity.study.design import Design
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.plan import Study
+
+# What each analysis needs with its default settings, and what is missing without it.
+SECONDS_NEEDED = {
+    "qstat": (32.0, "the confidence intervals of qstat"),
+    "spectra": (5.0, "spectra"),
+    "attractors": (41.6, "attractors"),
+    "standard": (5.0, "the standard measures"),
+}
+RENYI_SAMPLES_NEEDED = 3600
+_MOST_TABLE_ROWS = 12
+# Trigger codes are among the samples, which are slow to read.
+_MOST_FILES_READ_FOR_TRIGGERS = 10
 
 _SHORTEST_BLOCK_S = 5.0
 _MOST_BLOCKS_OF_A_CONDITION = 12
 _MOST_CONDITIONS = 8
 _END = re.compile(r"(?i)(?<![a-z])(end|stop)(s|ed|ped)?(?![a-z])")
 _REMARK = re.compile(r"(?i)^(start|begin)$|record|imped|calib|montage|blink|movement|swallow|muscle|art[ie]fa")
+
+_MOST_RECORDINGS = 16
+_LOOK_S = 100.0
+# The look ends after this many samples, a few seconds' work, so that it does not depend on the computer's speed.
+_MOST_SAMPLES = 2e7
+_MOST_SAMPLES_OF_ONE = _MOST_SAMPLES / 4
+_COLUMNS = ["low_hz", "high_hz", "n_channels", "blinks_per_minute", "channel_correlation"]
 
 
 @dataclass(frozen=True)
@@ -46,16 +74,107 @@ class FileMarkers:
         )
 
 
-def count_markers(files: Sequence[FileMarkers]) -> Counter[str]:
-    """Count the files that have each marker. Free text that only one has may hold a name, and is not given."""
-    counts = Counter(label for file in files for label in {marker.label for marker in file.markers})
-    return Counter({label: count for label, count in counts.items() if count > 1 or is_safe_to_show(label)})
+@dataclass(frozen=True)
+class Header:
+    """What a readable file says of a participant's EEG. `markers` is None if its trigger codes were not read."""
+
+    channels: list[str]
+    intracranial: bool
+    sfreq: float
+    band_hz: tuple[float, float]
+    duration_s: float
+    markers: FileMarkers | None
+
+
+# By file and subject, which stay the same when conditions are cut from the files.
+Headers = dict[tuple[Path, str], Header]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A study as it is drafted, with the headers of its readable recordings."""
+
+    study: Study
+    participants: Participants
+    design: Design
+    headers: Headers
+
+    @property
+    def entries(self) -> list[Entry]:
+        return list(self.study.entries.values())
+
+    @property
+    def any_intracranial(self) -> bool:
+        return any(header.intracranial for header in self.headers.values())
+
+    @cached_property
+    def groups(self) -> dict[str, str]:
+        """The group of each subject that has one."""
+        levels = zip(self.participants.keys, self.participants.columns.get("group", []), strict=False)
+        return {subject: str(level) for (subject, _), level in levels if level is not None}
+
+    @cached_property
+    def lengths_s(self) -> list[float]:
+        """The lengths of the usable recordings, where they are known."""
+        return [length_s for length_s in map(self.measure_s, self.entries) if length_s]
+
+    def measure_s(self, entry: Entry) -> float | None:
+        """Measure a recording's length: 0 if it cannot be read or lacks its marker, and None if that is not known."""
+        header = self.headers.get((entry.path, entry.subject))
+        if header is None:
+            return 0.0
+        if entry.selection.annotated is None:
+            return header.duration_s
+        if header.markers is None:
+            return None
+        total_s = reached_s = 0.0
+        for start_s, stop_s in _locate_condition_s(entry, header):
+            total_s += max(0.0, min(stop_s, header.markers.end_s) - max(start_s, reached_s))
+            reached_s = max(reached_s, stop_s)
+        return total_s
+
+
+def read_headers(study: Study, folder: Path, with_triggers: bool) -> tuple[Headers, list[str]]:
+    """Read each recording's header and markers, and list what is wrong with any."""
+    headers, problems = {}, []
+    n_with_triggers = 0
+    for entry in study.entries.values():
+        selection, name = entry.selection, entry.path.relative_to(folder).as_posix()
+        try:
+            source = open_file(entry.path, study.settings.matrix, selection.sidecars)
+            choice = choose_channels(
+                source.channels, selection.files[0].channels, study.settings.channels, selection.intracranial
+            )
+            markers = FileMarkers(name, source.annotations, source.end_clock_s)
+            skips_triggers = n_with_triggers == _MOST_FILES_READ_FOR_TRIGGERS and not markers.markers
+            if with_triggers and not markers.markers and not skips_triggers:
+                markers = FileMarkers(name, read_triggers(source), source.end_clock_s)
+                n_with_triggers += bool(markers.markers)
+        except DataError as error:
+            problems.append(f"{name} will be left out: {error}.")
+            continue
+        problems += [f"{name}: {note}." for note in source.notes]
+        band_hz = common_band_hz([source.channels[row] for row in choice.eeg.values()], choice.sfreq)
+        headers[entry.path, entry.subject] = Header(
+            list(choice.eeg),
+            choice.intracranial,
+            choice.sfreq,
+            band_hz,
+            source.duration_s,
+            None if skips_triggers else markers,
+        )
+    return headers, problems
+
+
+def list_markers(headers: Headers) -> list[FileMarkers]:
+    """List the markers of each file once, though it may hold several participants."""
+    return list({path: header.markers for (path, _), header in headers.items() if header.markers}.values())
 
 
 def draft_conditions(files: Sequence[FileMarkers]) -> tuple[list[dict[str, object]], list[str]]:
-    """Give a condition for each marker that starts long blocks in most files, and the files that lack one."""
+    """Draft a condition for each marker that starts long blocks in most files, and name the files that lack one."""
     labels_by_key = defaultdict(list)
-    for label, _ in count_markers(files).most_common():
+    for label, _ in _count_markers(files).most_common():
         labels_by_key[_key(label)].append(label)
     lengths_s = defaultdict(list)
     lacking = defaultdict(list)
@@ -83,12 +202,93 @@ def draft_conditions(files: Sequence[FileMarkers]) -> tuple[list[dict[str, objec
     return (conditions, problems) if 2 <= len(conditions) <= _MOST_CONDITIONS else ([], [])
 
 
+def describe_study(survey: Survey) -> list[str]:
+    """Say what the recordings, their channels and the participants' columns are."""
+    entries, headers = survey.entries, survey.headers.values()
+    subjects = sorted({entry.subject for entry in entries})
+    channels = Counter(channel for header in headers for channel in header.channels)
+    common = [name for name, count in channels.items() if count == len(headers)]
+    counts = {
+        "Conditions": _list_counts(entry.condition for entry in entries) or "one",
+        "Groups": _list_counts(survey.groups.values()),
+        "Sessions": _list_counts(entry.session for entry in entries),
+        "Runs": _list_counts(entry.run for entry in entries),
+        "Markers, by files": _list_counts(_count_markers(list_markers(survey.headers)).elements()),
+    }
+    return [
+        f"{len(entries)} recordings of {len(subjects)} participants: {listing(subjects, 5)}",
+        *(f"{title}: {listed}" for title, listed in counts.items() if listed),
+        f"Sampling rates: {_list_counts(f'{header.sfreq:g} Hz' for header in headers)}",
+        f"EEG channels: {len(channels)}, of which {len(common)} are in every recording: {listing(common, 25)}",
+        f"Participants' columns: {listing(survey.participants.columns, 25) or 'no table was found'}",
+        *_tabulate_design(survey),
+    ]
+
+
+def find_short_recordings(survey: Survey) -> list[str]:
+    """Say which recordings are too short for each analysis, even before anything is masked."""
+    too_short = defaultdict(list)
+    for entry in survey.entries:
+        duration_s = survey.measure_s(entry)
+        if not duration_s:
+            continue
+        name = " ".join(label for label in entry.identity.values() if label != MISSING)
+        for needed_s, what in SECONDS_NEEDED.values():
+            if duration_s < needed_s:
+                too_short[f"{what} ({needed_s:g} s needed)"].append(name)
+        if duration_s * survey.headers[entry.path, entry.subject].sfreq < RENYI_SAMPLES_NEEDED:
+            too_short[f"the longest patterns of renyi ({RENYI_SAMPLES_NEEDED} samples needed)"].append(name)
+    return [
+        f"{len(names)} of {len(survey.entries)} recordings are too short for {what}: {listing(names, 5)}."
+        for what, names in too_short.items()
+    ]
+
+
+def sample_quality(survey: Survey) -> pd.DataFrame:
+    """Compute the rows of quality.tsv for the start of some recordings, as the default settings filter them."""
+    settings = FilterStepSettings(matrix=survey.study.settings.matrix)
+    rows = []
+    n_samples = 0.0
+    for entry in _spread_over_design(survey):
+        header = survey.headers[entry.path, entry.subject]
+        samples_per_s = header.sfreq * len(header.channels) * len(entry.selection.files)
+        look_s = min(_LOOK_S, _MOST_SAMPLES_OF_ONE / samples_per_s)
+        start_s = min((start_s for start_s, _ in _locate_condition_s(entry, header)), default=0.0)
+        selection = replace(entry.selection, segments_s=((start_s, start_s + look_s),))
+        try:
+            signal, log = preprocess_files(selection, settings)
+        except DataError:
+            # The run leaves it out, and says why.
+            continue
+        rows.append(quality_tables(signal, log)["quality"].iloc[0])
+        n_samples += signal.volts.size
+        if len(rows) == _MOST_RECORDINGS or n_samples >= _MOST_SAMPLES:
+            break
+    return pd.DataFrame(rows, columns=_COLUMNS, dtype=float)
+
+
+def _locate_condition_s(entry: Entry, header: Header) -> list[tuple[float, float]]:
+    """List, in order, the segments that markers cut from a file for this recording."""
+    if entry.selection.annotated is None or header.markers is None:
+        return []
+    try:
+        return sorted(find_condition(header.markers.annotations, entry.selection.annotated))
+    except DataError:
+        return []
+
+
+def _count_markers(files: Sequence[FileMarkers]) -> Counter[str]:
+    """Count the files that have each marker. Free text that only one has may hold a name, and is left out."""
+    counts = Counter(label for file in files for label in sorted({marker.label for marker in file.markers}))
+    return Counter({label: count for label, count in counts.items() if count > 1 or is_safe_to_show(label)})
+
+
 def _key(label: str) -> str:
     return eye_state(label) or label_key(label.rpartition("/")[2])
 
 
 def _measure_blocks(file: FileMarkers) -> dict[str, list[float]]:
-    """Give the length of each block that each marker starts. Events within a block, such as stimuli, start none."""
+    """Measure each block that each marker starts. Events within a block, such as stimuli, start none."""
     events = find_event_labels(file.markers)
     markers = [marker for marker in file.markers if marker.label not in events or eye_state(marker.label)]
     starts: list[Annotation] = []
@@ -102,96 +302,18 @@ def _measure_blocks(file: FileMarkers) -> dict[str, list[float]]:
     return lengths_s
 
 
-# What each analysis needs with its default settings, and what is missing without it.
-SECONDS_NEEDED = {
-    "qstat": (32.0, "the confidence intervals of qstat"),
-    "spectra": (5.0, "spectra"),
-    "attractors": (41.6, "attractors"),
-    "standard": (5.0, "the standard measures"),
-}
-RENYI_SAMPLES_NEEDED = 3600
-_MOST_TABLE_ROWS = 12
-# Trigger codes are among the samples, which are slow to read.
-_MOST_FILES_READ_FOR_TRIGGERS = 10
+def _list_counts(labels: Iterable[str]) -> str:
+    counts = Counter(label for label in labels if label != MISSING)
+    return listing([f"{label} ({counts[label]})" for label in sorted(counts)], 15)
 
 
-@dataclass
-class HeaderSummary:
-    """How many files have each sampling rate and each EEG channel, their markers, and what is wrong with any."""
-
-    rates: Counter[str] = field(default_factory=Counter)
-    channels: Counter[str] = field(default_factory=Counter)
-    any_intracranial: bool = False
-    bands_hz: set[tuple[float, float]] = field(default_factory=set)
-    n_channels: dict[str, int] = field(default_factory=dict)
-    sfreqs: dict[str, float] = field(default_factory=dict)
-    durations_s: dict[str, float] = field(default_factory=dict)
-    markers: dict[str, FileMarkers] = field(default_factory=dict)
-    problems: list[str] = field(default_factory=list)
-
-
-def summarise_headers(study: Study, folder: Path, with_triggers: bool) -> HeaderSummary:
-    summary = HeaderSummary()
-    settings = study.settings
-    n_with_triggers = 0
-    for entry in study.entries.values():
-        selection = entry.selection
-        file = selection.files[0]
-        name = Path(file.path).relative_to(folder).as_posix()
-        try:
-            source = open_file(Path(file.path), settings.matrix, selection.sidecars)
-            choice = choose_channels(source.channels, file.channels, settings.channels, selection.intracranial)
-            markers = FileMarkers(name, source.annotations, source.end_clock_s)
-            skips_triggers = n_with_triggers == _MOST_FILES_READ_FOR_TRIGGERS and not markers.markers
-            if with_triggers and not markers.markers and not skips_triggers:
-                markers = FileMarkers(name, read_triggers(source), source.end_clock_s)
-                n_with_triggers += bool(markers.markers)
-        except DataError as error:
-            summary.problems.append(f"{name} will be left out: {error}.")
-            continue
-        summary.problems += [f"{name}: {note}." for note in source.notes]
-        summary.rates[f"{choice.sfreq:g} Hz"] += 1
-        summary.channels.update(choice.eeg.keys())
-        summary.any_intracranial |= choice.intracranial
-        summary.bands_hz.add(common_band_hz([source.channels[row] for row in choice.eeg.values()], choice.sfreq))
-        summary.n_channels[file.path] = len(choice.eeg)
-        summary.sfreqs[file.path] = choice.sfreq
-        summary.durations_s[file.path] = source.duration_s
-        if not skips_triggers:
-            summary.markers[file.path] = markers
-    return summary
-
-
-def list_findings(study: Study, participants: Participants, headers: HeaderSummary) -> list[str]:
-    entries = list(study.entries.values())
-    subjects = sorted({entry.subject for entry in entries})
-    conditions = Counter(entry.condition for entry in entries if entry.condition != MISSING)
-    sessions = Counter(entry.session for entry in entries if entry.session != MISSING)
-    runs = Counter(entry.run for entry in entries if entry.run != MISSING)
-    levels = zip(participants.keys, participants.columns.get("group", []), strict=False)
-    groups = Counter({subject: str(level) for (subject, _), level in levels if level is not None}.values())
-    markers = count_markers(list(headers.markers.values()))
-    common = [name for name, count in headers.channels.items() if count == headers.rates.total()]
-
-    findings = [f"{len(entries)} recordings of {len(subjects)} participants: {listing(subjects, 5)}"]
-    findings.append(f"Conditions: {_list_counts(conditions) or 'one'}")
-    for title, counts in (("Groups", groups), ("Sessions", sessions), ("Runs", runs), ("Markers, by files", markers)):
-        if counts:
-            findings.append(f"{title}: {_list_counts(counts)}")
-    return [
-        *findings,
-        f"Sampling rates: {_list_counts(headers.rates)}",
-        f"EEG channels: {len(headers.channels)}, of which {len(common)} are in every recording: {listing(common, 25)}",
-        f"Participants' columns: {listing(participants.columns, 25) or 'no table was found'}",
-    ]
-
-
-def tabulate_design(entries: Collection[Entry], conditions: Sequence[str], headers: HeaderSummary) -> list[str]:
+def _tabulate_design(survey: Survey) -> list[str]:
     """Count the recordings of each participant and session by condition. Rows with gaps are the last to be cut."""
+    conditions = survey.design.conditions
     counts: dict[str, Counter[str]] = defaultdict(Counter)
-    for entry in entries:
+    for entry in survey.entries:
         row = entry.subject if entry.session == MISSING else f"{entry.subject} {entry.session}"
-        counts[row][entry.condition] += measure_s(entry, headers) != 0
+        counts[row][entry.condition] += survey.measure_s(entry) != 0
     with_gaps = [row for row in counts if not all(counts[row][condition] for condition in conditions)]
     shown = sorted(list(dict.fromkeys([*with_gaps, *counts]))[:_MOST_TABLE_ROWS])
     table = [["participant", *("recordings" if name == MISSING else name for name in conditions)]]
@@ -203,51 +325,16 @@ def tabulate_design(entries: Collection[Entry], conditions: Sequence[str], heade
     return [*lines, f"Gaps: {listing(with_gaps, 25) or 'none'}"]
 
 
-def find_short_recordings(entries: Collection[Entry], headers: HeaderSummary, analyses: Sequence[str]) -> list[str]:
-    """Say which recordings are too short for each analysis, even before anything is masked."""
-    too_short = defaultdict(list)
-    for entry in entries:
-        duration_s = measure_s(entry, headers)
-        if not duration_s:
-            continue
-        name = " ".join(label for label in entry.identity.values() if label != MISSING)
-        for analysis, (needed_s, what) in SECONDS_NEEDED.items():
-            if analysis in analyses and duration_s < needed_s:
-                too_short[f"{what} ({needed_s:g} s needed)"].append(name)
-        if "renyi" in analyses and duration_s * headers.sfreqs[entry.selection.files[0].path] < RENYI_SAMPLES_NEEDED:
-            too_short[f"the longest patterns of renyi ({RENYI_SAMPLES_NEEDED} samples needed)"].append(name)
-    return [
-        f"{len(names)} of {len(entries)} recordings are too short for {what}: {listing(names, 5)}."
-        for what, names in too_short.items()
-    ]
-
-
-def locate_samples_s(entry: Entry, headers: HeaderSummary) -> list[tuple[float, float]] | None:
-    """Give the times of a condition that markers cut from a file, or None if it is not cut or they were not read."""
-    path, condition = entry.selection.files[0].path, entry.selection.annotated
-    if condition is None or path not in headers.markers:
-        return None
-    try:
-        return list(find_condition(headers.markers[path].annotations, condition))
-    except DataError:
-        return []
-
-
-def measure_s(entry: Entry, headers: HeaderSummary) -> float | None:
-    """Give a recording's length: 0 if it cannot be read or lacks its marker, and None if that is not yet known."""
-    path, condition = entry.selection.files[0].path, entry.selection.annotated
-    if path not in headers.durations_s or condition is None:
-        return headers.durations_s.get(path, 0.0)
-    segments_s = locate_samples_s(entry, headers)
-    if segments_s is None:
-        return None
-    file = headers.markers[path]
-    total_s = reached_s = 0.0
-    for start_s, stop_s in sorted(segments_s):
-        total_s += max(0.0, min(stop_s, file.end_s) - max(start_s, reached_s))
-        reached_s = max(reached_s, stop_s)
-    return total_s
-
-
-def _list_counts(counts: Counter[str]) -> str:
-    return listing([f"{name} ({counts[name]})" for name in sorted(counts)], 15)
+def _spread_over_design(survey: Survey) -> list[Entry]:
+    """Take the readable recordings from each group, condition and session in turn, evenly spaced within each."""
+    cells = defaultdict(list)
+    for entry in survey.entries:
+        if survey.measure_s(entry) != 0:
+            cells[survey.groups.get(entry.subject), entry.condition, entry.session].append(entry)
+    turns = []
+    for entries in cells.values():
+        # Twice as many as are needed, since some may prove unusable.
+        n_taken = min(len(entries), 2 * math.ceil(_MOST_RECORDINGS / len(cells)))
+        spaced = [entries[index] for index in np.linspace(0, len(entries) - 1, n_taken).round().astype(int)]
+        turns += list(enumerate(spaced[::2] + spaced[1::2]))
+    return [entry for _, entry in sorted(turns, key=lambda turn: turn[0])]

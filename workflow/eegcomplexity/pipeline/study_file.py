@@ -1,10 +1,11 @@
-"""Reading a study file, and refusing what YAML or JSON would drop or garble without a word."""
+"""Reading a study file: refusing what YAML or JSON would silently drop or garble, and finding where its paths lead."""
 
 import json
 import logging
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,14 @@ from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.study.paths import find_by_pattern, has_wildcards, split_pattern
 
-WINDOWS_HINT = "Write a Windows path with forward slashes, as in C:/data/eeg, or /mnt/c/data/eeg under WSL."
-TABLE_SETTINGS = ("participants", "bad_spans", "component_choices", "excluded_fits")
-PATH_SETTINGS = ("recordings", "pattern", *TABLE_SETTINGS, "reference")
-_JSON_TOKEN = re.compile(r'(?P<text>"(?:[^"\\]|\\.)*")(?P<colon>\s*:)?|[{}]')
+_WINDOWS_HINT = "Write a Windows path with forward slashes, as in C:/data/eeg, or /mnt/c/data/eeg under WSL."
+_TABLE_SETTINGS = ("participants", "bad_spans", "component_choices", "excluded_fits")
+_PATH_SETTINGS = ("recordings", "pattern", *_TABLE_SETTINGS, "reference")
+_WINDOWS_PATH = re.compile(r"^[A-Za-z]:/|\\")
 # What is left of a path once its doubled backslashes are gone: an escape such as \n, or a drive and any escape.
 _GARBLING_ESCAPE = re.compile(r'\\[0abtnvfreNLP_]|^"[A-Za-z]:\\')
+
+_log = logging.getLogger(__name__)
 
 
 def read_study_file(file: Path) -> dict[str, Any]:
@@ -35,93 +38,12 @@ def read_study_file(file: Path) -> dict[str, Any]:
     except json.JSONDecodeError:
         content = _read_yaml(file, text)
     else:
-        _check_json(file, text)
+        # Apart from its tabs, JSON is YAML. The rare exception, such as a line break before a colon, goes unchecked.
+        with suppress(yaml.YAMLError):
+            _check_mappings(file, text, yaml.compose(text.replace("\t", " ")), set())
     if not isinstance(content, dict):
         raise StudyError(f"{file} must hold settings, such as `recordings: FOLDER`.")
     return content
-
-
-def _read_yaml(file: Path, text: str) -> Any:
-    try:
-        _check_yaml(file, text, yaml.compose(text), set())
-        return yaml.full_load(text)
-    except yaml.YAMLError as error:
-        raise StudyError(f"{file} is not valid YAML.{_hint(error, text)}\n{error}") from error
-
-
-def _hint(error: yaml.YAMLError, text: str) -> str:
-    """Name the likely cause, from the lines that the parser points to."""
-    if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
-        return ""
-    index = error.problem_mark.index
-    line = text[text.rfind("\n", 0, index) + 1 :].partition("\n")[0]
-    number = error.problem_mark.line + 1
-    if text[index : index + 1] == "\t":
-        return f" Line {number} has a tab. Use spaces."
-    if re.search(r'"[^"]*\\', line):
-        return f" Line {number} has a backslash within double quotes. {WINDOWS_HINT}"
-    if re.search(r"(:|-)\s+(\*|\{\w+\})|[\[{].*\{\w+\}", line):
-        return " A pattern needs quotes if it starts with { or *, or stands within brackets."
-    return ""
-
-
-def _check_yaml(file: Path, text: str, node: yaml.Node | None, checked: set[int]) -> None:
-    # An alias leads to a node that has been seen, and may lead in a circle.
-    if id(node) in checked:
-        return
-    checked.add(id(node))
-    if isinstance(node, yaml.SequenceNode):
-        for item in node.value:
-            _check_yaml(file, text, item, checked)
-    elif isinstance(node, yaml.MappingNode):
-        lines: dict[str, int] = {}
-        for key, value in node.value:
-            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
-                _add_key(file, lines, key.value, key.start_mark.line + 1)
-            if isinstance(value, yaml.ScalarNode) and value.style == '"':
-                as_typed = text[value.start_mark.index : value.end_mark.index]
-                _refuse_garbled_path(file, key.value, as_typed, value.start_mark.line + 1)
-            _check_yaml(file, text, value, checked)
-
-
-def _check_json(file: Path, text: str) -> None:
-    open_objects: list[dict[str, int]] = []
-    key = ""
-    line, counted_to = 1, 0
-    for token in _JSON_TOKEN.finditer(text):
-        line += text.count("\n", counted_to, token.start())
-        counted_to = token.start()
-        if token[0] == "{":
-            open_objects.append({})
-        elif token[0] == "}":
-            open_objects.pop()
-        elif token["colon"]:
-            key = json.loads(token["text"])
-            _add_key(file, open_objects[-1], key, line)
-        else:
-            _refuse_garbled_path(file, key, token["text"], line)
-
-
-def _add_key(file: Path, lines: dict[str, int], key: str, line: int) -> None:
-    if key in lines:
-        raise StudyError(
-            f"{file} gives '{key}' twice, on line {lines[key]} and line {line}. "
-            "The first would be lost: merge them, or remove one."
-        )
-    lines[key] = line
-
-
-def _refuse_garbled_path(file: Path, key: str, as_typed: str, line: int) -> None:
-    if key in PATH_SETTINGS and _GARBLING_ESCAPE.search(as_typed.replace("\\\\", "/")):
-        raise StudyError(
-            f"{file}, line {line}: within double quotes, a backslash in {as_typed} changes the letter after it. "
-            f"{WINDOWS_HINT}"
-        )
-
-
-_log = logging.getLogger(__name__)
-
-_WINDOWS_PATH = re.compile(r"^[A-Za-z]:/|\\")
 
 
 def locate_inputs(config: PlainSettings, study_files: Iterable[str | Path]) -> dict[str, Any]:
@@ -144,17 +66,71 @@ def locate_inputs(config: PlainSettings, study_files: Iterable[str | Path]) -> d
                 located["recordings"] = str(beside)
             elif beside.resolve() != Path(recordings).resolve() and not recordings.startswith("~"):
                 _log.warning("Warning: 'recordings' is read from %s, not from %s.", Path(recordings).resolve(), beside)
-    for key in TABLE_SETTINGS:
+    for key in _TABLE_SETTINGS:
         if key in folders and not _is_found(config[key], located) and os.path.lexists(folders[key] / config[key]):
             located[key] = str(folders[key] / config[key])
     return located
 
 
+def _read_yaml(file: Path, text: str) -> Any:
+    try:
+        _check_mappings(file, text, yaml.compose(text), set())
+        return yaml.full_load(text)
+    except yaml.YAMLError as error:
+        raise StudyError(f"{file} is not valid YAML.{_explain_yaml_error(error, text)}\n{error}") from error
+
+
+def _explain_yaml_error(error: yaml.YAMLError, text: str) -> str:
+    """Name the likely cause, from the lines that the parser points to."""
+    if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
+        return ""
+    index = error.problem_mark.index
+    line = text[text.rfind("\n", 0, index) + 1 :].partition("\n")[0]
+    number = error.problem_mark.line + 1
+    if text[index : index + 1] == "\t":
+        return f" Line {number} has a tab. Use spaces."
+    if re.search(r'"[^"]*\\', line):
+        return f" Line {number} has a backslash within double quotes. {_WINDOWS_HINT}"
+    if re.search(r"(:|-)\s+(\*|\{\w+\})|[\[{].*\{\w+\}", line):
+        return " A pattern needs quotes if it starts with { or *, or stands within brackets."
+    return ""
+
+
+def _check_mappings(file: Path, text: str, node: yaml.Node | None, checked: set[int]) -> None:
+    """Refuse a repeated key, or a path that its backslashes garble, in a node or below it."""
+    # An alias leads to a node that has been seen, and may lead in a circle.
+    if id(node) in checked:
+        return
+    checked.add(id(node))
+    if isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _check_mappings(file, text, item, checked)
+    elif isinstance(node, yaml.MappingNode):
+        lines: dict[str, int] = {}
+        for key, value in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+                line = key.start_mark.line + 1
+                if key.value in lines:
+                    raise StudyError(
+                        f"{file} gives '{key.value}' twice, on line {lines[key.value]} and line {line}. "
+                        "The first would be lost: merge them, or remove one."
+                    )
+                lines[key.value] = line
+            if key.value in _PATH_SETTINGS and isinstance(value, yaml.ScalarNode) and value.style == '"':
+                as_typed = text[value.start_mark.index : value.end_mark.index]
+                if _GARBLING_ESCAPE.search(as_typed.replace("\\\\", "/")):
+                    raise StudyError(
+                        f"{file}, line {value.start_mark.line + 1}: within double quotes, a backslash in {as_typed} "
+                        f"changes the letter after it. {_WINDOWS_HINT}"
+                    )
+            _check_mappings(file, text, value, checked)
+
+
 def _refuse_windows_paths(config: PlainSettings) -> None:
-    for key in PATH_SETTINGS:
+    for key in _PATH_SETTINGS:
         value = config.get(key)
         if os.name != "nt" and isinstance(value, str) and _WINDOWS_PATH.search(value) and not os.path.lexists(value):
-            raise StudyError(f"The setting '{key}' is {value}, which this system cannot find. {WINDOWS_HINT}")
+            raise StudyError(f"The setting '{key}' is {value}, which this system cannot find. {_WINDOWS_HINT}")
 
 
 def _holds_recordings(folder: Path, recordings: str) -> bool:
@@ -165,7 +141,7 @@ def _holds_recordings(folder: Path, recordings: str) -> bool:
     if not has_wildcards(recordings):
         return False
     try:
-        return bool(find_by_pattern(*split_pattern(str(folder / recordings)), condition_labels=[]))
+        return bool(find_by_pattern(*split_pattern(str(folder / recordings))))
     except StudyError:
         # Planning reports it, if the pattern fits nowhere.
         return False

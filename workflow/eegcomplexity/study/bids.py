@@ -1,7 +1,6 @@
 """Recordings in a BIDS EEG or iEEG folder. The task is the condition."""
 
 import os
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -17,53 +16,44 @@ Entities = dict[str, str]
 # The labels that are wanted of each entity, and of "datatype".
 Choice = Mapping[str, str | list[str]]
 
-_DATATYPES = ("eeg", "ieeg")
+_DATA_FILES = [f"{folders}/{kind}/sub-*_{kind}.*" for kind in ("eeg", "ieeg") for folders in ("sub-*", "sub-*/ses-*")]
 _IDENTITY_OF_ENTITY = {"sub": "subject", "ses": "session", "task": "condition", "run": "run"}
 
 
 def find_in_bids(root: Path, choice: Choice) -> list[Entry]:
-    """Make an entry for each recording that the setting `bids` chooses. A folder that is not BIDS gives none."""
-    files = _list_data_files(root)
+    """Make an entry for each recording that the setting `bids` chooses. A folder that is not BIDS has none."""
+    found = [file for pattern in _DATA_FILES for file in root.glob(pattern)]
+    files = sorted((file for file in found if file.suffix != ".json"), key=str)
     recordings = _select_recordings(files)
-    if not any(recording_suffix(file) not in UNREAD_FORMATS for file in recordings):
+    if all(recording_suffix(file) in UNREAD_FORMATS for file in recordings):
         if recordings or _is_described_as_bids(root):
             raise StudyError(_describe_unreadable(root, files))
         return []
-    entities = {file: parse_entities(file.name) | {"datatype": file.parent.name} for file in recordings}
-    entities = _choose(entities, choice)
+    entities = _choose({file: _describe_file(file) for file in recordings}, choice)
     _refuse_alternatives(entities)
     list_sidecars = cache(_list_sidecars)
-    return [_make_entry(root, file, entities[file], list_sidecars) for file in entities]
+    return [_make_entry(root, file, list_sidecars) for file in entities]
 
 
 def select_one_file(file: Path) -> Selection:
     """Select a recording as a study of its folder would: with its sidecars, if it lies in a BIDS dataset."""
     # Links are not followed, since DataLad's lead out of the dataset's layout.
     file = Path(os.path.abspath(file))
-    datatype = file.parent.name
-    for depth, folders in ((2, "sub-*"), (3, "sub-*/ses-*")):
-        if datatype in _DATATYPES and file.match(f"{folders}/{datatype}/sub-*_{datatype}.*"):
-            entities = parse_entities(file.name) | {"datatype": datatype}
-            if file.parent.is_dir() and _select_recordings([file]):
-                return _make_entry(file.parents[depth], file, entities, _list_sidecars).selection
+    for pattern in _DATA_FILES:
+        if file.match(pattern) and file.parent.is_dir() and _select_recordings([file]):
+            root = file.parents[pattern.count("/")]
+            return _make_entry(root, file, _list_sidecars).selection
     return Selection((SelectedFile(str(file)),))
 
 
 def parse_entities(name: str) -> Entities:
     """Read the key-value pairs of a name such as sub-01_task-rest_eeg.edf."""
-    entities = {}
-    for pair in name.split("_")[:-1]:
-        key, _, value = pair.partition("-")
-        entities[key] = value
-    return entities
+    pairs = (pair.partition("-") for pair in name.split("_")[:-1])
+    return {key: value for key, _, value in pairs}
 
 
-def _list_data_files(root: Path) -> list[Path]:
-    files: list[Path] = []
-    for datatype in _DATATYPES:
-        files += root.glob(f"sub-*/{datatype}/sub-*_{datatype}.*")
-        files += root.glob(f"sub-*/ses-*/{datatype}/sub-*_{datatype}.*")
-    return sorted((file for file in files if file.suffix != ".json"), key=str)
+def _describe_file(file: Path) -> Entities:
+    return parse_entities(file.name) | {"datatype": file.parent.name}
 
 
 def _select_recordings(files: Sequence[Path]) -> list[Path]:
@@ -123,21 +113,21 @@ def _choose(entities: dict[Path, Entities], choice: Choice) -> dict[Path, Entiti
 
 def _refuse_alternatives(entities: Mapping[Path, Entities]) -> None:
     """Refuse files that differ only in what is no part of a recording's identity, and say how to choose."""
-    files_by_identity = defaultdict(list)
+    first_files: dict[tuple[str | None, ...], Path] = {}
     for file, of_file in entities.items():
-        files_by_identity[tuple(of_file.get(key) for key in _IDENTITY_OF_ENTITY)].append(file)
-    for first, *others in files_by_identity.values():
-        for second in others:
-            for key in sorted(entities[first].keys() | entities[second].keys()):
-                one, other = entities[first].get(key, MISSING), entities[second].get(key, MISSING)
-                if one != other:
-                    raise StudyError(
-                        f"Two files are given for one recording: {first} and {second}. Choose with the setting "
-                        f"'bids', as in `bids: {{{key}: {one}}}` or `bids: {{{key}: {other}}}`."
-                    )
+        first = first_files.setdefault(tuple(map(of_file.get, _IDENTITY_OF_ENTITY)), file)
+        for key in sorted(entities[first].keys() | of_file.keys()):
+            one, other = entities[first].get(key, MISSING), of_file.get(key, MISSING)
+            if one != other:
+                raise StudyError(
+                    f"Two files are given for one recording: {first} and {file}. Choose with the setting "
+                    f"'bids', as in `bids: {{{key}: {one}}}` or `bids: {{{key}: {other}}}`."
+                )
 
 
-def _make_entry(root: Path, file: Path, entities: Entities, list_sidecars: Callable[[Path], list[str]]) -> Entry:
+def _make_entry(root: Path, file: Path, list_sidecars: Callable[[Path], list[str]]) -> Entry:
+    """Make a recording's entry, with the sidecars that it inherits from the root down."""
+    entities = _describe_file(file)
     datatype = entities["datatype"]
     kind_of_ending = {"channels.tsv": "channels", "events.tsv": "events", f"{datatype}.json": "description"}
     sidecars: dict[str, tuple[str, ...]] = dict.fromkeys(kind_of_ending.values(), ())
@@ -148,8 +138,7 @@ def _make_entry(root: Path, file: Path, entities: Entities, list_sidecars: Calla
             if kind and parse_entities(name).items() <= entities.items():
                 sidecars[kind] += (str(folder / name),)
     selection = Selection((SelectedFile(str(file)),), sidecars=sidecars, intracranial=datatype == "ieeg")
-    cells = {key: entities.get(entity, "") for entity, key in _IDENTITY_OF_ENTITY.items()}
-    return Entry.from_cells(selection, cells)
+    return Entry.from_cells(selection, {key: entities.get(entity, "") for entity, key in _IDENTITY_OF_ENTITY.items()})
 
 
 def _list_sidecars(folder: Path) -> list[str]:

@@ -1,4 +1,4 @@
-"""The participants' columns that a BIDS dataset keeps in its sessions and scans files."""
+"""What BIDS adds to the participants table: sessions and scans files, and JSON dictionaries of units and levels."""
 
 import os
 import re
@@ -6,23 +6,34 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from eegcomplexity.core.errors import StudyError, listing
-from eegcomplexity.core.names import MISSING, column_key
+from eegcomplexity.core.names import MISSING, column_key, loose_key
 from eegcomplexity.readers.placeholders import describe_placeholder
 from eegcomplexity.readers.sidecar_json import read_json_sidecar
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
+from eegcomplexity.readers.text import to_number
 from eegcomplexity.study.bids import parse_entities
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import level_key, match_label
-from eegcomplexity.study.participant_rows import ParticipantRow, rename_if_identity
-from eegcomplexity.study.participant_values import convert_to_years, read_age_units
-
-# The cells of a table's rows, for each session.
-_CellsBySession = dict[str, list[dict[str, str]]]
+from eegcomplexity.study.participant_rows import ParticipantRow, index_rows, rename_if_identity
+from eegcomplexity.study.participant_values import is_age, to_range
 
 # Keys, and what could identify a participant: a recording's date, and its file's original name.
 _NOT_JOINED = {"participant_id", "session_id", "filename", "acq_time", "source"}
+_DAYS_PER_YEAR = 365.25
+_UNITS_PER_YEAR = {
+    "(in)?(years?|yrs?|y|a)(old|ofage)?|na|": 1.0,
+    "(in)?(months?|mos?)(old|ofage)?": 12.0,
+    "(in)?(weeks?|wks?|w)(old|ofage)?": _DAYS_PER_YEAR / 7,
+    "(in)?(days?|d)(old|ofage)?": _DAYS_PER_YEAR,
+    "hours?|h": _DAYS_PER_YEAR * 24,
+    "minutes?|min": _DAYS_PER_YEAR * 24 * 60,
+    "seconds?|s": _DAYS_PER_YEAR * 24 * 3600,
+}
+# A longer text is a description, and no legend has room for it.
+_LONGEST_NAME = 60
 
 
 def find_bids_tables(root: Path, entries: Iterable[Entry]) -> list[Path]:
@@ -42,13 +53,18 @@ def find_bids_tables(root: Path, entries: Iterable[Entry]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
+def find_dictionary(table: Path | None) -> list[Path]:
+    """Find the JSON file that describes a TSV table's columns. Return a list of one or none."""
+    if table and table.suffix == ".tsv" and os.path.lexists(table.with_suffix(".json")):
+        return [table.with_suffix(".json")]
+    return []
+
+
 def fill_from_bids_tables(
     rows: Sequence[ParticipantRow], entries: Sequence[Entry], files: Sequence[Path], *, overrule: bool
 ) -> list[str]:
-    """Copy each session's cells into its row, and give warnings. If they `overrule`, they replace earlier values."""
-    rows_by_subject: dict[str, dict[str, ParticipantRow]] = defaultdict(dict)
-    for row in rows:
-        rows_by_subject[row.subject][row.session] = row
+    """Copy each session's cells into its row, and return warnings. If they `overrule`, they replace earlier values."""
+    by_subject = index_rows(rows)
     recorded = {_name_scan(file.path) for entry in entries for file in entry.selection.files}
     present = set(files)
     read_units = cache(read_age_units)
@@ -56,7 +72,7 @@ def fill_from_bids_tables(
     warnings = []
     varying, conflicting = set(), set()
     for table in (file for file in files if file.suffix == ".tsv"):
-        sessions = rows_by_subject[parse_entities(table.name)["sub"]]
+        sessions = by_subject[parse_entities(table.name)["sub"]]
         try:
             cells_by_session, table_warnings = _read_table(table, list(sessions), recorded)
         except StudyError as error:
@@ -65,16 +81,19 @@ def fill_from_bids_tables(
         units_per_year, unit_warnings = read_units(tuple(path for path in _name_dictionaries(table) if path in present))
         warnings += table_warnings + unit_warnings
         for session, row in sessions.items():
-            cells, of_recordings = _find_shared_cells(cells_by_session[session])
-            varying |= of_recordings
-            conflicting |= _fill_row(row, convert_to_years(cells, units_per_year), overrule)
             if table.name.endswith("_sessions.tsv") and not cells_by_session[session]:
                 warnings.append(f"{table.name} has no row for the session {session}.")
+            cells, of_recordings = _find_shared_cells(cells_by_session[session])
+            varying |= of_recordings
+            convert_to_years(cells, units_per_year)
+            for column in row.fill_blanks(cells):
+                conflicting.add(column)
+                if overrule:
+                    row.cells[column] = cells[column]
 
     if varying:
-        warnings.append(
-            f"These BIDS columns vary within a session, and were not used there: {listing(sorted(varying))}."
-        )
+        columns = listing(sorted(varying))
+        warnings.append(f"These BIDS columns vary within a session, and were not used there: {columns}.")
     if conflicting:
         used = "The session's values" if overrule else "The participants table's values"
         warnings.append(
@@ -82,6 +101,68 @@ def fill_from_bids_tables(
             f"{used} were used."
         )
     return warnings
+
+
+def read_age_units(dictionaries: Sequence[Path]) -> tuple[dict[str, float], list[str]]:
+    """Read how many of each age column's units make a year, with warnings. A later dictionary overrides an earlier."""
+    entries, faults = _read_dictionaries(dictionaries)
+    warnings = [f"{fault}. Ages were taken as years." for fault in faults]
+    units_per_year = {}
+    for column, entry in dict(entries).items():
+        if not is_age(column):
+            continue
+        unit = entry.get("Units") or entry.get("units") or ""
+        counts = [count for names, count in _UNITS_PER_YEAR.items() if re.fullmatch(names, loose_key(unit))]
+        if not counts:
+            warnings.append(f"The unit '{unit}' of the column '{column}' is not understood, and was taken as years.")
+        elif counts[0] != 1:
+            units_per_year[column] = counts[0]
+    return units_per_year, warnings
+
+
+def convert_to_years(cells: dict[str, str], units_per_year: Mapping[str, float]) -> None:
+    for column, count in units_per_year.items():
+        if (age := to_number(cells.get(column, ""))) is not None:
+            cells[column] = repr(age / count)
+        elif ages := to_range(cells.get(column, "")):
+            cells[column] = f"{ages.low / count:.6f}-{ages.high / count:.6f}"
+
+
+def read_level_names(
+    dictionaries: Sequence[Path], columns: Mapping[str, Sequence[object]]
+) -> dict[str, dict[str, str]]:
+    """Read the names of coded levels, such as "Healthy" for C, by column. A later dictionary overrides an earlier."""
+    # Unreadable dictionaries are reported with the ages' units.
+    entries, _ = _read_dictionaries(dictionaries)
+    described = {column: entry["Levels"] for column, entry in entries if isinstance(entry.get("Levels"), dict)}
+    names_by_column = {}
+    for column, descriptions in described.items():
+        name_by_key = {}
+        for code, description in descriptions.items():
+            # BIDS allows a text, or an object that holds one.
+            text = description.get("Description") if isinstance(description, dict) else description
+            if isinstance(text, str) and 0 < len(text.strip()) <= _LONGEST_NAME:
+                name_by_key[level_key(column, code.strip())] = " ".join(text.split())
+        levels = sorted({value for value in columns.get(column, []) if isinstance(value, str)})
+        names = {level: name_by_key[key] for level in levels if (key := level_key(column, level)) in name_by_key}
+        are_distinct = len({names.get(level, level) for level in levels}) == len(levels)
+        if names and are_distinct:
+            names_by_column[column] = names
+    return names_by_column
+
+
+def _read_dictionaries(paths: Sequence[Path]) -> tuple[list[tuple[str, dict[str, Any]]], list[str]]:
+    """List each described column with its description, and say why any file cannot be read."""
+    entries, faults = [], []
+    for path in paths:
+        try:
+            content = read_json_sidecar(path)
+        except StudyError as error:
+            placeholder = describe_placeholder(path)
+            faults.append(f"{path.name} is {placeholder}" if placeholder else str(error))
+        else:
+            entries += [(column_key(name), entry) for name, entry in content.items() if isinstance(entry, dict)]
+    return entries, faults
 
 
 def _may_have_columns(path: str) -> bool:
@@ -105,21 +186,20 @@ def _name_dictionaries(table: Path) -> list[Path]:
     return list(dict.fromkeys(paths))
 
 
-def _read_table(table: Path, sessions: list[str], recorded: set[str]) -> tuple[_CellsBySession, list[str]]:
+def _read_table(
+    table: Path, sessions: list[str], recorded: set[str]
+) -> tuple[dict[str, list[dict[str, str]]], list[str]]:
+    """Read the rows of each session, and warnings. Only the rows of a scans file that name a `recorded` file count."""
     if placeholder := describe_placeholder(table):
         raise StudyError(f"{table.name} is {placeholder}.")
-    cells_by_session: _CellsBySession = defaultdict(list)
-    if table.name.endswith("_sessions.tsv"):
-        sheet = read_spreadsheet(table, ["session_id"])
-        for cells in sheet.rows.values():
-            if session := match_label(cells.get("session_id", "").removeprefix("ses-"), sessions):
-                cells_by_session[session].append(_select_cells(cells))
-    else:
-        sheet = read_spreadsheet(table, ["filename"])
-        session = parse_entities(table.name).get("ses", MISSING)
-        for cells in sheet.rows.values():
-            if _name_scan(cells.get("filename", "")) in recorded:
-                cells_by_session[session].append(_select_cells(cells))
+    lists_sessions = table.name.endswith("_sessions.tsv")
+    sheet = read_spreadsheet(table, ["session_id" if lists_sessions else "filename"])
+    cells_by_session = defaultdict(list)
+    for cells in sheet.rows.values():
+        if not lists_sessions and _name_scan(cells.get("filename", "")) in recorded:
+            cells_by_session[parse_entities(table.name).get("ses", MISSING)].append(cells)
+        elif lists_sessions and (session := match_label(cells.get("session_id", "").removeprefix("ses-"), sessions)):
+            cells_by_session[session].append(cells)
     return cells_by_session, sheet.warnings
 
 
@@ -127,71 +207,12 @@ def _name_scan(path: str) -> str:
     return re.split(r"[/\\]", path)[-1].partition(".")[0]
 
 
-def _select_cells(cells: dict[str, str]) -> dict[str, str]:
-    selected = {}
-    for column, cell in cells.items():
-        if column not in _NOT_JOINED and not re.match(r"\d{4}-\d\d-\d\d", cell):
-            selected[rename_if_identity(column)] = cell
-    return selected
-
-
 def _find_shared_cells(table_rows: list[dict[str, str]]) -> tuple[dict[str, str], set[str]]:
-    """Give the cells on which a session's rows agree, and the columns on which they do not."""
-    shared: dict[str, str] = {}
-    varying = set()
+    """Find the cells on which a session's rows agree, and the columns on which they do not. Dates are left out."""
+    values = defaultdict(set)
     for cells in table_rows:
         for column, cell in cells.items():
-            if shared.setdefault(column, cell) != cell:
-                varying.add(column)
-    return {column: cell for column, cell in shared.items() if column not in varying}, varying
-
-
-def _fill_row(row: ParticipantRow, cells: dict[str, str], overrule: bool) -> set[str]:
-    """Copy cells into a row, and give the columns in which it had another value."""
-    conflicting = set()
-    for column, cell in cells.items():
-        earlier = row.cells.get(column)
-        if earlier and cell and level_key(column, earlier) != level_key(column, cell):
-            conflicting.add(column)
-        if not earlier or (overrule and column in conflicting):
-            row.cells[column] = cell
-    return conflicting
-
-
-# A longer text is a description, and no legend has room for it.
-_LONGEST_NAME = 60
-
-
-def read_level_names(
-    dictionaries: Sequence[Path], columns: Mapping[str, Sequence[object]]
-) -> dict[str, dict[str, str]]:
-    """Give the name of each level that has one, by column. A later dictionary overrides an earlier."""
-    described = {}
-    for path in dictionaries:
-        try:
-            entries = read_json_sidecar(path)
-        except StudyError:
-            # Reading the ages' units has already warned of this file.
-            continue
-        for name, entry in entries.items():
-            if isinstance(entry, dict) and isinstance(entry.get("Levels"), dict):
-                described[column_key(name)] = entry["Levels"]
-
-    names_by_column = {}
-    for column, descriptions in described.items():
-        levels = sorted({value for value in columns.get(column, []) if isinstance(value, str)})
-        names = _name_levels(column, levels, descriptions)
-        are_distinct = len({names.get(level, level) for level in levels}) == len(levels)
-        if names and are_distinct:
-            names_by_column[column] = names
-    return names_by_column
-
-
-def _name_levels(column: str, levels: Sequence[str], descriptions: Mapping[str, object]) -> dict[str, str]:
-    name_by_key = {}
-    for code, description in descriptions.items():
-        # BIDS allows a text, or an object that holds one.
-        text = description.get("Description") if isinstance(description, dict) else description
-        if isinstance(text, str) and 0 < len(text.strip()) <= _LONGEST_NAME:
-            name_by_key[level_key(column, code.strip())] = " ".join(text.split())
-    return {level: name_by_key[key] for level in levels if (key := level_key(column, level)) in name_by_key}
+            if column not in _NOT_JOINED and not re.match(r"\d{4}-\d\d-\d\d", cell):
+                values[rename_if_identity(column)].add(cell)
+    shared = {column: distinct.pop() for column, distinct in values.items() if len(distinct) == 1}
+    return shared, values.keys() - shared

@@ -1,5 +1,6 @@
-"""The usual spellings of the columns of a sheet of recordings, and of the tables whose rows name recordings."""
+"""The columns of the tables whose rows name recordings: their usual spellings, and the times that they hold."""
 
+import logging
 import math
 import re
 from collections.abc import Iterable
@@ -10,7 +11,6 @@ from eegcomplexity.core.names import loose_key
 from eegcomplexity.readers.spreadsheet import Spreadsheet
 
 SUBJECT_COLUMNS = "subject participant_id subject_id participant id sub subj patient patient_id".split()
-PATH_COLUMNS = "path file_path file file_name eeg_file eeg_path recording".split()
 _SPELLINGS = {
     "session": re.compile(r"(session|sess|ses|visit|timepoint)(s|id|name|label|number|no|nr)?"),
     "condition": re.compile(r"(condition|cond|task|state)(s|id|name|label)?"),
@@ -19,47 +19,8 @@ _SPELLINGS = {
 }
 _REMARK_WORDS = set("comment note remark reason description why cause rater annotator".split())
 _ARTIFACT_KIND = re.compile(r"art[ie]facts?(type|kind)?")
-
-
-def find_spellings(sheet: Spreadsheet, name: str) -> list[str]:
-    """List the columns that may mean `name`: session, condition, run or channel."""
-    return [column for column in sheet.columns if _SPELLINGS[name].fullmatch(loose_key(column))]
-
-
-def choose_one(sheet: Spreadsheet, name: str, columns: list[str]) -> str | None:
-    """Give the column that means `name`, if there is one, and refuse two."""
-    if len(columns) > 1:
-        raise StudyError(
-            f"{sheet.path}: both '{columns[0]}' and '{columns[1]}' could be the {name}. Remove or rename one."
-        )
-    return columns[0] if columns else None
-
-
-def split_words(column: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", column)
-
-
-def is_remark(column: str) -> bool:
-    """Tell whether a column is free text for the reader, such as `Notes` or `reason for exclusion`."""
-    if _ARTIFACT_KIND.fullmatch(loose_key(column)):
-        return True
-    return any(word.removesuffix("s") in _REMARK_WORDS for word in split_words(column))
-
-
-def find_misspelt(column: str, names: Iterable[str]) -> str | None:
-    """Find the name that is one slip of the keyboard from a column's. `state` is two from `start`."""
-    typed = loose_key(column)
-    for name in names:
-        for index in range(len(name) + 1):
-            if typed[:index] != name[:index]:
-                break
-            typed_end, name_end = typed[index:], name[index:]
-            is_added_or_swapped = name_end in (typed_end[1:], typed_end[:2][::-1] + typed_end[2:])
-            is_dropped_or_changed = name_end[1:] in (typed_end, typed_end[1:])
-            if is_added_or_swapped or is_dropped_or_changed:
-                return name
-    return None
-
+# A spreadsheet shows these where a value is unknown. Read as blanks, they would mean the whole file.
+_UNKNOWN = ("?", "#n/a")
 
 TIME_ADVICE = "Times are 'start' and 'stop', or 'onset' and 'duration', in seconds or with a unit: (s), (ms) or (min)."
 _MS_PER_UNIT = {
@@ -91,8 +52,63 @@ _PARTICIPANT_WORDS = set(
 )
 _NUMBERS = re.compile(r"[\d\s.,:;+–-]*\d\s*(ms|s|sec|min)?")
 _RANGE_OR_CLOCK = re.compile(r"[\d.,]+ ?[:–-] ?[\d.,:]+ ?s?")
-# A spreadsheet shows these where a value is unknown. Read as blanks, they would mean the whole file.
-_UNKNOWN = ("?", "#n/a")
+
+_log = logging.getLogger(__name__)
+
+
+def find_spellings(sheet: Spreadsheet, name: str) -> list[str]:
+    """List the columns that may mean `name`: session, condition, run or channel."""
+    return [column for column in sheet.columns if _SPELLINGS[name].fullmatch(loose_key(column))]
+
+
+def choose_one(sheet: Spreadsheet, name: str, columns: list[str]) -> str | None:
+    """Return the column that means `name`, if there is one, and refuse two."""
+    if len(columns) > 1:
+        raise StudyError(
+            f"{sheet.path}: both '{columns[0]}' and '{columns[1]}' could be the {name}. Remove or rename one."
+        )
+    return columns[0] if columns else None
+
+
+def is_remark(column: str) -> bool:
+    """Tell whether a column is free text for the reader, such as `Notes` or `reason for exclusion`."""
+    if _ARTIFACT_KIND.fullmatch(loose_key(column)):
+        return True
+    return any(word.removesuffix("s") in _REMARK_WORDS for word in _split_words(column))
+
+
+def find_misspelt(column: str, names: Iterable[str]) -> str | None:
+    """Find the name that is one slip of the keyboard from a column's. `state` is two from `start`."""
+    typed = loose_key(column)
+    for name in names:
+        for index in range(len(name) + 1):
+            if typed[:index] != name[:index]:
+                break
+            typed_end, name_end = typed[index:], name[index:]
+            is_added_or_swapped = name_end in (typed_end[1:], typed_end[:2][::-1] + typed_end[2:])
+            is_dropped_or_changed = name_end[1:] in (typed_end, typed_end[1:])
+            if is_added_or_swapped or is_dropped_or_changed:
+                return name
+    return None
+
+
+def check_cells(sheet: Spreadsheet, columns: list[str]) -> None:
+    """Refuse a `?` or a formula with no value in `columns`, where a blank means everything. Log what was not read."""
+    for row_number, row in sheet.raw_rows.items():
+        for column in columns:
+            place = f"{sheet.path}, row {row_number}, column '{column}'"
+            if fault := sheet.unreadable.get((row_number, column)):
+                raise StudyError(f"{place} holds {fault}.")
+            if row.get(column, "").casefold() in _UNKNOWN:
+                raise StudyError(f"{place}: '{row[column]}' is not understood. Give a value, or leave the cell blank.")
+    for warning in sheet.warnings:
+        _log.warning("Warning: %s", warning)
+
+
+def split_channel_names(cell: str) -> list[str]:
+    """Split a cell at commas, semicolons or bars, or else at spaces. A label such as `EEG Fp1` stays in one piece."""
+    separator = "[,;|]" if re.search("[,;|]", cell) else r"(?<!EEG)(?<!POL) "
+    return [name.strip() for name in re.split(separator, cell) if name.strip()]
 
 
 @dataclass(frozen=True)
@@ -141,7 +157,7 @@ def describe_unclear_time(sheet: Spreadsheet, column: str) -> str:
 
 def looks_like_time(sheet: Spreadsheet, column: str) -> bool:
     """Tell by its name and its cells whether a column may be meant to choose a part of a recording."""
-    words = split_words(column)
+    words = _split_words(column)
     cells = [row[column] for row in sheet.rows.values() if _NUMBERS.fullmatch(row[column])]
     if not cells or any(word.removesuffix("s") in _PARTICIPANT_WORDS for word in words):
         return False
@@ -176,21 +192,12 @@ def read_segment_s(sheet: Spreadsheet, row_number: int, times: dict[str, TimeCol
     return start_s, stop_s
 
 
-def refuse_unknown_cells(sheet: Spreadsheet, columns: list[str]) -> None:
-    """Refuse a mark such as `?`, or a formula with no value, in the columns where a blank means everything."""
-    for row_number, row in sheet.raw_rows.items():
-        for column in columns:
-            if fault := sheet.unreadable.get((row_number, column)):
-                raise StudyError(f"{sheet.path}, row {row_number}, column '{column}' holds {fault}.")
-            if row.get(column, "").casefold() in _UNKNOWN:
-                raise StudyError(
-                    f"{sheet.path}, row {row_number}, column '{column}': '{row[column]}' is not understood. "
-                    "Give a value, or leave the cell blank."
-                )
-
-
 def _read_seconds(sheet: Spreadsheet, row_number: int, column: TimeColumn) -> float | None:
     value = sheet.number(row_number, column.name)
     if value is None or column.ms_per_unit == _MS_PER_UNIT["s"]:
         return value
     return round(value * column.ms_per_unit / 1000, 9)
+
+
+def _split_words(column: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", column)

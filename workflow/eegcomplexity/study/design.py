@@ -1,7 +1,7 @@
 """Which participant columns and conditions the statistics use."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
 
@@ -10,9 +10,9 @@ from eegcomplexity.core.names import as_labels, column_key
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import match_labels
 from eegcomplexity.study.participant_values import find_age, is_current_age
-from eegcomplexity.study.participants import USUAL_GROUPS, Participants, find_column
+from eegcomplexity.study.participants import USUAL_GROUPS, Participants, find_columns
 from eegcomplexity.study.sessions import SessionPlan, plan_sessions
-from eegcomplexity.study.settings import Condition, Contrast, Cut, DesignStepSettings
+from eegcomplexity.study.settings import Condition, Contrast, Cut, DesignStepSettings, StudySettings
 
 # A column with more levels than this is likelier a name than a grouping.
 MOST_LEVELS = 8
@@ -62,7 +62,7 @@ class Design:
 
     @property
     def age_grouping(self) -> str | None:
-        """The first grouping that is cut from age, or is named like `age_group`: Pourdavood and Jacob's design."""
+        """The first grouping that is cut from age, or is named like `age_group`."""
         for group in self.groupings:
             if is_current_age(self.cut_from.get(group, "")) or _AGE_GROUPING.fullmatch(group):
                 return group
@@ -89,7 +89,9 @@ class Design:
         return contrast
 
 
-def make_design(entries: Sequence[Entry], participants: Participants, settings: DesignStepSettings) -> Design:
+def make_design(
+    entries: Sequence[Entry], participants: Participants, settings: DesignStepSettings | StudySettings
+) -> Design:
     """Check the columns and labels that the settings name, and choose the usual ones where they name none."""
     statistics = settings.statistics
     columns = participants.columns
@@ -105,20 +107,19 @@ def make_design(entries: Sequence[Entry], participants: Participants, settings: 
         group_names += [column_key(cut.name) for cut in cuts]
     else:
         wanted = [name for name in statistics.groups if column_key(name) not in uncut]
-        group_names = _find_columns(wanted, columns, "statistics.groups")
+        group_names = find_columns(wanted, columns, "statistics.groups")
     groups = {name: levels[name] for name in group_names}
     contrasts = [_plan_contrast(contrast, groups, conditions) for contrast in statistics.contrasts]
 
     if statistics.correlates is None:
         correlates = [age] if age else []
     else:
-        correlates = _find_columns(statistics.correlates, columns, "statistics.correlates")
+        correlates = find_columns(statistics.correlates, columns, "statistics.correlates")
 
-    items = _find_columns(statistics.items, columns, "statistics.items")
-    categorical = _find_columns(statistics.categorical, columns, "statistics.categorical")
+    items = find_columns(statistics.items, columns, "statistics.items")
+    categorical = find_columns(statistics.categorical, columns, "statistics.categorical")
     cut_from = {column_key(cut.name): column_key(cut.column) for cut in cuts}
-    cut_columns = list(cut_from.values())
-    _refuse_categories_as_numbers(categorical, {"correlates": correlates, "items": items, "cuts": cut_columns})
+    _refuse_categories_as_numbers(categorical, correlates=correlates, items=items, cuts=list(cut_from.values()))
 
     return Design(
         conditions=conditions,
@@ -157,11 +158,7 @@ def _order_conditions(entries: Sequence[Entry], listed: Sequence[Condition]) -> 
     return in_settings + sorted(recorded.difference(in_settings))
 
 
-def _find_columns(names: Sequence[str], columns: Collection[str], setting: str) -> list[str]:
-    return [find_column(name, columns, setting) for name in names]
-
-
-def _refuse_categories_as_numbers(categorical: Sequence[str], numbers_by_setting: dict[str, list[str]]) -> None:
+def _refuse_categories_as_numbers(categorical: Sequence[str], **numbers_by_setting: list[str]) -> None:
     for setting, numbers in numbers_by_setting.items():
         for name in categorical:
             if name in numbers:
@@ -175,7 +172,7 @@ def _plan_contrast(contrast: Contrast, groups: dict[str, list[str]], conditions:
     if contrast.group is None:
         group, choices = None, conditions
     else:
-        group = find_column(contrast.group, groups, "statistics.contrasts")
+        (group,) = find_columns([contrast.group], groups, "statistics.contrasts")
         choices = groups[group]
     first = _match_side(contrast.name, as_labels(contrast.first), choices)
     second = _match_side(contrast.name, as_labels(contrast.second), choices)

@@ -1,4 +1,4 @@
-"""What a user must know about how their sessions are used. The terminal and the report say the same."""
+"""What a user must know about how their sessions and covariates are used. The terminal and the report say the same."""
 
 from collections.abc import Iterator, Sequence
 
@@ -23,16 +23,13 @@ def warn_of_sessions(recordings: pd.DataFrame, participants: pd.DataFrame, desig
     recordings = recordings[["subject", "session", "condition"]].drop_duplicates()
     warnings = []
     if plan.use != COMPARE and plan.order:
-        warnings.append(
-            StudyWarning(
-                "statistics.session_order has no effect unless sessions are compared.", _TO_COMPARE, Severity.NOTE
-            )
-        )
+        text = "statistics.session_order has no effect unless sessions are compared."
+        warnings.append(StudyWarning(text, _TO_COMPARE, Severity.NOTE))
     if plan.use == AVERAGE:
         warnings += _warn_of_averaging(recordings, participants, design)
     if plan.compares:
         warnings += _warn_of_guesses(plan)
-    else:
+    elif plan.use in (AVERAGE, COMPARE):
         warnings += _warn_of_changing_groups(participants, design)
     in_use = {labels[0] for labels in recordings.itertuples(index=False) if plan.is_in_use(*labels)}
     if left_out := sorted(set(recordings["subject"]) - in_use):
@@ -62,6 +59,32 @@ def describe_sessions_used(plan: SessionPlan) -> str:
     return text
 
 
+def warn_of_covariates(participants: Participants, design: Design) -> list[StudyWarning]:
+    """Warn of each covariate that looks like codes, or that some participants lack."""
+    warnings = []
+    for name in design.covariates:
+        if name not in participants.columns:
+            continue
+        values = participants.columns[name]
+        used_as_number = name == design.age or name in design.correlates or name in design.items
+        if name in design.numbers and not used_as_number and (codes := _find_likely_codes(values)):
+            text = (
+                f"The covariate '{name}' holds only the whole numbers {listing(codes)}, and is adjusted for as a "
+                "straight line. If they are codes, as for sites, that can leave a false effect."
+            )
+            setting = f"statistics.categorical: [{', '.join([*design.categorical, name])}]"
+            warnings.append(StudyWarning(text, setting, Severity.SERIOUS))
+        subjects = [subject for subject, _ in participants.keys]
+        with_value = {subject for subject, value in zip(subjects, values, strict=True) if value is not None}
+        if lacking := sorted(set(subjects) - with_value):
+            text = (
+                f"Participants with no value of the covariate '{name}' are left out of the adjusted tests "
+                f"({len(lacking)} of {len(set(subjects))}): {listing(lacking, 50)}."
+            )
+            warnings.append(StudyWarning(text, advice="Fill in their values, or take it out of statistics.covariates."))
+    return warnings
+
+
 def _warn_of_averaging(recordings: pd.DataFrame, participants: pd.DataFrame, design: Design) -> Iterator[StudyWarning]:
     repeated = recordings[recordings.duplicated(["subject", "condition"], keep=False)]
     if repeated.empty:
@@ -72,7 +95,7 @@ def _warn_of_averaging(recordings: pd.DataFrame, participants: pd.DataFrame, des
         advice=f"Or name one of {listing(order_by_meaning(set(repeated['session'])), 4)}.",
     )
     keys = list(zip(participants["subject"], participants["session"], strict=True))
-    plan = line_up_sessions(keys, [])
+    plan = line_up_sessions(keys)
     sessions = pd.Series([plan.name_session(*key) for key in keys], participants.index)
     has_session = pd.crosstab(participants["subject"], sessions) > 0
     for group in design.groupings:
@@ -90,8 +113,6 @@ def _warn_of_averaging(recordings: pd.DataFrame, participants: pd.DataFrame, des
 
 
 def _warn_of_changing_groups(participants: pd.DataFrame, design: Design) -> Iterator[StudyWarning]:
-    if design.sessions.use not in (AVERAGE, COMPARE):
-        return
     for name in dict.fromkeys([*design.groups, *design.correlates]):
         n_changing = (participants.groupby("subject")[name].nunique() > 1).sum()
         if n_changing and name != design.age:
@@ -126,32 +147,6 @@ def _warn_of_guesses(plan: SessionPlan) -> Iterator[StudyWarning]:
             "difference from another condition may be one between sessions.",
             advice=_READ_MANUAL,
         )
-
-
-def warn_of_covariates(participants: Participants, design: Design) -> list[StudyWarning]:
-    """Warn of each covariate that looks like codes, or that some participants lack."""
-    warnings = []
-    for name in design.covariates:
-        if name not in participants.columns:
-            continue
-        values = participants.columns[name]
-        used_as_number = name == design.age or name in design.correlates or name in design.items
-        if name in design.numbers and not used_as_number and (codes := _find_likely_codes(values)):
-            text = (
-                f"The covariate '{name}' holds only the whole numbers {listing(codes)}, and is adjusted for as a "
-                "straight line. If they are codes, as for sites, that can leave a false effect."
-            )
-            setting = f"statistics.categorical: [{', '.join([*design.categorical, name])}]"
-            warnings.append(StudyWarning(text, setting, Severity.SERIOUS))
-        subjects = [subject for subject, _ in participants.keys]
-        with_value = {subject for subject, value in zip(subjects, values, strict=True) if value is not None}
-        if lacking := sorted(set(subjects) - with_value):
-            text = (
-                f"Participants with no value of the covariate '{name}' are left out of the adjusted tests "
-                f"({len(lacking)} of {len(set(subjects))}): {listing(lacking, 50)}."
-            )
-            warnings.append(StudyWarning(text, advice="Fill in their values, or take it out of statistics.covariates."))
-    return warnings
 
 
 def _find_likely_codes(values: Sequence[Value]) -> list[int]:

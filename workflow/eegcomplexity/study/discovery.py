@@ -2,11 +2,10 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, listing
-from eegcomplexity.core.names import describe_recording
 from eegcomplexity.readers.formats import (
     SUFFIXES,
     UNREAD_FORMATS,
@@ -44,13 +43,11 @@ class Dataset:
 def find_recordings(recordings: str, pattern: str | None, condition_labels: Sequence[str], bids: Choice) -> Dataset:
     """Find what the setting `recordings` names: a folder, a sheet, one file or a pattern."""
     path = Path(recordings).expanduser()
-    if is_recording_folder(path):
-        return Dataset([_name_after_file(path)], path.parent)
-    if path.is_dir():
+    if path.is_dir() and not is_recording_folder(path):
         if pattern:
             return Dataset(find_by_pattern(path, pattern, condition_labels), path)
         return find_in_folder(path, bids)
-    if path.is_file() or path.is_symlink():
+    if os.path.lexists(path):
         if path.suffix.lower() in TABLE_SUFFIXES:
             return Dataset(read_sheet(path), path.parent, sheet=path)
         return Dataset([_name_after_file(path)], path.parent)
@@ -64,18 +61,12 @@ def find_in_folder(folder: Path, bids: Choice) -> Dataset:
     """Read a folder as the iEEG atlas, or else as BIDS, or else as one file per participant."""
     if (folder / CHANNEL_TABLE).is_file():
         dataset = Dataset(find_in_atlas(folder), folder, participants=folder / PATIENT_TABLE)
-    elif bids_entries := find_in_bids(folder, bids):
+    elif entries := find_in_bids(folder, bids):
         table = folder / "participants.tsv"
-        dataset = Dataset(
-            bids_entries,
-            folder,
-            participants=table if os.path.lexists(table) else None,
-            is_bids=True,
-            bids_tables=find_bids_tables(folder, bids_entries),
-        )
+        participants = table if os.path.lexists(table) else None
+        dataset = Dataset(entries, folder, participants, is_bids=True, bids_tables=find_bids_tables(folder, entries))
     else:
-        entries = [_name_after_file(file) for file in list_recording_files(folder)]
-        dataset = Dataset(entries, folder)
+        dataset = Dataset([_name_after_file(file) for file in list_recording_files(folder)], folder)
     if not dataset.entries:
         raise StudyError(_describe_empty_folder(folder))
     return dataset
@@ -99,33 +90,6 @@ def list_recording_files(folder: Path) -> list[Path]:
         if recordings:
             return drop_exported_originals(recordings)
     return []
-
-
-def merge_segments_of_recordings(entries: list[Entry]) -> list[Entry]:
-    """Merge the rows of a sheet that are segments of one recording, refuse any other repeat, and sort the entries."""
-    by_name: dict[str, Entry] = {}
-    for entry in entries:
-        # Case is ignored, as some file systems ignore it.
-        name = entry.name.casefold()
-        if name in by_name:
-            by_name[name] = _merge_entries(by_name[name], entry)
-        else:
-            by_name[name] = entry
-    return sorted(by_name.values(), key=lambda entry: tuple(entry.identity.values()))
-
-
-def _merge_entries(earlier: Entry, later: Entry) -> Entry:
-    first, second = earlier.selection, later.selection
-    if first.files == second.files and first.segments_s and second.segments_s:
-        return replace(earlier, selection=replace(first, segments_s=first.segments_s + second.segments_s))
-    identity = describe_recording(later.identity)
-    advice = "Remove one, or tell them apart by session, condition or run."
-    if earlier.fields.get("group") != later.fields.get("group"):
-        advice += " If numbers start again in each group, set `group_in_subject: true`."
-    raise StudyError(
-        f"Two files are given for one recording ({identity}): {first.files[0].path} and {second.files[0].path}. "
-        f"{advice}"
-    )
 
 
 def _describe_empty_folder(folder: Path) -> str:

@@ -36,7 +36,7 @@ def download_names(settings: DownloadSettings) -> list[str]:
 
 
 def read_checksums(path: Path) -> dict[str, str]:
-    """Read a publisher's list, and give each name's checksum."""
+    """Read each name's checksum from a publisher's list."""
     checksums: dict[str, str] = {}
     for line in path.read_text(encoding="utf-8-sig", errors="replace").splitlines():
         checksum, _, listed_name = line.strip().partition(" ")

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.readers.selection import Selection
@@ -13,7 +14,7 @@ from eegcomplexity.readers.selection import Selection
 class Entry:
     """One recording of a study.
 
-    `fields` are participant columns that its path or its row in a sheet gives. `regions` are the sets of channels
+    `fields` are participant columns that come from its path or its row in a sheet. `regions` are the sets of channels
     that its dataset defines.
     """
 
@@ -28,14 +29,14 @@ class Entry:
     @classmethod
     def from_cells(cls, selection: Selection, cells: Mapping[str, str]) -> "Entry":
         """Make an entry from named values. Any that is not part of its identity is a participant column."""
-        return cls(
-            selection,
-            subject=cells.get("subject") or MISSING,
-            session=cells.get("session") or MISSING,
-            condition=cells.get("condition") or MISSING,
-            run=cells.get("run") or MISSING,
-            fields={column: cell for column, cell in cells.items() if column not in IDENTITY},
-        )
+        subject, session, condition, run = (cells.get(key) or MISSING for key in IDENTITY)
+        fields = {column: cell for column, cell in cells.items() if column not in IDENTITY}
+        return cls(selection, subject, session, condition, run, fields)
+
+    @property
+    def path(self) -> Path:
+        """Its file, or the first of several."""
+        return Path(self.selection.files[0].path)
 
     @property
     def identity(self) -> dict[str, str]:

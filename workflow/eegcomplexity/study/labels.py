@@ -1,4 +1,4 @@
-"""Matching labels that are spelt in different ways, such as `sub-01` in a table and `1` in a file name."""
+"""Telling when two spellings mean the same: `sub-01` in a table and `1` in a file name, or `F` and `female`."""
 
 import re
 import unicodedata
@@ -6,6 +6,21 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from eegcomplexity.readers.text import to_number
+
+_SEX_COLUMNS = ("sex", "gender")
+_SEXES = {"f": "F", "female": "F", "woman": "F", "girl": "F", "m": "M", "male": "M", "man": "M", "boy": "M"}
+_WORDS_FOR_SEX = set(
+    "sex gender geschlecht sexe genre sexo genero sesso genere geslacht kon plec cinsiyet пол 性别 性別".split()
+)
+_FEMALE = (
+    "f female woman girl fem w weiblich frau femme feminin fille mujer femenino mulher feminino femmina femminile donna"
+    " v vrouw k kvinna kobieta kadin kadın ж жен женскии 女 女性"
+).split()
+_MALE = (
+    "m male man boy masc mannlich maennlich mann h homme masculin garcon hombre varon masculino homem maschio maschile"
+    " uomo mezczyzna e erkek м муж мужскои 男 男性"
+).split()
+_IBERIAN = {"mujer", "mulher", "hombre", "homem", "varon"}
 
 
 def match_labels(labels: Iterable[str], candidates: Iterable[str]) -> dict[str, str]:
@@ -35,6 +50,31 @@ def match_label(label: str, candidates: Iterable[str]) -> str | None:
     return match_labels([label], candidates).get(label)
 
 
+def level_key(column: str, cell: str) -> str:
+    """Reduce a cell to the form that every spelling of a level shares."""
+    number = to_number(cell)
+    if number is not None:
+        return repr(number)
+    if cell.casefold() in _SEXES and _is_sex(column):
+        cell = _SEXES[cell.casefold()]
+    return cell.casefold()
+
+
+def unify_spelling(column: str, cells: list[str]) -> list[str | None]:
+    """Spell each level in one way: the commonest, or F and M for the sexes. A blank cell becomes None."""
+    spellings = {"f": "F", "m": "M"} if column in _SEX_COLUMNS else {}
+    if _is_sex(column):
+        cells = _merge_sexes(column, cells)
+    counts = Counter(cells)
+    for cell in sorted(counts, key=lambda cell: (-counts[cell], cell)):
+        spellings.setdefault(level_key(column, cell), cell)
+    return [spellings[level_key(column, cell)] if cell else None for cell in cells]
+
+
+def strip_accents(text: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+
+
 def _group_by_form(labels: Iterable[str], simplify: Callable[[str], str]) -> dict[str, list[str]]:
     by_form = defaultdict(list)
     for label in labels:
@@ -47,47 +87,6 @@ def _strip_identifier(label: str) -> str:
     without_prefix = re.sub(r"^(subject|subj|sub|session|ses|run)[-_ ]?|^s(?=\d)", "", label.casefold())
     without_decimal = re.sub(r"(?<=\d)\.0$", "", without_prefix)
     return re.sub(r"(?<!\d)0+(?=\d)", "", without_decimal)
-
-
-_SEX_COLUMNS = ("sex", "gender")
-_SEXES = {"f": "F", "female": "F", "woman": "F", "girl": "F", "m": "M", "male": "M", "man": "M", "boy": "M"}
-_WORDS_FOR_SEX = set(
-    "sex gender geschlecht sexe genre sexo genero sesso genere geslacht kon plec cinsiyet пол 性别 性別".split()
-)
-_FEMALE = (
-    "f female woman girl fem w weiblich frau femme feminin fille mujer femenino mulher feminino femmina femminile donna"
-    " v vrouw k kvinna kobieta kadin kadın ж жен женскии 女 女性"
-).split()
-_MALE = (
-    "m male man boy masc mannlich maennlich mann h homme masculin garcon hombre varon masculino homem maschio maschile"
-    " uomo mezczyzna e erkek м муж мужскои 男 男性"
-).split()
-_IBERIAN = {"mujer", "mulher", "hombre", "homem", "varon"}
-
-
-def strip_accents(text: str) -> str:
-    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-
-
-def level_key(column: str, cell: str) -> str:
-    """Give a form that every spelling of a level shares."""
-    number = to_number(cell)
-    if number is not None:
-        return repr(number)
-    if cell.casefold() in _SEXES and _is_sex(column):
-        cell = _SEXES[cell.casefold()]
-    return cell.casefold()
-
-
-def unify_spelling(column: str, cells: list[str]) -> list[str | None]:
-    """Give each level one spelling: the commonest, or F and M for the sexes. A blank cell becomes None."""
-    spellings = {"f": "F", "m": "M"} if column in _SEX_COLUMNS else {}
-    if _is_sex(column):
-        cells = _merge_sexes(column, cells)
-    counts = Counter(cells)
-    for cell in sorted(counts, key=lambda cell: (-counts[cell], cell)):
-        spellings.setdefault(level_key(column, cell), cell)
-    return [spellings[level_key(column, cell)] if cell else None for cell in cells]
 
 
 def _is_sex(column: str) -> bool:

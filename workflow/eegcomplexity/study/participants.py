@@ -1,9 +1,8 @@
 """The participants' columns, joined to the recordings and read as numbers or as levels."""
 
-import os
 import re
 from bisect import bisect_right
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,22 +10,22 @@ from eegcomplexity.core.errors import StudyError, listing, suggest
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.readers.text import to_number
-from eegcomplexity.study.bids_tables import fill_from_bids_tables, read_level_names
+from eegcomplexity.study.bids_tables import (
+    convert_to_years,
+    fill_from_bids_tables,
+    find_dictionary,
+    read_age_units,
+    read_level_names,
+)
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import level_key, unify_spelling
 from eegcomplexity.study.participant_rows import ParticipantRow, fill_from_table
-from eegcomplexity.study.participant_values import (
-    Range,
-    convert_to_years,
-    find_ranges,
-    is_age,
-    is_identifier,
-    read_age_units,
-)
+from eegcomplexity.study.participant_values import find_likely_missing_codes, is_age, is_identifier, to_range
 from eegcomplexity.study.settings import Cut, DesignSettings, ParticipantTableSettings
 
 # These columns hold levels even where they are coded as numbers.
 USUAL_GROUPS = ("group", "diagnosis", "sex", "gender")
+_OLDEST_YEARS = 120
 _CHECK_TABLE = "Check the table against docs/participants.md."
 
 Value = str | float | None
@@ -36,7 +35,7 @@ Value = str | float | None
 class Participants:
     """The values of each column, for each (subject, session) that has a recording.
 
-    `level_names` gives, by column, the names that a BIDS dictionary has for its coded levels.
+    `level_names` holds, by column, the names that a BIDS dictionary has for its coded levels.
     """
 
     keys: list[tuple[str, str]]
@@ -56,120 +55,204 @@ def join_participants(
 
     `bids_tables` are a BIDS dataset's sessions and scans files, and their dictionaries.
     """
-    rows_by_key = {(entry.subject, entry.session): ParticipantRow(entry.subject, entry.session) for entry in entries}
-    rows = list(rows_by_key.values())
     table_settings = table_settings or ParticipantTableSettings()
-    warnings: list[StudyWarning] = []
-    # What only the user can mend, in their table.
-    faults = []
-    if not path and (table_settings.sheet or table_settings.subject_column):
-        raise StudyError("participant_table describes a table, but there is none. Name it in 'participants'.")
-    if path:
-        faults += fill_from_table(rows, path, table_settings)
-        # Before ages are converted, which would disguise a code.
-        blank_missing_codes(rows, table_settings.missing_codes)
-        units_per_year, unit_warnings = read_age_units(find_dictionary(path))
-        faults += unit_warnings
-        for row in rows:
-            row.cells = convert_to_years(row.cells, units_per_year)
-    if bids_tables:
-        # A session says more than the dataset's row for its participant, but less than the user's own table.
-        is_users_own = path is not None and path.name != "participants.tsv"
-        faults += fill_from_bids_tables(rows, entries, bids_tables, overrule=not is_users_own)
-    for entry in entries:
-        rows_by_key[entry.subject, entry.session].add_cells(entry.fields, source="A recording's path or row")
+    # Faults are the warnings that no setting fixes: the user must correct the table.
+    rows, faults = _gather_rows(entries, path, bids_tables, table_settings)
+    names = dict.fromkeys(name for row in rows for name in row.cells)
+    texts = {name: [row.cells.get(name, "") for row in rows] for name in names}
+    with_codes = find_columns(table_settings.missing_codes, names, "participant_table.missing_codes")
 
-    names = _list_column_names(rows)
-    for name in table_settings.missing_codes:
-        find_column(name, names, "participant_table.missing_codes")
-    blank_missing_codes(rows, table_settings.missing_codes)
     uncut = [cut for cut in settings.cuts if cut.optional and column_key(cut.column) not in names]
-    warnings += map(warn_of_uncut, uncut)
-    ranges = {}
-    for name in dict.fromkeys(map(column_key, table_settings.midpoints)):
-        if all(column_key(cut.column) != name for cut in uncut):
-            ranges[name], notes = take_midpoints(rows, find_column(name, names, "participant_table.midpoints"))
-            warnings += notes
-    identifiers = _find_identifiers(rows, names, settings, table_settings)
-    if identifiers:
-        text = (
-            f"These columns could identify a participant, and are left out of the results: {listing(identifiers, 50)}."
-        )
-        advice = "To keep one, list it in participant_table.keep_columns."
-        warnings.append(StudyWarning(text, severity=Severity.NOTE, advice=advice))
+    warnings = [_warn_of_uncut(cut) for cut in uncut]
+    absent = {column_key(cut.column) for cut in uncut}
+    with_ranges = [name for name in table_settings.midpoints if column_key(name) not in absent]
+    for name in find_columns(with_ranges, names, "participant_table.midpoints"):
+        warnings += _take_midpoints(name, texts[name])
+    warnings += _drop_identifiers(texts, settings, table_settings.keep_columns)
 
     columns: dict[str, list[Value]] = {}
-    for name in names:
-        if name in identifiers:
-            continue
-        faults += blank_impossible_ages(rows, name)
-        cells = [row.cells.get(name, "") for row in rows]
-        if name not in map(column_key, table_settings.missing_codes):
-            warnings += warn_of_likely_codes(name, cells)
+    places = [row.table_row or row.subject for row in rows]
+    for name, cells in texts.items():
+        faults += _blank_impossible_ages(name, cells, places)
+        if name not in with_codes:
+            warnings += _warn_of_likely_codes(name, cells)
         if _holds_numbers(name, cells, settings):
             columns[name] = [to_number(cell) for cell in cells]
-            faults += _warn_of_text_among_numbers(name, rows)
-            warnings += suggest_midpoints(name, cells)
+            faults += _warn_of_text_among_numbers(name, cells, places)
+            warnings += _suggest_midpoints(name, cells)
         else:
             columns[name] = list(unify_spelling(name, cells))
     for cut in settings.cuts:
-        if cut in uncut:
-            continue
-        name = find_column(cut.column, columns, "statistics.cuts")
-        levels, of_cut = cut_into_levels(rows, columns[name], ranges.get(name, {}), cut)
-        columns[column_key(cut.name)] = list(levels)
-        warnings += of_cut
+        if cut not in uncut:
+            warnings += _add_cut(columns, rows, cut)
     faults += _warn_of_empty_groups(rows, columns, settings, has_table=path is not None)
 
-    dictionaries = [file for file in bids_tables if file.suffix == ".json"]
-    if path:
-        dictionaries += find_dictionary(path)
     # A table's row that describes several sessions warns once for each.
     of_faults = [StudyWarning(fault, advice=_CHECK_TABLE) for fault in dict.fromkeys(faults)]
-    return Participants(list(rows_by_key), columns, of_faults + warnings, read_level_names(dictionaries, columns))
+    dictionaries = [file for file in bids_tables if file.suffix == ".json"] + find_dictionary(path)
+    keys = [(row.subject, row.session) for row in rows]
+    return Participants(keys, columns, of_faults + warnings, read_level_names(dictionaries, columns))
 
 
-def find_dictionary(table: Path) -> list[Path]:
-    """Find the JSON file in which BIDS describes a TSV table's columns. Give a list of one or none."""
-    dictionary = table.with_suffix(".json")
-    return [dictionary] if table.suffix == ".tsv" and os.path.lexists(dictionary) else []
-
-
-def find_column(name: str, columns: Collection[str], setting: str) -> str:
-    """Find the participant column that a setting names, or raise a `StudyError` that suggests one."""
-    if column_key(name) not in columns:
-        advice = suggest(name, columns) if columns else "Name a table in the setting 'participants'."
-        raise StudyError(f"{setting} names '{name}', which is not a participant column. {advice}")
-    return column_key(name)
-
-
-def _list_column_names(rows: Sequence[ParticipantRow]) -> list[str]:
-    """List the columns in the order in which they first appear."""
-    names: list[str] = []
-    for row in rows:
-        names.extend(row.cells)
-    return list(dict.fromkeys(names))
-
-
-def _find_identifiers(
-    rows: Sequence[ParticipantRow], names: list[str], settings: DesignSettings, table_settings: ParticipantTableSettings
-) -> list[str]:
-    """List the columns that identify a person, unless the settings ask for them."""
-    wanted = {find_column(name, names, "participant_table.keep_columns") for name in table_settings.keep_columns}
-    used = [*(settings.groups or []), *(settings.correlates or []), *settings.covariates, *settings.items]
-    used += [*settings.categorical, *(cut.column for cut in settings.cuts)]
-    wanted.update(map(column_key, used))
-    identifiers = []
+def find_columns(names: Iterable[str], columns: Collection[str], setting: str) -> list[str]:
+    """Find the participant columns that a setting names, or raise a `StudyError` that suggests one."""
+    found = []
     for name in names:
-        if name not in wanted and is_identifier(name, [row.cells.get(name, "") for row in rows]):
-            identifiers.append(name)
-    return identifiers
+        if column_key(name) not in columns:
+            advice = suggest(name, columns) if columns else "Name a table in the setting 'participants'."
+            raise StudyError(f"{setting} names '{name}', which is not a participant column. {advice}")
+        found.append(column_key(name))
+    return found
+
+
+def _gather_rows(
+    entries: Sequence[Entry], path: Path | None, bids_tables: Sequence[Path], settings: ParticipantTableSettings
+) -> tuple[list[ParticipantRow], list[str]]:
+    """Collect the text that describes each subject and session from all its sources, with the faults in them."""
+    rows_by_key = {(entry.subject, entry.session): ParticipantRow(entry.subject, entry.session) for entry in entries}
+    rows = list(rows_by_key.values())
+    faults = []
+    if path:
+        faults += fill_from_table(rows, path, settings)
+        # Before ages are converted, which would disguise a code.
+        _blank_missing_codes(rows, settings.missing_codes)
+        units_per_year, unit_faults = read_age_units(find_dictionary(path))
+        faults += unit_faults
+        for row in rows:
+            convert_to_years(row.cells, units_per_year)
+    elif settings.sheet or settings.subject_column:
+        raise StudyError("participant_table describes a table, but there is none. Name it in 'participants'.")
+    # A session says more than the dataset's row for its participant, but less than the user's own table.
+    is_users_own = path is not None and path.name != "participants.tsv"
+    faults += fill_from_bids_tables(rows, entries, bids_tables, overrule=not is_users_own)
+    for entry in entries:
+        rows_by_key[entry.subject, entry.session].add_cells(entry.fields, source="A recording's path or row")
+    _blank_missing_codes(rows, settings.missing_codes)
+    return rows, faults
+
+
+def _blank_missing_codes(rows: Sequence[ParticipantRow], codes_by_column: Mapping[str, Sequence[str]]) -> None:
+    for name, codes in codes_by_column.items():
+        column = column_key(name)
+        keys = {level_key(column, code) for code in codes}
+        for row in rows:
+            if column in row.cells and level_key(column, row.cells[column]) in keys:
+                row.cells[column] = ""
+
+
+def _take_midpoints(column: str, cells: list[str]) -> list[StudyWarning]:
+    """Replace each range among the cells by its midpoint, and return a note if there was one."""
+    ranges = {index: found for index, cell in enumerate(cells) if (found := to_range(cell))}
+    if not ranges:
+        return []
+    for index, found in ranges.items():
+        cells[index] = repr(found.midpoint)
+    widest = max(ranges.values(), key=lambda found: found.high - found.low)
+    text = (
+        f"The ranges in the column '{column}' were read as their midpoints. The widest is "
+        f"{widest.low:g}-{widest.high:g}, read as {widest.midpoint:g}."
+    )
+    advice = "Its means, SDs and correlations are approximate: say so where you report them."
+    return [StudyWarning(text, severity=Severity.NOTE, advice=advice)]
+
+
+def _drop_identifiers(texts: dict[str, list[str]], settings: DesignSettings, keep: list[str]) -> list[StudyWarning]:
+    """Remove the columns that identify a person, unless the settings ask for them, and return a note of those."""
+    wanted = set(find_columns(keep, texts, "participant_table.keep_columns"))
+    wanted |= settings.level_columns | settings.number_columns | set(map(column_key, settings.covariates))
+    identifiers = [name for name, cells in texts.items() if name not in wanted and is_identifier(name, cells)]
+    if not identifiers:
+        return []
+    for name in identifiers:
+        del texts[name]
+    text = f"These columns could identify a participant, and are left out of the results: {listing(identifiers, 50)}."
+    advice = "To keep one, list it in participant_table.keep_columns."
+    return [StudyWarning(text, severity=Severity.NOTE, advice=advice)]
+
+
+def _blank_impossible_ages(column: str, cells: list[str], places: Sequence[str]) -> list[str]:
+    """Make the ages that nobody can have missing, and return a fault for each."""
+    if not is_age(column):
+        return []
+    in_years = not re.search("month|week|day", column)
+    faults = []
+    for index, age in enumerate(map(to_number, cells)):
+        if age is not None and (age < 0 or (in_years and age > _OLDEST_YEARS)):
+            cells[index] = ""
+            where = f"{places[index]}, column '{column}'"
+            faults.append(f"{where}: {age:g} is not an age in years, so it counts as missing.")
+    return faults
+
+
+def _holds_numbers(column: str, cells: list[str], settings: DesignSettings) -> bool:
+    """Tell a column of numbers from one of levels: by its name, its use in the settings, or most of its cells."""
+    if column in USUAL_GROUPS or column in settings.level_columns:
+        return False
+    if is_age(column) or column in settings.number_columns:
+        return True
+    return _most_cells(cells, to_number)
+
+
+def _most_cells(cells: Sequence[str], read: Callable[[str], object]) -> bool:
+    """Tell whether `read` understands most of the cells that are filled."""
+    filled = [cell for cell in cells if cell]
+    return sum(read(cell) is not None for cell in filled) > len(filled) / 2
+
+
+def _add_cut(columns: dict[str, list[Value]], rows: Sequence[ParticipantRow], cut: Cut) -> list[StudyWarning]:
+    """Add a column of groups. An edge belongs to the group above it, and a range that straddles one to neither."""
+    (column,) = find_columns([cut.column], columns, "statistics.cuts")
+    levels: list[Value] = []
+    undecided = []
+    for row, value in zip(rows, columns[column], strict=True):
+        found = to_range(row.cells.get(column, ""))
+        if not isinstance(value, float):
+            levels.append(None)
+        elif found and found.straddles(cut.edges):
+            levels.append(None)
+            undecided.append(f"{row.subject} ({found.low:g}-{found.high:g})")
+        else:
+            levels.append(cut.labels[bisect_right(cut.edges, value)])
+    columns[column_key(cut.name)] = levels
+    if not undecided:
+        return []
+    text = (
+        f"These participants' ranges of '{cut.column}' lie on both sides of an edge of the cut '{cut.name}', so they "
+        f"are in none of its groups: {listing(dict.fromkeys(undecided), 500)}."
+    )
+    return [StudyWarning(text, advice="Move the edge in statistics.cuts to where no range crosses it.")]
+
+
+def _warn_of_uncut(cut: Cut) -> StudyWarning:
+    text = f"The participants have no column '{cut.column}', so the groups of '{cut.name}' were not cut from it."
+    return StudyWarning(text, advice="To compare them, name a table that has the column in `participants`.")
+
+
+def _warn_of_likely_codes(column: str, cells: Sequence[str]) -> list[StudyWarning]:
+    """Point out a value such as -99. It may be real, so it is kept."""
+    codes = listing(f"{code:g}" for code in find_likely_missing_codes(cells))
+    text = f"The column '{column}' holds {codes}, which was used as a value but may mean missing."
+    return [StudyWarning(text, f"participant_table.missing_codes: {{{column}: [{codes}]}}")] if codes else []
+
+
+def _warn_of_text_among_numbers(column: str, cells: Sequence[str], places: Sequence[str]) -> list[str]:
+    return [
+        f"{place}, column '{column}': '{cell}' is not a number, so it counts as missing."
+        for place, cell in zip(places, cells, strict=True)
+        if cell and to_number(cell) is None
+    ]
+
+
+def _suggest_midpoints(column: str, cells: Sequence[str]) -> list[StudyWarning]:
+    """Name the setting, if most of a column of numbers was lost because it holds ranges."""
+    text = f"The column '{column}' holds ranges, which count as missing unless they are read as their midpoints."
+    return [StudyWarning(text, f"participant_table.midpoints: [{column}]")] if _most_cells(cells, to_range) else []
 
 
 def _warn_of_empty_groups(
     rows: Sequence[ParticipantRow], columns: dict[str, list[Value]], settings: DesignSettings, has_table: bool
 ) -> list[str]:
-    """A participant whom the table does not list at all has been warned of already."""
+    """Name those who have no level. Participants missing from the table are reported earlier."""
     listed = {row.subject for row in rows if row.table_row or not has_table}
     warnings = []
     for name in map(column_key, USUAL_GROUPS if settings.groups is None else settings.groups):
@@ -182,128 +265,3 @@ def _warn_of_empty_groups(
                 f"{listing(ungrouped, 500)}."
             )
     return warnings
-
-
-def _holds_numbers(name: str, cells: list[str], settings: DesignSettings) -> bool:
-    """Tell a column of numbers from one of levels: by its name, its use in the settings, or most of its cells."""
-    used_as_levels = [*(settings.groups or []), *settings.categorical]
-    if name in USUAL_GROUPS or name in map(column_key, used_as_levels):
-        return False
-    used_as_numbers = [*(settings.correlates or []), *settings.items]
-    used_as_numbers += [cut.column for cut in settings.cuts]
-    if is_age(name) or name in map(column_key, used_as_numbers):
-        return True
-    filled = [cell for cell in cells if cell]
-    numeric = [cell for cell in filled if to_number(cell) is not None]
-    return len(numeric) > len(filled) / 2
-
-
-def _warn_of_text_among_numbers(name: str, rows: Sequence[ParticipantRow]) -> list[str]:
-    warnings = []
-    for row in rows:
-        cell = row.cells.get(name, "")
-        if cell and to_number(cell) is None:
-            where = row.table_row or row.subject
-            warnings.append(f"{where}, column '{name}': '{cell}' is not a number, so it counts as missing.")
-    return warnings
-
-
-_OLDEST_YEARS = 120
-_USUAL_CODES = {-9999, -999, -99, -88, -77, -9, -1, 99, 777, 888, 999, 9999, 99999}
-# -1 beside 1 is a way to code two levels.
-_LEAST_GAP = 2
-
-
-def blank_missing_codes(rows: Sequence[ParticipantRow], codes_by_column: Mapping[str, Sequence[str]]) -> None:
-    for name, codes in codes_by_column.items():
-        column = column_key(name)
-        keys = {level_key(column, code) for code in codes}
-        for row in rows:
-            if column in row.cells and level_key(column, row.cells[column]) in keys:
-                row.cells[column] = ""
-
-
-def blank_impossible_ages(rows: Sequence[ParticipantRow], column: str) -> list[str]:
-    """Make the ages that nobody can have missing, and give a warning for each."""
-    if not is_age(column):
-        return []
-    in_years = not re.search("month|week|day", column)
-    warnings = []
-    for row in rows:
-        age = to_number(row.cells.get(column, ""))
-        if age is not None and (age < 0 or (in_years and age > _OLDEST_YEARS)):
-            row.cells[column] = ""
-            where = row.table_row or row.subject
-            warnings.append(f"{where}, column '{column}': {age:g} is not an age in years, so it counts as missing.")
-    return warnings
-
-
-def warn_of_likely_codes(column: str, cells: Sequence[str]) -> list[StudyWarning]:
-    """Point out a value such as -99 that is far from the column's others. It may be real, so it is kept."""
-    distinct = set(cells) - {""}
-    numbers = {number for number in map(to_number, distinct) if number is not None}
-    codes, others = numbers & _USUAL_CODES, numbers - _USUAL_CODES
-    if others:
-        lowest, highest = min(others), max(others)
-        gap = max(highest - lowest, _LEAST_GAP)
-        codes = {code for code in codes if code > highest + gap or code < lowest - gap or code < -1 < 0 <= lowest}
-    elif all(to_number(cell) is not None for cell in distinct):
-        return []
-    if not codes:
-        return []
-    listed = listing(f"{code:g}" for code in sorted(codes))
-    text = f"The column '{column}' holds {listed}, which was used as a value but may mean missing."
-    return [StudyWarning(text, f"participant_table.missing_codes: {{{column}: [{listed}]}}")]
-
-
-def take_midpoints(rows: Sequence[ParticipantRow], column: str) -> tuple[Mapping[int, Range], list[StudyWarning]]:
-    """Replace each range in a column by its midpoint. Give the ranges by the position of their row, and a note."""
-    ranges = find_ranges([row.cells.get(column, "") for row in rows])
-    if not ranges:
-        return {}, []
-    for position, found in ranges.items():
-        rows[position].cells[column] = repr(found.midpoint)
-    widest = max(ranges.values(), key=lambda found: found.high - found.low)
-    text = (
-        f"The ranges in the column '{column}' were read as their midpoints. The widest is "
-        f"{widest.low:g}-{widest.high:g}, read as {widest.midpoint:g}."
-    )
-    advice = "Its means, SDs and correlations are approximate: say so where you report them."
-    return ranges, [StudyWarning(text, severity=Severity.NOTE, advice=advice)]
-
-
-def suggest_midpoints(column: str, cells: Sequence[str]) -> list[StudyWarning]:
-    """Name the setting, if most of a column of numbers was lost because it holds ranges."""
-    if len(find_ranges(cells)) <= sum(map(bool, cells)) / 2:
-        return []
-    text = f"The column '{column}' holds ranges, which count as missing unless they are read as their midpoints."
-    return [StudyWarning(text, f"participant_table.midpoints: [{column}]")]
-
-
-def cut_into_levels(
-    rows: Sequence[ParticipantRow], values: Sequence[object], ranges: Mapping[int, Range], cut: Cut
-) -> tuple[list[str | None], list[StudyWarning]]:
-    """Give each value its label. An edge belongs to the group above it, and a range that straddles one to neither."""
-    levels: list[str | None] = []
-    undecided = []
-    for position, (row, value) in enumerate(zip(rows, values, strict=True)):
-        found = ranges.get(position)
-        if not isinstance(value, float):
-            levels.append(None)
-        elif found and found.straddles(cut.edges):
-            levels.append(None)
-            undecided.append(f"{row.subject} ({found.low:g}-{found.high:g})")
-        else:
-            levels.append(cut.labels[bisect_right(cut.edges, value)])
-    if not undecided:
-        return levels, []
-    text = (
-        f"These participants' ranges of '{cut.column}' lie on both sides of an edge of the cut '{cut.name}', so they "
-        f"are in none of its groups: {listing(dict.fromkeys(undecided), 500)}."
-    )
-    return levels, [StudyWarning(text, advice="Move the edge in statistics.cuts to where no range crosses it.")]
-
-
-def warn_of_uncut(cut: Cut) -> StudyWarning:
-    text = f"The participants have no column '{cut.column}', so the groups of '{cut.name}' were not cut from it."
-    return StudyWarning(text, advice="To compare them, name a table that has the column in `participants`.")

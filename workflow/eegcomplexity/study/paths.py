@@ -1,4 +1,4 @@
-"""Saying what is wrong with a path that a user gives."""
+"""The paths that a user gives: patterns such as data/{subject}_{condition}.edf, and paths that lead nowhere."""
 
 import glob
 import os
@@ -29,28 +29,25 @@ def has_wildcards(text: str) -> bool:
 
 def split_pattern(pattern: str) -> tuple[Path, str]:
     """Split a pattern into the folder that it starts in, and the rest. A real folder's name may have braces."""
-    names = Path(pattern).parts
-    folder = Path()
-    n_fixed = 0
-    for name in names[:-1]:
-        if has_wildcards(name) and not (folder / name).is_dir():
-            break
-        folder /= name
-        n_fixed += 1
-    return folder, "/".join(names[n_fixed:])
+    folder, names = Path(), list(Path(pattern).parts)
+    while len(names) > 1 and (not has_wildcards(names[0]) or (folder / names[0]).is_dir()):
+        folder /= names.pop(0)
+    return folder, "/".join(names)
 
 
-def find_by_pattern(folder: Path, pattern: str, condition_labels: Sequence[str]) -> list[Entry]:
+def find_by_pattern(folder: Path, pattern: str, condition_labels: Sequence[str] = ()) -> list[Entry]:
     """Make an entry for each file under `folder` that fits the pattern."""
     candidates = glob.glob(_translate_to_glob(pattern), root_dir=folder)
     names = sorted(name for name in candidates if not (folder / name).is_dir() or is_recording_folder(folder / name))
     entries = match_pattern(folder, pattern, names, condition_labels)
     if not entries:
-        raise StudyError(f"No file matches {folder / pattern}. {describe_folder(folder)}")
+        raise StudyError(f"No file matches {folder / pattern}. {_describe_folder(folder)}")
     return entries
 
 
-def match_pattern(folder: Path, pattern: str, names: Iterable[str], condition_labels: Sequence[str]) -> list[Entry]:
+def match_pattern(
+    folder: Path, pattern: str, names: Iterable[str], condition_labels: Sequence[str] = ()
+) -> list[Entry]:
     """Make an entry for each of the `names`, relative to `folder`, that fits the pattern.
 
     Where a name can be divided in two ways, the `condition_labels` that the study expects settle it. Failing that,
@@ -59,24 +56,41 @@ def match_pattern(folder: Path, pattern: str, names: Iterable[str], condition_la
     _check_fields(pattern)
     expressions = []
     longest_first = sorted(condition_labels, key=len, reverse=True)
-    expected_label = "|".join(map(re.escape, longest_first))
-    if expected_label:
-        expressions.append(_translate_to_regex(pattern, {"condition": expected_label}))
+    if expected_label := "|".join(map(re.escape, longest_first)):
+        expressions.append(_translate_to_regex(pattern, condition=expected_label))
     if "{session}" in pattern:
         # The subject must not take the first part of a date.
-        expressions.append(_translate_to_regex(pattern, {"subject": _LONGEST_TEXT, "session": DATE}))
-    expressions.append(_translate_to_regex(pattern, {"subject": _LONGEST_TEXT}))
+        expressions.append(_translate_to_regex(pattern, subject=_LONGEST_TEXT, session=DATE))
+    expressions.append(_translate_to_regex(pattern, subject=_LONGEST_TEXT))
 
     entries = []
     for name in names:
-        cells = _read_fields(name, expressions)
-        if cells is None:
-            continue
         file = folder / name
+        matches = [match for expression in expressions if (match := expression.fullmatch(name))]
         is_office_lock = file.name.startswith("~$")
-        if not is_office_lock and not is_companion(file):
+        if matches and not is_office_lock and not is_companion(file):
+            cells = {field: tidy(value) for field, value in matches[0].groupdict().items()}
             entries.append(Entry.from_cells(Selection((SelectedFile(str(file)),)), cells))
     return entries
+
+
+def describe_missing_path(path: Path) -> str:
+    """Name the first step of a path that does not exist, and suggest the nearest name that does."""
+    path = path.absolute()
+    existing_folder = next(folder for folder in path.parents if folder.is_dir())
+    missing_name = path.relative_to(existing_folder).parts[0]
+    description = f"{existing_folder / missing_name} does not exist."
+    close_names = get_close_matches(missing_name, os.listdir(existing_folder), n=1)
+    if close_names:
+        description += f" Did you mean '{close_names[0]}'?"
+    return description
+
+
+def _describe_folder(folder: Path) -> str:
+    if not folder.is_dir():
+        return describe_missing_path(folder)
+    names = sorted(name for name in os.listdir(folder) if not name.startswith("."))
+    return f"{folder.resolve()} holds: {listing(names, most=5) or 'nothing'}."
 
 
 def _check_fields(pattern: str) -> None:
@@ -87,14 +101,6 @@ def _check_fields(pattern: str) -> None:
             raise StudyError(f"The pattern {pattern} has an unknown field '{field}'. {suggest(field, IDENTITY)}")
     if "subject" not in fields:
         raise StudyError(f"The pattern {pattern} needs a {{subject}} field.")
-
-
-def _read_fields(name: str, expressions: Sequence[re.Pattern[str]]) -> dict[str, str] | None:
-    """Read a name's fields with the first expression that fits it."""
-    for expression in expressions:
-        if match := expression.fullmatch(name):
-            return {field: tidy(value) for field, value in match.groupdict().items()}
-    return None
 
 
 def _split_suffix(pattern: str) -> tuple[str, str]:
@@ -114,47 +120,23 @@ def _translate_to_glob(pattern: str) -> str:
     return re.sub(r"\*+", "*", with_stars)
 
 
-def _translate_to_regex(pattern: str, field_expressions: dict[str, str]) -> re.Pattern[str]:
+def _translate_to_regex(pattern: str, **field_expressions: str) -> re.Pattern[str]:
     """Write a regular expression with a group for each field. A field that is not given takes the shortest text."""
     stem, suffix = _split_suffix(pattern)
     if has_wildcards(suffix):
         stem, suffix = pattern, ""
-    expression = ""
+    parts = _WILDCARD.split(stem)
+    expression = re.escape(parts[0])
     seen_fields = set()
-    position = 0
-    for wildcard in _WILDCARD.finditer(stem):
-        expression += re.escape(stem[position : wildcard.start()])
-        position = wildcard.end()
-        if wildcard[0] == "*":
+    for name, literal in zip(parts[1::2], parts[2::2], strict=True):
+        if name is None:
             expression += "[^/]*"
-            continue
-        field = wildcard[1].casefold()
-        if not field.isidentifier():
-            raise StudyError(f"The pattern's field {wildcard[0]} must start with a letter.")
-        if field in seen_fields:
+        elif not name.isidentifier():
+            raise StudyError(f"The pattern's field {{{name}}} must start with a letter.")
+        elif (field := name.casefold()) in seen_fields:
             expression += f"(?P={field})"
         else:
             expression += f"(?P<{field}>{field_expressions.get(field, _SHORTEST_TEXT)})"
             seen_fields.add(field)
-    expression += re.escape(stem[position:])
+        expression += re.escape(literal)
     return re.compile(f"{expression}(?i:{re.escape(suffix)})")
-
-
-def describe_missing_path(path: Path) -> str:
-    """Name the first step of a path that does not exist, and suggest the nearest name that does."""
-    path = path.absolute()
-    existing_folder = next(folder for folder in path.parents if folder.is_dir())
-    missing_name = path.relative_to(existing_folder).parts[0]
-    description = f"{existing_folder / missing_name} does not exist."
-    close_names = get_close_matches(missing_name, os.listdir(existing_folder), n=1)
-    if close_names:
-        description += f" Did you mean '{close_names[0]}'?"
-    return description
-
-
-def describe_folder(folder: Path) -> str:
-    """Say what a folder holds, or that it does not exist."""
-    if not folder.is_dir():
-        return describe_missing_path(folder)
-    names = sorted(name for name in os.listdir(folder) if not name.startswith("."))
-    return f"{folder.resolve()} holds: {listing(names, most=5) or 'nothing'}."

@@ -6,26 +6,27 @@ The Snakefile imports this module, so neither it nor its imports may load NumPy,
 import os
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.core.names import ALL, MISSING, as_labels
+from eegcomplexity.core.names import ALL, MISSING, as_labels, describe_recording
 from eegcomplexity.readers.formats import FORMATS, recording_suffix
 from eegcomplexity.readers.matrix_sniff import states_its_rate
 from eegcomplexity.readers.placeholders import describe_placeholder
 from eegcomplexity.readers.selection import AnnotatedCondition, SelectedFile, Selection
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants
+from eegcomplexity.study.bids_tables import find_dictionary
 from eegcomplexity.study.design import Design, make_design
-from eegcomplexity.study.discovery import Dataset, find_recordings, merge_segments_of_recordings
+from eegcomplexity.study.discovery import Dataset, find_recordings
 from eegcomplexity.study.download_plan import NameIndex, download_names, list_main_names, names_to_fetch
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import match_labels
-from eegcomplexity.study.participants import Participants, find_dictionary, join_participants
+from eegcomplexity.study.participants import Participants, join_participants
 from eegcomplexity.study.paths import describe_missing_path, match_pattern
 from eegcomplexity.study.review_tables import ListedFit, add_bad_segments, add_component_choices, read_excluded_fits
-from eegcomplexity.study.settings import Condition, DesignStepSettings, StudySettings
+from eegcomplexity.study.settings import Condition, StudySettings
 
 Origin = Literal["files", "download", "simulate"]
 _OUTPUT_FOLDERS = ("filtered", "work", "tables", "stats", "figures", "sensitivity")
@@ -49,7 +50,7 @@ class Study:
     bids_tables: list[Path]
     participant_files: list[Path]
     tables: list[Path]
-    excluded_fits: list[ListedFit] = field(default_factory=list)
+    excluded_fits: list[ListedFit]
 
     @property
     def conditions(self) -> set[str]:
@@ -60,19 +61,13 @@ class Study:
     def downloads_of(self, entry: Entry, available: NameIndex) -> list[str]:
         """List the files to download for a recording. Its companions are those among the `available` names."""
         folder = Path(self.results, "raw")
-        name = Path(entry.selection.files[0].path).relative_to(folder).as_posix()
-        return [str(folder / file) for file in names_to_fetch(name, available)]
+        return [str(folder / name) for name in names_to_fetch(entry.path.relative_to(folder).as_posix(), available)]
 
     def participants_and_design(self) -> tuple[Participants, Design]:
         """Read the participants table, and work out the design from it."""
-        entries = list(self.entries.values())
-        settings = DesignStepSettings(
-            conditions=self.settings.conditions,
-            statistics=self.settings.statistics,
-            participant_table=self.settings.participant_table,
-        )
+        entries, settings = list(self.entries.values()), self.settings
         participants = join_participants(
-            entries, self.participants, settings.statistics, self.bids_tables, table_settings=settings.participant_table
+            entries, self.participants, settings.statistics, self.bids_tables, settings.participant_table
         )
         return participants, make_design(entries, participants, settings)
 
@@ -84,34 +79,24 @@ def plan_study(settings: StudySettings) -> Study:
     if settings.bids and not dataset.is_bids:
         raise StudyError("The setting 'bids' needs `recordings` to be a BIDS folder, with no `pattern`.")
 
-    entries = drop_ignored_files(dataset.entries, settings.ignore_files, dataset.folder)
+    entries = _drop_ignored_files(dataset, settings.ignore_files)
     if settings.group_in_subject:
-        entries = put_group_in_subject(entries)
-    entries = apply_conditions(entries, settings.conditions)
-    entries = merge_segments_of_recordings(entries)
-    bad_segments_table = None
-    if settings.bad_spans:
-        bad_segments_table = _locate_table("bad_spans", settings.bad_spans, dataset.folder)
-        entries = add_bad_segments(entries, bad_segments_table)
-    choices_table = None
-    if settings.component_choices:
-        choices_table = _locate_table("component_choices", settings.component_choices, dataset.folder)
-        _refuse_table_among_output(choices_table, Path(results))
-        entries = add_component_choices(entries, choices_table)
-    fits_table = None
-    if settings.excluded_fits:
-        fits_table = _locate_table("excluded_fits", settings.excluded_fits, dataset.folder)
-        _refuse_table_among_output(fits_table, Path(results))
+        entries = [_put_group_in_subject(entry) for entry in entries]
+    entries = _merge_segments(_apply_conditions(entries, settings.conditions))
 
-    participants_table = dataset.participants
-    table_is_downloaded = origin == "download" and participants_table is not None
-    if settings.participants and not table_is_downloaded:
-        participants_table = _locate_table("participants", settings.participants, dataset.folder)
+    bad_spans = _locate_table("bad_spans", settings.bad_spans, dataset.folder)
+    choices = _locate_table("component_choices", settings.component_choices, dataset.folder)
+    fits = _locate_table("excluded_fits", settings.excluded_fits, dataset.folder)
+    for table in (choices, fits):
+        if table and _is_among_output(table, results):
+            raise StudyError(f"{table} is among the study's results, which a run replaces. Edit a copy kept elsewhere.")
+    if bad_spans:
+        entries = add_bad_segments(entries, bad_spans)
+    if choices:
+        entries = add_component_choices(entries, choices)
 
-    participant_files = list(dataset.bids_tables)
-    if participants_table:
-        dictionaries = _find_dictionary(participants_table, table_is_downloaded, settings)
-        participant_files = [participants_table, *dictionaries, *participant_files]
+    participants, dictionaries = _find_participants(settings, origin, dataset)
+    participant_files = [file for file in (participants, *dictionaries, *dataset.bids_tables) if file]
     # The join only warns of a dictionary or a session's table that is not yet fetched.
     readable = [file for file in participant_files if origin != "files" or file.exists()]
 
@@ -120,11 +105,11 @@ def plan_study(settings: StudySettings) -> Study:
         results=results,
         origin=origin,
         entries={entry.name: entry for entry in entries},
-        participants=participants_table,
+        participants=participants,
         bids_tables=dataset.bids_tables,
         participant_files=participant_files,
-        tables=[table for table in (dataset.sheet, *readable, bad_segments_table, choices_table, fits_table) if table],
-        excluded_fits=read_excluded_fits(entries, fits_table) if fits_table else [],
+        tables=[table for table in (dataset.sheet, *readable, bad_spans, choices, fits) if table],
+        excluded_fits=read_excluded_fits(entries, fits) if fits else [],
     )
     _check_study(study)
     return study
@@ -141,25 +126,18 @@ def lacks_rate(path: Path, variable: str | None = None) -> bool:
 
 def _find_dataset(settings: StudySettings, raw_folder: Path) -> tuple[Origin, Dataset]:
     """Find the user's files, or else list those that jobs will download or simulate into `raw_folder`."""
+    labels = [label for condition in settings.conditions for label in condition.file_labels]
     if settings.recordings:
-        labels = list_file_labels(settings.conditions)
         return "files", find_recordings(settings.recordings, settings.pattern, labels, settings.bids)
     if settings.download.url:
-        return "download", _list_downloads(settings, raw_folder)
+        pattern = settings.pattern or "{subject}.edf"
+        entries = match_pattern(raw_folder, pattern, list_main_names(download_names(settings.download)), labels)
+        if not entries:
+            raise StudyError(f"None of download.files matches the pattern {pattern}.")
+        return "download", Dataset(entries, raw_folder)
     if settings.simulate.n_people:
         return "simulate", _list_simulations(settings.simulate.n_people, settings.simulate.conditions, raw_folder)
     raise StudyError("The setting 'recordings' is needed: a pattern, a folder or a sheet.")
-
-
-def _list_downloads(settings: StudySettings, folder: Path) -> Dataset:
-    names = download_names(settings.download)
-    pattern = settings.pattern or "{subject}.edf"
-    entries = match_pattern(folder, pattern, list_main_names(names), list_file_labels(settings.conditions))
-    if not entries:
-        raise StudyError(f"None of download.files matches the pattern {pattern}.")
-    if settings.participants and settings.participants in names:
-        return Dataset(entries, folder, participants=folder / settings.participants)
-    return Dataset(entries, folder)
 
 
 def _list_simulations(n_participants: int, conditions: list[str], folder: Path) -> Dataset:
@@ -171,15 +149,20 @@ def _list_simulations(n_participants: int, conditions: list[str], folder: Path) 
     return Dataset(entries, folder, participants=folder / SIMULATED_TABLE)
 
 
-def _find_dictionary(table: Path, is_downloaded: bool, settings: StudySettings) -> list[Path]:
-    if not is_downloaded:
-        return find_dictionary(table)
-    name = str(settings.participants).removesuffix(".tsv") + ".json"
-    return [table.with_suffix(".json")] if name in download_names(settings.download) else []
+def _find_participants(settings: StudySettings, origin: Origin, dataset: Dataset) -> tuple[Path | None, list[Path]]:
+    """Find the participants table and its JSON dictionary. Those of a download are known only by their names."""
+    downloads = download_names(settings.download) if origin == "download" else []
+    if settings.participants and settings.participants in downloads:
+        dictionary = settings.participants.removesuffix(".tsv") + ".json"
+        return dataset.folder / settings.participants, [dataset.folder / dictionary] if dictionary in downloads else []
+    table = _locate_table("participants", settings.participants, dataset.folder) or dataset.participants
+    return table, find_dictionary(table)
 
 
-def _locate_table(setting: str, value: str, recordings_folder: Path) -> Path:
+def _locate_table(setting: str, value: str | None, recordings_folder: Path) -> Path | None:
     """Look for a table relative to the working directory, and then to the recordings."""
+    if not value:
+        return None
     path = Path(value).expanduser()
     for candidate in (path, recordings_folder / path):
         if candidate.is_file() or candidate.is_symlink():
@@ -187,101 +170,47 @@ def _locate_table(setting: str, value: str, recordings_folder: Path) -> Path:
     raise StudyError(f"The setting '{setting}' names no file: {describe_missing_path(path)}")
 
 
-def _check_study(study: Study) -> None:
-    files: list[Path] = []
-    for entry in study.entries.values():
-        files += [Path(file.path) for file in entry.selection.files]
-    if study.settings.matrix.sfreq is None:
-        _refuse_matrices(files, study.settings.matrix.variable)
-    if any(entry.condition == ALL for entry in study.entries.values()):
-        raise StudyError(
-            f"The condition '{ALL}' would be mistaken for every condition. "
-            f"Rename it, as in `conditions: [{{name: whole, label: {ALL}}}]`."
-        )
-    input_folders = {file.parent for file in files}
-    if study.participants:
-        input_folders.add(study.participants.parent)
-    _refuse_input_among_output(input_folders, Path(study.results))
-    if study.participants and (placeholder := describe_placeholder(study.participants)):
-        raise StudyError(f"{study.participants} is {placeholder}.")
-    # A table that a job has yet to write is checked by the job that reads it.
-    if study.participants is None or study.participants.is_file():
-        study.participants_and_design()
-
-
-def _refuse_matrices(files: list[Path], variable: str | None) -> None:
-    for file in dict.fromkeys(files):
-        if lacks_rate(file, variable):
-            raise StudyError(f"{file} has no header. Give its sampling rate in Hz as the setting 'matrix.sfreq'.")
-
-
-def _is_among_output(path: Path, results: Path) -> bool:
-    path, results = path.resolve(), results.resolve()
-    return any(path.is_relative_to(results / name) for name in _OUTPUT_FOLDERS)
-
-
-def _refuse_input_among_output(input_folders: set[Path], results: Path) -> None:
-    for folder in input_folders:
-        if _is_among_output(folder, results):
-            raise StudyError(f"{folder} holds input, and the study would write to it. Give the study another name.")
-
-
-def _refuse_table_among_output(table: Path, results: Path) -> None:
-    if _is_among_output(table, results):
-        raise StudyError(f"{table} is among the study's results, which a run replaces. Edit a copy kept elsewhere.")
-
-
-def drop_ignored_files(entries: list[Entry], names: Sequence[str], folder: Path) -> list[Entry]:
-    """Leave out the files with these names, which are relative to `folder`."""
+def _drop_ignored_files(dataset: Dataset, names: Sequence[str]) -> list[Entry]:
+    """Leave out the files with these names, which are relative to the dataset's folder."""
     if not names:
-        return entries
-    ignored = {folder / name for name in names}
-    found = {Path(entry.selection.files[0].path) for entry in entries}
-    for path in sorted(ignored - found):
+        return dataset.entries
+    ignored = {dataset.folder / name for name in names}
+    for path in sorted(ignored - {entry.path for entry in dataset.entries}):
         if path.is_dir():
             raise StudyError(f"The setting 'ignore_files' names the folder {path}. List its files.")
         if not os.path.lexists(path):
             raise StudyError(f"The setting 'ignore_files' names no file: {describe_missing_path(path)}")
-    kept = [entry for entry in entries if Path(entry.selection.files[0].path) not in ignored]
+    kept = [entry for entry in dataset.entries if entry.path not in ignored]
     if not kept:
         raise StudyError("The setting 'ignore_files' leaves no recording.")
     return kept
 
 
-def put_group_in_subject(entries: list[Entry]) -> list[Entry]:
-    """Call each participant <group>-<subject>, so that the same number in two groups is two participants."""
-    renamed = []
-    for entry in entries:
-        group = entry.fields.get("group")
-        if not group:
-            raise StudyError(
-                f"The setting 'group_in_subject' needs a group for {entry.selection.files[0].path}: "
-                "a {group} field in the pattern, or a group column in the sheet."
-            )
-        renamed.append(replace(entry, subject=f"{group}-{entry.subject}"))
-    return renamed
+def _put_group_in_subject(entry: Entry) -> Entry:
+    """Call a participant <group>-<subject>, so that the same number in two groups is two participants."""
+    if not entry.fields.get("group"):
+        raise StudyError(
+            f"The setting 'group_in_subject' needs a group for {entry.path}: "
+            "a {group} field in the pattern, or a group column in the sheet."
+        )
+    return replace(entry, subject=f"{entry.fields['group']}-{entry.subject}")
 
 
-def list_file_labels(conditions: Sequence[Condition]) -> list[str]:
-    """List the labels by which these conditions may appear in file names or a sheet."""
-    labels = []
-    for condition in conditions:
-        labels += as_labels(condition.name if condition.label is None else condition.label)
-    return labels
-
-
-def apply_conditions(entries: list[Entry], conditions: Sequence[Condition]) -> list[Entry]:
+def _apply_conditions(entries: list[Entry], conditions: Sequence[Condition]) -> list[Entry]:
     """Rename conditions, and make an entry for each that is cut from a file by its annotations."""
-    recorded_labels = sorted({entry.condition for entry in entries} - {MISSING})
-    conditions_by_label = _assign_labels(conditions, recorded_labels)
-    annotated_by_name = _describe_annotated(conditions)
+    conditions_by_label = _assign_labels(conditions, sorted({entry.condition for entry in entries} - {MISSING}))
+    # The start of any condition ends the one before.
+    starts = [label for condition in conditions for label in as_labels(condition.annotation or [])]
     applied = []
     for entry in entries:
         if entry.condition not in conditions_by_label:
             applied.append(entry)
-            continue
-        for condition in conditions_by_label[entry.condition]:
-            selection = replace(entry.selection, annotated=annotated_by_name.get(condition.name))
+        for condition in conditions_by_label.get(entry.condition, []):
+            annotated = None
+            if condition.annotation is not None:
+                labels, ends = as_labels(condition.annotation), starts + as_labels(condition.until or [])
+                annotated = AnnotatedCondition(condition.name, tuple(labels), tuple(ends), condition.seconds)
+            selection = replace(entry.selection, annotated=annotated)
             applied.append(replace(entry, condition=condition.name, selection=selection))
     return applied
 
@@ -295,30 +224,62 @@ def _assign_labels(conditions: Sequence[Condition], recorded_labels: list[str]) 
             # It is cut from every file.
             labels = [*recorded_labels, MISSING]
         else:
-            labels = list(match_labels(list_file_labels([condition]), recorded_labels).values())
+            labels = list(match_labels(condition.file_labels, recorded_labels).values())
         if not labels:
-            unrecorded.append(condition)
+            unrecorded.append(condition.file_labels[0])
         for label in labels:
             conditions_by_label[label].append(condition)
 
     # A preset may name conditions that a part of its cohort lacks. A typo also leaves a label unclaimed.
     unclaimed = [label for label in recorded_labels if label not in conditions_by_label]
     if unrecorded and unclaimed:
-        label = list_file_labels(unrecorded)[0]
+        label = unrecorded[0]
         raise StudyError(f"No recording has the condition '{label}' of `conditions`. {suggest(label, unclaimed)}")
-    return dict(conditions_by_label)
+    return conditions_by_label
 
 
-def _describe_annotated(conditions: Sequence[Condition]) -> dict[str, AnnotatedCondition]:
-    """Describe the conditions that are cut by annotation. The start of any of them ends the one before."""
-    end_labels = []
-    for condition in conditions:
-        if condition.annotation is not None:
-            end_labels += as_labels(condition.annotation)
-    annotated = {}
-    for condition in conditions:
-        if condition.annotation is not None:
-            labels = tuple(as_labels(condition.annotation))
-            ends = (*end_labels, *as_labels(condition.until or []))
-            annotated[condition.name] = AnnotatedCondition(condition.name, labels, ends, condition.seconds)
-    return annotated
+def _merge_segments(entries: list[Entry]) -> list[Entry]:
+    """Merge the rows of a sheet that are segments of one recording, refuse any other repeat, and sort the entries."""
+    by_name: dict[str, Entry] = {}
+    for entry in entries:
+        # Case is ignored, as some file systems ignore it.
+        name = entry.name.casefold()
+        by_name[name] = _merge_entries(by_name[name], entry) if name in by_name else entry
+    return sorted(by_name.values(), key=lambda entry: tuple(entry.identity.values()))
+
+
+def _merge_entries(earlier: Entry, later: Entry) -> Entry:
+    first, second = earlier.selection, later.selection
+    if first.files == second.files and first.segments_s and second.segments_s:
+        return replace(earlier, selection=replace(first, segments_s=first.segments_s + second.segments_s))
+    identity = describe_recording(later.identity)
+    advice = "Remove one, or tell them apart by session, condition or run."
+    if earlier.fields.get("group") != later.fields.get("group"):
+        advice += " If numbers start again in each group, set `group_in_subject: true`."
+    raise StudyError(f"Two files are given for one recording ({identity}): {earlier.path} and {later.path}. {advice}")
+
+
+def _check_study(study: Study) -> None:
+    matrix = study.settings.matrix
+    files = dict.fromkeys(Path(file.path) for entry in study.entries.values() for file in entry.selection.files)
+    for file in files:
+        if matrix.sfreq is None and lacks_rate(file, matrix.variable):
+            raise StudyError(f"{file} has no header. Give its sampling rate in Hz as the setting 'matrix.sfreq'.")
+    if any(entry.condition == ALL for entry in study.entries.values()):
+        raise StudyError(
+            f"The condition '{ALL}' would be mistaken for every condition. "
+            f"Rename it, as in `conditions: [{{name: whole, label: {ALL}}}]`."
+        )
+    for folder in {file.parent for file in (*files, study.participants) if file}:
+        if _is_among_output(folder, study.results):
+            raise StudyError(f"{folder} holds input, and the study would write to it. Give the study another name.")
+    if study.participants and (placeholder := describe_placeholder(study.participants)):
+        raise StudyError(f"{study.participants} is {placeholder}.")
+    # A table that a job has yet to write is checked by the job that reads it.
+    if study.participants is None or study.participants.is_file():
+        study.participants_and_design()
+
+
+def _is_among_output(path: Path, results: str) -> bool:
+    path, folder = path.resolve(), Path(results).resolve()
+    return any(path.is_relative_to(folder / name) for name in _OUTPUT_FOLDERS)

@@ -1,8 +1,8 @@
-"""How the statistics treat a participant's sessions."""
+"""How the statistics treat a participant's sessions, and the order in time that their names imply."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -14,6 +14,26 @@ from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.settings import DesignSettings
 
 AVERAGE, COMPARE = "average", "compare"
+
+_DATE_FORMATS = ("%Y%m%d", "%d%m%Y", "%m%d%Y", "%d%b%Y", "%Y%b%d")
+_DATE = re.compile(r"(\d{8}|\d\d[a-z]{3}\d{4}|\d{4}[a-z]{3}\d\d)(t?\d{4,6})?")
+# From first to last. The empty pattern is the place of every other name, such as `week4`.
+_STAGES = (
+    r"screen.*",
+    r"pre.*|base.*|bl|bsl|before.*|initial|start|intake",
+    "",
+    r"post.*|after.*|end.*|final|last|retest",
+    r"follow.*|fu|fup",
+)
+_ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "one": 1, "two": 2, "three": 3, "four": 4}
+_DAYS_PER_UNIT = {
+    r"min(ute)?s?": 1 / 1440,
+    r"h|hrs?|hours?": 1 / 24,
+    r"d|days?": 1.0,
+    r"w|wks?|weeks?": 7.0,
+    r"m|mos?|months?": 30.4,
+    r"y|yrs?|years?": 365.25,
+}
 
 
 @dataclass(frozen=True)
@@ -65,14 +85,7 @@ def plan_sessions(entries: Sequence[Entry], participants: Participants, settings
     return replace(plan, baselines={name: first for name, first in baselines.items() if first != plan.order[0]})
 
 
-def _find_session(name: str, labels: Collection[str], setting: str, keywords: Sequence[str] = ()) -> str:
-    if label := match_label(name, labels):
-        return label
-    choices = [*keywords, *order_by_meaning(set(labels) - {MISSING})]
-    raise StudyError(f"{setting} names '{name}', which is not a session of any recording. {suggest(name, choices)}")
-
-
-def line_up_sessions(keys: Sequence[tuple[str, str]], listed: Sequence[str]) -> SessionPlan:
+def line_up_sessions(keys: Sequence[tuple[str, str]], listed: Sequence[str] = ()) -> SessionPlan:
     """Decide which (subject, session) of different participants are the same session. `listed` is the user's order."""
     labels_by_subject: dict[str, set[str]] = defaultdict(set)
     for subject, label in keys:
@@ -88,20 +101,38 @@ def line_up_sessions(keys: Sequence[tuple[str, str]], listed: Sequence[str]) -> 
         # A first recording is often named before anyone knows that there will be a second.
         order.insert(0, MISSING)
 
-    is_alphabetical = not listed and not all(map(tells_order, followed))
     most_sessions = max(map(len, followed))
-    are_dates = bool(read_dates(repeated - {MISSING}))
-    if len(repeated) > (most_sessions if are_dates else 3 * most_sessions):
-        return replace(_number_visits(labels_by_subject, order), is_alphabetical=is_alphabetical)
+    # Labels such as dates, which participants do not share, are numbered.
+    are_visits = len(repeated) > (most_sessions if _read_dates(repeated - {MISSING}) else 3 * most_sessions)
+    if are_visits:
+        shared: set[str] = set()
+        sessions = [f"visit {number + 1}" for number in range(most_sessions)]
+    else:
+        shared = set(order) if listed else _find_linked_labels(followed)
+        sessions = [label for label in order if label in shared]
 
-    # Some participants may have names of their own, such as controls who were recorded once.
-    shared = set(order) if listed else _find_linked_labels(followed)
-    shared_order = [label for label in order if label in shared]
+    # Sessions with names of their own, such as those of controls who were recorded once, count by their place.
     counted_as = {}
     for subject, labels in labels_by_subject.items():
         if labels.isdisjoint(shared):
-            counted_as[subject] = dict(zip(_sort_labels(labels, order), shared_order, strict=False))
-    return SessionPlan(COMPARE, shared_order, counted_as, is_alphabetical=is_alphabetical)
+            in_order = sorted(labels, key=order.index) if len(labels) > 1 else labels
+            counted_as[subject] = dict(zip(in_order, sessions, strict=False))
+    is_alphabetical = not listed and not all(map(_tells_order, followed))
+    return SessionPlan(COMPARE, sessions, counted_as, are_visits=are_visits, is_alphabetical=is_alphabetical)
+
+
+def order_by_meaning(labels: Collection[str]) -> list[str]:
+    """Sort dates by time, `pre` before `post` before `followup`, `2weeks` before `1month`, and `2` before `10`."""
+    if dates := _read_dates(labels):
+        return sorted(labels, key=lambda label: (dates[label], label))
+    return sorted(labels, key=lambda label: (_place_in_time(label), label.casefold(), label))
+
+
+def _find_session(name: str, labels: Collection[str], setting: str, keywords: Sequence[str] = ()) -> str:
+    if label := match_label(name, labels):
+        return label
+    choices = [*keywords, *order_by_meaning(set(labels) - {MISSING})]
+    raise StudyError(f"{setting} names '{name}', which is not a session of any recording. {suggest(name, choices)}")
 
 
 def _find_linked_labels(followed: Sequence[set[str]]) -> set[str]:
@@ -112,21 +143,8 @@ def _find_linked_labels(followed: Sequence[set[str]]) -> set[str]:
     return linked
 
 
-def _sort_labels(labels: set[str], order: Sequence[str]) -> list[str]:
-    return sorted(labels, key=order.index) if len(labels) > 1 else list(labels)
-
-
-def _number_visits(labels_by_subject: Mapping[str, set[str]], order: Sequence[str]) -> SessionPlan:
-    """Name each participant's sessions by their place, for labels such as dates that participants do not share."""
-    visits = [f"visit {number + 1}" for number in range(max(map(len, labels_by_subject.values())))]
-    counted_as = {}
-    for subject, labels in labels_by_subject.items():
-        counted_as[subject] = dict(zip(_sort_labels(labels, order), visits, strict=False))
-    return SessionPlan(COMPARE, visits, counted_as, are_visits=True)
-
-
 def _find_baselines(entries: Sequence[Entry], plan: SessionPlan) -> dict[str, str]:
-    """Give each condition's first session, or `ALL` if no participant has that condition in two."""
+    """Find each condition's first session, or `ALL` if no participant has that condition in two."""
     baselines = {}
     for condition in sorted({entry.condition for entry in entries}):
         recorded = {(entry.subject, entry.session) for entry in entries if entry.condition == condition}
@@ -138,41 +156,13 @@ def _find_baselines(entries: Sequence[Entry], plan: SessionPlan) -> dict[str, st
     return baselines
 
 
-_DATE_FORMATS = ("%Y%m%d", "%d%m%Y", "%m%d%Y", "%d%b%Y", "%Y%b%d")
-_DATE = re.compile(r"(\d{8}|\d\d[a-z]{3}\d{4}|\d{4}[a-z]{3}\d\d)(t?\d{4,6})?")
-# From first to last. The empty pattern is the place of every other name, such as `week4`.
-_STAGES = (
-    r"screen.*",
-    r"pre.*|base.*|bl|bsl|before.*|initial|start|intake",
-    "",
-    r"post.*|after.*|end.*|final|last|retest",
-    r"follow.*|fu|fup",
-)
-_ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "one": 1, "two": 2, "three": 3, "four": 4}
-_DAYS_PER_UNIT = {
-    r"min(ute)?s?": 1 / 1440,
-    r"h|hrs?|hours?": 1 / 24,
-    r"d|days?": 1.0,
-    r"w|wks?|weeks?": 7.0,
-    r"m|mos?|months?": 30.4,
-    r"y|yrs?|years?": 365.25,
-}
-
-
-def order_by_meaning(labels: Collection[str]) -> list[str]:
-    """Sort dates by time, `pre` before `post` before `followup`, `2weeks` before `1month`, and `2` before `10`."""
-    if dates := read_dates(labels):
-        return sorted(labels, key=lambda label: (dates[label], label))
-    return sorted(labels, key=lambda label: (_place_in_time(label), label.casefold(), label))
-
-
-def tells_order(labels: Collection[str]) -> bool:
+def _tells_order(labels: Collection[str]) -> bool:
     """Tell whether the labels' meanings order them all, with no help from the alphabet."""
-    return bool(read_dates(labels)) or len(set(map(_place_in_time, labels))) == len(labels)
+    return bool(_read_dates(labels)) or len(set(map(_place_in_time, labels))) == len(labels)
 
 
-def read_dates(labels: Collection[str]) -> dict[str, tuple[datetime, str]]:
-    """Read each label as a day and a time of day, in the first format that fits them all. Give {} if none does."""
+def _read_dates(labels: Collection[str]) -> dict[str, tuple[datetime, str]]:
+    """Read each label as a day and a time of day, in the first format that fits them all. Return {} if none does."""
     matches = {}
     for label in labels:
         padded = re.sub(r"(?<!\d)(\d)(?!\d)", r"0\1", label.casefold())

@@ -6,53 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.core.names import as_labels, column_key
 from eegcomplexity.core.settings import Labels, OneOrMore, Positive, Rising, Section, Text, check_names, must_be
 from eegcomplexity.readers.settings import ReaderSettings
 from eegcomplexity.simulate.settings import SimulateSettings
-
-
-def _codes_as_text(value: Any) -> Any:
-    """YAML reads -99 as a number, and one code needs no list."""
-    if not isinstance(value, dict):
-        return {} if value is None else value
-    codes_by_column = {}
-    for column, codes in value.items():
-        listed = codes if isinstance(codes, list) else [codes]
-        codes_by_column[str(column)] = [str(code) if type(code) in (int, float) else code for code in listed]
-    return codes_by_column
-
-
-MissingCodes = Annotated[
-    dict[str, list[str]],
-    BeforeValidator(_codes_as_text),
-    must_be("columns with a code or a list of codes each, such as {score: [-99, 999]}"),
-]
-
-
-class ParticipantTableSettings(Section):
-    sheet: Text | None = Field(
-        default=None, description="The worksheet to read. null takes the first visible one with a subject column."
-    )
-    subject_column: Text | None = Field(
-        default=None,
-        description="The column that names the participants. null finds it by its name, or else by its values.",
-    )
-    missing_codes: MissingCodes = Field(
-        default={}, description="Values that stand for a missing one, by column, such as {score: [-99, 999]}."
-    )
-    midpoints: Labels = Field(
-        default=[], description="Columns in which a range, such as an age of 20-25, is read as its midpoint."
-    )
-    keep_columns: Labels = Field(
-        default=[], description="Columns to keep in the results although they look like names, birth dates or the like."
-    )
-
-
-FolderName = Annotated[
-    str,
-    Field(pattern=re.compile(r"^\w[\w\u0300-\u036f .+-]{0,99}\Z")),
-    must_be("a folder name of letters, digits, spaces and . _ + -"),
-]
 
 
 def _numbers_as_text(value: Any) -> Any:
@@ -66,10 +23,31 @@ def _numbers_as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def _codes_as_text(value: Any) -> Any:
+    """YAML reads -99 as a number, and one code needs no list."""
+    if not isinstance(value, dict):
+        return {} if value is None else value
+    codes_by_column = {}
+    for column, codes in value.items():
+        listed = codes if isinstance(codes, list) else [codes]
+        codes_by_column[str(column)] = [str(code) if type(code) in (int, float) else code for code in listed]
+    return codes_by_column
+
+
+FolderName = Annotated[
+    str,
+    Field(pattern=re.compile(r"^\w[\w\u0300-\u036f .+-]{0,99}\Z")),
+    must_be("a folder name of letters, digits, spaces and . _ + -"),
+]
 BidsChoice = Annotated[
     dict[str, OneOrMore],
     BeforeValidator(_numbers_as_text),
     must_be("entities with a label or a list of labels each, such as {acq: wet, run: [1, 2]}"),
+]
+MissingCodes = Annotated[
+    dict[str, list[str]],
+    BeforeValidator(_codes_as_text),
+    must_be("columns with a code or a list of codes each, such as {score: [-99, 999]}"),
 ]
 
 
@@ -79,6 +57,11 @@ class Condition(Section):
     annotation: OneOrMore | None = None
     seconds: Positive | None = None
     until: OneOrMore | None = None
+
+    @property
+    def file_labels(self) -> list[str]:
+        """The labels by which it may appear in file names or a sheet."""
+        return as_labels(self.name if self.label is None else self.label)
 
     @model_validator(mode="after")
     def _check_seconds(self) -> Self:
@@ -150,11 +133,40 @@ class DesignSettings(Section):
     )
     items: Labels = Field(default=[], description="Questionnaire columns for the factor analysis.")
 
+    @property
+    def level_columns(self) -> set[str]:
+        """The columns that these settings use as levels."""
+        return set(map(column_key, [*(self.groups or []), *self.categorical]))
+
+    @property
+    def number_columns(self) -> set[str]:
+        """The columns that these settings use as numbers."""
+        return set(map(column_key, [*(self.correlates or []), *self.items, *(cut.column for cut in self.cuts)]))
+
     @model_validator(mode="after")
     def _check_names(self) -> Self:
         check_names([cut.name for cut in self.cuts], "statistics.cuts")
         check_names([contrast.name for contrast in self.contrasts], "statistics.contrasts")
         return self
+
+
+class ParticipantTableSettings(Section):
+    sheet: Text | None = Field(
+        default=None, description="The worksheet to read. null takes the first visible one with a subject column."
+    )
+    subject_column: Text | None = Field(
+        default=None,
+        description="The column that names the participants. null finds it by its name, or else by its values.",
+    )
+    missing_codes: MissingCodes = Field(
+        default={}, description="Values that stand for a missing one, by column, such as {score: [-99, 999]}."
+    )
+    midpoints: Labels = Field(
+        default=[], description="Columns in which a range, such as an age of 20-25, is read as its midpoint."
+    )
+    keep_columns: Labels = Field(
+        default=[], description="Columns to keep in the results although they look like names, birth dates or the like."
+    )
 
 
 class DownloadSettings(Section):
@@ -220,11 +232,7 @@ class StudySettings(ReaderSettings):
         default=None,
         description="A table that overrules ICA on single components, with columns subject, component, remove.",
     )
-    excluded_fits: Text | None = Field(
-        default=None,
-        description="A table of q-exponential fits to leave out of the statistics, with columns subject, condition, "
-        "channel, reason. The channel `all` is the pooled fit.",
-    )
+    excluded_fits: Text | None = None
     statistics: DesignSettings = Field(default_factory=DesignSettings)
     download: DownloadSettings = Field(default_factory=DownloadSettings)
     simulate: SimulateSettings = Field(default_factory=SimulateSettings)
@@ -233,20 +241,6 @@ class StudySettings(ReaderSettings):
     def _check_names(self) -> Self:
         check_names([condition.name for condition in self.conditions], "conditions")
         check_names([region.name for region in self.regions], "regions")
-        return self
-
-    @model_validator(mode="after")
-    def _check_component_choices(self) -> Self:
-        # Only a whole study's settings, which extend these, have this section.
-        preprocess = getattr(self, "preprocess", None)
-        if self.component_choices and preprocess and not preprocess.ica:
-            raise StudyError("The table 'component_choices' needs `preprocess: {ica: true}`.")
-        return self
-
-    @model_validator(mode="after")
-    def _check_excluded_fits(self) -> Self:
-        if self.excluded_fits and "qstat" not in getattr(self, "analyses", ["qstat"]):
-            raise StudyError("The table 'excluded_fits' needs qstat among the `analyses`.")
         return self
 
 

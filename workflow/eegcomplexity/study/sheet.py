@@ -13,9 +13,9 @@ from eegcomplexity.readers.formats import is_recording_folder
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.readers.spreadsheet import Spreadsheet, read_spreadsheet
 from eegcomplexity.study.columns import (
-    PATH_COLUMNS,
     SUBJECT_COLUMNS,
     TimeColumn,
+    check_cells,
     choose_one,
     describe_unclear_time,
     find_misspelt,
@@ -24,12 +24,15 @@ from eegcomplexity.study.columns import (
     is_remark,
     looks_like_time,
     read_segment_s,
-    refuse_unknown_cells,
+    split_channel_names,
 )
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import level_key
 from eegcomplexity.study.paths import describe_missing_path
 
+_PATH_COLUMNS = "path file_path file file_name eeg_file eeg_path recording".split()
+_ROW_COUNTER = re.compile(r"(segment|epoch|trial|part|row|index|)(id|number|no|nr)?")
+_ELECTRODE_NAME = re.compile(r"[a-z]\d|[a-z]z\b", re.IGNORECASE)
 _WHOLE_FILE_S = (0.0, math.inf)
 _log = logging.getLogger(__name__)
 
@@ -37,37 +40,116 @@ _log = logging.getLogger(__name__)
 def read_sheet(path: Path) -> list[Entry]:
     """Make an entry for each row. Columns that neither identify nor select a recording describe its participant."""
     try:
-        sheet = read_spreadsheet(path, PATH_COLUMNS[:1])
+        sheet = read_spreadsheet(path, _PATH_COLUMNS[:1])
     except StudyError:
         # The other spellings come second, as a title such as "File:" above the header would fit them.
-        sheet = read_spreadsheet(path, PATH_COLUMNS)
-    columns = find_columns(sheet)
+        sheet = read_spreadsheet(path, _PATH_COLUMNS)
+    columns = _find_columns(sheet)
     times = find_time_columns(sheet)
     used = [*columns.values(), *(column.name for column in times.values())]
     others = [column for column in sheet.columns if column not in used]
-    refuse_unclear_columns(sheet, others, columns, times)
-    refuse_unknown_cells(sheet, used)
-    report_warnings(sheet)
+    _refuse_unclear_columns(sheet, others, columns, times)
+    check_cells(sheet, used)
 
     identities = _read_identities(sheet, columns)
-    participant_columns = find_participant_columns(sheet, others, columns)
+    participant_columns = _find_participant_columns(sheet, others, columns)
     entries = []
     for row_number, row in sheet.rows.items():
+        channels = split_channel_names(row.get(columns.get("channel", ""), ""))
+        file = SelectedFile(str(_locate_file(sheet, row_number, columns["path"])), {name: name for name in channels})
+        segment_s = read_segment_s(sheet, row_number, times)
+        selection = Selection((file,), segments_s=() if segment_s == _WHOLE_FILE_S else (segment_s,))
         cells = {column: row[column] for column in participant_columns} | identities[row_number]
-        entries.append(Entry.from_cells(_read_selection(sheet, row_number, columns, times), cells))
+        entries.append(Entry.from_cells(selection, cells))
     return entries
 
 
-def report_warnings(sheet: Spreadsheet) -> None:
-    """Show what was not read of a workbook."""
-    for warning in sheet.warnings:
-        _log.warning("Warning: %s", warning)
+def _find_columns(sheet: Spreadsheet) -> dict[str, str]:
+    """Find the sheet's own name for each of path, subject, session, condition, run and channel that it has."""
+    path_column, subject_column = sheet.find(_PATH_COLUMNS), sheet.find(SUBJECT_COLUMNS)
+    if not path_column or not subject_column or not sheet.rows:
+        raise StudyError(f"{sheet.path} needs a column named 'subject', and a row for each recording.")
+    columns = {"path": path_column, "subject": subject_column}
+    columns |= {key: key for key in ("session", "condition", "run") if key in sheet.columns}
+    identity_columns = [columns[key] for key in IDENTITY if key in columns]
+    for key in [key for key in IDENTITY if key not in columns]:
+        # A `task` or `state` that each participant has just one of describes the participant.
+        spellings = [
+            column
+            for column in find_spellings(sheet, key)
+            if column.startswith(key) or _find_differing_rows(sheet, column, identity_columns)
+        ]
+        if chosen := choose_one(sheet, key, spellings):
+            columns[key] = chosen
+
+    # `electrodes` may also be their number or their make.
+    spellings = [
+        column
+        for column in find_spellings(sheet, "channel")
+        if column.startswith("channel") or (_names_channels(sheet, column) and not column.startswith("bad"))
+    ]
+    if chosen := choose_one(sheet, "channels", spellings):
+        columns["channel"] = chosen
+    return columns
 
 
-def split_channel_names(cell: str) -> list[str]:
-    """Split a cell at commas, semicolons or bars, or else at spaces. A label such as `EEG Fp1` stays in one piece."""
-    separator = "[,;|]" if re.search("[,;|]", cell) else r"(?<!EEG)(?<!POL) "
-    return [name.strip() for name in re.split(separator, cell) if name.strip()]
+def _refuse_unclear_columns(
+    sheet: Spreadsheet, others: list[str], columns: dict[str, str], times: dict[str, TimeColumn]
+) -> None:
+    """Refuse a column that would be taken to describe the participant, but may be meant to select a recording."""
+    absent = [name for name in ("session", "condition", "run", "channel") if name not in columns]
+    for column in others:
+        # A name with more letters lost or added is also misspelt, but `cognition` is not `condition`.
+        other_lengths = [name for name in absent if len(name) != len(column)]
+        close_names = get_close_matches(column, other_lengths, n=1, cutoff=0.8)
+        if meant := find_misspelt(column, absent) or next(iter(close_names), None):
+            raise StudyError(f"{sheet.path} has an unknown column '{column}'. Did you mean '{meant}'?")
+        if re.search("chan(nel|s)|electrode", column) and _names_channels(sheet, column) and not is_remark(column):
+            raise StudyError(
+                f"{sheet.path}: the column '{column}' lists channels. "
+                "Those to analyse go in 'channels', and bad ones in the table `bad_spans`."
+            )
+        if looks_like_time(sheet, column):
+            raise StudyError(describe_unclear_time(sheet, column))
+    if len(times) == 1:
+        # On its own, `onset` may be that of an illness.
+        (only,) = times.values()
+        if only.unit is None and only.name not in ("start", "stop"):
+            raise StudyError(describe_unclear_time(sheet, only.name))
+
+
+def _find_participant_columns(sheet: Spreadsheet, others: list[str], columns: dict[str, str]) -> list[str]:
+    """Leave out the remarks on single rows, and refuse any other column that differs within a recording."""
+    session_columns = [columns[key] for key in ("subject", "session") if key in columns]
+    recording_columns = [columns[key] for key in (*IDENTITY, "path") if key in columns]
+    kept = []
+    for column in others:
+        describes_row = is_remark(column) or _ROW_COUNTER.fullmatch(loose_key(column))
+        if describes_row and _find_differing_rows(sheet, column, session_columns):
+            continue
+        if rows := _find_differing_rows(sheet, column, recording_columns):
+            raise StudyError(
+                f"{sheet.path}: rows {rows[0]} and {rows[1]} are segments of one recording, but differ in '{column}'. "
+                "To keep them apart, give each its own condition or run."
+            )
+        kept.append(column)
+    return kept
+
+
+def _names_channels(sheet: Spreadsheet, column: str) -> bool:
+    return any(_ELECTRODE_NAME.search(row[column]) for row in sheet.rows.values())
+
+
+def _find_differing_rows(sheet: Spreadsheet, column: str, alike_in: list[str]) -> tuple[int, int] | None:
+    """Find two rows that agree in the columns `alike_in`, and have different values in `column`."""
+    rows_by_value: dict[tuple[str, ...], dict[object, int]] = defaultdict(dict)
+    for row_number, row in sheet.rows.items():
+        if row[column]:
+            seen = rows_by_value[tuple(row[name].casefold() for name in alike_in)]
+            seen.setdefault(level_key(column, row[column]), row_number)
+            if len(seen) > 1:
+                return min(seen.values()), row_number
+    return None
 
 
 def _read_identities(sheet: Spreadsheet, columns: dict[str, str]) -> dict[int, dict[str, str]]:
@@ -108,17 +190,6 @@ def _refuse_twins(sheet: Spreadsheet, first_number: int, second_number: int, col
             )
 
 
-def _read_selection(
-    sheet: Spreadsheet, row_number: int, columns: dict[str, str], times: dict[str, TimeColumn]
-) -> Selection:
-    channels = split_channel_names(sheet.rows[row_number].get(columns.get("channel", ""), ""))
-    file = SelectedFile(str(_locate_file(sheet, row_number, columns["path"])), {name: name for name in channels})
-    segment_s = read_segment_s(sheet, row_number, times)
-    if segment_s == _WHOLE_FILE_S:
-        return Selection((file,))
-    return Selection((file,), segments_s=(segment_s,))
-
-
 def _locate_file(sheet: Spreadsheet, row_number: int, column: str) -> Path:
     """Look for a row's file relative to the sheet, and then to the working directory."""
     as_written = Path(sheet.rows[row_number][column].replace("\\", "/")).expanduser()
@@ -127,95 +198,3 @@ def _locate_file(sheet: Spreadsheet, row_number: int, column: str) -> Path:
         if file.is_file() or file.is_symlink() or is_recording_folder(file):
             return file
     raise StudyError(f"{sheet.path}, row {row_number}: {describe_missing_path(beside_sheet)}")
-
-
-_ROW_COUNTER = re.compile(r"(segment|epoch|trial|part|row|index|)(id|number|no|nr)?")
-_ELECTRODE_NAME = re.compile(r"[a-z]\d|[a-z]z\b", re.IGNORECASE)
-
-
-def find_columns(sheet: Spreadsheet) -> dict[str, str]:
-    """Find the sheet's own name for each of path, subject, session, condition, run and channel that it has."""
-    path_column, subject_column = sheet.find(PATH_COLUMNS), sheet.find(SUBJECT_COLUMNS)
-    if not path_column or not subject_column or not sheet.rows:
-        raise StudyError(f"{sheet.path} needs a column named 'subject', and a row for each recording.")
-    columns = {"path": path_column, "subject": subject_column}
-    columns |= {key: key for key in ("session", "condition", "run") if key in sheet.columns}
-    identity_columns = [columns[key] for key in IDENTITY if key in columns]
-    for key in IDENTITY:
-        if key in columns:
-            continue
-        spellings = []
-        for column in find_spellings(sheet, key):
-            # A `task` or `state` that each participant has just one of describes the participant.
-            if column.startswith(key) or _find_differing_rows(sheet, column, identity_columns):
-                spellings.append(column)
-        if chosen := choose_one(sheet, key, spellings):
-            columns[key] = chosen
-
-    spellings = []
-    for column in find_spellings(sheet, "channel"):
-        # `electrodes` may also be their number or their make.
-        if column.startswith("channel") or (_names_channels(sheet, column) and not column.startswith("bad")):
-            spellings.append(column)
-    if chosen := choose_one(sheet, "channels", spellings):
-        columns["channel"] = chosen
-    return columns
-
-
-def refuse_unclear_columns(
-    sheet: Spreadsheet, others: list[str], columns: dict[str, str], times: dict[str, TimeColumn]
-) -> None:
-    """Refuse a column that would be taken to describe the participant, but may be meant to select a recording."""
-    absent = [name for name in ("session", "condition", "run", "channel") if name not in columns]
-    for column in others:
-        # A name with more letters lost or added is also misspelt, but `cognition` is not `condition`.
-        other_lengths = [name for name in absent if len(name) != len(column)]
-        close_names = get_close_matches(column, other_lengths, n=1, cutoff=0.8)
-        if meant := find_misspelt(column, absent) or next(iter(close_names), None):
-            raise StudyError(f"{sheet.path} has an unknown column '{column}'. Did you mean '{meant}'?")
-        if re.search("chan(nel|s)|electrode", column) and _names_channels(sheet, column) and not is_remark(column):
-            raise StudyError(
-                f"{sheet.path}: the column '{column}' lists channels. "
-                "Those to analyse go in 'channels', and bad ones in the table `bad_spans`."
-            )
-        if looks_like_time(sheet, column):
-            raise StudyError(describe_unclear_time(sheet, column))
-    if len(times) == 1:
-        # On its own, `onset` may be that of an illness.
-        (only,) = times.values()
-        if only.unit is None and only.name not in ("start", "stop"):
-            raise StudyError(describe_unclear_time(sheet, only.name))
-
-
-def find_participant_columns(sheet: Spreadsheet, others: list[str], columns: dict[str, str]) -> list[str]:
-    """Leave out the remarks on single rows, and refuse any other column that differs within a recording."""
-    session_columns = [columns[key] for key in ("subject", "session") if key in columns]
-    recording_columns = [columns[key] for key in (*IDENTITY, "path") if key in columns]
-    kept = []
-    for column in others:
-        describes_row = is_remark(column) or _ROW_COUNTER.fullmatch(loose_key(column))
-        if describes_row and _find_differing_rows(sheet, column, session_columns):
-            continue
-        if rows := _find_differing_rows(sheet, column, recording_columns):
-            raise StudyError(
-                f"{sheet.path}: rows {rows[0]} and {rows[1]} are segments of one recording, but differ in '{column}'. "
-                "To keep them apart, give each its own condition or run."
-            )
-        kept.append(column)
-    return kept
-
-
-def _names_channels(sheet: Spreadsheet, column: str) -> bool:
-    return any(_ELECTRODE_NAME.search(row[column]) for row in sheet.rows.values())
-
-
-def _find_differing_rows(sheet: Spreadsheet, column: str, alike_in: list[str]) -> tuple[int, int] | None:
-    """Find two rows that agree in the columns `alike_in`, and have different values in `column`."""
-    rows_by_value: dict[tuple[str, ...], dict[object, int]] = defaultdict(dict)
-    for row_number, row in sheet.rows.items():
-        if row[column]:
-            seen = rows_by_value[tuple(row[name].casefold() for name in alike_in)]
-            seen.setdefault(level_key(column, row[column]), row_number)
-            if len(seen) > 1:
-                return min(seen.values()), row_number
-    return None
