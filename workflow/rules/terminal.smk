@@ -2,10 +2,10 @@
 
 from eegcomplexity.pipeline.catalogue import study_tables
 from eegcomplexity.pipeline.leftovers import find_leftover_results, find_leftover_variants
-from eegcomplexity.pipeline.variant_files import list_tables_made
+from eegcomplexity.pipeline.variants import list_tables_made
 from eegcomplexity.report.summary import failure_lines, opening_lines, summary_lines
 from eegcomplexity.report.terminal import Terminal
-from eegcomplexity.report.time_left import Job
+from eegcomplexity.report.terminal import Job
 
 
 def list_unfinished_jobs():
@@ -31,6 +31,7 @@ def begin_jobs():
 
 
 def print_summary():
+    TERMINAL.end_jobs()
     table_files = [table.file for table in study_tables(ANALYSES).values()]
     leftovers = find_leftover_results(Path(RESULTS), table_files, STUDY.entries)
     leftovers += find_leftover_variants(Path(RESULTS), {each.name: list_tables_made(each) for each in PLAN.variants})
@@ -45,4 +46,5 @@ def print_summary():
 
 
 def print_failures():
+    TERMINAL.end_jobs()
     logger.error("\n".join(["", *failure_lines(TERMINAL.failed_logs)]))

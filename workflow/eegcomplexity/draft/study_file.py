@@ -12,10 +12,10 @@ import pandas as pd
 import yaml
 
 from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.core.channel_names import are_sites
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.montage import are_sites
 from eegcomplexity.core.names import MISSING
-from eegcomplexity.core.settings_errors import validate
+from eegcomplexity.core.settings import validate
 from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.survey import (
     SECONDS_NEEDED,
@@ -34,7 +34,7 @@ from eegcomplexity.pipeline.cohort_needs import (
     describe_unequal_bands,
     describe_unequal_lengths,
 )
-from eegcomplexity.preprocessing.ica.fit import MIN_CHANNELS_FOR_ICA
+from eegcomplexity.preprocessing.ica import MIN_CHANNELS_FOR_ICA
 from eegcomplexity.readers.formats import find_format
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
 from eegcomplexity.settings import Settings, resolve

@@ -10,10 +10,9 @@ from typing import Any
 
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import MISSING, column_key, loose_key
-from eegcomplexity.readers.placeholders import describe_placeholder
-from eegcomplexity.readers.sidecar_json import read_json_sidecar
+from eegcomplexity.readers.formats import describe_placeholder
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
-from eegcomplexity.readers.text import to_number
+from eegcomplexity.readers.text import read_json_sidecar, to_number
 from eegcomplexity.study.bids import parse_entities
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import level_key, match_label

@@ -1,0 +1,248 @@
+"""Fitting a recording's components by extended infomax, and labelling them with ICLabel."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from eegcomplexity.core.arrays import Bools, Floats, Ints
+from eegcomplexity.core.channel_names import are_sites, site_positions, standard_montage
+from eegcomplexity.core.errors import listing
+from eegcomplexity.core.segments import as_segments, lengths, runs, to_mask
+from eegcomplexity.core.signal import Masks
+from eegcomplexity.numerics.fourier import rate_ratio, resample
+from eegcomplexity.preprocessing.clean_segments import clean_in_all
+from eegcomplexity.preprocessing.decomposition import Component, Decomposition
+from eegcomplexity.preprocessing.filters import remove_line_noise
+from eegcomplexity.preprocessing.iclabel import label_components
+from eegcomplexity.preprocessing.raw_spectrum import compute_raw_spectrum
+from eegcomplexity.preprocessing.screening import choose_line_hz, find_faults, mask_missing_and_flat
+from eegcomplexity.preprocessing.settings import ComponentFitSettings
+from eegcomplexity.readers.load import LoadedRecording, load_files, load_raw
+from eegcomplexity.readers.selection import Selection
+
+_HIGHPASS_HZ = 1.0
+_LOWPASS_HZ = 100.0
+# ICLabel fails below the first rate, and reads nothing that needs more than the second.
+_MIN_SFREQ = 100
+_MAX_SFREQ = 256
+# A long recording is fitted on pieces that are spread evenly over it.
+_MAX_FIT_S = 600
+_MAX_PIECE_S = 30
+_MIN_PIECE_S = 2
+# The fitted channels' own masks may cost the others this proportion of the recording.
+_MAX_LOST_PROPORTION = 0.1
+# A 1 s epoch is gross if a channel's peak is this many times its usual one. Near the eyes, blinks must stay in.
+_GROSS_PEAK_RATIO = 10
+_GROSS_PEAK_RATIO_NEAR_EYES = 40
+# From the row F7-F8 forwards, as a proportion of the head's radius.
+_NEAR_EYES_FROM = 0.5
+
+
+@dataclass(frozen=True)
+class TrainingData:
+    """`samples` has a row per channel, at `sfreq`. `segments` say where they came from, in the recording's samples."""
+
+    samples: Floats
+    sfreq: float
+    segments: Ints
+
+
+def drop_often_masked(channels: Sequence[str], masks: Masks) -> list[str]:
+    """Leave out the most masked channels, until the masks of the rest cost little. A source needs all its channels."""
+    n_clean_channels = np.zeros(masks.n_samples, dtype=np.int32)
+    for name in channels:
+        n_clean_channels += to_mask(masks.clean(name), masks.n_samples)
+    n_available = np.count_nonzero(n_clean_channels > len(channels) / 2)
+
+    kept = sorted(channels, key=lambda name: -lengths(masks.clean(name)).sum())
+    while len(kept) > 1 and lengths(clean_in_all(masks, kept)).sum() < (1 - _MAX_LOST_PROPORTION) * n_available:
+        kept.pop()
+    return [name for name in channels if name in kept]
+
+
+def prepare_training_data(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, line_hz: float | None) -> TrainingData:
+    """Filter the segments that all channels have clean, and join their 1 s epochs that hold no gross artifact."""
+    fit_sfreq = min(max(round(sfreq), _MIN_SFREQ), _MAX_SFREQ)
+    pieces = _choose_pieces(clean_in_all(masks, eeg), sfreq)
+    if not len(pieces):
+        return TrainingData(np.empty((len(eeg), 0)), fit_sfreq, pieces)
+
+    epochs_by_piece = []
+    for start, stop in pieces:
+        filtered = _filter_piece([samples[start:stop] for samples in eeg.values()], sfreq, fit_sfreq, line_hz)
+        n_epochs = filtered.shape[1] // fit_sfreq
+        epochs_by_piece.append(filtered[:, : n_epochs * fit_sfreq].reshape(len(eeg), n_epochs, fit_sfreq))
+    epochs = np.concatenate(epochs_by_piece, axis=1)
+    is_kept = ~_find_gross_epochs(epochs, list(eeg))
+
+    segments = []
+    first_epochs = np.cumsum([piece.shape[1] for piece in epochs_by_piece])[:-1]
+    for (start, stop), is_kept_in_piece in zip(pieces, np.split(is_kept, first_epochs), strict=True):
+        segments.append(np.minimum(start + np.round(runs(is_kept_in_piece) * sfreq), stop))
+    return TrainingData(epochs[:, is_kept].reshape(len(eeg), -1), fit_sfreq, as_segments(np.vstack(segments)))
+
+
+def _choose_pieces(clean: Ints, sfreq: float) -> Ints:
+    piece_length = math.ceil(_MAX_PIECE_S * sfreq)
+    pairs = []
+    for start, stop in clean:
+        for piece_start in range(start, stop, piece_length):
+            pairs.append((piece_start, min(piece_start + piece_length, stop)))
+    pieces = as_segments(pairs)
+    pieces = pieces[lengths(pieces) >= _MIN_PIECE_S * sfreq]
+    total_s = lengths(pieces).sum() / sfreq
+    if total_s <= _MAX_FIT_S:
+        return pieces
+    n_chosen = math.ceil(len(pieces) * _MAX_FIT_S / total_s)
+    return as_segments(pieces[np.linspace(0, len(pieces) - 1, n_chosen).round().astype(int)])
+
+
+def _filter_piece(channels: Sequence[Floats], sfreq: float, fit_sfreq: int, line_hz: float | None) -> Floats:
+    ratio = rate_ratio(sfreq, fit_sfreq)
+    rows = []
+    for samples in channels:
+        without_noise = remove_line_noise(samples, sfreq, line_hz) if line_hz else samples
+        resampled = resample(without_noise - without_noise.mean(), ratio)
+        # Upsampling stops at the last old sample, which would leave the last epoch short.
+        rows.append(np.pad(resampled, (0, math.ceil(len(samples) * ratio) - len(resampled)), mode="edge"))
+    lowpass_hz = _LOWPASS_HZ if fit_sfreq > 2 * _LOWPASS_HZ else None
+    filtered = mne.filter.filter_data(np.array(rows), fit_sfreq, _HIGHPASS_HZ, lowpass_hz, verbose="error")
+    return np.asarray(filtered - filtered.mean(axis=0))
+
+
+def _find_gross_epochs(epochs: Floats, channels: Sequence[str]) -> Bools:
+    peaks = np.abs(epochs).max(axis=2)
+    usual_peaks = np.median(peaks, axis=1)
+    # A channel close to the average is small, and any artifact elsewhere would stand out in it.
+    usual_peaks = np.maximum(usual_peaks, np.median(usual_peaks))
+    positions = site_positions()
+    forwardness = np.array([positions[name][1] / np.linalg.norm(positions[name]) for name in channels])
+    ratios = np.where(forwardness >= _NEAR_EYES_FROM, _GROSS_PEAK_RATIO_NEAR_EYES, _GROSS_PEAK_RATIO)
+    return np.asarray((peaks > (ratios * usual_peaks)[:, None]).any(axis=0))
+
+
+MIN_CHANNELS_FOR_ICA = 10
+_MIN_COMPONENTS = 8
+_MAX_COMPONENTS = 64
+_MIN_SECONDS = 20
+# n components need this times n² seconds: 30 samples at 250 Hz for each weight.
+_SECONDS_PER_WEIGHT = 0.12
+# A principal component with less variance than this, of the median one's or of the largest's, is rounding error.
+_MIN_VARIANCE_OF_MEDIAN = 1e-3
+_MIN_VARIANCE_OF_LARGEST = 1e-7
+_MAX_ITERATIONS = 500
+_TOLERANCE = 1e-5
+# The network computes in single precision, with as many threads as it likes.
+_PROBABILITY_DECIMALS = 3
+
+
+def fit_files(selection: Selection, settings: ComponentFitSettings) -> Decomposition:
+    """Read a recording from its files, and fit its components."""
+    return _fit_recording(load_files(selection, settings, reference_channels=[], with_ecg=False), settings)
+
+
+def fit_raw(raw: Any, settings: ComponentFitSettings) -> Decomposition:
+    """Fit the components of a recording in memory, which is not changed."""
+    return _fit_recording(load_raw(raw, settings, reference_channels=[], with_ecg=False), settings)
+
+
+def _fit_recording(recording: LoadedRecording, settings: ComponentFitSettings) -> Decomposition:
+    if recording.intracranial:
+        return _without_ica("the recording is intracranial")
+    if not are_sites(recording.eeg):
+        return _without_ica("the channels' positions are unknown")
+    mask_missing_and_flat(recording, settings.preprocess, old_reference=None)
+    bad_channels = find_faults(recording.eeg, recording, settings.preprocess, old_reference=None)
+    good_channels = [name for name in recording.eeg if name not in bad_channels]
+    positions = site_positions()
+    channels = drop_often_masked([name for name in good_channels if name in positions], recording.masks)
+    if len(channels) < MIN_CHANNELS_FOR_ICA:
+        return _without_ica(
+            f"it needs {MIN_CHANNELS_FOR_ICA} good channels with a known position, and has {len(channels)}"
+        )
+
+    eeg = {name: recording.eeg[name] for name in channels}
+    spectrum = compute_raw_spectrum(eeg, recording.masks, recording.sfreq)
+    line_hz = choose_line_hz(spectrum, recording.line_hz, settings.preprocess)
+    training = prepare_training_data(eeg, recording.masks, recording.sfreq, line_hz)
+    seconds = training.samples.shape[1] / training.sfreq
+    if seconds < _MIN_SECONDS:
+        return _without_ica(f"it needs {_MIN_SECONDS} s that are clean in all channels, and has {seconds:g} s")
+    rank = estimate_rank(training.samples)
+    if rank < _MIN_COMPONENTS:
+        return _without_ica(f"it needs {_MIN_COMPONENTS} independent signals, and the channels hold {rank}")
+
+    notes = []
+    if left_out := [name for name in good_channels if name not in channels]:
+        notes.append(f"ICA was fitted without {listing(left_out)}: no known position, or often masked")
+    n_supported = math.floor(math.sqrt(seconds / _SECONDS_PER_WEIGHT))
+    n_components = min(rank, n_supported, _MAX_COMPONENTS)
+    if n_components < len(channels) - 1:
+        if n_components == rank:
+            cause = "the channels hold no more independent signals"
+        elif n_components == _MAX_COMPONENTS:
+            cause = "that is the most it fits"
+        else:
+            cause = f"{seconds:g} s of clean signal support no more"
+        notes.append(f"ICA was reduced to {n_components} components: {cause}")
+
+    components, converged = _decompose(training, channels, n_components, settings.seed)
+    if not converged:
+        notes.append(f"ICA did not converge in {_MAX_ITERATIONS} iterations")
+    return Decomposition(notes, channels, training.segments.tolist(), components)
+
+
+def _without_ica(cause: str) -> Decomposition:
+    return Decomposition(notes=[f"ICA was not fitted: {cause}"])
+
+
+def estimate_rank(samples: Floats) -> int:
+    """Count the rows' independent signals. An average reference, a copied channel or an earlier ICA lowers that."""
+    variances = np.linalg.eigvalsh(np.cov(samples))
+    floor = max(_MIN_VARIANCE_OF_MEDIAN * np.median(variances), _MIN_VARIANCE_OF_LARGEST * variances.max())
+    return int(np.count_nonzero(variances > floor))
+
+
+def _decompose(
+    training: TrainingData, channels: list[str], n_components: int, seed: int
+) -> tuple[list[Component], bool]:
+    """Give the components, by falling variance, and whether the fit converged."""
+    # This takes seconds to import.
+    from mne.preprocessing import ICA
+
+    # Threads in BLAS would make the rounding depend on their number. Both libraries warn that the band is not
+    # 1-100 Hz, since `raw` does not know that it was filtered, and Picard of what `converged` says.
+    with threadpool_limits(1), mne.use_log_level("error"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        raw = mne.io.RawArray(training.samples * 1e-6, mne.create_info(channels, training.sfreq, "eeg"))
+        raw.set_montage(standard_montage())
+        extended_infomax = {"ortho": False, "extended": True, "tol": _TOLERANCE}
+        ica = ICA(n_components, method="picard", fit_params=extended_infomax, max_iter=_MAX_ITERATIONS, rng=seed)
+        ica.fit(raw)
+        probabilities = label_components(raw, ica)
+
+        unmixing = ica.unmixing_matrix_ @ ica.pca_components_[:n_components]
+        unmixing -= unmixing.mean(axis=1, keepdims=True)
+        sources = unmixing @ training.samples
+        patterns = ica.get_components().T
+        variances = sources.var(axis=1) * (patterns**2).sum(axis=1)
+    total_variance = training.samples.var(axis=1).sum()
+
+    components = []
+    for row in np.argsort(-variances, kind="stable"):
+        largest_weight = patterns[row, np.abs(patterns[row]).argmax()]
+        components.append(
+            Component(
+                unmixing=(unmixing[row] * largest_weight).tolist(),
+                pattern=(patterns[row] / largest_weight).tolist(),
+                probabilities=[round(float(value), _PROBABILITY_DECIMALS) for value in probabilities[row]],
+                variance_explained=float(variances[row] / total_variance),
+            )
+        )
+    return components, ica.n_iter_ < _MAX_ITERATIONS
