@@ -13,7 +13,6 @@ from typing import Literal
 from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import ALL, MISSING, as_labels, describe_recording
 from eegcomplexity.readers.formats import FORMATS, describe_placeholder, recording_suffix
-from eegcomplexity.readers.matrix import states_its_rate
 from eegcomplexity.readers.selection import AnnotatedCondition, SelectedFile, Selection
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants
 from eegcomplexity.study.bids_tables import find_dictionary
@@ -121,6 +120,7 @@ def lacks_rate(path: Path, variable: str | None = None) -> bool:
     if not path.exists():
         return recording_suffix(path) in (".npy", ".npz")
     # This import is slow, and most studies have no matrix.
+    from eegcomplexity.readers.matrix import states_its_rate
 
     return not describe_placeholder(path) and not states_its_rate(path, variable)
 
