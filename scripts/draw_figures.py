@@ -6,17 +6,22 @@ from typing import TYPE_CHECKING
 from _job import Job, run
 
 from eegcomplexity.core.files import write_json
-from eegcomplexity.pipeline.stored_results import open_results
+from eegcomplexity.pipeline.catalogue import table_paths
+from eegcomplexity.pipeline.design_file import read_design
+from eegcomplexity.pipeline.features import excluded_subjects
 from eegcomplexity.report.figures import draw_figures, load_figures
 from eegcomplexity.report.finding_figure import list_finding_figures
+from eegcomplexity.stats.results import Results
+from eegcomplexity.tables.files import StoredTables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
-    analyses = job.params.analyses
-    results = open_results(job, analyses, job.params.settings, job.params.simulated)
+    paths, analyses = table_paths(job.input), job.params.analyses
+    excluded = excluded_subjects(analyses, StoredTables(paths))
+    results = Results(paths, read_design(job.input.design).design, job.params.settings, job.params.simulated, excluded)
     figures = load_figures(analyses) | list_finding_figures(results)
     reasons_not_drawn = draw_figures(figures, results, Path(job.output.figures), job.threads)
     write_json(job.output.index, reasons_not_drawn)

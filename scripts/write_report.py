@@ -6,23 +6,26 @@ from typing import TYPE_CHECKING
 from _job import Job, run
 
 from eegcomplexity.core.files import atomic_write, read_json, read_record
+from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.design_file import read_design
-from eegcomplexity.pipeline.stored_results import open_results
+from eegcomplexity.pipeline.features import excluded_subjects
 from eegcomplexity.preprocessing.cohort import CohortSummary
 from eegcomplexity.report.page import render_report
+from eegcomplexity.stats.results import Results
+from eegcomplexity.tables.files import StoredTables
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
-    provenance, analyses = read_json(job.input.provenance), job.params.analyses
+    paths, provenance, study = table_paths(job.input), read_json(job.input.provenance), read_design(job.input.design)
+    excluded = excluded_subjects(job.params.analyses, StoredTables(paths))
     cohort = read_record(job.input.cohort, CohortSummary)
     page = render_report(
-        open_results(job, analyses, provenance["settings"], provenance["simulated"]),
-        analyses,
+        Results(paths, study.design, provenance["settings"], provenance["simulated"], excluded),
         provenance=provenance,
-        warnings=cohort.warnings + read_design(job.input.design).warnings,
+        warnings=cohort.warnings + study.warnings,
         figure_folder=Path(job.input.figures),
         reasons_not_drawn=read_json(job.input.figure_index),
     )

@@ -60,8 +60,6 @@ def small_study(folder, settings=None, design=DESIGN, **changes):
 
 def render(results, warnings=()):
     code = {"version": "1", "digest": "0", "commit": ""}
-    provenance = {"settings": results.settings, "simulated": False, "code": code, "format_version": 1}
+    provenance = {"simulated": False, "code": code, "format_version": 1}
     provenance |= {"packages": {}, "inputs_sha256": {}}
-    return render_report(
-        results, ["standard"], provenance=provenance, warnings=warnings, figure_folder=None, reasons_not_drawn={}
-    )
+    return render_report(results, provenance=provenance, warnings=warnings, figure_folder=None, reasons_not_drawn={})

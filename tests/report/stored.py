@@ -29,6 +29,11 @@ ORDINARY = IDENTITY | {
 }
 
 
+def with_settings(results):
+    """The arguments of a part of the report that reads settings."""
+    return results, resolve(results.settings)
+
+
 def stored(folder, settings=None, covariates=(), quality=None, **columns):
     """Two ordinary recordings, but for what `quality` changes. Tables that are not given have no rows."""
     columns["quality"] = ORDINARY | (quality or {})

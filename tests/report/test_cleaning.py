@@ -8,9 +8,10 @@ from PIL import Image
 from eegcomplexity.plotting.scalp_maps import scalp_map_png
 from eegcomplexity.report.methods import methods_citations, methods_paragraphs
 from eegcomplexity.report.quality import describe_cleaning, removed_components, summarise_harmonising
+from eegcomplexity.settings import resolve
 from eegcomplexity.simulate.eeg import SITES
 
-from .stored import IDENTITY, stored
+from .stored import IDENTITY, stored, with_settings
 
 FIRST = IDENTITY | {"subject": "p1"}
 COMPONENTS = FIRST | {
@@ -24,8 +25,8 @@ MAPS = FIRST | {"component": 1, "channel": list(SITES), "weight": [float(site ==
 
 
 def methods(results):
-    provenance = {"settings": results.settings, "simulated": True, "code": {"version": "1"}}
-    return methods_paragraphs(provenance, [], results)[0]
+    provenance = {"simulated": True, "code": {"version": "1"}}
+    return methods_paragraphs(results, resolve(results.settings | {"analyses": ["standard"]}), provenance)[0]
 
 
 @pytest.mark.parametrize("site", ["Fp1", "T8", "O1", "Cz"])
@@ -45,7 +46,7 @@ def test_channels_without_positions_have_no_map():
 def test_without_cleaning_nothing_is_shown_or_claimed(tmp_path):
     results = stored(tmp_path)
     assert (describe_cleaning(results), removed_components(results), methods_citations(results)) == ("", {}, [])
-    assert summarise_harmonising(results) is None
+    assert summarise_harmonising(*with_settings(results)) is None
     assert "ICA" not in methods(results)
 
 
@@ -54,8 +55,13 @@ def test_what_was_done_to_each_recording_is_shown_and_cited(tmp_path):
     settings = {"preprocess": {"ica": True}}
     results = stored(tmp_path, settings, quality=quality, components=COMPONENTS, component_maps=MAPS)
     ((recording, (component,)),) = removed_components(results).items()
-    assert (recording[0], component.number, component.label, component.probability) == ("p1", 1, "eye", 0.97)
-    assert component.png
+    assert (recording[0], component["component"], component["label"], component["probability"]) == (
+        "p1",
+        1,
+        "eye",
+        0.97,
+    )
+    assert component["png"]
     assert "1 eye. Blinks were masked in 1 of 2" in describe_cleaning(results)
     assert "1 of 2 components were removed. In 1 of 2 recordings ICA could not be used" in methods(results)
     assert [paper.split()[0] for paper in methods_citations(results)] == ["Ablin", "Pion-Tonachini"]
@@ -70,7 +76,7 @@ def test_ica_that_never_ran_is_not_cited(tmp_path):
 def test_the_cost_of_harmonising_leaves_out_the_odd_recording(tmp_path):
     before = IDENTITY | {"subject": ["p1", "p2", "p3"], "kept": [True, True, False], "seconds_used": [57, 171, 9]}
     results = stored(tmp_path, {"harmonise": ["duration"]}, harmonised=before)
-    summary = summarise_harmonising(results)
+    summary = summarise_harmonising(*with_settings(results))
     assert "114 s of 228 s of clean signal (50%)" in summary.text
     assert "1 of 3 recordings" in summary.text
     assert [row[1:] for row in summary.rows] == [("9 to 171", "57")]

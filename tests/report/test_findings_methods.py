@@ -8,6 +8,7 @@ from eegcomplexity.report.methods import findings_paragraph
 from eegcomplexity.stats.findings import questions
 
 from .small_study import DESIGN, judged, small_study, tried
+from .stored import with_settings
 
 
 def test_the_measures_tests_and_variants_are_named(tmp_path):
@@ -18,7 +19,7 @@ def test_the_measures_tests_and_variants_are_named(tmp_path):
         tried(1, "failed", "settings", float("nan")),
     ]
     results = small_study(tmp_path, {"statistics": {"primary": ["dfa"]}}, findings=findings, sensitivity=sensitivity)
-    text = findings_paragraph(replace(results, design=replace(DESIGN, covariates=["age"])))
+    text = findings_paragraph(*with_settings(replace(results, design=replace(DESIGN, covariates=["age"]))))
     assert "own choice: aperiodic exponent." in text
     assert ", adjusted for age. Associations with age were tested by Pearson's correlation." in text
     assert all(words in text for words in ("2 in all", "Holm 1979", "most influential", "ica (preprocess.ica: true)."))
@@ -29,9 +30,8 @@ def test_the_measures_tests_and_variants_are_named(tmp_path):
     "kinds", [[questions.GROUP, questions.CONDITION, questions.CORRELATE, *questions.OVER_SESSIONS], []]
 )
 def test_every_kind_of_finding_has_its_sentence(tmp_path, kinds):
-    text = findings_paragraph(
-        small_study(tmp_path, findings=[judged(1 + n, kind=kind) for n, kind in enumerate(kinds)])
-    )
+    results = small_study(tmp_path, findings=[judged(1 + n, kind=kind) for n, kind in enumerate(kinds)])
+    text = findings_paragraph(*with_settings(results))
     assert text.count("by Welch's t test") == len(kinds)
     assert ("Holm" in text, "default" in text, "No variant" in text) == (bool(kinds),) * 3
     assert "exploratory" in text

@@ -13,7 +13,7 @@ from eegcomplexity.study.sessions import SessionPlan
 from eegcomplexity.tables.files import write_table
 
 from ..cohorts import design_of, null_cohort, statistics
-from .stored import stored
+from .stored import stored, with_settings
 
 DESIGN = Design(["rest"], {"group": ["a", "b"], "sex": ["f", "m"]}, ["age"], ["sex", "site"], categorical=["site"])
 COMPARISON = {"group": ["sex"], "contrast": "m - f", "condition": "rest", "region": "all", "dimension": 6, "delay": 1}
@@ -34,7 +34,7 @@ def methods(folder, rows, design=DESIGN, quality=None, comparison=None):
     }.items():
         paths[name] = str(folder / f"{name}.tsv")
         write_table(paths[name], all_tables()[name], pd.DataFrame(columns))
-    return " ".join(statistics_paragraphs(replace(results, paths=paths, design=design)))
+    return " ".join(statistics_paragraphs(*with_settings(replace(results, paths=paths, design=design))))
 
 
 @pytest.mark.parametrize("test", ["welch_t", "t_test", "tukey_hsd", "games_howell", "max_t"])
@@ -93,7 +93,7 @@ def test_a_run_over_sessions_is_described_by_its_questions(tmp_path):
         paths[name] = str(tmp_path / f"{name}.tsv")
         write_table(paths[name], all_tables()[name], frame)
     results = replace(results, paths={**results.paths, **paths}, design=design_of(frames, **design))
-    text = " ".join(statistics_paragraphs(results))
+    text = " ".join(statistics_paragraphs(*with_settings(results)))
     for words in ("Changes over sessions", "between sessions (drug)", "Interactions (group x session)", "ICC(A,1)"):
         assert words in text
     assert "Other comparisons" not in text

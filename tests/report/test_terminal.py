@@ -1,10 +1,46 @@
-"""The time left, against runs whose length is known."""
+"""Which of Snakemake's messages are shown, and the time left against runs whose length is known."""
+
+import errno
+import logging
 
 import pytest
+from snakemake.common import NOTHING_TO_BE_DONE_MSG
+from snakemake_interface_logger_plugins.common import LogEvent
 
 from eegcomplexity.core.files import ROOT
 from eegcomplexity.report import terminal
-from eegcomplexity.report.terminal import Job, TimeLeft, describe_time_left
+from eegcomplexity.report.terminal import Job, Terminal, TimeLeft, describe_time_left
+
+
+def shows(shown, message="", **details):
+    return shown.filter(
+        logging.makeLogRecord({"msg": message, "levelno": logging.INFO, "module": "workflow"} | details)
+    )
+
+
+def test_a_run_shows_only_warnings_installations_and_that_there_is_nothing_to_do(capsys):
+    shown = Terminal(["Opening"], 1, list)
+    assert shows(shown, "Unlocked working directory.")
+    assert not shows(shown, event=LogEvent.WORKFLOW_STARTED)
+    assert capsys.readouterr().err == "Opening\\n"
+    assert not shows(shown, "Building DAG of jobs...")
+    assert shows(shown, "Creating conda environment", module="conda")
+    assert shows(shown, NOTHING_TO_BE_DONE_MSG)
+    assert shows(shown, event=LogEvent.JOB_ERROR, levelno=logging.ERROR, log=["a.log"])
+    assert shown.failed_logs == ["a.log"]
+    shown.end_jobs()
+    assert shows(shown, "Complete log(s): a.log")
+
+
+def test_a_disk_that_snakemake_finds_full_ends_with_one_line(capsys):
+    shown = Terminal([], 1, list)
+    try:
+        raise OSError(errno.EDQUOT, "in any language")
+    except OSError:
+        assert not shows(shown, levelno=logging.ERROR)
+    assert not shows(shown, "Exiting", levelno=logging.ERROR)
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("Error: The disk is full")
 
 
 def after_one_batch(seconds, n_cores=2, n_threads=1):

@@ -4,14 +4,14 @@ import yaml
 from eegcomplexity.core.warning_record import Severity
 from eegcomplexity.report.warnings import result_warnings
 
-from .stored import stored
+from .stored import stored, with_settings
 
 ICA = {"preprocess": {"ica": True}}
 CLEANED = {"eye_correction": "ica", "n_components_removed": 1, "blinks_per_minute": 15}
 
 
 def warned(folder, *arguments, **tables):
-    warnings = result_warnings(stored(folder, *arguments, **tables), [])
+    warnings = result_warnings(*with_settings(stored(folder, *arguments, **tables)), [])
     assert all(warning.setting or warning.advice for warning in warnings)
     return warnings
 

@@ -12,7 +12,7 @@ from eegcomplexity.analyses.qstat.of_arrays import fit_histogram_of
 from eegcomplexity.analyses.qstat.settings import Settings as QStatSettings
 from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.signal import Signal
-from eegcomplexity.notebook.results import RecordingResults, present_recording
+from eegcomplexity.notebook.recording import RecordingResults, present_recording
 from eegcomplexity.pipeline.in_memory import analyse_signal, harmonise_alone
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog, preprocess_files, preprocess_raw
 from eegcomplexity.preprocessing.quality import quality_tables
@@ -70,7 +70,7 @@ def analyze(source: Any = None, *, raw: Any = None, **settings: Any) -> Recordin
 
 
 def clean(source: Any, **settings: Any) -> Any:
-    """Preprocess one recording, and give the signal that `analyze` and the workflow would analyse.
+    """Preprocess one recording, and return the signal that `analyze` and the workflow would analyse.
 
     Parameters
     ----------

@@ -14,11 +14,11 @@ from eegcomplexity.analyses.attractors.figures import FIGURES
 from eegcomplexity.analyses.attractors.figures.example import map_example
 from eegcomplexity.analyses.attractors.measures import collect_measures, find_families
 from eegcomplexity.analyses.attractors.outcomes import OUTCOMES
+from eegcomplexity.analyses.attractors.report import REPORT
 from eegcomplexity.analyses.attractors.steps import _tabulate_components, cross_map_pairs
 from eegcomplexity.pipeline.catalogue import study_tables
 from eegcomplexity.pipeline.features import long_table
-from eegcomplexity.report.page import _lay_out_sections
-from eegcomplexity.report.texts import load_texts
+from eegcomplexity.report.tables import show_analysis_tables
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.results import OtherDesign, Results
 from eegcomplexity.study.design import Design
@@ -231,10 +231,7 @@ def test_the_spectra_figure_averages_the_channels_of_the_series(tables, results,
 
 
 def test_the_page_leaves_single_pairs_to_the_file_and_says_so(results):
-    (section,) = [
-        section for section in _lay_out_sections(results, load_texts(["attractors"]), {}) if section.id == "attractors"
-    ]
-    for table in section.tables[:2]:
+    for table in show_analysis_tables(results, "attractors", [], REPORT)[:2]:
         cells = {cell.text for row in table.rows for cell in row}
         assert cells & {"mean_coupling", "alpha_to_gamma", "lyapunov_alpha"} == {"mean_coupling"}
         assert "The file also has single pairs" in table.title

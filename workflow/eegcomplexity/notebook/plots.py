@@ -34,6 +34,29 @@ from eegcomplexity.tables.rows import Frames
 
 _FINDING = re.compile(r"findings-\d+")
 _SCREEN_DPI = 110
+_RUN_AGAIN = "The run stopped before it, or was of an earlier release. Run the study to its end."
+# All other figures compare or correlate participants, or need tables that only the workflow makes.
+_OF_ONE_RECORDING = (
+    "qstat-distributions",
+    "qstat-scalp",
+    "renyi-curves",
+    "renyi-space",
+    "renyi-delay",
+    "renyi-autocorrelation",
+    "renyi-exponent",
+    "spectra-means",
+    "spectra-fooof",
+    "attractors-series",
+    "attractors-trajectories",
+    "attractors-variance",
+    "attractors-dimension",
+    "attractors-dynamics",
+    "attractors-mapping",
+    "attractors-predictions",
+    "attractors-coupling",
+    "cleaning-spectra",
+)
+_LABELS = {"subject": "recording", "condition": UNNAMED}
 
 
 @dataclass(frozen=True)
@@ -50,7 +73,7 @@ class Gallery:
     why_no_table: str
 
     def list_captions(self) -> dict[str, str]:
-        """Give the caption of each figure that can be drawn."""
+        """List the caption of each figure that can be drawn."""
         texts = load_texts(NAMES)
         captions = {}
         with style.temporary_style():
@@ -111,59 +134,8 @@ class Gallery:
         return f"There is no figure '{name}'. {suggest(name, self.figures)} list_figures() gives the names."
 
 
-def _require_fit(name: str, figure: Figure, ax: Axes) -> None:
-    """Refuse axes on which this figure cannot be drawn."""
-    panels = [panel for panel in figure.axes if panel.get_label() != "<colorbar>"]
-    if len(panels) > 1:
-        raise StudyError(
-            f"{name} has {len(panels)} panels with these results, so it cannot be drawn on one ax. "
-            "Leave out ax: the panels are in the figure's .axes."
-        )
-    if figure.get_layout_engine() is None:
-        raise StudyError(f"{name} has text laid out round its panel, so it needs a figure of its own. Leave out ax.")
-    if panels[0].name != ax.name:
-        raise StudyError(f"{name} needs an ax with projection='{panels[0].name}', not '{ax.name}'.")
-
-
-def _prepare_to_show(figure: Figure) -> Figure:
-    # Ticks are made at the first drawing, from the rcParams of that moment.
-    figure.draw_without_rendering()
-    # Jupyter learns to show figures only once pyplot has made one, and pyplot would keep each of ours in memory.
-    vars(figure)["_repr_png_"] = partial(_as_png, figure)
-    return figure
-
-
-def _as_png(figure: Figure) -> bytes:
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=_SCREEN_DPI)
-    return png.getvalue()
-
-
-# The others compare or correlate participants, or need tables that only the workflow makes.
-_OF_ONE_RECORDING = (
-    "qstat-distributions",
-    "qstat-scalp",
-    "renyi-curves",
-    "renyi-space",
-    "renyi-delay",
-    "renyi-autocorrelation",
-    "renyi-exponent",
-    "spectra-means",
-    "spectra-fooof",
-    "attractors-series",
-    "attractors-trajectories",
-    "attractors-variance",
-    "attractors-dimension",
-    "attractors-dynamics",
-    "attractors-mapping",
-    "attractors-predictions",
-    "attractors-coupling",
-    "cleaning-spectra",
-)
-_LABELS = {"subject": "recording", "condition": UNNAMED}
-
-
 def recording_gallery(tables: Frames, analyses: list[str], settings: PlainSettings, simulated: bool) -> Gallery:
+    """Present one recording as a study of one participant, so that the report's code can draw it."""
     design = Design([UNNAMED])
     labelled = {}
     for name in tables.keys() & all_tables().keys():
@@ -179,26 +151,8 @@ def recording_gallery(tables: Frames, analyses: list[str], settings: PlainSettin
     )
 
 
-def _make_cohort_tables(tables: Frames, analyses: list[str], settings: PlainSettings, design: Design) -> Frames:
-    """Make the tables that figures read and that only a study has. Nothing is tested."""
-    participants = tables["quality"][["subject", "session"]]
-    measures = long_table(collect_measures(analyses, tables, settings), tables["regions"])
-    made = {
-        "participants": participants,
-        "measures": measures,
-        "descriptives": describe(make_cohort(measures, participants, design)),
-        "tests": conform(all_tables()["tests"], pd.DataFrame()),
-    }
-    if "renyi_regions" in tables:
-        curves = tables["renyi_regions"].drop(columns=list(IDENTITY))
-        made["renyi_groups"] = curves.assign(group=ALL, level=ALL, condition=UNNAMED)
-    return made
-
-
-_RUN_AGAIN = "The run stopped before it, or was of an earlier release. Run the study to its end."
-
-
 def study_gallery(folder: Path, paths: Mapping[str, Path]) -> Gallery:
+    """Open a results folder for the report's code to draw. `paths` are its tables."""
     recorded, design = read_figure_settings(folder), find_design(folder)
     if recorded is None or design is None:
         raise StudyError(
@@ -227,3 +181,47 @@ def study_gallery(folder: Path, paths: Mapping[str, Path]) -> Gallery:
         figures |= of_findings
         why_no_others = f"the study has {len(of_findings)} findings, which are ranked from 1."
     return Gallery(results, recorded.analyses, figures, why_no_others, _RUN_AGAIN)
+
+
+def _make_cohort_tables(tables: Frames, analyses: list[str], settings: PlainSettings, design: Design) -> Frames:
+    """Make the tables that figures read and that only a study has. Nothing is tested."""
+    participants = tables["quality"][["subject", "session"]]
+    measures = long_table(collect_measures(analyses, tables, settings), tables["regions"])
+    made = {
+        "participants": participants,
+        "measures": measures,
+        "descriptives": describe(make_cohort(measures, participants, design)),
+        "tests": conform(all_tables()["tests"], pd.DataFrame()),
+    }
+    if "renyi_regions" in tables:
+        curves = tables["renyi_regions"].drop(columns=list(IDENTITY))
+        made["renyi_groups"] = curves.assign(group=ALL, level=ALL, condition=UNNAMED)
+    return made
+
+
+def _require_fit(name: str, figure: Figure, ax: Axes) -> None:
+    """Refuse axes on which this figure cannot be drawn."""
+    panels = [panel for panel in figure.axes if panel.get_label() != "<colorbar>"]
+    if len(panels) > 1:
+        raise StudyError(
+            f"{name} has {len(panels)} panels with these results, so it cannot be drawn on one ax. "
+            "Leave out ax: the panels are in the figure's .axes."
+        )
+    if figure.get_layout_engine() is None:
+        raise StudyError(f"{name} has text laid out round its panel, so it needs a figure of its own. Leave out ax.")
+    if panels[0].name != ax.name:
+        raise StudyError(f"{name} needs an ax with projection='{panels[0].name}', not '{ax.name}'.")
+
+
+def _prepare_to_show(figure: Figure) -> Figure:
+    # Ticks are made at the first drawing, from the rcParams of that moment.
+    figure.draw_without_rendering()
+    # Jupyter learns to show figures only once pyplot has made one, and pyplot would keep each of ours in memory.
+    vars(figure)["_repr_png_"] = partial(_as_png, figure)
+    return figure
+
+
+def _as_png(figure: Figure) -> bytes:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=_SCREEN_DPI)
+    return png.getvalue()

@@ -1,65 +1,18 @@
-"""The few lines that a result prints as, in a terminal and in Jupyter."""
+"""What the results of one recording and of a study share: their methods, and the summary that they print as."""
 
-import os
 import textwrap
 from abc import abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from html import escape
-from pathlib import Path
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-import mne
 import pandas as pd
 
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.core.errors import counted, suggest
-from eegcomplexity.core.settings import PlainSettings
+from eegcomplexity.core.errors import suggest
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
-from eegcomplexity.pipeline.features import collect_measures
-from eegcomplexity.settings import Settings
-from eegcomplexity.tables.rows import Frames
 from eegcomplexity.tables.schema import Column
-
-_WIDTH = 100
-_HINT = 'Try ["{table}"], .list_tables(), .list_columns("{table}"), .list_figures() and .plot(name).'
-
-
-@dataclass(frozen=True)
-class Summary:
-    """`lines` holds a text for each label. `example_table` is a table to start with."""
-
-    title: str
-    lines: Mapping[str, str]
-    example_table: str
-
-    def as_text(self) -> str:
-        indent = max(map(len, self.lines), default=0) + 4
-        printed = [self.title]
-        for label, text in self.lines.items():
-            start = f"  {label}".ljust(indent)
-            printed += textwrap.wrap(text, _WIDTH, initial_indent=start, subsequent_indent=" " * indent)
-        return "\n".join([*printed, _HINT.format(table=self.example_table)])
-
-    def as_html(self) -> str:
-        left = 'style="text-align: left; vertical-align: top"'
-        rows = ""
-        for label, text in self.lines.items():
-            rows += f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
-        hint = escape(_HINT.format(table=self.example_table))
-        return f"<div><p><b>{escape(self.title)}</b></p><table>{rows}</table><p><small>{hint}</small></p></div>"
-
-
-def name_tables(names: Collection[str]) -> dict[str, str]:
-    """Give a line of names for the common tables, and one for each analysis's."""
-    common = study_tables([])
-    lines = {"Tables": [name for name in common if name in names]}
-    for analysis in NAMES:
-        of_analysis = [name for name in study_tables([analysis]) if name not in common]
-        lines[f"  {analysis}"] = [name for name in of_analysis if name in names]
-    return {label: ", ".join(listed) for label, listed in lines.items() if listed}
-
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,15 +20,51 @@ if TYPE_CHECKING:
 
     from eegcomplexity.notebook.plots import Gallery
 
+_WIDTH = 100
+_HINT = 'Try ["{table}"], .list_tables(), .list_columns("{table}"), .list_figures() and .plot(name).'
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`lines` holds a text for each label. `example_table` is the one of `tables` to start with."""
+
+    title: str
+    lines: Mapping[str, str]
+    tables: Collection[str]
+    example_table: str
+
+    def as_text(self) -> str:
+        lines = self._all_lines()
+        indent = max(map(len, lines), default=0) + 4
+        printed = [self.title]
+        for label, text in lines.items():
+            start = f"  {label}".ljust(indent)
+            printed += textwrap.wrap(text, _WIDTH, initial_indent=start, subsequent_indent=" " * indent)
+        return "\n".join([*printed, _HINT.format(table=self.example_table)])
+
+    def as_html(self) -> str:
+        left = 'style="text-align: left; vertical-align: top"'
+        rows = ""
+        for label, text in self._all_lines().items():
+            rows += f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
+        hint = escape(_HINT.format(table=self.example_table))
+        return f"<div><p><b>{escape(self.title)}</b></p><table>{rows}</table><p><small>{hint}</small></p></div>"
+
+    def _all_lines(self) -> dict[str, str]:
+        """Add a line of names for the common tables, and one for each analysis's."""
+        common = study_tables([])
+        names = {"Tables": [name for name in common if name in self.tables]}
+        for analysis in NAMES:
+            of_analysis = [name for name in study_tables([analysis]) if name not in common]
+            names[f"  {analysis}"] = [name for name in of_analysis if name in self.tables]
+        return {**self.lines, **{label: ", ".join(listed) for label, listed in names.items() if listed}}
+
 
 class DescribedTables:
     """The methods that are added to a mapping of tables by name. Matplotlib is loaded only for a figure."""
 
     @abstractmethod
     def _summarise(self) -> Summary: ...
-
-    @abstractmethod
-    def _table_names(self) -> list[str]: ...
 
     @abstractmethod
     def _columns(self, table: str) -> Mapping[str, Column]: ...
@@ -131,6 +120,9 @@ class DescribedTables:
         """
         return self._gallery().plot(name, ax)
 
+    def _table_names(self) -> list[str]:
+        return list(cast(Iterable[str], self))
+
     def _no_such_table(self, name: object) -> KeyError:
         if name in all_tables():
             return KeyError(f"These results lack the table '{name}': the step that makes it was not run.")
@@ -151,92 +143,3 @@ class DescribedTables:
 
 if TYPE_CHECKING:
     from eegcomplexity.notebook.plots import Gallery
-
-_MARK = "simulated"
-_EDF_PATIENT_CODE = slice(8, 8 + len(_MARK))
-_ADDED_BY_USER = Column("Not a column of eeg-complexity")
-
-
-class RecordingResults(DescribedTables, dict[str, pd.DataFrame]):
-    """A dict of one recording's tables. Set `simulated` to have its summary and figures labelled as simulated."""
-
-    simulated: bool = False
-    # It is made as any dict is, since other libraries copy a dict by calling its class.
-    _analyses: tuple[str, ...] = ()
-    _measure_settings: PlainSettings = MappingProxyType({})
-    _measure_columns: Mapping[str, Column] = MappingProxyType({})
-
-    def __missing__(self, name: str) -> pd.DataFrame:
-        raise self._no_such_table(name)
-
-    def _table_names(self) -> list[str]:
-        return list(self)
-
-    def _columns(self, table: str) -> Mapping[str, Column]:
-        declared = dict(all_tables()[table].columns) if table in all_tables() else {}
-        if table == "features":
-            declared |= self._measure_columns
-        return {name: declared.get(name, _ADDED_BY_USER) for name in self[table].columns}
-
-    def _summarise(self) -> Summary:
-        title = "Results of one recording" + (" (simulated data)" if self.simulated else "")
-        return Summary(title, _describe_signal(self) | _count_reasons(self) | name_tables(self), "features")
-
-    def _gallery(self) -> "Gallery":
-        from eegcomplexity.notebook.plots import recording_gallery
-
-        return recording_gallery(self, list(self._analyses), self._measure_settings, self.simulated)
-
-
-def present_recording(tables: Frames, settings: Settings, source: object) -> RecordingResults:
-    """Add to the tables what their units and figures need. `source` is what the user gave as the recording."""
-    results = RecordingResults(tables)
-    results.simulated = _is_marked_as_simulated(source)
-    results._analyses = tuple(settings.analyses_in_order)
-    results._measure_settings = settings.for_measures()
-    columns: dict[str, Column] = {}
-    for measures in collect_measures(results._analyses, tables, results._measure_settings).values():
-        columns |= {measure.name: measure.column for measure in measures}
-    results._measure_columns = columns
-    return results
-
-
-def _is_marked_as_simulated(source: Any) -> bool:
-    """The workflow marks what it simulates: in an EDF file's patient code, and in a FIF file's description."""
-    info = getattr(source, "info", None)
-    if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        if path.suffix == ".edf":
-            with path.open("rb") as file:
-                return file.read(_EDF_PATIENT_CODE.stop)[_EDF_PATIENT_CODE] == _MARK.encode()
-        if path.suffix == ".fif":
-            info = mne.io.read_info(path, verbose="error")
-    if not isinstance(info, mne.Info):
-        return False
-    patient_code = (info["subject_info"] or {}).get("his_id")
-    return patient_code == _MARK or str(info["description"]).casefold().startswith(_MARK)
-
-
-def _describe_signal(tables: Frames) -> dict[str, str]:
-    """The user may have changed the dict, and it must print all the same."""
-    needed = ["n_channels", "sfreq", "seconds", "seconds_used", "low_hz", "high_hz", "reason"]
-    quality = tables.get("quality")
-    if not isinstance(quality, pd.DataFrame) or len(quality) != 1 or not set(needed) <= set(quality.columns):
-        return {}
-    n_channels, sfreq, seconds, seconds_used, low_hz, high_hz, notes = quality[needed].iloc[0]
-    signal = (
-        f"{counted(n_channels, 'channel')} at {sfreq:g} Hz, {low_hz:.3g} to {high_hz:.4g} Hz, "
-        f"{seconds_used:.0f} of {seconds:.0f} s used"
-    )
-    return {"Signal": signal} | ({"Notes": notes} if pd.notna(notes) else {})
-
-
-def _count_reasons(tables: Frames) -> dict[str, str]:
-    """Point to the rows that say why a value is missing or must be read with care."""
-    counts = []
-    for name, table in tables.items():
-        if name == "quality" or not isinstance(table, pd.DataFrame) or "reason" not in table:
-            continue
-        if n_rows := table["reason"].count():
-            counts.append(f"{name} ({n_rows} of {counted(len(table), 'row')})")
-    return {"See `reason` in": ", ".join(counts)} if counts else {}

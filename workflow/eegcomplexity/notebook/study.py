@@ -1,4 +1,7 @@
-"""A results folder's tables. Nothing here writes to it."""
+"""What `load_study` returns: a results folder's tables, and what the folder records of its own study.
+
+Nothing here writes to the folder. A run that stopped early, or a copy, may lack any of the records.
+"""
 
 import json
 import os
@@ -10,10 +13,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from eegcomplexity.core.errors import StudyError, counted, listing
-from eegcomplexity.core.files import read_json
+from eegcomplexity.core.files import from_plain, read_json
 from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.notebook.results import DescribedTables, Summary, name_tables
+from eegcomplexity.notebook.results import DescribedTables, Summary
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
 from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.readers.selection import Selection
@@ -24,75 +27,6 @@ from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.settings import DesignStepSettings
 from eegcomplexity.tables.files import StoredTables, read_table
 from eegcomplexity.tables.schema import FORMAT_VERSION, Column
-
-
-@dataclass(frozen=True)
-class FigureSettings:
-    """`settings` holds at least the analyses' `measure_settings`."""
-
-    analyses: list[str]
-    settings: PlainSettings
-
-
-def read_provenance(folder: Path) -> dict[str, Any]:
-    path = folder / "provenance.json"
-    provenance = _read_if_there(path)
-    if path.is_file() and not isinstance(provenance.get("format_version"), int):
-        raise StudyError(f"{path} gives no format_version, so eeg-complexity did not write it.")
-    return provenance
-
-
-def read_figure_settings(folder: Path) -> FigureSettings | None:
-    """The receipt comes first: a run that stops at the tables renews it, but not provenance.json."""
-    if receipt := _read_if_there(folder / "work/receipts/collect_features.json"):
-        return FigureSettings(receipt["params"]["analyses"], receipt["params"]["settings"])
-    if settings := read_provenance(folder).get("settings"):
-        return FigureSettings(settings["analyses"], settings)
-    return None
-
-
-def is_simulated(folder: Path) -> bool:
-    if provenance := read_provenance(folder):
-        return bool(provenance["simulated"])
-    if not (folder / all_tables()["participants"].file).is_file():
-        return (folder / "work/receipts/simulate_recording").is_dir()
-    participants = _read(folder, "participants")
-    return "data" in participants and bool((participants["data"] == "simulated").all())
-
-
-def find_design(folder: Path) -> Design | None:
-    """Read the study's design, or work it out again where work/ is gone or is of the first release."""
-    stored = folder / "work/design.json"
-    if "design" in _read_if_there(stored):
-        return read_design(stored).design
-    provenance = read_provenance(folder)
-    if not provenance or not all((folder / all_tables()[name].file).is_file() for name in ("quality", "participants")):
-        return None
-    identities = _read(folder, "quality")[list(IDENTITY)]
-    entries = [Entry(Selection(()), *identity) for identity in identities.itertuples(index=False)]
-    table = _read(folder, "participants")
-    keys = list(zip(table.pop("subject"), table.pop("session"), strict=True))
-    columns = {name: [None if pd.isna(value) else value for value in table[name]] for name in table.columns}
-    settings = DesignStepSettings.select(resolve(provenance["settings"]).plain())
-    return make_design(entries, Participants(keys, columns, warnings=[]), settings)
-
-
-def _read(folder: Path, name: str) -> pd.DataFrame:
-    table = all_tables()[name]
-    return read_table(folder / table.file, table)
-
-
-def _read_if_there(path: Path) -> dict[str, Any]:
-    if not path.is_file():
-        return {}
-    try:
-        record = read_json(path)
-    except (json.JSONDecodeError, UnicodeDecodeError) as error:
-        raise StudyError(f"{path} is damaged: {error}.") from None
-    if not isinstance(record, dict):
-        raise StudyError(f"{path} is damaged: it holds no named entries.")
-    return record
-
 
 if TYPE_CHECKING:
     from eegcomplexity.notebook.plots import Gallery
@@ -178,9 +112,6 @@ class StudyResults(DescribedTables, StoredTables):
                 frame[column] = frame[column].astype(pd.api.types.pandas_dtype(types[declared.kind]))
         return frame
 
-    def _table_names(self) -> list[str]:
-        return list(self._paths)
-
     def _columns(self, table: str) -> Mapping[str, Column]:
         """Only the sidecar knows the columns that depend on the study, such as its measures."""
         declared = all_tables()[table].columns
@@ -213,7 +144,7 @@ class StudyResults(DescribedTables, StoredTables):
         if recorded and (leftovers := sorted(self._paths.keys() - study_tables(recorded.analyses).keys())):
             lines["Left over"] = f"{listing(leftovers)}: of analyses that the study no longer runs"
         example = next((name for name in ("findings", "features") if name in self), next(iter(self)))
-        return Summary(title, lines | name_tables(self), example)
+        return Summary(title, lines, list(self), example)
 
     def _gallery(self) -> "Gallery":
         from eegcomplexity.notebook.plots import study_gallery
@@ -234,3 +165,71 @@ def _advise(folder: Path) -> str:
     if studies := [path for path in nearby if _find_tables(path)]:
         return f"These do: {listing(studies)}."
     return "Give the folder that holds tables/ and stats/, such as results/<study>."
+
+
+@dataclass(frozen=True)
+class FigureSettings:
+    """`settings` holds at least the analyses' `measure_settings`."""
+
+    analyses: list[str]
+    settings: PlainSettings
+
+
+def read_provenance(folder: Path) -> dict[str, Any]:
+    path = folder / "provenance.json"
+    provenance = _read_if_there(path)
+    if path.is_file() and not isinstance(provenance.get("format_version"), int):
+        raise StudyError(f"{path} gives no format_version, so eeg-complexity did not write it.")
+    return provenance
+
+
+def read_figure_settings(folder: Path) -> FigureSettings | None:
+    """The receipt comes first: a run that stops at the tables renews it, but not provenance.json."""
+    if receipt := _read_if_there(folder / "work/receipts/collect_features.json"):
+        return from_plain(receipt["params"], FigureSettings)
+    if settings := read_provenance(folder).get("settings"):
+        return FigureSettings(settings["analyses"], settings)
+    return None
+
+
+def is_simulated(folder: Path) -> bool:
+    if provenance := read_provenance(folder):
+        return bool(provenance["simulated"])
+    if "participants" not in _find_tables(folder):
+        return (folder / "work/receipts/simulate_recording").is_dir()
+    participants = _read(folder, "participants")
+    return "data" in participants and bool((participants["data"] == "simulated").all())
+
+
+def find_design(folder: Path) -> Design | None:
+    """Read the study's design, or work it out again where work/ is gone or is of the first release."""
+    stored = folder / "work/design.json"
+    if "design" in _read_if_there(stored):
+        return read_design(stored).design
+    provenance = read_provenance(folder)
+    if not provenance or not {"quality", "participants"} <= _find_tables(folder).keys():
+        return None
+    identities = _read(folder, "quality")[list(IDENTITY)]
+    entries = [Entry(Selection(()), *identity) for identity in identities.itertuples(index=False)]
+    table = _read(folder, "participants")
+    keys = list(zip(table.pop("subject"), table.pop("session"), strict=True))
+    columns = {name: [None if pd.isna(value) else value for value in table[name]] for name in table.columns}
+    settings = DesignStepSettings.select(resolve(provenance["settings"]).plain())
+    return make_design(entries, Participants(keys, columns, warnings=[]), settings)
+
+
+def _read(folder: Path, name: str) -> pd.DataFrame:
+    table = all_tables()[name]
+    return read_table(folder / table.file, table)
+
+
+def _read_if_there(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        return {}
+    try:
+        record = read_json(path)
+    except (json.JSONDecodeError, UnicodeDecodeError) as error:
+        raise StudyError(f"{path} is damaged: {error}.") from None
+    if not isinstance(record, dict):
+        raise StudyError(f"{path} is damaged: it holds no named entries.")
+    return record

@@ -1,4 +1,4 @@
-"""The flow from the recordings that were found to the participants who were analysed."""
+"""Who and what was analysed: the flow from recordings to participants, and the participants as a paper's Table 1."""
 
 import math
 import re
@@ -9,97 +9,26 @@ import pandas as pd
 
 from eegcomplexity.core.errors import counted, plural
 from eegcomplexity.core.names import IDENTITY, MISSING, column_key
+from eegcomplexity.settings import Settings
 from eegcomplexity.stats.results import Results
 from eegcomplexity.stats.session_rows import rows_in_use
 from eegcomplexity.study.design import MOST_LEVELS, Design
 from eegcomplexity.study.participant_values import is_identifier
 
-
-@dataclass(frozen=True)
-class FlowBox:
-    """`details` divide the count, as by group, or qualify it."""
-
-    count: int
-    label: str
-    details: list[str]
-
-
-@dataclass(frozen=True)
-class FlowStep:
-    """What is left at one step, and the `losses` on the way to the next."""
-
-    box: FlowBox
-    losses: list[FlowBox] = field(default_factory=list)
-
-
-def trace_flow(results: Results) -> list[FlowStep]:
-    design = results.design
-    groups = results.table("participants")[["subject", "session", *design.groups]]
-    found = results.table("quality")[list(IDENTITY)]
-    found = found.merge(groups, how="left", on=["subject", "session"])
-    is_usable = (results.table("quality")["status"] == "ok").to_numpy()
-    usable, excluded = found[is_usable], found[~is_usable]
-
-    causes = _name_shortfalls(results, excluded).fillna("could not be read, or had no usable signal")
-    losses = [_count(rows, f"excluded: {cause}", design) for cause, rows in excluded.groupby(causes)]
-    first = _count(found, f"{plural(len(found), 'recording')} found", design)
-    if n_ignored := len(results.settings["ignore_files"]):
-        first.details.append(f"Not counting the {n_ignored} that ignore_files lists")
-
-    analysed = _count(usable, f"{plural(len(usable), 'recording')} analysed", design)
-    conditions = usable["condition"].value_counts().reindex(results.conditions).drop(MISSING, errors="ignore")
-    if len(conditions):
-        analysed.details.append("condition: " + ", ".join(f"{name} {count}" for name, count in conditions.items()))
-    if n_duplicates := results.table("quality", status="ok")["duplicate_of"].count():
-        analysed.details.append(f"Including {counted(n_duplicates, 'duplicate')} of another recording")
-
-    participants = results.cohort.participants
-    last = _count(participants, f"{plural(len(participants), 'participant')} in the statistics", design)
-    for analysis, subjects in results.excluded.items():
-        if subjects:
-            last.details.append(f"{len(subjects)} left out of the statistics of {analysis}")
-    return [FlowStep(first, losses), FlowStep(analysed, _list_later_losses(found, usable, design)), FlowStep(last)]
-
-
-def _name_shortfalls(results: Results, excluded: pd.DataFrame) -> "pd.Series[str]":
-    """Say, of each excluded recording that harmonising left out, what it could not give."""
-    left_out = results.table("harmonised", kept=False)
-    own_s = excluded[list(IDENTITY)].merge(left_out, how="left")["seconds_used"].set_axis(excluded.index)
-    causes = pd.Series(index=excluded.index, dtype="str")
-    causes[own_s.notna()] = "pass band or sampling rate too low to harmonise"
-    if "duration" in results.settings["harmonise"]:
-        common_s = results.table("quality", status="ok")["seconds_used"].min()
-        causes[own_s < common_s] = "too little clean signal to harmonise"
-    return causes
-
-
-def _list_later_losses(found: pd.DataFrame, usable: pd.DataFrame, design: Design) -> list[FlowBox]:
-    losses = []
-    without_any = found[~found["subject"].isin(usable["subject"])].drop_duplicates("subject")
-    if len(without_any):
-        label = f"{plural(len(without_any), 'participant')} with no usable recording"
-        losses.append(_count(without_any, label, design))
-    n_unused = len(usable) - len(rows_in_use(usable, design.sessions))
-    if n_unused and not design.sessions.compares:
-        losses.append(FlowBox(n_unused, f"{plural(n_unused, 'recording')} of sessions that are not used", []))
-    return losses
-
-
-def _count(rows: pd.DataFrame, label: str, design: Design) -> FlowBox:
-    details = []
-    for grouping in design.groupings:
-        sizes = rows[grouping].value_counts().reindex(design.groups[grouping], fill_value=0)
-        counts = [f"{design.name_level(grouping, str(level))} {size}" for level, size in sizes.items()]
-        if n_missing := rows[grouping].isna().sum():
-            counts.append(f"missing {n_missing}")
-        details.append(f"{grouping}: {', '.join(counts)}")
-    return FlowBox(len(rows), label, details)
-
-
 _RECORDING_ROWS = {"seconds_used": "Usable signal per recording (s)", "n_channels": "Channels analysed"}
 _NUMBERING = re.compile(r"(.*_)?(id|code|index)")
 # A longer text is a remark, and no category.
 _LONGEST_LEVEL = 40
+
+
+@dataclass(frozen=True)
+class FlowBox:
+    """`details` divide the count, as by group, or qualify it. `losses` lie on the way to the next box."""
+
+    count: int
+    label: str
+    details: list[str] = field(default_factory=list)
+    losses: list["FlowBox"] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -120,10 +49,76 @@ class ParticipantTable:
     rows: list[ParticipantRow]
 
 
-def tabulate_participants(results: Results) -> list[ParticipantTable]:
+def trace_flow(results: Results, settings: Settings) -> list[FlowBox]:
+    """Count the recordings that were found, those that were analysed, and the participants in the statistics."""
+    design = results.design
+    groups = results.table("participants")[["subject", "session", *design.groups]]
+    found = results.table("quality")[list(IDENTITY)]
+    found = found.merge(groups, how="left", on=["subject", "session"])
+    is_usable = (results.table("quality")["status"] == "ok").to_numpy()
+    usable, excluded = found[is_usable], found[~is_usable]
+
+    causes = _name_causes(results, settings, excluded)
+    first = _count(found, f"{plural(len(found), 'recording')} found", design)
+    first.losses.extend(_count(rows, f"excluded: {cause}", design) for cause, rows in excluded.groupby(causes))
+    if n_ignored := len(settings.ignore_files):
+        first.details.append(f"Not counting the {n_ignored} that ignore_files lists")
+
+    analysed = _count(usable, f"{plural(len(usable), 'recording')} analysed", design)
+    analysed.losses.extend(_list_later_losses(found, usable, design))
+    conditions = usable["condition"].value_counts().reindex(results.conditions).drop(MISSING, errors="ignore")
+    if len(conditions):
+        analysed.details.append("condition: " + ", ".join(f"{name} {count}" for name, count in conditions.items()))
+    if n_duplicates := results.table("quality", status="ok")["duplicate_of"].count():
+        analysed.details.append(f"Including {counted(n_duplicates, 'duplicate')} of another recording")
+
+    participants = results.cohort.participants
+    last = _count(participants, f"{plural(len(participants), 'participant')} in the statistics", design)
+    for analysis, subjects in results.excluded.items():
+        if subjects:
+            last.details.append(f"{len(subjects)} left out of the statistics of {analysis}")
+    return [first, analysed, last]
+
+
+def _name_causes(results: Results, settings: Settings, excluded: pd.DataFrame) -> "pd.Series[str]":
+    """Say why each recording was excluded."""
+    left_out = results.table("harmonised", kept=False)
+    own_s = excluded[list(IDENTITY)].merge(left_out, how="left")["seconds_used"].set_axis(excluded.index)
+    causes = pd.Series("could not be read, or had no usable signal", index=excluded.index)
+    causes[own_s.notna()] = "pass band or sampling rate too low to harmonise"
+    if "duration" in settings.harmonise:
+        common_s = results.table("quality", status="ok")["seconds_used"].min()
+        causes[own_s < common_s] = "too little clean signal to harmonise"
+    return causes
+
+
+def _list_later_losses(found: pd.DataFrame, usable: pd.DataFrame, design: Design) -> list[FlowBox]:
+    losses = []
+    without_any = found[~found["subject"].isin(usable["subject"])].drop_duplicates("subject")
+    if len(without_any):
+        label = f"{plural(len(without_any), 'participant')} with no usable recording"
+        losses.append(_count(without_any, label, design))
+    n_unused = len(usable) - len(rows_in_use(usable, design.sessions))
+    if n_unused and not design.sessions.compares:
+        losses.append(FlowBox(n_unused, f"{plural(n_unused, 'recording')} of sessions that are not used"))
+    return losses
+
+
+def _count(rows: pd.DataFrame, label: str, design: Design) -> FlowBox:
+    details = []
+    for grouping in design.groupings:
+        sizes = rows[grouping].value_counts().reindex(design.groups[grouping], fill_value=0)
+        counts = [f"{design.name_level(grouping, str(level))} {size}" for level, size in sizes.items()]
+        if n_missing := rows[grouping].isna().sum():
+            counts.append(f"missing {n_missing}")
+        details.append(f"{grouping}: {', '.join(counts)}")
+    return FlowBox(len(rows), label, details)
+
+
+def tabulate_participants(results: Results, settings: Settings) -> list[ParticipantTable]:
     """Describe the participants who are in the statistics, once for each grouping."""
     design, participants = results.design, results.cohort.participants
-    kept_identifiers = [column_key(name) for name in results.settings["participant_table"]["keep_columns"]]
+    kept_identifiers = [column_key(name) for name in settings.participant_table.keep_columns]
     shown = [name for name in participants.columns if _is_descriptive(participants[name], design, kept_identifiers)]
     recordings = pd.concat(results.cohort.quality.values())[list(_RECORDING_ROWS)].groupby(level=0).mean()
 
@@ -160,7 +155,7 @@ def _is_descriptive(column: pd.Series, design: Design, kept_identifiers: Collect
 
 
 def _split_subjects(participants: pd.DataFrame, grouping: str, design: Design) -> list[tuple[str, pd.Index]]:
-    """Give each of the table's columns its heading and its participants."""
+    """List the table's columns, each as its heading and its participants."""
     columns = []
     if grouping:
         for level in design.groups[grouping]:
@@ -174,7 +169,8 @@ def _split_subjects(participants: pd.DataFrame, grouping: str, design: Design) -
 
 
 def _describe_numbers(label: str, values: pd.Series, members: list[pd.Index]) -> Iterator[ParticipantRow]:
-    decimals = _choose_decimals(values)
+    # One decimal, or more if it takes them to show two digits of the SD.
+    decimals = max(1, 1 - math.floor(math.log10(values.std()))) if values.std() > 1e-9 else 1
     means, ranges = [], []
     for subjects in members:
         known = values.reindex(subjects).dropna()
@@ -189,12 +185,6 @@ def _describe_numbers(label: str, values: pd.Series, members: list[pd.Index]) ->
     if values.nunique() > 1:
         yield ParticipantRow("range", ranges, is_detail=True)
     yield from _count_missing(values, members)
-
-
-def _choose_decimals(values: pd.Series) -> int:
-    """One decimal, or more if it takes them to show two digits of the SD."""
-    sd = values.std()
-    return max(1, 1 - math.floor(math.log10(sd))) if sd > 1e-9 else 1
 
 
 def _describe_categories(

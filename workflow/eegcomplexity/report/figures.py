@@ -1,8 +1,7 @@
-"""The figures that belong to no analysis."""
+"""The report's figures: listing them, drawing them to files, and the one of cleaning, which belongs to no analysis."""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -17,27 +16,29 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.workers import map_in_workers
 from eegcomplexity.plotting.style import apply_style, colours, given_panel, legend, line_entries, log_axes, panels
 from eegcomplexity.report.forest import draw_forest
-from eegcomplexity.report.texts import ReportSection, load_texts, section_of
+from eegcomplexity.report.texts import load_texts, section_of
 from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
 
 Drawing = Callable[[Results], Figure]
-
-
-def load_figures(analyses: Iterable[str]) -> dict[str, Drawing]:
-    figures: dict[str, Drawing] = {}
-    for name in analyses:
-        figures |= import_module(f"eegcomplexity.analyses.{name}.figures").FIGURES
-    return figures | FIGURES
-
 
 _DPI = 150
 _MARGIN_INCHES = 0.07
 _SIMULATED = "Simulated data"
 _SIMULATED_STYLE: dict[str, Any] = {"ha": "right", "size": "small", "color": "#666666"}
+_STAGES = {"before_db": "before", "after_db": "after"}
+_TICKS_HZ = (1, 2, 5, 10, 20, 50)
+
+
+def load_figures(analyses: Iterable[str]) -> dict[str, Drawing]:
+    """List the analyses' figures and the report's own, but not those of single findings, which depend on results."""
+    figures: dict[str, Drawing] = {}
+    for name in analyses:
+        figures |= import_module(f"eegcomplexity.analyses.{name}.figures").FIGURES
+    return figures | {"findings-forest": draw_forest, "cleaning-spectra": draw_cleaning_spectra}
 
 
 def draw_figures(figures: Mapping[str, Drawing], results: Results, folder: Path, n_workers: int) -> dict[str, str]:
-    """Save each figure as PNG and PDF. Give, for each, why it was not drawn, or "" if it was.
+    """Save each figure as PNG and PDF. Return, for each, why it was not drawn, or "" if it was.
 
     A figure of another design than the study's is not listed.
     """
@@ -61,7 +62,7 @@ def draw_figures(figures: Mapping[str, Drawing], results: Results, folder: Path,
 
 
 def shows_simulated_data(name: str, results: Results) -> bool:
-    return results.simulated or _sections()[section_of(name)].simulated
+    return results.simulated or load_texts(NAMES).sections[section_of(name)].simulated
 
 
 def label_as_simulated(figure: Figure) -> None:
@@ -72,11 +73,6 @@ def label_as_simulated(figure: Figure) -> None:
     label = figure.suptitle(_SIMULATED, x=0.995, **_SIMULATED_STYLE)
     # A constrained layout moves it from here.
     label.set_y(1 - _MARGIN_INCHES / figure.get_figheight())
-
-
-@cache
-def _sections() -> dict[str, ReportSection]:
-    return load_texts(NAMES).sections
 
 
 def _save(figure: Figure, folder: Path, name: str) -> None:
@@ -109,10 +105,6 @@ def _reduce_colours(image: Image.Image) -> Image.Image:
     return reduced
 
 
-_STAGES = {"before_db": "before", "after_db": "after"}
-_TICKS_HZ = (1, 2, 5, 10, 20, 50)
-
-
 def draw_cleaning_spectra(results: Results) -> Figure:
     """Draw the spectra before and after cleaning: of the channel that changed most, and of all channels."""
     spectra = results.rows("cleaning_spectra", "after_db")
@@ -136,6 +128,3 @@ def draw_cleaning_spectra(results: Results) -> Figure:
     axes[0].set_ylabel("Power density (dB)")
     legend(figure, line_entries(palette))
     return figure
-
-
-FIGURES = {"findings-forest": draw_forest, "cleaning-spectra": draw_cleaning_spectra}

@@ -1,7 +1,9 @@
-"""Each finding's figure: its participants, its scalp map and its specification curve."""
+"""Each finding's figure: (a) the participants' values, (b) the effect over the scalp, (c) its specification curve.
 
-from collections.abc import Callable
-from dataclasses import dataclass
+The curve (Simonsohn et al. 2020) shows the finding's estimates above the choices behind each. Lengths are in inches.
+"""
+
+from dataclasses import astuple, dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -17,6 +19,7 @@ from eegcomplexity.plotting import sheet, style
 from eegcomplexity.plotting.intervals import fit_line, margin_of_mean
 from eegcomplexity.plotting.scalp_maps import FEWEST_SITES, interpolate_map, locate_sites, select_sites
 from eegcomplexity.plotting.style import DIVERGING, GREY, INK, Axes
+from eegcomplexity.report.figures import Drawing
 from eegcomplexity.report.forest import (
     EFFECT_NAMES,
     QUIET,
@@ -28,17 +31,16 @@ from eegcomplexity.report.forest import (
     spell_effect,
     spell_p,
 )
+from eegcomplexity.report.tables import list_rows, rows_of_finding
 from eegcomplexity.stats.findings import checks
 from eegcomplexity.stats.findings.questions import CONDITION, CORRELATE, SESSION
 from eegcomplexity.stats.findings.verdicts import CONFOUNDED, FRAGILE, NOT_FOUND
 from eegcomplexity.stats.results import NotDrawn, Results
 from eegcomplexity.stats.settings import PRIMARY
-from eegcomplexity.tables.files import select_rows
+from eegcomplexity.tables.rows import Row
 
-MOST_FIGURES = 60
-_KEY = ("measure", "term", "contrast", "condition")
+_MOST_FIGURES = 60
 
-# Lengths are in inches.
 _WIDTH, _MARGIN = 8.0, 0.1
 _HEADING_POINTS, _HEADING_LINE = 9.5, 0.16
 _SUBHEADING_POINTS = 8.5
@@ -49,62 +51,54 @@ _UPPER_HEIGHT = 1.75
 _PARTICIPANTS_HEIGHTS = (3.0, 3.7)
 
 
-def list_finding_figures(results: Results) -> dict[str, Callable[[Results], Figure]]:
+def list_finding_figures(results: Results) -> dict[str, Drawing]:
     """Name a figure for each finding, by its rank. In a long list, the last of those not found are not drawn."""
     findings = results.table("findings").sort_values("rank")
     is_found = findings["verdict"] != NOT_FOUND
-    n_spare = MOST_FIGURES - is_found.sum()
+    n_spare = _MOST_FIGURES - is_found.sum()
     is_drawn = is_found | ((~is_found).cumsum() <= n_spare)
-    figures: dict[str, Callable[[Results], Figure]] = {}
+    figures: dict[str, Drawing] = {}
     for rank, drawn in zip(findings["rank"].astype(int), is_drawn, strict=True):
         figures[f"findings-{rank}"] = partial(draw_finding, rank=rank) if drawn else _leave_out
     return figures
 
 
 def draw_finding(results: Results, rank: int) -> Figure:
-    finding = select_rows(results.table("findings"), rank=rank).iloc[0]
-    variants = arrange_variants(_rows_behind(results, "sensitivity", finding), finding["verdict"])
-    choices = list_choices(variants)
+    finding = list_rows(results.table("findings", rank=rank))[0]
+    variants = _arrange_variants(rows_of_finding(results, "sensitivity", finding), finding["verdict"])
+    choices = _list_choices(variants)
     title = sheet.fit_text(as_heading(finding["title"]), _HEADING_WIDTH, 1, _HEADING_POINTS)
     question = sheet.fit_text(_spell_question(finding), _WIDTH - 2 * _MARGIN, 3, _SUBHEADING_POINTS)
 
     letters_top = _MARGIN + _HEADING_LINE * (1 + sheet.count_lines(question)) + 0.14
     top = letters_top + 0.24
     grid_top = top + _UPPER_HEIGHT + 0.12
+    grid_height = sum(row.height for row in choices) + _LEGEND_HEIGHT
     least_height, most_height = _PARTICIPANTS_HEIGHTS
-    bottom = max(grid_top + measure_grid(choices), top + least_height)
+    bottom = max(grid_top + grid_height, top + least_height)
     figure = Figure((_WIDTH, bottom + _MARGIN))
     sheet.place_text(figure, title, _MARGIN, _MARGIN, size=_HEADING_POINTS)
     sheet.place_text(figure, question, _MARGIN, _MARGIN + _HEADING_LINE + 0.02, size=_SUBHEADING_POINTS, color=QUIET)
     _name_panels(figure, finding, letters_top, len(results.conditions))
 
-    values = _rows_behind(results, "finding_values", finding)
+    values = rows_of_finding(results, "finding_values", finding)
     area = sheet.Area(_MARGIN, top, _MIDDLE_LEFT - 0.2 - _MARGIN, min(bottom - top, most_height))
-    draw_participants(figure, area, finding, values, results)
+    _draw_participants(figure, area, finding, values, results)
     area = sheet.Area(_MIDDLE_LEFT, top, _RIGHT_LEFT - 0.1 - _MIDDLE_LEFT, _UPPER_HEIGHT)
-    channels = _rows_behind(results, "finding_channels", finding)
-    draw_effect_map(figure, area, channels, EFFECT_NAMES[finding["effect_name"]], results.has_scalp_sites)
-    curve_left = _MIDDLE_LEFT + LABELS_WIDTH
+    channels = rows_of_finding(results, "finding_channels", finding)
+    _draw_effect_map(figure, area, channels, EFFECT_NAMES[finding["effect_name"]], results.has_scalp_sites)
+    curve_left = _MIDDLE_LEFT + _LABELS_WIDTH
     area = sheet.Area(curve_left, top, _WIDTH - _MARGIN - curve_left, _UPPER_HEIGHT)
-    draw_curve(figure, area, finding, variants)
-    draw_choices(figure, area.left, grid_top, area.width, variants, choices)
+    _draw_curve(figure, area, finding, variants)
+    _draw_choices(figure, replace(area, top=grid_top, height=grid_height), variants, choices)
     return figure
 
 
 def _leave_out(_results: Results) -> Figure:
-    raise NotDrawn(f"with over {MOST_FIGURES} findings, the last of those that were not found have no figure")
+    raise NotDrawn(f"with over {_MOST_FIGURES} findings, the last of those that were not found have no figure")
 
 
-def _rows_behind(results: Results, table: str, finding: "pd.Series[Any]") -> pd.DataFrame:
-    """A part of the key may be missing, as a correlate's contrast is."""
-    rows = results.table(table)
-    for column in _KEY:
-        is_same = rows[column].isna() if pd.isna(finding[column]) else rows[column] == finding[column]
-        rows = rows[is_same]
-    return rows
-
-
-def _spell_question(finding: "pd.Series[Any]") -> str:
+def _spell_question(finding: Row) -> str:
     question = finding["question"]
     if pd.notna(finding["covariates"]):
         question += f", adjusted for {finding['covariates']}"
@@ -113,25 +107,25 @@ def _spell_question(finding: "pd.Series[Any]") -> str:
     return f"{as_heading(question)}. {EFFECT_NAMES[finding['effect_name']]} = {effect}, adjusted p {p}"
 
 
-def _name_panels(figure: Figure, finding: "pd.Series[Any]", top: float, n_conditions: int) -> None:
+def _name_panels(figure: Figure, finding: Row, top: float, n_conditions: int) -> None:
     mark = VERDICT_MARKS[finding["verdict"]]
     is_averaged = n_conditions > 1 and finding["condition"] == ALL and finding["kind"] != CONDITION
     first = "(a) Participants' means over conditions" if is_averaged else "(a) Participants"
-    sheet.place_text(figure, first, _MARGIN, top, size=_SUBHEADING_POINTS)
-    sheet.place_text(figure, "(b) Effect by channel", _MIDDLE_LEFT, top, size=_SUBHEADING_POINTS)
-    sheet.place_text(figure, "(c) Effect by variant", _RIGHT_LEFT, top, size=_SUBHEADING_POINTS)
-    sheet.place_text(figure, mark.word, _WIDTH - _MARGIN, top, size=_SUBHEADING_POINTS, ha="right", color=mark.colour)
+    write = partial(sheet.place_text, figure, top=top, size=_SUBHEADING_POINTS)
+    write(first, _MARGIN)
+    write("(b) Effect by channel", _MIDDLE_LEFT)
+    write("(c) Effect by variant", _RIGHT_LEFT)
+    write(mark.word, _WIDTH - _MARGIN, ha="right", color=mark.colour)
 
 
-# Lengths are in inches.
+# (a) Participants
+
 _AXIS_WIDTH = 0.72
 _GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 _FEWEST_FOR_A_LINE = 3
 
 
-def draw_participants(
-    figure: Figure, area: sheet.Area, finding: "pd.Series[Any]", values: pd.DataFrame, results: Results
-) -> None:
+def _draw_participants(figure: Figure, area: sheet.Area, finding: Row, values: pd.DataFrame, results: Results) -> None:
     """Draw each participant's value against the correlate, or else by group and by condition or session."""
     values = values[np.isfinite(values["value"])]
     if values.empty:
@@ -146,8 +140,8 @@ def draw_participants(
     sheet.label_y(ax, as_heading(finding["title"]), plot, unit)
 
 
-def _draw_scatter(figure: Figure, area: sheet.Area, values: pd.DataFrame, term: str) -> tuple[style.Axes, sheet.Area]:
-    label = sheet.fit_text(f"{term.replace('_', ' ')} (n = {len(values)})", area.width)
+def _draw_scatter(figure: Figure, area: sheet.Area, values: pd.DataFrame, term: str) -> tuple[Axes, sheet.Area]:
+    label = sheet.fit_text(f"{_spell(term)} (n = {len(values)})", area.width)
     area = area.shorten(0.22 + sheet.LINE_INCHES * sheet.count_lines(label))
     ax = sheet.place_axes(figure, "participants", area)
     x, y = values["correlate"].to_numpy(), values["value"].to_numpy()
@@ -155,15 +149,15 @@ def _draw_scatter(figure: Figure, area: sheet.Area, values: pd.DataFrame, term: 
     if len(x) >= _FEWEST_FOR_A_LINE and np.ptp(x) > 0:
         at = np.linspace(x.min(), x.max(), 30)
         line, margin = fit_line(x, y, at)
-        ax.fill_between(at, line - margin, line + margin, color=style.GREY, alpha=0.35, lw=0, gid="band")
-        ax.plot(at, line, color=style.INK, lw=1.3, gid="line")
+        ax.fill_between(at, line - margin, line + margin, color=GREY, alpha=0.35, lw=0, gid="band")
+        ax.plot(at, line, color=INK, lw=1.3, gid="line")
     sheet.label_x(ax, label, 5)
     return ax, area
 
 
 def _draw_columns(
     figure: Figure, area: sheet.Area, values: pd.DataFrame, palette: dict[str, str]
-) -> tuple[style.Axes, sheet.Area]:
+) -> tuple[Axes, sheet.Area]:
     """Each level has a column of dots, or a pair of columns if it has two cells. What is subtracted is on the left."""
     values = values.fillna({"level": "", "cell": "", "level_order": 0, "cell_order": 0})
     values = values.sort_values(["level_order", "cell_order", "subject"])
@@ -180,23 +174,20 @@ def _draw_columns(
     ax = sheet.place_axes(figure, "participants", area)
     ax.set(xlim=(-0.5, len(levels) * len(cells) - 0.5), xticks=[])
 
+    write = partial(sheet.place_text, figure, ha="center")
     labels_top = area.top + area.height + 0.06
     for index, level in enumerate(levels):
         level_left = area.left + index * level_width
         by_cell = values[values["level"] == level].pivot(index="subject", columns="cell", values="value")
         colours = [palette.get(level or cell, QUIET) for cell in cells]
         _draw_level(ax, by_cell.reindex(columns=cells).to_numpy(), index * len(cells), colours)
-        sheet.place_text(
-            figure, level_labels[index], level_left + level_width / 2, labels_top + cells_height, ha="center"
-        )
+        write(level_labels[index], level_left + level_width / 2, labels_top + cells_height)
         for place, label in enumerate(cell_labels):
-            sheet.place_text(
-                figure, label, level_left + (place + 0.5) * level_width / len(cells), labels_top, ha="center"
-            )
+            write(label, level_left + (place + 0.5) * level_width / len(cells), labels_top)
     return ax, area
 
 
-def _draw_level(ax: style.Axes, values: Floats, first_column: int, colours: list[str]) -> None:
+def _draw_level(ax: Axes, values: Floats, first_column: int, colours: list[str]) -> None:
     """`values` has a row per participant and a column per cell."""
     n_participants, n_cells = values.shape
     is_paired = n_cells > 1
@@ -209,7 +200,7 @@ def _draw_level(ax: style.Axes, values: Floats, first_column: int, colours: list
     if is_paired:
         gaps = np.full((n_participants, 1), np.nan)
         joined = np.hstack([x, gaps]).ravel(), np.hstack([values, gaps]).ravel()
-        ax.plot(*joined, color=style.GREY, lw=0.5 if n_participants < 60 else 0.25, zorder=1, gid="pairs")
+        ax.plot(*joined, color=GREY, lw=0.5 if n_participants < 60 else 0.25, zorder=1, gid="pairs")
     for cell, colour in enumerate(colours):
         is_present = np.isfinite(values[:, cell])
         if not is_present.any():
@@ -218,12 +209,12 @@ def _draw_level(ax: style.Axes, values: Floats, first_column: int, colours: list
         ax.plot(x[is_present, cell], present, **_dot_properties(n_participants, colour), gid="values")
         place = centres[cell] + sides[cell] * (0.22 if is_paired else 0.26)
         mean, margin = present.mean(), margin_of_mean(present)
-        ax.plot([place, place], [mean - margin, mean + margin], color=style.INK, lw=1.1, gid="interval")
-        ax.plot(place, mean, "_", ms=9, color=style.INK, mew=1.6, gid="mean")
+        ax.plot([place, place], [mean - margin, mean + margin], color=INK, lw=1.1, gid="interval")
+        ax.plot(place, mean, "_", ms=9, color=INK, mew=1.6, gid="mean")
 
 
-def _choose_colours(finding: "pd.Series[Any]", results: Results) -> dict[str, str]:
-    """Give levels and conditions, by name, the colours that they have in other figures. Sessions have none."""
+def _choose_colours(finding: Row, results: Results) -> dict[str, str]:
+    """Look up, by name, the colours of levels and conditions in other figures. Sessions have none."""
     design, term = results.design, finding["term"]
     if finding["kind"] == CONDITION:
         return style.colours(results.conditions)
@@ -245,6 +236,8 @@ def _spell(label: str) -> str:
     return label.replace("_", " ")
 
 
+# (b) Scalp map
+
 _PIXELS = 96
 # An odd number, so that 0 is white.
 _COLOURS = mpl.colormaps[DIVERGING].resampled(21)
@@ -252,7 +245,7 @@ _NOSE = ([-0.14, 0, 0.14], [0.99, 1.14, 0.99])
 _BAR_HEIGHT, _BAR_AND_LABELS_HEIGHT = 0.07, 0.37
 
 
-def draw_effect_map(
+def _draw_effect_map(
     figure: Figure, area: sheet.Area, channels: pd.DataFrame, effect_name: str, has_scalp_sites: bool
 ) -> None:
     """Map the channels' effects on a scale that is symmetric about 0, or say why there is no map."""
@@ -308,8 +301,9 @@ def _draw_colour_bar(figure: Figure, area: sheet.Area, limit: float) -> None:
         sheet.place_text(figure, label, area.left + fraction * area.width, area.top + area.height + 0.04, ha="center")
 
 
-# Lengths are in inches.
-LABELS_WIDTH = 2.6
+# (c) Specification curve
+
+_LABELS_WIDTH = 2.6
 _INDENT, _ROW_PADDING, _LEGEND_HEIGHT = 0.15, 0.015, 0.24
 _ROOMY_COLUMN = 0.1
 
@@ -330,10 +324,11 @@ _MARKS = {
     CONFOUNDED: VERDICT_MARKS[CONFOUNDED],
 }
 _DECIDING = (FRAGILE, CONFOUNDED)
+_HALF_LINE: dict[str, Any] = {"color": QUIET, "lw": 0.7, "ls": (0, (4, 2))}
 
 
 @dataclass(frozen=True)
-class ChoiceRow:
+class _ChoiceRow:
     """A row of the grid. `columns` are the places of the variants that make this choice."""
 
     label: str
@@ -346,7 +341,7 @@ class ChoiceRow:
         return sheet.count_lines(self.label) * sheet.LINE_INCHES + _ROW_PADDING
 
 
-def arrange_variants(variants: pd.DataFrame, verdict: str) -> pd.DataFrame:
+def _arrange_variants(variants: pd.DataFrame, verdict: str) -> pd.DataFrame:
     """Sort the variants by effect, with those that have none last, and give each its `role`: a key of the marks."""
     variants = variants.sort_values(["effect", "variant"], ignore_index=True)
     roles = np.where(variants["effect"].isna(), _NOT_TRIED, _OTHER).astype(object)
@@ -357,7 +352,7 @@ def arrange_variants(variants: pd.DataFrame, verdict: str) -> pd.DataFrame:
     return variants.assign(role=roles)
 
 
-def list_choices(variants: pd.DataFrame) -> list[ChoiceRow]:
+def _list_choices(variants: pd.DataFrame) -> list[_ChoiceRow]:
     """List the grid's rows: for each thing that is varied, the primary's choice and then the others."""
     rows = []
     others = variants[variants["role"] != PRIMARY].sort_values("variant")
@@ -372,19 +367,14 @@ def list_choices(variants: pd.DataFrame) -> list[ChoiceRow]:
             continue
         departing = {column for column, _, _ in alternatives}
         keeping = [column for column in range(len(variants)) if column not in departing]
-        rows.append(ChoiceRow(_PRIMARY_CHOICES[choice], keeping, is_primary_choice=True))
+        rows.append(_ChoiceRow(_PRIMARY_CHOICES[choice], keeping, is_primary_choice=True))
         for column, description, role in alternatives:
-            label = sheet.fit_text(description, LABELS_WIDTH - _INDENT - 0.05, 3)
-            rows.append(ChoiceRow(label, [column], False, INK if role == _OTHER else _MARKS[role].colour))
+            label = sheet.fit_text(description, _LABELS_WIDTH - _INDENT - 0.05, 3)
+            rows.append(_ChoiceRow(label, [column], False, INK if role == _OTHER else _MARKS[role].colour))
     return rows
 
 
-def measure_grid(choices: list[ChoiceRow]) -> float:
-    """Give the height of the grid and the legend under it."""
-    return sum(row.height for row in choices) + _LEGEND_HEIGHT
-
-
-def draw_curve(figure: Figure, area: sheet.Area, finding: "pd.Series[Any]", variants: pd.DataFrame) -> None:
+def _draw_curve(figure: Figure, area: sheet.Area, finding: Row, variants: pd.DataFrame) -> None:
     ax = sheet.place_axes(figure, "variants", area)
     # Adjusting for a confound that almost equals the grouping gives an interval that would flatten all the others.
     reach = max(1.5 * variants["effect"].abs().max(), 3 * abs(finding["effect_low"]), 3 * abs(finding["effect_high"]))
@@ -393,7 +383,7 @@ def draw_curve(figure: Figure, area: sheet.Area, finding: "pd.Series[Any]", vari
     ax.spines["bottom"].set_visible(False)
     sheet.label_y(ax, EFFECT_NAMES[finding["effect_name"]], area)
     ax.axhline(0, color=INK, lw=0.6, gid="zero")
-    ax.axhline(finding["effect"] / 2, color=QUIET, lw=0.7, ls=(0, (4, 2)), gid="half")
+    ax.axhline(finding["effect"] / 2, **_HALF_LINE, gid="half")
     for role, rows in variants.groupby("role"):
         marker = _fit_marker(_MARKS[str(role)], area.width, len(variants))
         draw_estimates(ax, rows.index.to_numpy(float), rows, marker, reach, upright=True, name=str(role))
@@ -404,39 +394,32 @@ def draw_curve(figure: Figure, area: sheet.Area, finding: "pd.Series[Any]", vari
         ax.text(column, np.mean(limits), remark, color=_MARKS[role].colour, **options)
 
 
-def draw_choices(
-    figure: Figure, left: float, top: float, width: float, variants: pd.DataFrame, choices: list[ChoiceRow]
-) -> None:
+def _draw_choices(figure: Figure, area: sheet.Area, variants: pd.DataFrame, choices: list[_ChoiceRow]) -> None:
     """Draw the grid under the curve, with its labels to the left. Its y is in inches from the top of the figure."""
-    height = measure_grid(choices)
-    ax = sheet.place_axes(figure, "choices", sheet.Area(left, top, width, height))
+    left, top, width, height = astuple(area)
+    ax = sheet.place_axes(figure, "choices", area)
     ax.set(xlim=(-0.5, len(variants) - 0.5), ylim=(top + height, top))
     ax.set_axis_off()
-    labels_left = left - LABELS_WIDTH
+    labels_left = left - _LABELS_WIDTH
     dots = []
     row_top = top
     for row in choices:
         middle = row_top + row.height / 2
         if row.is_primary_choice:
-            sheet.shade(figure, sheet.Area(labels_left, row_top, LABELS_WIDTH + width, row.height))
+            sheet.shade(figure, sheet.Area(labels_left, row_top, _LABELS_WIDTH + width, row.height))
         indent = 0.04 if row.is_primary_choice else _INDENT
         sheet.place_text(figure, row.label, labels_left + indent, middle, va="center", color=row.colour)
         dots += [(column, middle) for column in row.columns]
         row_top += row.height
     columns, middles = np.reshape(dots, (-1, 2)).T
-    _draw_guides(ax, len(variants), top, row_top, [middle for _, middle in dots])
+    # Faint lines lead the eye from a label to its dot, and from there up to the estimate.
+    ax.vlines(range(len(variants)), top, row_top, color=GREY, lw=0.3, zorder=1)
+    ax.hlines(np.unique(middles), -0.5, len(variants) - 0.5, color=GREY, lw=0.3, zorder=1)
     roles = variants["role"].to_numpy()[columns.astype(int)]
     for role in sorted(set(roles)):
         marker = _fit_marker(_MARKS[role], width, len(variants))
         ax.plot(columns[roles == role], middles[roles == role], **marker, gid=role)
     _draw_legend(figure, set(variants["role"]), left + width, top + height - 0.07)
-
-
-def _draw_guides(ax: Axes, n_columns: int, top: float, bottom: float, middles: list[float]) -> None:
-    """Faint lines lead the eye from a label to its dot, and from there up to the estimate."""
-    options = {"color": GREY, "lw": 0.3, "zorder": 1}
-    ax.vlines(range(n_columns), top, bottom, **options)
-    ax.hlines(sorted(set(middles)), -0.5, n_columns - 0.5, **options)
 
 
 def _fit_marker(mark: Mark, width: float, n_columns: int) -> dict[str, Any]:
@@ -448,7 +431,7 @@ def _fit_marker(mark: Mark, width: float, n_columns: int) -> dict[str, Any]:
 
 
 def _draw_legend(figure: Figure, roles: set[str], right: float, middle: float) -> None:
-    entries = {"half the primary": {"color": QUIET, "lw": 0.7, "ls": (0, (4, 2))}}
+    entries = {"half the primary": _HALF_LINE}
     for role, mark in _MARKS.items():
         if role in roles and role != _OTHER:
             entries[f"makes it {mark.word}" if role in _DECIDING else mark.word] = _fit_marker(mark, _ROOMY_COLUMN, 1)

@@ -1,7 +1,11 @@
-"""The forest plot: every finding's effect and verdict, under the question that it answers."""
+"""The forest plot of the findings, and the marks for effects and verdicts that each finding's own figure shares.
+
+A verdict has its own marker and word, so that it survives printing in grey.
+"""
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,6 +30,32 @@ _ROW_PADDING = 0.05
 _HEADING_POINTS = 8
 # One huge effect would squeeze all the others onto the line at 0.
 _USUAL_REACH = 4
+
+
+QUIET = "#666666"
+EFFECT_NAMES = {"cohens_d": "Cohen's d", "cohens_dz": "Cohen's dz", "standardised_slope": "Standardised slope"}
+
+
+@dataclass(frozen=True)
+class Mark:
+    word: str
+    colour: str
+    marker: str
+    is_filled: bool = True
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        if self.is_filled:
+            return {"marker": self.marker, "ls": "", "ms": 5.5, "color": self.colour, "mew": 0}
+        return {"marker": self.marker, "ls": "", "ms": 4.6, "color": self.colour, "mew": 0.9, "mfc": "white"}
+
+
+VERDICT_MARKS = {
+    ROBUST: Mark("robust", "#117733", "s"),
+    FRAGILE: Mark("fragile", "#B36B00", "^"),
+    CONFOUNDED: Mark("confounded", "#882255", "X"),
+    NOT_FOUND: Mark("not found", QUIET, "o", is_filled=False),
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +84,7 @@ def draw_forest(results: Results) -> Figure:
 
 
 def _lay_out(findings: pd.DataFrame) -> tuple[list[_Heading], pd.DataFrame, float]:
-    """Give the headings, the findings with their `label` and `middle`, and where the last row ends.
+    """Return the headings, the findings with their `label` and `middle`, and where the last row ends.
 
     Questions come in the order of their best findings. A block holds one kind of effect size.
     """
@@ -96,46 +126,19 @@ def _draw_effects(figure: Figure, rows: pd.DataFrame, headings: list[_Heading], 
 
 
 def _write_columns(figure: Figure, rows: pd.DataFrame) -> None:
-    rank_right = _TITLE_LEFT - 0.07
-    header = {"color": QUIET, "va": "baseline"}
-    sheet.place_text(figure, "Finding", 1.5 * _MARGIN, _TOP - 0.07, **header)
-    sheet.place_text(figure, "Effect [95% CI]", _ESTIMATE_RIGHT, _TOP - 0.07, ha="right", **header)
-    sheet.place_text(figure, "Adj. p", _P_RIGHT, _TOP - 0.07, ha="right", **header)
-    sheet.place_text(figure, "Verdict", _VERDICT_LEFT, _TOP - 0.07, **header)
+    write_header = partial(sheet.place_text, figure, top=_TOP - 0.07, color=QUIET, va="baseline")
+    write_header("Finding", 1.5 * _MARGIN)
+    write_header("Effect [95% CI]", _ESTIMATE_RIGHT, ha="right")
+    write_header("Adj. p", _P_RIGHT, ha="right")
+    write_header("Verdict", _VERDICT_LEFT)
     for row in rows.to_dict("records"):
-        mark, middle = VERDICT_MARKS[row["verdict"]], row["middle"]
-        estimate = spell_effect(row["effect"], row["effect_low"], row["effect_high"])
-        sheet.place_text(figure, f"{row['rank']:.0f}", rank_right, middle, va="center", ha="right", color=QUIET)
-        sheet.place_text(figure, row["label"], _TITLE_LEFT, middle, va="center")
-        sheet.place_text(figure, estimate, _ESTIMATE_RIGHT, middle, va="center", ha="right")
-        sheet.place_text(figure, spell_p(row["p_adjusted"]), _P_RIGHT, middle, va="center", ha="right")
-        sheet.place_text(figure, mark.word, _VERDICT_LEFT, middle, va="center", color=mark.colour)
-
-
-QUIET = "#666666"
-EFFECT_NAMES = {"cohens_d": "Cohen's d", "cohens_dz": "Cohen's dz", "standardised_slope": "Standardised slope"}
-
-
-@dataclass(frozen=True)
-class Mark:
-    word: str
-    colour: str
-    marker: str
-    is_filled: bool = True
-
-    @property
-    def properties(self) -> dict[str, Any]:
-        if self.is_filled:
-            return {"marker": self.marker, "ls": "", "ms": 5.5, "color": self.colour, "mew": 0}
-        return {"marker": self.marker, "ls": "", "ms": 4.6, "color": self.colour, "mew": 0.9, "mfc": "white"}
-
-
-VERDICT_MARKS = {
-    ROBUST: Mark("robust", "#117733", "s"),
-    FRAGILE: Mark("fragile", "#B36B00", "^"),
-    CONFOUNDED: Mark("confounded", "#882255", "X"),
-    NOT_FOUND: Mark("not found", QUIET, "o", is_filled=False),
-}
+        mark = VERDICT_MARKS[row["verdict"]]
+        write = partial(sheet.place_text, figure, top=row["middle"], va="center")
+        write(f"{row['rank']:.0f}", _TITLE_LEFT - 0.07, ha="right", color=QUIET)
+        write(row["label"], _TITLE_LEFT)
+        write(spell_effect(row["effect"], row["effect_low"], row["effect_high"]), _ESTIMATE_RIGHT, ha="right")
+        write(spell_p(row["p_adjusted"]), _P_RIGHT, ha="right")
+        write(mark.word, _VERDICT_LEFT, color=mark.colour)
 
 
 def spell_effect(effect: float, low: float, high: float) -> str:
@@ -159,7 +162,7 @@ def as_heading(text: str) -> str:
 
 
 def span_estimates(estimates: pd.DataFrame, reach: float) -> tuple[float, float]:
-    """Give limits for an axis that shows 0, and the estimates as far as `reach` on either side of it."""
+    """Choose limits for an axis that shows 0, and the estimates as far as `reach` on either side of it."""
     values = estimates[["effect", "effect_low", "effect_high"]].clip(-reach, reach).fillna(0).to_numpy()
     low, high = float(values.min(initial=0)), float(values.max(initial=0))
     margin = 0.07 * (high - low or 1)

@@ -1,7 +1,7 @@
-"""What cleaning removed: a summary, and each removed component for its recording's card."""
+"""What preprocessing did to the recordings: summaries of cleaning and harmonising, and a card for each recording."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,46 +13,43 @@ from eegcomplexity.core.segments import runs
 from eegcomplexity.pipeline.cohort_needs import format_range
 from eegcomplexity.plotting.cards import WIDTH, CardPanel, RecordingKey, Stroke, line_path, split_by_recording
 from eegcomplexity.plotting.scalp_maps import scalp_map_png
-from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
+from eegcomplexity.report.tables import list_rows
+from eegcomplexity.settings import Settings
 from eegcomplexity.stats.results import AnalysisReport, Results
+from eegcomplexity.tables.rows import Row
+
+_BAR_WIDTH, _BAR_HEIGHT = 2 * WIDTH, 8
+# Each column's title, the decimals to show, and the part of `harmonise` that decides it.
+_QUANTITIES = {
+    "low_hz": ("Lower edge of the pass band (Hz)", 1, "band"),
+    "high_hz": ("Upper edge of the pass band (Hz)", 1, "band"),
+    "sfreq": ("Sampling rate (Hz)", 1, "band"),
+    "seconds_used": ("Clean signal in a recording (s)", 0, "duration"),
+}
 
 
 @dataclass(frozen=True)
-class RemovedComponent:
-    """`png` is its scalp map in base 64, or "" if its channels have no positions."""
+class HarmonisingSummary:
+    """Each of `rows` is a quantity, its range over the recordings as they were, and its value as analysed."""
 
-    number: int
-    label: str
-    probability: float
-    overruled: bool
-    png: str
+    text: str
+    rows: list[tuple[str, str, str]]
 
 
-def removed_components(results: Results) -> dict[RecordingKey, list[RemovedComponent]]:
-    removed = results.table("components", removed=True)
-    key = [*IDENTITY, "component"]
-    if removed.empty:
-        return {}
-    maps = results.table("component_maps").merge(removed[key])
-    weights: dict[tuple[object, ...], dict[str, float]] = defaultdict(dict)
-    for *of_component, channel, weight in maps[[*key, "channel", "weight"]].itertuples(index=False):
-        weights[tuple(of_component)][channel] = weight
-    by_recording = defaultdict(list)
-    for row in removed.to_dict("records"):
-        recording = tuple(row[column] for column in IDENTITY)
-        component = RemovedComponent(
-            number=int(row["component"]),
-            label=row["label"].replace("_", " "),
-            probability=row["probability"],
-            overruled=bool(row["overruled"]),
-            png=scalp_map_png(weights[*recording, row["component"]]),
-        )
-        by_recording[recording].append(component)
-    return by_recording
+@dataclass(frozen=True)
+class Card:
+    """`masked` is an SVG path on the bar that stands for the recording. `components` are those removed."""
+
+    title: str
+    summary: str
+    note: str
+    masked: str
+    panels: list[CardPanel]
+    components: list[Row]
 
 
 def describe_cleaning(results: Results) -> str:
-    """Sum up what ICA or its fallbacks did, or give "" if the study has neither."""
+    """Sum up what ICA or its fallbacks did, or return "" if the study has neither."""
     quality = results.table("quality", status="ok")
     methods = quality["eye_correction"].value_counts()
     sentences = []
@@ -76,25 +73,9 @@ def describe_cleaning(results: Results) -> str:
     return " ".join(sentences)
 
 
-# Each column's title, the decimals to show, and the part of `harmonise` that decides it.
-_QUANTITIES = {
-    "low_hz": ("Lower edge of the pass band (Hz)", 1, "band"),
-    "high_hz": ("Upper edge of the pass band (Hz)", 1, "band"),
-    "sfreq": ("Sampling rate (Hz)", 1, "band"),
-    "seconds_used": ("Clean signal in a recording (s)", 0, "duration"),
-}
-
-
-@dataclass(frozen=True)
-class HarmonisingSummary:
-    """Each of `rows` is a quantity, its range over the recordings as they were, and its value as analysed."""
-
-    text: str
-    rows: list[tuple[str, str, str]]
-
-
-def summarise_harmonising(results: Results) -> HarmonisingSummary | None:
-    parts = HarmoniseSettings.select(results.settings).harmonise
+def summarise_harmonising(results: Results, settings: Settings) -> HarmonisingSummary | None:
+    """Say what harmonising chose and what it cost, or return None if the study has none."""
+    parts = settings.harmonise
     if not parts:
         return None
     before, after = results.table("harmonised"), results.table("quality", status="ok")
@@ -122,22 +103,7 @@ def summarise_harmonising(results: Results) -> HarmonisingSummary | None:
     return HarmonisingSummary(" ".join(sentences), rows)
 
 
-_BAR_WIDTH, _BAR_HEIGHT = 2 * WIDTH, 8
-
-
-@dataclass(frozen=True)
-class Card:
-    """`masked` is an SVG path on the bar that stands for the recording."""
-
-    title: str
-    summary: str
-    note: str
-    masked: str
-    panels: list[CardPanel]
-    components: list[RemovedComponent]
-
-
-def recording_cards(results: Results, reports: Sequence[AnalysisReport]) -> list[Card]:
+def recording_cards(results: Results, reports: Iterable[AnalysisReport]) -> list[Card]:
     """Make the cards, first those of the recordings that lost most to masks and bad channels."""
     quality = results.table("quality", status="ok")
     n_recorded = quality["n_channels"] + quality["n_bad_channels"]
@@ -162,6 +128,20 @@ def recording_cards(results: Results, reports: Sequence[AnalysisReport]) -> list
         )
         cards.append(card)
     return cards
+
+
+def removed_components(results: Results) -> dict[RecordingKey, list[Row]]:
+    """List each recording's removed components, with the scalp map as `png`: in base 64, or "" without positions."""
+    removed, key = results.table("components", removed=True), [*IDENTITY, "component"]
+    maps = results.table("component_maps").merge(removed[key])
+    weights: dict[tuple[object, ...], dict[str, float]] = defaultdict(dict)
+    for *of_component, channel, weight in maps[[*key, "channel", "weight"]].itertuples(index=False):
+        weights[tuple(of_component)][channel] = weight
+    by_recording = defaultdict(list)
+    for row in list_rows(removed):
+        recording = tuple(row[column] for column in IDENTITY)
+        by_recording[recording].append(row | {"png": scalp_map_png(weights[*recording, row["component"]])})
+    return by_recording
 
 
 def _mask_path(masks: pd.DataFrame, duration_s: float) -> str:

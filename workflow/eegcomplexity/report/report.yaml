@@ -13,7 +13,7 @@ captions:
     (a) Every participant's value, not adjusted for covariates, with the mean or the fitted line and its 95% confidence
     interval. Thin lines join one participant's values. (b) The effect in each channel, as a description and not a
     further test. (c) The effect and its 95% confidence interval under each variant, in order of size, above the
-    choices that the variant makes. A variant beyond the dashed line, on the side of 0, takes away over half of the effect.
+    choices that the variant makes. A variant beyond the dashed line, on the side of 0, removes over half of the effect.
   cleaning-spectra: >-
     Spectra before and after components were removed or the EOG was regressed out: the median over recordings, with
     the quartiles. Removing the eyes lowers the slowest frequencies, and should leave the alpha peak as it was.

@@ -1,4 +1,7 @@
-"""The first and the last lines on the terminal."""
+"""The first and the last lines on the terminal.
+
+The Snakefile imports this, so it reads the findings' table without pandas.
+"""
 
 import csv
 import re
@@ -18,6 +21,9 @@ from eegcomplexity.preprocessing.cohort import CohortSummary
 from eegcomplexity.report.texts import NOT_FOUND, count_verdicts
 
 _MOST_LOG_LINES, _MOST_WARNINGS, _LONGEST_WARNING = 25, 8, 300
+_MOST_FINDINGS = 5
+# The apostrophe that keeps a spreadsheet from running a cell as a formula.
+_PROTECTION = re.compile(r"^'(?='*[=+@-])")
 
 
 def opening_lines(plan: Plan) -> list[str]:
@@ -49,19 +55,17 @@ def summary_lines(
         lines.append(
             f"Warning: These are left from an earlier run, and are not kept up to date: {listing(leftovers, 4)}."
         )
-    n_usable, quality = len(cohort.usable), results / "tables/quality.tsv"
+    n_usable, n_excluded, quality = len(cohort.usable), cohort.n_excluded, results / "tables/quality.tsv"
     # The features are collected from every analysis of the study.
     outcome = "analysed" if "collect_features" in rules else "usable after preprocessing"
-    verb = "was" if n_usable == 1 else "were"
-    lines.append(f"{n_usable} of {counted(n_usable + cohort.n_excluded, 'recording')} {verb} {outcome}.")
+    lines.append(f"{n_usable} of {counted(n_usable + n_excluded, 'recording')} {_was(n_usable)} {outcome}.")
     if cohort.n_with_notes:
         lines.append(f"{cohort.n_with_notes} with a note, such as a bad channel: see {quality}")
-    if cohort.n_excluded:
-        verb = "was" if cohort.n_excluded == 1 else "were"
-        lines.append(f"{cohort.n_excluded} {verb} excluded and left out: {quality} gives each reason.")
+    if n_excluded:
+        lines.append(f"{n_excluded} {_was(n_excluded)} excluded and left out: {quality} gives each reason.")
     findings = results / "stats/findings.tsv"
     if _is_current(findings, map(Path, finding_sources)):
-        lines += finding_lines(findings, simulated)
+        lines += _finding_lines(findings, simulated)
     if _is_current(results / "report.html", [*results.glob("tables/*"), *results.glob("stats/*")]):
         return [*lines, f"Report: {results.absolute() / 'report.html'}"]
     if (results / "report.html").is_file():
@@ -72,7 +76,7 @@ def summary_lines(
 
 
 def failure_lines(logs: Iterable[str]) -> list[str]:
-    """Give the end of the first failed job's log, which Snakemake's own message would bury."""
+    """Read the end of the first failed job's log, which Snakemake's own message would bury."""
     for log in map(Path, logs):
         if log.is_file():
             lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
@@ -80,14 +84,14 @@ def failure_lines(logs: Iterable[str]) -> list[str]:
     return []
 
 
-def _has_receipt(results: Path, job: str) -> bool:
-    """Files in work/ that have no receipt may be of an earlier format."""
-    return receipt_path(results / f"logs/{job}.log").is_file()
+def _was(count: int) -> str:
+    return "was" if count == 1 else "were"
 
 
 def _warning_lines(results: Path, cohort: CohortSummary) -> list[str]:
     warnings = list(cohort.warnings)
-    if _has_receipt(results, "join_participants"):
+    # A file in work/ that has no receipt may be of an earlier format.
+    if receipt_path(results / "logs/join_participants.log").is_file():
         warnings += read_design(results / "work/design.json").warnings
     lines = []
     for warning in worst_first(warnings)[:_MOST_WARNINGS]:
@@ -106,13 +110,8 @@ def _is_current(output: Path, sources: Iterable[Path]) -> bool:
     return all(source.is_file() and source.stat().st_mtime <= made_at for source in sources)
 
 
-_MOST_FINDINGS = 5
-# The apostrophe that keeps a spreadsheet from running a cell as a formula.
-_PROTECTION = re.compile(r"^'(?='*[=+@-])")
-
-
-def finding_lines(table: Path, simulated: bool) -> list[str]:
-    """Give the first few findings with their verdicts, and count the rest."""
+def _finding_lines(table: Path, simulated: bool) -> list[str]:
+    """List the first few findings with their verdicts, and count the rest."""
     findings = _read_findings(table)
     heading = "Findings in SIMULATED data" if simulated else "Findings"
     if not findings:

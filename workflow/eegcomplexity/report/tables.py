@@ -1,9 +1,9 @@
-"""Result tables as the page shows them."""
+"""Result tables as the page shows them: selected, ordered by topic, and with the levels' names in place of codes."""
 
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -11,9 +11,14 @@ from eegcomplexity.core.names import ALL, MISSING
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.stats.confound_variables import FAMILY as CONFOUNDS
 from eegcomplexity.stats.kinds import AS_PUBLISHED
-from eegcomplexity.stats.results import Results
+from eegcomplexity.stats.results import AnalysisReport, Results
 from eegcomplexity.study.design import Design
+from eegcomplexity.tables.rows import Row
 
+# A test that is of no term of the design, such as one of a measure against another or against its surrogate.
+OTHER = "other"
+# What a test may be about, in the order of the page. The words are those of the findings' `kind`, where it has one.
+_TOPICS = ("group", "condition", "session", "crossover", "contrast", "interaction", "correlate", OTHER)
 _MOST_ROWS = 600
 _MOST_TESTS = 2500
 _TEST_COLUMNS = (
@@ -51,10 +56,48 @@ def show_table(name: str, frame: pd.DataFrame, title: str = "", most_rows: int =
     return PageTable(title or table.about, table.file, meanings, rows, len(frame))
 
 
-def show_tests(
-    results: Results, analysis: str, left_out: Collection[str] = (), note: str = ""
-) -> tuple[PageTable, PageTable]:
-    """Lay out an analysis's tests of pooled measures and whole curves: the design's, and the others."""
+def show_analysis_tables(
+    results: Results, analysis: str, own_tables: list[str], report: AnalysisReport | None
+) -> list[PageTable]:
+    """Lay out an analysis's tests of the design, its descriptives, its own tables, and then its other tests."""
+    left_out: Collection[str] = ()
+    note = ""
+    if report and report.in_files_only:
+        left_out, what = report.in_files_only(results)
+        note = f" The file also has {what}."
+    tests = _select_tests(results, analysis, left_out)
+    is_other = tests["topic"] == _TOPICS.index(OTHER)
+    measures = {measure for of_analysis, measure, _ in results.cohort.columns if of_analysis == analysis}
+    pooled = results.table("descriptives", channel=ALL).drop(columns="channel")
+    descriptives = name_levels(pooled[pooled["measure"].isin(measures.difference(left_out))], results.design)
+    of_design = name_levels(tests[~is_other], results.design)
+    return [
+        _show_tests(of_design, f"Tests of the design's terms, on pooled measures.{note}"),
+        show_table("descriptives", descriptives, f"Pooled measures over participants.{note}"),
+        *(show_with_names(results, name) for name in own_tables),
+        _show_tests(tests[is_other], "Measures tested against each other, or against their surrogates."),
+    ]
+
+
+def list_rows(frame: pd.DataFrame) -> list[Row]:
+    return cast(list[Row], frame.to_dict("records"))
+
+
+def show_with_names(results: Results, name: str) -> PageTable:
+    return show_table(name, name_levels(results.table(name), results.design))
+
+
+def rows_of_finding(results: Results, name: str, finding: Row) -> pd.DataFrame:
+    """Select a table's rows of one finding. A part of its key may be missing, as a correlate's contrast is."""
+    rows = results.table(name)
+    for column in all_tables()["findings"].key:
+        is_same = rows[column].isna() if pd.isna(finding[column]) else rows[column] == finding[column]
+        rows = rows[is_same]
+    return rows
+
+
+def _select_tests(results: Results, analysis: str, left_out: Collection[str]) -> pd.DataFrame:
+    """Select and sort an analysis's tests of pooled measures and of whole curves."""
     tests, design = results.table("tests"), results.design
     of_analysis = tests["family"].str.startswith(f"{analysis}/")
     is_pooled = (tests["channel"] == ALL) | tests["test"].str.endswith("curve_permutation")
@@ -62,34 +105,20 @@ def show_tests(
     places = {term: place for place, term in enumerate([*design.groups, *design.correlates])}
     tests = tests.assign(
         as_published=tests["role"] == AS_PUBLISHED,
-        topic=[TOPICS.index(topic) for topic in name_topics(tests, design)],
+        topic=[_TOPICS.index(topic) for topic in name_topics(tests, design)],
         place=tests["term"].map(places),
     )
     # By question and not by p, since a ranking invites picking.
-    tests = tests.sort_values(["as_published", "uses_labels", "topic", "place", "term", "measure", "condition"])
-    is_other = tests["topic"] == TOPICS.index(OTHERS)
-    return (
-        _show_test_rows(
-            name_levels(tests[~is_other], design), f"Tests of the design's terms, on pooled measures.{note}"
-        ),
-        _show_test_rows(tests[is_other], "Measures tested against each other, or against their surrogates."),
-    )
+    return tests.sort_values(["as_published", "uses_labels", "topic", "place", "term", "measure", "condition"])
 
 
-def _show_test_rows(tests: pd.DataFrame, title: str) -> PageTable:
+def _show_tests(tests: pd.DataFrame, title: str) -> PageTable:
     shown = tests[_TEST_COLUMNS]
     if (shown["channel"] == ALL).all():
         shown = shown.drop(columns="channel")
     if not shown["uses_labels"].any():
         shown = shown.drop(columns="uses_labels")
     return show_table("tests", shown, title, _MOST_TESTS)
-
-
-def show_descriptives(results: Results, analysis: str, left_out: Collection[str] = (), note: str = "") -> PageTable:
-    measures = {measure for of_analysis, measure, _ in results.cohort.columns if of_analysis == analysis}
-    pooled = results.table("descriptives", channel=ALL).drop(columns="channel")
-    of_analysis = name_levels(pooled[pooled["measure"].isin(measures.difference(left_out))], results.design)
-    return show_table("descriptives", of_analysis, f"Pooled measures over participants.{note}")
 
 
 def _format_cell(value: Any) -> Cell:
@@ -104,15 +133,15 @@ def _format_cell(value: Any) -> Cell:
 
 
 def name_levels(frame: pd.DataFrame, design: Design) -> pd.DataFrame:
-    """Give a copy of a table for the page, with names in place of codes."""
+    """Return a copy of a table with the levels' names, where the dataset has any, in place of their codes."""
     if not design.level_names or frame.empty:
         return frame
-    rows = [_name_row({str(key): cell for key, cell in row.items()}, design) for row in frame.to_dict("records")]
+    rows = [_name_row(row, design) for row in list_rows(frame)]
     changed = [column for column in ("level", "contrast", "summary", "term") if column in frame]
     return frame.assign(**{column: [row[column] for row in rows] for column in changed})
 
 
-def _name_row(row: dict[str, Any], design: Design) -> dict[str, Any]:
+def _name_row(row: Row, design: Design) -> Row:
     term = row.get("group", row.get("term", ""))
     if isinstance(row.get("level"), str):
         row["level"] = design.name_level(term, row["level"])
@@ -132,30 +161,24 @@ def _name_row(row: dict[str, Any], design: Design) -> dict[str, Any]:
     return row
 
 
-# A test that is of no term of the design, such as one of a measure against another or against its surrogate.
-OTHERS = "others"
-# In the order in which the report gives them.
-TOPICS = ("groups", "conditions", "sessions", "crossovers", "contrasts", "interactions", "correlates", OTHERS)
-
-
 def name_topics(tests: pd.DataFrame, design: Design) -> list[str]:
-    """Give each test one of `TOPICS`, or `confounds`."""
+    """Name what each row of tests.tsv is about: one of the page's topics, or `confound`."""
     return [_name_topic(family, term, design) for family, term in zip(tests["family"], tests["term"], strict=True)]
 
 
 def _name_topic(family: str, term: str, design: Design) -> str:
     if family.startswith(f"{CONFOUNDS}/"):
-        return "confounds"
+        return "confound"
     if f"/{term} within participants" in family:
-        return "crossovers"
+        return "crossover"
     if term in [contrast.name for contrast in design.contrasts]:
-        return "contrasts"
+        return "contrast"
     if term == "session" or term.startswith("session in "):
-        return "sessions"
+        return "session"
     if " x " in term:
-        return "interactions"
+        return "interaction"
     if term in design.groups:
-        return "groups"
+        return "group"
     if term == "condition" or term.startswith("condition in "):
-        return "conditions"
-    return "correlates" if term in design.correlates else OTHERS
+        return "condition"
+    return "correlate" if term in design.correlates else OTHER

@@ -1,4 +1,7 @@
-"""Each analysis's sections, captions and citations, as its report.yaml gives them, and then the report's own."""
+"""The report's fixed texts: sections, captions and citations from each report.yaml, and what the verdicts mean.
+
+The Snakefile imports this, so it imports nothing slow.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,6 +9,14 @@ from dataclasses import dataclass, field
 
 from eegcomplexity.analyses.registry import analysis_folder
 from eegcomplexity.core.files import PACKAGE, from_plain, read_yaml
+
+NOT_FOUND = "not_found"
+MEANINGS = {
+    "robust": "The adjusted p is below 0.05, and the effect survives every check and variant that was tried.",
+    "fragile": "It is significant, but a check or variant removes over half of the effect, or reverses it.",
+    "confounded": "Adjusting for a flagged confound removes over half of it, or the two cannot be told apart.",
+    NOT_FOUND: "The adjusted p is 0.05 or more. An effect within the confidence interval may still exist.",
+}
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,7 @@ class ReportTexts:
 
 
 def load_texts(analyses: Iterable[str]) -> ReportTexts:
+    """Read the analyses' texts, and then the report's own."""
     texts = ReportTexts({}, {}, [])
     for folder in [*map(analysis_folder, analyses), PACKAGE / "report"]:
         of_analysis = from_plain(read_yaml(folder / "report.yaml"), ReportTexts)
@@ -41,15 +53,6 @@ def load_texts(analyses: Iterable[str]) -> ReportTexts:
 
 def section_of(figure: str) -> str:
     return figure.partition("-")[0]
-
-
-NOT_FOUND = "not_found"
-MEANINGS = {
-    "robust": "The adjusted p is below 0.05, and the effect survives every check and variant that was tried.",
-    "fragile": "It is significant, but a check or variant takes away over half of the effect, or reverses it.",
-    "confounded": "Adjusting for a flagged confound takes away over half of it, or the two cannot be told apart.",
-    NOT_FOUND: "The adjusted p is 0.05 or more. An effect within the confidence interval may still exist.",
-}
 
 
 def name_verdict(verdict: str) -> str:

@@ -1,7 +1,7 @@
 """What a reader must know before trusting the study's numbers."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 
 import pandas as pd
 
@@ -16,9 +16,9 @@ from eegcomplexity.pipeline.cohort_needs import (
     describe_unequal_lengths,
 )
 from eegcomplexity.pipeline.recording_flags import list_harmless_variables
-from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.remedies import Remedies, find_remedies
-from eegcomplexity.preprocessing.settings import FilterStepSettings, PreprocessSettings
+from eegcomplexity.preprocessing.settings import PreprocessSettings
+from eegcomplexity.settings import Settings
 from eegcomplexity.stats.confound_variables import VARIABLE_TITLES
 from eegcomplexity.stats.results import AnalysisReport, Results
 from eegcomplexity.study.design_warnings import describe_sessions_used
@@ -32,22 +32,29 @@ _WITHOUT_ICA = {
     "blink_rejection": "blinks were masked",
     "none": "eye activity was not corrected",
 }
+_CONFOUND_OPENINGS = {
+    "group": "the groups of '{term}' also differ in {names}. A difference in their EEG measures may come from that.",
+    "condition": "the conditions also differ in {names}. A difference between them may come from that.",
+    "session": "the sessions also differ in {names}. A difference between them may come from that.",
+    "correlate": "'{term}' also goes with {names}. Its correlation with an EEG measure may come from that.",
+}
+_WITHOUT_REMEDY = "No setting removes it. Go by the findings' verdicts, and report it as a limitation."
 
 
-def result_warnings(results: Results, reports: Sequence[AnalysisReport]) -> list[StudyWarning]:
+def result_warnings(results: Results, settings: Settings, reports: Iterable[AnalysisReport]) -> list[StudyWarning]:
+    """List the warnings that the tables call for, and then each analysis's own."""
     quality = results.table("quality", status="ok")
-    preprocess = FilterStepSettings.select(results.settings).preprocess
+    preprocess = settings.preprocess
     # Blinks are counted only on the scalp.
     on_scalp = bool(quality["blinks_per_minute"].notna().any())
-    harmonise = HarmoniseSettings.select(results.settings)
-    remedies = find_remedies(preprocess, harmonise, on_scalp)
+    remedies = find_remedies(preprocess, settings, on_scalp)
     warnings = [
-        *warn_of_confounds(results, remedies, list_harmless_variables(quality, preprocess.ica, harmonise.harmonise)),
+        *_warn_of_confounds(results, remedies, list_harmless_variables(quality, preprocess.ica, settings.harmonise)),
         *_note_sessions_used(results),
         *_warn_of_blinks(quality, preprocess, remedies),
         *_warn_of_fallbacks(quality, preprocess),
         *_warn_of_unlike_recordings(quality, remedies),
-        *_warn_of_narrow_band(quality, harmonise),
+        *_warn_of_narrow_band(quality, settings),
         *_warn_of_masks(quality, preprocess, remedies),
         *_warn_of_shared_signals(quality, remedies),
     ]
@@ -61,14 +68,10 @@ def _note_sessions_used(results: Results) -> Iterator[StudyWarning]:
         yield StudyWarning(text, severity=Severity.NOTE, advice="docs/sessions.md gives the other choices.")
 
 
-def _with_blinks_left(quality: pd.DataFrame) -> pd.DataFrame:
-    return quality[quality["blinks_left_per_minute"] >= MANY_BLINKS_PER_MINUTE]
-
-
 def _warn_of_blinks(
     quality: pd.DataFrame, preprocess: PreprocessSettings, remedies: Remedies
 ) -> Iterator[StudyWarning]:
-    rates = _with_blinks_left(quality)["blinks_left_per_minute"]
+    rates = quality.loc[quality["blinks_left_per_minute"] >= MANY_BLINKS_PER_MINUTE, "blinks_left_per_minute"]
     if rates.empty:
         n_blinking = int((quality["blinks_per_minute"] >= MANY_BLINKS_PER_MINUTE).sum())
         if n_blinking and remedies.ica:
@@ -109,9 +112,9 @@ def _warn_of_unlike_recordings(quality: pd.DataFrame, remedies: Remedies) -> Ite
         yield StudyWarning(text, remedies.duration)
 
 
-def _warn_of_narrow_band(quality: pd.DataFrame, harmonise: HarmoniseSettings) -> Iterator[StudyWarning]:
+def _warn_of_narrow_band(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
     low_hz, high_hz = quality["low_hz"].max(), quality["high_hz"].min()
-    if "band" in harmonise.harmonise and (low_hz >= _NARROW_FROM_HZ or high_hz <= _NARROW_TO_HZ):
+    if "band" in settings.harmonise and (low_hz >= _NARROW_FROM_HZ or high_hz <= _NARROW_TO_HZ):
         text = (
             f"The recordings have only {low_hz:g}-{high_hz:g} Hz in common, so every measure describes that band "
             "alone, and an exponent fitted over it says little."
@@ -157,17 +160,8 @@ def _warn_of_shared_signals(quality: pd.DataFrame, remedies: Remedies) -> Iterat
         yield StudyWarning(text, remedies.average_reference, severity, advice)
 
 
-_OPENINGS = {
-    "group": "the groups of '{term}' also differ in {names}. A difference in their EEG measures may come from that.",
-    "condition": "the conditions also differ in {names}. A difference between them may come from that.",
-    "session": "the sessions also differ in {names}. A difference between them may come from that.",
-    "correlate": "'{term}' also goes with {names}. Its correlation with an EEG measure may come from that.",
-}
-_WITHOUT_REMEDY = "No setting removes it. Go by the findings' verdicts, and report it as a limitation."
-
-
-def warn_of_confounds(results: Results, remedies: Remedies, harmless: Collection[str]) -> Iterator[StudyWarning]:
-    """Give a warning for each term and remedy. The `harmless` variables no longer reach the analysed signal."""
+def _warn_of_confounds(results: Results, remedies: Remedies, harmless: Collection[str]) -> Iterator[StudyWarning]:
+    """Warn once for each term and remedy. The `harmless` variables no longer reach the analysed signal."""
     settings = _list_remedies(remedies)
     names: dict[tuple[str, str, str, bool], list[str]] = defaultdict(list)
     flagged = results.table("confounds", flagged=True)
@@ -178,7 +172,7 @@ def warn_of_confounds(results: Results, remedies: Remedies, harmless: Collection
         setting = settings[variable] if variable in settings else _add_covariate(results, variable)
         names[kind, term, setting, is_adjusted].append(VARIABLE_TITLES.get(variable, variable))
     for (kind, term, setting, is_adjusted), of_remedy in names.items():
-        text = "Confound: " + _OPENINGS[kind].format(term=term, names=listing(of_remedy, len(of_remedy)))
+        text = "Confound: " + _CONFOUND_OPENINGS[kind].format(term=term, names=listing(of_remedy, len(of_remedy)))
         if is_adjusted:
             yield StudyWarning(text, "", Severity.NOTE, "Go by the tests that adjust for the covariates.")
         else:
@@ -186,7 +180,7 @@ def warn_of_confounds(results: Results, remedies: Remedies, harmless: Collection
 
 
 def _list_remedies(remedies: Remedies) -> dict[str, str]:
-    """Give the setting that mends each variable of the recordings, or "" if none does."""
+    """List the setting that removes each confound of the recordings, or "" if none does."""
     # ICA saves the epochs that blinks would cost.
     less_rejection = remedies.calibrated_rejection or remedies.ica
     return {

@@ -52,7 +52,7 @@ def with_columns(table: Table, columns: Mapping[str, Column]) -> Table:
 
 
 def conform(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    """Give the frame exactly the table's columns and types, and sort it."""
+    """Convert the frame to exactly the table's columns and types, and sort it."""
     if undeclared := set(frame.columns) - table.columns.keys():
         raise KeyError(f"{table.name} has undeclared columns: {sorted(undeclared)}")
     frame = frame.reindex(columns=list(table.columns))
