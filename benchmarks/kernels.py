@@ -20,8 +20,10 @@ from eegcomplexity.analyses.renyi.curves import pattern_counts
 from eegcomplexity.analyses.standard.complexity import coarse_grain
 from eegcomplexity.analyses.standard.settings import StandardStepSettings
 from eegcomplexity.analyses.standard.steps import measure_standard
+from eegcomplexity.core.channel_names import standard_montage
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Masks, Signal
+from eegcomplexity.preprocessing.iclabel import label_components
 
 from .timing import ratio, seconds
 from tests import oracles
@@ -141,3 +143,19 @@ def standard(data):
         # antropy is timed on one epoch in 20.
         theirs = 20 * cpu_s(with_antropy, 1e6 * volts[:, 50 * sfreq : 55 * sfreq], sfreq)
         yield ratio(f"CPU for 100 s of 19 channels at {sfreq} Hz", ours, "antropy", theirs)
+
+
+def iclabel(data):
+    from mne_icalabel.iclabel import iclabel_label_components
+
+    raw = mne.io.read_raw(data / "arithmetic/Subject01_1.edf", preload=True)
+    raw.rename_channels(lambda name: name.removeprefix("EEG "))
+    raw.rename_channels({"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}).drop_channels(["A2-A1", "ECG ECG"])
+    raw.set_montage(standard_montage()).filter(1, 100).set_eeg_reference().resample(256)
+    ica = mne.preprocessing.ICA(18, method="picard", fit_params={"ortho": False, "extended": True}, rng=0).fit(raw)
+
+    def theirs():
+        return iclabel_label_components(raw, ica, inplace=False, backend="onnx")
+
+    yield ratio("labelling 18 components", seconds(lambda: label_components(raw, ica)), "mne-icalabel", seconds(theirs))
+    yield f"largest difference in a probability: {np.abs(label_components(raw, ica) - theirs()).max():.1g}"

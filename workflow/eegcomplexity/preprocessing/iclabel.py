@@ -1,33 +1,97 @@
-"""Labelling components with ICLabel."""
+"""Labelling components with ICLabel (Pion-Tonachini et al. 2019).
+
+mne-icalabel runs the network. The three features are computed here, to the same values as its own, because it draws
+each scalp map pixel by pixel, and so takes three times as long. `make bench ONLY=iclabel` measures that.
+"""
 
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
-from scipy.special import xlogy
+import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from eegcomplexity.core.arrays import Floats
 
+_MAP_PIXELS = 32
+_HEAD_RADIUS = 0.5
+# The spectrum has a value for each Hz from 1, and the autocorrelation one for each 10 ms.
+_N_VALUES = 100
+_AUTOCORRELATION_WINDOW_S = 3
+_MIN_NOTCH_DEPTH_DB = 5
+_FEATURE_SCALE = 0.99
+
 
 def label_components(raw: Any, ica: Any) -> Floats:
-    """Give each component's probability of each of ICLabel's classes."""
+    """Compute each component's probability of each of ICLabel's classes.
+
+    `raw` holds just the fitted channels, lasts over 5 s, and is sampled at a whole number of Hz, from 100.
+    """
     # This takes seconds to import.
-    from mne_icalabel.iclabel import features, iclabel_label_components
+    from mne_icalabel.iclabel import run_iclabel
 
-    # mne-icalabel draws each scalp map pixel by pixel, which takes longer than the ICA itself.
-    with patch.object(features, "_gdatav4", interpolate_biharmonic):
-        return np.asarray(iclabel_label_components(raw, ica, inplace=False, backend="onnx"))
+    sfreq = round(raw.info["sfreq"])
+    positions = np.array(list(raw.get_montage().get_positions()["ch_pos"].values()))
+    unmixing = ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]
+    sources = unmixing @ raw.get_data(units="uV")
+
+    # The network takes arrays of height x width x 1 x components.
+    maps = _draw_maps(np.linalg.pinv(unmixing), positions)[:, :, None]
+    spectra = np.column_stack([_compute_spectrum(source, sfreq) for source in sources])[None, :, None]
+    correlations = np.column_stack([_autocorrelate(source, sfreq) for source in sources])[None, :, None]
+    features = [_FEATURE_SCALE * feature.astype(np.float32) for feature in (maps, spectra, correlations)]
+    return np.asarray(run_iclabel(*features, backend="onnx"))
 
 
-def interpolate_biharmonic(
-    x: Floats, y: Floats, values: Floats, grid_x: Floats, grid_y: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """Give the grid, and the biharmonic spline through the electrodes' values on it (Sandwell 1987)."""
-    x, y = x.ravel(), y.ravel()
+def _draw_maps(patterns: Floats, positions: Floats) -> Floats:
+    """Interpolate each column of `patterns` over EEGLAB's head, by a biharmonic spline (Sandwell 1987).
 
-    def greens_function(at_x: Floats, at_y: Floats) -> Floats:
-        distances = np.hypot(at_x[..., None] - x, at_y[..., None] - y)
-        return np.asarray(xlogy(distances**2, distances) - distances**2)
+    A place on the head is a complex number: its real part is to the front, and its imaginary part to the right.
+    """
+    right, front, up = positions.T
+    radii = np.arctan2(np.hypot(right, front), up) / np.pi
+    # Sites below the equator are drawn in, until all lie within the head.
+    radii *= _HEAD_RADIUS / max(_HEAD_RADIUS, 1.02 * radii.max())
+    sites = radii * np.exp(1j * np.arctan2(right, front))
+    steps = np.linspace(-_HEAD_RADIUS, _HEAD_RADIUS, _MAP_PIXELS)
+    pixels = steps[:, None] + 1j * steps
 
-    weights, *_ = np.linalg.lstsq(greens_function(x, y), values.ravel())
-    return grid_x, grid_y, greens_function(grid_x, grid_y) @ weights
+    def greens_function(places: Any) -> Any:
+        distances = np.abs(places[..., None] - sites)
+        return scipy.special.xlogy(distances**2, distances) - distances**2
+
+    weights, *_ = np.linalg.lstsq(greens_function(sites), patterns)
+    maps = greens_function(pixels) @ weights
+    maps[np.abs(pixels) > _HEAD_RADIUS] = 0
+    return np.asarray(maps / np.abs(maps).max(axis=(0, 1)))
+
+
+def _compute_spectrum(source: Floats, sfreq: int) -> Floats:
+    """Compute the median power density of 1 s windows on ICLabel's scale, with any notch filled in."""
+    taper = np.hamming(sfreq)
+    powers = np.abs(scipy.fft.rfft(_cut_windows(source, sfreq) * taper)) ** 2
+    density = np.median(powers, axis=0) / (sfreq * np.sum(taper**2))
+    density[:-1] *= 2
+    # ICLabel was trained on 20, not 10, times the logarithm of the power.
+    decibels = 20 * np.log10(density[1 : _N_VALUES + 1])
+    decibels = np.pad(decibels, (0, _N_VALUES - len(decibels)), mode="edge")
+    for line_hz in (50, 60):
+        below, at_line, above = decibels[line_hz - 2 : line_hz + 1]
+        if min(below, above) - at_line > _MIN_NOTCH_DEPTH_DB:
+            decibels[line_hz - 1] = (below + above) / 2
+    return np.asarray(decibels / np.abs(decibels).max())
+
+
+def _autocorrelate(source: Floats, sfreq: int) -> Floats:
+    """Compute the mean autocorrelation of a source's windows, at lags of up to 1 s."""
+    length = _AUTOCORRELATION_WINDOW_S * sfreq
+    powers = np.abs(scipy.fft.rfft(_cut_windows(source, length), 2 * length)) ** 2
+    products = scipy.fft.irfft(powers.mean(axis=0))[: sfreq + 1]
+    covariances = products / (length - np.arange(sfreq + 1))
+    return np.asarray(scipy.signal.resample_poly(covariances / covariances[0], _N_VALUES, sfreq)[1:])
+
+
+def _cut_windows(source: Floats, length: int) -> Floats:
+    """Cut windows that overlap by half, up to the last whole multiple of their length."""
+    n_windows = 2 * (len(source) // length) - 1
+    starts = np.ceil(np.arange(n_windows) * length / 2).astype(int)
+    return sliding_window_view(source, length)[starts]
