@@ -98,6 +98,20 @@ def test_any_cohort_loses_at_most_a_tenth_whatever_its_order():
         assert choose(extents[::-1])[0] == target
 
 
+@pytest.mark.parametrize(
+    ("own", "target", "reason"),
+    [
+        ({"high_hz": 18.7}, Target([1, 15]), "15 Hz needs signal up to 20 Hz, and this recording ends at 18.7 Hz"),
+        ({"high_hz": 21, "cutoff_hz": 40}, Target([1, 24]), "up to 24 Hz, and this recording ends at 21 Hz"),
+        ({}, Target([1, 46], band_is_stated=True), "up to 46 Hz, and this recording ends at 45 Hz"),
+        ({"low_hz": 3}, Target([1, 30]), "1 Hz needs signal down to 1 Hz, and this recording starts at 3 Hz"),
+        ({}, Target([0.5, 30]), "0.5 Hz needs signal down to 0.25 Hz, and this recording starts at 0.5 Hz"),
+    ],
+)
+def test_a_band_that_is_too_narrow_is_told_what_is_needed(own, target, reason):
+    assert find_shortfall(replace(USUAL, **own), target).endswith(reason)
+
+
 def test_what_is_stated_is_used_and_checked():
     target, excluded = choose([USUAL, replace(USUAL, high_hz=30)], band_hz=[2, 40], sfreq=128, seconds=33)
     assert (target, excluded) == (Target([2, 40], 128, 33, band_is_stated=True), [1])

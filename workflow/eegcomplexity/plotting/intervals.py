@@ -9,7 +9,7 @@ _UPPER_QUANTILE = 0.975
 
 
 def margin_of_mean(values: Floats) -> float:
-    """Give half the width of the mean's 95% confidence interval, from Student's t. One value has none."""
+    """Compute half the width of the mean's 95% confidence interval, from Student's t. One value has none."""
     n = len(values)
     if n < 2:
         return np.nan
@@ -17,7 +17,7 @@ def margin_of_mean(values: Floats) -> float:
 
 
 def fit_line(x: Floats, y: Floats, at: Floats) -> tuple[Floats, Floats]:
-    """Give the least-squares line at the points `at`, and half the width of its 95% confidence interval there."""
+    """Compute the least-squares line at the points `at`, and half the width of its 95% confidence interval there."""
     n = len(x)
     centred = x - x.mean()
     sum_of_squares = np.sum(centred**2)
@@ -28,7 +28,7 @@ def fit_line(x: Floats, y: Floats, at: Floats) -> tuple[Floats, Floats]:
 
 
 def sd_ellipse(points: Floats) -> Floats:
-    """Give the outline that lies one SD from the mean of points in a plane, allowing for their correlation."""
+    """Compute the outline that lies one SD from the mean of points in a plane, allowing for their correlation."""
     variances, directions = np.linalg.eigh(np.cov(points.T))
     angles = np.linspace(0, 2 * np.pi, 61)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])

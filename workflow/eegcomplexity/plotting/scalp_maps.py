@@ -20,7 +20,7 @@ _PALETTE = mpl.colormaps["RdBu_r"](np.linspace(0, 1, _N_COLOURS), bytes=True)[:,
 
 
 def scalp_map_png(weights: Mapping[str, float]) -> str:
-    """Draw weights from -1 to 1 as a PNG in base 64, with the nose up. Give "" if too few channels have positions."""
+    """Draw weights from -1 to 1 as a PNG in base 64, with the nose up. Return "" if too few channels are placed."""
     sites = select_sites(weights)
     if len(sites) < FEWEST_SITES:
         return ""
@@ -39,7 +39,7 @@ def select_sites(channels: Iterable[str]) -> list[str]:
 
 
 def locate_sites(sites: Iterable[str]) -> Floats:
-    """Give each site's place on the map, to the right and to the front. The head is a circle of radius 1."""
+    """Compute each site's place on the map, to the right and to the front. The head is a circle of radius 1."""
     positions = np.array([_flat_positions()[name] for name in sites])
     radius = max(np.pi / 2, float(np.hypot(*positions.T).max()))
     return positions / radius
@@ -63,7 +63,7 @@ def _flat_positions() -> dict[str, Floats]:
 
 @lru_cache(maxsize=256)
 def _interpolation(sites: tuple[str, ...], n_pixels: int) -> Floats:
-    """Give the matrix that takes values at the sites to the pixels of a square round the head."""
+    """Compute the matrix that takes values at the sites to the pixels of a square round the head."""
     positions = locate_sites(sites)
     steps = np.linspace(-1, 1, n_pixels)
     right, front = np.meshgrid(steps, steps[::-1])

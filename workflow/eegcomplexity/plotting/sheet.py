@@ -86,13 +86,13 @@ def place_legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]], right
 
 
 def label_x(ax: Axes, label: str, most_ticks: int) -> None:
-    """Give the x axis a few ticks and its label."""
+    """Put a few ticks and a label on the x axis."""
     factor = _fix_ticks(ax.xaxis, most_ticks)
     ax.set_xlabel(f"{label} {factor}".strip(), size=TEXT_POINTS)
 
 
 def label_y(ax: Axes, label: str, area: Area, unit: str = "") -> None:
-    """Give the y axis a few ticks, and its label just clear of them. A long label is cut, but never its unit."""
+    """Put a few ticks on the y axis, and its label just clear of them. A long label is cut, but never its unit."""
     scale = f"{_fix_ticks(ax.yaxis, 6)} {unit}".strip()
     ending = f" ({scale})" if scale else ""
     text = fit_text(label + ending, area.height)
@@ -104,7 +104,7 @@ def label_y(ax: Axes, label: str, area: Area, unit: str = "") -> None:
 
 
 def _fix_ticks(axis: Any, most: int) -> str:
-    """Put round ticks within the axis's present limits. Give the power of ten that their labels leave out, if any."""
+    """Put round ticks within the axis's present limits. Return any power of ten that their labels leave out."""
     low, high = axis.get_view_interval()
     candidates = MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
     ticks = [tick for tick in candidates if low <= tick <= high]
@@ -118,12 +118,12 @@ def _fix_ticks(axis: Any, most: int) -> str:
 
 
 def measure_inches(text: str, points: float = TEXT_POINTS) -> float:
-    """Give the width of a line of text."""
+    """Measure the width of a line of text."""
     return sum(map(_character_ems, text)) * points / _POINTS_PER_INCH * _HINTING_ALLOWANCE
 
 
 def fit_text(text: str, width: float, most_lines: int = 2, points: float = TEXT_POINTS) -> str:
-    """Wrap text to a width in inches. What does not fit on the last line gives way to an ellipsis."""
+    """Wrap text to a width in inches. What does not fit on the last line is replaced by an ellipsis."""
     lines: list[str] = []
     rest = " ".join(text.split())
     while measure_inches(rest, points) > width:

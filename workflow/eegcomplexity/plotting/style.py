@@ -1,4 +1,4 @@
-"""The one visual style, and the layout of panels."""
+"""The one visual style, with its font, and the layout of panels."""
 
 import atexit
 import math
@@ -43,16 +43,22 @@ _LEGEND_ROW_INCHES = 0.2
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _GIVEN_PANEL: ContextVar[Axes | None] = ContextVar("given_panel", default=None)
 
+FULL_FONT = "DejaVu Sans"
+_SMALL_FONT = "DejaVu Sans Basic"
+_USUAL_CHARACTERS = [*range(0x20, 0x7F), *range(0xA0, 0x100), *map(ord, "αβγδθτ₀₁⁰⁴⁵⁶⁷⁸⁹⁻…\N{MINUS SIGN}")]
+# The family, the style and the full name, by their numbers in a font's table of names.
+_FONT_NAMES = {1: _SMALL_FONT, 2: "Regular", 4: _SMALL_FONT}
+
 
 def apply_style() -> None:
     """Set matplotlib's defaults for every figure that this process draws."""
-    # The colour codes, such as "k", are no rcParams: a change to them could not be undone.
+    # The colour codes, such as "k", are no rcParams: a change to them could not be restored.
     sns.set_theme("paper", "ticks", color_codes=False, rc={"axes.spines.top": False, "axes.spines.right": False})
     mpl.rcParams.update(
         {
             # Users' labels may hold $, which must not start a formula.
             "text.parse_math": False,
-            "font.family": register_fonts(),
+            "font.family": _register_fonts(),
             "pdf.fonttype": 42,
             "legend.frameon": False,
             "axes.formatter.useoffset": False,
@@ -81,19 +87,19 @@ def drawing_on(ax: Axes) -> Iterator[None]:
 
 
 def given_panel() -> Axes | None:
-    """Give the axes of `drawing_on`, within its block."""
+    """Return the axes of `drawing_on`, within its block."""
     return _GIVEN_PANEL.get()
 
 
 def group_colours(levels: Sequence[str]) -> dict[str, str]:
-    """Give each level of a grouping its colour. A study with no groups is drawn in ink."""
+    """Assign each level of a grouping its colour. A study with no groups is drawn in ink."""
     if list(levels) == [ALL]:
         return {ALL: INK}
     return dict(zip(levels, _GROUP_COLOURS, strict=False))
 
 
 def colours(names: Sequence[str]) -> dict[str, str]:
-    """Give a colour to each of several things that are not groups, such as conditions or bands."""
+    """Assign a colour to each of several things that are not groups, such as conditions or bands."""
     return dict(zip(names, cycle(_OTHER_COLOURS), strict=False))
 
 
@@ -182,7 +188,7 @@ def write_in_cells(ax: Axes, values: Floats, size: float) -> None:
 
 
 def participant_colours(levels: Sequence[str], level_of_each: Iterable[object]) -> list[str]:
-    """Give each participant the colour of their group. One with no group is grey."""
+    """List the colour of each participant's group. One with no group is grey."""
     palette = group_colours(levels)
     return [palette.get(level, GREY) if isinstance(level, str) else GREY for level in level_of_each]
 
@@ -213,16 +219,13 @@ def _power_of_ten(value: float, _position: int) -> str:
     return "10" + str(exponent).translate(SUPERSCRIPTS)
 
 
-FULL_FONT = "DejaVu Sans"
-_SMALL_FONT = "DejaVu Sans Basic"
-_USUAL_CHARACTERS = [*range(0x20, 0x7F), *range(0xA0, 0x100), *map(ord, "αβγδθτ₀₁⁰⁴⁵⁶⁷⁸⁹⁻…\N{MINUS SIGN}")]
-# The family, the style and the full name, by their numbers in a font's table of names.
-_NAMES = {1: _SMALL_FONT, 2: "Regular", 4: _SMALL_FONT}
-
-
 @cache
-def register_fonts() -> list[str]:
-    """Give the families in the order in which matplotlib should search them for a character."""
+def _register_fonts() -> list[str]:
+    """Register a small copy of the font, and list the families in the order in which matplotlib should search them.
+
+    Each PDF embeds the characters that it uses. Cutting them out of the whole of DejaVu Sans takes as long as drawing a
+    small figure. So the usual characters are cut out once, beforehand.
+    """
     options = subset.Options(layout_features=[], legacy_kern=True, notdef_outline=True)
     options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]
     folder = tempfile.mkdtemp(prefix="eegcomplexity-font-")
@@ -233,8 +236,8 @@ def register_fonts() -> list[str]:
         subsetter.populate(unicodes=_USUAL_CHARACTERS)
         subsetter.subset(font)
         for record in font["name"].names:
-            if record.nameID in _NAMES:
-                record.string = _NAMES[record.nameID]
+            if record.nameID in _FONT_NAMES:
+                record.string = _FONT_NAMES[record.nameID]
         font.save(path)
     font_manager.fontManager.addfont(path)
     return [_SMALL_FONT, FULL_FONT]

@@ -94,7 +94,7 @@ def _calibrated_thresholds(peaks_by_channel: list[Floats], threshold_sd: float, 
 
 
 def _find_median_and_ratio(peaks: Floats) -> tuple[float, float]:
-    """Give the median of the peaks that are not gross, and the ratio of their upper quartile to it."""
+    """Compute the median of the peaks that are not gross, and the ratio of their upper quartile to it."""
     median, quartile = np.quantile(peaks[peaks <= _CALIBRATED_GROSS_MEDIANS * np.median(peaks)], [0.5, 0.75])
     return float(median), float(quartile / median if median > 0 else 1)
 

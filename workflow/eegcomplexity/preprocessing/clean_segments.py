@@ -1,4 +1,4 @@
-"""The segments that several channels have clean."""
+"""The segments that several channels have clean, and the ties between consecutive samples within clean segments."""
 
 from collections.abc import Iterable
 
@@ -10,7 +10,7 @@ from eegcomplexity.core.signal import EVERY_CHANNEL, Masks
 
 
 def clean_in_all(masks: Masks, channels: Iterable[str], within: Ints | None = None) -> Ints:
-    """Give the segments that no mask of any of the channels touches, in the whole recording or `within` some."""
+    """Find the segments that no mask of any of the channels touches, in the whole recording or `within` some."""
     wanted = {EVERY_CHANNEL, *channels}
     masked = [segments for (_, channel), segments in masks.segments.items() if channel in wanted]
     if within is not None:
@@ -20,17 +20,11 @@ def clean_in_all(masks: Masks, channels: Iterable[str], within: Ints | None = No
 
 
 def clean_in_any(masks: Masks, channels: Iterable[str]) -> Ints:
-    """Give the segments that at least one of the channels has clean. They are still cut at discontinuities."""
+    """Find the segments that at least one of the channels has clean. They are still cut at discontinuities."""
     is_clean = np.zeros(masks.n_samples, dtype=bool)
     for name in channels:
         is_clean |= to_mask(masks.clean(name), masks.n_samples)
     return clean_in_all(masks, [], within=runs(is_clean))
-
-
-def spoilt_by(masks: Masks, fitted: Iterable[str], channels: Iterable[str]) -> Ints:
-    """Give what some of the channels have clean, but where a `fitted` one is masked, so that no source is known."""
-    is_clean = to_mask(clean_in_any(masks, channels), masks.n_samples)
-    return runs(is_clean & ~to_mask(clean_in_all(masks, fitted), masks.n_samples))
 
 
 def tie_proportion(samples: Floats, clean: Ints) -> float:

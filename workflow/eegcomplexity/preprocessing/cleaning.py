@@ -1,7 +1,12 @@
-"""Taking eye, heart and muscle activity out of the filtered channels: by ICA, or by what a recording allows instead."""
+"""Subtracting eye, heart and muscle activity from the filtered channels.
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+Independent components are subtracted in the study's own reference and band. A recording that cannot have ICA has its
+EOG regressed out (after Gratton, Coles and Donchin 1983), or else its blinks rejected. With or without ICA, the mean
+heartbeat can be subtracted, timed by the ECG channel.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import mne
 import numpy as np
@@ -10,21 +15,45 @@ import scipy
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.segments import as_segments, inside, lengths, to_mask
+from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import Masks
-from eegcomplexity.numerics.fourier import frequencies, mean_spectrum
 from eegcomplexity.numerics.smoothing import smooth
 from eegcomplexity.preprocessing.blinks import find_blinks
-from eegcomplexity.preprocessing.clean_segments import clean_in_all, clean_in_any, spoilt_by, tie_proportion
+from eegcomplexity.preprocessing.clean_segments import clean_in_all, clean_in_any, tie_proportion
 from eegcomplexity.preprocessing.decomposition import Decomposition
-from eegcomplexity.preprocessing.filters import filter_segment
+from eegcomplexity.preprocessing.filters import filter_channel
+from eegcomplexity.preprocessing.raw_spectrum import compute_spectra, is_stored, to_decibels
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 from eegcomplexity.readers.load import LoadedRecording
 from eegcomplexity.tables.rows import Frames, stack
 
-_SPECTRUM_WINDOW_S = 2
-_MAX_STORED_FREQUENCY_HZ = 100
+_SPECTRUM_OVERLAP = 0.5
+
+# As in the fit, slow drifts would bias the patterns.
+_HIGHPASS_HZ = 1.0
+# A channel's weights, on the components or on the EOG, are estimated from no less than this.
+_MIN_REGRESSION_S = 10
+
+# The EOG's weights are estimated between about 0.5 and 5 Hz, where the eyes outweigh both drift and the brain.
+_DRIFT_S = 1.0
+_SMOOTHING_S = 0.1
 _MAX_EOG_TIE_PROPORTION = 0.9
+# A combination of EOG channels with less than this proportion of the largest one's variance is not used.
+_MIN_VARIANCE = 1e-6
+# An EOG that explains less than this of every channel's variance in that band may be an unplugged input.
+_MIN_EXPLAINED = 0.05
+
+_MIN_BEATS = 20
+# A longer recording's beats are thinned evenly to this many before they are averaged.
+_MAX_BEATS = 2000
+_MIN_BEAT_INTERVAL_S = 0.3
+# The epoch around each R peak.
+_BEFORE_S = 0.15
+_AFTER_S = 0.4
+# A channel's mean beat must reach this many standard errors, which chance hardly ever does.
+_DETECTION_Z = 5.0
+# The mean beat also holds leftover EEG, so it is shrunk to 0 where it is within this many.
+_SHRINKAGE_Z = 2
 
 
 @dataclass(frozen=True)
@@ -39,9 +68,9 @@ class Cleaning:
     rejected_blinks: Ints = field(default_factory=lambda: as_segments([]))
 
 
-def look_for_blinks(eeg: Mapping[str, Floats], recording: LoadedRecording) -> tuple[Ints | None, float]:
-    """Give the blinks and their number per minute of unmasked signal, or None and NaN if they cannot be seen."""
-    masks, sfreq = recording.masks, recording.sfreq
+def count_blinks(recording: LoadedRecording) -> tuple[Ints | None, float]:
+    """Find the blinks and their number per minute of unmasked signal, or None and NaN if they cannot be seen."""
+    eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
     blinks = find_blinks(eeg, masks, sfreq, calibrated=recording.calibrated, intracranial=recording.intracranial)
     if blinks is None:
         return None, np.nan
@@ -49,101 +78,69 @@ def look_for_blinks(eeg: Mapping[str, Floats], recording: LoadedRecording) -> tu
     return blinks, float(len(blinks) * 60 * sfreq / n_clean_samples)
 
 
-def remove_components(
-    eeg: Mapping[str, Floats],
+def needs_fallback(decomposition: Decomposition | None, settings: PreprocessSettings) -> bool:
+    """Tell whether eye activity is to be removed, and ICA cannot do it."""
+    return decomposition is not None and not decomposition.components and "eye" in settings.ica_remove
+
+
+def clean_channels(
     recording: LoadedRecording,
-    decomposition: Decomposition,
+    decomposition: Decomposition | None,
     choices: Mapping[int, bool],
-    settings: PreprocessSettings,
-) -> Cleaning:
-    """Subtract the unwanted components in place. If there are none, neither samples nor masks change."""
-    masks, sfreq = recording.masks, recording.sfreq
-    removed = choose_components(decomposition, choices, settings)
-    tables = component_tables(decomposition, removed, choices)
-    bad_channels = {}
-    if removed:
-        masks.add("ica", spoilt_by(masks, decomposition.channels, eeg))
-        before = _compute_spectra(eeg, masks, sfreq)
-        bad_channels = subtract_components(eeg, masks, sfreq, decomposition, removed)
-        tables |= _spectra_table(before, _compute_spectra(eeg, masks, sfreq), sfreq)
-    removed_labels = [decomposition.components[number].label for number in removed]
-    return Cleaning(
-        eye_correction="ica" if "eye" in [*settings.ica_remove, *removed_labels] else "none",
-        n_components_removed=len(removed),
-        tables=tables,
-        bad_channels=bad_channels,
-    )
-
-
-def correct_eyes_without_ica(
-    eeg: Mapping[str, Floats],
-    recording: LoadedRecording,
     blinks: Ints | None,
     line_hz: float | None,
     settings: PreprocessSettings,
 ) -> Cleaning:
-    """Regress out the EOG in place. Failing that, reject the blinks."""
-    masks, sfreq = recording.masks, recording.sfreq
-    notes = []
-    if recording.eog:
-        before = _compute_spectra(eeg, masks, sfreq)
-        eog = _filter_eog(recording, eeg, line_hz, settings)
-        if regress_out_eog(eeg, eog, masks, sfreq):
-            tables = _spectra_table(before, _compute_spectra(eeg, masks, sfreq), sfreq)
-            return Cleaning("eog_regression", notes=["the EOG was regressed out instead"], tables=tables)
-        notes.append("the EOG is too short or too poor to regress out")
-    if blinks is None:
-        return Cleaning(notes=[*notes, "eye activity was not corrected: no channel shows blinks"])
-    return Cleaning("blink_rejection", notes=[*notes, "blinks were rejected instead"], rejected_blinks=blinks)
+    """Remove components in place, or correct eye activity without them. `choices` overrule the components' labels."""
+    if decomposition and decomposition.components:
+        return _remove_components(recording, decomposition, choices, settings)
+    cleaning = Cleaning()
+    if needs_fallback(decomposition, settings):
+        cleaning = _correct_eyes_without_ica(recording, blinks, line_hz, settings)
+    notes = (decomposition.notes if decomposition else []) + cleaning.notes
+    if choices:
+        notes.append("its rows of the table component_choices were not applied: it has no components")
+    return replace(cleaning, notes=notes)
 
 
-def _filter_eog(
-    recording: LoadedRecording, channels: Iterable[str], line_hz: float | None, settings: PreprocessSettings
-) -> dict[str, Floats]:
-    """Filter the EOG as the EEG was. A flat channel is left out first, as filtering would hide that it is."""
-    segments = clean_in_any(recording.masks, channels)
-    eog = {}
-    for name, samples in recording.eog.items():
-        if tie_proportion(samples, segments) < _MAX_EOG_TIE_PROPORTION:
-            for start, stop in segments:
-                samples[start:stop] = filter_segment(samples[start:stop], recording.sfreq, line_hz, settings)
-            eog[name] = samples
-    return eog
-
-
-def _compute_spectra(eeg: Mapping[str, Floats], masks: Masks, sfreq: float) -> dict[str, Floats]:
-    spectra = {}
-    for name, samples in eeg.items():
-        clean = masks.clean(name)
-        if (lengths(clean) >= round(_SPECTRUM_WINDOW_S * sfreq)).any():
-            _, spectra[name] = mean_spectrum(samples, clean, sfreq, _SPECTRUM_WINDOW_S, overlap=0.5)
-    return spectra
-
-
-def _spectra_table(before: Mapping[str, Floats], after: Mapping[str, Floats], sfreq: float) -> Frames:
-    """Give the spectra of the channel that lost most power, and their mean over channels."""
+def _tabulate_change(before: Mapping[str, Floats], cleaned: LoadedRecording) -> Frames:
+    """Tabulate the spectra before and after cleaning, of the channel that changed most and of the mean channel."""
     if not before:
         return {}
-    freqs = frequencies(round(_SPECTRUM_WINDOW_S * sfreq), sfreq)
-    stored = (freqs > 0) & (freqs <= _MAX_STORED_FREQUENCY_HZ)
+    freqs, after = compute_spectra(cleaned.eeg, cleaned.masks, cleaned.sfreq, _SPECTRUM_OVERLAP)
+    stored = is_stored(freqs)
     most_changed = max(before, key=lambda name: np.abs(before[name] - after[name])[stored].sum())
     rows = []
     for channel, names in ((most_changed, [most_changed]), (ALL, list(before))):
         row = {"channel": channel, "frequency_hz": freqs[stored]}
         for column, spectra in (("before_db", before), ("after_db", after)):
-            power = np.mean([spectra[name][stored] for name in names], axis=0)
-            row[column] = 10 * np.log10(np.maximum(power, 1e-30))
+            row[column] = to_decibels(np.mean([spectra[name][stored] for name in names], axis=0))
         rows.append(row)
     return {"cleaning_spectra": stack(rows)}
 
 
-# As in the fit, slow drifts would bias the patterns.
-_HIGHPASS_HZ = 1.0
-# A channel's weights are estimated from no less than this.
-_MIN_REGRESSION_S = 10
+def _remove_components(
+    recording: LoadedRecording, decomposition: Decomposition, choices: Mapping[int, bool], settings: PreprocessSettings
+) -> Cleaning:
+    """Subtract the unwanted components in place. If there are none, neither samples nor masks change."""
+    eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
+    removed = _choose_components(decomposition, choices, settings)
+    tables = _tabulate_components(decomposition, removed, choices)
+    bad_channels = {}
+    if removed:
+        # Where a fitted channel is masked no source is known, so no channel can be cleaned.
+        is_clean = to_mask(clean_in_any(masks, eeg), masks.n_samples)
+        has_sources = to_mask(clean_in_all(masks, decomposition.channels), masks.n_samples)
+        masks.add("ica", runs(is_clean & ~has_sources))
+        _, before = compute_spectra(eeg, masks, sfreq, _SPECTRUM_OVERLAP)
+        bad_channels = _subtract_components(eeg, masks, sfreq, decomposition, removed)
+        tables |= _tabulate_change(before, recording)
+    removed_labels = [decomposition.components[number].label for number in removed]
+    eye_correction = "ica" if "eye" in [*settings.ica_remove, *removed_labels] else "none"
+    return Cleaning(eye_correction, len(removed), decomposition.notes, tables, bad_channels)
 
 
-def choose_components(
+def _choose_components(
     decomposition: Decomposition, choices: Mapping[int, bool], settings: PreprocessSettings
 ) -> list[int]:
     """List the components to remove: by their class and its probability, unless the user has chosen."""
@@ -162,10 +159,10 @@ def choose_components(
     return removed
 
 
-def subtract_components(
+def _subtract_components(
     eeg: Mapping[str, Floats], masks: Masks, sfreq: float, decomposition: Decomposition, removed: Sequence[int]
 ) -> dict[str, str]:
-    """Subtract the components from each channel in place. Give the reason for any channel that could not be cleaned."""
+    """Subtract the components from each channel in place. Return the reason for any that could not be cleaned."""
     unmixing = np.array([component.unmixing for component in decomposition.components])
     # A fitted channel that is gone has become the reference, and so is zero.
     weights = {name: unmixing[:, column] for column, name in enumerate(decomposition.channels) if name in eeg}
@@ -230,7 +227,7 @@ def _regress_on_sources(
     return np.asarray(np.linalg.lstsq(source_products, cross_products)[0])
 
 
-def component_tables(decomposition: Decomposition, removed: Sequence[int], choices: Mapping[int, bool]) -> Frames:
+def _tabulate_components(decomposition: Decomposition, removed: Sequence[int], choices: Mapping[int, bool]) -> Frames:
     """Describe each component and its map."""
     rows, maps = [], []
     for number, component in enumerate(decomposition.components):
@@ -248,14 +245,28 @@ def component_tables(decomposition: Decomposition, removed: Sequence[int], choic
     return {"components": stack(rows), "component_maps": stack(maps)}
 
 
-# The weights are estimated between about 0.5 and 5 Hz, where the eyes outweigh both drift and the brain.
-_DRIFT_S = 1.0
-_SMOOTHING_S = 0.1
-_MIN_FIT_S = 10
-# A combination of EOG channels with less than this proportion of the largest one's variance is not used.
-_MIN_VARIANCE = 1e-6
-# An EOG that explains less than this of every channel's variance in that band may be an unplugged input.
-_MIN_EXPLAINED = 0.05
+def _correct_eyes_without_ica(
+    recording: LoadedRecording, blinks: Ints | None, line_hz: float | None, settings: PreprocessSettings
+) -> Cleaning:
+    """Regress out the EOG in place. Failing that, reject the blinks."""
+    eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
+    notes = []
+    if recording.eog:
+        segments = clean_in_any(masks, eeg)
+        eog = {}
+        for name, samples in recording.eog.items():
+            # A flat channel is left out first, as filtering would hide that it is.
+            if tie_proportion(samples, segments) < _MAX_EOG_TIE_PROPORTION:
+                filter_channel(samples, segments, sfreq, line_hz, settings)
+                eog[name] = samples
+        _, before = compute_spectra(eeg, masks, sfreq, _SPECTRUM_OVERLAP)
+        if regress_out_eog(eeg, eog, masks, sfreq):
+            tables = _tabulate_change(before, recording)
+            return Cleaning("eog_regression", notes=["the EOG was regressed out instead"], tables=tables)
+        notes.append("the EOG is too short or too poor to regress out")
+    if blinks is None:
+        return Cleaning(notes=[*notes, "eye activity was not corrected: no channel shows blinks"])
+    return Cleaning("blink_rejection", notes=[*notes, "blinks were rejected instead"], rejected_blinks=blinks)
 
 
 def regress_out_eog(eeg: Mapping[str, Floats], eog: Mapping[str, Floats], masks: Masks, sfreq: float) -> bool:
@@ -265,10 +276,10 @@ def regress_out_eog(eeg: Mapping[str, Floats], eog: Mapping[str, Floats], masks:
     """
     clean = {name: masks.clean(name) for name in eeg}
     fitted = {name: segments[lengths(segments) >= _DRIFT_S * sfreq] for name, segments in clean.items()}
-    if not eeg or min(lengths(segments).sum() for segments in fitted.values()) < _MIN_FIT_S * sfreq:
+    if not eeg or min(lengths(segments).sum() for segments in fitted.values()) < _MIN_REGRESSION_S * sfreq:
         return False
     is_used = to_mask(np.vstack(list(clean.values())), masks.n_samples)
-    usable = [samples for samples in eog.values() if _is_usable(samples[is_used])]
+    usable = [samples for samples in eog.values() if _is_usable_eog(samples[is_used])]
     if not usable:
         return False
     # The EOG's unit may be unknown, and its offset is no eye activity.
@@ -293,12 +304,12 @@ def regress_out_eog(eeg: Mapping[str, Floats], eog: Mapping[str, Floats], masks:
     return True
 
 
-def _is_usable(samples: Floats) -> bool:
+def _is_usable_eog(samples: Floats) -> bool:
     """Tell whether an EOG channel has no gaps, and is not mostly flat or clipped."""
     if not np.isfinite(samples).all():
         return False
     lower, upper = np.quantile(samples, [0.25, 0.75])
-    return bool(upper > lower and np.mean(np.diff(samples) == 0) < 0.9)
+    return bool(upper > lower and np.mean(np.diff(samples) == 0) < _MAX_EOG_TIE_PROPORTION)
 
 
 def _keep_eye_band(samples: Floats, segments: Ints, sfreq: float) -> Floats:
@@ -310,21 +321,8 @@ def _keep_eye_band(samples: Floats, segments: Ints, sfreq: float) -> Floats:
     return np.concatenate(pieces)
 
 
-_MIN_BEATS = 20
-# A longer recording's beats are thinned evenly to this many before they are averaged.
-_MAX_BEATS = 2000
-_MIN_BEAT_INTERVAL_S = 0.3
-# The epoch around each R peak.
-_BEFORE_S = 0.15
-_AFTER_S = 0.4
-# A channel's mean beat must reach this many standard errors, which chance hardly ever does.
-_DETECTION_Z = 5.0
-# The mean beat also holds leftover EEG, so it is shrunk to 0 where it is within this many.
-_SHRINKAGE_Z = 2
-
-
 def remove_heartbeat(eeg: Mapping[str, Floats], ecg: Floats | None, masks: Masks, sfreq: float) -> str:
-    """Subtract each channel's mean beat in place if it stands out from chance, and give a note of what was done."""
+    """Subtract each channel's mean beat in place if it stands out from chance, and return a note of what was done."""
     if ecg is None:
         return "the heartbeat was not removed: there is no ECG channel"
     beats = find_beats(ecg, sfreq)
@@ -335,8 +333,11 @@ def remove_heartbeat(eeg: Mapping[str, Floats], ecg: Floats | None, masks: Masks
     for name, samples in eeg.items():
         template = _estimate_template(samples, masks.clean(name), beats, offsets, sfreq)
         if template is not None:
-            _subtract_template(samples, template, beats, offsets)
             n_corrected += 1
+            for beat in beats:
+                positions = beat + offsets
+                in_recording = (positions >= 0) & (positions < len(samples))
+                samples[positions[in_recording]] -= template[in_recording]
     return f"a heartbeat was found and removed in {n_corrected} of {len(eeg)} channels"
 
 
@@ -354,7 +355,7 @@ def find_beats(ecg: Floats, sfreq: float) -> Ints:
 
 
 def _estimate_template(samples: Floats, clean: Ints, beats: Ints, offsets: Ints, sfreq: float) -> Floats | None:
-    """Average a channel around the beats in its clean segments. Give None if they are too few or leave no trace."""
+    """Average a channel around the beats in its clean segments. Return None if they are too few or leave no trace."""
     clean_beats = beats[inside(clean, beats + offsets[0], len(offsets))]
     if len(clean_beats) < _MIN_BEATS:
         return None
@@ -370,10 +371,3 @@ def _estimate_template(samples: Floats, clean: Ints, beats: Ints, offsets: Ints,
     smoothed_z_squared = np.maximum(smooth(z_squared, round(0.04 * sfreq)), 1e-12)
     template *= np.clip(1 - _SHRINKAGE_Z**2 / smoothed_z_squared, 0, 1)
     return template
-
-
-def _subtract_template(samples: Floats, template: Floats, beats: Ints, offsets: Ints) -> None:
-    for beat in beats:
-        positions = beat + offsets
-        in_recording = (positions >= 0) & (positions < len(samples))
-        samples[positions[in_recording]] -= template[in_recording]

@@ -1,4 +1,4 @@
-"""What the usable recordings have in common, so that their measures can be compared."""
+"""What became of each recording when it was filtered, and what the usable ones have in common."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""A recording's independent components, as the fit hands them on."""
+"""A recording's independent components, as the fit stores them for the filtering job."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""Finding the same EEG under two names, from the recordings' fingerprints."""
+"""Finding the same EEG under two names, from the recordings' fingerprints.
+
+A fingerprint is the moments at which a recording's power peaks, about one a second. It does not depend on the
+channels' names, order, unit or polarity, on the sampling rate, or on where a copy starts.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,7 +13,6 @@ import numpy as np
 import pandas as pd
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.spatial import KDTree
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
@@ -36,6 +39,19 @@ _POWER_FLOOR = 0.01
 # The samples under these masks were not filtered, and may be anything.
 _KINDS_WITHOUT_SIGNAL = ("flat", "missing")
 
+# A phrase is this many consecutive intervals between peaks.
+_PHRASE_LENGTH = 6
+# Only so many of a recording's phrases are indexed, so that the index stays small however long the recordings are.
+_MAX_INDEXED_PHRASES = 64
+_MAX_HITS_PER_PHRASE = 8
+_TOLERANCE_S = 0.015
+# Of the shorter recording. Consecutive segments of one file may overlap a little.
+_MIN_OVERLAP = 0.5
+_MIN_SHARED_PEAKS = 10
+_MIN_SHARED_PROPORTION = 0.5
+# A stimulus can put peaks at the same times in two recordings, but not at the same heights.
+_MIN_HEIGHT_CORRELATION = 0.9
+
 
 @dataclass(frozen=True)
 class Fingerprint:
@@ -60,8 +76,58 @@ def take_fingerprint(signal: Signal) -> Fingerprint:
     return Fingerprint((peaks + shifts) / sfreq, heights)
 
 
+def find_duplicates(fingerprints: Mapping[str, Fingerprint]) -> dict[str, str]:
+    """Map each recording that repeats an earlier one to the name of the earliest that it repeats."""
+    names = [name for name, fingerprint in fingerprints.items() if len(fingerprint.times_s) >= _MIN_SHARED_PEAKS]
+    comparable = [fingerprints[name] for name in names]
+    originals: dict[str, str] = {}
+    for (later, earlier), offsets_s in sorted(_find_candidates(comparable).items()):
+        if names[later] in originals:
+            continue
+        if any(_is_same_eeg(comparable[earlier], comparable[later], offset_s) for offset_s in offsets_s):
+            originals[names[later]] = names[earlier]
+    return originals
+
+
+def find_cohort_duplicates(parts: Iterable[Path | str], outcomes: Mapping[str, FilterOutcome]) -> dict[str, str]:
+    """Map each usable recording that repeats an earlier one to that one's description. `outcomes` sets the order."""
+    by_labels = {}
+    for part in parts:
+        peaks = read_part(Path(part), FINGERPRINT_TABLE, read_outcomes(part))
+        if len(peaks):
+            for labels, rows in peaks.groupby(list(IDENTITY), observed=True):
+                by_labels[labels] = Fingerprint(rows["time_s"].to_numpy(), rows["height"].to_numpy())
+    fingerprints = {}
+    for name, outcome in outcomes.items():
+        if outcome.header and _labels(outcome) in by_labels:
+            fingerprints[name] = by_labels[_labels(outcome)]
+    originals = find_duplicates(fingerprints)
+    return {copy: describe_recording(outcomes[original].identity) for copy, original in originals.items()}
+
+
+def note_duplicates(
+    quality: pd.DataFrame, duplicates: Mapping[str, str], outcomes: Mapping[str, FilterOutcome]
+) -> pd.DataFrame:
+    """Fill in `duplicate_of` in rows of the quality table."""
+    originals = {_labels(outcomes[copy]): original for copy, original in duplicates.items()}
+    rows = quality[list(IDENTITY)].itertuples(index=False, name=None)
+    return quality.assign(duplicate_of=[originals.get(labels, "") for labels in rows])
+
+
+def warn_of_duplicates(duplicates: Mapping[str, str], outcomes: Mapping[str, FilterOutcome]) -> list[StudyWarning]:
+    if not duplicates:
+        return []
+    pairs = [f"({describe_recording(outcomes[copy].identity)}) repeats ({first})" for copy, first in duplicates.items()]
+    text = f"The same EEG is in the study more than once, and every copy is counted: {listing(pairs)}."
+    return [StudyWarning(text, "ignore_files", Severity.SERIOUS, "duplicate_of in tables/quality.tsv names them all.")]
+
+
+def _labels(outcome: FilterOutcome) -> tuple[str, ...]:
+    return tuple(outcome.identity[key] for key in IDENTITY)
+
+
 def _mean_log_power(signal: Signal) -> tuple[Floats, float]:
-    """Give the channels' mean log power in the band over time, and its sampling rate."""
+    """Compute the channels' mean log power in the band over time, and its sampling rate."""
     n_samples = signal.masks.n_samples
     n_fft = fast_length(n_samples + math.ceil(signal.sfreq))
     padded_s = n_fft / signal.sfreq
@@ -90,33 +156,6 @@ def _mean_log_power(signal: Signal) -> tuple[Floats, float]:
     return total / len(signal.names), sfreq
 
 
-# A phrase is this many consecutive intervals between peaks.
-_PHRASE_LENGTH = 6
-# Only so many of a recording's phrases are indexed, so that the index stays small however long the recordings are.
-_MAX_INDEXED_PHRASES = 64
-_MAX_HITS_PER_PHRASE = 8
-_TOLERANCE_S = 0.015
-# Of the shorter recording. Consecutive segments of one file may overlap a little.
-_MIN_OVERLAP = 0.5
-_MIN_SHARED_PEAKS = 10
-_MIN_SHARED_PROPORTION = 0.5
-# A stimulus can put peaks at the same times in two recordings, but not at the same heights.
-_MIN_HEIGHT_CORRELATION = 0.9
-
-
-def find_duplicates(fingerprints: Mapping[str, Fingerprint]) -> dict[str, str]:
-    """Give each recording that repeats an earlier one the name of the earliest that it repeats."""
-    names = [name for name, fingerprint in fingerprints.items() if len(fingerprint.times_s) >= _MIN_SHARED_PEAKS]
-    comparable = [fingerprints[name] for name in names]
-    originals: dict[str, str] = {}
-    for (later, earlier), offsets_s in sorted(_find_candidates(comparable).items()):
-        if names[later] in originals:
-            continue
-        if any(_is_same_eeg(comparable[earlier], comparable[later], offset_s) for offset_s in offsets_s):
-            originals[names[later]] = names[earlier]
-    return originals
-
-
 def _find_candidates(fingerprints: Sequence[Fingerprint]) -> dict[tuple[int, int], set[float]]:
     """Find the (later, earlier) pairs that share a phrase, with the times to add to the later to align them."""
     if len(fingerprints) < 2:
@@ -130,7 +169,7 @@ def _find_candidates(fingerprints: Sequence[Fingerprint]) -> dict[tuple[int, int
         indexed.append(phrases[chosen])
         owners += [number] * len(chosen)
         starts_s += fingerprint.times_s[chosen].tolist()
-    index = KDTree(np.vstack(indexed))
+    index = scipy.spatial.KDTree(np.vstack(indexed))
 
     candidates: dict[tuple[int, int], set[float]] = {}
     for number, fingerprint in enumerate(fingerprints):
@@ -169,43 +208,3 @@ def _is_same_eeg(first: Fingerprint, second: Fingerprint, offset_s: float) -> bo
     first_ranks = first.heights[partners[is_shared]].argsort().argsort()
     second_ranks = second.heights[is_shared].argsort().argsort()
     return bool(np.corrcoef(first_ranks, second_ranks)[0, 1] > _MIN_HEIGHT_CORRELATION)
-
-
-def find_cohort_duplicates(parts: Iterable[Path | str], outcomes: Mapping[str, FilterOutcome]) -> dict[str, str]:
-    """Give each usable recording that repeats an earlier one that one's description. `outcomes` gives the order."""
-    by_labels = {}
-    for part in parts:
-        peaks = read_part(Path(part), FINGERPRINT_TABLE, read_outcomes(part))
-        if len(peaks):
-            for labels, rows in peaks.groupby(list(IDENTITY), observed=True):
-                by_labels[labels] = Fingerprint(rows["time_s"].to_numpy(), rows["height"].to_numpy())
-    fingerprints = {}
-    for name, outcome in outcomes.items():
-        if outcome.header and _labels(outcome) in by_labels:
-            fingerprints[name] = by_labels[_labels(outcome)]
-    return {copy: _describe(outcomes[original]) for copy, original in find_duplicates(fingerprints).items()}
-
-
-def note_duplicates(
-    quality: pd.DataFrame, duplicates: Mapping[str, str], outcomes: Mapping[str, FilterOutcome]
-) -> pd.DataFrame:
-    """Fill in `duplicate_of` in rows of the quality table."""
-    originals = {_labels(outcomes[copy]): original for copy, original in duplicates.items()}
-    rows = quality[list(IDENTITY)].itertuples(index=False, name=None)
-    return quality.assign(duplicate_of=[originals.get(labels, "") for labels in rows])
-
-
-def warn_of_duplicates(duplicates: Mapping[str, str], outcomes: Mapping[str, FilterOutcome]) -> list[StudyWarning]:
-    if not duplicates:
-        return []
-    pairs = [f"({_describe(outcomes[copy])}) repeats ({original})" for copy, original in duplicates.items()]
-    text = f"The same EEG is in the study more than once, and every copy is counted: {listing(pairs)}."
-    return [StudyWarning(text, "ignore_files", Severity.SERIOUS, "duplicate_of in tables/quality.tsv names them all.")]
-
-
-def _labels(outcome: FilterOutcome) -> tuple[str, ...]:
-    return tuple(outcome.identity[key] for key in IDENTITY)
-
-
-def _describe(outcome: FilterOutcome) -> str:
-    return describe_recording(outcome.identity)

@@ -1,8 +1,7 @@
-"""Filters for one continuous segment of one channel."""
+"""The study's own filters and resampling, and the pass band and notches that they leave."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 
 import mne
@@ -16,40 +15,33 @@ from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import fast_length, frequencies, rate_ratio, resample
 from eegcomplexity.numerics.smoothing import gaussian_kernel, smooth
 from eegcomplexity.preprocessing.raw_spectrum import RECORDED_NOTCH_HALF_WIDTH_HZ, RawSpectrum
-from eegcomplexity.preprocessing.settings import FilterMethod, PreprocessSettings
+from eegcomplexity.preprocessing.settings import PreprocessSettings
 
 # The notch removes everything within half of this distance from a harmonic, and nothing beyond it.
-NOTCH_HALF_WIDTH_HZ = 1.0
+_NOTCH_HALF_WIDTH_HZ = 1.0
 _RESPONSE_LENGTH = 2**16
 
 
-@dataclass(frozen=True)
-class _LineNoiseFilter:
-    """A filter that passes only the line noise of a segment, after padding it to `fft_length`.
-
-    `coverage` is the proportion of a steady sine that it passes at each sample, which falls near the ends.
-    """
-
-    fft_length: int
-    gain: Floats
-    coverage: Floats
-
-
-def filter_segment(samples: Floats, sfreq: float, line_hz: float | None, settings: PreprocessSettings) -> Floats:
-    """High-pass, notch and low-pass one continuous segment."""
-    if settings.highpass_hz:
-        samples = _highpass(samples, sfreq, settings.highpass_hz, settings.highpass_method)
-    if line_hz:
-        samples = remove_line_noise(samples, sfreq, line_hz)
-    if settings.lowpass_hz and settings.lowpass_hz < sfreq / 2:
-        samples = _lowpass(samples, sfreq, settings.lowpass_hz, settings.lowpass_method)
-    return samples
-
-
-def list_harmonics(line_hz: float, sfreq: float) -> list[float]:
-    """List the line frequency and its multiples, up to the Nyquist frequency."""
-    n_harmonics = math.floor(sfreq / 2 / line_hz)
-    return [line_hz * order for order in range(1, n_harmonics + 1)]
+def filter_channel(
+    samples: Floats, segments: Ints, sfreq: float, line_hz: float | None, settings: PreprocessSettings
+) -> None:
+    """High-pass, notch and low-pass each continuous segment by itself, in place."""
+    highpass_hz, lowpass_hz = settings.highpass_hz, settings.lowpass_hz
+    for start, stop in segments:
+        filtered = samples[start:stop]
+        if highpass_hz:
+            if settings.highpass_method == "gaussian":
+                filtered = filtered - smooth(filtered, round(sfreq / highpass_hz))
+            else:
+                filtered = mne.filter.filter_data(filtered, sfreq, highpass_hz, None, verbose="error")
+        if line_hz:
+            filtered = remove_line_noise(filtered, sfreq, line_hz)
+        if lowpass_hz and lowpass_hz < sfreq / 2:
+            if settings.lowpass_method == "gaussian":
+                filtered = smooth(filtered, round(sfreq / lowpass_hz))
+            else:
+                filtered = mne.filter.filter_data(filtered, sfreq, None, lowpass_hz, verbose="error")
+        samples[start:stop] = filtered
 
 
 def remove_line_noise(samples: Floats, sfreq: float, line_hz: float) -> Floats:
@@ -57,98 +49,20 @@ def remove_line_noise(samples: Floats, sfreq: float, line_hz: float) -> Floats:
     n_samples = len(samples)
     if n_samples < sfreq / 4:
         return samples
-    noise_filter = _design_line_noise_filter(n_samples, sfreq, line_hz)
-    spectrum = fft.rfft(samples - samples.mean(), noise_filter.fft_length)
-    noise = fft.irfft(spectrum * noise_filter.gain)[:n_samples]
+    fft_length, gain, coverage = _design_line_noise_filter(n_samples, sfreq, line_hz)
+    spectrum = fft.rfft(samples - samples.mean(), fft_length)
+    noise = fft.irfft(spectrum * gain)[:n_samples]
     # Near an end the filter sees only part of the noise. Dividing by that part keeps the rest from leaking through.
-    return np.asarray(samples - noise / noise_filter.coverage)
-
-
-@lru_cache(maxsize=1)
-def _design_line_noise_filter(n_samples: int, sfreq: float, line_hz: float) -> _LineNoiseFilter:
-    fft_length = 2 * fast_length(math.ceil(n_samples / 2 + 2 * sfreq))
-    freqs = frequencies(fft_length, sfreq)
-    n_harmonics = max(1, len(list_harmonics(line_hz, sfreq)))
-    nearest_harmonic_hz = line_hz * np.clip(np.round(freqs / line_hz), 1, n_harmonics)
-    gain = _gain_near_harmonic(np.abs(freqs - nearest_harmonic_hz))
-
-    # The same filter, moved to 0 Hz, passes as much of a constant as this one does of the line noise.
-    constant_spectrum = fft.rfft(np.ones(n_samples), fft_length)
-    coverage = fft.irfft(constant_spectrum * _gain_near_harmonic(freqs))[:n_samples]
-    return _LineNoiseFilter(fft_length, gain, coverage)
-
-
-def _gain_near_harmonic(distance_hz: Floats) -> Floats:
-    closeness = np.clip(1 - distance_hz / NOTCH_HALF_WIDTH_HZ, 0, 0.5)
-    return np.asarray(np.sin(np.pi * closeness) ** 2)
-
-
-def _highpass(samples: Floats, sfreq: float, cutoff_hz: float, method: FilterMethod) -> Floats:
-    if method == "gaussian":
-        return samples - smooth(samples, round(sfreq / cutoff_hz))
-    return _apply_fir(samples, sfreq, highpass_hz=cutoff_hz)
-
-
-def _lowpass(samples: Floats, sfreq: float, cutoff_hz: float, method: FilterMethod) -> Floats:
-    if method == "gaussian":
-        return smooth(samples, round(sfreq / cutoff_hz))
-    return _apply_fir(samples, sfreq, lowpass_hz=cutoff_hz)
-
-
-def _apply_fir(
-    samples: Floats, sfreq: float, *, highpass_hz: float | None = None, lowpass_hz: float | None = None
-) -> Floats:
-    return np.asarray(mne.filter.filter_data(samples, sfreq, highpass_hz, lowpass_hz, verbose="error"))
-
-
-def narrow_by_filters(band_hz: tuple[float, float], sfreq: float, settings: PreprocessSettings) -> tuple[float, float]:
-    """Give what the study's filters leave of a pass band."""
-    highpass_hz = settings.highpass_hz or 0
-    lowpass_hz = settings.lowpass_hz or math.inf
-    if highpass_hz > sfreq / 4:
-        raise DataError(f"its sampling rate, {sfreq:g} Hz, is too low for preprocess.highpass_hz, {highpass_hz:g}")
-    if lowpass_hz < sfreq / 2 and settings.lowpass_method == "gaussian":
-        lowpass_hz = _gaussian_half_power_hz(lowpass_hz, sfreq)
-    return max(band_hz[0], highpass_hz), min(band_hz[1], lowpass_hz)
-
-
-def find_notches_hz(spectrum: RawSpectrum, removed_line_hz: float | None, sfreq: float) -> list[list[float]]:
-    """List the [low, high] ranges that line noise spoils, whether it was removed here, removed before, or left in."""
-    half_widths_hz = {}
-    for line_hz in (removed_line_hz, spectrum.find_line_noise_hz()):
-        if line_hz:
-            for harmonic_hz in list_harmonics(line_hz, sfreq):
-                half_widths_hz[harmonic_hz] = 2 * NOTCH_HALF_WIDTH_HZ
-    for notch_hz in spectrum.find_recorded_notches_hz():
-        half_widths_hz[notch_hz] = RECORDED_NOTCH_HALF_WIDTH_HZ
-
-    ranges_hz = []
-    for centre_hz, half_width_hz in sorted(half_widths_hz.items()):
-        ranges_hz.append([centre_hz - half_width_hz, centre_hz + half_width_hz])
-    return ranges_hz
-
-
-def _gaussian_half_power_hz(nominal_hz: float, sfreq: float) -> float:
-    """Find where the Gaussian low-pass is 3 dB down, which is well below its nominal cut-off."""
-    kernel = gaussian_kernel(round(sfreq / nominal_hz))
-    gain = np.abs(np.fft.rfft(kernel, _RESPONSE_LENGTH))
-    first_bin_below = float(np.argmax(gain < math.sqrt(0.5)))
-    return round(first_bin_below * sfreq / _RESPONSE_LENGTH, 1)
-
-
-@dataclass(frozen=True)
-class Resampled:
-    """`sfreq` is the rate that was reached, which is a simple fraction of the old one."""
-
-    volts: NDArray[np.float32]
-    masks: Masks
-    sfreq: float
+    return np.asarray(samples - noise / coverage)
 
 
 def resample_to_volts(
     eeg: Mapping[str, Floats], filtered_segments: Mapping[str, Ints], masks: Masks, sfreq: float, new_sfreq: float
-) -> Resampled:
-    """Resample each filtered segment by itself and convert it from µV. Samples between the segments are 0."""
+) -> tuple[NDArray[np.float32], Masks, float]:
+    """Resample each filtered segment by itself and convert it from µV. Samples between the segments are 0.
+
+    Return the volts, their masks, and the rate that was reached, which is a simple fraction of the old one.
+    """
     ratio = rate_ratio(sfreq, new_sfreq)
 
     def to_new_samples(old_samples: Ints) -> Ints:
@@ -165,4 +79,64 @@ def resample_to_volts(
             if len(microvolts) < new_length:
                 microvolts = np.pad(microvolts, (0, new_length - len(microvolts)), mode="edge")
             volts[row, new_start:new_stop] = microvolts * 1e-6
-    return Resampled(volts, new_masks, sfreq=round(sfreq * ratio.numerator / ratio.denominator, 9))
+    return volts, new_masks, round(sfreq * ratio.numerator / ratio.denominator, 9)
+
+
+def narrow_by_filters(band_hz: tuple[float, float], sfreq: float, settings: PreprocessSettings) -> tuple[float, float]:
+    """Compute what the study's filters leave of a pass band."""
+    highpass_hz = settings.highpass_hz or 0
+    lowpass_hz = settings.lowpass_hz or math.inf
+    if highpass_hz > sfreq / 4:
+        raise DataError(f"its sampling rate, {sfreq:g} Hz, is too low for preprocess.highpass_hz, {highpass_hz:g}")
+    if lowpass_hz < sfreq / 2 and settings.lowpass_method == "gaussian":
+        lowpass_hz = _gaussian_half_power_hz(lowpass_hz, sfreq)
+    return max(band_hz[0], highpass_hz), min(band_hz[1], lowpass_hz)
+
+
+def find_notches_hz(spectrum: RawSpectrum, removed_line_hz: float | None, sfreq: float) -> list[list[float]]:
+    """List the [low, high] ranges that line noise spoils, whether it was removed here, removed before, or left in."""
+    half_widths_hz = {}
+    for line_hz in (removed_line_hz, spectrum.find_line_noise_hz()):
+        if line_hz:
+            for harmonic_hz in _list_harmonics(line_hz, sfreq):
+                half_widths_hz[harmonic_hz] = 2 * _NOTCH_HALF_WIDTH_HZ
+    for notch_hz in spectrum.find_recorded_notches_hz():
+        half_widths_hz[notch_hz] = RECORDED_NOTCH_HALF_WIDTH_HZ
+    return [[centre - half_width, centre + half_width] for centre, half_width in sorted(half_widths_hz.items())]
+
+
+def _list_harmonics(line_hz: float, sfreq: float) -> list[float]:
+    """List the line frequency and its multiples, up to the Nyquist frequency."""
+    n_harmonics = math.floor(sfreq / 2 / line_hz)
+    return [line_hz * order for order in range(1, n_harmonics + 1)]
+
+
+@lru_cache(maxsize=1)
+def _design_line_noise_filter(n_samples: int, sfreq: float, line_hz: float) -> tuple[int, Floats, Floats]:
+    """Design a filter that passes only the line noise of a segment, and return its FFT length, gain and coverage.
+
+    The coverage is the proportion of a steady sine that it passes at each sample, which falls near the ends.
+    """
+    fft_length = 2 * fast_length(math.ceil(n_samples / 2 + 2 * sfreq))
+    freqs = frequencies(fft_length, sfreq)
+    n_harmonics = max(1, len(_list_harmonics(line_hz, sfreq)))
+    nearest_harmonic_hz = line_hz * np.clip(np.round(freqs / line_hz), 1, n_harmonics)
+    gain = _gain_near_harmonic(np.abs(freqs - nearest_harmonic_hz))
+
+    # The same filter, moved to 0 Hz, passes as much of a constant as this one does of the line noise.
+    constant_spectrum = fft.rfft(np.ones(n_samples), fft_length)
+    coverage = fft.irfft(constant_spectrum * _gain_near_harmonic(freqs))[:n_samples]
+    return fft_length, gain, coverage
+
+
+def _gain_near_harmonic(distance_hz: Floats) -> Floats:
+    closeness = np.clip(1 - distance_hz / _NOTCH_HALF_WIDTH_HZ, 0, 0.5)
+    return np.asarray(np.sin(np.pi * closeness) ** 2)
+
+
+def _gaussian_half_power_hz(nominal_hz: float, sfreq: float) -> float:
+    """Find where the Gaussian low-pass is 3 dB down, which is well below its nominal cut-off."""
+    kernel = gaussian_kernel(round(sfreq / nominal_hz))
+    gain = np.abs(np.fft.rfft(kernel, _RESPONSE_LENGTH))
+    first_bin_below = float(np.argmax(gain < math.sqrt(0.5)))
+    return round(first_bin_below * sfreq / _RESPONSE_LENGTH, 1)

@@ -1,34 +1,23 @@
-"""From a recording to a filtered, cleaned signal, with a log of what was done to it."""
+"""The steps from a recording to a filtered, cleaned signal, in their order, with a log of what was done."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
-from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.channel_names import is_usual_reference
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.core.signal import Masks, Signal
+from eegcomplexity.core.signal import Signal
 from eegcomplexity.preprocessing.artifacts import find_artifacts
 from eegcomplexity.preprocessing.clean_segments import tie_proportion
-from eegcomplexity.preprocessing.cleaning import (
-    Cleaning,
-    correct_eyes_without_ica,
-    look_for_blinks,
-    remove_components,
-    remove_heartbeat,
-)
+from eegcomplexity.preprocessing.cleaning import clean_channels, count_blinks, needs_fallback, remove_heartbeat
 from eegcomplexity.preprocessing.decomposition import Decomposition
-from eegcomplexity.preprocessing.filters import filter_segment, find_notches_hz, narrow_by_filters, resample_to_volts
+from eegcomplexity.preprocessing.filters import filter_channel, find_notches_hz, narrow_by_filters, resample_to_volts
 from eegcomplexity.preprocessing.pass_band import find_recorded_band
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum, compute_raw_spectrum
-from eegcomplexity.preprocessing.screening import (
-    choose_line_hz,
-    find_empty_channels,
-    find_faults,
-    mask_missing_and_flat,
-)
+from eegcomplexity.preprocessing.screening import choose_line_hz, find_empty_channels, find_faults, screen
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings, PreprocessSettings
 from eegcomplexity.readers.load import LoadedRecording, load_files, load_raw
 from eegcomplexity.readers.selection import Selection
@@ -36,13 +25,15 @@ from eegcomplexity.tables.rows import Frames, Row
 
 # Enough to name every bad channel of any montage.
 _MAX_LISTED_CHANNELS = 500
+# An integer format may store 0 as up to a step of its converter.
+_MAX_ZERO_UV = 1.0
 
 
 @dataclass(frozen=True)
 class PreprocessingLog:
     """What preprocessing found and did.
 
-    `bad_channels` and `not_analysed` give each channel's reason. `unexpected` names those of the latter that a user
+    `bad_channels` and `not_analysed` hold each channel's reason. `unexpected` names those of the latter that a user
     should be told of. `tie_proportions` has a value for each channel of the signal. It and `raw_spectrum` are from
     before filtering. `line_hz` is the line noise that was removed. `cleaning` holds the columns of quality.tsv about
     blinks and components, and `tables` the rows of the components' tables.
@@ -55,8 +46,8 @@ class PreprocessingLog:
     raw_spectrum: RawSpectrum
     line_hz: float | None
     unexpected: list[str]
-    cleaning: Row = field(default_factory=dict)
-    tables: Frames = field(default_factory=dict)
+    cleaning: Row
+    tables: Frames
 
     @property
     def recorded_channels(self) -> list[str]:
@@ -65,7 +56,7 @@ class PreprocessingLog:
 
     @property
     def reason(self) -> str:
-        """The notes, as quality.tsv gives them."""
+        """The notes, as quality.tsv shows them."""
         return "; ".join(self.notes)
 
 
@@ -82,12 +73,9 @@ def preprocess_files(
         from eegcomplexity.preprocessing.ica import fit_files
 
         decomposition = fit_files(selection, ComponentFitSettings.select(settings.plain()))
+    with_ecg, with_eog = steps.remove_cardiac, needs_fallback(decomposition, steps)
     recording = load_files(
-        selection,
-        settings,
-        reference_channels=_list_reference(steps),
-        with_ecg=steps.remove_cardiac,
-        with_eog=_needs_fallback(decomposition, steps),
+        selection, settings, reference_channels=_list_reference(steps), with_ecg=with_ecg, with_eog=with_eog
     )
     try:
         return _preprocess(recording, steps, decomposition, dict(selection.component_choices))
@@ -104,107 +92,90 @@ def preprocess_raw(raw: Any, settings: FilterStepSettings) -> tuple[Signal, Prep
         from eegcomplexity.preprocessing.ica import fit_raw
 
         decomposition = fit_raw(raw, ComponentFitSettings.select(settings.plain()))
-    recording = load_raw(
-        raw,
-        settings,
-        reference_channels=_list_reference(steps),
-        with_ecg=steps.remove_cardiac,
-        with_eog=_needs_fallback(decomposition, steps),
-    )
+    with_ecg, with_eog = steps.remove_cardiac, needs_fallback(decomposition, steps)
+    recording = load_raw(raw, settings, reference_channels=_list_reference(steps), with_ecg=with_ecg, with_eog=with_eog)
     return _preprocess(recording, steps, decomposition, choices={})
-
-
-def _needs_fallback(decomposition: Decomposition | None, settings: PreprocessSettings) -> bool:
-    """Tell whether eye activity is to be removed, and ICA cannot do it."""
-    return decomposition is not None and not decomposition.components and "eye" in settings.ica_remove
-
-
-def _list_reference(settings: PreprocessSettings) -> list[str]:
-    """List the channels that the new reference names. They must be read even if they are not analysed."""
-    return settings.rereference if isinstance(settings.rereference, list) else []
 
 
 def _preprocess(
     recording: LoadedRecording,
     settings: PreprocessSettings,
     decomposition: Decomposition | None,
-    choices: dict[int, bool],
+    choices: Mapping[int, bool],
 ) -> tuple[Signal, PreprocessingLog]:
-    """Run every step. The samples and masks change in place, so that a long recording is held only once."""
-    masks = recording.masks
-    sfreq = recording.sfreq
+    """Run every step. The channels, samples and masks change in place, so that a long recording is held only once."""
+    eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
     notes = list(recording.notes)
+    bad_channels: dict[str, str] = {}
+
+    def drop(reasons: Mapping[str, str]) -> None:
+        bad_channels.update(reasons)
+        for name in reasons:
+            del eeg[name]
+        if not eeg:
+            raise _no_usable_channel(bad_channels)
 
     # A channel of zeros that was the reference is no fault: the new reference gives it a signal.
-    old_reference = find_recording_reference(recording) if settings.rereference else None
-    mask_missing_and_flat(recording, settings, old_reference)
-    bad_channels = find_faults(recording.eeg, recording, settings, old_reference)
-    eeg = _drop_channels(recording.eeg, bad_channels)
-    measured = _drop_channels(eeg, {old_reference: "flat throughout"} if old_reference else {})
-    _check_new_reference(recording, measured, bad_channels, settings, old_reference)
+    old_reference = _find_old_reference(recording) if settings.rereference else None
+    drop(screen(recording, settings, old_reference))
+    if list(eeg) == [old_reference]:
+        raise _no_usable_channel(dict.fromkeys(eeg, "flat throughout"))
+    _check_new_reference(recording, bad_channels, settings, old_reference)
 
+    measured = {name: samples for name, samples in eeg.items() if name != old_reference}
     ties = {name: tie_proportion(samples, masks.clean(name)) for name, samples in measured.items()}
     spectrum = compute_raw_spectrum(measured, masks, sfreq)
     recorded = find_recorded_band(recording.band_hz, spectrum, settings)
     notes += recorded.notes
 
     if settings.rereference:
-        rereference(eeg, recording, settings.rereference)
+        _rereference(recording, to_average=settings.rereference == "average")
         if old_reference:
             notes.append(f"{old_reference} is zero throughout, and was taken for the recording's reference")
         if old_reference in eeg:
             ties[old_reference] = tie_proportion(eeg[old_reference], masks.clean(old_reference))
-        bad_channels |= find_empty_channels(eeg, masks)
-        eeg = _drop_channels(eeg, bad_channels)
+        drop(find_empty_channels(eeg, masks))
 
     line_hz = choose_line_hz(spectrum, recording.line_hz, settings)
     low_hz, high_hz = narrow_by_filters(recorded.band_hz, sfreq, settings)
     _, cutoff_hz = narrow_by_filters((low_hz, recorded.cutoff_hz), sfreq, settings)
-    _filter_channels(eeg, masks, sfreq, line_hz, settings)
+    for name, samples in eeg.items():
+        filter_channel(samples, masks.clean(name), sfreq, line_hz, settings)
 
-    blinks, blinks_per_minute = look_for_blinks(eeg, recording)
-    cleaning = Cleaning()
-    if decomposition and decomposition.components:
-        cleaning = remove_components(eeg, recording, decomposition, choices, settings)
-    elif _needs_fallback(decomposition, settings):
-        cleaning = correct_eyes_without_ica(eeg, recording, blinks, line_hz, settings)
-    notes += (decomposition.notes if decomposition else []) + cleaning.notes
-    if choices and not (decomposition and decomposition.components):
-        notes.append("its rows of the table component_choices were not applied: it has no components")
-    bad_channels |= cleaning.bad_channels
-    eeg = _drop_channels(eeg, bad_channels)
+    blinks, blinks_per_minute = count_blinks(recording)
+    cleaning = clean_channels(recording, decomposition, choices, blinks, line_hz, settings)
+    notes += cleaning.notes
+    drop(cleaning.bad_channels)
 
     # Blinks and artifacts are masked after filtering, and their samples are kept.
     filtered_segments = {name: masks.clean(name) for name in eeg}
     if len(cleaning.rejected_blinks):
         masks.add("blink", cleaning.rejected_blinks)
-        bad_channels |= find_empty_channels(eeg, masks)
-        eeg = _drop_channels(eeg, bad_channels)
+        drop(find_empty_channels(eeg, masks))
 
     if settings.remove_cardiac:
         notes.append(remove_heartbeat(eeg, recording.ecg, masks, sfreq))
 
     if settings.reject_artifacts:
         masks.add("artifact", find_artifacts(eeg, masks, sfreq, settings))
-        bad_channels |= find_empty_channels(eeg, masks)
-        eeg = _drop_channels(eeg, bad_channels)
+        drop(find_empty_channels(eeg, masks))
 
     if bad_channels:
         notes.append(f"bad channels dropped: {listing(bad_channels, _MAX_LISTED_CHANNELS)}")
     masks.keep(eeg)
-    _, blinks_left_per_minute = look_for_blinks(eeg, recording)
+    _, blinks_left_per_minute = count_blinks(recording)
 
-    resampled = resample_to_volts(eeg, filtered_segments, masks, sfreq, new_sfreq=settings.resample_hz or sfreq)
+    volts, masks, sfreq = resample_to_volts(eeg, filtered_segments, masks, sfreq, settings.resample_hz or sfreq)
     signal = Signal(
-        volts=resampled.volts,
+        volts=volts,
         names=list(eeg),
-        sfreq=resampled.sfreq,
-        masks=resampled.masks,
+        sfreq=sfreq,
+        masks=masks,
         calibrated=recording.calibrated,
         intracranial=recording.intracranial,
-        band_hz=(low_hz, min(high_hz, resampled.sfreq / 2)),
-        notches_hz=find_notches_hz(spectrum, line_hz, resampled.sfreq),
-        cutoff_hz=min(cutoff_hz, resampled.sfreq / 2),
+        band_hz=(low_hz, min(high_hz, sfreq / 2)),
+        notches_hz=find_notches_hz(spectrum, line_hz, sfreq),
+        cutoff_hz=min(cutoff_hz, sfreq / 2),
     )
     log = PreprocessingLog(
         notes=notes,
@@ -225,45 +196,17 @@ def _preprocess(
     return signal, log
 
 
-def _check_new_reference(
-    recording: LoadedRecording,
-    good_channels: dict[str, Floats],
-    bad_channels: dict[str, str],
-    settings: PreprocessSettings,
-    old_reference: str | None,
-) -> None:
-    """Refuse a reference with a bad channel, which would spoil all the others, whether or not it is analysed."""
-    reasons = dict(bad_channels)
-    if recording.reference_only:
-        faults = find_faults(good_channels | recording.reference_only, recording, settings, old_reference)
-        reasons |= {name: fault for name, fault in faults.items() if name in recording.reference_only}
-    for name in recording.reference_names:
-        if name in reasons:
-            reference = listing(recording.reference_names)
-            raise DataError(f"a channel of its new reference, {reference}, is bad: {name} is {reasons[name]}")
+def _no_usable_channel(reasons: Mapping[str, str]) -> DataError:
+    faults = [f"{name} is {reason}" for name, reason in reasons.items()]
+    return DataError(f"no channel is usable: {listing(faults, 3)}")
 
 
-def _drop_channels(eeg: dict[str, Floats], reasons: dict[str, str]) -> dict[str, Floats]:
-    remaining = {name: samples for name, samples in eeg.items() if name not in reasons}
-    if not remaining:
-        faults = [f"{name} is {reason}" for name, reason in reasons.items()]
-        raise DataError(f"no channel is usable: {listing(faults, 3)}")
-    return remaining
+def _list_reference(settings: PreprocessSettings) -> list[str]:
+    """List the channels that the new reference names. They must be read even if they are not analysed."""
+    return settings.rereference if isinstance(settings.rereference, list) else []
 
 
-def _filter_channels(
-    eeg: dict[str, Floats], masks: Masks, sfreq: float, line_hz: float | None, settings: PreprocessSettings
-) -> None:
-    for name, samples in eeg.items():
-        for start, stop in masks.clean(name):
-            samples[start:stop] = filter_segment(samples[start:stop], sfreq, line_hz, settings)
-
-
-# An integer format may store 0 as up to a step of its converter.
-_MAX_ZERO_UV = 1.0
-
-
-def find_recording_reference(recording: LoadedRecording) -> str | None:
+def _find_old_reference(recording: LoadedRecording) -> str | None:
     """Find the electrode that the others were recorded against, if it is stored as a channel of zeros.
 
     A dead channel looks the same. So this must be the only such one among the usual references and the new ones.
@@ -277,18 +220,31 @@ def find_recording_reference(recording: LoadedRecording) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def rereference(eeg: dict[str, Floats], recording: LoadedRecording, reference: Literal["average"] | list[str]) -> None:
-    """Subtract the mean of the reference channels from `eeg`, the recording's good channels, in place."""
-    reference_channels = eeg
-    if reference != "average":
-        available = eeg | recording.reference_only
-        reference_channels = {name: available[name] for name in available if name in recording.reference_names}
-    mean = sum(reference_channels.values()) / len(reference_channels)
-    for samples in eeg.values():
+def _check_new_reference(
+    recording: LoadedRecording, bad_channels: Mapping[str, str], settings: PreprocessSettings, old_reference: str | None
+) -> None:
+    """Refuse a reference with a bad channel, which would spoil all the others, whether or not it is analysed."""
+    reasons = dict(bad_channels)
+    if recording.reference_only:
+        faults = find_faults(recording.eeg | recording.reference_only, recording, settings, old_reference)
+        reasons |= {name: fault for name, fault in faults.items() if name in recording.reference_only}
+    for name in recording.reference_names:
+        if name in reasons:
+            reference = listing(recording.reference_names)
+            raise DataError(f"a channel of its new reference, {reference}, is bad: {name} is {reasons[name]}")
+
+
+def _rereference(recording: LoadedRecording, *, to_average: bool) -> None:
+    """Subtract the mean of the reference channels from every channel, in place."""
+    reference = recording.eeg
+    if not to_average:
+        available = recording.eeg | recording.reference_only
+        reference = {name: samples for name, samples in available.items() if name in recording.reference_names}
+    mean = sum(reference.values()) / len(reference)
+    for samples in recording.eeg.values():
         samples -= mean
 
     # What is masked in a reference channel now spoils every channel.
-    masks = recording.masks
-    for (_, channel), segments in list(masks.segments.items()):
-        if channel in reference_channels:
-            masks.add("reference", segments)
+    for (_, channel), segments in list(recording.masks.segments.items()):
+        if channel in reference:
+            recording.masks.add("reference", segments)

@@ -1,7 +1,6 @@
-"""A recording's rows of the quality tables."""
+"""A recording's rows of the quality tables, and how alike its channels are: a common signal, or bridges."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,21 +10,38 @@ from eegcomplexity.core.segments import inside, lengths, to_mask
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.preprocessing.duplicates import FINGERPRINT_TABLE, take_fingerprint
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog
-from eegcomplexity.preprocessing.raw_spectrum import LINE_FREQUENCIES_HZ, RawSpectrum
+from eegcomplexity.preprocessing.raw_spectrum import LINE_FREQUENCIES_HZ, is_stored
 from eegcomplexity.tables.rows import Frames, Row, stack
 
-_MAX_STORED_FREQUENCY_HZ = 100
+# Channels are compared in a few epochs.
+_EPOCH_S = 2.0
+_MAX_EPOCHS = 31
+# Of the channels' own variance: more than rounding leaves, and less than any common signal does.
+_IDENTICAL_DISTANCE = 1e-6
+# Of the distance between neighbours in the same recording. docs/checks.md has the measurements.
+_BRIDGED_DISTANCE = 0.02
+# Two weak channels are close to each other without being alike.
+_BRIDGED_CORRELATION = 0.9
 
 
 def quality_tables(signal: Signal, log: PreprocessingLog) -> Frames:
     """Describe a preprocessed recording, its channels, its masks, its spectrum before filtering and its fingerprint."""
-    good_channels = _describe_good_channels(signal, log)
-    fingerprint = take_fingerprint(signal)
+    bridges = find_bridges(signal)
+    good = measure_channels(signal)
+    for row in good:
+        name = row["channel"]
+        row.update(status="ok", tie_share=log.tie_proportions[name], bridged_with=", ".join(bridges.get(name, [])))
+    others = []
+    for status, reasons in (("bad", log.bad_channels), ("not_analysed", log.not_analysed)):
+        others += [{"channel": name, "status": status, "reason": reason} for name, reason in reasons.items()]
+
+    spectrum, fingerprint = log.raw_spectrum, take_fingerprint(signal)
+    stored = is_stored(spectrum.freqs)
     return {
-        "quality": stack([_describe_recording(signal, log, good_channels) | log.cleaning]),
-        "channels": stack(good_channels + _describe_other_channels(log)),
+        "quality": stack([_describe_recording(signal, log, good) | log.cleaning]),
+        "channels": stack(good + others),
         "masks": stack(describe_masks(signal)),
-        "raw_spectra": stack([_describe_spectrum(log.raw_spectrum)]),
+        "raw_spectra": stack([{"frequency_hz": spectrum.freqs[stored], "decibels": spectrum.decibels[stored]}]),
         FINGERPRINT_TABLE: stack([{"time_s": fingerprint.times_s, "height": fingerprint.heights}]),
         **log.tables,
     }
@@ -37,7 +53,7 @@ def exclusion_tables(reason: str) -> Frames:
 
 
 def measure_channels(signal: Signal) -> list[Row]:
-    """Give each channel's clean length and SD, as channels.tsv has them."""
+    """Measure each channel's clean length and SD, as channels.tsv has them."""
     rows = []
     for name, samples, clean in signal.channels():
         sd_uv = samples[to_mask(clean, len(samples))].std() if signal.calibrated else np.nan
@@ -46,7 +62,7 @@ def measure_channels(signal: Signal) -> list[Row]:
 
 
 def describe_signal(signal: Signal, channels: Sequence[Row]) -> Row:
-    """Give the signal's rate, length, amplitude and band for quality.tsv. `channels` are from `measure_channels`."""
+    """Describe the rate, length, amplitude and band for quality.tsv. `channels` are from `measure_channels`."""
     duration_s = signal.masks.n_samples / signal.sfreq
     mean_used_s = np.mean([row["seconds_used"] for row in channels])
     return {
@@ -86,67 +102,26 @@ def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: li
     }
 
 
-def _describe_good_channels(signal: Signal, log: PreprocessingLog) -> list[Row]:
-    bridges = find_bridges(signal)
-    rows = measure_channels(signal)
-    for row in rows:
-        name = row["channel"]
-        row.update(status="ok", tie_share=log.tie_proportions[name], bridged_with=", ".join(bridges.get(name, [])))
-    return rows
-
-
-def _describe_other_channels(log: PreprocessingLog) -> list[Row]:
-    rows = []
-    for name, reason in log.bad_channels.items():
-        rows.append({"channel": name, "status": "bad", "reason": reason})
-    for name, reason in log.not_analysed.items():
-        rows.append({"channel": name, "status": "not_analysed", "reason": reason})
-    return rows
-
-
-def _describe_spectrum(spectrum: RawSpectrum) -> Row:
-    stored = (spectrum.freqs > 0) & (spectrum.freqs <= _MAX_STORED_FREQUENCY_HZ)
-    return {"frequency_hz": spectrum.freqs[stored], "decibels": spectrum.decibels[stored]}
-
-
-_EPOCH_S = 2.0
-_MAX_EPOCHS = 31
-# Of the channels' own variance: more than rounding leaves, and less than any common signal does.
-_IDENTICAL_DISTANCE = 1e-6
-# Of the distance between neighbours in the same recording. docs/checks.md has the measurements.
-_BRIDGED_DISTANCE = 0.02
-# Two weak channels are close to each other without being alike.
-_BRIDGED_CORRELATION = 0.9
-
-
-@dataclass(frozen=True)
-class _ChannelPairs:
-    """Channel-by-channel matrices of medians over epochs. NaN on the diagonal, and for a pair never clean together.
-
-    `distance` is the variance of two channels' difference, and `variance` the mean of their own.
-    """
-
-    correlation: Floats
-    distance: Floats
-    variance: Floats
-
-
 def channel_correlation(signal: Signal) -> float:
-    """Give the median correlation between two channels, or NaN if no two can be compared."""
-    correlations = _compare_channels(signal).correlation
-    known = correlations[np.isfinite(correlations)]
-    return float(np.median(known)) if len(known) else np.nan
+    """Compute the median correlation between two channels, or NaN if no two can be compared."""
+    covariances, variances = _measure_covariances(signal)
+    return _median_of_known(_correlate(covariances, variances))
 
 
 def find_bridges(signal: Signal) -> dict[str, list[str]]:
     """Name, for each channel that has any, the channels that are identical to it or bridged with it.
 
-    The measure is the electrical distance of Tenke and Kayser (2001), which a common signal does not change.
+    The measure is the electrical distance of Tenke and Kayser (2001): the variance of two channels' difference, which
+    a common signal does not change.
     """
-    pairs = _compare_channels(signal)
-    is_identical = pairs.distance < _IDENTICAL_DISTANCE * pairs.variance
-    is_close = pairs.distance < _BRIDGED_DISTANCE * _neighbour_distance(np.where(is_identical, np.nan, pairs.distance))
-    is_bridged = is_identical | (is_close & (pairs.correlation > _BRIDGED_CORRELATION))
+    covariances, variances = _measure_covariances(signal)
+    summed_variances = variances[:, None] + variances[None, :]
+    distances = _median_over_epochs(summed_variances - 2 * covariances)
+    is_identical = distances < _IDENTICAL_DISTANCE * _median_over_epochs(summed_variances / 2)
+    # A channel's nearest neighbour may be its bridge, so the second nearest sets the scale.
+    second_nearest = np.sort(np.where(is_identical, np.nan, distances), axis=1)[:, 1:2]
+    is_close = distances < _BRIDGED_DISTANCE * _median_of_known(second_nearest)
+    is_bridged = is_identical | (is_close & (_correlate(covariances, variances) > _BRIDGED_CORRELATION))
     bridges = {}
     for name, partners in zip(signal.names, is_bridged, strict=True):
         if partners.any():
@@ -154,16 +129,11 @@ def find_bridges(signal: Signal) -> dict[str, list[str]]:
     return bridges
 
 
-def _neighbour_distance(distances: Floats) -> float:
-    """Give the median channel's distance to its second nearest, since the nearest may be its bridge."""
-    if len(distances) < 3:
-        return np.nan
-    second_nearest = np.sort(distances, axis=1)[:, 1]
-    known = second_nearest[np.isfinite(second_nearest)]
-    return float(np.median(known)) if len(known) else np.nan
+def _measure_covariances(signal: Signal) -> tuple[Floats, Floats]:
+    """Measure each pair's covariance, and each channel's variance, in each epoch: the last axis.
 
-
-def _compare_channels(signal: Signal) -> _ChannelPairs:
+    A value is NaN where a channel is masked or flat, and for a channel with itself.
+    """
     length = max(1, min(round(_EPOCH_S * signal.sfreq), signal.masks.n_samples))
     starts, is_clean = _choose_epochs(signal, length)
     covariances = np.empty((len(signal.names), len(signal.names), len(starts)))
@@ -176,16 +146,11 @@ def _compare_channels(signal: Signal) -> _ChannelPairs:
     diagonal = np.arange(len(signal.names))
     variances = covariances[diagonal, diagonal]
     covariances[diagonal, diagonal] = np.nan
-    summed_variances = variances[:, None] + variances[None, :]
-    return _ChannelPairs(
-        correlation=_median_over_epochs(covariances / np.sqrt(variances[:, None] * variances[None, :])),
-        distance=_median_over_epochs(summed_variances - 2 * covariances),
-        variance=_median_over_epochs(summed_variances / 2),
-    )
+    return covariances, variances
 
 
 def _choose_epochs(signal: Signal, length: int) -> tuple[Ints, Bools]:
-    """Spread a few epochs over the clean signal. Give their starts, and whether each channel is clean in each."""
+    """Spread a few epochs over the clean signal. Return their starts, and whether each channel is clean in each."""
     starts = np.arange(0, signal.masks.n_samples - length + 1, max(1, length // 2))
     is_clean = np.array([inside(signal.masks.clean(name), starts, length) for name in signal.names])
     n_clean = is_clean.sum(axis=0)
@@ -194,7 +159,16 @@ def _choose_epochs(signal: Signal, length: int) -> tuple[Ints, Bools]:
     return starts[chosen], is_clean[:, chosen]
 
 
+def _correlate(covariances: Floats, variances: Floats) -> Floats:
+    return _median_over_epochs(covariances / np.sqrt(variances[:, None] * variances[None, :]))
+
+
 def _median_over_epochs(values: Floats) -> Floats:
-    """Give the lower median of the known values. `np.nanmedian` is slower, and warns where none is known."""
+    """Take the lower median of the known values. `np.nanmedian` is slower, and warns where none is known."""
     middle = np.maximum(np.isfinite(values).sum(axis=2, keepdims=True) - 1, 0) // 2
     return np.take_along_axis(np.sort(values, axis=2), middle, axis=2)[:, :, 0]
+
+
+def _median_of_known(values: Floats) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.median(known)) if len(known) else np.nan

@@ -1,4 +1,4 @@
-"""The settings of preprocessing that can mend what the report warns of."""
+"""The settings of preprocessing that can fix what the report warns of."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ class Remedies:
 
 
 def advise_harmonising(harmonise: HarmoniseSettings, part: str) -> str:
-    """Give the setting that adds `band` or `duration`, or "" if the study has it."""
+    """Return the setting that adds `band` or `duration`, or "" if the study has it."""
     if part in harmonise.harmonise:
         return ""
     # A list in a study file replaces the one before, so the advice keeps what is in it.

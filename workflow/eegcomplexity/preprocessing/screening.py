@@ -1,4 +1,7 @@
-"""What is masked or dropped before any filter. Filtering and the fit of ICA must agree on it."""
+"""What is masked or dropped before any filter blurs it: gaps, padding, straight lines and bad channels.
+
+Filtering and the fit of ICA must agree on these.
+"""
 
 from collections.abc import Mapping
 
@@ -14,58 +17,56 @@ from eegcomplexity.readers.units import typical_sd
 
 AnyScreeningSettings = PreprocessSettings | ScreeningSettings
 
-
-def mask_missing_and_flat(
-    recording: LoadedRecording, settings: AnyScreeningSettings, old_reference: str | None
-) -> None:
-    for name, samples in (recording.eeg | recording.reference_only).items():
-        is_missing = ~np.isfinite(samples)
-        recording.masks.add("missing", runs(is_missing), name)
-        mask_flat = settings.mask_flat and name != old_reference
-        if mask_flat:
-            recording.masks.add("flat", find_flat_runs(samples, recording.sfreq, settings.flat_ms), name)
-        samples[is_missing] = 0
-        if mask_flat:
-            recording.masks.add("flat", find_straight_runs(samples, recording.sfreq, settings.flat_ms), name)
-
-
-def find_faults(
-    channels: dict[str, Floats], recording: LoadedRecording, settings: AnyScreeningSettings, old_reference: str | None
-) -> dict[str, str]:
-    """Give the reason for each channel that is empty, marked as bad, or found to be bad, in the file's order."""
-    judged = {name: samples for name, samples in channels.items() if name != old_reference}
-    reasons = find_empty_channels(judged, recording.masks) | recording.marked_bad
-    remaining = {name: samples for name, samples in judged.items() if name not in reasons}
-    if settings.drop_bad_channels and remaining:
-        reasons |= find_bad_channels(remaining, recording.masks, recording.sfreq, recording.intracranial)
-    return {name: reasons[name] for name in channels if name in reasons}
-
-
-def choose_line_hz(spectrum: RawSpectrum, stated_hz: float | None, settings: AnyScreeningSettings) -> float | None:
-    if settings.mains_hz == "auto":
-        return spectrum.find_line_noise_hz() or stated_hz
-    return settings.mains_hz
-
-
-_MIN_FLAT_SAMPLES = 10
 _MAX_CLIPPED_PROPORTION = 0.02
 # The limits of a scalp channel's SD, as a multiple of the median channel's.
 _MIN_SD_RATIO = 1 / 20
 _MAX_SD_RATIO = 6
 _MIN_CHANNELS_TO_COMPARE = 3
 
+# The shortest run that counts as flat or straight.
+_MIN_SAMPLES = 10
+# A channel's bend is its usual second difference over this lag.
+_BEND_LAG_S = 0.05
+_MAX_PROBES = 5000
+# Rounding hides the curvature of smooth EEG, so a line must last this long, times the resolution over the bend.
+_ROUNDED_LINE_S = 20.0
+_MIN_TOLERANCE_OF_BEND = 1e-3
+# The shortest line holds this many points of the grid on which lines are looked for.
+_GRID_POINTS = 5
 
-def find_flat_runs(samples: Floats, sfreq: float, flat_ms: float) -> Ints:
-    """Find long runs of one value, whatever it is: padding is rarely exactly 0."""
-    flat_runs = runs(samples[1:] == samples[:-1])
-    # n equal pairs are n + 1 samples.
-    flat_runs[:, 1] += 1
-    min_length = max(_MIN_FLAT_SAMPLES, flat_ms * sfreq / 1000)
-    return flat_runs[lengths(flat_runs) >= min_length]
+
+def screen(recording: LoadedRecording, settings: AnyScreeningSettings, old_reference: str | None) -> dict[str, str]:
+    """Mask what is missing, flat or straight, and return the reason for each bad EEG channel.
+
+    `old_reference` names a channel of zeros that is no fault.
+    """
+    masks, sfreq = recording.masks, recording.sfreq
+    for name, samples in (recording.eeg | recording.reference_only).items():
+        is_missing = ~np.isfinite(samples)
+        masks.add("missing", runs(is_missing), name)
+        mask_flat = settings.mask_flat and name != old_reference
+        if mask_flat:
+            masks.add("flat", _find_flat_runs(samples, sfreq, settings.flat_ms), name)
+        samples[is_missing] = 0
+        if mask_flat:
+            masks.add("flat", find_straight_runs(samples, sfreq, settings.flat_ms), name)
+    return find_faults(recording.eeg, recording, settings, old_reference)
+
+
+def find_faults(
+    channels: dict[str, Floats], recording: LoadedRecording, settings: AnyScreeningSettings, old_reference: str | None
+) -> dict[str, str]:
+    """Return the reason for each channel that is empty, marked as bad, or found to be bad, in the file's order."""
+    judged = {name: samples for name, samples in channels.items() if name != old_reference}
+    reasons = find_empty_channels(judged, recording.masks) | recording.marked_bad
+    remaining = {name: samples for name, samples in judged.items() if name not in reasons}
+    if settings.drop_bad_channels and remaining:
+        reasons |= _find_bad_channels(remaining, recording.masks, recording.sfreq, recording.intracranial)
+    return {name: reasons[name] for name in channels if name in reasons}
 
 
 def find_empty_channels(eeg: Mapping[str, Floats], masks: Masks) -> dict[str, str]:
-    """Give the reason for each channel with no clean segment that varies. No setting can keep such a channel."""
+    """Return the reason for each channel with no clean segment that varies. No setting can keep such a channel."""
     reasons = {}
     for name, samples in eeg.items():
         varies = any(np.ptp(samples[start:stop]) for start, stop in masks.clean(name))
@@ -74,11 +75,16 @@ def find_empty_channels(eeg: Mapping[str, Floats], masks: Masks) -> dict[str, st
     return reasons
 
 
-def find_bad_channels(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, intracranial: bool) -> dict[str, str]:
-    """Give the reason for each channel that is mostly masked, clipped, nearly flat or noisy."""
-    n_clean = {}
-    sds = {}
-    clipped_proportions = {}
+def choose_line_hz(spectrum: RawSpectrum, stated_hz: float | None, settings: AnyScreeningSettings) -> float | None:
+    """Choose the line noise to remove. With `auto`, a peak in the spectrum overrules what the file states."""
+    if settings.mains_hz == "auto":
+        return spectrum.find_line_noise_hz() or stated_hz
+    return settings.mains_hz
+
+
+def _find_bad_channels(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, intracranial: bool) -> dict[str, str]:
+    """Return the reason for each channel that is mostly masked, clipped, nearly flat or noisy."""
+    n_clean, sds, clipped_proportions = {}, {}, {}
     for name, samples in eeg.items():
         clean_samples = samples[to_mask(masks.clean(name), len(samples))]
         n_clean[name] = len(clean_samples)
@@ -106,15 +112,13 @@ def find_bad_channels(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, int
     return reasons
 
 
-_MIN_SAMPLES = 10
-# A channel's bend is its usual second difference over this lag.
-_BEND_LAG_S = 0.05
-_MAX_PROBES = 5000
-# Rounding hides the curvature of smooth EEG, so a line must last this long, times the resolution over the bend.
-_ROUNDED_LINE_S = 20.0
-_MIN_TOLERANCE_OF_BEND = 1e-3
-# The shortest line holds this many points of the grid on which lines are looked for.
-_GRID_POINTS = 5
+def _find_flat_runs(samples: Floats, sfreq: float, flat_ms: float) -> Ints:
+    """Find long runs of one value, whatever it is: padding is rarely exactly 0."""
+    flat_runs = runs(samples[1:] == samples[:-1])
+    # n equal pairs are n + 1 samples.
+    flat_runs[:, 1] += 1
+    min_length = max(_MIN_SAMPLES, flat_ms * sfreq / 1000)
+    return flat_runs[lengths(flat_runs) >= min_length]
 
 
 def find_straight_runs(samples: Floats, sfreq: float, min_ms: float) -> Ints:

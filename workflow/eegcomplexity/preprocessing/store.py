@@ -57,7 +57,7 @@ def write_fif(signal: Signal, path: Path, description: str) -> None:
 def read_signal(fif: Path, header: SignalHeader) -> Signal:
     raw = mne.io.read_raw_fif(fif, verbose="error")
     volts = np.empty((len(header.names), header.n_samples), dtype=np.float32)
-    # MNE gives double precision, so a long recording is read a piece at a time.
+    # MNE returns double precision, so a long recording is read a piece at a time.
     piece_length = max(1, _SAMPLES_PER_READ // len(volts))
     for start in range(0, header.n_samples, piece_length):
         stop = min(start + piece_length, header.n_samples)

@@ -184,7 +184,7 @@ def _draw_noise(amplitude_spectrum: Floats, grid: _Grid, rng: Generator) -> Floa
 
 
 def _project_to_scalp(signal: Floats, source: Position, spread: float) -> Floats:
-    """Give a source's signal at each site. Its weight falls with distance as a Gaussian of SD `spread`."""
+    """Compute a source's signal at each site. Its weight falls with distance as a Gaussian of SD `spread`."""
     squared_distances = np.sum((_SITE_POSITIONS - np.array(source)) ** 2, axis=1)
     weights = np.exp(-squared_distances / (2 * spread**2))
     return np.outer(weights, signal)

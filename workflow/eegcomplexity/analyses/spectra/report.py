@@ -12,8 +12,8 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.core.warning_record import StudyWarning
 from eegcomplexity.numerics.smoothing import gaussian_kernel
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
+from eegcomplexity.preprocessing.pass_band import HARMFUL_BIAS, estimate_exponent_bias
 from eegcomplexity.preprocessing.remedies import advise_harmonising
-from eegcomplexity.preprocessing.roll_off import HARMFUL_BIAS, estimate_exponent_bias
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 from eegcomplexity.stats.results import AnalysisReport, Results
 

@@ -1,4 +1,4 @@
-"""Bringing one filtered signal to the cohort's band, rate and length."""
+"""Bringing one filtered signal to the cohort's band, rate and length, and its quality tables up to date."""
 
 from dataclasses import replace
 
@@ -20,6 +20,46 @@ from eegcomplexity.tables.rows import Frames, Row, stack
 _HIGHPASS_TRANSITION_HZ = 0.5
 # Under these masks the signal goes on. Under any other there may be none, so no filter reaches across it.
 _KINDS_WITH_SIGNAL = ("artifact", "blink")
+
+_EMPTIED = "masked throughout the harmonised length"
+
+
+def harmonise_recording(signal: Signal, tables: Frames, extent: Extent, target: Target) -> tuple[Signal, Frames]:
+    """Harmonise a recording that can meet the target. Tables and columns that this does not affect are passed on."""
+    harmonised = harmonise_signal(signal, target)
+    emptied = [name for name in signal.names if name not in harmonised.names]
+    earlier_notes = tables["quality"]["reason"].item()
+    if earlier_notes and target.band_hz:
+        # They may speak of frequencies that are no longer analysed.
+        earlier_notes = f"before harmonising, {earlier_notes}"
+    notes = []
+    if target.band_hz and not is_well_inside(target.band_hz, extent):
+        own_band = f"its own pass band, {extent.low_hz:g}-{extent.high_hz:g} Hz"
+        notes.append(f"harmonise_to.band_hz is close to the edge of {own_band}, whose filter may still show")
+    if emptied:
+        notes.append(f"{_EMPTIED}, and dropped: {listing(emptied, len(emptied))}")
+
+    measured = measure_channels(harmonised)
+    quality = tables["quality"].assign(
+        reason="; ".join(filter(None, [*notes, earlier_notes])),
+        n_bad_channels=tables["quality"]["n_bad_channels"] + len(emptied),
+        **describe_signal(harmonised, measured),
+    )
+    channels = _update_channels(tables["channels"], measured, emptied)
+    changed = {"quality": quality, "channels": channels, "masks": stack(describe_masks(harmonised))}
+    return harmonised, tables | changed | tabulate_extent(extent, kept=True)
+
+
+def tabulate_extent(extent: Extent, *, kept: bool) -> Frames:
+    """Build a recording's row of the table `harmonised`."""
+    row = {
+        "kept": kept,
+        "low_hz": extent.low_hz,
+        "high_hz": extent.high_hz,
+        "sfreq": extent.sfreq,
+        "seconds_used": extent.clean_s,
+    }
+    return {"harmonised": stack([row])}
 
 
 def harmonise_signal(signal: Signal, target: Target) -> Signal:
@@ -54,15 +94,15 @@ def _filter_and_resample(signal: Signal, band_hz: list[float], new_sfreq: float)
         continuous = gap_masks.clean(name)
         for start, stop in continuous:
             samples[start:stop] = band_pass(samples[start:stop], signal.sfreq, band_hz)
-        resampled = resample_to_volts({name: samples}, {name: continuous}, signal.masks, signal.sfreq, new_sfreq)
-        rows.append(resampled.volts)
+        volts, masks, _ = resample_to_volts({name: samples}, {name: continuous}, signal.masks, signal.sfreq, new_sfreq)
+        rows.append(volts)
     notches_hz = [notch for notch in signal.notches_hz if notch[0] < STOP_BAND_RATIO * band_hz[1]]
     # The rate reached is a simple fraction of the old one, and within 0.03% of the rate asked for.
     return replace(
         signal,
         volts=np.vstack(rows),
         sfreq=new_sfreq,
-        masks=resampled.masks,
+        masks=masks,
         band_hz=band_hz,
         notches_hz=notches_hz,
         cutoff_hz=None,
@@ -72,7 +112,7 @@ def _filter_and_resample(signal: Signal, band_hz: list[float], new_sfreq: float)
 def _keep_first_clean(signal: Signal, seconds: float) -> Signal:
     cropped = _crop(signal, _find_end_of_clean(signal, seconds))
     if len(cropped.names) < len(signal.names):
-        # Without the channels that had nothing to give, the mean reaches the length sooner.
+        # Without the channels that are masked throughout, the mean reaches the length sooner.
         return _keep_first_clean(cropped, seconds)
     return cropped
 
@@ -98,51 +138,6 @@ def _crop(signal: Signal, n_samples: int) -> Signal:
     names = [signal.names[row] for row in rows]
     masks.keep(names)
     return replace(signal, volts=np.ascontiguousarray(signal.volts[rows, :n_samples]), names=names, masks=masks)
-
-
-_EMPTIED = "masked throughout the harmonised length"
-
-
-def harmonise_recording(signal: Signal, tables: Frames, extent: Extent, target: Target) -> tuple[Signal, Frames]:
-    """Harmonise a recording that can meet the target. Tables and columns that this does not affect are passed on."""
-    harmonised = harmonise_signal(signal, target)
-    emptied = [name for name in signal.names if name not in harmonised.names]
-    earlier_notes = tables["quality"]["reason"].item()
-    if earlier_notes and target.band_hz:
-        # They may speak of frequencies that are no longer analysed.
-        earlier_notes = f"before harmonising, {earlier_notes}"
-    notes = _warn_of_stated_band(extent, target)
-    if emptied:
-        notes.append(f"{_EMPTIED}, and dropped: {listing(emptied, len(emptied))}")
-
-    measured = measure_channels(harmonised)
-    quality = tables["quality"].assign(
-        reason="; ".join(filter(None, [*notes, earlier_notes])),
-        n_bad_channels=tables["quality"]["n_bad_channels"] + len(emptied),
-        **describe_signal(harmonised, measured),
-    )
-    channels = _update_channels(tables["channels"], measured, emptied)
-    changed = {"quality": quality, "channels": channels, "masks": stack(describe_masks(harmonised))}
-    return harmonised, tables | changed | tabulate_extent(extent, kept=True)
-
-
-def tabulate_extent(extent: Extent, *, kept: bool) -> Frames:
-    """Give a recording's row of the table `harmonised`."""
-    row = {
-        "kept": kept,
-        "low_hz": extent.low_hz,
-        "high_hz": extent.high_hz,
-        "sfreq": extent.sfreq,
-        "seconds_used": extent.clean_s,
-    }
-    return {"harmonised": stack([row])}
-
-
-def _warn_of_stated_band(extent: Extent, target: Target) -> list[str]:
-    if not target.band_hz or is_well_inside(target.band_hz, extent):
-        return []
-    own_band = f"{extent.low_hz:g}-{extent.high_hz:g} Hz"
-    return [f"harmonise_to.band_hz is close to the edge of its own pass band, {own_band}, whose filter may still show"]
 
 
 def _update_channels(channels: pd.DataFrame, measured: list[Row], emptied: list[str]) -> pd.DataFrame:

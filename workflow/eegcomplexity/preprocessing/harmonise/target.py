@@ -1,4 +1,4 @@
-"""What a cohort's recordings are all brought to, and whether one recording can meet it."""
+"""Choosing a cohort's common pass band, sampling rate and length, and judging whether a recording can meet them."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -19,10 +19,23 @@ _LOWPASS_PROPORTION = 0.75
 # nominal cut-off, which needs an octave's margin.
 _MEASURED_EDGES_FROM_HZ = 1.0
 
+# With so few values to choose from, one more recording seldom changes the others' results.
+_HIGHPASS_STEP_HZ = 0.5
+_LOWPASSES_HZ = (4, 6, 8, 10, 12, 15, 18, 20, 22, 24, 27, 30, 33, 36, 40, 45, 60, 75, 90, 120, 150, 180, 240, 360)
+_DURATIONS_S = (1, 2, 3, 4, *range(5, 60, 5), *range(60, 120, 10), *range(120, 300, 30), *range(300, 600, 60))
+_LONG_DURATION_STEP_S = 300
+
+# A recording is odd if it has less than this proportion of what all the ordinary ones have.
+_ODD_PROPORTION = 2 / 3
+# Of two recordings that differ, neither is the odd one.
+_SMALLEST_COHORT = 3
+# Edges beyond these leave the default spectral range, 1-45 Hz, whole, so they make no recording odd.
+_AMPLE_LOW_HZ, _AMPLE_HIGH_HZ = 0.5, 60.0
+
 
 @dataclass(frozen=True)
 class Target:
-    """None is what is not harmonised. A band that the user stated may reach a recording's own edges."""
+    """What every recording is brought to. None is not harmonised. A stated band may reach a recording's edges."""
 
     band_hz: list[float] | None = None
     sfreq: float | None = None
@@ -32,7 +45,7 @@ class Target:
 
 @dataclass(frozen=True)
 class Extent:
-    """What one filtered recording has to give."""
+    """The pass band, sampling rate and clean length of one filtered recording."""
 
     low_hz: float
     high_hz: float
@@ -44,11 +57,11 @@ class Extent:
     @property
     def highest_lowpass_hz(self) -> float:
         """The margin counts from the cut-off: a band that ends before it is already clear of the roll-off."""
-        return min(self.high_hz, inside_upper_edge_hz(self.cutoff_hz or self.high_hz))
+        return min(self.high_hz, _LOWPASS_PROPORTION * (self.cutoff_hz or self.high_hz))
 
 
 def measure_extent(header: SignalHeader) -> Extent:
-    """The clean length is the mean over channels, as `seconds_used` is in quality.tsv."""
+    """Measure a recording's extent. Its clean length is the mean over channels, as `seconds_used` is in quality.tsv."""
     masks = Masks(header.n_samples, {(kind, channel): as_segments(pairs) for kind, channel, pairs in header.masks})
     n_clean = sum(int(lengths(masks.clean(name)).sum()) for name in header.names)
     low_hz, high_hz = header.band_hz
@@ -56,49 +69,18 @@ def measure_extent(header: SignalHeader) -> Extent:
     return Extent(low_hz, high_hz, header.sfreq, clean_s, header.notches_hz, header.cutoff_hz)
 
 
-def inside_lower_edge_hz(edge_hz: float) -> float:
-    """Give the lowest common high-pass behind which a recording's own no longer shows."""
-    return max(edge_hz, min(2 * edge_hz, _MEASURED_EDGES_FROM_HZ))
-
-
-def inside_upper_edge_hz(edge_hz: float) -> float:
-    """Give the highest common low-pass behind which a recording's own no longer shows."""
-    return _LOWPASS_PROPORTION * edge_hz
-
-
-def is_well_inside(band_hz: list[float], extent: Extent) -> bool:
-    return inside_lower_edge_hz(extent.low_hz) <= band_hz[0] and band_hz[1] <= extent.highest_lowpass_hz
-
-
-def find_shortfall(extent: Extent, target: Target) -> str:
-    """Say why a recording cannot meet the target. The text is empty if it can."""
-    if target.band_hz:
-        low_hz, high_hz = target.band_hz
-        common = f"the common band, {low_hz:g}-{high_hz:g} Hz"
-        if extent.sfreq < 2 * STOP_BAND_RATIO * high_hz:
-            return f"its sampling rate, {extent.sfreq:g} Hz, is too low for {common}"
-        is_inside = extent.low_hz <= low_hz and high_hz <= extent.high_hz
-        if not (is_inside if target.band_is_stated else is_well_inside(target.band_hz, extent)):
-            return f"its pass band, {extent.low_hz:g}-{extent.high_hz:g} Hz, is too narrow for {common}"
-    if target.seconds and extent.clean_s < target.seconds:
-        return f"its {extent.clean_s:.5g} s of clean signal fall short of the common {target.seconds:g} s"
-    return ""
-
-
-# With so few values to choose from, one more recording seldom changes the others' results.
-_HIGHPASS_STEP_HZ = 0.5
-_LOWPASSES_HZ = (4, 6, 8, 10, 12, 15, 18, 20, 22, 24, 27, 30, 33, 36, 40, 45, 60, 75, 90, 120, 150, 180, 240, 360)
-_DURATIONS_S = (1, 2, 3, 4, *range(5, 60, 5), *range(60, 120, 10), *range(120, 300, 30), *range(300, 600, 60))
-_LONG_DURATION_STEP_S = 300
-
-
 def choose_target(
     extents: Mapping[str, Extent], subgroups: Sequence[Collection[str]], settings: HarmoniseSettings
 ) -> Target:
     """Choose what the user has not stated, so that all recordings but the odd ones can meet it."""
     stated = settings.harmonise_to
-    able = _keep_able(extents, Target(stated.band_hz, stated.sfreq, stated.seconds, band_is_stated=True))
-    odd = find_odd_recordings(able, subgroups, settings)
+    stated_target = Target(stated.band_hz, stated.sfreq, stated.seconds, band_is_stated=True)
+    shortfalls = {name: find_shortfall(extent, stated_target) for name, extent in extents.items()}
+    if all(shortfalls.values()):
+        reasons = [f"{name}: {shortfall}" for name, shortfall in shortfalls.items()]
+        raise StudyError(f"No recording can give what harmonise_to states. {listing(reasons, 3)}.")
+    able = {name: extent for name, extent in extents.items() if not shortfalls[name]}
+    odd = _find_odd_recordings(able, subgroups, settings)
     ordinary = {name: extent for name, extent in able.items() if name not in odd}
 
     band_hz = sfreq = seconds = None
@@ -110,12 +92,51 @@ def choose_target(
     return Target(band_hz, sfreq, seconds, band_is_stated=bool(stated.band_hz))
 
 
-def _keep_able(extents: Mapping[str, Extent], stated: Target) -> dict[str, Extent]:
-    shortfalls = {name: find_shortfall(extent, stated) for name, extent in extents.items()}
-    if all(shortfalls.values()):
-        reasons = [f"{name}: {shortfall}" for name, shortfall in shortfalls.items()]
-        raise StudyError(f"No recording can give what harmonise_to states. {listing(reasons, 3)}.")
-    return {name: extent for name, extent in extents.items() if not shortfalls[name]}
+def find_shortfall(extent: Extent, target: Target) -> str:
+    """Say why a recording cannot meet the target. The text is empty if it can."""
+    if target.band_hz:
+        low_hz, high_hz = target.band_hz
+        if extent.sfreq < 2 * STOP_BAND_RATIO * high_hz:
+            return f"its sampling rate, {extent.sfreq:g} Hz, is too low for the common band, {low_hz:g}-{high_hz:g} Hz"
+        needs_margin = not target.band_is_stated
+        lowpass = f"the low-pass at {high_hz:g} Hz needs signal up to"
+        cutoff_hz = extent.cutoff_hz or extent.high_hz
+        if needs_margin and high_hz > _LOWPASS_PROPORTION * cutoff_hz:
+            return f"{lowpass} {high_hz / _LOWPASS_PROPORTION:.4g} Hz, and this recording ends at {cutoff_hz:g} Hz"
+        if high_hz > extent.high_hz:
+            return f"{lowpass} {high_hz:g} Hz, and this recording ends at {extent.high_hz:g} Hz"
+        needed_hz = low_hz / 2 if needs_margin and low_hz < _MEASURED_EDGES_FROM_HZ else low_hz
+        if extent.low_hz > needed_hz:
+            highpass = f"the high-pass at {low_hz:g} Hz needs signal down to"
+            return f"{highpass} {needed_hz:g} Hz, and this recording starts at {extent.low_hz:g} Hz"
+    if target.seconds and extent.clean_s < target.seconds:
+        return f"its {extent.clean_s:.5g} s of clean signal fall short of the common {target.seconds:g} s"
+    return ""
+
+
+def is_well_inside(band_hz: list[float], extent: Extent) -> bool:
+    """Tell whether a band is far enough inside a recording's own for its filters not to show."""
+    return _lowest_highpass_hz(extent.low_hz) <= band_hz[0] and band_hz[1] <= extent.highest_lowpass_hz
+
+
+def list_subgroups(
+    identities: Mapping[str, Mapping[str, str]], participants: pd.DataFrame, group_columns: Sequence[str]
+) -> list[list[str]]:
+    """Name the recordings of each condition, each session, and each level of a grouping column."""
+    recordings = pd.DataFrame(list(identities.values()))
+    recordings = recordings.merge(participants, how="left", on=["subject", "session"], suffixes=("", "_participant"))
+    recordings.index = pd.Index(list(identities))
+    subgroups = []
+    for column in ("condition", "session", *group_columns):
+        for level, rows in recordings.groupby(column):
+            if level != MISSING:
+                subgroups.append(list(rows.index))
+    return subgroups
+
+
+def _lowest_highpass_hz(edge_hz: float) -> float:
+    """Compute the lowest common high-pass behind which a recording's own no longer shows."""
+    return max(edge_hz, min(2 * edge_hz, _MEASURED_EDGES_FROM_HZ))
 
 
 def _choose_band_hz(extents: Mapping[str, Extent], stated_sfreq: float) -> list[float]:
@@ -124,11 +145,10 @@ def _choose_band_hz(extents: Mapping[str, Extent], stated_sfreq: float) -> list[
     lower_edge_hz = extents[highest_start].low_hz
     upper_edge_hz = min(stated_sfreq / 2, _find_unshared_notch_hz(extents.values()))
 
-    n_steps = max(1, math.ceil(inside_lower_edge_hz(lower_edge_hz) / _HIGHPASS_STEP_HZ))
+    n_steps = max(1, math.ceil(_lowest_highpass_hz(lower_edge_hz) / _HIGHPASS_STEP_HZ))
     low_hz = n_steps * _HIGHPASS_STEP_HZ
-    high_hz = _round_down(
-        min(extents[lowest_end].highest_lowpass_hz, inside_upper_edge_hz(upper_edge_hz)), _LOWPASSES_HZ
-    )
+    highest_lowpass_hz = min(extents[lowest_end].highest_lowpass_hz, _LOWPASS_PROPORTION * upper_edge_hz)
+    high_hz = _round_down(highest_lowpass_hz, _LOWPASSES_HZ)
     if high_hz <= low_hz:
         raise StudyError(
             f"The pass bands have too little in common to harmonise: that of {highest_start} starts at "
@@ -140,12 +160,9 @@ def _choose_band_hz(extents: Mapping[str, Extent], stated_sfreq: float) -> list[
 
 def _find_unshared_notch_hz(extents: Collection[Extent]) -> float:
     """Find where the lowest notch starts that some recordings lack, or have at another width."""
-    starts_hz = [math.inf]
-    notches = {tuple(notch) for extent in extents for notch in extent.notches_hz}
-    for notch in notches:
-        if not all(list(notch) in extent.notches_hz for extent in extents):
-            starts_hz.append(notch[0])
-    return min(starts_hz)
+    notches = [set(map(tuple, extent.notches_hz)) for extent in extents]
+    unshared = set.union(*notches) - set.intersection(*notches)
+    return min((start_hz for start_hz, _ in unshared), default=math.inf)
 
 
 def _choose_sfreq(extents: Collection[Extent]) -> float:
@@ -171,35 +188,13 @@ def _round_down(value: float, steps: Sequence[float]) -> float:
     return float(max((step for step in steps if step <= value), default=0))
 
 
-# A recording is odd if it has less than this proportion of what all the ordinary ones have.
-_ODD_PROPORTION = 2 / 3
-# Of two recordings that differ, neither is the odd one.
-_SMALLEST_COHORT = 3
-# Edges beyond these leave the default spectral range, 1-45 Hz, whole, so they make no recording odd.
-_AMPLE_LOW_HZ, _AMPLE_HIGH_HZ = 0.5, 60.0
-
-
-def list_subgroups(
-    identities: Mapping[str, Mapping[str, str]], participants: pd.DataFrame, group_columns: Sequence[str]
-) -> list[list[str]]:
-    """Name the recordings of each condition, each session, and each level of a grouping column."""
-    recordings = pd.DataFrame(list(identities.values()))
-    recordings = recordings.merge(participants, how="left", on=["subject", "session"], suffixes=("", "_participant"))
-    recordings.index = pd.Index(list(identities))
-    subgroups = []
-    for column in ("condition", "session", *group_columns):
-        for level, rows in recordings.groupby(column):
-            if level != MISSING:
-                subgroups.append(list(rows.index))
-    return subgroups
-
-
-def find_odd_recordings(
+def _find_odd_recordings(
     extents: Mapping[str, Extent], subgroups: Sequence[Collection[str]], settings: HarmoniseSettings
 ) -> set[str]:
-    """Find those to leave out: a tenth of the cohort at most, or one recording of a small cohort.
+    """Find the few recordings that would cost all the others much of their band or length.
 
-    Each of `subgroups` names the recordings of one condition, session or group, which must not lose too many.
+    They are a tenth of the cohort at most, or one recording of a small cohort. Each of `subgroups` names the recordings
+    of one condition, session or group, which must not lose too many.
     """
     odd: set[str] = set()
     if len(extents) < _SMALLEST_COHORT:
@@ -222,17 +217,14 @@ def _find_far_below(amounts: Mapping[str, float], n_most: int) -> set[str]:
 
 
 def _list_amounts(extents: Mapping[str, Extent], settings: HarmoniseSettings) -> list[dict[str, float]]:
-    """Give how much each recording has of each thing that the cohort decides. More is better."""
-    upper_edges_hz, longest_periods_s, clean_s = {}, {}, {}
-    for name, extent in extents.items():
-        upper_edges_hz[name] = min(extent.high_hz, _AMPLE_HIGH_HZ)
-        longest_periods_s[name] = 1 / inside_lower_edge_hz(max(extent.low_hz, _AMPLE_LOW_HZ))
-        clean_s[name] = extent.clean_s
+    """List how much each recording has of what the cohort decides: length, upper edge and longest period."""
     amounts = []
     if "duration" in settings.harmonise and not settings.harmonise_to.seconds:
-        amounts.append(clean_s)
+        amounts.append({name: extent.clean_s for name, extent in extents.items()})
     if "band" in settings.harmonise and not settings.harmonise_to.band_hz:
-        amounts += [upper_edges_hz, longest_periods_s]
+        amounts.append({name: min(extent.high_hz, _AMPLE_HIGH_HZ) for name, extent in extents.items()})
+        lower_edges_hz = {name: max(extent.low_hz, _AMPLE_LOW_HZ) for name, extent in extents.items()}
+        amounts.append({name: 1 / _lowest_highpass_hz(edge_hz) for name, edge_hz in lower_edges_hz.items()})
     return amounts
 
 
