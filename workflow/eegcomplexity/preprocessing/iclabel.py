@@ -94,4 +94,4 @@ def _cut_windows(source: Floats, length: int) -> Floats:
     """Cut windows that overlap by half, up to the last whole multiple of their length."""
     n_windows = 2 * (len(source) // length) - 1
     starts = np.ceil(np.arange(n_windows) * length / 2).astype(int)
-    return sliding_window_view(source, length)[starts]
+    return np.asarray(sliding_window_view(source, length)[starts])
