@@ -1,11 +1,12 @@
-"""From the `recordings` setting, whatever its kind, to one entry per recording."""
+"""From the `recordings` setting to one entry per recording: a pattern, a sheet, BIDS, the iEEG atlas or a folder."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from eegcomplexity.core.errors import StudyError, listing
+from eegcomplexity.core.errors import DataError, StudyError, listing
 from eegcomplexity.readers.formats import (
     SUFFIXES,
     UNREAD_FORMATS,
@@ -17,15 +18,20 @@ from eegcomplexity.readers.formats import (
     recording_suffix,
 )
 from eegcomplexity.readers.selection import SelectedFile, Selection
-from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES
+from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES, read_spreadsheet
 from eegcomplexity.readers.text import tidy
-from eegcomplexity.study.atlas import CHANNEL_TABLE, PATIENT_TABLE, find_in_atlas
 from eegcomplexity.study.bids import Choice, find_in_bids
 from eegcomplexity.study.bids_tables import find_bids_tables
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participant_rows import looks_like_participants
 from eegcomplexity.study.paths import describe_missing_path, find_by_pattern, has_wildcards, split_pattern
 from eegcomplexity.study.sheet import read_sheet
+
+# The MNI Open iEEG Atlas, in which a file holds one region of many patients.
+_CHANNEL_TABLE = "Information/ChannelInformation.csv"
+_PATIENT_TABLE = "Information/PatientInformation.csv"
+_REGION_TABLE = "Information/RegionInformation.csv"
+_STAGE_OF_LETTER = {"W": "W", "N": "N2", "D": "N3", "R": "REM"}
 
 
 @dataclass(frozen=True)
@@ -59,8 +65,8 @@ def find_recordings(recordings: str, pattern: str | None, condition_labels: Sequ
 
 def find_in_folder(folder: Path, bids: Choice) -> Dataset:
     """Read a folder as the iEEG atlas, or else as BIDS, or else as one file per participant."""
-    if (folder / CHANNEL_TABLE).is_file():
-        dataset = Dataset(find_in_atlas(folder), folder, participants=folder / PATIENT_TABLE)
+    if (folder / _CHANNEL_TABLE).is_file():
+        dataset = Dataset(_find_in_atlas(folder), folder, participants=folder / _PATIENT_TABLE)
     elif entries := find_in_bids(folder, bids):
         table = folder / "participants.tsv"
         participants = table if os.path.lexists(table) else None
@@ -121,3 +127,55 @@ def _may_hold_recordings(folder: Path) -> bool:
 def _name_after_file(file: Path) -> Entry:
     """Make an entry whose subject is the file's name."""
     return Entry(Selection((SelectedFile(str(file)),)), subject=tidy(recording_stem(file)))
+
+
+def _find_in_atlas(root: Path) -> list[Entry]:
+    """Make an entry for each patient and sleep stage, from whichever region files are there.
+
+    Only the files' channel labels tell which patients were recorded in a stage, so their headers are read.
+    """
+    region_rows = _read_atlas_table(root / _REGION_TABLE, ["region_name", "region_#"])
+    region_names = {row["region_#"]: row["region_name"] for row in region_rows}
+    contact_rows = _read_atlas_table(root / _CHANNEL_TABLE, ["channel_name", "patient", "hemisphere", "region"])
+    contacts = {row["channel_name"]: row for row in contact_rows}
+
+    # By patient and stage: the contact behind each label of each file, and the contacts of each region.
+    channels: dict[tuple[str, str], dict[Path, dict[str, str]]] = defaultdict(dict)
+    regions: dict[tuple[str, str], dict[str, list[str]]] = defaultdict(dict)
+    for file in sorted(root.glob("*/[!.]*.[eE][dD][fF]")):
+        # A label that a file repeats counts once.
+        for label in dict.fromkeys(_read_labels(file)):
+            name, stage_letter = label[:-1], label[-1:]
+            if name not in contacts or stage_letter not in _STAGE_OF_LETTER:
+                raise StudyError(f"{file} has a channel '{label}' that {root / _CHANNEL_TABLE} does not list.")
+            contact = contacts[name]
+            recording = contact["patient"], _STAGE_OF_LETTER[stage_letter]
+            region = region_names.get(contact["region"], contact["region"])
+            channels[recording].setdefault(file, {})[label] = name
+            regions[recording].setdefault(f"{region} {contact['hemisphere']}", []).append(name)
+
+    entries = []
+    for (patient, stage), by_file in channels.items():
+        selection = Selection(tuple(SelectedFile(str(file), by_file[file]) for file in by_file), intracranial=True)
+        entries.append(Entry(selection, patient, condition=stage, regions=regions[patient, stage]))
+    return entries
+
+
+def _read_labels(file: Path) -> list[str]:
+    # This import loads NumPy, which planning any other study must not wait for.
+    from eegcomplexity.readers.edf import read_header
+
+    try:
+        header = read_header(file)
+    except DataError as error:
+        raise StudyError(f"{file}: {error}. Download it again, or remove it.") from error
+    return [signal.label for signal in header.signals if not signal.is_annotation]
+
+
+def _read_atlas_table(path: Path, required_columns: list[str]) -> list[dict[str, str]]:
+    """Read one of the atlas's tables, without the single quotes around its text."""
+    sheet = read_spreadsheet(path, required_columns)
+    for column in required_columns:
+        if column not in sheet.columns:
+            raise StudyError(f"{path} needs a column named '{column}'.")
+    return [{column: cell.strip("'") for column, cell in row.items()} for row in sheet.rows.values()]

@@ -232,6 +232,7 @@ class StudySettings(ReaderSettings):
         default=None,
         description="A table that overrules ICA on single components, with columns subject, component, remove.",
     )
+    # The whole study's settings describe and check this one, since they know the analysis that it serves.
     excluded_fits: Text | None = None
     statistics: DesignSettings = Field(default_factory=DesignSettings)
     download: DownloadSettings = Field(default_factory=DownloadSettings)
