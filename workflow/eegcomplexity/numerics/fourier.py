@@ -57,7 +57,7 @@ def _taper_weights(taper: str, length: int) -> Floats:
 def mean_spectrum(
     signal: Floats, segments: Ints, sfreq: float, seconds: float, overlap: float, taper: str = "hann"
 ) -> tuple[Floats, Floats]:
-    """Give the frequencies and Welch's power density, averaged over the windows that fit inside `segments`."""
+    """Compute the frequencies and Welch's power density, averaged over the windows that fit inside `segments`."""
     length = round(seconds * sfreq)
     starts = window_starts(segments, length, max(1, round(length * (1 - overlap))))
     if not len(starts):
@@ -68,7 +68,7 @@ def mean_spectrum(
 
 
 def frequencies(length: int, sfreq: float) -> Floats:
-    """Give the frequency of each bin, rounded so that a bin on a band's edge compares as equal to it."""
+    """Compute the frequency of each bin, rounded so that a bin on a band's edge compares as equal to it."""
     return np.asarray(np.round(np.fft.rfftfreq(length, 1 / sfreq), 9), dtype=np.float64)
 
 
@@ -117,7 +117,7 @@ def _fade_in(length: int) -> Floats:
 
 
 def resample_segments(signal: Floats, segments: Ints, ratio: Fraction) -> tuple[Floats, Ints]:
-    """Resample each segment by itself, and give the results laid end to end, with their new segments."""
+    """Resample each segment by itself, and return the results laid end to end, with their new segments."""
     if ratio == 1:
         return signal, segments
     pieces = [resample(signal[start:stop], ratio) for start, stop in segments]

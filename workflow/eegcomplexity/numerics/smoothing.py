@@ -36,7 +36,7 @@ def smooth(signal: Floats, n_taps: int) -> Floats:
 
 @lru_cache(maxsize=16)
 def _kernel_and_coverage(n_taps: int, n_samples: int) -> tuple[Floats, Floats]:
-    """Give the kernel, and at each sample of a signal the sum of the taps that overlap the signal."""
+    """Compute the kernel, and at each sample of a signal the sum of the taps that overlap the signal."""
     kernel = gaussian_kernel(n_taps)
     taps_before = np.append(0, np.cumsum(kernel))
     stops = np.arange(n_samples) + (n_taps - 1) // 2 + 1
