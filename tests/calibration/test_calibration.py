@@ -17,6 +17,7 @@ def assert_rate_may_be_at_most(flags, limit, what):
 
 
 @pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.name)
+@pytest.mark.slow
 def test_errors_stay_within_their_limits(check):
     measured = 0
     for layout in LAYOUTS:

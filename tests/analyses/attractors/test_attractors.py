@@ -79,6 +79,7 @@ def test_the_controls_find_the_direction_of_coupled_logistic_maps():
 
 
 @pytest.mark.parametrize(("length", "width"), [(140, 5), (140, 25), (420, 9)])
+@pytest.mark.slow
 def test_unrelated_smooth_series_are_seldom_called_coupled(length, width):
     rng, p = np.random.default_rng(length + width), []
     for _ in range(400):

@@ -62,6 +62,7 @@ def test_channels_that_are_never_clean_together_leave_a_reason():
     assert scored["reason"].str.startswith("no surrogate").all()
 
 
+@pytest.mark.slow
 def test_noise_exceeds_its_shifts_but_not_its_surrogates():
     means = (
         measure_pool(range(20), masked=True).groupby("recording")[["over_shifts", "excess", "excess_aligned"]].mean()
@@ -71,6 +72,7 @@ def test_noise_exceeds_its_shifts_but_not_its_surrogates():
     assert np.abs(over_surrogates).max() < 3
 
 
+@pytest.mark.slow
 def test_only_the_aligned_excess_tells_shared_from_independent_modulation():
     shared, independent = (
         measure_pool(range(12), modulation=kind).query("source in ['theta', 'alpha'] and target in ['theta', 'alpha']")

@@ -61,6 +61,7 @@ def rate_differences(files):
     return np.array(differences)
 
 
+@pytest.mark.slow
 def test_pooled_q_does_not_depend_on_the_sampling_rate(data):
     files = sorted((data / "arithmetic").glob("*_2.edf"))[::2]
     assert np.median(rate_differences(files), axis=0).max() < 0.01

@@ -140,5 +140,6 @@ def coverage(estimator, n_studies):
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.slow
 def test_the_95_percent_confidence_intervals_cover(estimator):
     assert all(0.90 <= proportion <= 0.98 for proportion in coverage(estimator, 300))

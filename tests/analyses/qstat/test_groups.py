@@ -57,6 +57,7 @@ def folds_of(labels, n_repeats=1, seed=0):
     return stratified_folds(labels, Plan(5, n_repeats, 0), np.random.default_rng(seed))
 
 
+@pytest.mark.slow
 def test_with_random_labels_only_the_papers_method_beats_chance(data):
     counts = oracles.interval_histograms(sorted((data / "arithmetic").glob("*.edf"))[:30], pooled=True)
     real = fit_all(counts)
@@ -78,6 +79,7 @@ def test_honest_methods_never_see_the_test_participants_label(sample, name):
         np.testing.assert_allclose(classify(relabelled, folds)[..., participant], distances[..., participant])
 
 
+@pytest.mark.slow
 def test_the_permutation_p_is_valid_and_finds_a_real_difference(sample):
     rng, classify, plan = np.random.default_rng(2), procedure(sample, "free_fit"), Plan(5, 10, 99)
     p = [cross_validate(classify, rng.permutation(np.arange(30) % 2), plan, seed).p_permutation for seed in range(150)]

@@ -36,6 +36,7 @@ def test_copies_of_one_channel_have_no_excess():
     assert (simulate("copies", 3)["pooling_excess"] == 0).all()
 
 
+@pytest.mark.slow
 def test_sampling_bias_is_no_excess_but_a_difference_between_channels_is():
     alike = simulate("independent", 40)
     assert stats.ttest_1samp(alike["pooled - channels"], 0).pvalue < 0.01

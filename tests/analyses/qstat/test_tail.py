@@ -79,6 +79,7 @@ def test_intervals_at_one_end_have_no_exponent(length):
         FITTER.fit(np.full(30, length))
 
 
+@pytest.mark.slow
 def test_the_confidence_interval_allows_for_channels_that_repeat_each_other():
     rng = np.random.default_rng(2)
     covered = []
@@ -156,6 +157,7 @@ def test_masks_change_neither_the_power_nor_the_roughness_of_surrogates(sfreq):
 
 
 @pytest.mark.parametrize("n_masks", [0, 30])
+@pytest.mark.slow
 def test_gaussian_noise_has_no_excess(n_masks):
     excess = [tail_table(gaussian_noise(seed, n_masks=n_masks)).loc["all", "tail_excess"] for seed in range(25)]
     assert abs(np.mean(excess)) < 3 * stats.sem(excess)

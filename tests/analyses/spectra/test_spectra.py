@@ -32,6 +32,7 @@ def noise(exponent, sfreq, seconds=200):
     return 5 * x / np.diff(x).std()
 
 
+@pytest.mark.slow
 def test_fits_agree_with_fooof(eeg_files):
     freqs, power = oracles.window_spectra(eeg_files, per_file=8)
     ours, theirs = fit_spectra(freqs, power), oracles.fooof_fits(freqs, power)
