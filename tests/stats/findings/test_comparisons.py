@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from eegcomplexity.pipeline.statistics import run_statistics
-from eegcomplexity.stats.comparisons import find_control, list_comparisons
+from eegcomplexity.stats.comparisons import TESTS, find_control, list_comparisons, name_test
 from eegcomplexity.stats.findings import run_primary_tests
-from eegcomplexity.stats.kinds import PRIMARY
+from eegcomplexity.stats.kinds import KINDS, PRIMARY
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design, PlannedContrast
 from eegcomplexity.study.sessions import SessionPlan
@@ -33,6 +33,10 @@ def asked(rows, **design):
 )
 def test_a_control_is_known_by_its_code_or_name(levels, names, control):
     assert find_control(Design(["rest"], {"group": levels}, level_names={"group": names}), "group") == control
+
+
+def test_every_test_in_the_table_has_a_known_name():
+    assert {name_test(test) for tests in TESTS.values() for test in tests} <= KINDS.keys()
 
 
 def test_levels_are_compared_with_the_control_or_else_in_pairs():

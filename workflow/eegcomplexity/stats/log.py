@@ -205,7 +205,7 @@ def labelled(analysis: str, measures: list[str], channels: list[str] | None = No
 
 def _merge_findings(tests: pd.DataFrame) -> pd.DataFrame:
     """Keep one row for a finding that was first run as an exploratory test: that test's, with the role `primary`."""
-    of_design = tests[tests["kind"] != ""].assign(is_finding=tests["role"] == PRIMARY)
+    of_design = tests.assign(is_finding=tests["role"] == PRIMARY)[tests["kind"] != ""]
     has_finding = of_design.groupby(_TEST_LABELS)["is_finding"].transform("any")
     is_repeat = of_design.duplicated(_TEST_LABELS)
     tests.loc[of_design.index[has_finding & ~is_repeat], "role"] = PRIMARY
