@@ -118,7 +118,7 @@ def _compare_curves(curves: ParticipantCurves, first: pd.Index, second: pd.Index
 
 
 def _compare_exponents(exponents: "pd.Series[float]", first: pd.Index, second: pd.Index) -> Row:
-    groups = [exponents[exponents.index.isin(subjects)].to_numpy(float) for subjects in (first, second)]
+    groups = [np.asarray(exponents[exponents.index.isin(subjects)], np.float64) for subjects in (first, second)]
     if not all(map(len, groups)):
         return {}
     (first_median, first_notch), (second_median, second_notch) = map(box_plot_notch, groups)

@@ -52,7 +52,8 @@ def count_patterns(recording: Recording, settings: PatternStepSettings) -> Frame
         delays[CHARACTERISTIC] = [stated_delay]
 
     pooled = recording.signal.pooled_names(settings.common_channels)
-    timescales, segments, scans, curves = {}, {}, {}, {}
+    timescales, scans, curves = {}, {}, {}
+    segments: dict[str, Floats] = {}
     for channel, samples, clean in _resample_channels(recording.signal, settings.pattern_sfreq):
         row: Row = {"channel": channel, "pooled": channel in pooled, "sfreq": settings.pattern_sfreq}
         row["tie_share"] = tie_proportion(samples, clean)

@@ -18,7 +18,7 @@ MODES = ("fixed", "knee")
 _FEWEST_BINS = 8
 
 # What tells spectra in dB or log10 from those in linear units, as far as their values allow.
-_ADVICE = "Give 10 ** (power / 10) for dB, or 10 ** power for log10"
+_ADVICE = "Pass 10 ** (power / 10) for dB, or 10 ** power for log10"
 _JUDGED_HZ = (1, 45)
 _NARROWEST_FREQUENCY_RATIO = 4
 # The highest value of a logarithm that is positive throughout lies between these.
