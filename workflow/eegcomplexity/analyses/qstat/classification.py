@@ -66,10 +66,12 @@ def _each_groups_lines(grouping: Grouping, labels: Ints, folds: Ints) -> Floats:
 
 
 def _shared_lines(grouping: Grouping, labels: Ints, folds: Ints) -> Floats:
+    """Use the same lines for all groups, which no label has shaped."""
     return held_out_distances(grouping.points_on_shared_lines, labels, folds)
 
 
 def _free_fit(grouping: Grouping, labels: Ints, folds: Ints) -> Floats:
+    """Use the four-parameter fit, with no second fit."""
     return held_out_distances(grouping.fits.points[grouping.labelled], labels, folds)
 
 
@@ -139,6 +141,8 @@ class Plan:
 
 @dataclass(frozen=True)
 class Validation:
+    """`p` is the larger of `p_permutation` and the p against guessing."""
+
     distances: Floats
     p: float
     p_permutation: float
@@ -163,7 +167,7 @@ def cross_validate(classifier: Classifier, labels: Ints, plan: Plan, seed: int) 
     """Find the held-out distances, and test their balanced accuracy by permuting the labels through all the repeats."""
     rng = np.random.default_rng(seed)
     distances = classifier(labels, stratified_folds(labels, plan, rng))
-    observed = balanced_accuracy(distances, labels)
+    observed = _balanced_accuracy(distances, labels)
 
     def permute() -> Iterator[bool]:
         for _ in range(plan.n_permutations):
@@ -176,17 +180,17 @@ def cross_validate(classifier: Classifier, labels: Ints, plan: Plan, seed: int) 
     enough = min(_ENOUGH_EXCEEDANCES, math.ceil(ALPHA * (plan.n_permutations + 1)))
     p_permutation, n_drawn = sequential_p(permute(), enough)
     # Permutations alone reject too often where a small group differs from a large one only in its spread.
-    return Validation(distances, max(p_permutation, chance_p(observed, labels)), p_permutation, n_drawn)
+    return Validation(distances, max(p_permutation, _chance_p(observed, labels)), p_permutation, n_drawn)
 
 
 def _does_as_well(classifier: Classifier, labels: Ints, folds: Ints, observed: float, plan: Plan) -> bool:
     if not plan.curtails:
-        return balanced_accuracy(classifier(labels, folds), labels) >= observed - _ROUNDING
+        return _balanced_accuracy(classifier(labels, folds), labels) >= observed - _ROUNDING
     # Twice the SD of guessing, which is about three times the SD between repeats.
-    spread = 1 / math.sqrt(balanced_size(labels))
+    spread = 1 / math.sqrt(_balanced_size(labels))
     scores = []
     for repeat in folds:
-        scores.append(balanced_accuracy(classifier(labels, repeat[None]), labels))
+        scores.append(_balanced_accuracy(classifier(labels, repeat[None]), labels))
         if abs(np.mean(scores) - observed) > spread * math.sqrt(1 / len(scores) - 1 / len(folds)):
             break
     return bool(np.mean(scores) >= observed - _ROUNDING)
@@ -221,7 +225,7 @@ def overall_scores(distances: Floats, labels: Ints) -> dict[str, Score]:
     aucs = [_auc(distances, labels, group) for group in range(distances.shape[1])]
     return {
         "accuracy": _score(np.mean(distances.argmin(axis=1) == labels), len(labels)),
-        "balanced_accuracy": _score(balanced_accuracy(distances, labels), balanced_size(labels)),
+        "balanced_accuracy": _score(_balanced_accuracy(distances, labels), _balanced_size(labels)),
         "auc": _score(np.mean(aucs), np.bincount(labels).min()),
     }
 
@@ -239,21 +243,21 @@ def group_scores(distances: Floats, labels: Ints, group: int) -> dict[str, Score
     }
 
 
-def balanced_accuracy(distances: Floats, labels: Ints) -> float:
+def _balanced_accuracy(distances: Floats, labels: Ints) -> float:
     proportion_correct = np.mean(distances.argmin(axis=1) == labels, axis=0)
     return float(np.mean(np.bincount(labels, weights=proportion_correct) / np.bincount(labels)))
 
 
-def balanced_size(labels: Ints) -> float:
+def _balanced_size(labels: Ints) -> float:
     """Count the participants in equal groups whose accuracy would be as precise as these groups' balanced accuracy."""
     sizes = np.bincount(labels)
     return float(len(sizes) ** 2 / np.sum(1 / sizes))
 
 
-def chance_p(score: float, labels: Ints) -> float:
+def _chance_p(score: float, labels: Ints) -> float:
     """Test whether a balanced accuracy is above guessing, with the variance that its confidence interval has."""
     chance = 1 / (labels.max() + 1)
-    sd = math.sqrt(_VARIANCE_INFLATION * chance * (1 - chance) / balanced_size(labels))
+    sd = math.sqrt(_VARIANCE_INFLATION * chance * (1 - chance) / _balanced_size(labels))
     return float(norm.sf(score, chance, sd))
 
 

@@ -11,12 +11,7 @@ import numpy as np
 from eegcomplexity.analyses.qstat.bins import Bins
 from eegcomplexity.analyses.qstat.model import QExponential, model_density
 from eegcomplexity.analyses.qstat.objectives import Problem, best_fit
-from eegcomplexity.analyses.qstat.settings import (
-    ESTIMATORS,
-    PAPERS_LEFT_OUT_MS,
-    FitterSettings,
-    HistogramSettings,
-)
+from eegcomplexity.analyses.qstat.settings import ESTIMATORS, PAPERS_LEFT_OUT_MS, FitterSettings, HistogramSettings
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, suggest
 from eegcomplexity.tables.rows import Row

@@ -1,23 +1,12 @@
-"""The step that studies a cohort's (c, q) plane: group fits, the second fit, placement, classification and clusters."""
+"""The step of a cohort's (c, q) plane: group fits, the second fit, placement, classification and clusters."""
 
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.classification import (
-    classify_groups,
-)
+from eegcomplexity.analyses.qstat.classification import classify_groups
 from eegcomplexity.analyses.qstat.clusters import cluster_points
-from eegcomplexity.analyses.qstat.fit import (
-    WINDOW_COLUMNS,
-    make_fitter,
-)
-from eegcomplexity.analyses.qstat.second_fit import (
-    NO_LABEL,
-    Grouping,
-    ParticipantFits,
-    fit_groups,
-    place_participants,
-)
+from eegcomplexity.analyses.qstat.fit import WINDOW_COLUMNS, make_fitter
+from eegcomplexity.analyses.qstat.second_fit import NO_LABEL, Grouping, ParticipantFits, fit_groups, place_participants
 from eegcomplexity.analyses.qstat.settings import GroupStepSettings
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.cohort import per_participant
@@ -38,11 +27,11 @@ def q_group_tables(
     exclusions = find_exclusions(qfit, settings.qstat.estimator, settings.qstat.exclude_c_at_most)
     included_intervals = pooled_intervals[~pooled_intervals["subject"].isin(exclusions["subject"])]
     fits, conditions = _fit_participants(included_intervals, qfit, settings)
-    # Row for row with the fits, this has each one's groups and condition.
-    labels = per_participant(participants)[list(design.groups)].reindex(fits.subjects)
-    labels = labels.reset_index(drop=True).assign(condition=conditions)
+    # This has a row for each fit, with its participant's level of each grouping.
+    memberships = per_participant(participants)[list(design.groups)].reindex(fits.subjects).reset_index(drop=True)
 
-    tables = _compare_groups(fits, labels, design, settings) | cluster_points(fits, labels, settings.seed)
+    tables = _compare_groups(fits, conditions, memberships, design, settings)
+    tables |= cluster_points(fits, memberships.assign(condition=conditions), settings.seed)
     return tables | {"q_exclusions": exclusions}
 
 
@@ -79,16 +68,18 @@ def _fit_participants(
     return ParticipantFits(subjects, np.array(histograms), fitters, fits), conditions
 
 
-def _compare_groups(fits: ParticipantFits, labels: pd.DataFrame, design: Design, settings: GroupStepSettings) -> Frames:
+def _compare_groups(
+    fits: ParticipantFits, conditions: list[str], memberships: pd.DataFrame, design: Design, settings: GroupStepSettings
+) -> Frames:
     """Fit, place and classify the participants by each grouping, within each condition."""
     rows: dict[str, list[Row]] = {name: [] for name in _GROUP_TABLES}
     for group, levels in design.groups.items():
-        for condition, level_of_each in labels.groupby("condition")[group]:
+        for condition, level_of_each in memberships[group].groupby(np.array(conditions)):
             present = [level for level in levels if (level_of_each == level).any()]
             label_of_level = {level: label for label, level in enumerate(present)}
-            codes = np.array([label_of_level.get(level, NO_LABEL) for level in level_of_each], dtype=np.int64)
-            members = fits.take(level_of_each.index.to_numpy())
-            grouping = Grouping(members, str(condition), present, codes, settings.second_fit)
+            labels = np.array([label_of_level.get(level, NO_LABEL) for level in level_of_each], dtype=np.int64)
+            in_condition = fits.take(level_of_each.index.to_numpy())
+            grouping = Grouping(in_condition, str(condition), present, labels, settings.second_fit)
             by_table = fit_groups(grouping) | classify_groups(grouping, settings.statistics, settings.seed)
             by_table["placement"] = place_participants(grouping)
             for table, new_rows in by_table.items():

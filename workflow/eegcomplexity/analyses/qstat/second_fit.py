@@ -20,7 +20,7 @@ from eegcomplexity.core.errors import DataError, record_reason
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.tables.rows import Row
 
-FEWEST_FOR_LINES = 3
+_FEWEST_FOR_LINES = 3
 # Eq. 3 of the paper, by (group, condition).
 PUBLISHED_LINES = {
     ("typical", "pretask"): Lines(ln_b=(-10.12, 12.5), h=(2.72, -2.73)),
@@ -68,10 +68,10 @@ class ParticipantFits:
         return self.fitters[0].with_window(median_ms)
 
     def regress_lines(self, participants: Ints) -> Lines:
-        """Regress ln b and h on q over these participants."""
-        if len(participants) < FEWEST_FOR_LINES:
+        """Regress ln b and h on q over these participants, for the lines of Eq. 3."""
+        if len(participants) < _FEWEST_FOR_LINES:
             raise DataError(
-                f"too few participants to regress ln b and h on q: {len(participants)}, of at least {FEWEST_FOR_LINES}"
+                f"too few participants to regress ln b and h on q: {len(participants)}, of at least {_FEWEST_FOR_LINES}"
             )
         fits = [self.fits[participant] for participant in participants]
         values = np.array([(fit.q, np.log(fit.b), fit.h) for fit in fits])

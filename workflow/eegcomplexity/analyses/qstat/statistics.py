@@ -25,18 +25,18 @@ from eegcomplexity.tables.rows import Frames, Row
 _BAND_MEASURE = re.compile(rf"(absolute|relative)_\w+|(?!{LOGARITHM})\w+_over_\w+")
 
 REFIT_MEASURES = {"c": "c_refit", "q": "q_refit"}
-_COLUMNS = labelled("qstat", list(REFIT_MEASURES.values()))
+_REFIT_COLUMNS = labelled("qstat", list(REFIT_MEASURES.values()))
 _refit_comparison = partial(Comparison, uses_labels=True, role=AS_PUBLISHED)
 
 
 def run_tests(study: StudyData) -> Frames:
     q_tests(study.log, study.cohort, set(study.tables["channels"]["channel"]))
     refit, estimators = study.tables["refit"], study.tables["group_fits"]["estimator"]
-    refit_tests(study.log, study.cohort, refit)
+    _refit_tests(study.log, study.cohort, refit)
     groupings = list_adhd_groupings(study.cohort.design, estimators.iloc[0]) if len(estimators) else []
     for group in groupings:
-        correlate_refits(study.log, study.cohort, refit, group)
-    return {"cq_summary": summarise_cq(study.cohort, refit, groupings)}
+        _correlate_refits(study.log, study.cohort, refit, group)
+    return {"cq_summary": _summarise_cq(study.cohort, refit, groupings)}
 
 
 def q_tests(log: StatisticsLog, cohort: Cohort, channels: Collection[str]) -> None:
@@ -116,7 +116,7 @@ def refit_points(cohort: Cohort, refit: pd.DataFrame, group: str) -> dict[str, p
     return points
 
 
-def refit_tests(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame) -> None:
+def _refit_tests(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame) -> None:
     """Compare the groups within each condition, and then the conditions within each group."""
     for group in sorted(set(refit["group"])):
         points = refit_points(cohort, refit, group)
@@ -126,31 +126,31 @@ def refit_tests(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame) -> None
             for earlier, later in combinations(levels, 2):
                 comparison = _refit_comparison(topic, "mann_whitney", group, condition, f"{later} - {earlier}")
                 codes = cohort.codes(group, [[earlier], [later]])
-                log.run(comparison, nonparametric.mann_whitney, _COLUMNS, values.to_numpy(), codes)
+                log.run(comparison, nonparametric.mann_whitney, _REFIT_COLUMNS, values.to_numpy(), codes)
         for level in levels:
             in_level = cohort.participants[group] == level
             for earlier, later in combinations(points, 2):
                 comparison = _refit_comparison(topic, "wilcoxon", f"condition in {level}", ALL, f"{later} - {earlier}")
                 differences = points[later] - points[earlier]
-                log.run(comparison, nonparametric.wilcoxon, _COLUMNS, differences[in_level].to_numpy())
+                log.run(comparison, nonparametric.wilcoxon, _REFIT_COLUMNS, differences[in_level].to_numpy())
 
 
 def correlation_topic(group: str, correlate: str) -> str:
     return f"second fit by {group}, with {correlate}"
 
 
-def correlate_refits(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame, group: str) -> None:
+def _correlate_refits(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame, group: str) -> None:
     """Correlate c and q with each correlate, over all groups together."""
     points = refit_points(cohort, refit, group)
     for name in cohort.design.correlates:
         correlate = pd.to_numeric(cohort.participants[name], errors="coerce").to_numpy(float)
         for condition, values in points.items():
-            correlation = partial(_refit_comparison, correlation_topic(group, name), term=name, condition=condition)
-            log.run(correlation("pearson"), correlations.pearson, _COLUMNS, values.to_numpy(), correlate)
-            log.run(correlation("spearman"), correlations.spearman, _COLUMNS, values.to_numpy(), correlate)
+            for test, correlation in (("pearson", correlations.pearson), ("spearman", correlations.spearman)):
+                comparison = _refit_comparison(correlation_topic(group, name), test, name, condition)
+                log.run(comparison, correlation, _REFIT_COLUMNS, values.to_numpy(), correlate)
 
 
-def summarise_cq(cohort: Cohort, refit: pd.DataFrame, groupings: Sequence[str]) -> pd.DataFrame:
+def _summarise_cq(cohort: Cohort, refit: pd.DataFrame, groupings: Sequence[str]) -> pd.DataFrame:
     """Compute the mean and SD of c and q in each level and condition, by both fits."""
     rows = []
     for group in groupings:
