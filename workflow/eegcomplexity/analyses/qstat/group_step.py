@@ -53,12 +53,13 @@ def _fit_participants(
     Those who cannot be fitted are left out.
     """
     fitter = make_fitter(settings.qstat.estimator, settings.intervals, settings.qstat)
-    windows_ms = qfit[qfit["channel"] == ALL].groupby(["condition", "subject"])[WINDOW_COLUMNS].median()
+    windows = qfit[qfit["channel"] == ALL].groupby(["condition", "subject"])[WINDOW_COLUMNS].median()
+    windows_ms = dict(zip(windows.index, windows.to_numpy(float).tolist(), strict=True))
     conditions, subjects, histograms, fitters, fits = [], [], [], [], []
     for (condition, subject), rows in intervals.groupby(["condition", "subject"]):
         counts = rows.groupby("interval_ms")["count"].sum().to_numpy(np.int64)
         if settings.qstat.left_out_ms == "alpha":
-            fitter = fitter.with_window(np.asarray(windows_ms.loc[(condition, subject), :], float).tolist())
+            fitter = fitter.with_window(windows_ms[condition, subject])
         if fit := fitter.try_fit(counts):
             conditions.append(str(condition))
             subjects.append(str(subject))

@@ -1,4 +1,4 @@
-"""What q-statistics adds to the report: its warnings, and the drawing of each recording's fit."""
+"""What q-statistics adds to the report: which fits it shows, its warnings, and the drawing of each recording's fit."""
 
 from collections.abc import Iterator
 
@@ -24,12 +24,17 @@ _DECADES_SHOWN = 4
 _HEADROOM = 1.5
 
 
+def study_estimator(results: Results) -> str:
+    return MeasureSettings.select(results.settings).qstat.estimator
+
+
 def exclusions_of(results: Results) -> pd.DataFrame:
+    """Read the table of excluded fits. Results of the first release have none."""
     return results.table(EXCLUSIONS) if EXCLUSIONS in results.paths else exclusions_among({})
 
 
 def list_warnings(results: Results) -> Iterator[StudyWarning]:
-    estimator = MeasureSettings.select(results.settings).qstat.estimator
+    estimator = study_estimator(results)
     pooled_fits = results.table("qfit", channel=ALL, estimator=estimator)
     yield from warn_of_exclusions(results)
     yield from _warn_of_fits(drop_excluded(pooled_fits, exclusions_of(results)))
@@ -167,7 +172,7 @@ def _list_correlations(by_condition: "pd.Series[float]", name_conditions: bool) 
 
 def draw_card_panels(results: Results) -> dict[RecordingKey, CardPanel]:
     """Draw each recording's pooled histogram with its fit, on log axes."""
-    estimator = MeasureSettings.select(results.settings).qstat.estimator
+    estimator = study_estimator(results)
     curves = split_by_recording(results.table("qfit_curves", channel=ALL, estimator=estimator))
     pooled_fits = results.table("qfit", channel=ALL, estimator=estimator)
     fits = split_by_recording(pooled_fits.assign(excluded=is_excluded(pooled_fits, exclusions_of(results))))

@@ -43,7 +43,7 @@ class ParticipantFits:
     The methods take participants as positions in `subjects`. A point is a row of (c, q).
     """
 
-    subjects: Sequence[str]
+    subjects: list[str]
     counts: Ints
     fitters: Sequence[Fitter]
     fits: Sequence[Fit]

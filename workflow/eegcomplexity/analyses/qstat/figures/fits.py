@@ -1,4 +1,4 @@
-"""Which fits the figures show, and how far their q can be trusted (after Abramov et al. 2025)."""
+"""How far q can be trusted (after Abramov et al. 2025), and the choice of the fits and the groups that figures show."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,8 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from eegcomplexity.analyses.qstat.exclusions import drop_excluded
-from eegcomplexity.analyses.qstat.report import exclusions_of
-from eegcomplexity.analyses.qstat.settings import MeasureSettings
+from eegcomplexity.analyses.qstat.report import exclusions_of, study_estimator
 from eegcomplexity.analyses.qstat.statistics import list_adhd_groupings
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.plotting import style
@@ -23,10 +22,6 @@ _LINE_STYLES: dict[str, dict[str, Any]] = {
     "study": {"color": "#332288", "lw": 1.4},
     "wide": {"color": "#CC6677", "lw": 1.4, "ls": "--"},
 }
-
-
-def study_estimator(results: Results) -> str:
-    return MeasureSettings.select(results.settings).qstat.estimator
 
 
 def require_pooled_fits(results: Results) -> pd.DataFrame:
