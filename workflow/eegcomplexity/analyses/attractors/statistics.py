@@ -1,4 +1,4 @@
-"""The tests of the attractors' dimension and coupling (Pourdavood and Jacob 2024)."""
+"""The tests of the attractors' dimension and coupling (Pourdavood and Jacob 2024). The ANOVAs need age groups."""
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,52 @@ from eegcomplexity.stats.log import Comparison, StatisticsLog, labelled
 from eegcomplexity.stats.parametric import paired_t
 from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
 from eegcomplexity.tables.rows import Frames
+
+_EXCESSES = (SURROGATE_EXCESS, ALIGNED_EXCESS, MEAN_ALIGNED_EXCESS)
+
+
+def run_tests(study: StudyData) -> Frames:
+    parameter_tests(study.log, study.cohort, "attractors", "dimension")
+    parameter_tests(study.log, study.cohort, "attractors", "predicts")
+    dimension_tests(study.log, study.cohort)
+    excess_tests(study.log, study.cohort)
+    if group := study.cohort.design.age_grouping:
+        level_tests(study.log, study.cohort, group)
+        coupling_anova(study.log, study.cohort, group)
+        dynamics_anovas(study.log, study.cohort, study.tables["attractor_components"], group)
+    return {}
+
+
+def excess_tests(log: StatisticsLog, cohort: Cohort) -> None:
+    """Test each source's excess over the surrogates, and that of all pairs, against 0, over participants."""
+    for condition in cohort.values:
+        pooled = cohort.pooled(condition)
+        measures = [name for name in pooled.columns if name.startswith(_EXCESSES)]
+        comparison = Comparison("coupling", "paired_t", SURROGATE_TERM, condition, "recording - surrogate")
+        log.run(comparison, paired_t, labelled("attractors", measures), pooled[measures].to_numpy())
+
+
+def dimension_tests(log: StatisticsLog, cohort: Cohort) -> None:
+    """Correlate each dimension with its parameter's level and its score as a predictor.
+
+    The correlations are partial: they are adjusted for the groups and the covariates.
+    """
+    adjusted_for = list(dict.fromkeys([*cohort.design.groups, *cohort.design.covariates]))
+    for condition in cohort.values:
+        covariates = covariate_matrix(cohort, adjusted_for, [condition])
+        pooled = cohort.pooled(condition)
+        measures = [name for name in pooled.columns if name.startswith(DIMENSION)]
+        for measure in measures:
+            parameter = measure.removeprefix(DIMENSION)
+            dimensions = pooled[[measure]].set_axis(labelled("attractors", [measure]), axis=1)
+            for other in (f"level_{parameter}", f"predicts_{parameter}"):
+                if other in pooled:
+                    comparison = Comparison(
+                        "dimension", "partial_correlation", other, condition, covariates=adjusted_for
+                    )
+                    tested = without_covariates(log, comparison, cohort, dimensions)
+                    variable = pooled[other].to_numpy()
+                    log.run(comparison, partial_correlation, tested.columns, tested.to_numpy(), variable, covariates)
 
 
 def level_tests(log: StatisticsLog, cohort: Cohort, group: str) -> None:
@@ -58,51 +104,6 @@ def dynamics_anovas(log: StatisticsLog, cohort: Cohort, components: pd.DataFrame
     cells = np.reshape(every_cell.to_numpy(float), (*map(len, levels.values()), len(DYNAMICS_COLUMNS)))
     columns = labelled("attractors", list(DYNAMICS_COLUMNS))
     factorial_anova(log, cohort, columns, cells, ["condition", "parameter", "component"], group)
-
-
-_EXCESSES = (SURROGATE_EXCESS, ALIGNED_EXCESS, MEAN_ALIGNED_EXCESS)
-
-
-def run_tests(study: StudyData) -> Frames:
-    parameter_tests(study.log, study.cohort, "attractors", "dimension")
-    parameter_tests(study.log, study.cohort, "attractors", "predicts")
-    dimension_tests(study.log, study.cohort)
-    excess_tests(study.log, study.cohort)
-    if group := study.cohort.design.age_grouping:
-        level_tests(study.log, study.cohort, group)
-        coupling_anova(study.log, study.cohort, group)
-        dynamics_anovas(study.log, study.cohort, study.tables["attractor_components"], group)
-    return {}
-
-
-def excess_tests(log: StatisticsLog, cohort: Cohort) -> None:
-    """Test each source's excess over the surrogates, and that of all pairs, against 0, over participants."""
-    for condition in cohort.values:
-        pooled = cohort.pooled(condition)
-        measures = [name for name in pooled.columns if name.startswith(_EXCESSES)]
-        question = Comparison("coupling", "paired_t", SURROGATE_TERM, condition, "recording - surrogate")
-        log.run(question, paired_t, labelled("attractors", measures), pooled[measures].to_numpy())
-
-
-def dimension_tests(log: StatisticsLog, cohort: Cohort) -> None:
-    """Correlate each dimension with its parameter's level and its score as a predictor.
-
-    The correlations are partial: they are adjusted for the groups and the covariates.
-    """
-    adjusted_for = list(dict.fromkeys([*cohort.design.groups, *cohort.design.covariates]))
-    for condition in cohort.values:
-        covariates = covariate_matrix(cohort, adjusted_for, [condition])
-        pooled = cohort.pooled(condition)
-        measures = [name for name in pooled.columns if name.startswith(DIMENSION)]
-        for measure in measures:
-            parameter = measure.removeprefix(DIMENSION)
-            dimensions = pooled[[measure]].set_axis(labelled("attractors", [measure]), axis=1)
-            for other in (f"level_{parameter}", f"predicts_{parameter}"):
-                if other in pooled:
-                    question = Comparison("dimension", "partial_correlation", other, condition, covariates=adjusted_for)
-                    tested = without_covariates(log, question, cohort, dimensions)
-                    variable = pooled[other].to_numpy()
-                    log.run(question, partial_correlation, tested.columns, tested.to_numpy(), variable, covariates)
 
 
 STATISTICS = AnalysisStatistics(run=run_tests, questionnaire_prefix=DIMENSION)
