@@ -22,7 +22,7 @@ def test_a_run_shows_only_warnings_installations_and_that_there_is_nothing_to_do
     shown = Terminal(["Opening"], 1, list)
     assert shows(shown, "Unlocked working directory.")
     assert not shows(shown, event=LogEvent.WORKFLOW_STARTED)
-    assert capsys.readouterr().err == "Opening\\n"
+    assert capsys.readouterr().err == "Opening\n"
     assert not shows(shown, "Building DAG of jobs...")
     assert shows(shown, "Creating conda environment", module="conda")
     assert shows(shown, NOTHING_TO_BE_DONE_MSG)
