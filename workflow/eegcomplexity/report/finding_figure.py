@@ -136,7 +136,7 @@ def _draw_participants(figure: Figure, area: sheet.Area, finding: Row, values: p
         ax, plot = _draw_scatter(figure, plot, values.dropna(subset="correlate"), finding["term"])
     else:
         ax, plot = _draw_columns(figure, plot, values, _choose_colours(finding, results))
-    unit = finding["unit"] if pd.notna(finding["unit"]) else ""
+    unit: str = finding["unit"] if pd.notna(finding["unit"]) else ""
     sheet.label_y(ax, as_heading(finding["title"]), plot, unit)
 
 
@@ -215,7 +215,7 @@ def _draw_level(ax: Axes, values: Floats, first_column: int, colours: list[str])
 
 def _choose_colours(finding: Row, results: Results) -> dict[str, str]:
     """Look up, by name, the colours of levels and conditions in other figures. Sessions have none."""
-    design, term = results.design, finding["term"]
+    design, term = results.design, str(finding["term"])
     if finding["kind"] == CONDITION:
         return style.colours(results.conditions)
     grouping_of_term = {f"{group} x {SESSION}": group for group in design.groups}

@@ -91,8 +91,7 @@ def rows_of_finding(results: Results, name: str, finding: Row) -> pd.DataFrame:
     """Select a table's rows of one finding. A part of its key may be missing, as a correlate's contrast is."""
     rows = results.table(name)
     for column in all_tables()["findings"].key:
-        is_same = rows[column].isna() if pd.isna(finding[column]) else rows[column] == finding[column]
-        rows = rows[is_same]
+        rows = rows[rows[column].isna()] if pd.isna(finding[column]) else rows[rows[column] == finding[column]]
     return rows
 
 
@@ -142,7 +141,7 @@ def name_levels(frame: pd.DataFrame, design: Design) -> pd.DataFrame:
 
 
 def _name_row(row: Row, design: Design) -> Row:
-    term = row.get("group", row.get("term", ""))
+    term: Any = row.get("group", row.get("term", ""))
     if isinstance(row.get("level"), str):
         row["level"] = design.name_level(term, row["level"])
     if isinstance(row.get("contrast"), str):

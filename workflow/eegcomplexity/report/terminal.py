@@ -172,7 +172,8 @@ class TimeLeft:
 
     def estimate(self, jobs: Sequence[Job], now: float) -> float | None:
         """Estimate the seconds that these jobs need, or return None if no job like one of them has finished."""
-        of_batches, of_cohort = [], []
+        of_batches: list[float] = []
+        of_cohort: list[float] = []
         for job in jobs:
             seconds = self._expect(job)
             if seconds is None:

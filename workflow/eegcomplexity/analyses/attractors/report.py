@@ -14,6 +14,7 @@ from eegcomplexity.analyses.attractors.measure_names import (
 )
 from eegcomplexity.analyses.spectra.report import warn_of_own_roll_offs, warn_of_unequal_pass_bands
 from eegcomplexity.core.errors import listing
+from eegcomplexity.core.settings import Section
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.preprocessing.remedies import advise_less_rejection
 from eegcomplexity.preprocessing.settings import PreprocessSettings
@@ -23,9 +24,14 @@ from eegcomplexity.stats.results import AnalysisReport, Results
 _MUCH_INTERPOLATED = 0.2
 
 
+class _ReportSettings(Section):
+    analyses: list[str]
+    preprocess: PreprocessSettings
+
+
 def list_warnings(results: Results) -> Iterator[StudyWarning]:
     # The series come from FOOOF fits too. A study of spectra has these warnings already.
-    if "spectra" not in results.settings["analyses"]:
+    if "spectra" not in _ReportSettings.select(results.settings).analyses:
         yield from warn_of_unequal_pass_bands(results)
         yield from warn_of_own_roll_offs(results)
     attractors = results.table("attractors")
@@ -86,7 +92,7 @@ def _warn_of_interpolation(results: Results) -> Iterator[StudyWarning]:
     yield StudyWarning(
         f"The attractors' series are partly interpolated over rejected windows ({proportions}), which "
         "smooths them and lowers their dimension.",
-        advise_less_rejection(PreprocessSettings.select(results.settings["preprocess"])),
+        advise_less_rejection(_ReportSettings.select(results.settings).preprocess),
         advice="A lower attractors.max_bridged leaves out the series that are interpolated most.",
     )
 

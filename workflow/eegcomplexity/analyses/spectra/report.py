@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from eegcomplexity.analyses.spectra.power_law import K_FOLLOWS_PEAK
-from eegcomplexity.analyses.spectra.settings import FooofSettings
+from eegcomplexity.analyses.spectra.settings import Settings
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.warning_record import StudyWarning
@@ -14,7 +14,7 @@ from eegcomplexity.numerics.smoothing import gaussian_kernel
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.remedies import advise_harmonising
 from eegcomplexity.preprocessing.roll_off import HARMFUL_BIAS, estimate_exponent_bias
-from eegcomplexity.preprocessing.settings import PreprocessSettings
+from eegcomplexity.preprocessing.settings import FilterStepSettings, PreprocessSettings
 from eegcomplexity.stats.results import AnalysisReport, Results
 
 _MANY_FOLLOW_A_PEAK = 0.05
@@ -29,7 +29,7 @@ def list_warnings(results: Results) -> Iterator[StudyWarning]:
 def warn_of_unequal_pass_bands(results: Results) -> Iterator[StudyWarning]:
     """Warn if the recordings' pass bands gave their FOOOF fits different ranges."""
     quality = results.table("quality", status="ok")
-    fit_low_hz, fit_high_hz = FooofSettings.select(results.settings["fooof"]).range_hz
+    fit_low_hz, fit_high_hz = Settings.select(results.settings).fooof.range_hz
     lower_ends_hz = quality["low_hz"].clip(lower=fit_low_hz)
     upper_ends_hz = quality["high_hz"].clip(upper=fit_high_hz)
     if lower_ends_hz.nunique() > 1 or upper_ends_hz.nunique() > 1:
@@ -43,8 +43,8 @@ def warn_of_unequal_pass_bands(results: Results) -> Iterator[StudyWarning]:
 def warn_of_own_roll_offs(results: Results) -> Iterator[StudyWarning]:
     """Warn if the fits run into the study's Gaussian filters, which roll off well inside their pass band."""
     quality = results.table("quality", status="ok")
-    fit_low_hz, fit_high_hz = FooofSettings.select(results.settings["fooof"]).range_hz
-    preprocess = PreprocessSettings.select(results.settings["preprocess"])
+    fit_low_hz, fit_high_hz = Settings.select(results.settings).fooof.range_hz
+    preprocess = FilterStepSettings.select(results.settings).preprocess
     biases = [0.0]
     for sfreq, low_hz, high_hz in quality[["sfreq", "low_hz", "high_hz"]].dropna().drop_duplicates().to_numpy():
         loss_db = partial(_gaussian_loss_db, sfreq=sfreq, settings=preprocess)
