@@ -32,9 +32,17 @@ from eegcomplexity.report.forest import (
     spell_p,
 )
 from eegcomplexity.report.tables import list_rows, rows_of_finding
-from eegcomplexity.stats.findings import checks
-from eegcomplexity.stats.findings.questions import CONDITION, CORRELATE, SESSION
-from eegcomplexity.stats.findings.verdicts import CONFOUNDED, FRAGILE, NOT_FOUND
+from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, SESSION
+from eegcomplexity.stats.findings import (
+    CONFOUND,
+    CONFOUNDED,
+    ESTIMATOR,
+    FRAGILE,
+    NOT_FOUND,
+    PARTICIPANTS,
+    SETTINGS,
+    TEST,
+)
 from eegcomplexity.stats.results import NotDrawn, Results
 from eegcomplexity.stats.settings import PRIMARY
 from eegcomplexity.tables.rows import Row
@@ -136,7 +144,7 @@ def _draw_participants(figure: Figure, area: sheet.Area, finding: Row, values: p
         ax, plot = _draw_scatter(figure, plot, values.dropna(subset="correlate"), finding["term"])
     else:
         ax, plot = _draw_columns(figure, plot, values, _choose_colours(finding, results))
-    unit = finding["unit"] if pd.notna(finding["unit"]) else ""
+    unit: str = finding["unit"] if pd.notna(finding["unit"]) else ""
     sheet.label_y(ax, as_heading(finding["title"]), plot, unit)
 
 
@@ -215,7 +223,7 @@ def _draw_level(ax: Axes, values: Floats, first_column: int, colours: list[str])
 
 def _choose_colours(finding: Row, results: Results) -> dict[str, str]:
     """Look up, by name, the colours of levels and conditions in other figures. Sessions have none."""
-    design, term = results.design, finding["term"]
+    design, term = results.design, str(finding["term"])
     if finding["kind"] == CONDITION:
         return style.colours(results.conditions)
     grouping_of_term = {f"{group} x {SESSION}": group for group in design.groups}
@@ -309,11 +317,11 @@ _ROOMY_COLUMN = 0.1
 
 # Each thing that is varied, with the label for the primary's own choice of it.
 _PRIMARY_CHOICES = {
-    checks.TEST: "Test: as planned",
-    checks.PARTICIPANTS: "Participants: all",
-    checks.CONFOUND: "Confounds: no further adjustment",
-    checks.ESTIMATOR: "Estimator: the study's",
-    checks.SETTINGS: "Settings: the study's",
+    TEST: "Test: as planned",
+    PARTICIPANTS: "Participants: all",
+    CONFOUND: "Confounds: no further adjustment",
+    ESTIMATOR: "Estimator: the study's",
+    SETTINGS: "Settings: the study's",
 }
 _OTHER, _NOT_TRIED = "other", "not tried"
 _MARKS = {
@@ -359,7 +367,7 @@ def _list_choices(variants: pd.DataFrame) -> list[_ChoiceRow]:
     by_choice: dict[str, list[tuple[int, str, str]]] = {choice: [] for choice in _PRIMARY_CHOICES}
     for column, name, choice, description, role in others[["variant", "choice", "description", "role"]].itertuples():
         # The caveat calls a variant of the settings by its name.
-        if choice == checks.SETTINGS and name not in description:
+        if choice == SETTINGS and name not in description:
             description = f"{name} ({description})"
         by_choice[choice].append((column, description, role))
     for choice, alternatives in by_choice.items():
