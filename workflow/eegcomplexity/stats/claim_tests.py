@@ -170,7 +170,7 @@ def _correlate(claim: Claim, cohort: Cohort, comparison: Comparison, measure: st
     measures = match_names(claim.with_ or [], cohort.measures)
     if measures:
         name = measures[0]
-        correlate = _centred_mean(_values_by_condition(claim, cohort, name)).to_numpy(float)
+        correlate = np.asarray(_centred_mean(_values_by_condition(claim, cohort, name)), np.float64)
     else:
         name = _find_numeric_column(cohort, claim.with_ or [])
         correlate = cohort.numbers(name)
@@ -208,7 +208,7 @@ def _score(
 ) -> Scores:
     """Make the scores of the participants who have all that is needed."""
     covariates, changes = (np.empty((len(values), 0)) if matrix is None else matrix for matrix in (covariates, changes))
-    scores = Scores(np.arange(len(values)), values.to_numpy(float)[:, None], predictor, covariates, changes)
+    scores = Scores(np.arange(len(values)), np.asarray(values, np.float64)[:, None], predictor, covariates, changes)
     _, complete = next(scores.complete_cases())
     return complete
 

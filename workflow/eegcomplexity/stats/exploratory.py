@@ -69,14 +69,14 @@ def _run_tests(log: StatisticsLog, cohort: Cohort, sample: Sample, settings: Inf
     for test in TESTS[comparison.kind, scores.is_adjusted]:
         asked = replace(comparison, test=name_test(test))
         tested = pooled if test in _POOLED_ONLY else slice(None)
-        arguments = (sample.columns[tested], scores.values[:, tested], *scores.variables)
+        columns, values = sample.columns[tested], scores.values[:, tested]
         if test not in _TESTS_OF_PAIRS:
-            log.run(asked, test, *arguments)
+            log.run(asked, test, columns, values, *scores.variables)
             continue
         levels = cohort.design.groups[comparison.column]
         for earlier, later in combinations(range(len(levels)), 2):
             of_pair = replace(asked, contrast=contrast_of([levels[earlier], levels[later]]))
-            log.run(of_pair, partial(test, pair=(later, earlier)), *arguments)
+            log.run(of_pair, partial(test, pair=(later, earlier)), columns, values, *scores.variables)
     if comparison.kind in (GROUP, CONDITION, CORRELATE):
         _permute_channels(log, comparison, sample.columns, scores, settings)
     if comparison.kind == comparison.topic == CONDITION and not scores.is_adjusted:
