@@ -4,7 +4,7 @@ Tests take arrays with a row per participant, and test all the columns together.
 """
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -89,7 +89,7 @@ class TestResult:
 
 
 def t_interval(estimate: Floats, standard_error: Floats, df: ArrayLike) -> Difference:
-    """Give an estimate the confidence interval that goes with its t test."""
+    """Compute the confidence interval that goes with an estimate's t test."""
     margin = stats.t.ppf(1 - ALPHA / 2, df) * standard_error
     return Difference(estimate, estimate - margin, estimate + margin)
 
@@ -100,8 +100,19 @@ def require_participants(n: int, fewest: int = FEWEST_PARTICIPANTS) -> None:
         raise Unsupported(f"too few participants have the values needed: {n}, where the test needs {fewest}")
 
 
+def find_complete_cases(values: Floats, variables: Sequence[Floats], paired: Floats | None = None) -> Bools:
+    """Tell for each participant and column whether nothing that the test needs is missing."""
+    n_participants, n_columns = len(values), values.shape[-1]
+    is_complete = np.asarray(np.isfinite(values).reshape(n_participants, -1, n_columns).all(axis=1))
+    for variable in variables:
+        is_complete &= np.isfinite(variable.reshape(n_participants, -1)).all(axis=1, keepdims=True)
+    if paired is not None:
+        is_complete &= np.isfinite(paired)
+    return is_complete
+
+
 def batch_complete_cases(is_complete: Bools) -> Iterator[tuple[Bools, Bools]]:
-    """Batch the columns that lack the same participants. Give each batch's masks of participants and of columns."""
+    """Batch the columns that lack the same participants. Yield each batch's masks of participants and of columns."""
     patterns, pattern_of_column = np.unique(is_complete.T, axis=0, return_inverse=True)
     for pattern, participants in enumerate(patterns):
         yield participants, pattern_of_column.ravel() == pattern
@@ -113,7 +124,7 @@ def find_constant_columns(values: Floats) -> Bools:
 
 
 def subtract_beyond_rounding(first: Floats, second: Floats) -> Floats:
-    """Give `first` minus `second`. Averaging can leave a rounding error, which a regression would take for a change."""
+    """Subtract `second` from `first`. A rounding error becomes 0, or a regression would take it for a change."""
     return np.where(np.isclose(first, second, rtol=_RELATIVE_ROUNDING, atol=0), 0.0, first - second)
 
 

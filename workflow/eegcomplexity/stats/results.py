@@ -12,8 +12,7 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.core.warning_record import StudyWarning
 from eegcomplexity.plotting.cards import CardPanel, RecordingKey
-from eegcomplexity.stats.cohort import Cohort, make_cohort
-from eegcomplexity.stats.session_rows import rows_in_use
+from eegcomplexity.stats.cohort import Cohort, make_cohort, rows_in_use
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import read_table, select_rows
 
@@ -119,7 +118,7 @@ class Results:
         return rows.assign(level=rows["subject"].map(self.cohort.participants[self.group]))
 
     def participants(self, condition: str) -> pd.DataFrame:
-        """Give a row per participant: the pooled measures, as they were tested."""
+        """Tabulate each participant's pooled measures, as they were tested."""
         return self.with_level(self.cohort.pooled(condition).reset_index())
 
     def per_participant(self, rows: pd.DataFrame, by: list[str], values: list[str]) -> pd.DataFrame:

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from eegcomplexity.pipeline.statistics import run_statistics
-from eegcomplexity.stats.findings.primary_tests import run_primary_tests
-from eegcomplexity.stats.findings.questions import find_control, list_comparisons
+from eegcomplexity.stats.comparisons import TESTS, find_control, list_comparisons, name_test
+from eegcomplexity.stats.findings import run_primary_tests
+from eegcomplexity.stats.kinds import KINDS, PRIMARY
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design, PlannedContrast
 from eegcomplexity.study.sessions import SessionPlan
@@ -17,7 +18,7 @@ from tests.cohorts import inference_settings
 
 
 def asked(rows, **design):
-    return [(one.term, one.contrast, one.condition) for one in list_comparisons(cohort_of(rows, **design))]
+    return [(one.term, one.contrast, one.condition) for one in list_comparisons(cohort_of(rows, **design), PRIMARY)]
 
 
 @pytest.mark.parametrize(
@@ -32,6 +33,10 @@ def asked(rows, **design):
 )
 def test_a_control_is_known_by_its_code_or_name(levels, names, control):
     assert find_control(Design(["rest"], {"group": levels}, level_names={"group": names}), "group") == control
+
+
+def test_every_test_in_the_table_has_a_known_name():
+    assert {name_test(test) for tests in TESTS.values() for test in tests} <= KINDS.keys()
 
 
 def test_levels_are_compared_with_the_control_or_else_in_pairs():
@@ -57,7 +62,7 @@ def test_a_planned_contrast_is_not_asked_twice():
 def test_conditions_that_share_no_participants_are_kept_apart():
     rows = recordings(conditions=["x", "y"]).query("(number < 20) == (condition == 'x')")
     tests, _ = primary_tests(rows)
-    found = [(test.question.term, test.question.condition, test.question.test, test.estimate.n) for test in tests]
+    found = [(test.comparison.term, test.comparison.condition, test.comparison.test, test.estimate.n) for test in tests]
     assert found == [("group", "x", "welch_t", 20), ("group", "y", "welch_t", 20), ("condition", "all", "welch_t", 40)]
 
 
@@ -98,7 +103,7 @@ def test_conditions_are_not_compared_in_a_measure_that_they_define_differently()
 def test_nothing_is_adjusted_for_itself():
     rows = recordings().assign(offset=np.random.default_rng(1).normal(size=40))
     tests, _ = primary_tests(rows, ["exponent", "offset"], correlates=["age"], covariates=["age", "offset"])
-    assert [test.question.covariates for test in tests] == [["age", "offset"], ["offset"], ["age"], []]
+    assert [test.comparison.covariates for test in tests] == [["age", "offset"], ["offset"], ["age"], []]
 
 
 @pytest.mark.parametrize(
