@@ -11,12 +11,12 @@ import pandas as pd
 
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.design_file import read_design
-from eegcomplexity.pipeline.measures import choose_primary
-from eegcomplexity.pipeline.study_cohort import make_study_cohort
+from eegcomplexity.pipeline.features import make_study_cohort
+from eegcomplexity.pipeline.measures import choose_primary, list_measures
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.findings import NOT_FOUND, run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
 
 from .workspace import run_workflow, temporary_folder
@@ -47,10 +47,11 @@ def count_false_findings(results, n_relabellings=N_RELABELLINGS):
     tables["measures"] = tables["measures"][tables["measures"]["channel"] == ALL]
     analyses = list(tables["measures"]["analysis"].unique())
     primary = [measure.name for measure in choose_primary(resolve({"analyses": analyses}))]
+    measures = list_measures(resolve({}), analyses)
     design = read_design(results / "work/design.json").design
     count = 0
     for seed in range(n_relabellings):
-        cohort = make_study_cohort(relabel(tables, design.conditions, np.random.default_rng(seed)), design, analyses)
+        cohort = make_study_cohort(relabel(tables, design.conditions, np.random.default_rng(seed)), design, measures)
         tests = run_primary_tests(StatisticsLog(), cohort, primary)
         # The checks choose among the other verdicts, and never change this one.
         count += any(test.verdict != NOT_FOUND for test in tests)

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from _job import Job, run
 
 from eegcomplexity.core.files import to_plain, write_json
-from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.preprocessing.cohort import read_outcomes
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.harmonise.target import Target, choose_target, list_subgroups, measure_extent
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
 
 if TYPE_CHECKING:

@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
+from eegcomplexity.core.files import from_plain
+from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.cohort_job import write_tables
-from eegcomplexity.pipeline.features import collect_measures, long_table, wide_table
+from eegcomplexity.pipeline.features import collect_values, long_table, wide_table
 from eegcomplexity.tables.files import StoredTables, write_table
 
 if TYPE_CHECKING:
@@ -15,9 +17,10 @@ if TYPE_CHECKING:
 
 def main(job: Job) -> None:
     tables = StoredTables(table_paths(job.input))
-    measures = collect_measures(job.params.analyses, tables, job.params.settings)
-    write_tables(job, {"measures": long_table(measures, tables["regions"])})
-    write_table(job.output.features, *wide_table(measures, tables["quality"], tables["participants"]))
+    measures = from_plain(job.params.measures, list[Measure])
+    values = collect_values(measures, tables)
+    write_tables(job, {"measures": long_table(values, tables["regions"])})
+    write_table(job.output.features, *wide_table(measures, values, tables["quality"], tables["participants"]))
 
 
 if __name__ == "__main__":

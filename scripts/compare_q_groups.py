@@ -9,8 +9,8 @@ from eegcomplexity.analyses.qstat.group_step import q_group_tables
 from eegcomplexity.analyses.qstat.settings import GroupStepSettings
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.cohort_job import write_tables
-from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.stats.cohort import participants_in_use, rows_in_use
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
 
 if TYPE_CHECKING:

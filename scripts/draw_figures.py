@@ -7,11 +7,11 @@ from _job import Job, run
 
 from eegcomplexity.core.files import write_json
 from eegcomplexity.pipeline.catalogue import table_paths
-from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.pipeline.features import excluded_subjects
 from eegcomplexity.report.figures import draw_figures, load_figures
 from eegcomplexity.report.finding_figure import list_finding_figures
 from eegcomplexity.stats.results import Results
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
 
 if TYPE_CHECKING:

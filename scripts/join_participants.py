@@ -9,9 +9,8 @@ import pandas as pd
 from _job import Job, run
 
 from eegcomplexity.core.files import to_plain, write_json
-from eegcomplexity.pipeline.design_file import DesignFile
 from eegcomplexity.readers.selection import SelectedFile, Selection
-from eegcomplexity.study.design import make_design
+from eegcomplexity.study.design import DesignFile, make_design
 from eegcomplexity.study.design_warnings import warn_of_covariates, warn_of_sessions
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import join_participants

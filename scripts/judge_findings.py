@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from _job import Job, run
 
 from eegcomplexity.core.files import from_plain
+from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.cohort_job import write_tables
-from eegcomplexity.pipeline.design_file import read_design
-from eegcomplexity.pipeline.findings import find_and_judge
-from eegcomplexity.pipeline.variant_results import read_variant
+from eegcomplexity.pipeline.findings import find_and_judge, read_variant
 from eegcomplexity.pipeline.variants import VariantFiles
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
 
 if TYPE_CHECKING:
@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    tables, analyses = StoredTables(table_paths(job.input)), job.params.analyses
+    tables, measures = StoredTables(table_paths(job.input)), from_plain(job.params.measures, list[Measure])
     design = read_design(job.input.design).design
-    variants = [read_variant(from_plain(files, VariantFiles), tables, analyses) for files in job.params.variants]
-    write_tables(job, find_and_judge(tables, design, analyses, job.params.titles, job.params.settings, variants))
+    variants = [read_variant(from_plain(files, VariantFiles), tables, measures) for files in job.params.variants]
+    write_tables(job, find_and_judge(tables, design, measures, job.params.primary, variants))
 
 
 if __name__ == "__main__":

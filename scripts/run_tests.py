@@ -4,11 +4,13 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
+from eegcomplexity.core.files import from_plain
+from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.cohort_job import write_tables
-from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.pipeline.statistics import run_statistics
 from eegcomplexity.stats.settings import InferenceStepSettings
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
 
 if TYPE_CHECKING:
@@ -19,7 +21,8 @@ def main(job: Job) -> None:
     tables = StoredTables(table_paths(job.input))
     design = read_design(job.input.design).design
     settings = InferenceStepSettings.select(job.params.settings)
-    write_tables(job, run_statistics(tables, design, job.params.analyses, settings, job.params.primary))
+    measures = from_plain(job.params.measures, list[Measure])
+    write_tables(job, run_statistics(tables, design, measures, settings, job.params.primary))
 
 
 if __name__ == "__main__":

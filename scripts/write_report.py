@@ -7,11 +7,11 @@ from _job import Job, run
 
 from eegcomplexity.core.files import atomic_write, read_json, read_record
 from eegcomplexity.pipeline.catalogue import table_paths
-from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.pipeline.features import excluded_subjects
 from eegcomplexity.preprocessing.cohort import CohortSummary
 from eegcomplexity.report.page import render_report
 from eegcomplexity.stats.results import Results
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
 
 if TYPE_CHECKING:

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.pipeline.statistics import run_statistics
+from eegcomplexity.settings import resolve
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform
@@ -50,5 +52,6 @@ def inference_settings(**statistics):
 
 def statistics(frames, settings=None, analyses=("spectra",), **design):
     """Run a study's statistics. `settings` are keys of the section `statistics`."""
-    results = run_statistics(frames, design_of(frames, **design), analyses, inference_settings(**settings or {}))
+    measures = list_measures(resolve({}), analyses)
+    results = run_statistics(frames, design_of(frames, **design), measures, inference_settings(**settings or {}))
     return {name: conform(all_tables()[name], frame) for name, frame in results.items()}

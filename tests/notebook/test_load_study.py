@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 
 from eegcomplexity import StudyError, load_study
 from eegcomplexity.core.files import to_plain, write_json
-from eegcomplexity.pipeline.design_file import DesignFile
-from eegcomplexity.study.design import Design
+from eegcomplexity.study.design import Design, DesignFile
 
 STORED = Path(__file__).parents[1] / "promises/format1/results"
 

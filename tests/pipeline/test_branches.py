@@ -4,12 +4,11 @@ import re
 
 import pytest
 import yaml
-from eegcomplexity.pipeline.primary import load_outcomes
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT
-from eegcomplexity.pipeline.measures import list_measures
+from eegcomplexity.pipeline.measures import list_measures, load_measures
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.settings import resolve
 
@@ -28,8 +27,8 @@ def plan_variant(changes, **study):
 
 def own_steps(variant):
     steps = set(SIGNALS) if variant.analyses else set()
-    steps.update(step for name in variant.analyses for step in load_outcomes(name).parts)
-    return steps - variant.borrowed.keys()
+    steps.update(step for name in variant.analyses for step in load_measures(name).steps)
+    return steps - variant.shared_steps.keys()
 
 
 @pytest.mark.parametrize(
@@ -76,7 +75,7 @@ def test_variants_share_what_the_study_does_not_make():
         {"name": name, "preprocess": {"ica": True, "ica_probability": p}} for name, p in (("a", 0.6), ("b", 0.9))
     ]
     _, second = plan_workflow({"simulate": {"n_people": 4}, "sensitivity": with_ica}).variants
-    assert second.borrowed == {"components": "results/study/sensitivity/a"}
+    assert second.shared_steps == {"components": "results/study/sensitivity/a"}
 
 
 def test_null_turns_off_and_is_kept_in_the_settings_that_are_recorded():
@@ -147,7 +146,7 @@ def test_the_default_is_one_or_two_measures_of_each_analysis():
 def test_each_part_lists_the_settings_that_its_rule_is_given(analysis):
     """Else a variant could borrow a part that its settings would have changed."""
     rules = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
-    for step, models in load_outcomes(analysis).parts.items():
+    for step, models in load_measures(analysis).steps.items():
         found = re.search(rf'directory\(f"{{WORK}}/{step}/{{{{batch}}}}"\).*?settings\((\w+)\)', rules, re.DOTALL)
         assert found[1] == models[-1].__name__
 
@@ -155,5 +154,5 @@ def test_each_part_lists_the_settings_that_its_rule_is_given(analysis):
 def test_the_measures_that_are_planned_are_those_that_a_study_gives():
     settings = resolve(yaml.safe_load(REFERENCE_STUDY.read_bytes()))
     header = (ROOT / "tests/reference/results/tables/features.tsv").read_text().partition("\n")[0].split()
-    planned = list_measures(settings, settings.analyses_in_order)
-    assert set(planned) == set(header[header.index("q") :])
+    planned = [measure.name for measure in list_measures(settings)]
+    assert planned == header[header.index("q") :]

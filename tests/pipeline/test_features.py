@@ -2,9 +2,7 @@ import pandas as pd
 import pytest
 
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.features import long_table
-from eegcomplexity.tables.schema import Column
 
 RECORDING = {"subject": "01", "session": "n/a", "condition": "rest", "run": "n/a"}
 
@@ -12,7 +10,7 @@ RECORDING = {"subject": "01", "session": "n/a", "condition": "rest", "run": "n/a
 def values_with_region(name, channels):
     values = pd.DataFrame({**RECORDING, "channel": ["Fz", "F3", "F4"], "value": [1.0, 4.0, 7.0]})
     regions = pd.DataFrame({**RECORDING, "region": name, "channel": channels})
-    rows = long_table({"spectra": [Measure("exponent", Column(""), values)]}, regions)
+    rows = long_table(values.assign(analysis="spectra", measure="exponent"), regions)
     return list(zip(rows["channel"], rows["value"], strict=True))
 
 

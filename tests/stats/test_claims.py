@@ -305,7 +305,7 @@ def test_keys_that_would_be_ignored_or_misread_are_refused(keys, message):
 
 
 def test_every_published_claim_names_a_measure_that_exists():
-    measures = {measure.name for measure in list_measures(resolve({}), list(NAMES)).values()}
+    measures = {measure.name for measure in list_measures(resolve({}), NAMES)}
     assert {claim.measure for claim in PUBLISHED if claim.curves_by is None} <= measures
 
 

@@ -67,7 +67,7 @@ def test_the_findings_are_the_planted_effects_and_none_is_for_sex(demo):
 
 def test_every_measure_of_the_features_can_be_named_as_primary(demo):
     settings = resolve({"analyses": list(NAMES)})
-    planned = {measure.name for measure in list_measures(settings, list(NAMES)).values()}
+    planned = {measure.name for measure in list_measures(settings, NAMES)}
     measured = set(read_table(demo / "tables/measures.parquet", channel="all")["measure"])
     assert measured == planned
 

@@ -5,7 +5,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.core.files import read_json, read_record
+from eegcomplexity.core.files import read_json, read_record, to_plain
+from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.catalogue import all_tables, table_names
 from eegcomplexity.pipeline.source_code import code_digest
 from eegcomplexity.preprocessing.cohort import CohortSummary
@@ -17,6 +18,7 @@ WORK = f"{RESULTS}/work"
 DESIGN = f"{WORK}/design.json"
 HARMONISATION = f"{WORK}/harmonisation.json"
 SIGNAL_STEP = "harmonised" if SETTINGS.harmonise else "filtered"
+MEASURES = to_plain(BRANCH.measures, list[Measure])
 RESULT_TABLES = table_names(ANALYSES, "tables")
 TEST_TABLES = table_names(ANALYSES, "statistics") + table_names(ANALYSES, "tests")
 STATISTICS_TABLES = TEST_TABLES + table_names(ANALYSES, "findings")

@@ -1,10 +1,11 @@
 from eegcomplexity.analyses.qstat.settings import BY_LIST, ExclusionStepSettings
 from eegcomplexity.analyses.qstat.settings import MeasureSettings as QstatMeasureSettings
-from eegcomplexity.core.files import to_plain
+from eegcomplexity.analyses.qstat.settings import list_shared_rules
 
 # A variant takes the study's exclusions as they are. It may lack a channel or a recording that the list names.
-STUDY_EXCLUSIONS = [f"{STUDY.results}/{all_tables()['qfit_exclusions'].file}"] if BRANCH.shared_exclusions else []
-LISTED_FITS = [] if BY_LIST in BRANCH.shared_exclusions else STUDY.excluded_fits
+SHARED_RULES = list_shared_rules(BRANCH.study_settings.plain(), SETTINGS.plain()) if BRANCH.name else []
+STUDY_EXCLUSIONS = [f"{STUDY.results}/{all_tables()['qfit_exclusions'].file}"] if SHARED_RULES else []
+LISTED_FITS = [] if BY_LIST in SHARED_RULES else STUDY.excluded_fits
 
 
 rule exclude_fits:
@@ -24,7 +25,7 @@ rule exclude_fits:
         runtime=minutes(10, 0.05),
     params:
         listed=lambda _: [to_plain(fit) for fit in LISTED_FITS],
-        shared_rules=list(BRANCH.shared_exclusions),
+        shared_rules=SHARED_RULES,
         settings=settings(ExclusionStepSettings),
         code=code_digest("exclude_fits.py"),
     script:

@@ -1,4 +1,3 @@
-from eegcomplexity.core.files import to_plain
 from eegcomplexity.pipeline.variants import list_variant_files
 
 VARIANT_FILES = [list_variant_files(variant) for variant in PLAN.variants]
@@ -35,10 +34,9 @@ rule judge_findings:
         mem_mb=memory(2000, 3),
         runtime=minutes(20, 0.2),
     params:
-        analyses=ANALYSES,
-        titles={measure.name: measure.title for measure in PLAN.primary},
+        measures=lambda _: MEASURES,
+        primary=[measure.name for measure in PLAN.primary],
         variants=[to_plain(files) for files in VARIANT_FILES],
-        settings=SETTINGS.for_measures(),
         code=code_digest("judge_findings.py"),
     script:
         "../../scripts/judge_findings.py"

@@ -17,7 +17,7 @@ rule run_tests:
         mem_mb=memory(2000, 3),
         runtime=minutes(20, 0.2),
     params:
-        analyses=ANALYSES,
+        measures=lambda _: MEASURES,
         primary=[measure.name for measure in PLAN.primary],
         settings=settings(InferenceStepSettings),
         code=code_digest("run_tests.py"),

@@ -71,6 +71,8 @@ rule collect_features:
         mem_mb=memory(1500, 1),
         runtime=minutes(10, 0.05),
     params:
+        measures=lambda _: MEASURES,
+        # `load_study` reads these two from the receipt.
         analyses=ANALYSES,
         settings=SETTINGS.for_measures(),
         code=code_digest("collect_features.py"),

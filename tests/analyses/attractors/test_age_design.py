@@ -12,12 +12,11 @@ from scipy import stats
 from eegcomplexity import embed
 from eegcomplexity.analyses.attractors.figures import FIGURES
 from eegcomplexity.analyses.attractors.figures.example import map_example
-from eegcomplexity.analyses.attractors.measures import collect_measures, find_families
-from eegcomplexity.analyses.attractors.outcomes import OUTCOMES
 from eegcomplexity.analyses.attractors.report import REPORT
 from eegcomplexity.analyses.attractors.steps import _tabulate_components, cross_map_pairs
 from eegcomplexity.pipeline.catalogue import study_tables
-from eegcomplexity.pipeline.features import long_table
+from eegcomplexity.pipeline.features import collect_values, long_table
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.report.tables import show_analysis_tables
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.results import OtherDesign, Results
@@ -67,7 +66,7 @@ def recording_tables(rng, is_older):
 
 def measures_of(tables):
     regions = pd.DataFrame({"channel": [], "region": []}, dtype=str)
-    return long_table({"attractors": list(collect_measures(tables, {}))}, regions).astype({"value": float})
+    return long_table(collect_values(list_measures(SETTINGS), tables), regions).astype({"value": float})
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +106,7 @@ def test_the_measures_are_a_pairs_score_their_mean_and_the_leading_components(ta
     assert found["mean_coupling"] == pytest.approx(scores.sum() / 6)
     assert found["frequency_gamma"] == pytest.approx(leading["mean_frequency_hz"].mean())
     assert found["lyapunov_gamma"] == pytest.approx(leading["lyapunov_per_s"].mean())
-    assert set(found.index) <= set(OUTCOMES.titles(ATTRACTOR_SETTINGS))
+    assert set(found.index) <= {measure.name for measure in list_measures(SETTINGS)}
 
 
 def test_a_mean_is_missing_if_one_of_its_parts_is(tables):
@@ -127,7 +126,8 @@ def test_the_next_component_replaces_one_that_has_no_exponent(tables):
 
 
 def test_a_band_named_like_a_pair_stays_in_its_family():
-    assert find_families(["dimension_8_to_9", "dimension_exponent"])["pairs"] == [
+    settings = resolve({"analyses": ["attractors"], "attractors": {"bands": [BANDS[0] | {"name": "8_to_9"}]}})
+    assert [measure.name for measure in list_measures(settings) if measure.family == "pairs"] == [
         "8_to_9_to_exponent",
         "exponent_to_8_to_9",
     ]

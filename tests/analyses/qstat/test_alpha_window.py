@@ -10,8 +10,8 @@ from eegcomplexity.analyses.qstat.fit_step import fit_recording
 from eegcomplexity.analyses.qstat.group_step import q_group_tables
 from eegcomplexity.analyses.qstat.interval_step import find_intervals
 from eegcomplexity.analyses.qstat.settings import FitStepSettings, GroupStepSettings, IntervalStepSettings
-from eegcomplexity.analyses.qstat.tables import TABLES
 from eegcomplexity.core.signal import Masks, Signal
+from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform
@@ -90,7 +90,7 @@ def group_tables(**qstat):
         identity = {"subject": f"s{n}", "condition": "rest", "channel": "all"}
         intervals.append(pd.DataFrame(identity | {"interval_ms": bins.centres_ms, "count": counts}))
         qfit.append(identity | {"estimator": "likelihood", WINDOW[0]: 80 + n**2, WINDOW[1]: 120 + n**2})
-    qfit = conform(TABLES["qfit"], pd.DataFrame(qfit).assign(session="n/a", run="n/a"))
+    qfit = conform(all_tables()["qfit"], pd.DataFrame(qfit).assign(session="n/a", run="n/a"))
     participants = pd.DataFrame({"subject": qfit["subject"], "session": "n/a", "group": list("aaaaabbbbb")})
     settings = GroupStepSettings.select(resolve({"qstat": qstat, "statistics": {"permutations": 19}}).plain())
     design = Design(["rest"], {"group": ["a", "b"]})

@@ -8,10 +8,12 @@ from eegcomplexity import StudyError, analyze
 from eegcomplexity.analyses.qstat.exclusions import choose_exclusions
 from eegcomplexity.analyses.qstat.figures.distributions import plot_channel_fits
 from eegcomplexity.analyses.qstat.figures.fits import require_pooled_fits
-from eegcomplexity.analyses.qstat.measures import collect_measures
 from eegcomplexity.analyses.qstat.report import warn_of_exclusions
+from eegcomplexity.analyses.qstat.settings import list_shared_rules
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.pipeline.features import collect_values
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.readers.selection import Selection
 from eegcomplexity.settings import resolve
@@ -94,9 +96,8 @@ def test_the_rmse_of_least_squares_decides():
 def test_the_measures_lose_what_holds_an_excluded_fit_and_nothing_else(tmp_path, estimator):
     tables = {"qfit": fits(), "tail": conform(all_tables()["tail"], pd.DataFrame())}
     tables["qfit_exclusions"] = exclusions(tmp_path, "subject,condition,channel\n01,rest,T7\n01,task,all")
-    pooled = {}
-    for measure in collect_measures(tables, {"qstat": {"estimator": estimator}}):
-        pooled[measure.name] = measure.values.query("channel == 'all'")["value"].tolist()
+    values = collect_values(list_measures(resolve({"qstat": {"estimator": estimator}}), ["qstat"]), tables)
+    pooled = values.query("channel == 'all'").groupby("measure")["value"].agg(list)
     np.testing.assert_allclose(pooled["q"], [1.25, np.nan, 1.25])
     np.testing.assert_allclose(pooled["q_channel_mean"], [1.1, 1.2, 1.2])
     np.testing.assert_allclose(pooled["pooling_excess"], [np.nan, np.nan, 0.01])
@@ -120,10 +121,11 @@ def test_a_variant_shares_the_rules_that_it_does_not_change(tmp_path):
     variants = [{"name": f"v{number}", **change} for number, change in enumerate(changes)]
     study = {"simulate": {"n_people": 2}, "analyses": ["qstat"], "excluded_fits": str(tmp_path / "fits.csv")}
     planned = plan_workflow(study | {"sensitivity": variants}).variants
-    assert [variant.shared_exclusions for variant in planned] == [["rmse"], ["list"], ["list", "rmse"]]
+    shared = [list_shared_rules(variant.study_settings.plain(), variant.settings.plain()) for variant in planned]
+    assert shared == [["rmse"], ["list"], ["list", "rmse"]]
     assert [variant.analyses for variant in planned] == [["qstat"]] * 3
     assert planned[0].study.excluded_fits == []
-    assert "qstat" in planned[0].borrowed
+    assert "qstat" in planned[0].shared_steps
 
 
 def test_a_variant_inherits_only_the_exclusions_of_fits_that_it_has(tmp_path):

@@ -21,7 +21,7 @@ from eegcomplexity.analyses.qstat.classification import (
 from eegcomplexity.analyses.qstat.group_step import find_exclusions, q_group_tables
 from eegcomplexity.analyses.qstat.second_fit import PUBLISHED_LINES, Grouping, ParticipantFits
 from eegcomplexity.analyses.qstat.settings import GroupStepSettings, SecondFitSettings
-from eegcomplexity.analyses.qstat.tables import TABLES
+from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform
@@ -143,7 +143,7 @@ def test_a_new_participant_is_placed_by_trying_each_groups_lines(lines):
     intervals = intervals.stack().rename("count").reset_index().assign(condition="task")
     groups = ["typical"] * 8 + ["ADHD"] * 8 + [None]
     participants = pd.DataFrame({"subject": subjects, "session": "n/a", "group": groups})
-    qfit = conform(TABLES["qfit"], pd.DataFrame())
+    qfit = conform(all_tables()["qfit"], pd.DataFrame())
     design = Design(["task"], {"group": ["ADHD", "typical"]})
     settings = resolve(
         {"qstat": {"upper": [0.5, 4, 5, 3]}, "second_fit": {"lines": lines}, "statistics": {"permutations": 39}}

@@ -11,11 +11,12 @@ from scipy import stats
 from eegcomplexity.analyses.renyi.channel_comparison import box_plot_notch, match_ages
 from eegcomplexity.analyses.renyi.cohort_steps import average_by_region, find_complexity_peaks
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
-from eegcomplexity.analyses.renyi.measures import MEASURES
 from eegcomplexity.analyses.renyi.participant_curves import ellipses_apart
 from eegcomplexity.analyses.renyi.statistics import STATISTICS
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.features import measure_definitions
+from eegcomplexity.pipeline.measures import list_measures
+from eegcomplexity.settings import resolve
 from eegcomplexity.stats.cohort import Cohort, why_incomparable
 from eegcomplexity.stats.log import StatisticsLog, StudyData
 from eegcomplexity.stats.settings import InferenceStepSettings
@@ -135,7 +136,12 @@ def test_only_conditions_of_one_characteristic_delay_are_comparable():
     renyi = renyi.assign(delay_kind=np.repeat(["characteristic", "fixed"], 3), dimension=4, q=1, channel="all")
     tables = {"renyi": renyi.assign(subject="a", session="1", run="1", entropy=0.5, complexity=0.2)}
     cohort = Cohort({}, PARTICIPANTS, Design([], {}), definitions=measure_definitions(["renyi"], tables))
-    names = [measure.name for measure in MEASURES.collect(tables, {})]
+    names = [
+        measure.name
+        for measure in list_measures(
+            resolve({"renyi": {"dimensions": [4], "delays": [1, "characteristic"]}}), ["renyi"]
+        )
+    ]
     reasons = {name: why_incomparable(cohort, name, ["wake", "N2"]) for name in names}
     assert [name for name in names if reasons[name]] == ["entropy_d4_taus", "complexity_d4_taus"]
     assert "a delay of 5 samples in wake, a delay of 9 samples in N2" in reasons["entropy_d4_taus"]

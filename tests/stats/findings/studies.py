@@ -1,12 +1,15 @@
 """Small simulated studies, from a row for each recording to their findings."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.pipeline.features import make_study_cohort
 from eegcomplexity.pipeline.findings import find_and_judge
-from eegcomplexity.pipeline.study_cohort import make_study_cohort
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.confounds import check_confounds
 from eegcomplexity.stats.findings import run_primary_tests
@@ -14,8 +17,8 @@ from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform, select_rows
 
-ANALYSES = ["spectra"]
 MEASURES = ["exponent", "offset", "q"]
+RECORDS = list_measures(resolve({}), ["spectra"])
 PARTICIPANT_COLUMNS = ["group", "drug", "age", "site"]
 EMPTY = {name: conform(table, pd.DataFrame()) for name, table in all_tables().items()}
 
@@ -55,7 +58,7 @@ def design_of(rows, **changes):
 
 
 def cohort_of(rows, **design):
-    return make_study_cohort(tables_of(rows), design_of(rows, **design), ANALYSES)
+    return make_study_cohort(tables_of(rows), design_of(rows, **design), RECORDS)
 
 
 def primary_tests(rows, primary=("exponent",), **design):
@@ -67,10 +70,10 @@ def primary_tests(rows, primary=("exponent",), **design):
 def judge(rows, primary=("exponent",), variants=(), tables=None, settings=None, **design):
     """Check a study's confounds, and give the four tables of its findings."""
     tables, design = tables_of(rows) | (tables or {}), design_of(rows, **design)
-    confounds = check_confounds(StatisticsLog(), make_study_cohort(tables, design, ANALYSES), tables)
-    titles = {name: name for name in primary}
-    settings = resolve(settings or {}).for_measures()
-    results = find_and_judge(tables | {"confounds": confounds}, design, ANALYSES, titles, settings, variants)
+    confounds = check_confounds(StatisticsLog(), make_study_cohort(tables, design, RECORDS), tables)
+    declared = list_measures(resolve(settings or {}), ["qstat", "spectra"])
+    records = [replace(measure, title=measure.name) for measure in declared]
+    results = find_and_judge(tables | {"confounds": confounds}, design, records, primary, variants)
     results = {name: conform(all_tables()[name], frame) for name, frame in results.items()}
     for name, frame in results.items():
         assert not frame.duplicated(all_tables()[name].key).any()

@@ -13,7 +13,7 @@ from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design, PlannedContrast
 from eegcomplexity.study.sessions import SessionPlan
 
-from .studies import ANALYSES, cohort_of, design_of, judge, primary_tests, recordings, tables_of
+from .studies import RECORDS, cohort_of, design_of, judge, primary_tests, recordings, tables_of
 from tests.cohorts import inference_settings
 
 
@@ -127,7 +127,7 @@ def test_nothing_is_adjusted_for_itself():
 def test_each_finding_has_one_row_of_tests_and_no_other_row_moves(layout, design, n_added):
     rows = recordings(30, **layout)
     design = design | {"correlates": ["age"]}
-    arguments = (tables_of(rows), design_of(rows, **design), ANALYSES, inference_settings())
+    arguments = (tables_of(rows), design_of(rows, **design), RECORDS, inference_settings())
     before, after = (run_statistics(*arguments, primary)["tests"] for primary in ([], ["exponent"]))
     kept = after[after["family"] != "primary"].reset_index(drop=True)
     assert kept.drop(columns="role").equals(before.drop(columns="role"))

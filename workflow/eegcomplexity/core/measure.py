@@ -101,6 +101,8 @@ class AnalysisMeasures:
     derived: Mapping[str, Callable[[Tables], "DataFrame"]] = field(default_factory=dict)
     # Settings of its own section that turn its slow controls off. A variant keeps only those that its measures need.
     controls: Mapping[str, Any] = field(default_factory=dict)
+    # Columns of its tables that may confound its own measures. Each is averaged within a recording.
+    confounds: Sequence[Source] = ()
     # The table of the subjects who are left out of its statistics.
     exclusions: str | None = None
     # The correction family of each of its own tests that spans several measures, by that test's label.

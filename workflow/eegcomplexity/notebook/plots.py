@@ -19,13 +19,14 @@ from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.notebook.study import find_design, is_simulated, read_figure_settings
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
-from eegcomplexity.pipeline.features import collect_measures, excluded_subjects, long_table
-from eegcomplexity.pipeline.measures import load_measures
+from eegcomplexity.pipeline.features import collect_values, excluded_subjects, long_table
+from eegcomplexity.pipeline.measures import list_measures, load_measures
 from eegcomplexity.plotting import style
 from eegcomplexity.plotting.style import UNNAMED
 from eegcomplexity.report.figures import Drawing, label_as_simulated, load_figures, shows_simulated_data
 from eegcomplexity.report.finding_figure import list_finding_figures
 from eegcomplexity.report.texts import load_texts
+from eegcomplexity.settings import resolve
 from eegcomplexity.stats.cohort import make_cohort
 from eegcomplexity.stats.descriptives import describe
 from eegcomplexity.stats.results import MissingTable, NotDrawn, Results
@@ -187,7 +188,8 @@ def study_gallery(folder: Path, paths: Mapping[str, Path]) -> Gallery:
 def _make_cohort_tables(tables: Frames, analyses: list[str], settings: PlainSettings, design: Design) -> Frames:
     """Make the tables that figures read and that only a study has. Nothing is tested."""
     participants = tables["quality"][["subject", "session"]]
-    measures = long_table(collect_measures(analyses, tables, settings), tables["regions"])
+    values = collect_values(list_measures(resolve(settings), analyses), tables)
+    measures = long_table(values, tables["regions"])
     made = {
         "participants": participants,
         "measures": measures,

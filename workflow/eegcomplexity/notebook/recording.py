@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from itertools import chain
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -14,7 +13,8 @@ from eegcomplexity.core.errors import counted
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.notebook.results import DescribedTables, Summary
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.features import collect_measures
+from eegcomplexity.pipeline.features import describe_columns
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.settings import Settings
 from eegcomplexity.tables.rows import Frames
 from eegcomplexity.tables.schema import Column
@@ -60,9 +60,8 @@ def present_recording(tables: Frames, settings: Settings, source: object) -> Rec
     results = RecordingResults(tables)
     results.simulated = _is_marked_as_simulated(source)
     results._analyses = tuple(settings.analyses_in_order)
-    results._measure_settings = settings.for_measures()
-    by_analysis = collect_measures(results._analyses, tables, results._measure_settings)
-    results._measure_columns = {measure.name: measure.column for measure in chain(*by_analysis.values())}
+    results._measure_settings = settings.plain()
+    results._measure_columns = describe_columns(list_measures(settings))
     return results
 
 

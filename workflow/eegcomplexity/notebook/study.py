@@ -18,10 +18,9 @@ from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.notebook.results import DescribedTables, Summary
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
-from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.readers.selection import Selection
 from eegcomplexity.settings import resolve
-from eegcomplexity.study.design import Design, make_design
+from eegcomplexity.study.design import Design, make_design, read_design
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.settings import DesignStepSettings

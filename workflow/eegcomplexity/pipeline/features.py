@@ -1,8 +1,10 @@
 """The measures' values, taken from the analyses' tables and put side by side."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -10,9 +12,12 @@ import pandas as pd
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.measure import Definitions, Measure, Tables
 from eegcomplexity.core.names import ALL, IDENTITY
-from eegcomplexity.pipeline.measures import load_measures
+from eegcomplexity.pipeline.measures import list_analyses, load_measures
+from eegcomplexity.stats.cohort import Cohort, make_cohort
+from eegcomplexity.study.design import Design
 from eegcomplexity.study.tables import participant_columns
 from eegcomplexity.tables.files import with_columns
+from eegcomplexity.tables.rows import Frames
 from eegcomplexity.tables.schema import Column, Table, common_tables
 
 
@@ -33,7 +38,9 @@ def collect_values(measures: Sequence[Measure], tables: Tables) -> pd.DataFrame:
         values = rows[source.column].astype(float)
         if measure.logarithm:
             values = np.log10(values.where(values > 0))
-        frames.append(rows[[*IDENTITY, "channel"]].assign(analysis=measure.analysis, measure=measure.name, value=values))
+        frames.append(
+            rows[[*IDENTITY, "channel"]].assign(analysis=measure.analysis, measure=measure.name, value=values)
+        )
     return pd.concat(frames, ignore_index=True)
 
 
@@ -68,7 +75,9 @@ def values_by_estimator(measures: Iterable[Measure], tables: Tables, estimator: 
     """Return the table of measures, in which those that have this other estimator are taken from it."""
     changed = []
     for measure in measures:
-        changed += [replace(measure, source=other.source) for other in measure.alternatives if other.estimator == estimator]
+        changed += [
+            replace(measure, source=other.source) for other in measure.alternatives if other.estimator == estimator
+        ]
     stored = tables["measures"]
     if not changed:
         return stored
@@ -100,6 +109,35 @@ def measure_definitions(analyses: Iterable[str], tables: Tables) -> Definitions:
         if define := load_measures(name).definitions:
             definitions |= define(tables)
     return definitions
+
+
+def make_study_cohort(tables: Tables, design: Design, measures: Sequence[Measure]) -> Cohort:
+    """Arrange the table of measures as the values that statistics are run on."""
+    analyses = list_analyses(measures)
+    return make_cohort(
+        tables["measures"],
+        tables["participants"],
+        design,
+        excluded=excluded_subjects(analyses, tables),
+        auxiliary=[measure.name for measure in measures if measure.auxiliary],
+        quality=tables["quality"],
+        definitions=measure_definitions(analyses, tables),
+    )
+
+
+def add_own_confounds(tables: Tables, analyses: Iterable[str]) -> pd.DataFrame:
+    """Return the table of quality with the confounds that the analyses' own tables hold."""
+    quality = tables["quality"]
+    for name in analyses:
+        for source in load_measures(name).confounds:
+            means = tables[source.table].groupby(list(IDENTITY), dropna=False)[source.column].mean()
+            quality = quality.merge(means.reset_index(), how="left", on=list(IDENTITY))
+    return quality
+
+
+def with_tables(tables: Tables, **changed: pd.DataFrame) -> Tables:
+    """Replace some tables, without reading the others."""
+    return ChainMap(changed, cast(Frames, tables))
 
 
 def _check_region_names(regions: pd.DataFrame, channels: list[str]) -> None:

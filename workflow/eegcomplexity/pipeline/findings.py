@@ -1,29 +1,25 @@
 """A study's findings from its tables, with the recordings, confounds and estimators that they are checked against."""
 
-from collections import ChainMap
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import cast
 
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions import drop_excluded, exclusions_among
-from eegcomplexity.analyses.qstat.settings import MeasureSettings
 from eegcomplexity.core.errors import counted
+from eegcomplexity.core.measure import Measure, Tables
 from eegcomplexity.core.names import ALL, IDENTITY, describe_recording
-from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.pipeline.cohort_needs import (
     COMMON_SIGNAL_CORRELATION,
     MANY_BLINKS_PER_MINUTE,
     MIN_CHANNELS_FOR_AVERAGE,
     MUCH_REJECTED,
 )
-from eegcomplexity.pipeline.estimators import measures_by_estimator
-from eegcomplexity.pipeline.features import collect_measures
-from eegcomplexity.pipeline.study_cohort import make_study_cohort
+from eegcomplexity.pipeline.features import add_own_confounds, make_study_cohort, values_by_estimator, with_tables
+from eegcomplexity.pipeline.measures import list_analyses, load_measures
+from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.preprocessing.remedies import BELOW_LINE_NOISE_HZ
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.confounds import exceeds_limit, recording_variables
+from eegcomplexity.stats.confounds import exceeds_limit
 from eegcomplexity.stats.finding_tables import tabulate_findings
 from eegcomplexity.stats.findings import (
     ESTIMATOR,
@@ -34,70 +30,51 @@ from eegcomplexity.stats.findings import (
     run_primary_tests,
 )
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.settings import FIXED_H, OTHER_ESTIMATOR, WITHOUT_FLAGGED
-from eegcomplexity.study.design import Design
+from eegcomplexity.stats.settings import WITHOUT_FLAGGED
+from eegcomplexity.study.design import Design, read_design
+from eegcomplexity.tables.files import read_table
 from eegcomplexity.tables.rows import Frames
-
-# The measures that come from the fit of the q-exponential, and so depend on its estimator.
-_FITTED = ("q", "c", "h", "ln_b", "q_channel_mean", "q_surrogate", "pooling_excess")
-_BRIDGED = "fraction_bridged"
 
 # Makes the study's cohort from other tables of measures and of quality.
 MakeCohort = Callable[[pd.DataFrame, pd.DataFrame], Cohort]
 
 
 def find_and_judge(
-    tables: Mapping[str, pd.DataFrame],
+    tables: Tables,
     design: Design,
-    analyses: Sequence[str],
-    titles: Mapping[str, str],
-    settings: PlainSettings,
+    measures: Sequence[Measure],
+    primary: Sequence[str],
     variants: Sequence[Variant],
 ) -> Frames:
-    """Test and check the findings, and return their tables.
+    """Test and check the findings of the `primary` measures, and return their tables."""
+    records, analyses = {measure.name: measure for measure in measures}, list_analyses(measures)
 
-    `titles` has the primary measures' proper names. `settings` are the analyses' `measure_settings`.
-    """
+    def make_cohort(values: pd.DataFrame, quality: pd.DataFrame) -> Cohort:
+        return make_study_cohort(with_tables(tables, measures=values, quality=quality), design, measures)
 
-    def make_cohort(measures: pd.DataFrame, quality: pd.DataFrame) -> Cohort:
-        changed = ChainMap({"measures": measures, "quality": quality}, cast(Frames, tables))
-        return make_study_cohort(changed, design, analyses)
-
-    measures, quality = tables["measures"], _with_fraction_bridged(tables)
-    is_pooled, is_primary = measures["channel"] == ALL, measures["measure"].isin(titles)
-    cohort = make_cohort(measures[is_pooled | is_primary], quality)
+    values, quality = tables["measures"], add_own_confounds(tables, analyses)
+    is_pooled = values["channel"] == ALL
+    cohort = make_cohort(values[is_pooled | values["measure"].isin(primary)], quality)
     # run_tests has listed what cannot be tested.
-    findings = run_primary_tests(StatisticsLog(), cohort, list(titles))
+    findings = run_primary_tests(StatisticsLog(), cohort, primary)
     if not findings:
         return tabulate_findings([], design, [])
 
-    others = [_leave_out_flagged(measures[is_pooled], quality, make_cohort)]
-    if not titles.keys().isdisjoint(_FITTED):
-        others += _refit_q(tables, MeasureSettings.select(settings).qstat.estimator, make_cohort)
-    others += variants
-
-    analysis_of = measures[is_primary].groupby("measure")["analysis"].first().to_dict()
-    units = _collect_units(sorted(set(analysis_of.values())), tables, settings)
+    others = [_leave_out_flagged(values[is_pooled], quality, make_cohort)]
+    others += [*_use_other_estimators(tables, measures, primary, make_cohort), *variants]
     flagged = _select_flagged_confounds(tables)
+    owners = {source.column: name for name in analyses for source in load_measures(name).confounds}
     checked = []
     for finding in findings:
-        measure, confounds = finding.measure, list_confounds(flagged, finding.comparison, design)
-        if analysis_of[measure] != "attractors":
-            confounds = [name for name in confounds if name != _BRIDGED]
+        measure = records[finding.measure]
+        confounds = list_confounds(flagged, finding.comparison, design)
+        confounds = [name for name in confounds if owners.get(name, measure.analysis) == measure.analysis]
         checks = list(run_checks(finding, cohort, confounds, others))
-        checked.append(replace(finding, checks=checks, title=titles[measure], unit=units.get(measure, "")))
+        checked.append(replace(finding, checks=checks, title=measure.title, unit=measure.unit or ""))
     return tabulate_findings(checked, design, set(tables["regions"]["region"]))
 
 
-def _with_fraction_bridged(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Add the one confound that quality.tsv lacks, so that a test can be adjusted for it."""
-    variables = recording_variables(tables)
-    if _BRIDGED not in variables:
-        return tables["quality"]
-    return tables["quality"].merge(variables[[*IDENTITY, _BRIDGED]], how="left", on=list(IDENTITY))
-
-
-def _select_flagged_confounds(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def _select_flagged_confounds(tables: Tables) -> pd.DataFrame:
     """Select the flagged confounds that the report warns of. The tables show how the EEG was prepared."""
     quality = tables["quality"][tables["quality"]["status"] == "ok"]
     harmonised = []
@@ -125,27 +102,18 @@ def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohor
     return Variant(WITHOUT_FLAGGED, description, make_cohort(measures, quality), PARTICIPANTS)
 
 
-def _refit_q(tables: Mapping[str, pd.DataFrame], estimator: str, make_cohort: MakeCohort) -> Iterator[Variant]:
-    """Build the variants with the other estimator, and with q from the fits in which h is 2."""
-    other = "likelihood" if estimator == "least_squares" else "least_squares"
-    measures = measures_by_estimator(tables, other)
-    cohort = make_cohort(measures[measures["channel"] == ALL], tables["quality"])
-    yield Variant(OTHER_ESTIMATOR, f"fitted by {other.replace('_', ' ')}", cohort, ESTIMATOR, _FITTED)
-
-    fits = drop_excluded(tables["qfit_wide"], exclusions_among(tables))
-    fixed = fits.loc[fits["estimator"] == estimator, [*IDENTITY, "q_at_h2"]]
-    pooled = tables["measures"][tables["measures"]["channel"] == ALL].merge(fixed, how="left", on=list(IDENTITY))
-    pooled["value"] = pooled["value"].mask(pooled["measure"] == "q", pooled["q_at_h2"])
-    yield Variant(FIXED_H, "fitted with h fixed at 2", make_cohort(pooled, tables["quality"]), ESTIMATOR, ["q"])
-
-
-def _collect_units(
-    analyses: Sequence[str], tables: Mapping[str, pd.DataFrame], settings: PlainSettings
-) -> dict[str, str]:
-    units: dict[str, str] = {}
-    for measures in collect_measures(analyses, tables, settings).values():
-        units |= {measure.name: measure.column.unit or "" for measure in measures}
-    return units
+def _use_other_estimators(
+    tables: Tables, measures: Sequence[Measure], primary: Sequence[str], make_cohort: MakeCohort
+) -> Iterator[Variant]:
+    """Build a variant for each other estimator that a primary measure has."""
+    users: dict[tuple[str, str, str], list[str]] = {}
+    for measure in measures:
+        for other in measure.alternatives if measure.name in primary else ():
+            users.setdefault((other.check, other.estimator, other.description), []).append(measure.name)
+    for (check, estimator, description), names in users.items():
+        values = values_by_estimator(measures, tables, estimator)
+        cohort = make_cohort(values[values["channel"] == ALL], tables["quality"])
+        yield Variant(check, description, cohort, ESTIMATOR, names)
 
 
 def find_flagged_recordings(quality: pd.DataFrame) -> "pd.Series[bool]":
@@ -188,3 +156,15 @@ def _find_duplicates(quality: pd.DataFrame) -> "pd.Series[bool]":
     owners = copies["duplicate_of"].map(dict(zip(names, quality["subject"], strict=True)))
     disputed = copies.loc[owners != copies["subject"], "duplicate_of"]
     return quality["duplicate_of"].notna() | names.isin(disputed)
+
+
+def read_variant(files: VariantFiles, tables: Tables, measures: Sequence[Measure]) -> Variant:
+    """Read what a variant's branch made. The study's `tables` hold what it leaves as it is, and who is excluded."""
+    of_variant = {name: read_table(path) for name, path in files.tables.items()}
+    if "measures" in of_variant:
+        # A recording that the variant cannot use has none of its measures.
+        unchanged = tables["measures"][~tables["measures"]["analysis"].isin(files.analyses)]
+        usable = of_variant["quality"].loc[of_variant["quality"]["status"] == "ok", list(IDENTITY)]
+        of_variant["measures"] = pd.concat([unchanged.merge(usable), of_variant["measures"]], ignore_index=True)
+    cohort = make_study_cohort(with_tables(tables, **of_variant), read_design(files.design).design, measures)
+    return Variant(files.name, files.description, cohort)

@@ -10,7 +10,8 @@ from eegcomplexity.core.analysis import Analysis, RecordingStep, SharedPropertie
 from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.features import collect_measures, wide_table
+from eegcomplexity.pipeline.features import collect_values, wide_table
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording
 from eegcomplexity.preprocessing.harmonise.target import choose_target, measure_extent
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog
@@ -92,6 +93,8 @@ def analyse_signal(signal: Signal, log: PreprocessingLog, settings: Settings) ->
         recording.gather()
 
     tables = recording.finished
-    measures = collect_measures(settings.analyses_in_order, tables, settings.for_measures())
-    features = wide_table(measures, tables["quality"], tables["quality"][["subject", "session"]])
+    measures = list_measures(settings)
+    features = wide_table(
+        measures, collect_values(measures, tables), tables["quality"], tables["quality"][["subject", "session"]]
+    )
     return tables | {"features": conform(*features)}

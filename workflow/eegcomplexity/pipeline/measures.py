@@ -10,6 +10,8 @@ from eegcomplexity.core.measure import AnalysisMeasures, Measure
 from eegcomplexity.core.names import column_key
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import Settings
+from eegcomplexity.study.plan import Study
+from eegcomplexity.tables.schema import common_tables
 
 
 def load_measures(analysis: str) -> AnalysisMeasures:
@@ -24,6 +26,10 @@ def list_measures(settings: Settings, analyses: Iterable[str] | None = None) -> 
         declared = load_measures(analysis).declare(settings.of_analysis(analysis))
         measures += [_complete(measure, analysis) for measure in declared]
     return measures
+
+
+def list_analyses(measures: Iterable[Measure]) -> list[str]:
+    return list(dict.fromkeys(measure.analysis for measure in measures))
 
 
 def by_key(measures: Iterable[Measure]) -> dict[str, Measure]:
@@ -57,3 +63,20 @@ def _complete(measure: Measure, analysis: str) -> Measure:
         unit=f"log10 {unit}" if unit and measure.logarithm else unit,
         family=measure.name if measure.family is None else measure.family,
     )
+
+
+def check_covariate_names(study: Study, measures: Iterable[Measure]) -> None:
+    """Refuse a covariate that is neither a participant column, one of the `measures` nor a column of quality.tsv."""
+    if not study.settings.statistics.covariates or (study.participants and not study.participants.is_file()):
+        return
+    participants, design = study.participants_and_design()
+    quality = [
+        name for name, column in common_tables()["quality"].columns.items() if column.kind in ("number", "count")
+    ]
+    known = [*participants.columns, *by_key(measures), *quality]
+    for name in design.covariates:
+        if name not in known:
+            raise StudyError(
+                f"statistics.covariates names '{name}', which is not a participant column, a measure of features.tsv "
+                f"or a numeric column of quality.tsv. {suggest(name, known)}"
+            )

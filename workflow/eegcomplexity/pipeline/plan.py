@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT, read_yaml
-from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.pipeline.covariate_names import check_covariate_names
 from eegcomplexity.core.measure import Measure
-from eegcomplexity.pipeline.measures import by_key, choose_primary, list_measures
+from eegcomplexity.core.settings import PlainSettings
+from eegcomplexity.pipeline.measures import check_covariate_names, choose_primary, list_measures
 from eegcomplexity.pipeline.variants import Branch, plan_variants, study_branch
 from eegcomplexity.settings import Settings, merge, resolve
 from eegcomplexity.study.plan import Study, plan_study
@@ -31,7 +30,7 @@ def plan_workflow(config: PlainSettings) -> Plan:
             raise StudyError("The setting 'recordings' is needed: a pattern, a folder or a sheet.")
         settings = resolve(merge(read_yaml(ROOT / "config/studies/demo.yaml"), config))
     study = plan_study(settings)
-    check_covariate_names(study, by_key(list_measures(settings)))
+    check_covariate_names(study, list_measures(settings))
     for name in NAMES:
         settings.of_analysis(name).check_conditions(study.conditions)
     primary, main = choose_primary(settings), study_branch(settings, study)

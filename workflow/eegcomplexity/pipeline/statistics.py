@@ -7,8 +7,15 @@ import pandas as pd
 
 from eegcomplexity.analyses.registry import import_optional
 from eegcomplexity.core.files import ROOT, read_yaml
-from eegcomplexity.pipeline.measures import load_measures
-from eegcomplexity.pipeline.study_cohort import make_study_cohort
+from eegcomplexity.core.measure import Measure
+from eegcomplexity.pipeline.features import (
+    add_own_confounds,
+    list_families,
+    make_study_cohort,
+    values_by_estimator,
+    with_tables,
+)
+from eegcomplexity.pipeline.measures import list_analyses
 from eegcomplexity.stats.claims import CohortByEstimator, judge_claims
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.confounds import check_confounds
@@ -27,26 +34,22 @@ from eegcomplexity.tables.schema import common_tables
 def run_statistics(
     tables: Mapping[str, pd.DataFrame],
     design: Design,
-    analyses: Sequence[str],
+    measures: Sequence[Measure],
     settings: InferenceStepSettings,
     primary: Sequence[str] = (),
 ) -> Frames:
     """Run every test, and return the tables of the stage `tests`. `primary` names the primary measures."""
-    own_families: dict[str, Sequence[str]] = {}
-    statistics = []
-    for name in analyses:
-        measures = load_measures(name)
-        own_families |= measures.own_families
-        if measures.find_families:
-            own_families |= measures.find_families(tables["measures"]["measure"].unique().tolist())
-        if module := import_optional(f"eegcomplexity.analyses.{name}.statistics"):
-            statistics.append(module.STATISTICS)
+    analyses = list_analyses(measures)
+    modules = [import_optional(f"eegcomplexity.analyses.{name}.statistics") for name in analyses]
+    statistics = [module.STATISTICS for module in modules if module]
 
     @cache
     def cohort_by(estimator: str | None) -> Cohort:
-        return make_study_cohort(tables, design, analyses, estimator)
+        values = values_by_estimator(measures, tables, estimator) if estimator else tables["measures"]
+        return make_study_cohort(with_tables(tables, measures=values), design, measures)
 
-    data = StudyData(cohort_by(None), tables, settings, StatisticsLog(own_families))
+    with_confounds = with_tables(tables, quality=add_own_confounds(tables, analyses))
+    data = StudyData(cohort_by(None), with_confounds, settings, StatisticsLog(list_families(measures)))
     return study_statistics(data, statistics, [*published_claims(), *settings.statistics.claims], cohort_by, primary)
 
 

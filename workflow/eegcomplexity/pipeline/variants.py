@@ -7,6 +7,7 @@ import json
 import logging
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from eegcomplexity.analyses.registry import NAMES
@@ -15,8 +16,7 @@ from eegcomplexity.core.measure import Measure
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.settings import PlainSettings, Section
 from eegcomplexity.pipeline.catalogue import all_tables, table_names
-from eegcomplexity.pipeline.covariate_names import check_covariate_names
-from eegcomplexity.pipeline.measures import by_key, list_measures, load_measures
+from eegcomplexity.pipeline.measures import by_key, check_covariate_names, list_measures, load_measures
 from eegcomplexity.preprocessing.harmonise.settings import NEEDED_BY_STATED_KEY, HarmoniseSettings
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings
 from eegcomplexity.settings import Settings, analysis_model, complete_model, merge, resolve
@@ -46,6 +46,10 @@ class Branch:
     logs: str
     study_settings: Settings
     shared_steps: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def measures(self) -> list[Measure]:
+        return list_measures(self.settings, self.analyses)
 
     def part_folder(self, step: str) -> str:
         return f"{self.shared_steps.get(step, self.results)}/work/{step}"
@@ -93,7 +97,7 @@ def _read_variant(main: Branch, variant: VariantSettings, primary: Sequence[Meas
         study = replace(main.study, settings=settings)
         if _select_study_keys(settings) != _select_study_keys(main.settings):
             study = plan_study(settings)
-        check_covariate_names(study, by_key(list_measures(settings)))
+        check_covariate_names(study, list_measures(settings))
         _check_measures_remain(settings, primary)
         for name in main.analyses:
             settings.of_analysis(name).check_conditions(study.conditions)

@@ -14,11 +14,11 @@ from eegcomplexity.core.errors import counted, listing
 from eegcomplexity.core.files import read_record
 from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.warning_record import worst_first
-from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.pipeline.plan import Plan
 from eegcomplexity.pipeline.receipts import receipt_path
 from eegcomplexity.preprocessing.cohort import CohortSummary
 from eegcomplexity.report.texts import NOT_FOUND, count_verdicts
+from eegcomplexity.study.design import read_design
 
 _MOST_LOG_LINES, _MOST_WARNINGS, _LONGEST_WARNING = 25, 8, 300
 _MOST_FINDINGS = 5

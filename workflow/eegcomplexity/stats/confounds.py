@@ -31,13 +31,13 @@ from eegcomplexity.tables.rows import Row
 FAMILY = "confounds"
 # Between groups, these columns of quality.tsv are flagged by p alone.
 RECORDING_VARIABLES = ["seconds_used", "fraction_rejected", "mains_db", "sfreq", "tie_share", "high_hz"]
-# These are tested where a study has them. The last is a column of attractors.tsv.
+# These are tested where a study has them. The last is an analysis's own.
 FURTHER_VARIABLES = ["low_hz", "blinks_per_minute", "blinks_left_per_minute", "fraction_bridged"]
 # How each reads within a sentence.
 VARIABLE_TITLES = {
     "seconds_used": "recording length",
     "fraction_rejected": "proportion rejected",
-    "fraction_bridged": "proportion of the attractors' series that is interpolated",
+    "fraction_bridged": "proportion of the series that is interpolated",
     "mains_db": "line noise",
     "sfreq": "sampling rate",
     "tie_share": "proportion of tied samples",
@@ -91,9 +91,6 @@ def recording_variables(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Select the usable recordings' labels and variables. A further variable that none of them has is left out."""
     quality = tables["quality"]
     recordings = quality[quality["status"] == "ok"]
-    if "attractors" in tables:
-        bridged = tables["attractors"].groupby(list(IDENTITY), dropna=False)["fraction_bridged"].mean()
-        recordings = recordings.merge(bridged.reset_index(), how="left", on=list(IDENTITY))
     further = [name for name in FURTHER_VARIABLES if name in recordings and recordings[name].notna().any()]
     return recordings[[*IDENTITY, *RECORDING_VARIABLES, *further]]
 

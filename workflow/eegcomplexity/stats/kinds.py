@@ -51,8 +51,10 @@ KINDS = {
     # By permutation
     "max_t": Kind("a max-t permutation test", adjusts_itself=_BY_PERMUTATION),
     "adjusted_max_t": Kind("a max-t permutation test with covariates", adjusts_itself=_BY_PERMUTATION),
-    "curve_permutation": Kind("a permutation test of whole Rényi curves"),
-    "adjusted_curve_permutation": Kind("a permutation test of whole Rényi curves with covariates"),
-    "paired_curve_permutation": Kind("a paired permutation test of whole Rényi curves"),
-    "adjusted_paired_curve_permutation": Kind("a paired permutation test of whole Rényi curves with covariates"),
+    "curve_permutation": Kind("a permutation test of whole entropy-complexity curves"),
+    "adjusted_curve_permutation": Kind("a permutation test of whole entropy-complexity curves with covariates"),
+    "paired_curve_permutation": Kind("a paired permutation test of whole entropy-complexity curves"),
+    "adjusted_paired_curve_permutation": Kind(
+        "a paired permutation test of whole entropy-complexity curves with covariates"
+    ),
 }

@@ -1,9 +1,8 @@
 """The record of every test that was run or skipped, and what an analysis needs to add tests of its own."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from functools import cached_property
 
 import numpy as np
@@ -38,10 +37,10 @@ _TEST_LABELS = ["test", "term", "condition", "contrast", "covariates", "measure"
 class StatisticsLog:
     """The rows of tests.tsv and skipped.tsv. In each method, `columns` holds (analysis, measure, channel) labels.
 
-    `own_families` gives the patterns of the measures that form families of their own, by a name for those.
+    `families` names the correction family of each measure that does not share that of its analysis.
     """
 
-    own_families: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    families: Mapping[str, str] = field(default_factory=dict)
     _done: list[Row] = field(default_factory=list)
     _skipped: list[Row] = field(default_factory=list)
 
@@ -147,18 +146,14 @@ class StatisticsLog:
         if tests.empty:
             return pd.DataFrame()
         scope = pd.Series(np.where(tests["channel"] == ALL, "pooled", "channels"), dtype=str)
-        subfamily = tests["measure"].map({name: self._name_subfamily(name) for name in tests["measure"].unique()})
+        subfamily = tests["measure"].map(
+            {name: f"{self.families[name]}/" if self.families.get(name) else "" for name in tests["measure"].unique()}
+        )
         tests["family"] = tests["analysis"] + "/" + subfamily + tests["topic"] + "/" + tests["test"] + "/" + scope
         tests["family"] = tests["family"].mask(tests["role"] == PRIMARY, PRIMARY)
         adjusted_in_family = tests.groupby("family")["p"].transform(_benjamini_hochberg)
         tests["p_adjusted"] = tests["p_adjusted"].fillna(adjusted_in_family)
         return _merge_findings(tests).drop(columns=["analysis", "topic", "kind"])
-
-    def _name_subfamily(self, measure: str) -> str:
-        for name, patterns in self.own_families.items():
-            if any(fnmatchcase(measure, pattern) for pattern in patterns):
-                return f"{name}/"
-        return ""
 
     def skipped(self) -> pd.DataFrame:
         """Tabulate the skipped tests, with one row for all the measures that share a reason."""

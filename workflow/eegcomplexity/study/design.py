@@ -4,9 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import permutations
+from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, suggest
+from eegcomplexity.core.files import read_record
 from eegcomplexity.core.names import as_labels, column_key
+from eegcomplexity.core.warning_record import StudyWarning
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import match_labels
 from eegcomplexity.study.participant_values import find_age, is_current_age
@@ -188,3 +191,15 @@ def _match_side(contrast_name: str, labels: list[str], choices: list[str]) -> li
         if label not in matches:
             raise StudyError(f"The contrast '{contrast_name}' names '{label}'. {suggest(label, choices)}")
     return [matches[label] for label in labels]
+
+
+@dataclass(frozen=True)
+class DesignFile:
+    """`warnings` are those about the participants and their sessions."""
+
+    design: Design
+    warnings: list[StudyWarning]
+
+
+def read_design(path: Path | str) -> DesignFile:
+    return read_record(path, DesignFile)

@@ -160,6 +160,7 @@ MEASURES = AnalysisMeasures(
         "mean_excess": partial(_average_pairs, "excess_aligned"),
         "leading_components": _average_leading_components,
     },
+    confounds=[Source("attractors", "fraction_bridged")],
     controls={"n_surrogates": 0},
     test_families=dict.fromkeys(["level", "coupling", *DYNAMICS_COLUMNS], "age_design"),
 )

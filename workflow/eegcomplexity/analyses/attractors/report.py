@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from eegcomplexity.analyses.attractors.measure_names import list_dynamics_measures
 from eegcomplexity.analyses.attractors.measures import (
     ALIGNED_EXCESS,
+    DYNAMICS_COLUMNS,
     SURROGATE_EXCESS,
     SURROGATE_TERM,
     find_parameters,
@@ -99,7 +99,10 @@ def _warn_of_interpolation(results: Results) -> Iterator[StudyWarning]:
 
 def list_detailed_measures(results: Results) -> tuple[list[str], str]:
     parameters = find_parameters(results.cohort.measures)
-    measures = [*list_pair_measures(parameters), *list_dynamics_measures(parameters)]
+    measures = [
+        *list_pair_measures(parameters),
+        *(f"{name}_{each}" for name in DYNAMICS_COLUMNS for each in parameters),
+    ]
     return measures, "single pairs' scores, and each attractor's frequency and Lyapunov exponent"
 
 

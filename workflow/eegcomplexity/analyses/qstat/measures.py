@@ -15,9 +15,15 @@ from eegcomplexity.analyses.qstat.settings import (
 )
 from eegcomplexity.core.measure import SHARED_FAMILY, Alternative, AnalysisMeasures, Measure, Source, Tables
 from eegcomplexity.core.names import ALL, IDENTITY
+from eegcomplexity.core.settings import Section
+from eegcomplexity.stats.settings import FIXED_H, OTHER_ESTIMATOR
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+class _ListedFitSettings(Section):
+    excluded_fits: str | None
 
 
 def declare_measures(settings: Settings) -> list[Measure]:
@@ -28,10 +34,10 @@ def declare_measures(settings: Settings) -> list[Measure]:
     def fitted(name: str, title: str, rows: str, column: str = "", **fields: Any) -> Measure:
         source = Source("qfit", column or name, {"estimator": estimator}, derived=rows)
         by_other = replace(source, where={"estimator": other})
-        alternatives = [Alternative("other_estimator", other, f"fitted by {other.replace('_', ' ')}", by_other)]
+        alternatives = [Alternative(OTHER_ESTIMATOR, other, f"fitted by {other.replace('_', ' ')}", by_other)]
         if name == "q":
             at_h2 = Source("qfit_wide", "q_at_h2", {"estimator": estimator}, derived="fits_at_h2")
-            alternatives.append(Alternative("fixed_h", "fixed_h", "fitted with h fixed at 2", at_h2))
+            alternatives.append(Alternative(FIXED_H, FIXED_H, "fitted with h fixed at 2", at_h2))
         fields = {"detail": estimator, "family": SHARED_FAMILY} | fields
         return Measure(name, title, source, alternatives=alternatives, **fields)
 
@@ -96,7 +102,7 @@ MEASURES = AnalysisMeasures(
         "qstat": [IntervalStepSettings, FitStepSettings],
         "tail": [IntervalStepSettings, TailStepSettings],
     },
-    cohort_steps=[ExclusionStepSettings, MeasureSettings],
+    cohort_steps=[ExclusionStepSettings, _ListedFitSettings, MeasureSettings],
     derived={
         "fits": _select_fits,
         "pooled_fits": _select_pooled_fits,

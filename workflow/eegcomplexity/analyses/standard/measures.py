@@ -49,7 +49,9 @@ def declare_measures(_settings: object = None) -> list[Measure]:
     measures = list(EPOCH_MEASURES)
     for column, title in _MULTISCALE_TITLES.items():
         means = Source("multiscale", column, derived="scale_means")
-        measures.append(Measure(f"multiscale_{column}", title, means, detail="mean of the scales", family=SHARED_FAMILY))
+        measures.append(
+            Measure(f"multiscale_{column}", title, means, detail="mean of the scales", family=SHARED_FAMILY)
+        )
     return measures
 
 

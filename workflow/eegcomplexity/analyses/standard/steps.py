@@ -6,15 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from eegcomplexity.analyses.standard import complexity
-from eegcomplexity.analyses.standard.measures import ENTROPIES, EPOCH_MEASURES
 from eegcomplexity.analyses.standard.complexity import (
     coarse_grain,
     default_tolerances,
-    dfa,
-    higuchi,
-    lempel_ziv,
     sample_entropy,
 )
+from eegcomplexity.analyses.standard.measures import ENTROPIES, EPOCH_MEASURES
 from eegcomplexity.analyses.standard.settings import StandardStepSettings
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
