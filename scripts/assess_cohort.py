@@ -18,16 +18,16 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    outcomes = read_outcomes(*job.input.parts)
+    outcomes = read_outcomes(*job.input.batches)
     cohort = summarise_cohort(outcomes, job.params.stop_if_excluded)
-    duplicates = find_cohort_duplicates(job.input.parts, outcomes)
+    duplicates = find_cohort_duplicates(job.input.batches, outcomes)
     cohort = replace(cohort, warnings=cohort.warnings + warn_of_duplicates(duplicates, outcomes))
 
     rows = {name: read_rows(job, name) for name in table_paths(job.output)}
     noted = (note_duplicates(frame, duplicates, outcomes) for frame in rows["quality"])
     write_tables(job, rows | {"quality": noted})
     write_json(job.output.cohort, to_plain(cohort))
-    remove_unused_work(Path(job.output.cohort).parent, {Path(part).name for part in job.input.parts})
+    remove_unused_work(Path(job.output.cohort).parent, {Path(folder).name for folder in job.input.batches})
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    outcomes = read_outcomes(*job.input.parts)
+    outcomes = read_outcomes(*job.input.batches)
     extents = {name: measure_extent(outcome.header) for name, outcome in outcomes.items() if outcome.header}
     # If no recording is usable there is nothing to choose, and assess_cohort gives the reasons.
     target = Target()

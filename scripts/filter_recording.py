@@ -21,7 +21,7 @@ def main(job: Job) -> list[Path]:
         Path(job.output[0]),
         simulated=job.params.simulated,
         n_workers=job.threads,
-        components_part=Path(job.input.components) if job.input.components else None,
+        components_folder=Path(job.input.components) if job.input.components else None,
     )
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def main(job: Job) -> None:
     inputs_sha256 = checksums(job.params.files)
-    for outcome in read_outcomes(*job.input.parts).values():
+    for outcome in read_outcomes(*job.input.batches).values():
         inputs_sha256 |= outcome.inputs_sha256
     record = describe_provenance(
         resolve(job.params.settings),

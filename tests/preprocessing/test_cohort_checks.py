@@ -18,7 +18,7 @@ from eegcomplexity.preprocessing.quality import channel_correlation, find_bridge
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.tables.parts import read_part
+from eegcomplexity.tables.batch_tables import read_batch_table
 
 from ..conftest import TEN_TWENTY_NAMES
 from ..recordings import SFREQ, eeg, read, write_edf
@@ -86,7 +86,7 @@ def test_the_depression_cohorts_duplicate_is_named(data, tmp_path):
     filter_recordings(entries, resolve({}), part, simulated=False, n_workers=1)
     outcomes = read_outcomes(part)
     found = find_cohort_duplicates([part], outcomes)
-    quality = note_duplicates(read_part(part, "quality", entries), found, outcomes)
+    quality = note_duplicates(read_batch_table(part, "quality", entries), found, outcomes)
     assert quality["duplicate_of"].tolist() == ["", "", "", "subject H27, condition EC"]
     assert warn_of_duplicates(found, outcomes)[0].setting == "ignore_files"
 

@@ -19,7 +19,7 @@ from eegcomplexity.preprocessing.store import read_signal
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.tables.parts import read_part
+from eegcomplexity.tables.batch_tables import read_batch_table
 
 from ..recordings import NAMES, as_raw, eeg, write_edf
 from benchmarks.harmonising import VERSIONS, record_as
@@ -195,10 +195,10 @@ def test_a_harmonised_part_describes_what_is_analysed(tmp_path):
     outcomes = read_outcomes(part)
     assert outcomes["short"].header is None
     assert "fall short of the common 15 s" in outcomes["short"].reason
-    assert read_part(part, "harmonised", entries)["kept"].tolist() == [True, False]
+    assert read_batch_table(part, "harmonised", entries)["kept"].tolist() == [True, False]
     signal = read_signal(signal_file(part, "long"), outcomes["long"].header)
     assert lengths(signal.masks.clean(signal.names[0])).sum() == 1500
-    quality = read_part(part, "quality", ["long"]).iloc[0]
+    quality = read_batch_table(part, "quality", ["long"]).iloc[0]
     assert quality[["sfreq", "low_hz", "high_hz", "seconds_used"]].tolist() == [100, 1, 30, 15]
     assert quality["fraction_rejected"] == pytest.approx(1 - 1500 / signal.volts.shape[1])
     # No table says that this study is harmonised.

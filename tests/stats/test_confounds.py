@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from eegcomplexity.pipeline.features import add_own_confounds
 from eegcomplexity.stats import correlations, nonparametric
 from eegcomplexity.stats.cohort import make_cohort
 from eegcomplexity.stats.confounds import check_confounds
@@ -70,6 +71,7 @@ def test_the_attractors_interpolation_is_a_confound():
     recordings = frames["quality"][["subject", "session", "condition", "run"]]
     rows = recordings.assign(fraction_bridged=in_task(0.3, 0.02))
     frames["attractors"] = pd.concat([rows.assign(parameter="alpha"), rows.assign(parameter="theta")])
+    frames["quality"] = add_own_confounds(frames, ["attractors"])
     assert flagged(frames) == {("condition", "fraction_bridged")}
 
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from eegcomplexity.core.files import atomic_write
+from eegcomplexity.tables.batch_tables import BatchWriter, read_batch_table
 from eegcomplexity.tables.files import read_table, with_columns, write_table
-from eegcomplexity.tables.parts import PartWriter, read_part
 from eegcomplexity.tables.rows import stack
 from eegcomplexity.tables.schema import Column, common_tables
 
@@ -48,10 +48,10 @@ def test_a_parquet_files_bytes_do_not_depend_on_how_its_rows_came(tmp_path):
 
 
 def test_a_part_joins_recordings_that_lack_columns_or_counts(tmp_path):
-    writer = PartWriter()
+    writer = BatchWriter()
     writer.add("a", {"subject": "a"}, {"fits": stack([{"n": 3, "q": 1.5}])})
     writer.add("b", {"subject": "b"}, {"fits": stack([{"n": np.nan, "reason": "too short"}]), "peaks": stack([])})
     writer.write(tmp_path)
-    assert read_part(tmp_path, "fits", ["a"])[["subject", "n", "q"]].to_numpy().tolist() == [["a", 3, 1.5]]
-    assert read_part(tmp_path, "fits", ["b"])["reason"].item() == "too short"
-    assert read_part(tmp_path, "peaks", ["a", "b"]).empty
+    assert read_batch_table(tmp_path, "fits", ["a"])[["subject", "n", "q"]].to_numpy().tolist() == [["a", 3, 1.5]]
+    assert read_batch_table(tmp_path, "fits", ["b"])["reason"].item() == "too short"
+    assert read_batch_table(tmp_path, "peaks", ["a", "b"]).empty

@@ -34,7 +34,7 @@ rule embed_attractors:
 rule gather_attractors:
     """The cohort's attractor tables."""
     input:
-        parts=parts("attractors"),
+        batches=batch_folders("attractors"),
         recheck=recheck("gather_attractors"),
     output:
         **with_sidecars(*ATTRACTOR_TABLES),

@@ -4,17 +4,17 @@ from eegcomplexity.core.errors import suggest
 from eegcomplexity.preprocessing.cohort import signal_file
 
 N_CORES = workflow.resource_settings.cores or 1
-# The part that lists a batch's signals as the analyses take them.
-SIGNALS = f"{BRANCH.part_folder(SIGNAL_STEP)}/{{batch}}"
+# The folder that lists a batch's signals as the analyses take them.
+SIGNALS = f"{BRANCH.step_folder(SIGNAL_STEP)}/{{batch}}"
 
 
 wildcard_constraints:
     batch=r"batch-\d+",
 
 
-def part(step):
-    """Name a step's part of a batch as an input. A variant takes it from an earlier branch if it would be the same."""
-    return f"{BRANCH.part_folder(step)}/{{batch}}"
+def batch_folder(step):
+    """Name a step's folder for a batch as an input. A variant takes it from an earlier branch that shares the step."""
+    return f"{BRANCH.step_folder(step)}/{{batch}}"
 
 
 @cache
@@ -47,27 +47,27 @@ def entry_of(wildcards):
     return STUDY.entries[wildcards.recording]
 
 
-def part_with_signal(wildcards):
+def batch_with_signal(wildcards):
     recording = entry_of(wildcards).name
-    return part("filtered").format(batch=batch_of_recording()[recording])
+    return batch_folder("filtered").format(batch=batch_of_recording()[recording])
 
 
-def filtered_parts(_):
-    return [part("filtered").format(batch=batch) for batch in batches()]
+def filtered_batches(_):
+    return [batch_folder("filtered").format(batch=batch) for batch in batches()]
 
 
-def signal_parts(_):
+def signal_batches(_):
     return [SIGNALS.format(batch=batch) for batch in batches()]
 
 
-def parts(*steps):
+def batch_folders(*steps):
     """List what these steps made of each batch that has a usable recording."""
 
-    def list_parts(wildcards):
+    def list_folders(wildcards):
         usable_batches = dict.fromkeys(batch for _, batch in usable_recordings(wildcards))
-        return [part(step).format(batch=batch) for batch in usable_batches for step in steps]
+        return [batch_folder(step).format(batch=batch) for batch in usable_batches for step in steps]
 
-    return list_parts
+    return list_folders
 
 
 def workers(wildcards):
@@ -98,17 +98,17 @@ def batch_minutes(base, per_mb, files):
 
 
 def filtered_files(wildcards):
-    return _files_of_part(part("filtered").format(batch=wildcards.batch), wildcards.batch)
+    return _files_of_batch(batch_folder("filtered").format(batch=wildcards.batch), wildcards.batch)
 
 
 def signal_files(wildcards):
-    return _files_of_part(SIGNALS.format(batch=wildcards.batch), wildcards.batch)
+    return _files_of_batch(SIGNALS.format(batch=wildcards.batch), wildcards.batch)
 
 
-def _files_of_part(folder, batch):
+def _files_of_batch(folder, batch):
     return [signal_file(folder, recording) for recording in batches()[batch]]
 
 
 def _input_megabytes(paths):
-    """Return the size of each of the files that exist yet. A part's size on disk says little of a job's needs."""
+    """Return the size of each of the files that exist yet. A folder's size on disk says little of a job's needs."""
     return [os.path.getsize(path) / 2**20 for path in map(str, paths) if os.path.isfile(path)]

@@ -5,7 +5,7 @@ QUALITY_TABLES += ["components", "component_maps", "cleaning_spectra"]
 checkpoint assess_cohort:
     """The quality tables, and the channels, rate and length that the usable recordings share."""
     input:
-        parts=signal_parts,
+        batches=signal_batches,
         recheck=recheck("assess_cohort"),
     output:
         **with_sidecars(*QUALITY_TABLES),

@@ -36,7 +36,7 @@ rule filter_recording:
     """Read, mask and filter a batch of recordings, or record why one cannot be used."""
     input:
         lambda wildcards: as_inputs(raw_files(wildcards)),
-        components=part("components") if SETTINGS.preprocess.ica else [],
+        components=batch_folder("components") if SETTINGS.preprocess.ica else [],
         recheck=recheck("filter_recording"),
     output:
         directory(f"{WORK}/filtered/{{batch}}"),
@@ -61,7 +61,7 @@ rule filter_recording:
 rule filtered_signal:
     """One recording's filtered signal as a target. A rule cannot list a batch's files among its outputs."""
     input:
-        filtered=part_with_signal,
+        filtered=batch_with_signal,
     output:
         update(f"{RESULTS}/filtered/{{recording,sub-[^/.]+}}_eeg.fif"),
     log:

@@ -4,7 +4,7 @@ from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 checkpoint choose_harmonisation:
     """The pass band, sampling rate and length that all but the odd recordings can give."""
     input:
-        parts=filtered_parts,
+        batches=filtered_batches,
         participants=table("participants"),
         design=DESIGN,
         recheck=recheck("choose_harmonisation"),
@@ -28,7 +28,7 @@ checkpoint choose_harmonisation:
 rule harmonise_recording:
     """Filter, resample and crop a batch of recordings, or record why one cannot meet the choice."""
     input:
-        filtered=part("filtered"),
+        filtered=batch_folder("filtered"),
         recheck=recheck("harmonise_recording"),
     output:
         directory(f"{WORK}/harmonised/{{batch}}"),

@@ -37,7 +37,7 @@ rule find_intervals:
 rule gather_intervals:
     """The cohort's interval distributions."""
     input:
-        parts=parts("intervals"),
+        batches=batch_folders("intervals"),
         recheck=recheck("gather_intervals"),
     output:
         **with_sidecars("intervals"),
@@ -64,7 +64,7 @@ rule fit_intervals:
     """Each recording's q-exponential fits, by both estimators."""
     input:
         filtered=SIGNALS,
-        earlier=part("intervals"),
+        earlier=batch_folder("intervals"),
         recheck=recheck("fit_intervals"),
     output:
         directory(f"{WORK}/qstat/{{batch}}"),
@@ -86,7 +86,7 @@ rule fit_intervals:
 rule gather_qstat:
     """The cohort's fits."""
     input:
-        parts=parts("qstat"),
+        batches=batch_folders("qstat"),
         recheck=recheck("gather_qstat"),
     output:
         **with_sidecars("qfit", "qfit_curves"),

@@ -41,7 +41,7 @@ rule count_patterns:
 rule gather_timescales:
     """Stationarity of each channel, and the characteristic delay of each condition."""
     input:
-        parts=parts("renyi"),
+        batches=batch_folders("renyi"),
         recheck=recheck("gather_timescales"),
     output:
         **with_sidecars(*TIMESCALE_TABLES),
@@ -86,7 +86,7 @@ rule count_patterns_at_measured_delay:
 rule gather_renyi:
     """The cohort's curves, their means by region, and q_max."""
     input:
-        parts=parts("renyi", "renyi_characteristic") if MEASURED_DELAY else parts("renyi"),
+        batches=batch_folders("renyi", "renyi_characteristic") if MEASURED_DELAY else batch_folders("renyi"),
         regions=table("regions"),
         renyi_channels=table("renyi_channels"),
         recheck=recheck("gather_renyi"),

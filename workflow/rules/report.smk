@@ -6,7 +6,7 @@ from eegcomplexity.pipeline.source_code import source_digest
 rule record_provenance:
     """What went in, with which settings, code and packages."""
     input:
-        parts=filtered_parts,
+        batches=filtered_batches,
         cohort=rules.assess_cohort.output.cohort,
         harmonisation=[HARMONISATION] if SETTINGS.harmonise else [],
         participants=table("participants"),

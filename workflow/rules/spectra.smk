@@ -28,7 +28,7 @@ rule fit_spectra:
 rule gather_spectra:
     """The cohort's spectral tables."""
     input:
-        parts=parts("spectra"),
+        batches=batch_folders("spectra"),
         recheck=recheck("gather_spectra"),
     output:
         **with_sidecars(*SPECTRA_TABLES),

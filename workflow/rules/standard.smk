@@ -28,7 +28,7 @@ rule measure_standard:
 rule gather_standard:
     """The cohort's standard measures."""
     input:
-        parts=parts("standard"),
+        batches=batch_folders("standard"),
         recheck=recheck("gather_standard"),
     output:
         **with_sidecars(*STANDARD_TABLES),

@@ -5,7 +5,7 @@ rule fit_tails:
     """Each recording's tail exponents, and those of its surrogates."""
     input:
         filtered=SIGNALS,
-        earlier=part("intervals"),
+        earlier=batch_folder("intervals"),
         recheck=recheck("fit_tails"),
     output:
         directory(f"{WORK}/tail/{{batch}}"),
@@ -27,7 +27,7 @@ rule fit_tails:
 rule gather_tails:
     """The cohort's tail exponents."""
     input:
-        parts=parts("tail"),
+        batches=batch_folders("tail"),
         recheck=recheck("gather_tails"),
     output:
         **with_sidecars("tail"),

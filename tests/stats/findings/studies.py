@@ -7,7 +7,7 @@ import pandas as pd
 
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.features import make_study_cohort
+from eegcomplexity.pipeline.features import add_own_confounds, make_study_cohort
 from eegcomplexity.pipeline.findings import find_and_judge
 from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.settings import resolve
@@ -70,8 +70,9 @@ def primary_tests(rows, primary=("exponent",), **design):
 def judge(rows, primary=("exponent",), variants=(), tables=None, settings=None, **design):
     """Check a study's confounds, and give the four tables of its findings."""
     tables, design = tables_of(rows) | (tables or {}), design_of(rows, **design)
-    confounds = check_confounds(StatisticsLog(), make_study_cohort(tables, design, RECORDS), tables)
-    declared = list_measures(resolve(settings or {}), ["qstat", "spectra"])
+    quality = add_own_confounds(tables, ["attractors"])
+    confounds = check_confounds(StatisticsLog(), make_study_cohort(tables, design, RECORDS), {"quality": quality})
+    declared = list_measures(resolve(settings or {}), ["qstat", "spectra", "attractors"])
     records = [replace(measure, title=measure.name) for measure in declared]
     results = find_and_judge(tables | {"confounds": confounds}, design, records, primary, variants)
     results = {name: conform(all_tables()[name], frame) for name, frame in results.items()}

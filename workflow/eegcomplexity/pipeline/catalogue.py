@@ -17,10 +17,7 @@ def study_tables(analyses: Iterable[str]) -> dict[str, Table]:
     """List the tables of a study that runs these analyses."""
     tables = dict(common_tables())
     for name in analyses:
-        folder = analysis_folder(name)
-        # A part of an analysis may declare its tables in its own subfolder.
-        for path in [folder / "tables.yaml", *sorted(folder.glob("*/tables.yaml"))]:
-            tables |= load_tables(path)
+        tables |= load_tables(analysis_folder(name) / "tables.yaml")
     return tables
 
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from eegcomplexity.core.analysis import CohortStep, TableStore
 from eegcomplexity.pipeline.catalogue import all_tables, table_paths
+from eegcomplexity.tables.batch_tables import read_batch_table
 from eegcomplexity.tables.files import read_table, write_table
-from eegcomplexity.tables.parts import read_part
 
 _ROWS_PER_FRAME, _RECORDINGS_PER_READ = 200_000, 8
 
@@ -38,14 +38,14 @@ def write_tables(job: Any, tables: Mapping[str, pd.DataFrame | Iterable[pd.DataF
 
 
 def read_rows(job: Any, name: str) -> Iterator[pd.DataFrame]:
-    """Read a table's rows from the job's input `parts`, some whole recordings at a time.
+    """Read a table's rows from the job's input `batches`, some whole recordings at a time.
 
     The param `recordings` pairs each recording's name with that of its batch, in the order of the tables.
     """
-    parts = list(map(Path, job.input.parts))
+    folders = list(map(Path, job.input.batches))
     pending: list[pd.DataFrame] = []
     for batch, recordings in _split_into_reads(job.params.recordings):
-        frames = [read_part(part, name, recordings) for part in parts if part.name == batch]
+        frames = [read_batch_table(folder, name, recordings) for folder in folders if folder.name == batch]
         pending.extend(frame for frame in frames if len(frame))
         if sum(map(len, pending)) >= _ROWS_PER_FRAME:
             yield pd.concat(pending, ignore_index=True)

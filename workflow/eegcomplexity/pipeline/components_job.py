@@ -13,9 +13,9 @@ from eegcomplexity.readers.selection import Selection
 
 
 def fit_components(
-    selections: Mapping[str, Selection], settings: ComponentFitSettings, part: Path, *, n_workers: int
+    selections: Mapping[str, Selection], settings: ComponentFitSettings, folder: Path, *, n_workers: int
 ) -> None:
-    """Write each recording's decomposition to `part`."""
+    """Write each recording's decomposition to `folder`."""
 
     def fit_one(name: str) -> Decomposition:
         with working_on(name):
@@ -25,7 +25,7 @@ def fit_components(
                 # Filtering meets the same fault, and excludes the recording.
                 return Decomposition(notes=[f"ICA was not fitted: {error}"])
 
-    part.mkdir(parents=True, exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for name, fitted in zip(selections, map_in_workers(fit_one, list(selections), n_workers), strict=True):
-        write_json(decomposition_file(part, name), to_plain(fitted))
+        write_json(decomposition_file(folder, name), to_plain(fitted))
         print("; ".join([f"{name} has {len(fitted.components)} components", *fitted.notes]))

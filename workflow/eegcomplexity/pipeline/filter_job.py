@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.files import checksums, read_record
-from eegcomplexity.pipeline.recording_job import write_signal_part
+from eegcomplexity.pipeline.recording_job import write_signal_batch
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, signal_file
 from eegcomplexity.preprocessing.decomposition import Decomposition, decomposition_file
@@ -21,22 +21,22 @@ from eegcomplexity.tables.rows import Frames
 def filter_recordings(
     entries: Mapping[str, Entry],
     settings: FilterStepSettings,
-    part: Path,
+    folder: Path,
     *,
     simulated: bool,
     n_workers: int,
-    components_part: Path | None = None,
+    components_folder: Path | None = None,
 ) -> list[Path]:
-    """Write what became of every recording to `part`. Write each usable one's signal, and list those files."""
+    """Write what became of every recording to `folder`. Write each usable one's signal, and list those files."""
 
     def filter_one(name: str) -> tuple[FilterOutcome, Frames]:
         with working_on(name):
             decomposition = None
-            if components_part:
-                decomposition = read_record(decomposition_file(components_part, name), Decomposition)
-            return _filter_recording(entries[name], settings, decomposition, signal_file(part, name), simulated)
+            if components_folder:
+                decomposition = read_record(decomposition_file(components_folder, name), Decomposition)
+            return _filter_recording(entries[name], settings, decomposition, signal_file(folder, name), simulated)
 
-    return write_signal_part(filter_one, list(entries), part, done="filtered", n_workers=n_workers)
+    return write_signal_batch(filter_one, list(entries), folder, done="filtered", n_workers=n_workers)
 
 
 def _filter_recording(

@@ -1,27 +1,29 @@
-"""Harmonising a batch of filtered recordings, into a part of the same shape as the filtered one."""
+"""Harmonising a batch of filtered recordings, into a folder of the same shape as the filtered one."""
 
 import hashlib
 from dataclasses import replace
 from pathlib import Path
 
-from eegcomplexity.pipeline.recording_job import write_signal_part
+from eegcomplexity.pipeline.recording_job import write_signal_batch
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes, signal_file
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording, tabulate_extent
 from eegcomplexity.preprocessing.harmonise.target import Target, find_shortfall, measure_extent
 from eegcomplexity.preprocessing.quality import exclusion_tables
 from eegcomplexity.preprocessing.store import read_signal, signal_header, write_fif
-from eegcomplexity.tables.parts import read_part
+from eegcomplexity.tables.batch_tables import read_batch_table
 from eegcomplexity.tables.rows import Frames
 
 
-def harmonise_recordings(filtered: Path, target: Target, part: Path, *, simulated: bool, n_workers: int) -> list[Path]:
-    """Write what became of every recording to `part`. Write each usable one's signal, and list those files."""
+def harmonise_recordings(
+    filtered: Path, target: Target, folder: Path, *, simulated: bool, n_workers: int
+) -> list[Path]:
+    """Write what became of every recording to `folder`. Write each usable one's signal, and list those files."""
     before = read_outcomes(filtered)
     tables = {name: _read_tables(filtered, name) for name in before}
 
     def harmonise_one(name: str) -> tuple[FilterOutcome, Frames]:
-        outcome, fif = before[name], signal_file(part, name)
+        outcome, fif = before[name], signal_file(folder, name)
         # An earlier run may have been able to use a recording that this one cannot.
         fif.unlink(missing_ok=True)
         if not outcome.header:
@@ -38,8 +40,8 @@ def harmonise_recordings(filtered: Path, target: Target, part: Path, *, simulate
         reason, checksum = frames["quality"]["reason"].item(), hashlib.sha256(signal.volts.data).hexdigest()
         return replace(outcome, reason=reason, header=signal_header(signal), signal_sha256=checksum), frames
 
-    return write_signal_part(harmonise_one, list(before), part, done="harmonised", n_workers=n_workers)
+    return write_signal_batch(harmonise_one, list(before), folder, done="harmonised", n_workers=n_workers)
 
 
-def _read_tables(part: Path, recording: str) -> Frames:
-    return {file.stem: read_part(part, file.stem, [recording]) for file in sorted(part.glob("*.parquet"))}
+def _read_tables(folder: Path, recording: str) -> Frames:
+    return {file.stem: read_batch_table(folder, file.stem, [recording]) for file in sorted(folder.glob("*.parquet"))}

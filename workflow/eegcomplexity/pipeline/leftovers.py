@@ -6,10 +6,10 @@ from pathlib import Path
 
 
 def remove_unused_work(work: Path, batches: Collection[str]) -> None:
-    """Remove the parts of batches that are gone, and the files that format 1 kept for each recording."""
-    for part in work.glob("*/batch-*"):
-        if part.is_dir() and part.name not in batches:
-            shutil.rmtree(part)
+    """Remove the folders of batches that are gone, and the files that format 1 kept for each recording."""
+    for folder in work.glob("*/batch-*"):
+        if folder.is_dir() and folder.name not in batches:
+            shutil.rmtree(folder)
     for pattern in ("*/sub-*.npz", "filtered/sub-*.json", "characteristic_delays.json"):
         for file in work.glob(pattern):
             file.unlink()

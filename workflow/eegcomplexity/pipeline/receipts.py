@@ -43,10 +43,10 @@ def make_receipt(
     return {"params": _as_json(params), "input_paths": list(input_paths), "inputs": inputs, "outputs": outputs}
 
 
-def is_current(path: Path, params: Mapping[str, Any], part_folder: Callable[[str], str]) -> bool:
+def is_current(path: Path, params: Mapping[str, Any], step_folder: Callable[[str], str]) -> bool:
     """Tell whether a job last finished with these params, and its inputs and outputs are still as they were.
 
-    `part_folder` gives the folder from which a step's parts are taken now, which a variant's settings decide.
+    `step_folder` gives the folder from which a step's batches are taken now, which a variant's settings decide.
     """
     try:
         receipt = json.loads(path.read_bytes())
@@ -54,8 +54,8 @@ def is_current(path: Path, params: Mapping[str, Any], part_folder: Callable[[str
         return False
     if receipt["params"] != _as_json(params):
         return False
-    for part in map(Path, receipt["input_paths"]):
-        if part.match("work/*/batch-*") and part.parent != Path(part_folder(part.parent.name)):
+    for folder in map(Path, receipt["input_paths"]):
+        if folder.match("work/*/batch-*") and folder.parent != Path(step_folder(folder.parent.name)):
             return False
     if set(_list_files(receipt["input_paths"])) != receipt["inputs"].keys():
         return False

@@ -14,8 +14,8 @@ from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, SignalHeader, outcomes_file, read_outcomes, signal_file
 from eegcomplexity.preprocessing.store import read_signal
+from eegcomplexity.tables.batch_tables import BatchWriter, read_batch_table
 from eegcomplexity.tables.files import read_table
-from eegcomplexity.tables.parts import PartWriter, read_part
 from eegcomplexity.tables.rows import Frames
 
 
@@ -31,7 +31,7 @@ class _StoredRecording:
         return read_signal(signal_file(self.inputs["filtered"], self.name), self.header)
 
     def rows(self, name: str) -> pd.DataFrame:
-        return read_part(Path(self.inputs["earlier"]), name, [self.name])
+        return read_batch_table(Path(self.inputs["earlier"]), name, [self.name])
 
     def cohort_table(self, name: str) -> pd.DataFrame:
         return read_table(self.inputs[name])
@@ -40,7 +40,7 @@ class _StoredRecording:
 def run_recording_step(step: RecordingStep[Any], job: Any) -> None:
     """Run the step on each usable recording of a Snakemake job's batch, and write their rows to its output.
 
-    The job's input `filtered` is the part that its recordings were filtered to. `earlier` is the part of the step
+    The job's input `filtered` is the batch's folder of the filtering step. `earlier` is that of the step
     whose rows this one reads, if any, and a cohort's table goes by its name.
     """
     settings = step.settings.select(job.params.settings)
@@ -52,26 +52,26 @@ def run_recording_step(step: RecordingStep[Any], job: Any) -> None:
         with working_on(name):
             return step.run(recording, settings)
 
-    writer = PartWriter()
+    writer = BatchWriter()
     for name, frames in zip(headers, map_in_workers(run_step, list(headers), job.threads), strict=True):
         writer.add(name, outcomes[name].identity, frames)
     writer.write(Path(job.output[0]))
 
 
-def write_signal_part(
+def write_signal_batch(
     prepare: Callable[[str], tuple[FilterOutcome, Frames]],
     recordings: Sequence[str],
-    part: Path,
+    folder: Path,
     *,
     done: str,
     n_workers: int,
 ) -> list[Path]:
     """Prepare each recording, and list the usable ones' signal files. The log says that each of those is `done`."""
-    outcomes, writer = {}, PartWriter()
+    outcomes, writer = {}, BatchWriter()
     for name, (outcome, frames) in zip(recordings, map_in_workers(prepare, recordings, n_workers), strict=True):
         outcomes[name] = outcome
         writer.add(name, outcome.identity, frames)
         print(f"{name} is {done}." if outcome.header else f"{name} is excluded: {outcome.reason}")
-    writer.write(part)
-    write_json(outcomes_file(part), to_plain(outcomes, dict[str, FilterOutcome]))
-    return [signal_file(part, name) for name, outcome in outcomes.items() if outcome.header]
+    writer.write(folder)
+    write_json(outcomes_file(folder), to_plain(outcomes, dict[str, FilterOutcome]))
+    return [signal_file(folder, name) for name, outcome in outcomes.items() if outcome.header]

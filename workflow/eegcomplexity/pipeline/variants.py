@@ -51,7 +51,7 @@ class Branch:
     def measures(self) -> list[Measure]:
         return list_measures(self.settings, self.analyses)
 
-    def part_folder(self, step: str) -> str:
+    def step_folder(self, step: str) -> str:
         return f"{self.shared_steps.get(step, self.results)}/work/{step}"
 
 

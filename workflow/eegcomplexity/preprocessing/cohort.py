@@ -31,7 +31,7 @@ class SignalHeader:
 class FilterOutcome:
     """What became of one recording. It has no `header` if it was excluded, and `reason` then says why.
 
-    With `signal_sha256` in it, a batch's part changes whenever one of its signals does. `left_out` names the
+    With `signal_sha256` in it, a batch's folder changes whenever one of its signals does. `left_out` names the
     channels that were not analysed, but for those that nobody expects to be, such as an ECG.
     """
 
@@ -55,20 +55,20 @@ class CohortSummary:
     warnings: list[StudyWarning]
 
 
-def outcomes_file(part: Path | str) -> Path:
-    return Path(part, "outcomes.json")
+def outcomes_file(folder: Path | str) -> Path:
+    return Path(folder, "outcomes.json")
 
 
-def signal_file(part: Path | str, recording: str) -> Path:
-    """Name a recording's signal, given its batch's part: work/STEP/BATCH has its signals in STEP/."""
-    return Path(part).parents[2] / Path(part).parent.name / f"{recording}_eeg.fif"
+def signal_file(folder: Path | str, recording: str) -> Path:
+    """Name a recording's signal, given its batch's folder: work/STEP/BATCH has its signals in STEP/."""
+    return Path(folder).parents[2] / Path(folder).parent.name / f"{recording}_eeg.fif"
 
 
-def read_outcomes(*parts: Path | str) -> dict[str, FilterOutcome]:
-    """Read what became of the recordings of these parts, by name and in the order of the tables."""
+def read_outcomes(*folders: Path | str) -> dict[str, FilterOutcome]:
+    """Read what became of the recordings of these batches, by name and in the order of the tables."""
     outcomes: dict[str, FilterOutcome] = {}
-    for part in parts:
-        outcomes |= read_record(outcomes_file(part), dict[str, FilterOutcome])
+    for folder in folders:
+        outcomes |= read_record(outcomes_file(folder), dict[str, FilterOutcome])
     return dict(sorted(outcomes.items(), key=lambda item: tuple(item[1].identity.values())))
 
 

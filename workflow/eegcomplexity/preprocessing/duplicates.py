@@ -21,9 +21,9 @@ from eegcomplexity.core.signal import EVERY_CHANNEL, Signal
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.numerics.fourier import fast_length
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes
-from eegcomplexity.tables.parts import read_part
+from eegcomplexity.tables.batch_tables import read_batch_table
 
-# A part's table of peaks. It is not among the results.
+# A batch's table of peaks. It is not among the results.
 FINGERPRINT_TABLE = "fingerprint"
 
 # Above most of a blink, and below any usual low-pass.
@@ -89,11 +89,11 @@ def find_duplicates(fingerprints: Mapping[str, Fingerprint]) -> dict[str, str]:
     return originals
 
 
-def find_cohort_duplicates(parts: Iterable[Path | str], outcomes: Mapping[str, FilterOutcome]) -> dict[str, str]:
+def find_cohort_duplicates(folders: Iterable[Path | str], outcomes: Mapping[str, FilterOutcome]) -> dict[str, str]:
     """Map each usable recording that repeats an earlier one to that one's description. `outcomes` sets the order."""
     by_labels = {}
-    for part in parts:
-        peaks = read_part(Path(part), FINGERPRINT_TABLE, read_outcomes(part))
+    for folder in folders:
+        peaks = read_batch_table(Path(folder), FINGERPRINT_TABLE, read_outcomes(folder))
         if len(peaks):
             for labels, rows in peaks.groupby(list(IDENTITY), observed=True):
                 by_labels[labels] = Fingerprint(rows["time_s"].to_numpy(), rows["height"].to_numpy())

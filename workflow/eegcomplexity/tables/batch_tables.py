@@ -1,4 +1,4 @@
-"""A part: the rows that one job made for its recordings, as a folder with a Parquet file for each table."""
+"""A batch's tables: the rows that one job made for its recordings, as a folder with a Parquet file for each table."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -16,7 +16,7 @@ _RECORDING = "recording"
 _ROWS_PER_GROUP = 100_000
 
 
-class PartWriter:
+class BatchWriter:
     """Collects recordings' rows, and writes them together."""
 
     def __init__(self) -> None:
@@ -56,7 +56,7 @@ def _seldom_repeats(values: pa.ChunkedArray) -> bool:
     return len(first.unique()) > len(first) / 4
 
 
-def read_part(folder: Path, table: str, recordings: Collection[str]) -> pd.DataFrame:
+def read_batch_table(folder: Path, table: str, recordings: Collection[str]) -> pd.DataFrame:
     """Read these recordings' rows of one table."""
     path = folder / f"{table}.parquet"
     if not path.is_file():
