@@ -35,9 +35,9 @@ def collect_values(measures: Sequence[Measure], tables: Tables) -> pd.DataFrame:
         rows = read_rows(measure.analysis, source.table, source.derived)
         for column, label in source.where.items():
             rows = rows[rows[column] == label]
-        values = rows[source.column].astype(float)
+        values = rows[source.column].to_numpy(float)
         if measure.logarithm:
-            values = np.log10(values.where(values > 0))
+            values = np.log10(np.where(values > 0, values, np.nan))
         frames.append(
             rows[[*IDENTITY, "channel"]].assign(analysis=measure.analysis, measure=measure.name, value=values)
         )
