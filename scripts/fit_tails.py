@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.qstat.tail_step import FIT_TAILS
+from eegcomplexity.analyses.qstat.tail import FIT_TAILS
 from eegcomplexity.pipeline.recording_job import run_recording_step
 
 if TYPE_CHECKING:

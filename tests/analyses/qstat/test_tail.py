@@ -9,7 +9,7 @@ from scipy import integrate, optimize, stats
 from eegcomplexity.analyses.qstat.events import Intervals, event_intervals, smooth_segments
 from eegcomplexity.analyses.qstat.interval_step import FIND_INTERVALS
 from eegcomplexity.analyses.qstat.settings import TailStepSettings
-from eegcomplexity.analyses.qstat.tail_step import Surrogates, TailFitter, fit_tails
+from eegcomplexity.analyses.qstat.tail import Surrogates, TailFitter, fit_tails
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.settings import resolve

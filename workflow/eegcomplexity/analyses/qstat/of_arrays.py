@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from eegcomplexity.analyses.qstat.events import event_intervals
 from eegcomplexity.analyses.qstat.fit import Fit, make_fitter, require_converged
 from eegcomplexity.analyses.qstat.settings import EstimatorSettings, EventSettings, Settings, TailSettings
-from eegcomplexity.analyses.qstat.tail_step import TailFitter
+from eegcomplexity.analyses.qstat.tail import TailFitter
 from eegcomplexity.core.arrays import Floats, as_numbers, checked_series
 from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.segments import as_segments

@@ -3,7 +3,7 @@
 from eegcomplexity.analyses.qstat.exclusions import EXCLUDE_FITS
 from eegcomplexity.analyses.qstat.fit_step import FIT_INTERVALS
 from eegcomplexity.analyses.qstat.interval_step import FIND_INTERVALS
-from eegcomplexity.analyses.qstat.tail_step import FIT_TAILS
+from eegcomplexity.analyses.qstat.tail import FIT_TAILS
 from eegcomplexity.core.analysis import Analysis
 
 ANALYSIS = Analysis(steps=[FIND_INTERVALS, FIT_INTERVALS, EXCLUDE_FITS, FIT_TAILS])
