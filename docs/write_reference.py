@@ -20,7 +20,7 @@ _LONGEST_DEFAULT_SHOWN = 60
 
 
 def described_settings() -> dict[str, dict[str, tuple[Any, str]]]:
-    """Give each setting's default and meaning, by section. The study's own keys are the section ""."""
+    """List each setting's default and meaning, by section. The study's own keys are the section ""."""
     model = complete_model()
     defaults = model().plain()
     sections: dict[str, dict[str, tuple[Any, str]]] = {"": {}}

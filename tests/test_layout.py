@@ -1,5 +1,6 @@
 """The layout that docs/development.md describes, and what the type checker must catch."""
 
+import re
 import subprocess
 import sys
 
@@ -51,6 +52,13 @@ def test_imports_point_down(name):
 def test_analyses_keep_to_themselves_but_attractors_use_spectra(name):
     used = {parts[1] for parts in parts_used_by(PACKAGE / "analyses" / name) if parts[0] == "analyses"}
     assert used - {name, "__init__.py"} == ({"spectra"} if name == "attractors" else set())
+
+
+@pytest.mark.parametrize("package", ["stats", "study", "pipeline"])
+def test_what_serves_every_analysis_names_none(package):
+    # "spectra" and "standard" are ordinary words too, so they count only as a whole string or a module's name.
+    name = re.compile(r"""qstat|r[eé]nyi|attractor|["'.](spectra|standard)["'.]""", re.IGNORECASE)
+    assert [file.name for file in (PACKAGE / package).glob("*.py") if name.search(file.read_text())] == []
 
 
 def test_planning_a_study_imports_nothing_slow():
