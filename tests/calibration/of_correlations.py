@@ -17,7 +17,7 @@ STEEP_SLOPE = 3.0
 
 
 def draw(layout, rng, repeats):
-    """Give noise, each participant's true SD, and a correlate that is drawn anew in each repeat."""
+    """Simulate noise, each participant's true SD, and a correlate that is drawn anew in each repeat."""
     sample = simulate(layout, rng, repeats, n_groups=1)
     noise = gaps_last(sample.values[:, 0, 0], sample.codes)
     return noise, sample.sds[:, 0], rng.normal(size=noise.shape)

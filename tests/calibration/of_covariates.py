@@ -34,7 +34,7 @@ def in_batches(run_batch):
 
 
 def confounded_groups(layout, rng, n_groups, with_sites=False):
-    """Give a sample, its covariates and their effect. Group 1 is 1 SD older, and is more often from the third site."""
+    """Simulate a sample, its covariates and their effect. Group 1 is 1 SD older, and is more often from the third site."""
     sample = simulate(layout, rng, BATCH, n_groups=n_groups)
     in_group_1 = sample.codes == 1
     covariates = (in_group_1 + rng.normal(size=len(in_group_1)))[:, None]
@@ -45,7 +45,7 @@ def confounded_groups(layout, rng, n_groups, with_sites=False):
 
 
 def true_eta_squared(sample, covariates):
-    """Give the proportion of the variance beyond the covariates that the planted difference has in this design."""
+    """Compute the proportion of the variance beyond the covariates that the planted difference has in this design."""
     design = np.column_stack([np.ones(len(covariates)), covariates])
     planted = DIFFERENCE * (sample.codes == 1)
     variance = np.mean((planted - design @ np.linalg.lstsq(design, planted)[0]) ** 2)

@@ -26,7 +26,7 @@ def make_scores(values, predictor=None, covariates=None, is_slope=False):
 
 
 def run_each(scores):
-    """Give p and the effect's limits in each column, or NaN where there are too few participants."""
+    """Return p and the effect's limits in each column, or NaN where there are too few participants."""
     results = np.full((3, scores.values.shape[1]), np.nan)
     for columns, complete in scores.complete_cases():
         sizes = np.bincount(complete.predictor.astype(int), minlength=2) if complete.has_groups else [2]

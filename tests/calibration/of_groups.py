@@ -23,7 +23,7 @@ def gaps_last(values, codes):
 
 
 def plant(layout, rng, repeats, n_groups=2, difference=DIFFERENCE):
-    """Give noise, the same noise with group 1 raised, and the groups' codes."""
+    """Simulate noise, the same noise with group 1 raised, and the groups' codes."""
     sample = simulate(layout, rng, repeats, n_groups=n_groups)
     noise = gaps_last(sample.values[:, 0, 0], sample.codes)
     return noise, noise + difference * (sample.codes == 1)[:, None], sample.codes

@@ -18,7 +18,7 @@ SD_OF_DIFFERENCE = np.sqrt(1 + 2.5**2 - 2.5)
 
 
 def draw_differences(layout, rng, repeats):
-    """Give differences of pure noise, and each participant's true SD of them."""
+    """Simulate differences of pure noise, and each participant's true SD of them."""
     sample = simulate(layout, rng, repeats, n_groups=1, n_conditions=2)
     differences = gaps_last(sample.values[:, 1, 0] - sample.values[:, 0, 0], sample.codes)
     return differences, SD_OF_DIFFERENCE * sample.sds[:, 0]

@@ -72,7 +72,7 @@ def draw_cohorts(layout, rng, design, adjusted, n_channels, n_repeats):
 
 
 def true_effect(cohorts, has_value, slope, name):
-    """Give the effect size in a population that is made up as these participants are."""
+    """Compute the effect size in a population that is made up as these participants are."""
     variance = np.mean(cohorts.sds[has_value] ** 2)
     if name in ("cohens_dz", "hedges_g"):
         return slope / np.sqrt(variance)
@@ -139,7 +139,7 @@ def compare_cohorts_curves(cohorts, values, has_value):
 
 
 def tabulate_curve_test(cohorts, values, has_value):
-    """Give one cohort's row of tests.tsv."""
+    """Return one cohort's row of tests.tsv."""
     outcome = compare_cohorts_curves(cohorts, values, has_value).outcome
     row = {"p": outcome.p, "effect_name": outcome.effect.name}
     for name, interval in (("effect", outcome.effect), ("difference", outcome.difference)):

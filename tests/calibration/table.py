@@ -9,7 +9,7 @@ from .simulation import LAYOUTS
 
 
 def calibration_table(names=()):
-    """Give the lines of the table, for the tests with these names or for all. A rate beyond its limit is in bold."""
+    """Return the lines of the table, for the tests with these names or for all. A rate beyond its limit is in bold."""
     numbers = [number for number, check in enumerate(all_checks()) if not names or check.test in names]
     yield f"| Test | {' | '.join(layout.name for layout in LAYOUTS)} |"
     yield "|---" * (len(LAYOUTS) + 1) + "|"

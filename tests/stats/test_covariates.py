@@ -21,7 +21,7 @@ ADJUSTED = ["ancova", "pairwise_ancova", "paired_ancova", "partial_correlation",
 
 
 def adjust(frames, definitions=None, **design):
-    """Give the adjusted tests, the skipped ones and the adjusted means."""
+    """Return the adjusted tests, the skipped ones and the adjusted means."""
     design = design_of(frames, **{"correlates": []} | design)
     cohort = make_cohort(
         frames["measures"], frames["participants"], design, quality=frames["quality"], definitions=definitions

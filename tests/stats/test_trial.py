@@ -34,7 +34,7 @@ def tables_of(participants, values):
 
 
 def simulate_sessions(rng, n, sessions=("pre", "post"), names=("planted", "by_site", "noise_1", "noise_2")):
-    """Give two groups' recordings, and measures of SD 1 whose sessions correlate at 0.7."""
+    """Simulate two groups' recordings, and measures of SD 1 whose sessions correlate at 0.7."""
     number = np.repeat(np.arange(n), len(sessions))
     participants = pd.DataFrame({"subject": [f"s{i:03}" for i in number], "session": np.tile(sessions, n)})
     participants["group"] = np.where(number < n / 2, "control", "treated")

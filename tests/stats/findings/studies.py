@@ -21,7 +21,7 @@ EMPTY = {name: conform(table, pd.DataFrame()) for name, table in all_tables().it
 
 
 def recordings(n=40, conditions=("rest",), sessions=("n/a",), levels=("control", "patient"), seed=0):
-    """Give a row for each recording. `exponent` is noise of SD 1, half of whose variance is the participant's."""
+    """Simulate a row for each recording. `exponent` is noise of SD 1, half of whose variance is the participant's."""
     rng = np.random.default_rng(seed)
     rows = pd.MultiIndex.from_product([range(n), sessions, conditions], names=["number", "session", "condition"])
     rows = rows.to_frame(index=False)
@@ -59,7 +59,7 @@ def cohort_of(rows, **design):
 
 
 def primary_tests(rows, primary=("exponent",), **design):
-    """Give the primary tests, and the table of those that were skipped."""
+    """Return the primary tests, and the table of those that were skipped."""
     log = StatisticsLog()
     return run_primary_tests(log, cohort_of(rows, **design), primary), log.skipped()
 

@@ -140,3 +140,11 @@ def test_each_finding_has_one_row_of_tests_and_no_other_row_moves(layout, design
         np.testing.assert_allclose(marked[column].to_numpy(float), findings[column].to_numpy(float))
     is_added = (marked["family"] == "primary").to_numpy()
     np.testing.assert_allclose(marked["p_adjusted"][is_added], findings["p_adjusted"][is_added])
+
+
+def test_a_level_with_no_participants_is_skipped_between_sessions():
+    rows = recordings(12, sessions=["pre", "post"])
+    groups = {"group": ["control", "nobody", "patient"]}
+    design = design_of(rows, groups=groups, sessions=SessionPlan("compare", ["pre", "post"]))
+    skipped = run_statistics(tables_of(rows), design, ANALYSES, inference_settings())["skipped"]
+    assert set(skipped.query("term == 'session in group nobody'")["test"]) == {"paired_t", "wilcoxon"}
