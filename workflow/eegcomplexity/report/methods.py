@@ -8,6 +8,7 @@ import pandas as pd
 
 from eegcomplexity.core.errors import join_names
 from eegcomplexity.core.files import PACKAGE, read_yaml
+from eegcomplexity.core.measure import LOGARITHM
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.report.tables import OTHER, name_topics
 from eegcomplexity.settings import Settings
@@ -17,7 +18,6 @@ from eegcomplexity.stats.settings import PRIMARY as PRIMARY_VARIANT
 from eegcomplexity.stats.settings import RANKS, WITHOUT_FLAGGED, WITHOUT_INFLUENTIAL
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.sessions import AVERAGE, COMPARE
-from eegcomplexity.tables.measures import LOGARITHM
 
 # How the sentence on each kind of finding, or topic of a test, opens, in the order of the text.
 _OPENINGS = {

@@ -11,12 +11,12 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import StudyError, suggest
+from eegcomplexity.core.measure import LOGARITHM
 from eegcomplexity.core.names import column_key
 from eegcomplexity.stats.cohort import Cohort, sessions_with
 from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import subtract_beyond_rounding
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.tables.measures import LOGARITHM
 
 
 def covariate_names(cohort: Cohort, term: str) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.attractors.measure_names import (
+from eegcomplexity.analyses.attractors.measures import (
     ALIGNED_EXCESS,
     DIMENSION,
     DYNAMICS_COLUMNS,

@@ -11,6 +11,7 @@ from itertools import combinations
 
 import pandas as pd
 
+from eegcomplexity.core.measure import LOGARITHM
 from eegcomplexity.core.names import ALL, loose_key
 from eegcomplexity.stats import correlations, nonparametric, parametric
 from eegcomplexity.stats.claim_tests import is_sex_or_age
@@ -19,7 +20,6 @@ from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.kinds import AS_PUBLISHED
 from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData, labelled
 from eegcomplexity.study.design import Design
-from eegcomplexity.tables.measures import LOGARITHM
 from eegcomplexity.tables.rows import Frames, Row
 
 _BAND_MEASURE = re.compile(rf"(absolute|relative)_\w+|(?!{LOGARITHM})\w+_over_\w+")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.analyses.renyi.curve_tables import PATTERN_COLUMNS, QUANTITIES, curve_labels, curve_matrix
-from eegcomplexity.analyses.renyi.measure_names import name_measure
+from eegcomplexity.analyses.renyi.measures import name_measure
 from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC
 from eegcomplexity.core.arrays import Bools, Floats
 

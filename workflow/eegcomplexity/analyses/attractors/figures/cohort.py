@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from eegcomplexity.analyses.attractors.measure_names import name_pair
+from eegcomplexity.analyses.attractors.measures import name_pair
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.inference import ALPHA

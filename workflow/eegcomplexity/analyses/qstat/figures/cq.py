@@ -17,10 +17,10 @@ from eegcomplexity.analyses.qstat.figures.fits import (
     require_pooled_fits,
 )
 from eegcomplexity.analyses.qstat.statistics import REFIT_MEASURES, correlation_topic, refit_points
+from eegcomplexity.core.measure import LOGARITHM
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.results import NotDrawn, Results
-from eegcomplexity.tables.measures import LOGARITHM
 
 _MEAN: dict[str, Any] = {"marker": "o", "ms": 11, "mfc": "none", "mew": 1.8, "ls": "", "zorder": 4}
 _OVERALL_LINE: dict[str, Any] = {"color": style.INK, "lw": 1, "ls": "--"}
