@@ -34,7 +34,7 @@ def in_batches(run_batch):
 
 
 def confounded_groups(layout, rng, n_groups, with_sites=False):
-    """Simulate a sample, its covariates and their effect. Group 1 is 1 SD older, and is more often from the third site."""
+    """Simulate a sample, its covariates and their effect. Group 1 is 1 SD older, and more often from site 3."""
     sample = simulate(layout, rng, BATCH, n_groups=n_groups)
     in_group_1 = sample.codes == 1
     covariates = (in_group_1 + rng.normal(size=len(in_group_1)))[:, None]

@@ -146,5 +146,5 @@ def test_a_level_with_no_participants_is_skipped_between_sessions():
     rows = recordings(12, sessions=["pre", "post"])
     groups = {"group": ["control", "nobody", "patient"]}
     design = design_of(rows, groups=groups, sessions=SessionPlan("compare", ["pre", "post"]))
-    skipped = run_statistics(tables_of(rows), design, ANALYSES, inference_settings())["skipped"]
+    skipped = run_statistics(tables_of(rows), design, RECORDS, inference_settings())["skipped"]
     assert set(skipped.query("term == 'session in group nobody'")["test"]) == {"paired_t", "wilcoxon"}
