@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.core.settings import Section, is_section
 from eegcomplexity.pipeline.catalogue import all_tables
@@ -20,7 +20,7 @@ _LONGEST_DEFAULT_SHOWN = 60
 
 
 def described_settings() -> dict[str, dict[str, tuple[Any, str]]]:
-    """Give each setting's default and meaning, by section. The study's own keys are the section ""."""
+    """List each setting's default and meaning, by section. The study's own keys are the section ""."""
     model = complete_model()
     defaults = model().plain()
     sections: dict[str, dict[str, tuple[Any, str]]] = {"": {}}

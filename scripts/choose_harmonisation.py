@@ -5,12 +5,10 @@ from typing import TYPE_CHECKING
 from _job import Job, run
 
 from eegcomplexity.core.files import to_plain, write_json
-from eegcomplexity.pipeline.design_file import read_design
 from eegcomplexity.preprocessing.cohort import read_outcomes
-from eegcomplexity.preprocessing.harmonise.choice import choose_target
-from eegcomplexity.preprocessing.harmonise.odd_recordings import list_subgroups
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
-from eegcomplexity.preprocessing.harmonise.target import Target, measure_extent
+from eegcomplexity.preprocessing.harmonise.target import Target, choose_target, list_subgroups, measure_extent
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
 
 if TYPE_CHECKING:
@@ -18,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def main(job: Job) -> None:
-    outcomes = read_outcomes(*job.input.parts)
+    outcomes = read_outcomes(*job.input.batches)
     extents = {name: measure_extent(outcome.header) for name, outcome in outcomes.items() if outcome.header}
     # If no recording is usable there is nothing to choose, and assess_cohort gives the reasons.
     target = Target()

@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded
-from eegcomplexity.analyses.qstat.groups.compare import q_group_tables
+from eegcomplexity.analyses.qstat.exclusions import drop_excluded
+from eegcomplexity.analyses.qstat.group_step import q_group_tables
 from eegcomplexity.analyses.qstat.settings import GroupStepSettings
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.cohort_job import write_tables
-from eegcomplexity.pipeline.design_file import read_design
-from eegcomplexity.stats.session_rows import participants_in_use, rows_in_use
+from eegcomplexity.stats.cohort import participants_in_use, rows_in_use
+from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ import pandas as pd
 import pytest
 
 from eegcomplexity import QExponential
-from eegcomplexity.core.locations import ROOT
+from eegcomplexity.core.files import ROOT
 from eegcomplexity.pipeline.plan import plan_workflow
 
 from . import cohorts, oracles

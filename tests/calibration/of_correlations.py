@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from eegcomplexity.stats import correlations
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
+from eegcomplexity.stats.comparisons import Comparison
+from eegcomplexity.stats.log import StatisticsLog, labelled
 
 from .checks import Check, Trials, covers, rejects
 from .of_groups import gaps_last
@@ -16,7 +17,7 @@ STEEP_SLOPE = 3.0
 
 
 def draw(layout, rng, repeats):
-    """Give noise, each participant's true SD, and a correlate that is drawn anew in each repeat."""
+    """Simulate noise, each participant's true SD, and a correlate that is drawn anew in each repeat."""
     sample = simulate(layout, rng, repeats, n_groups=1)
     noise = gaps_last(sample.values[:, 0, 0], sample.codes)
     return noise, sample.sds[:, 0], rng.normal(size=noise.shape)
@@ -26,7 +27,7 @@ def correlated(kind, values, correlate, *covariates):
     log = StatisticsLog()
     columns = labelled("simulated", [str(repeat) for repeat in range(values.shape[1])])
     log.run(
-        Question("calibration", kind, "term"),
+        Comparison("calibration", kind, "term"),
         getattr(correlations, kind),
         columns,
         values,

@@ -5,8 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.stats.adjusted_means import adjusted_means
-from eegcomplexity.stats.ancova import ancova, omnibus_ancova, paired_ancova, pairwise_ancova
+from eegcomplexity.stats.ancova import adjusted_means, ancova, omnibus_ancova, paired_ancova, pairwise_ancova
 from eegcomplexity.stats.log import labelled
 
 from .checks import Check, Trials, covers, logged, rejects
@@ -35,7 +34,7 @@ def in_batches(run_batch):
 
 
 def confounded_groups(layout, rng, n_groups, with_sites=False):
-    """Give a sample, its covariates and their effect. Group 1 is 1 SD older, and is more often from the third site."""
+    """Simulate a sample, its covariates and their effect. Group 1 is 1 SD older, and more often from site 3."""
     sample = simulate(layout, rng, BATCH, n_groups=n_groups)
     in_group_1 = sample.codes == 1
     covariates = (in_group_1 + rng.normal(size=len(in_group_1)))[:, None]
@@ -46,7 +45,7 @@ def confounded_groups(layout, rng, n_groups, with_sites=False):
 
 
 def true_eta_squared(sample, covariates):
-    """Give the proportion of the variance beyond the covariates that the planted difference has in this design."""
+    """Compute the proportion of the variance beyond the covariates that the planted difference has in this design."""
     design = np.column_stack([np.ones(len(covariates)), covariates])
     planted = DIFFERENCE * (sample.codes == 1)
     variance = np.mean((planted - design @ np.linalg.lstsq(design, planted)[0]) ** 2)

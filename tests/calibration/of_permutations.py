@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.analyses.renyi.curve_permutation import compare_curves, compare_paired_curves
-from eegcomplexity.stats.channel_permutation import max_t_test
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.outcome import Unsupported
+from eegcomplexity.stats.comparisons import Comparison
+from eegcomplexity.stats.inference import Unsupported
+from eegcomplexity.stats.log import StatisticsLog, labelled
+from eegcomplexity.stats.permutation import max_t_test
 from eegcomplexity.stats.settings import InferenceStepSettings
 
 from .checks import Check, Trials, covers, rejects
@@ -71,7 +72,7 @@ def draw_cohorts(layout, rng, design, adjusted, n_channels, n_repeats):
 
 
 def true_effect(cohorts, has_value, slope, name):
-    """Give the effect size in a population that is made up as these participants are."""
+    """Compute the effect size in a population that is made up as these participants are."""
     variance = np.mean(cohorts.sds[has_value] ** 2)
     if name in ("cohens_dz", "hedges_g"):
         return slope / np.sqrt(variance)
@@ -94,7 +95,7 @@ def run_max_t(cohorts, values):
     log = StatisticsLog()
     frame = pd.DataFrame(values.reshape(n, -1), columns=columns)
     max_t_test(
-        log, Question("calibration", "max_t", "term"), frame, cohorts.variable, cohorts.settings, cohorts.covariates
+        log, Comparison("calibration", "max_t", "term"), frame, cohorts.variable, cohorts.settings, cohorts.covariates
     )
     return log.tests().astype({"measure": int, "channel": int})
 
@@ -138,7 +139,7 @@ def compare_cohorts_curves(cohorts, values, has_value):
 
 
 def tabulate_curve_test(cohorts, values, has_value):
-    """Give one cohort's row of tests.tsv."""
+    """Return one cohort's row of tests.tsv."""
     outcome = compare_cohorts_curves(cohorts, values, has_value).outcome
     row = {"p": outcome.p, "effect_name": outcome.effect.name}
     for name, interval in (("effect", outcome.effect), ("difference", outcome.difference)):

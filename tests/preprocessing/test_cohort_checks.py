@@ -4,19 +4,21 @@ import numpy as np
 import pytest
 from scipy.signal import resample_poly
 
-from eegcomplexity.core.masks import Masks
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.pipeline.filter_job import filter_recordings
-from eegcomplexity.preprocessing.channel_similarity import channel_correlation, find_bridges
 from eegcomplexity.preprocessing.cohort import read_outcomes, signal_file
-from eegcomplexity.preprocessing.cohort_duplicates import find_cohort_duplicates, note_duplicates, warn_of_duplicates
-from eegcomplexity.preprocessing.duplicates import find_duplicates
-from eegcomplexity.preprocessing.fingerprint import take_fingerprint
-from eegcomplexity.preprocessing.quality import quality_tables
+from eegcomplexity.preprocessing.duplicates import (
+    find_cohort_duplicates,
+    find_duplicates,
+    note_duplicates,
+    take_fingerprint,
+    warn_of_duplicates,
+)
+from eegcomplexity.preprocessing.quality import channel_correlation, find_bridges, quality_tables
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.tables.parts import read_part
+from eegcomplexity.tables.batch_tables import read_batch_table
 
 from ..conftest import TEN_TWENTY_NAMES
 from ..recordings import SFREQ, eeg, read, write_edf
@@ -84,7 +86,7 @@ def test_the_depression_cohorts_duplicate_is_named(data, tmp_path):
     filter_recordings(entries, resolve({}), part, simulated=False, n_workers=1)
     outcomes = read_outcomes(part)
     found = find_cohort_duplicates([part], outcomes)
-    quality = note_duplicates(read_part(part, "quality", entries), found, outcomes)
+    quality = note_duplicates(read_batch_table(part, "quality", entries), found, outcomes)
     assert quality["duplicate_of"].tolist() == ["", "", "", "subject H27, condition EC"]
     assert warn_of_duplicates(found, outcomes)[0].setting == "ignore_files"
 

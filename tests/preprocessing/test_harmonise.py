@@ -6,23 +6,20 @@ import pytest
 
 from eegcomplexity import analyze
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.masks import Masks
 from eegcomplexity.core.segments import as_segments, lengths
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.pipeline.filter_job import filter_recordings
 from eegcomplexity.pipeline.harmonise_job import harmonise_recordings
 from eegcomplexity.pipeline.leftovers import find_leftover_results
 from eegcomplexity.preprocessing.cohort import read_outcomes, signal_file
-from eegcomplexity.preprocessing.harmonise.choice import choose_target
-from eegcomplexity.preprocessing.harmonise.odd_recordings import list_subgroups
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.harmonise.signals import band_pass, harmonise_signal
-from eegcomplexity.preprocessing.harmonise.target import Extent, Target, find_shortfall
+from eegcomplexity.preprocessing.harmonise.target import Extent, Target, choose_target, find_shortfall, list_subgroups
 from eegcomplexity.preprocessing.store import read_signal
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.tables.parts import read_part
+from eegcomplexity.tables.batch_tables import read_batch_table
 
 from ..recordings import NAMES, as_raw, eeg, write_edf
 from benchmarks.harmonising import VERSIONS, record_as
@@ -99,6 +96,20 @@ def test_any_cohort_loses_at_most_a_tenth_whatever_its_order():
         assert len(excluded) <= (max(1, len(extents) // 10) if len(extents) > 2 else 0)
         assert target.sfreq >= 2.5 * target.band_hz[1]
         assert choose(extents[::-1])[0] == target
+
+
+@pytest.mark.parametrize(
+    ("own", "target", "reason"),
+    [
+        ({"high_hz": 18.7}, Target([1, 15]), "15 Hz needs signal up to 20 Hz, and this recording ends at 18.7 Hz"),
+        ({"high_hz": 21, "cutoff_hz": 40}, Target([1, 24]), "up to 24 Hz, and this recording ends at 21 Hz"),
+        ({}, Target([1, 46], band_is_stated=True), "up to 46 Hz, and this recording ends at 45 Hz"),
+        ({"low_hz": 3}, Target([1, 30]), "1 Hz needs signal down to 1 Hz, and this recording starts at 3 Hz"),
+        ({}, Target([0.5, 30]), "0.5 Hz needs signal down to 0.25 Hz, and this recording starts at 0.5 Hz"),
+    ],
+)
+def test_a_band_that_is_too_narrow_is_told_what_is_needed(own, target, reason):
+    assert find_shortfall(replace(USUAL, **own), target).endswith(reason)
 
 
 def test_what_is_stated_is_used_and_checked():
@@ -184,10 +195,10 @@ def test_a_harmonised_part_describes_what_is_analysed(tmp_path):
     outcomes = read_outcomes(part)
     assert outcomes["short"].header is None
     assert "fall short of the common 15 s" in outcomes["short"].reason
-    assert read_part(part, "harmonised", entries)["kept"].tolist() == [True, False]
+    assert read_batch_table(part, "harmonised", entries)["kept"].tolist() == [True, False]
     signal = read_signal(signal_file(part, "long"), outcomes["long"].header)
     assert lengths(signal.masks.clean(signal.names[0])).sum() == 1500
-    quality = read_part(part, "quality", ["long"]).iloc[0]
+    quality = read_batch_table(part, "quality", ["long"]).iloc[0]
     assert quality[["sfreq", "low_hz", "high_hz", "seconds_used"]].tolist() == [100, 1, 30, 15]
     assert quality["fraction_rejected"] == pytest.approx(1 - 1500 / signal.volts.shape[1])
     # No table says that this study is harmonised.

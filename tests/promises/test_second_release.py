@@ -16,7 +16,7 @@ import pytest
 import eegcomplexity
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.report.gallery import load_figures
+from eegcomplexity.report.figures import load_figures
 
 from . import releases
 from .releases import read_json, read_plainly, read_yaml

@@ -13,15 +13,14 @@ from scipy import stats
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.primary import list_measures
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.pipeline.statistics import published_claims
 from eegcomplexity.settings import resolve
-from eegcomplexity.stats.claim_settings import Claim
-from eegcomplexity.stats.claim_sizes import rescale_r, subtract
-from eegcomplexity.stats.claims import judge_claims
+from eegcomplexity.stats.claims import judge_claims, rescale_r, subtract
 from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.inference import Interval
 from eegcomplexity.stats.log import labelled
-from eegcomplexity.stats.outcome import Interval
+from eegcomplexity.stats.settings import Claim
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform
 
@@ -306,7 +305,7 @@ def test_keys_that_would_be_ignored_or_misread_are_refused(keys, message):
 
 
 def test_every_published_claim_names_a_measure_that_exists():
-    measures = {measure.name for measure in list_measures(resolve({}), list(NAMES)).values()}
+    measures = {measure.name for measure in list_measures(resolve({}), NAMES)}
     assert {claim.measure for claim in PUBLISHED if claim.curves_by is None} <= measures
 
 

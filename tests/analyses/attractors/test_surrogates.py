@@ -7,10 +7,10 @@ from scipy import signal as dsp
 from scipy import stats
 
 from eegcomplexity.analyses.attractors.report import describe_coupling
+from eegcomplexity.analyses.attractors.series import make_surrogates
 from eegcomplexity.analyses.attractors.statistics import excess_tests
-from eegcomplexity.analyses.attractors.surrogates import make_surrogates
-from eegcomplexity.core.masks import DISCONTINUITY
 from eegcomplexity.core.segments import as_segments, to_mask
+from eegcomplexity.core.signal import DISCONTINUITY
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog, labelled
 
@@ -62,6 +62,7 @@ def test_channels_that_are_never_clean_together_leave_a_reason():
     assert scored["reason"].str.startswith("no surrogate").all()
 
 
+@pytest.mark.slow
 def test_noise_exceeds_its_shifts_but_not_its_surrogates():
     means = (
         measure_pool(range(20), masked=True).groupby("recording")[["over_shifts", "excess", "excess_aligned"]].mean()
@@ -71,6 +72,7 @@ def test_noise_exceeds_its_shifts_but_not_its_surrogates():
     assert np.abs(over_surrogates).max() < 3
 
 
+@pytest.mark.slow
 def test_only_the_aligned_excess_tells_shared_from_independent_modulation():
     shared, independent = (
         measure_pool(range(12), modulation=kind).query("source in ['theta', 'alpha'] and target in ['theta', 'alpha']")

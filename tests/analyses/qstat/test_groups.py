@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,13 +10,18 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from statsmodels.stats.proportion import proportion_confint
 
 from eegcomplexity import QExponential
-from eegcomplexity.analyses.qstat.groups import classification
-from eegcomplexity.analyses.qstat.groups.compare import find_exclusions, q_group_tables
-from eegcomplexity.analyses.qstat.groups.cross_validation import Plan, cross_validate, stratified_folds
-from eegcomplexity.analyses.qstat.groups.performance import group_scores, overall_scores
-from eegcomplexity.analyses.qstat.groups.second_fit import PUBLISHED_LINES, ParticipantFits
-from eegcomplexity.analyses.qstat.settings import GroupStepSettings
-from eegcomplexity.analyses.qstat.tables import TABLES
+from eegcomplexity.analyses.qstat import classification
+from eegcomplexity.analyses.qstat.classification import (
+    Plan,
+    cross_validate,
+    group_scores,
+    overall_scores,
+    stratified_folds,
+)
+from eegcomplexity.analyses.qstat.group_step import find_exclusions, q_group_tables
+from eegcomplexity.analyses.qstat.second_fit import PUBLISHED_LINES, Grouping, ParticipantFits
+from eegcomplexity.analyses.qstat.settings import GroupStepSettings, SecondFitSettings
+from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform
@@ -28,26 +35,32 @@ def histograms(models, rng, n=20_000):
     return np.array([FITTER.bins.histogram(model.sample(n, rng)) for model in models])
 
 
+def fit_all(counts):
+    return ParticipantFits(range(len(counts)), counts, [FITTER] * len(counts), list(map(FITTER.fit, counts)))
+
+
 @pytest.fixture(scope="module")
 def sample():
     rng = np.random.default_rng(0)
     q_values = rng.uniform(1.15, 1.3, 30)
     models = [QExponential(np.exp(rng.normal(6 - 8 * q, 0.3)), rng.normal(2, 0.1), 1.4, q) for q in q_values]
     counts = histograms(models, rng)
-    return ParticipantFits(FITTER, [str(n) for n in range(30)], counts, [FITTER.fit(histogram) for histogram in counts])
+    return fit_all(counts)
 
 
 def procedure(sample, name):
-    return classification.METHODS[name].prepare(classification.LabelledFits(sample, np.arange(30), 2))
+    grouping = Grouping(sample, "rest", ["a", "b"], np.arange(30) % 2, SecondFitSettings())
+    return partial(classification.METHODS[name].classify, grouping)
 
 
 def folds_of(labels, n_repeats=1, seed=0):
     return stratified_folds(labels, Plan(5, n_repeats, 0), np.random.default_rng(seed))
 
 
+@pytest.mark.slow
 def test_with_random_labels_only_the_papers_method_beats_chance(data):
     counts = oracles.interval_histograms(sorted((data / "arithmetic").glob("*.edf"))[:30], pooled=True)
-    real = ParticipantFits(FITTER, [str(n) for n in range(30)], counts, [FITTER.fit(histogram) for histogram in counts])
+    real = fit_all(counts)
     draws = [np.random.default_rng(seed).permutation(np.arange(30) % 2) for seed in range(60)]
     for name, method in classification.METHODS.items():
         classify = procedure(real, name)
@@ -66,11 +79,12 @@ def test_honest_methods_never_see_the_test_participants_label(sample, name):
         np.testing.assert_allclose(classify(relabelled, folds)[..., participant], distances[..., participant])
 
 
+@pytest.mark.slow
 def test_the_permutation_p_is_valid_and_finds_a_real_difference(sample):
     rng, classify, plan = np.random.default_rng(2), procedure(sample, "free_fit"), Plan(5, 10, 99)
     p = [cross_validate(classify, rng.permutation(np.arange(30) % 2), plan, seed).p_permutation for seed in range(150)]
     assert np.mean(np.array(p) <= 0.05) <= 0.09
-    real = (sample.points()[:, 1] > np.median(sample.points()[:, 1])).astype(int)
+    real = (sample.points[:, 1] > np.median(sample.points[:, 1])).astype(int)
     assert cross_validate(classify, real, plan, 0).p == 0.01
 
 
@@ -129,7 +143,7 @@ def test_a_new_participant_is_placed_by_trying_each_groups_lines(lines):
     intervals = intervals.stack().rename("count").reset_index().assign(condition="task")
     groups = ["typical"] * 8 + ["ADHD"] * 8 + [None]
     participants = pd.DataFrame({"subject": subjects, "session": "n/a", "group": groups})
-    qfit = conform(TABLES["qfit"], pd.DataFrame())
+    qfit = conform(all_tables()["qfit"], pd.DataFrame())
     design = Design(["task"], {"group": ["ADHD", "typical"]})
     settings = resolve(
         {"qstat": {"upper": [0.5, 4, 5, 3]}, "second_fit": {"lines": lines}, "statistics": {"permutations": 39}}

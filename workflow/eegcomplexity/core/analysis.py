@@ -55,23 +55,23 @@ class Recording(Protocol):
     def signal(self) -> "Signal": ...
 
     def rows(self, name: str) -> "DataFrame":
-        """Give this recording's rows of a table that an earlier recording step made."""
+        """Read this recording's rows of a table that an earlier recording step made."""
 
     def cohort_table(self, name: str) -> "DataFrame":
-        """Give a table that an earlier cohort step wrote."""
+        """Read a table that an earlier cohort step wrote."""
 
 
-class TableStore(Protocol):
-    """A cohort's tables, as a step is given them."""
+@dataclass(frozen=True)
+class TableStore:
+    """How a cohort step reaches the tables, each by its name.
 
-    def rows(self, name: str) -> Iterator["DataFrame"]:
-        """Give the rows that the recording steps made, a few whole recordings at a time. The frames come in order."""
+    `rows` yields the rows that the recording steps made, in order, a few whole recordings at a time. `read` reads a
+    finished table. `write` finishes one, from a frame or from several in the order of their recordings.
+    """
 
-    def read(self, name: str, **where: Any) -> "DataFrame":
-        """Give the rows of a finished table whose columns have these values."""
-
-    def write(self, name: str, frames: "DataFrame | Iterable[DataFrame]") -> None:
-        """Finish a table. Several frames must come in the order of their recordings."""
+    rows: Callable[[str], Iterator["DataFrame"]]
+    read: Callable[[str], "DataFrame"]
+    write: Callable[[str, "DataFrame | Iterable[DataFrame]"], None]
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The results of one recording."""
+"""What `analyze` returns: the results of one recording."""
 
 import os
 from collections.abc import Mapping
@@ -11,10 +11,10 @@ import pandas as pd
 
 from eegcomplexity.core.errors import counted
 from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.notebook.result import DescribedTables
-from eegcomplexity.notebook.summary import Summary, name_tables
+from eegcomplexity.notebook.results import DescribedTables, Summary
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.features import collect_measures
+from eegcomplexity.pipeline.features import describe_columns
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.settings import Settings
 from eegcomplexity.tables.rows import Frames
 from eegcomplexity.tables.schema import Column
@@ -39,9 +39,6 @@ class RecordingResults(DescribedTables, dict[str, pd.DataFrame]):
     def __missing__(self, name: str) -> pd.DataFrame:
         raise self._no_such_table(name)
 
-    def _table_names(self) -> list[str]:
-        return list(self)
-
     def _columns(self, table: str) -> Mapping[str, Column]:
         declared = dict(all_tables()[table].columns) if table in all_tables() else {}
         if table == "features":
@@ -50,12 +47,12 @@ class RecordingResults(DescribedTables, dict[str, pd.DataFrame]):
 
     def _summarise(self) -> Summary:
         title = "Results of one recording" + (" (simulated data)" if self.simulated else "")
-        return Summary(title, _describe_signal(self) | _count_reasons(self) | name_tables(self), "features")
+        return Summary(title, _describe_signal(self) | _count_reasons(self), list(self), "features")
 
     def _gallery(self) -> "Gallery":
-        from eegcomplexity.notebook.recording_figures import open_gallery
+        from eegcomplexity.notebook.plots import recording_gallery
 
-        return open_gallery(self, list(self._analyses), self._measure_settings, self.simulated)
+        return recording_gallery(self, list(self._analyses), self._measure_settings, self.simulated)
 
 
 def present_recording(tables: Frames, settings: Settings, source: object) -> RecordingResults:
@@ -63,11 +60,8 @@ def present_recording(tables: Frames, settings: Settings, source: object) -> Rec
     results = RecordingResults(tables)
     results.simulated = _is_marked_as_simulated(source)
     results._analyses = tuple(settings.analyses_in_order)
-    results._measure_settings = settings.for_measures()
-    columns: dict[str, Column] = {}
-    for measures in collect_measures(results._analyses, tables, results._measure_settings).values():
-        columns |= {measure.name: measure.column for measure in measures}
-    results._measure_columns = columns
+    results._measure_settings = settings.plain()
+    results._measure_columns = describe_columns(list_measures(settings))
     return results
 
 

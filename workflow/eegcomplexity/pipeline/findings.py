@@ -1,94 +1,85 @@
-"""A study's findings, from its tables."""
+"""A study's findings from its tables, with the recordings, confounds and estimators that they are checked against."""
 
-from collections import ChainMap
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import cast
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded, exclusions_among
-from eegcomplexity.analyses.qstat.settings import MeasureSettings
 from eegcomplexity.core.errors import counted
-from eegcomplexity.core.names import ALL, IDENTITY
-from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.pipeline.estimators import measures_by_estimator
-from eegcomplexity.pipeline.features import collect_measures
-from eegcomplexity.pipeline.recording_flags import find_flagged_recordings, list_harmless_variables
-from eegcomplexity.pipeline.study_cohort import make_study_cohort
+from eegcomplexity.core.measure import Measure, Tables
+from eegcomplexity.core.names import ALL, IDENTITY, describe_recording
+from eegcomplexity.pipeline.cohort_needs import (
+    COMMON_SIGNAL_CORRELATION,
+    MANY_BLINKS_PER_MINUTE,
+    MIN_CHANNELS_FOR_AVERAGE,
+    MUCH_REJECTED,
+)
+from eegcomplexity.pipeline.features import add_own_confounds, make_study_cohort, values_by_estimator, with_tables
+from eegcomplexity.pipeline.measures import list_analyses, load_measures
+from eegcomplexity.pipeline.variants import VariantFiles
+from eegcomplexity.preprocessing.remedies import BELOW_LINE_NOISE_HZ
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.confound_variables import matters, recording_variables
-from eegcomplexity.stats.findings.checks import ESTIMATOR, PARTICIPANTS, SETTINGS, OtherCohort, run_checks
-from eegcomplexity.stats.findings.confounding import list_confounds
-from eegcomplexity.stats.findings.primary_tests import run_primary_tests
-from eegcomplexity.stats.findings.settings import FIXED_H, OTHER_ESTIMATOR, WITHOUT_FLAGGED
-from eegcomplexity.stats.findings.tabulation import Finding, tabulate_findings
-from eegcomplexity.stats.findings.variant import Variant
+from eegcomplexity.stats.confounds import exceeds_limit
+from eegcomplexity.stats.finding_tables import tabulate_findings
+from eegcomplexity.stats.findings import (
+    ESTIMATOR,
+    PARTICIPANTS,
+    Variant,
+    list_confounds,
+    run_checks,
+    run_primary_tests,
+)
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.study.design import Design
+from eegcomplexity.stats.settings import WITHOUT_FLAGGED
+from eegcomplexity.study.design import Design, read_design
+from eegcomplexity.tables.files import read_table
 from eegcomplexity.tables.rows import Frames
-
-# The measures that come from the fit of the q-exponential, and so depend on its estimator.
-_FITTED = ("q", "c", "h", "ln_b", "q_channel_mean", "q_surrogate", "pooling_excess")
-_BRIDGED = "fraction_bridged"
 
 # Makes the study's cohort from other tables of measures and of quality.
 MakeCohort = Callable[[pd.DataFrame, pd.DataFrame], Cohort]
 
 
 def find_and_judge(
-    tables: Mapping[str, pd.DataFrame],
+    tables: Tables,
     design: Design,
-    analyses: Sequence[str],
-    titles: Mapping[str, str],
-    settings: PlainSettings,
+    measures: Sequence[Measure],
+    primary: Sequence[str],
     variants: Sequence[Variant],
 ) -> Frames:
-    """`titles` has the primary measures' proper names. `settings` are the analyses' `measure_settings`."""
+    """Test and check the findings of the `primary` measures, and return their tables."""
+    records, analyses = {measure.name: measure for measure in measures}, list_analyses(measures)
 
-    def make_cohort(measures: pd.DataFrame, quality: pd.DataFrame) -> Cohort:
-        changed = ChainMap({"measures": measures, "quality": quality}, cast(Frames, tables))
-        return make_study_cohort(changed, design, analyses)
+    def make_cohort(values: pd.DataFrame, quality: pd.DataFrame) -> Cohort:
+        return make_study_cohort(with_tables(tables, measures=values, quality=quality), design, measures)
 
-    measures, quality = tables["measures"], _with_fraction_bridged(tables)
-    is_pooled, is_primary = measures["channel"] == ALL, measures["measure"].isin(titles)
-    cohort = make_cohort(measures[is_pooled | is_primary], quality)
+    values, quality = tables["measures"], add_own_confounds(tables, analyses)
+    is_pooled = values["channel"] == ALL
+    cohort = make_cohort(values[is_pooled | values["measure"].isin(primary)], quality)
     # run_tests has listed what cannot be tested.
-    tests = run_primary_tests(StatisticsLog(), cohort, list(titles))
-    if not tests:
+    findings = run_primary_tests(StatisticsLog(), cohort, primary)
+    if not findings:
         return tabulate_findings([], design, [])
 
-    others = [_leave_out_flagged(measures[is_pooled], quality, make_cohort)]
-    if not titles.keys().isdisjoint(_FITTED):
-        others += _refit_q(tables, MeasureSettings.select(settings).qstat.estimator, make_cohort)
-    others += [OtherCohort(variant.name, SETTINGS, variant.description, variant.cohort) for variant in variants]
-
-    analysis_of = measures[is_primary].groupby("measure")["analysis"].first().to_dict()
-    units = _collect_units(sorted(set(analysis_of.values())), tables, settings)
+    others = [_leave_out_flagged(values[is_pooled], quality, make_cohort)]
+    others += [*_use_other_estimators(tables, measures, primary, make_cohort), *variants]
     flagged = _select_flagged_confounds(tables)
-    findings = []
-    for test in tests:
-        confounds = list_confounds(flagged, test.sample.comparison, design)
-        if analysis_of[test.measure] != "attractors":
-            confounds = [name for name in confounds if name != _BRIDGED]
-        checks = list(run_checks(test, cohort, confounds, others))
-        findings.append(Finding(test, checks, titles[test.measure], units.get(test.measure, "")))
-    return tabulate_findings(findings, design, set(tables["regions"]["region"]))
+    owners = {source.column: name for name in analyses for source in load_measures(name).confounds}
+    checked = []
+    for finding in findings:
+        measure = records[finding.measure]
+        confounds = list_confounds(flagged, finding.comparison, design)
+        confounds = [name for name in confounds if owners.get(name, measure.analysis) == measure.analysis]
+        checks = list(run_checks(finding, cohort, confounds, others))
+        checked.append(replace(finding, checks=checks, title=measure.title, unit=measure.unit or ""))
+    return tabulate_findings(checked, design, set(tables["regions"]["region"]))
 
 
-def _with_fraction_bridged(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Give quality.tsv the one confound that it lacks, so that a test can be adjusted for it."""
-    variables = recording_variables(tables)
-    if _BRIDGED not in variables:
-        return tables["quality"]
-    return tables["quality"].merge(variables[[*IDENTITY, _BRIDGED]], how="left", on=list(IDENTITY))
-
-
-def _select_flagged_confounds(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Give the flagged rows of confounds.tsv that the report warns of. The tables tell how the EEG was prepared."""
+def _select_flagged_confounds(tables: Tables) -> pd.DataFrame:
+    """Select the flagged confounds that the report warns of. The tables show how the EEG was prepared."""
     quality = tables["quality"][tables["quality"]["status"] == "ok"]
     harmonised = []
     if not tables["harmonised"].empty:
-        if not matters("seconds_used", quality["seconds_used"].min(), quality["seconds_used"].max()):
+        if not exceeds_limit("seconds_used", quality["seconds_used"].min(), quality["seconds_used"].max()):
             harmonised.append("duration")
         if quality["high_hz"].nunique() == 1:
             harmonised.append("band")
@@ -97,7 +88,7 @@ def _select_flagged_confounds(tables: Mapping[str, pd.DataFrame]) -> pd.DataFram
     return confounds[confounds["flagged"] & ~confounds["variable"].isin(harmless)]
 
 
-def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohort: MakeCohort) -> OtherCohort:
+def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohort: MakeCohort) -> Variant:
     """Blank the flagged recordings' values. Their rows stay, so that the cohort keeps its conditions and sessions."""
     is_flagged = find_flagged_recordings(quality)
     description = "without flagged recordings, of which there are none"
@@ -108,27 +99,72 @@ def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohor
         measures = measures.assign(value=measures["value"].mask(is_of_flagged))
         numbers = quality.select_dtypes("number").columns
         quality = quality.assign(**{name: quality[name].mask(is_flagged) for name in numbers})
-    return OtherCohort(WITHOUT_FLAGGED, PARTICIPANTS, description, make_cohort(measures, quality))
+    return Variant(WITHOUT_FLAGGED, description, make_cohort(measures, quality), PARTICIPANTS)
 
 
-def _refit_q(tables: Mapping[str, pd.DataFrame], estimator: str, make_cohort: MakeCohort) -> Iterator[OtherCohort]:
-    """Give the cohort by the other estimator, and with q from the fits in which h is 2."""
-    other = "likelihood" if estimator == "least_squares" else "least_squares"
-    measures = measures_by_estimator(tables, other)
-    cohort = make_cohort(measures[measures["channel"] == ALL], tables["quality"])
-    yield OtherCohort(OTHER_ESTIMATOR, ESTIMATOR, f"fitted by {other.replace('_', ' ')}", cohort, _FITTED)
+def _use_other_estimators(
+    tables: Tables, measures: Sequence[Measure], primary: Sequence[str], make_cohort: MakeCohort
+) -> Iterator[Variant]:
+    """Build a variant for each other estimator that a primary measure has."""
+    users: dict[tuple[str, str, str], list[str]] = {}
+    for measure in measures:
+        for other in measure.alternatives if measure.name in primary else ():
+            users.setdefault((other.check, other.estimator, other.description), []).append(measure.name)
+    for (check, estimator, description), names in users.items():
+        values = values_by_estimator(measures, tables, estimator)
+        cohort = make_cohort(values[values["channel"] == ALL], tables["quality"])
+        yield Variant(check, description, cohort, ESTIMATOR, names)
 
-    fits = drop_excluded(tables["qfit_wide"], exclusions_among(tables))
-    fixed = fits.loc[fits["estimator"] == estimator, [*IDENTITY, "q_at_h2"]]
-    pooled = tables["measures"][tables["measures"]["channel"] == ALL].merge(fixed, how="left", on=list(IDENTITY))
-    pooled["value"] = pooled["value"].mask(pooled["measure"] == "q", pooled["q_at_h2"])
-    yield OtherCohort(FIXED_H, ESTIMATOR, "fitted with h fixed at 2", make_cohort(pooled, tables["quality"]), ["q"])
+
+def find_flagged_recordings(quality: pd.DataFrame) -> "pd.Series[bool]":
+    """Mark the rows of quality.tsv that are usable but have a fault that the report warns of, or are duplicates."""
+    numbers = quality.select_dtypes("number").astype(float)
+    has_enough_channels = numbers["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE
+    is_flagged = (
+        (numbers["n_bad_channels"] > 0)
+        | (numbers["n_bridged_channels"] > 0)
+        | (numbers["fraction_rejected"] > MUCH_REJECTED)
+        | (numbers["blinks_left_per_minute"] >= MANY_BLINKS_PER_MINUTE)
+        | (has_enough_channels & (numbers["channel_correlation"] > COMMON_SIGNAL_CORRELATION))
+    )
+    return (is_flagged | _find_duplicates(quality)) & (quality["status"] == "ok")
 
 
-def _collect_units(
-    analyses: Sequence[str], tables: Mapping[str, pd.DataFrame], settings: PlainSettings
-) -> dict[str, str]:
-    units: dict[str, str] = {}
-    for measures in collect_measures(analyses, tables, settings).values():
-        units |= {measure.name: measure.column.unit or "" for measure in measures}
-    return units
+def list_harmless_variables(quality: pd.DataFrame, used_ica: bool, harmonised: Collection[str]) -> list[str]:
+    """List what may differ as recorded, or by a rounding, but does not reach the analysed signal.
+
+    `quality` has the usable recordings. `harmonised` is as the setting `harmonise`.
+    """
+    harmless = []
+    if not (quality["blinks_left_per_minute"] >= MANY_BLINKS_PER_MINUTE).any():
+        harmless += ["blinks_per_minute", "blinks_left_per_minute"]
+    elif used_ica:
+        # The blinks that are left have a variable of their own.
+        harmless.append("blinks_per_minute")
+    if "duration" in harmonised:
+        harmless.append("seconds_used")
+    if "band" in harmonised and quality["high_hz"].max() <= BELOW_LINE_NOISE_HZ:
+        harmless.append("mains_db")
+    return harmless
+
+
+def _find_duplicates(quality: pd.DataFrame) -> "pd.Series[bool]":
+    """Mark every copy. Mark its original too if that is another participant's, as nothing says whose EEG it is."""
+    labels = quality[list(IDENTITY)].itertuples(index=False)
+    names = pd.Series([describe_recording(dict(zip(IDENTITY, row, strict=True))) for row in labels], quality.index)
+    copies = quality[quality["duplicate_of"].notna()]
+    owners = copies["duplicate_of"].map(dict(zip(names, quality["subject"], strict=True)))
+    disputed = copies.loc[owners != copies["subject"], "duplicate_of"]
+    return quality["duplicate_of"].notna() | names.isin(disputed)
+
+
+def read_variant(files: VariantFiles, tables: Tables, measures: Sequence[Measure]) -> Variant:
+    """Read what a variant's branch made. The study's `tables` hold what it leaves as it is, and who is excluded."""
+    of_variant = {name: read_table(path) for name, path in files.tables.items()}
+    if "measures" in of_variant:
+        # A recording that the variant cannot use has none of its measures.
+        unchanged = tables["measures"][~tables["measures"]["analysis"].isin(files.analyses)]
+        usable = of_variant["quality"].loc[of_variant["quality"]["status"] == "ok", list(IDENTITY)]
+        of_variant["measures"] = pd.concat([unchanged.merge(usable), of_variant["measures"]], ignore_index=True)
+    cohort = make_study_cohort(with_tables(tables, **of_variant), read_design(files.design).design, measures)
+    return Variant(files.name, files.description, cohort)

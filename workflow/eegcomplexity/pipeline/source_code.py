@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
-from eegcomplexity.core.locations import PACKAGE, ROOT
+from eegcomplexity.core.files import PACKAGE, ROOT
 
 _ANALYSES = PACKAGE / "analyses"
-# A module that is imported by its name in a string. A {field} in the name may stand for any one.
-_MODULE_IN_STRING = re.compile(rf"""["']({PACKAGE.name}(?:\.[\w{{}}.]+)?)["']""")
+# A module that is imported by its name in a string. A {field} in it may stand for any one, and :name may follow.
+_MODULE_IN_STRING = re.compile(rf"""["']({PACKAGE.name}(?:\.[\w{{}}.]+)?)(?::\w+)?["']""")
 _RELATIVE_MODULE_IN_STRING = re.compile(r"""import_module\(\s*f?["'](\.[\w{}.]+)["']""")
 _DATA_FILE_IN_STRING = re.compile(r"""["']([\w/-]+\.(?:yaml|txt|html|css|js|json))["']""")
 
@@ -28,12 +28,12 @@ def files_used(script: Path) -> list[Path]:
 
 
 def code_digest(script: str) -> str:
-    """Give a digest of one of the workflow's scripts, with all that it uses."""
+    """Compute a digest of one of the workflow's scripts, with all that it uses."""
     return _digest(files_used(ROOT / "scripts" / script))
 
 
 def source_digest() -> str:
-    """Give a digest of every script, with all that they use."""
+    """Compute a digest of every script, with all that they use."""
     files = set()
     for script in (ROOT / "scripts").glob("*.py"):
         files.update(files_used(script))
@@ -56,9 +56,9 @@ def _read(file: Path) -> bytes:
 
 @cache
 def _files_named_in(file: Path) -> list[Path]:
-    if file.suffix not in (".py", ".pyi"):
-        return []
     text = _read(file).decode()
+    if file.suffix not in (".py", ".pyi"):
+        return [path for module in _MODULE_IN_STRING.findall(text) for path in _module_files(module, file.parent)]
     modules = list(_imported_modules(ast.parse(text).body))
     modules += _MODULE_IN_STRING.findall(text) + _RELATIVE_MODULE_IN_STRING.findall(text)
     files = []

@@ -6,43 +6,76 @@ from functools import cache
 import pandas as pd
 
 from eegcomplexity.analyses.registry import import_optional
-from eegcomplexity.core.locations import ROOT, read_yaml
-from eegcomplexity.pipeline.features import load_measures
-from eegcomplexity.pipeline.study_cohort import make_study_cohort
-from eegcomplexity.stats.claim_settings import Claim
+from eegcomplexity.core.files import ROOT, read_yaml
+from eegcomplexity.core.measure import Measure
+from eegcomplexity.pipeline.features import (
+    add_own_confounds,
+    list_families,
+    make_study_cohort,
+    values_by_estimator,
+    with_tables,
+)
+from eegcomplexity.pipeline.measures import list_analyses
+from eegcomplexity.stats.claims import CohortByEstimator, judge_claims
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.settings import InferenceStepSettings
-from eegcomplexity.stats.study import study_statistics
-from eegcomplexity.stats.study_data import StudyData
+from eegcomplexity.stats.confounds import check_confounds
+from eegcomplexity.stats.descriptives import tabulate_descriptives
+from eegcomplexity.stats.exploratory import run_exploratory_tests
+from eegcomplexity.stats.findings import run_primary_tests
+from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData
+from eegcomplexity.stats.questionnaire import factor_tests
+from eegcomplexity.stats.settings import Claim, InferenceStepSettings
 from eegcomplexity.study.design import Design
+from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.rows import Frames
+from eegcomplexity.tables.schema import common_tables
 
 
 def run_statistics(
     tables: Mapping[str, pd.DataFrame],
     design: Design,
-    analyses: Sequence[str],
+    measures: Sequence[Measure],
     settings: InferenceStepSettings,
     primary: Sequence[str] = (),
 ) -> Frames:
-    """Run every test, and give the tables of the stage `tests`. `primary` names the primary measures."""
-    own_families: dict[str, Sequence[str]] = {}
-    statistics = []
-    for name in analyses:
-        measures = load_measures(name)
-        own_families |= measures.own_families
-        if measures.find_families:
-            own_families |= measures.find_families(tables["measures"]["measure"].unique().tolist())
-        if module := import_optional(f"eegcomplexity.analyses.{name}.statistics"):
-            statistics.append(module.STATISTICS)
+    """Run every test, and return the tables of the stage `tests`. `primary` names the primary measures."""
+    analyses = list_analyses(measures)
+    modules = [import_optional(f"eegcomplexity.analyses.{name}.statistics") for name in analyses]
+    statistics = [module.STATISTICS for module in modules if module]
 
     @cache
     def cohort_by(estimator: str | None) -> Cohort:
-        return make_study_cohort(tables, design, analyses, estimator)
+        values = values_by_estimator(measures, tables, estimator) if estimator else tables["measures"]
+        return make_study_cohort(with_tables(tables, measures=values), design, measures)
 
-    data = StudyData(cohort_by(None), tables, settings, StatisticsLog(own_families))
+    with_confounds = with_tables(tables, quality=add_own_confounds(tables, analyses))
+    data = StudyData(cohort_by(None), with_confounds, settings, StatisticsLog(list_families(measures)))
     return study_statistics(data, statistics, [*published_claims(), *settings.statistics.claims], cohort_by, primary)
+
+
+def study_statistics(
+    data: StudyData,
+    analyses: Sequence[AnalysisStatistics],
+    claims: Sequence[Claim],
+    cohort_by: CohortByEstimator,
+    primary: Sequence[str] = (),
+) -> Frames:
+    """Run the tests that every measure gets, each analysis's own and the findings', then judge the claims."""
+    cohort, log, settings = data.cohort, data.log, data.settings
+    tables = run_exploratory_tests(log, cohort, settings) | tabulate_descriptives(cohort)
+    for analysis in analyses:
+        tables |= analysis.run(data)
+    prefixes = [analysis.questionnaire_prefix for analysis in analyses if analysis.questionnaire_prefix]
+    tables |= factor_tests(log, cohort, settings.statistics.n_factors, prefixes)
+    confounds = check_confounds(log, cohort, data.every_session)
+    run_primary_tests(log, cohort, primary)
+    tests = conform(common_tables()["tests"], log.tests())
+    return tables | {
+        "tests": tests,
+        "skipped": log.skipped(),
+        "confounds": confounds.drop(columns="pairs"),
+        "claims": judge_claims(claims, cohort_by, data.tables["quality"], tests, confounds),
+    }
 
 
 def published_claims() -> list[Claim]:

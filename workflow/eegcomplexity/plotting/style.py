@@ -1,24 +1,30 @@
-"""The one visual style, and the layout of panels."""
+"""The one visual style, with its font, and the layout of panels."""
 
+import atexit
 import math
+import shutil
+import tempfile
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from itertools import cycle
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
 import numpy as np
 import seaborn as sns
+from fontTools import subset
+from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, MISSING
-from eegcomplexity.plotting.font import register_fonts
 
 # A panel may be three-dimensional, and matplotlib declares no types for those.
 Axes = Any
@@ -37,16 +43,22 @@ _LEGEND_ROW_INCHES = 0.2
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _GIVEN_PANEL: ContextVar[Axes | None] = ContextVar("given_panel", default=None)
 
+FULL_FONT = "DejaVu Sans"
+_SMALL_FONT = "DejaVu Sans Basic"
+_USUAL_CHARACTERS = [*range(0x20, 0x7F), *range(0xA0, 0x100), *map(ord, "αβγδθτ₀₁⁰⁴⁵⁶⁷⁸⁹⁻…\N{MINUS SIGN}")]
+# The family, the style and the full name, by their numbers in a font's table of names.
+_FONT_NAMES = {1: _SMALL_FONT, 2: "Regular", 4: _SMALL_FONT}
+
 
 def apply_style() -> None:
     """Set matplotlib's defaults for every figure that this process draws."""
-    # The colour codes, such as "k", are no rcParams: a change to them could not be undone.
+    # The colour codes, such as "k", are no rcParams: a change to them could not be restored.
     sns.set_theme("paper", "ticks", color_codes=False, rc={"axes.spines.top": False, "axes.spines.right": False})
     mpl.rcParams.update(
         {
             # Users' labels may hold $, which must not start a formula.
             "text.parse_math": False,
-            "font.family": register_fonts(),
+            "font.family": _register_fonts(),
             "pdf.fonttype": 42,
             "legend.frameon": False,
             "axes.formatter.useoffset": False,
@@ -75,19 +87,19 @@ def drawing_on(ax: Axes) -> Iterator[None]:
 
 
 def given_panel() -> Axes | None:
-    """Give the axes of `drawing_on`, within its block."""
+    """Return the axes of `drawing_on`, within its block."""
     return _GIVEN_PANEL.get()
 
 
 def group_colours(levels: Sequence[str]) -> dict[str, str]:
-    """Give each level of a grouping its colour. A study with no groups is drawn in ink."""
+    """Assign each level of a grouping its colour. A study with no groups is drawn in ink."""
     if list(levels) == [ALL]:
         return {ALL: INK}
     return dict(zip(levels, _GROUP_COLOURS, strict=False))
 
 
 def colours(names: Sequence[str]) -> dict[str, str]:
-    """Give a colour to each of several things that are not groups, such as conditions or bands."""
+    """Assign a colour to each of several things that are not groups, such as conditions or bands."""
     return dict(zip(names, cycle(_OTHER_COLOURS), strict=False))
 
 
@@ -176,7 +188,7 @@ def write_in_cells(ax: Axes, values: Floats, size: float) -> None:
 
 
 def participant_colours(levels: Sequence[str], level_of_each: Iterable[object]) -> list[str]:
-    """Give each participant the colour of their group. One with no group is grey."""
+    """List the colour of each participant's group. One with no group is grey."""
     palette = group_colours(levels)
     return [palette.get(level, GREY) if isinstance(level, str) else GREY for level in level_of_each]
 
@@ -205,3 +217,27 @@ def _power_of_ten(value: float, _position: int) -> str:
         return f"{value:g}"
     exponent = round(math.log10(value))
     return "10" + str(exponent).translate(SUPERSCRIPTS)
+
+
+@cache
+def _register_fonts() -> list[str]:
+    """Register a small copy of the font, and list the families in the order in which matplotlib should search them.
+
+    Each PDF embeds the characters that it uses. Cutting them out of the whole of DejaVu Sans takes as long as drawing a
+    small figure. So the usual characters are cut out once, beforehand.
+    """
+    options = subset.Options(layout_features=[], legacy_kern=True, notdef_outline=True)
+    options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]
+    folder = tempfile.mkdtemp(prefix="eegcomplexity-font-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    path = Path(folder, "basic.ttf")
+    with subset.load_font(str(font_manager.findfont(FULL_FONT)), options) as font:
+        subsetter = subset.Subsetter(options)
+        subsetter.populate(unicodes=_USUAL_CHARACTERS)
+        subsetter.subset(font)
+        for record in font["name"].names:
+            if record.nameID in _FONT_NAMES:
+                record.string = _FONT_NAMES[record.nameID]
+        font.save(path)
+    font_manager.fontManager.addfont(path)
+    return [_SMALL_FONT, FULL_FONT]

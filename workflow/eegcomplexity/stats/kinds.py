@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-PRIMARY, EXPLORATORY, AS_PUBLISHED = "primary", "exploratory", "as_published"
+# The roles of a comparison. Claims have a table of their own, and the others share tests.tsv.
+PRIMARY, EXPLORATORY, AS_PUBLISHED, CLAIM = "primary", "exploratory", "as_published", "claim"
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,10 @@ KINDS = {
     # By permutation
     "max_t": Kind("a max-t permutation test", adjusts_itself=_BY_PERMUTATION),
     "adjusted_max_t": Kind("a max-t permutation test with covariates", adjusts_itself=_BY_PERMUTATION),
-    "curve_permutation": Kind("a permutation test of whole Rényi curves"),
-    "adjusted_curve_permutation": Kind("a permutation test of whole Rényi curves with covariates"),
-    "paired_curve_permutation": Kind("a paired permutation test of whole Rényi curves"),
-    "adjusted_paired_curve_permutation": Kind("a paired permutation test of whole Rényi curves with covariates"),
+    "curve_permutation": Kind("a permutation test of whole entropy-complexity curves"),
+    "adjusted_curve_permutation": Kind("a permutation test of whole entropy-complexity curves with covariates"),
+    "paired_curve_permutation": Kind("a paired permutation test of whole entropy-complexity curves"),
+    "adjusted_paired_curve_permutation": Kind(
+        "a paired permutation test of whole entropy-complexity curves with covariates"
+    ),
 }

@@ -10,16 +10,24 @@ import numpy as np
 from scipy.linalg import helmert
 
 from eegcomplexity.core.arrays import Bools, Floats
-from eegcomplexity.stats.cell_covariance import CellData, covariance_from_weights, estimate_covariances, invert_known
-from eegcomplexity.stats.columns import find_constant_columns
-from eegcomplexity.stats.outcome import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Outcome, Unsupported
-from eegcomplexity.stats.sandwich import (
+from eegcomplexity.stats.clustered import (
+    CellData,
     ClusterFit,
     Contrasts,
-    contrast_outcome,
+    covariance_from_weights,
     estimate_contrasts,
+    estimate_covariances,
     find_undetermined,
     fit_clusters,
+    invert_known,
+    report_contrasts,
+)
+from eegcomplexity.stats.inference import (
+    FEWEST_PARTICIPANTS,
+    FEWEST_PER_GROUP,
+    TestResult,
+    Unsupported,
+    find_constant_columns,
 )
 
 Pair = tuple[int, int]
@@ -50,7 +58,7 @@ class MixedFit:
 
 def mixed_model(
     values: Floats, codes: Floats | None = None, covariates: Floats | None = None, term: Term = CELLS
-) -> Outcome:
+) -> TestResult:
     """Test one term. `codes` number the groups. A difference is the later group or cell minus the earlier.
 
     A column with too few values gives NaN. If every column does, the test is `Unsupported`.
@@ -87,7 +95,7 @@ def fit_mixed_model(values: Floats, codes: Floats | None = None, covariates: Flo
     return MixedFit(is_fitted, clusters, mean_weights, sizes, units, np.sqrt(variances))
 
 
-def judge_term(fit: MixedFit, term: Term) -> Outcome:
+def judge_term(fit: MixedFit, term: Term) -> TestResult:
     """Test a term of a fitted model. An average over groups weighs them by their sizes."""
     n_columns, n_groups, n_cells, _ = fit.mean_weights.shape
     n_participants = fit.group_sizes.sum(axis=1)
@@ -97,12 +105,12 @@ def judge_term(fit: MixedFit, term: Term) -> Outcome:
     within = compare_levels(n_cells, term.cells) if term.cells else np.full((1, n_cells), 1 / n_cells)
     weights = np.einsum("mag,bk,mgkp->mabp", between, within, fit.mean_weights)
     contrasts = estimate_contrasts(fit.clusters, weights.reshape(n_columns, -1, weights.shape[-1]))
-    return _give_outcome(contrasts, fit.is_fitted, fit.units, fit.sds, n_participants)
+    return _report_fitted(contrasts, fit.is_fitted, fit.units, fit.sds, n_participants)
 
 
 def crossover_model(
     values: Floats, changing: Floats, covariates: Floats | None = None, levels: bool | Pair = False
-) -> Outcome:
+) -> TestResult:
     """Test what changes between a participant's cells, with an intercept for each participant and a mean for each cell.
 
     `changing` has the axes (participant, cell). It is a number, whose slope is tested, unless `levels` says which of
@@ -122,7 +130,7 @@ def crossover_model(
     exposures, tested = _code_exposures(changing, levels)
     by_cell = _cross_with_cells(np.concatenate([np.ones((n_participants, n_cells, 1)), predictors], axis=2))
     design = np.concatenate([exposures, by_cell], axis=2)
-    # Taking away each participant's mean is the same as fitting their intercept.
+    # Subtracting each participant's mean is the same as fitting their intercept.
     counts = np.maximum(is_known.sum(axis=2), 1)[..., None, None]
     centring = (np.eye(n_cells) - 1 / counts) * (is_known[..., :, None] & is_known[..., None, :])
     data = CellData(standardised, is_known, design, np.ones((n_participants, 1)), find_undetermined(centring @ design))
@@ -132,11 +140,11 @@ def crossover_model(
     explained = np.einsum("nke,me->mnk", exposures, clusters.coefficients[:, : exposures.shape[-1]])
     n_used = is_known.any(axis=2).sum(axis=1).astype(float)
     sds = _pool_cell_sds(standardised - explained, is_known)
-    return _give_outcome(estimate_contrasts(clusters, weights), is_fitted, units, sds, n_used)
+    return _report_fitted(estimate_contrasts(clusters, weights), is_fitted, units, sds, n_used)
 
 
 def compare_levels(n_levels: int, which: bool | Pair) -> Floats:
-    """Give one difference, or contrasts whose squares sum to the mean square of the differences between all pairs."""
+    """Build one difference, or contrasts whose squares sum to the mean squared difference between all pairs."""
     if isinstance(which, tuple):
         return np.asarray(np.eye(n_levels)[[which[0]]] - np.eye(n_levels)[[which[1]]])
     if n_levels < 2:
@@ -145,7 +153,7 @@ def compare_levels(n_levels: int, which: bool | Pair) -> Floats:
 
 
 def _code_exposures(changing: Floats, levels: bool | Pair) -> tuple[Floats, Floats]:
-    """Give the design's columns for what changes, and the contrasts of their coefficients to test."""
+    """Build the design's columns for what changes, and the contrasts of their coefficients to test."""
     if levels:
         codes = np.unique(changing[np.isfinite(changing)])
         return (changing[..., None] == codes).astype(float), compare_levels(len(codes), levels)
@@ -154,7 +162,7 @@ def _code_exposures(changing: Floats, levels: bool | Pair) -> tuple[Floats, Floa
 
 
 def _standardise_covariates(covariates: Floats | None, n_participants: int, n_cells: int) -> tuple[Floats, Bools]:
-    """Give the covariates of each participant and cell in SD, and tell where they are all known."""
+    """Standardise the covariates of each participant and cell, and tell where they are all known."""
     if covariates is None:
         covariates = np.empty((n_participants, 0))
     if covariates.ndim == 2:
@@ -169,7 +177,7 @@ def _standardise_covariates(covariates: Floats | None, n_participants: int, n_ce
 
 
 def _standardise_values(values: Floats, is_known: Bools) -> tuple[Floats, Floats]:
-    """Put the columns first and in units of their SD, with 0 for what is not known. Give those units too."""
+    """Put the columns first and in units of their SD, with 0 for what is not known. Return those units too."""
     known = np.where(is_known, np.moveaxis(values, 2, 0), np.nan)
     sds = np.nanstd(known, axis=(1, 2))
     units = np.where(sds > 1e-12 * np.nanmax(np.abs(known), axis=(1, 2)), sds, np.inf)
@@ -177,13 +185,13 @@ def _standardise_values(values: Floats, is_known: Bools) -> tuple[Floats, Floats
 
 
 def _cross_with_cells(predictors: Floats) -> Floats:
-    """Give each of the predictors of (..., cell, predictor) a coefficient of its own in each cell."""
+    """Expand the predictors of (..., cell, predictor), so that each has its own coefficient in each cell."""
     crossed = predictors[..., None] * np.eye(predictors.shape[-2])[:, None]
     return np.asarray(crossed.reshape(*predictors.shape[:-1], -1))
 
 
 def _weigh_means(n_groups: int, predictors: Floats, is_known: Bools) -> Floats:
-    """Give the design's row for each column, group and cell, at the participants' mean covariates."""
+    """Build the design's row for each column, group and cell, at the participants' mean covariates."""
     n_columns, _, n_cells = is_known.shape
     weights = is_known / np.maximum(is_known.sum(axis=2, keepdims=True), 1)
     means = np.einsum("mnk,nkc->mc", weights, predictors) / weights.sum(axis=(1, 2))[:, None]
@@ -200,10 +208,10 @@ def _pool_cell_sds(values: Floats, is_known: Bools) -> Floats:
     return np.asarray(np.sqrt(squares / np.maximum(counts - 1, 0).sum(axis=(1, 2))))
 
 
-def _give_outcome(
+def _report_fitted(
     contrasts: Contrasts, is_fitted: Bools, units: Floats, sds: Floats, n_participants: Floats
-) -> Outcome:
-    """Give every column its place again. `n` is set if it is the same in all that were fitted."""
+) -> TestResult:
+    """Report the contrasts, with NaN for the columns that were not fitted. `n` is set if the others share it."""
 
     def restore(fitted: Floats) -> Floats:
         restored = np.full((len(is_fitted), *fitted.shape[1:]), np.nan)
@@ -211,5 +219,5 @@ def _give_outcome(
         return restored
 
     contrasts = Contrasts(*map(restore, astuple(contrasts)))
-    outcome = contrast_outcome(contrasts, restore(units), restore(sds), restore(n_participants - 1))
+    outcome = report_contrasts(contrasts, restore(units), restore(sds), restore(n_participants - 1))
     return outcome if np.ptp(n_participants) else replace(outcome, n=int(n_participants[0]))

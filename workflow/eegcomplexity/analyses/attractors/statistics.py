@@ -1,20 +1,26 @@
-"""The tests of the attractors' dimension and coupling (Pourdavood and Jacob 2024)."""
+"""The tests of the attractors' dimension and coupling (Pourdavood and Jacob 2024). The ANOVAs need age groups."""
 
-from eegcomplexity.analyses.attractors.age_tests import coupling_anova, dynamics_anovas, level_tests
-from eegcomplexity.analyses.attractors.measure_names import (
+import numpy as np
+import pandas as pd
+
+from eegcomplexity.analyses.attractors.measures import (
     ALIGNED_EXCESS,
     DIMENSION,
+    DYNAMICS_COLUMNS,
     MEAN_ALIGNED_EXCESS,
     SURROGATE_EXCESS,
     SURROGATE_TERM,
+    find_parameters,
+    list_pair_measures,
 )
+from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.comparisons import paired_t
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.correlations import partial_correlation
 from eegcomplexity.stats.covariates import covariate_matrix, without_covariates
-from eegcomplexity.stats.factorial import parameter_tests
-from eegcomplexity.stats.log import Question, StatisticsLog, labelled
-from eegcomplexity.stats.study_data import AnalysisStatistics, StudyData
+from eegcomplexity.stats.factorial import compare_parameters, factorial_anova, parameter_tests, stack_measures
+from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData, labelled
+from eegcomplexity.stats.parametric import paired_t
 from eegcomplexity.tables.rows import Frames
 
 _EXCESSES = (SURROGATE_EXCESS, ALIGNED_EXCESS, MEAN_ALIGNED_EXCESS)
@@ -37,8 +43,8 @@ def excess_tests(log: StatisticsLog, cohort: Cohort) -> None:
     for condition in cohort.values:
         pooled = cohort.pooled(condition)
         measures = [name for name in pooled.columns if name.startswith(_EXCESSES)]
-        question = Question("coupling", "paired_t", SURROGATE_TERM, condition, "recording - surrogate")
-        log.run(question, paired_t, labelled("attractors", measures), pooled[measures].to_numpy())
+        comparison = Comparison("coupling", "paired_t", SURROGATE_TERM, condition, "recording - surrogate")
+        log.run(comparison, paired_t, labelled("attractors", measures), pooled[measures].to_numpy())
 
 
 def dimension_tests(log: StatisticsLog, cohort: Cohort) -> None:
@@ -56,10 +62,48 @@ def dimension_tests(log: StatisticsLog, cohort: Cohort) -> None:
             dimensions = pooled[[measure]].set_axis(labelled("attractors", [measure]), axis=1)
             for other in (f"level_{parameter}", f"predicts_{parameter}"):
                 if other in pooled:
-                    question = Question("dimension", "partial_correlation", other, condition, covariates=adjusted_for)
-                    tested = without_covariates(log, question, cohort, dimensions)
+                    comparison = Comparison(
+                        "dimension", "partial_correlation", other, condition, covariates=adjusted_for
+                    )
+                    tested = without_covariates(log, comparison, cohort, dimensions)
                     variable = pooled[other].to_numpy()
-                    log.run(question, partial_correlation, tested.columns, tested.to_numpy(), variable, covariates)
+                    log.run(comparison, partial_correlation, tested.columns, tested.to_numpy(), variable, covariates)
+
+
+def level_tests(log: StatisticsLog, cohort: Cohort, group: str) -> None:
+    """Compare the periodic power of the attractors' own bands, each on its own channels."""
+    bands = [parameter for parameter in find_parameters(cohort.measures) if parameter != "exponent"]
+    compare_parameters(log, cohort, labelled("attractors", ["level"]), [f"level_{band}" for band in bands], [group])
+
+
+def coupling_anova(log: StatisticsLog, cohort: Cohort, group: str) -> None:
+    """Run the ANOVA of group x condition x ordered pair, which goes with Figure 6."""
+    names, cells = stack_measures(cohort, list_pair_measures(find_parameters(cohort.measures)))
+    if len(names) > 1:
+        factorial_anova(log, cohort, labelled("attractors", ["coupling"]), cells, ["condition", "pair"], group)
+
+
+def dynamics_anovas(log: StatisticsLog, cohort: Cohort, components: pd.DataFrame, group: str) -> None:
+    """Run the ANOVAs of group x condition x parameter x component, which go with Figure 2C and D.
+
+    They take the components that every attractor retains. With more, only the participants of higher dimension would
+    be complete.
+    """
+    components = components[components["subject"].isin(cohort.participants.index[cohort.participants[group].notna()])]
+    if components.empty:
+        return
+    dimensions = components.groupby([*IDENTITY, "parameter"])["component"].max()
+    levels = {
+        "subject": list(cohort.participants.index),
+        "condition": list(cohort.values),
+        "parameter": sorted(set(components["parameter"])),
+        "component": list(range(1, int(dimensions.min()) + 1)),
+    }
+    means = components.groupby(list(levels))[list(DYNAMICS_COLUMNS.values())].mean()
+    every_cell = means.reindex(pd.MultiIndex.from_product(list(levels.values())))
+    cells = np.reshape(every_cell.to_numpy(float), (*map(len, levels.values()), len(DYNAMICS_COLUMNS)))
+    columns = labelled("attractors", list(DYNAMICS_COLUMNS))
+    factorial_anova(log, cohort, columns, cells, ["condition", "parameter", "component"], group)
 
 
 STATISTICS = AnalysisStatistics(run=run_tests, questionnaire_prefix=DIMENSION)

@@ -1,19 +1,18 @@
-"""What q-statistics adds to the report: its warnings, and the drawing of each recording's fit."""
+"""What q-statistics adds to the report: which fits it shows, its warnings, and the drawing of each recording's fit."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.exclusions.filtering import drop_excluded, is_excluded
-from eegcomplexity.analyses.qstat.exclusions.report import exclusions_of, warn_of_exclusions
-from eegcomplexity.analyses.qstat.settings import MeasureSettings
+from eegcomplexity.analyses.qstat.exclusions import EXCLUSIONS, FIT_KEY, drop_excluded, exclusions_among, is_excluded
+from eegcomplexity.analyses.qstat.settings import BY_LIST, BY_RMSE, MeasureSettings
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import counted, listing
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.plotting.cards import CardPanel, RecordingKey, Stroke, dots_path, line_path, split_by_recording
-from eegcomplexity.stats.outcome import ALPHA
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import AnalysisReport, Results
 
 _LOW_RELIABILITY = 0.7
@@ -25,8 +24,17 @@ _DECADES_SHOWN = 4
 _HEADROOM = 1.5
 
 
+def study_estimator(results: Results) -> str:
+    return MeasureSettings.select(results.settings).qstat.estimator
+
+
+def exclusions_of(results: Results) -> pd.DataFrame:
+    """Read the table of excluded fits. Results of the first release have none."""
+    return results.table(EXCLUSIONS) if EXCLUSIONS in results.paths else exclusions_among({})
+
+
 def list_warnings(results: Results) -> Iterator[StudyWarning]:
-    estimator = MeasureSettings.select(results.settings).qstat.estimator
+    estimator = study_estimator(results)
     pooled_fits = results.table("qfit", channel=ALL, estimator=estimator)
     yield from warn_of_exclusions(results)
     yield from _warn_of_fits(drop_excluded(pooled_fits, exclusions_of(results)))
@@ -51,6 +59,27 @@ def list_warnings(results: Results) -> Iterator[StudyWarning]:
             advice="Go by the findings, which are adjusted.",
         )
     yield from _warn_of_clusters(results.table("cluster_summary"))
+
+
+def warn_of_exclusions(results: Results) -> Iterator[StudyWarning]:
+    exclusions = exclusions_of(results)
+    if exclusions.empty:
+        return
+    fits = results.table("qfit").drop_duplicates(FIT_KEY)
+    excluded, is_pooled = is_excluded(fits, exclusions), fits["channel"] == ALL
+    by_rule = exclusions["rule"].value_counts()
+    text = (
+        f"{(excluded & is_pooled).sum()} of {is_pooled.sum()} pooled fits and {(excluded & ~is_pooled).sum()} of "
+        f"{(~is_pooled).sum()} channels' fits are left out of the statistics of q: "
+        f"{by_rule.get(BY_LIST, 0)} by excluded_fits and {by_rule.get(BY_RMSE, 0)} by their RMSE."
+    )
+    if (excluded & ~is_pooled).any():
+        text += " A recording that lacks a pooled channel's fit has no pooling_excess."
+    yield StudyWarning(
+        text,
+        advice="tables/qfit_exclusions.tsv lists them. Choosing fits can make a finding: try a sensitivity variant "
+        "that keeps them all.",
+    )
 
 
 def _warn_of_clusters(summary: pd.DataFrame) -> Iterator[StudyWarning]:
@@ -143,7 +172,7 @@ def _list_correlations(by_condition: "pd.Series[float]", name_conditions: bool) 
 
 def draw_card_panels(results: Results) -> dict[RecordingKey, CardPanel]:
     """Draw each recording's pooled histogram with its fit, on log axes."""
-    estimator = MeasureSettings.select(results.settings).qstat.estimator
+    estimator = study_estimator(results)
     curves = split_by_recording(results.table("qfit_curves", channel=ALL, estimator=estimator))
     pooled_fits = results.table("qfit", channel=ALL, estimator=estimator)
     fits = split_by_recording(pooled_fits.assign(excluded=is_excluded(pooled_fits, exclusions_of(results))))

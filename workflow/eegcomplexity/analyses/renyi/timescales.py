@@ -18,7 +18,7 @@ _LARGEST_CONDITION = 1e11
 
 
 def longest_segment(signal: Floats, segments: Ints) -> Floats:
-    """Give the samples of the longest segment, up to the length of the paper's signals."""
+    """Take the samples of the longest segment, up to the length of the paper's signals."""
     start, stop = segments[np.argmax(lengths(segments))]
     if stop - start < _FEWEST_SAMPLES:
         raise DataError(f"too short: no clean segment of {_FEWEST_SAMPLES} samples")
@@ -63,7 +63,7 @@ def adf_statistic(series: Floats) -> float:
 
 
 def _regress_out_lags(differences: Floats, level: Floats) -> Floats | None:
-    """Give what a constant and the lagged differences leave of the level and of the response, as two columns.
+    """Compute the residuals of the level and of the response on a constant and the lagged differences, as two columns.
 
     These have the same t as the whole design (the Frisch-Waugh theorem), at a tenth of the cost of its QR. An error in
     the coefficients reaches the residuals' sums of squares only as its square. Even so, a signal can be too

@@ -1,24 +1,20 @@
-"""Frequency bands, and the range of a spectrum that can be trusted."""
+"""The pass band, which is the range of a spectrum that can be trusted, and the bands and fits within it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from eegcomplexity.analyses.spectra.fooof import SpectralFits, fit_fooof
+from eegcomplexity.analyses.spectra.settings import BandSettings, FooofSettings
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.signal import Signal
 
 # Above this proportion of the Nyquist frequency lies the anti-aliasing filter, which no header mentions.
 _HIGHEST_FITTED_PROPORTION = 0.9
 # Width of the range on each side of a notch from which it is interpolated.
 _FLANK_HZ = 1
-
-
-@dataclass(frozen=True)
-class Band:
-    name: str
-    low_hz: float
-    high_hz: float
 
 
 @dataclass(frozen=True)
@@ -38,12 +34,30 @@ class PassBand:
         """Narrow a range to the pass band, and keep it clear of the anti-aliasing filter."""
         return self.clip(low_hz, min(high_hz, _HIGHEST_FITTED_PROPORTION * self.nyquist_hz))
 
-    def notches_up_to(self, highest_hz: float) -> list[Sequence[float]]:
-        """List the notches that reach down to a frequency. A high sampling rate has many more."""
-        return [notch for notch in self.notches_hz if notch[0] <= highest_hz]
+
+def find_pass_band(signal: Signal, common_sfreq: float) -> PassBand:
+    """Limit a signal's pass band by the cohort's lowest sampling rate, so that all are measured over one range."""
+    nyquist_hz = min(signal.sfreq, common_sfreq) / 2
+    low_hz, high_hz = signal.band_hz
+    return PassBand(low_hz, min(high_hz, nyquist_hz), nyquist_hz, signal.notches_hz)
 
 
-def select_band_bins(freqs: Floats, band: Band, all_bands: Sequence[Band], pass_band: PassBand) -> Bools:
+def fit_in_pass_band(freqs: Floats, power: Floats, pass_band: PassBand, settings: FooofSettings) -> SpectralFits:
+    """Fit FOOOF within the pass band, after interpolating over line noise."""
+    low_hz, high_hz = pass_band.clip_for_fitting(*settings.range_hz)
+    return fit_fooof(
+        freqs,
+        interpolate_notches(freqs, power, pass_band, high_hz),
+        freq_range=(low_hz, high_hz),
+        peak_width_limits=settings.peak_width_hz,
+        peak_threshold=settings.peak_threshold,
+        aperiodic_mode=settings.mode,
+    )
+
+
+def select_band_bins(
+    freqs: Floats, band: BandSettings, all_bands: Sequence[BandSettings], pass_band: PassBand
+) -> Bools:
     """Mark the band's frequency bins within the pass band. An edge that two bands share goes to the lower."""
     if band.high_hz > pass_band.nyquist_hz:
         raise DataError(f"{band.name} reaches above the Nyquist frequency, {pass_band.nyquist_hz:g} Hz")
@@ -58,10 +72,13 @@ def select_band_bins(freqs: Floats, band: Band, all_bands: Sequence[Band], pass_
     return bins
 
 
-def interpolate_notches(freqs: Floats, power: Floats, notches_hz: Sequence[Sequence[float]]) -> Floats:
-    """Replace the power in each (low, high) range by a line, in log power, between the ranges that flank it."""
+def interpolate_notches(freqs: Floats, power: Floats, pass_band: PassBand, highest_hz: float) -> Floats:
+    """Replace the power in each notch up to `highest_hz` by a line, in log power, between the ranges that flank it."""
     interpolated = power.copy()
-    for low_hz, high_hz in notches_hz:
+    for low_hz, high_hz in pass_band.notches_hz:
+        # A high sampling rate has many notches that no measure reaches.
+        if low_hz > highest_hz:
+            continue
         from_centre_hz = freqs - (low_hz + high_hz) / 2
         half_width_hz = (high_hz - low_hz) / 2
         notch = np.abs(from_centre_hz) <= half_width_hz

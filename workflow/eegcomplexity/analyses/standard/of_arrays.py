@@ -8,13 +8,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from eegcomplexity.analyses.standard import steps
-from eegcomplexity.analyses.standard.entropy import default_tolerances
+from eegcomplexity.analyses.standard.complexity import default_tolerances
 from eegcomplexity.analyses.standard.settings import StandardSettings
 from eegcomplexity.core.arrays import Floats, checked_series
 from eegcomplexity.core.errors import DataError, StudyError
-from eegcomplexity.core.plausible import checked_sfreq
 from eegcomplexity.core.segments import as_segments
-from eegcomplexity.core.settings_errors import validate_arguments
+from eegcomplexity.core.settings import validate_arguments
+from eegcomplexity.core.signal import checked_sfreq
 
 _DEFAULTS = StandardSettings()
 
@@ -209,7 +209,7 @@ def _cut_epochs(signal: ArrayLike, sfreq: float, epoch_s: float) -> Floats:
 
 
 def _average(measure: str, epochs: Floats) -> float:
-    row = steps.average_epochs({measure: steps.MEASURES[measure](epochs)})
+    row = steps.average_epochs({measure: steps.FUNCTIONS[measure](epochs)})
     if measure not in row:
         raise DataError(row["reason"])
     if row.get("reason"):

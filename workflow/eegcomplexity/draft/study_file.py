@@ -1,0 +1,350 @@
+"""Drafting a study file: how its recordings are found, and the statistics, cleaning and variants to start from."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.core.channel_names import are_sites
+from eegcomplexity.core.errors import StudyError
+from eegcomplexity.core.names import MISSING
+from eegcomplexity.core.settings import validate
+from eegcomplexity.draft.naming import guess_naming
+from eegcomplexity.draft.survey import (
+    SECONDS_NEEDED,
+    Survey,
+    describe_study,
+    draft_conditions,
+    find_short_recordings,
+    list_markers,
+    read_headers,
+    sample_quality,
+)
+from eegcomplexity.pipeline.cohort_needs import (
+    COMMON_SIGNAL_CORRELATION,
+    MANY_BLINKS_PER_MINUTE,
+    MIN_CHANNELS_FOR_AVERAGE,
+    describe_unequal_bands,
+    describe_unequal_lengths,
+)
+from eegcomplexity.preprocessing.ica import MIN_CHANNELS_FOR_ICA
+from eegcomplexity.readers.formats import find_format
+from eegcomplexity.readers.spreadsheet import read_spreadsheet
+from eegcomplexity.settings import Settings, resolve
+from eegcomplexity.study.columns import SUBJECT_COLUMNS
+from eegcomplexity.study.discovery import find_in_folder, list_recording_files
+from eegcomplexity.study.participant_rows import looks_like_participants
+from eegcomplexity.study.paths import describe_missing_path, find_by_pattern
+from eegcomplexity.study.plan import Study, lacks_rate, plan_study
+from eegcomplexity.study.sessions import COMPARE, line_up_sessions
+from eegcomplexity.study.settings import StudySettings
+
+Config = dict[str, object]
+# Each setting that is turned on, as it is written, with the reasons.
+Advice = dict[str, list[str]]
+
+# In the order in which they are written.
+_COMMENTS = {
+    "study": "Output goes to results/<study>/.",
+    "recordings": "The folder of recordings.",
+    "pattern": "How its files are named. This is a guess: check it against the participants and conditions above.",
+    "group_in_subject": "Numbers start again in each group, so a participant is called <group>-<subject>.",
+    "ignore_files": "These do not fit the other names, and are left out. To use one, rename it and remove its line.",
+    "participants": "The table with a row per participant.",
+    "matrix": "These files have no header. Add `channels: [Fp1, Fp2, ...]` and `unit: uV` if you know them.",
+    "conditions": "Change `name` to what a condition should be called. Their order here is their order in figures.",
+}
+_MOST_FINDINGS_IN_FILE = 50
+_LONGEST_FINDING_IN_FILE = 250
+_MOST_OTHER_CORRELATES = 4
+_MOST_STEPS_UP = 2
+_NO_SCORE = re.compile(r"(^|_)(year|date|id|code)($|_)")
+
+_MOST_VARIANTS = 3
+_NARROW_LOW_HZ, _NARROW_HIGH_HZ = 1, 30
+# A low-pass needs room to roll off, and must lie well inside the recorded band to change anything.
+_LOWEST_EDGE_TO_NARROW_HZ = 40
+# Rejection removes some of a recording, and the rest must still give the clean length that is asked for.
+_PROPORTION_KEPT = 0.5
+
+
+@dataclass(frozen=True)
+class Draft:
+    """`findings` say what a folder holds and what was turned on for it. `text` is its study file."""
+
+    findings: list[str]
+    text: str
+
+
+def draft_study(folder: Path, sfreq: float | None, output: Path) -> Draft:
+    """Look at a folder, and draft a study file that runs as it is once it is saved as `output`."""
+    if not folder.exists():
+        raise StudyError(describe_missing_path(folder))
+    if not folder.is_dir():
+        raise StudyError(f"{folder} is not a folder.")
+    config, survey, problems = _survey_folder(folder.resolve(), sfreq)
+    findings = describe_study(survey) + [f"Problem: {problem}" for problem in problems]
+    for key in ("recordings", "participants"):
+        if key in config:
+            config[key] = _make_portable(Path(str(config[key])), output.resolve().parent)
+
+    quality = sample_quality(survey)
+    cleaning, harmonising = _advise_cleaning(survey, quality), _advise_harmonising(survey, quality)
+    lines = [*_write_recordings(config, findings), *_write_statistics(survey)]
+    lines += ["", "preprocess:", *_write_advice(cleaning, indent="  ")]
+    if harmonising:
+        lines += ["", *_write_advice(harmonising, indent="")]
+    lines += _write_variants(survey, resolve(yaml.safe_load("\n".join(lines))))
+    findings += [f"Turned on `{setting}`. {' '.join(why)}" for setting, why in (cleaning | harmonising).items()]
+    return Draft(findings, "\n".join(lines) + "\n")
+
+
+def _survey_folder(folder: Path, sfreq: float | None) -> tuple[Config, Survey, list[str]]:
+    """Work out the settings for a folder's recordings, participants and conditions, and list the problems."""
+    tables = sorted(filter(looks_like_participants, folder.glob("[!.~]*")))
+    config, problems = _guess_config(folder, sfreq, tables)
+    study = _plan(config)
+    if study.participants is None:
+        problems += _add_participants_table(config, tables)
+
+    has_one_condition = len({entry.condition for entry in study.entries.values()}) == 1
+    headers, header_problems = read_headers(study, folder, with_triggers=has_one_condition)
+    if has_one_condition:
+        conditions, marker_problems = draft_conditions(list_markers(headers))
+        problems += marker_problems
+        if conditions:
+            config["conditions"] = conditions
+
+    study = _plan(config)
+    participants, design = study.participants_and_design()
+    if "conditions" not in config and MISSING not in design.conditions and "pattern" not in config:
+        config["conditions"] = [{"name": label, "label": label} for label in design.conditions]
+    survey = Survey(study, participants, design, headers)
+    problems += [*header_problems, *map(str, participants.warnings), *find_short_recordings(survey)]
+    return config, survey, problems
+
+
+def _plan(config: Config) -> Study:
+    return plan_study(validate(StudySettings, config))
+
+
+def _guess_config(folder: Path, sfreq: float | None, tables: Sequence[Path]) -> tuple[Config, list[str]]:
+    """Guess the settings that find the recordings, and list the problems with their names."""
+    name = re.sub(r"\W+", "-", folder.name).strip("-")[:60] or "study"
+    config: Config = {"study": name, "recordings": str(folder)}
+    dataset = find_in_folder(folder, bids={})
+    is_bids_or_atlas = dataset.is_bids or any(entry.regions for entry in dataset.entries)
+    if is_bids_or_atlas:
+        return config, []
+    files = list_recording_files(folder)
+    names = [file.relative_to(folder).as_posix() for file in files]
+    guess = guess_naming(names, _read_listed_subjects(tables))
+    strays = dict(guess.strays)
+    if guess.pattern:
+        config["pattern"] = guess.pattern
+        matched = [entry.path for entry in find_by_pattern(folder, guess.pattern)]
+        for file in sorted(set(matched).difference(files)):
+            strays[file.relative_to(folder).as_posix()] = "it was not taken for a recording"
+    if guess.group_in_subject:
+        config["group_in_subject"] = True
+    if strays:
+        config["ignore_files"] = list(strays)
+    if guess.labels:
+        config["conditions"] = [
+            {"name": label, "label": spellings if len(spellings) > 1 else label}
+            for label, spellings in sorted(guess.labels.items())
+        ]
+    file_format = find_format(files[0])
+    if sfreq and file_format and not file_format.has_header:
+        config["matrix"] = {"sfreq": sfreq}
+    elif unrated := next(filter(lacks_rate, files), None):
+        raise StudyError(f"{unrated.name} has no header. Give the sampling rate (matrix.sfreq) with --sfreq HZ.")
+    return config, [f"{name} will be left out: {reason}." for name, reason in strays.items()] + guess.problems
+
+
+def _read_listed_subjects(tables: Sequence[Path]) -> set[str]:
+    """Read the subjects of the first table that has any. What is wrong with a table is reported when it is joined."""
+    for table in tables:
+        try:
+            sheet = read_spreadsheet(table, SUBJECT_COLUMNS)
+        except StudyError:
+            continue
+        if column := sheet.find(SUBJECT_COLUMNS):
+            return {cells[column] for cells in sheet.rows.values()} - {""}
+    return set()
+
+
+def _add_participants_table(config: Config, tables: Sequence[Path]) -> list[str]:
+    """Use the first table that can be joined to the recordings, and say why each other one is not used."""
+    problems = []
+    for table in tables:
+        if "participants" in config:
+            problems.append(f"{table.name} may also describe participants. It was not used.")
+            continue
+        with_table: Config = {"participants": str(table)}
+        fault = _find_fault(config | with_table)
+        # The table may call the groups something else than the paths do.
+        renamed = with_table | {"pattern": str(config.get("pattern")).replace("{group}", "{path_group}")}
+        if not fault:
+            config.update(with_table)
+        elif "{group}" in str(config.get("pattern")) and not _find_fault(config | renamed):
+            config.update(renamed)
+            problems.append(f"{fault} The table's groups are used, and those of the paths are in `path_group`.")
+        else:
+            problems.append(f"{fault} {table.name} was not used.")
+    return problems
+
+
+def _find_fault(config: Config) -> str | None:
+    try:
+        _plan(config)
+    except StudyError as error:
+        return str(error)
+    return None
+
+
+def _make_portable(path: Path, study_folder: Path) -> str:
+    """Write a path from the study file's folder, unless it lies far away or would be taken for another."""
+    nearby_folders = [study_folder, *study_folder.parents][: _MOST_STEPS_UP + 1]
+    if not any(path.is_relative_to(folder) for folder in nearby_folders if folder != folder.parent):
+        return str(path)
+    relative = Path(os.path.relpath(path, study_folder))
+    # A run looks in the working directory first.
+    is_shadowed = relative.exists() and relative.resolve() != path.resolve()
+    return str(path) if is_shadowed or relative.as_posix().startswith("~") else relative.as_posix()
+
+
+def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
+    calibrated = {
+        "reject_rule: calibrated": ["The papers' rule discards more clean signal the more channels there are."]
+    }
+    if survey.any_intracranial:
+        return calibrated
+    advice = {}
+    channels = {channel for header in survey.headers.values() for channel in header.channels}
+    if n_blinking := int((quality["blinks_per_minute"] >= MANY_BLINKS_PER_MINUTE).sum()):
+        advice["ica: true"] = [
+            f"There are blinks in {n_blinking} of the {len(quality)} recordings that were looked at."
+        ]
+    elif len(channels) >= MIN_CHANNELS_FOR_ICA and are_sites(channels):
+        reason = "Scalp EEG holds eye and heart activity. Remove this line if the recordings are already cleaned."
+        advice["ica: true"] = [reason]
+    advice |= calibrated
+    correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"].dropna()
+    if correlations.median() > COMMON_SIGNAL_CORRELATION:
+        reason = f"One common signal dominates all channels, which correlate at {correlations.median():.2f}."
+        advice["rereference: average"] = [reason]
+    return advice
+
+
+def _advise_harmonising(survey: Survey, quality: pd.DataFrame) -> Advice:
+    stated_low_hz = [header.band_hz[0] for header in survey.headers.values()]
+    stated_high_hz = [header.band_hz[1] for header in survey.headers.values()]
+    sfreqs = [header.sfreq for header in survey.headers.values()]
+    differences = {
+        # A header's edge is not compared with a spectrum's: one filter would seem to be two.
+        "band": describe_unequal_bands(quality["low_hz"].tolist(), quality["high_hz"].tolist(), sfreqs)
+        or describe_unequal_bands(stated_low_hz, stated_high_hz, sfreqs),
+        "duration": describe_unequal_lengths(survey.lengths_s),
+    }
+    needed = {part: difference for part, difference in differences.items() if difference}
+    reasons = [f"The recordings' {difference}, which alone would move the measures." for difference in needed.values()]
+    if "band" in needed:
+        reasons.append(
+            "The common band lies inside the narrowest. If all had one filter, state preprocess.recorded_band_hz."
+        )
+    return {f"harmonise: [{', '.join(needed)}]": reasons} if needed else {}
+
+
+def _list_variants(survey: Survey, settings: Settings) -> Iterator[tuple[str, str]]:
+    """Yield a reason and a variant for each choice that a reviewer might question, the most important first."""
+    headers, preprocess = survey.headers.values(), settings.preprocess
+    fewest_channels = min((len(header.channels) for header in headers), default=0)
+    if preprocess.rereference:
+        yield "Does it depend on the reference?", "{name: as_recorded, preprocess: {rereference: null}}"
+    elif fewest_channels >= MIN_CHANNELS_FOR_AVERAGE and not survey.any_intracranial:
+        yield "Does it depend on the reference?", "{name: average_reference, preprocess: {rereference: average}}"
+    if preprocess.ica:
+        yield "Did ICA make it?", "{name: without_ica, preprocess: {ica: false}}"
+
+    if min((header.band_hz[1] for header in headers), default=0) >= _LOWEST_EDGE_TO_NARROW_HZ:
+        band = f"highpass_hz: {_NARROW_LOW_HZ}, lowpass_hz: {_NARROW_HIGH_HZ}"
+        yield "Does it come from drift, muscle or line noise?", f"{{name: narrow_band, preprocess: {{{band}}}}}"
+    else:
+        yield "Does it come from drift?", f"{{name: higher_highpass, preprocess: {{highpass_hz: {_NARROW_LOW_HZ}}}}}"
+
+    half_s = int(_PROPORTION_KEPT * min(survey.lengths_s, default=0))
+    if half_s > max(seconds for seconds, _ in SECONDS_NEEDED.values()):
+        parts = ", ".join(dict.fromkeys([*settings.harmonise, "duration"]))
+        variant = f"{{name: shorter, harmonise: [{parts}], harmonise_to: {{seconds: {half_s}}}}}"
+        yield "Does it hold in less data?", variant
+    yield "Did rejecting artifacts make it?", "{name: without_rejection, preprocess: {reject_artifacts: false}}"
+
+
+def _write_recordings(config: Config, findings: list[str]) -> Iterator[str]:
+    for finding in findings[:_MOST_FINDINGS_IN_FILE]:
+        one_line = "".join(character if character.isprintable() else " " for character in finding)
+        yield f"# {one_line[:_LONGEST_FINDING_IN_FILE]}"
+    for key, comment in _COMMENTS.items():
+        value = config.get(key)
+        if isinstance(value, list):
+            yield from ["", f"# {comment}", f"{key}:", *(f"  - {_as_yaml(item)}" for item in value)]
+        elif value is not None:
+            yield from ["", f"# {comment}", f"{key}: {_as_yaml(value)}"]
+
+
+def _write_statistics(survey: Survey) -> list[str]:
+    design, participants = survey.design, survey.participants
+    # A column with two values is likelier a code for groups than a score.
+    scores = [name for name in design.numbers if len(set(participants.columns[name]) - {None}) > 2]
+    others = [name for name in scores if name not in design.correlates and not _NO_SCORE.search(name)]
+    lines = [
+        "",
+        "# Remove any that you do not need.",
+        f"analyses: {_as_yaml(list(NAMES))}",
+        "",
+        "statistics:",
+        "  # The measures that you have a question about. Name them before you look. null is one or two per analysis.",
+        "  primary: null",
+        "  # Participant columns whose levels are compared.",
+        f"  groups: {_as_yaml(list(design.groups))}",
+        "  # Participant columns that the measures are correlated with. Keep those that you have a question about.",
+        f"  correlates: {_as_yaml([*design.correlates, *others[:_MOST_OTHER_CORRELATES]])}",
+    ]
+    if others[_MOST_OTHER_CORRELATES:]:
+        lines.append(f"  # These hold numbers too: {_as_yaml(others[_MOST_OTHER_CORRELATES:])}")
+    if any(session != MISSING for _, session in participants.keys):
+        lines += ["  # Or `average`, or the name of the one session to use.", f"  sessions: {COMPARE}"]
+        plan = line_up_sessions(participants.keys)
+        if plan.compares and not plan.are_visits:
+            lines.append("  # The first session is the baseline. If this order is wrong, correct it and remove the #.")
+            lines.append(f"  # session_order: {_as_yaml(list(plan.order))}")
+    return lines
+
+
+def _write_advice(advice: Advice, indent: str) -> Iterator[str]:
+    for setting, reasons in advice.items():
+        yield from (f"{indent}# {reason}" for reason in reasons)
+        yield indent + setting
+
+
+def _write_variants(survey: Survey, settings: Settings) -> Iterator[str]:
+    """Write the setting `sensitivity`. `settings` are those of the study file so far."""
+    yield from ["", "# Every finding is tried again under each of these. Each takes up to as long as the study itself."]
+    yield "sensitivity:"
+    for reason, variant in islice(_list_variants(survey, settings), _MOST_VARIANTS):
+        yield from [f"  # {reason}", f"  - {variant}"]
+
+
+def _as_yaml(value: object) -> str:
+    """Write a value on one line: as JSON, which YAML reads too, but with bare keys."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_as_yaml(item)}" for key, item in value.items()) + "}"
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,145 @@
+"""What the results of one recording and of a study share: their methods, and the summary that they print as."""
+
+import textwrap
+from abc import abstractmethod
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any, cast
+
+import pandas as pd
+
+from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.core.errors import suggest
+from eegcomplexity.pipeline.catalogue import all_tables, study_tables
+from eegcomplexity.tables.schema import Column
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from eegcomplexity.notebook.plots import Gallery
+
+_WIDTH = 100
+_HINT = 'Try ["{table}"], .list_tables(), .list_columns("{table}"), .list_figures() and .plot(name).'
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`lines` holds a text for each label. `example_table` is the one of `tables` to start with."""
+
+    title: str
+    lines: Mapping[str, str]
+    tables: Collection[str]
+    example_table: str
+
+    def as_text(self) -> str:
+        lines = self._all_lines()
+        indent = max(map(len, lines), default=0) + 4
+        printed = [self.title]
+        for label, text in lines.items():
+            start = f"  {label}".ljust(indent)
+            printed += textwrap.wrap(text, _WIDTH, initial_indent=start, subsequent_indent=" " * indent)
+        return "\n".join([*printed, _HINT.format(table=self.example_table)])
+
+    def as_html(self) -> str:
+        left = 'style="text-align: left; vertical-align: top"'
+        rows = ""
+        for label, text in self._all_lines().items():
+            rows += f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
+        hint = escape(_HINT.format(table=self.example_table))
+        return f"<div><p><b>{escape(self.title)}</b></p><table>{rows}</table><p><small>{hint}</small></p></div>"
+
+    def _all_lines(self) -> dict[str, str]:
+        """Add a line of names for the common tables, and one for each analysis's."""
+        common = study_tables([])
+        names = {"Tables": [name for name in common if name in self.tables]}
+        for analysis in NAMES:
+            of_analysis = [name for name in study_tables([analysis]) if name not in common]
+            names[f"  {analysis}"] = [name for name in of_analysis if name in self.tables]
+        return {**self.lines, **{label: ", ".join(listed) for label, listed in names.items() if listed}}
+
+
+class DescribedTables:
+    """The methods that are added to a mapping of tables by name. Matplotlib is loaded only for a figure."""
+
+    @abstractmethod
+    def _summarise(self) -> Summary: ...
+
+    @abstractmethod
+    def _columns(self, table: str) -> Mapping[str, Column]: ...
+
+    @abstractmethod
+    def _gallery(self) -> "Gallery": ...
+
+    def list_tables(self) -> pd.DataFrame:
+        """List the tables by name, with what each holds."""
+        declared = all_tables()
+        names = self._table_names()
+        about = [declared[name].about if name in declared else "" for name in names]
+        return pd.DataFrame({"about": about}, index=pd.Index(names, name="table"))
+
+    def list_columns(self, table: str) -> pd.DataFrame:
+        """List a table's columns by name, with each one's ``unit``, ``type`` and ``meaning``.
+
+        The unit is "" where there is none.
+        """
+        if table not in self._table_names():
+            raise self._no_such_table(table)
+        columns = self._columns(table)
+        rows = [(column.unit or "", column.kind, column.meaning) for column in columns.values()]
+        return pd.DataFrame(rows, pd.Index(list(columns), name="column"), columns=["unit", "type", "meaning"])
+
+    def list_figures(self) -> pd.DataFrame:
+        """List by name the figures that `plot` can draw from these results, with the report's ``caption`` of each.
+
+        Each is tried, which takes some seconds.
+        """
+        captions = self._gallery().list_captions()
+        return pd.DataFrame({"caption": list(captions.values())}, index=pd.Index(list(captions), name="figure"))
+
+    def plot(self, name: str, *, ax: "Axes | None" = None) -> "Figure":
+        """Draw one of the report's figures.
+
+        Parameters
+        ----------
+        name : str
+            Its name in ``figures/``, such as ``"spectra-means"``. `list_figures` gives the names.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw a figure that has one panel.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure, or the one that holds `ax`.
+
+        Raises
+        ------
+        StudyError
+            If there is no such figure, if these results cannot give it, or if it does not fit on `ax`.
+        """
+        return self._gallery().plot(name, ax)
+
+    def _table_names(self) -> list[str]:
+        return list(cast(Iterable[str], self))
+
+    def _no_such_table(self, name: object) -> KeyError:
+        if name in all_tables():
+            return KeyError(f"These results lack the table '{name}': the step that makes it was not run.")
+        return KeyError(f"There is no table '{name}'. {suggest(name, self._table_names())}")
+
+    def __repr__(self) -> str:
+        return self._summarise().as_text()
+
+    def _repr_html_(self) -> str:
+        return self._summarise().as_html()
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def _ipython_key_completions_(self) -> list[str]:
+        return self._table_names()
+
+
+if TYPE_CHECKING:
+    from eegcomplexity.notebook.plots import Gallery

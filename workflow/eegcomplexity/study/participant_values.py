@@ -1,0 +1,102 @@
+"""Recognising what a participant column holds: an age, a range, a code for a missing value, or a personal detail."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from eegcomplexity.core.names import loose_key
+from eegcomplexity.readers.text import to_number
+from eegcomplexity.study.labels import strip_accents
+
+_AT_OTHER_EVENT = re.compile(r"at_.*(onset|diagnos|dx|seizure|episode|injury|stroke|death)")
+_AT_RECORDING = re.compile(r"at_.*(eeg|record|scan|mri|visit|session|test|assess|exam|baseline|enrol|consent|study)")
+_RANGE = re.compile(r"\s*(\d[\d.,]*)\s*(?:[-‐‑–—−]|to)\s*(\d[\d.,]*)\s*", re.IGNORECASE)
+
+_USUAL_CODES = {-9999, -999, -99, -88, -77, -9, -1, 99, 777, 888, 999, 9999, 99999}
+# -1 beside 1 is a way to code two levels.
+_LEAST_GAP = 2
+
+_WHOSE = "(patient|participant|subject|child|parent|mother|father|guardian|contact|home|pt)?s?"
+_NAMES = (
+    "(first|last|middle|full|given|family|maiden|sur|fore|nick|vor|nach|familien|f|l)?names?|name(first|last)|initials"
+    "|nom|prenom|nomdefamille|nombres?(completo)?|apellidos?|nome(completo)?|cognome|sobrenome|(voor|achter)?naam"
+    "|姓名|氏名|фио|имя|фамилия"
+)
+_BIRTH_DATES = (
+    "dob|born|birth(date|day)|dateofbirth|geburts(datum|tag)|gebdatum|geboortedatum|date(de)?naissance"
+    "|fecha(de)?nacimiento|data(de)?nascimento|data(di)?nascita|出生日期|生年月日|датарождения"
+)
+_CONTACTS = (
+    "e?mail(address)?|(tele|cell|mobile)?phone(number|no)?|tel|telefono?|mobile(number|no)|(street|postal)?address"
+    "|street|adresse|anschrift|direccion|post(al)?code|zip(code)?|plz"
+)
+_NUMBERS = (
+    "mrn|ssn|cpf|dni|bsn|nationalid"
+    "|(medicalrecord|hospital|nhs|socialsecurity|insurance|passport)(number|num|no|nr)|medicalrecord"
+)
+_IDENTIFIER = re.compile(f"{_WHOSE}({_NAMES}|{_BIRTH_DATES}|{_CONTACTS}|{_NUMBERS})(of{_WHOSE})?")
+_DATE_FORMAT = re.compile(r"(dd|mm|yyyy){3}$")
+_EMAIL = re.compile(r"[\w.+-]+@[\w-]+\.[A-Za-z]{2,}")
+
+
+def is_age(column: str) -> bool:
+    return bool(re.fullmatch(r"age([\W_]+(\(?(in_)?(years?|yrs?|y)\)?|at_.*))?", column))
+
+
+def is_current_age(column: str) -> bool:
+    """Tell an age that may be the one at the recording from one such as `age_at_onset`."""
+    return is_age(column) and not _AT_OTHER_EVENT.search(column)
+
+
+def find_age(columns: Iterable[str]) -> str | None:
+    """Find the participants' age. An age at an unknown event serves only if there is no other."""
+    ages = list(filter(is_current_age, columns))
+    for column in ages:
+        if "at_" not in column or _AT_RECORDING.search(column):
+            return column
+    return ages[0] if ages else None
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+
+    @property
+    def midpoint(self) -> float:
+        return (self.low + self.high) / 2
+
+    def straddles(self, edges: Sequence[float]) -> bool:
+        """Tell whether an edge lies inside. Tables have 20-25 beside 25-30, so a range may end at an edge."""
+        return any(self.low < edge < self.high for edge in edges)
+
+
+def to_range(cell: str) -> Range | None:
+    """Read a cell such as `20-25` or `20 to 25`, or return None if it holds anything else."""
+    match = _RANGE.fullmatch(cell)
+    if not match:
+        return None
+    low, high = map(to_number, match.groups())
+    if low is None or high is None or low > high:
+        return None
+    return Range(low, high)
+
+
+def find_likely_missing_codes(cells: Sequence[str]) -> list[float]:
+    """List the values such as -99 that are far from a column's others, or are numbers among its levels."""
+    parsed = set(map(to_number, set(cells) - {""}))
+    numbers = {number for number in parsed if number is not None}
+    codes, others = sorted(numbers & _USUAL_CODES), numbers - _USUAL_CODES
+    if not others:
+        return codes if None in parsed else []
+    lowest, highest = min(others), max(others)
+    gap = max(highest - lowest, _LEAST_GAP)
+    return [code for code in codes if code > highest + gap or code < lowest - gap or code < -1 < 0 <= lowest]
+
+
+def is_identifier(column: str, cells: Sequence[str]) -> bool:
+    """Tell by a column's name, without any remark in brackets, or by an e-mail address among its cells."""
+    name = loose_key(strip_accents(re.sub(r"[(\[].*", "", column)))
+    if _IDENTIFIER.fullmatch(_DATE_FORMAT.sub("", name)):
+        return True
+    return any("@" in cell and _EMAIL.search(cell) for cell in cells)

@@ -1,0 +1,214 @@
+"""The tables in which a user records a manual review: `bad_spans`, `component_choices` and `excluded_fits`.
+
+Each row names a subject, and perhaps a session, condition and run.
+"""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from pathlib import Path
+
+from eegcomplexity.core.errors import StudyError, join_names, listing, suggest
+from eegcomplexity.core.names import ALL, IDENTITY, MISSING, loose_key
+from eegcomplexity.readers.spreadsheet import Spreadsheet, read_spreadsheet
+from eegcomplexity.study.columns import (
+    SUBJECT_COLUMNS,
+    TIME_ADVICE,
+    check_cells,
+    choose_one,
+    find_spellings,
+    find_time_columns,
+    is_remark,
+    looks_like_time,
+    read_segment_s,
+    split_channel_names,
+)
+from eegcomplexity.study.entries import Entry
+from eegcomplexity.study.labels import match_label
+
+_REMARK_ADVICE = "A column that is only a remark needs 'note' in its name."
+
+_CHOICE_COLUMNS = {"component": ("component", "components", "ic"), "remove": ("remove", "removed")}
+# The other columns of tables/components.tsv, so that an edited copy of it serves.
+_DESCRIPTIONS = ("label", "probability", "varianceexplained", "overruled")
+_REMOVE = ("yes", "y", "remove", "true", "1", "1.0")
+_KEEP = ("no", "n", "keep", "false", "0", "0.0")
+
+# The tables' name for the pooled fit, the plain word, and the adults paper's.
+_POOLED = (ALL, "pooled", "allch")
+_CHANNEL_ADVICE = f"Name a channel, or write '{ALL}' for the pooled fit."
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class ListedFit:
+    """`channel` is as typed, or `all`: only the fits can tell whether it exists. `place` is its file and row."""
+
+    identity: dict[str, str]
+    channel: str
+    remark: str
+    place: str
+
+
+def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
+    """Add to each entry the segments and channels to leave out.
+
+    A blank session, condition, run or channel means every one. Blank times mean the whole file.
+    """
+    sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
+    times = find_time_columns(sheet)
+    columns = _find_label_columns(sheet, "channel") | {role: column.name for role, column in times.items()}
+    # Ignoring an unknown column would mask too much.
+    remarks = [column for column in sheet.columns if is_remark(column) and not looks_like_time(sheet, column)]
+    takes = ["channel", "start", "stop", "duration"]
+    _refuse_unknown_columns(sheet, [*columns.values(), *remarks], takes, f"{TIME_ADVICE} {_REMARK_ADVICE}")
+    if len(times) == 1 or not (times or "channel" in columns):
+        raise StudyError(f"{path} needs the columns 'start' and 'stop', or 'channel', or all three.")
+
+    bad: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
+    for row_number, named, fault in _match_recordings(sheet, columns, entries):
+        start_s, stop_s = read_segment_s(sheet, row_number, times)
+        channels = split_channel_names(sheet.rows[row_number].get(columns.get("channel", ""), ""))
+        if not channels or [name.casefold() for name in channels] == [ALL]:
+            channels = [""]
+        if fault:
+            _log.warning("Warning: %s, row %s masks nothing: %s.", path, row_number, fault)
+        for entry in named:
+            bad[entry.name] += [(start_s, stop_s, channel) for channel in channels]
+    return [
+        replace(entry, selection=replace(entry.selection, bad_segments=tuple(bad[entry.name]))) for entry in entries
+    ]
+
+
+def add_component_choices(entries: list[Entry], path: Path) -> list[Entry]:
+    """Add to each entry the independent components that the user keeps or removes."""
+    sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
+    columns = _find_label_columns(sheet)
+    for key, spellings in _CHOICE_COLUMNS.items():
+        column = choose_one(sheet, f"column '{key}'", [name for name in sheet.columns if loose_key(name) in spellings])
+        if not column:
+            raise StudyError(f"{path} needs a column '{key}'. It has {listing(sheet.columns)}.")
+        columns[key] = column
+    remarks = [column for column in sheet.columns if is_remark(column) or loose_key(column) in _DESCRIPTIONS]
+    _refuse_unknown_columns(sheet, [*columns.values(), *remarks], list(_CHOICE_COLUMNS), _REMARK_ADVICE)
+
+    choices: dict[str, dict[int, bool]] = defaultdict(dict)
+    first_rows: dict[tuple[str, int], int] = {}
+    for row_number, entry in _match_single_recordings(sheet, columns, entries, "each numbers its own components"):
+        component, remove = _read_choice(sheet, row_number, columns)
+        first_row = first_rows.setdefault((entry.name, component), row_number)
+        if choices[entry.name].setdefault(component, remove) != remove:
+            raise StudyError(
+                f"{path}: rows {first_row} and {row_number} disagree on component {component} of {entry.name}."
+            )
+    return [
+        replace(entry, selection=replace(entry.selection, component_choices=tuple(sorted(choices[entry.name].items()))))
+        for entry in entries
+    ]
+
+
+def read_excluded_fits(entries: list[Entry], path: Path) -> list[ListedFit]:
+    """List the fits to leave out of the statistics. A row names one recording, and one or more of its channels."""
+    sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
+    columns = _find_label_columns(sheet, "channel")
+    if "channel" not in columns:
+        raise StudyError(f"{path} needs a column 'channel'. It has {listing(sheet.columns)}. {_CHANNEL_ADVICE}")
+    # Ignoring a column such as `exclude`, with yes and no, would leave out every row.
+    remarks = [column for column in sheet.columns if is_remark(column)]
+    _refuse_unknown_columns(sheet, [*columns.values(), *remarks], ["channel", "reason"], "Every row is left out.")
+
+    listed = []
+    for row_number, entry in _match_single_recordings(sheet, columns, entries, "each has its own fits"):
+        row, place = sheet.rows[row_number], f"{path}, row {row_number}"
+        channels = split_channel_names(row[columns["channel"]])
+        if not channels:
+            raise StudyError(f"{place} names no channel. {_CHANNEL_ADVICE}")
+        remark = "; ".join(" ".join(row[column].split()) for column in remarks if row[column])
+        for channel in channels:
+            listed.append(ListedFit(entry.identity, ALL if channel.casefold() in _POOLED else channel, remark, place))
+    return listed
+
+
+def _read_choice(sheet: Spreadsheet, row_number: int, columns: dict[str, str]) -> tuple[int, bool]:
+    """Read a component's number, and whether to remove it."""
+    row, place = sheet.rows[row_number], f"{sheet.path}, row {row_number}"
+    number, choice = row[columns["component"]], row[columns["remove"]]
+    # A cell such as 1,2 or 1,000 may be a list, so it is not read as a decimal.
+    digits = number.removesuffix(".0")
+    if not digits.isdecimal():
+        raise StudyError(
+            f"{place}, column '{columns['component']}': '{number}' is not a component's number. "
+            "Give one whole number a row, as in tables/components.tsv."
+        )
+    if choice.casefold() not in _REMOVE + _KEEP:
+        raise StudyError(f"{place}, column '{columns['remove']}': '{choice}' is not understood. Write yes or no.")
+    return int(digits), choice.casefold() in _REMOVE
+
+
+def _find_label_columns(sheet: Spreadsheet, *further_keys: str) -> dict[str, str]:
+    """Find the table's own name for each of subject, session, condition, run and the further keys that it has."""
+    columns = {"subject": sheet.find(SUBJECT_COLUMNS) or ""}
+    for key in ("session", "condition", "run", *further_keys):
+        if column := choose_one(sheet, key, find_spellings(sheet, key)):
+            columns[key] = column
+    return columns
+
+
+def _refuse_unknown_columns(sheet: Spreadsheet, known: Collection[str], takes: list[str], advice: str) -> None:
+    """Refuse a column that is not `known`, and say which the table `takes` besides a recording's labels."""
+    names = [*IDENTITY, *takes]
+    for column in sheet.columns:
+        if column not in known:
+            close = get_close_matches(loose_key(column), names, n=1, cutoff=0.75)
+            guess = f" Did you mean '{close[0]}'?" if close else ""
+            raise StudyError(
+                f"{sheet.path} has an unknown column '{column}'.{guess} The table takes {join_names(names)}. {advice}"
+            )
+
+
+def _match_recordings(
+    sheet: Spreadsheet, columns: dict[str, str], entries: Sequence[Entry]
+) -> Iterator[tuple[int, list[Entry], str]]:
+    """Yield each row's number, the recordings that it names, and the reason if there are none."""
+    check_cells(sheet, list(columns.values()))
+    known_labels = {key: {getattr(entry, key) for entry in entries} for key in IDENTITY if key in columns}
+    entries_by_subject = defaultdict(list)
+    for entry in entries:
+        entries_by_subject[entry.subject].append(entry)
+    for row_number, row in sheet.rows.items():
+        if not row[columns["subject"]]:
+            raise StudyError(f"{sheet.path}, row {row_number} names no subject.")
+        wanted = {}
+        for key, labels in known_labels.items():
+            if cell := row[columns[key]]:
+                label = cell if cell in labels else match_label(cell, labels)
+                if label is None:
+                    advice = suggest(cell, sorted(labels))
+                    raise StudyError(f"{sheet.path}, row {row_number}: no {key} is '{cell}'. {advice}")
+                wanted[key] = label
+        named = [entry for entry in entries_by_subject[wanted["subject"]] if wanted.items() <= entry.identity.items()]
+        identity = ", ".join(f"{key} {label}" for key, label in wanted.items())
+        yield row_number, named, "" if named else f"no recording has {identity}"
+
+
+def _match_single_recordings(
+    sheet: Spreadsheet, columns: dict[str, str], entries: Sequence[Entry], why_only_one: str
+) -> Iterator[tuple[int, Entry]]:
+    """Yield each row's number with its recording, and refuse a row that names none or several."""
+    for row_number, named, fault in _match_recordings(sheet, columns, entries):
+        if fault:
+            raise StudyError(f"{sheet.path}, row {row_number}: {fault}.")
+        # Among several, n/a stands for the recording that has no such label, as it does in the results.
+        cells = sheet.raw_rows[row_number]
+        absent = {key: MISSING for key in IDENTITY if key in columns and cells.get(columns[key]) == MISSING}
+        named = [entry for entry in named if absent.items() <= entry.identity.items()] or named
+        if len(named) > 1:
+            differing = [key for key in IDENTITY if len({entry.identity[key] for entry in named}) > 1]
+            raise StudyError(
+                f"{sheet.path}, row {row_number} fits {len(named)} recordings, and {why_only_one}. "
+                f"Give its {listing(differing)}."
+            )
+        yield row_number, named[0]
