@@ -94,12 +94,12 @@ def test_q_is_the_papers_whatever_the_studys_estimator():
     fits = fits.assign(b=0.1, pooled=True)
     by_estimator = {"likelihood": correlated(ages, 0.9), "least_squares": correlated(ages, -0.8)}
     qfit = pd.concat([fits.assign(estimator=name, q=q) for name, q in by_estimator.items()])
-    for name in ("qfit", "tail", "regions"):
-        frames[name] = conform(all_tables()[name], qfit if name == "qfit" else pd.DataFrame())
+    empty = {name: conform(table, pd.DataFrame()) for name, table in all_tables().items()}
+    frames = empty | frames | {"qfit": conform(all_tables()["qfit"], qfit)}
     frames["measures"] = fits.assign(analysis="qstat", measure="q", value=by_estimator["likelihood"])
     own = {"claim": "own", "measure": "q", "with": "age"}
     frames["participants"] = frames["participants"].drop(columns="group")
-    claims = statistics(frames, {"claims": [own]})["claims"].set_index("claim")
+    claims = statistics(frames, {"claims": [own]}, ["qstat"])["claims"].set_index("claim")
     assert claims.loc[[Q_AGE, "own"], "effect"].tolist() == pytest.approx([-0.8, 0.9])
 
 

@@ -126,5 +126,9 @@ def test_the_figure_takes_the_measures_that_the_study_has():
     columns = {"dfa": x, "exponent": -np.exp(x), "entropy_d3_tau1": x, "entropy_d6_tau1": -x, "q": np.nan, "h": x}
     pooled = pd.DataFrame(columns)
     matrix = correlate_measures(pooled)
-    assert matrix.loc["DFA"].to_dict() == {"DFA": 1, "Rényi entropy, D = 6": -1, "Aperiodic exponent": -1}
+    assert matrix.loc["DFA exponent"].to_dict() == {
+        "DFA exponent": 1,
+        "Rényi entropy, D = 6": -1,
+        "Aperiodic exponent": -1,
+    }
     assert correlate_measures(pooled[:4]).empty
