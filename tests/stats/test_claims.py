@@ -13,6 +13,7 @@ from scipy import stats
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.pipeline.features import collect_values
 from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.pipeline.statistics import published_claims
 from eegcomplexity.settings import resolve
@@ -96,7 +97,7 @@ def test_q_is_the_papers_whatever_the_studys_estimator():
     qfit = pd.concat([fits.assign(estimator=name, q=q) for name, q in by_estimator.items()])
     empty = {name: conform(table, pd.DataFrame()) for name, table in all_tables().items()}
     frames = empty | frames | {"qfit": conform(all_tables()["qfit"], qfit)}
-    frames["measures"] = fits.assign(analysis="qstat", measure="q", value=by_estimator["likelihood"])
+    frames["measures"] = collect_values(list_measures(resolve({}), ["qstat"]), frames)
     own = {"claim": "own", "measure": "q", "with": "age"}
     frames["participants"] = frames["participants"].drop(columns="group")
     claims = statistics(frames, {"claims": [own]}, ["qstat"])["claims"].set_index("claim")
