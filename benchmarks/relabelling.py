@@ -14,7 +14,8 @@ from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.features import make_study_cohort
 from eegcomplexity.pipeline.measures import choose_primary, list_measures
 from eegcomplexity.settings import resolve
-from eegcomplexity.stats.findings import NOT_FOUND, run_primary_tests
+from eegcomplexity.stats.checks import NOT_FOUND
+from eegcomplexity.stats.findings import run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table

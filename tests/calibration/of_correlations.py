@@ -54,12 +54,11 @@ def slope_with_unequal_spread(layout, rng, repeats):
         return None
     noise, _, correlate = draw(layout, rng, repeats)
     correlate[layout.sizes[0] :] += 2
-    null, planted = (correlated("pearson", noise + slope * correlate, correlate) for slope in (0, SLOPE))
-    coverage = {"slope": covers(planted, "difference", SLOPE)}
-    return Trials(~covers(null, "difference", 0), ~covers(planted, "difference", 0), coverage)
+    null, planted = (correlated("slope_t", noise + slope * correlate, correlate) for slope in (0, SLOPE))
+    return Trials(rejects(null), rejects(planted), {"slope": covers(planted, "difference", SLOPE)})
 
 
-def partial_correlation(layout, rng, repeats):
+def partial_correlation(layout, rng, repeats, test="partial_correlation"):
     """A covariate drives both variables. It takes a fifth participant to adjust for one."""
     noise, sds, own_part = draw(layout, rng, repeats)
     if len(noise) == 4:
@@ -67,10 +66,12 @@ def partial_correlation(layout, rng, repeats):
     covariate = rng.normal(size=(len(noise), 1))
     correlate = own_part + covariate
     null, planted = (
-        correlated("partial_correlation", noise + covariate + slope * correlate, correlate, covariate)
-        for slope in (0, SLOPE)
+        correlated(test, noise + covariate + slope * correlate, correlate, covariate) for slope in (0, SLOPE)
     )
-    return Trials(rejects(null), rejects(planted), covers_line(planted, sds))
+    coverage = covers_line(planted, sds)
+    if test != "partial_correlation":
+        del coverage["r"]
+    return Trials(rejects(null), rejects(planted), coverage)
 
 
 def spearman(layout, rng, repeats, slope=SLOPE):
@@ -84,8 +85,9 @@ def spearman(layout, rng, repeats, slope=SLOPE):
 check = partial(Check, repeats=2000, quick_layouts=("n = 4", "10 noisy, 30"))
 CHECKS = [
     check("pearson", pearson),
-    check("slope of a correlate", slope_with_unequal_spread, "SD goes with the correlate"),
+    check("slope_t", slope_with_unequal_spread, "SD goes with the correlate"),
     check("partial_correlation", partial_correlation, "n = 5 for 4"),
+    check("adjusted_slope_t", partial(partial_correlation, test="adjusted_slope_t"), "n = 5 for 4"),
     check("spearman", spearman),
     check("spearman", partial(spearman, slope=STEEP_SLOPE), "nearly in order"),
 ]

@@ -7,6 +7,7 @@ import numpy as np
 from eegcomplexity.stats.estimates import standardise
 from eegcomplexity.stats.gathering import average_conditions
 from eegcomplexity.stats.inference import ALPHA
+from eegcomplexity.stats.kinds import PRIMARY
 from eegcomplexity.stats.samples import Scores
 
 from .checks import Check, Trials
@@ -22,7 +23,9 @@ BATCH = 10
 
 def make_scores(values, predictor=None, covariates=None, is_slope=False):
     none = np.empty((len(values), 0))
-    return Scores(np.arange(len(values)), values, predictor, none if covariates is None else covariates, none, is_slope)
+    return Scores(
+        np.arange(len(values)), values, predictor, none if covariates is None else covariates, none, is_slope, PRIMARY
+    )
 
 
 def run_each(scores):

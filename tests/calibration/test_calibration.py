@@ -1,10 +1,12 @@
 """The quick part of the calibration. It has few repeats, so a rate fails only if it is surely beyond its limit."""
 
+import numpy as np
 import pytest
 from scipy import stats
 
 from eegcomplexity.stats.kinds import AS_PUBLISHED, KINDS
 
+from . import verdicts
 from .checks import LEAST_COVERAGE, MOST_FALSE_POSITIVES, all_checks
 from .simulation import LAYOUTS
 
@@ -35,3 +37,14 @@ def test_errors_stay_within_their_limits(check):
 def test_every_test_that_is_not_as_published_is_calibrated():
     uncalibrated = {name for name, kind in KINDS.items() if kind.role != AS_PUBLISHED} - {c.test for c in CHECKS}
     assert uncalibrated == set()
+
+
+@pytest.mark.parametrize("title", verdicts.TRUE | verdicts.FALSE)
+@pytest.mark.slow
+def test_true_effects_are_robust_and_false_ones_are_not(title):
+    robust = np.concatenate(list(verdicts.find_robust(title, n_designs=3).values()))
+    assert len(robust) >= 20
+    if title in verdicts.TRUE:
+        assert_rate_may_be_at_most(~robust, 1 - verdicts.LEAST_TRUE, "dismissed")
+    else:
+        assert_rate_may_be_at_most(robust, verdicts.MOST_FALSE, "endorsed")

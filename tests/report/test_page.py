@@ -7,7 +7,7 @@ from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.pipeline.source_code import files_used
 from eegcomplexity.report import tables
 from eegcomplexity.report.texts import MEANINGS
-from eegcomplexity.stats.findings import VERDICTS
+from eegcomplexity.stats.checks import VERDICTS
 
 from .browser import open_offline
 from .small_study import judged, render, small_study, tried

@@ -17,9 +17,9 @@ from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform, select_rows
 
-MEASURES = ["exponent", "offset", "q"]
+MEASURES = ["exponent", "offset", "q", "theta_over_beta1", "log10_theta_over_beta1"]
 RECORDS = list_measures(resolve({}), ["spectra"])
-PARTICIPANT_COLUMNS = ["group", "drug", "age", "site"]
+PARTICIPANT_COLUMNS = ["group", "drug", "age", "site", "sex", "mmse", "medication", "clinic_id", "lesion_site"]
 EMPTY = {name: conform(table, pd.DataFrame()) for name, table in all_tables().items()}
 
 

@@ -131,7 +131,8 @@ def test_each_finding_has_one_row_of_tests_and_no_other_row_moves(layout, design
     before, after = (run_statistics(*arguments, primary)["tests"] for primary in ([], ["exponent"]))
     kept = after[after["family"] != "primary"].reset_index(drop=True)
     assert kept.drop(columns="role").equals(before.drop(columns="role"))
-    assert len(after) - len(kept) == n_added
+    # The slope on age has a test of its own too, which the layout of two conditions counts already.
+    assert len(after) - len(kept) == n_added + ("covariates" not in design)
 
     findings = judge(rows, **design)["findings"]
     marked = after[after["role"] == "primary"].sort_values(["term", "contrast"])

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pingouin
 import pytest
+import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from scipy import stats
 
@@ -40,7 +41,9 @@ def test_unadjusted_findings_agree_with_scipy_and_pingouin():
     condition, paired = only(findings, term="condition"), stats.ttest_rel(wide["y"], wide["x"])
     assert (condition.p, condition.effect) == pytest.approx((paired.pvalue, paired.statistic / np.sqrt(31)))
     age, line = only(findings, term="age"), stats.linregress(described["age"], means)
-    assert (age.p, age.difference, age.effect) == pytest.approx((line.pvalue, line.slope, line.rvalue))
+    robust = sm.OLS(means, sm.add_constant(described["age"])).fit(cov_type="HC3", use_t=True)
+    assert (age.p, age.difference, age.effect) == pytest.approx((robust.pvalues["age"], line.slope, line.rvalue))
+    assert age.difference_low == pytest.approx(robust.conf_int().loc["age", 0])
     np.testing.assert_allclose(findings["p_adjusted"], pingouin.multicomp(findings["p"].to_numpy(), method="holm")[1])
 
 

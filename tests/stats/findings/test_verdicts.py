@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.findings import find_flagged_recordings
+from eegcomplexity.stats.checks import Variant
 from eegcomplexity.stats.finding_tables import format_number
-from eegcomplexity.stats.findings import Variant
 from eegcomplexity.tables.files import conform
 
 from .studies import cohort_of, judge, only, plant, recordings, tables_of
@@ -54,12 +55,21 @@ def test_a_finding_that_the_correction_takes_away_says_so():
     assert (finding.verdict, "before Holm's correction" in finding.caveat) == ("not_found", True)
 
 
-def test_a_slope_that_one_participant_makes_is_fragile():
+def test_a_slope_that_one_participant_makes_is_not_found():
     rows = recordings()
     rows.loc[7, ["age", "exponent"]] = [200, 15]
     finding, variants = finding_and_variants(rows, groups={}, correlates=["age"])
+    assert (finding.verdict, finding.difference_low < 0) == ("not_found", True)
+    assert variants.loc["without_influential", "description"] == "without participant s007"
+    assert variants.loc["without_influential", "effect"] < finding.effect / 2
+
+
+def test_a_slope_that_a_few_participants_make_is_fragile():
+    rows = recordings()
+    rows.loc[[7, 8, 9], ["age", "exponent"]] = [200, 15]
+    finding, variants = finding_and_variants(rows, groups={}, correlates=["age"])
     assert finding.verdict == variants.loc["ranks", "verdict"] == "fragile"
-    assert "Without participant s007 (without_influential)" in finding.caveat
+    assert "By ranks (ranks)" in finding.caveat
 
 
 def test_an_effect_of_flagged_recordings_is_fragile_and_their_participants_stay():
@@ -83,6 +93,73 @@ def test_the_flags_are_the_reports_and_a_disputed_duplicate_loses_both_copies():
         rows.loc[row, name] = value
     rows.loc[10, ["fraction_rejected", "blinks_left_per_minute"]] = [0.3, 1.9]
     assert np.flatnonzero(find_flagged_recordings(tables_of(rows)["quality"])).tolist() == [1, 2, 4, 6, 7, 8, 9]
+
+
+def test_a_check_with_too_few_left_could_not_be_made():
+    rows = recordings(conditions=["x", "y"]).eval("n_bad_channels = 1 * (number >= 5)").drop(columns="group")
+    finding, variants = finding_and_variants(plant(rows, 1, "condition == 'y' and number >= 5"))
+    assert (finding.verdict, variants.loc["without_flagged", "n"]) == ("robust", 5)
+    assert pd.isna(variants.loc["without_flagged", "verdict"])
+    assert "the 5 participants who are left are too few to tell" in finding.caveat
+
+
+def test_a_variant_that_loses_one_group_does_not_pass():
+    lost = PLANTED.assign(exponent=PLANTED["exponent"].mask(PLANTED.eval(PATIENTS)))
+    finding, _ = finding_and_variants(PLANTED, variants=[Variant("narrow", "", cohort_of(lost))])
+    assert finding.verdict == "fragile"
+    assert finding.caveat.endswith("Those who are lost go with the comparison.")
+
+
+def test_a_skewed_effect_that_ranks_confirm_is_robust_though_its_median_shift_is_small():
+    rows = plant(recordings(200), 0.8, PATIENTS).eval("exponent = exp(1.5 * exponent)")
+    finding, variants = finding_and_variants(rows)
+    assert variants.loc["ranks", "effect"] < finding.effect / 2
+    assert finding.verdict == "robust"
+
+
+@pytest.mark.parametrize(
+    ("column", "labels", "verdict"),
+    [
+        ("site", ("north", "south"), "confounded"),
+        ("clinic_id", (7, 3), "confounded"),
+        ("lesion_site", ("left", "none"), "robust"),
+        ("medication", ("yes", "no"), "robust"),
+    ],
+)
+def test_a_site_is_a_confound_and_another_category_earns_a_caveat(column, labels, verdict):
+    rows = recordings()
+    is_first = (rows["number"] < 32) == rows.eval(PATIENTS)
+    rows = rows.assign(**{column: np.where(is_first, *labels)}, exponent=rows["exponent"] + 4 * is_first)
+    finding, _ = finding_and_variants(rows)
+    assert finding.verdict == verdict
+    assert (f"The groups also differ in {column}," in finding.caveat) == (verdict == "robust")
+
+
+def test_a_score_is_no_confound_of_its_diagnosis_but_its_slope_must_hold_within_groups():
+    rows = PLANTED.assign(mmse=29 - 8 * PLANTED.eval(PATIENTS) + 2 * NOISE[:40])
+    findings = judge(rows, correlates=["mmse"])["findings"].set_index("term")
+    assert findings["verdict"].to_dict() == {"group": "robust", "mmse": "confounded"}
+    assert pd.isna(findings.loc["group", "caveat"])
+    assert findings.loc["mmse", "caveat"].startswith("Adjusted for group (confound_group)")
+
+
+def test_age_and_sex_are_adjusted_for_together_though_neither_is_flagged():
+    rows = PLANTED.assign(sex=np.where(PLANTED["number"] % 4 < 2, "F", "M"))
+    finding, variants = finding_and_variants(rows, age="age")
+    assert [name for name in variants.index if name.startswith("confound")] == ["confound_joint"]
+    assert (finding.verdict, variants.loc["confound_joint", "description"]) == ("robust", "adjusted for age and sex")
+    fit = smf.ols("exponent ~ group + age + sex", rows).fit()
+    assert variants.loc["confound_joint", "difference"] == pytest.approx(fit.params["group[T.patient]"])
+
+
+def test_a_ratio_must_hold_as_its_logarithm_which_is_advised_if_nothing_is_found():
+    logarithms = recordings().rename(columns={"exponent": "log10_theta_over_beta1"})
+    rows = logarithms.assign(theta_over_beta1=PLANTED["exponent"])
+    finding, variants = finding_and_variants(rows, primary=["theta_over_beta1"])
+    assert finding.verdict == variants.loc["scale:log10", "verdict"] == "fragile"
+    rows = logarithms.eval("theta_over_beta1 = 10 ** log10_theta_over_beta1")
+    finding, _ = finding_and_variants(rows, primary=["theta_over_beta1"])
+    assert "a test of log10_theta_over_beta1 has more power" in finding.caveat
 
 
 def with_confound(name, gap, slope, size=0, n=80):

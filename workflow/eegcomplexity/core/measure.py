@@ -64,6 +64,8 @@ class Measure:
     primary: bool = False
     # Whether the power spectrum alone decides it.
     spectral: bool = False
+    # Whether it is so skewed that a finding must hold for its logarithm too, which must be among the measures.
+    skewed: bool = False
     # Whether it is log10 of its source's values.
     logarithm: bool = False
     # Whether it is only reported and correlated, and never compared.
@@ -84,6 +86,7 @@ class Measure:
             detail="",
             family="logarithms",
             primary=False,
+            skewed=False,
             logarithm=True,
         )
 

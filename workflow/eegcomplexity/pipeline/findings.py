@@ -18,17 +18,11 @@ from eegcomplexity.pipeline.features import add_own_confounds, make_study_cohort
 from eegcomplexity.pipeline.measures import list_analyses, load_measures
 from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.preprocessing.remedies import BELOW_LINE_NOISE_HZ
+from eegcomplexity.stats.checks import ESTIMATOR, PARTICIPANTS, Variant, run_checks
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.confounds import exceeds_limit
+from eegcomplexity.stats.confounds import CATEGORY, exceeds_limit
 from eegcomplexity.stats.finding_tables import tabulate_findings
-from eegcomplexity.stats.findings import (
-    ESTIMATOR,
-    PARTICIPANTS,
-    Variant,
-    list_confounds,
-    run_checks,
-    run_primary_tests,
-)
+from eegcomplexity.stats.findings import Finding, list_confounds, run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.settings import WITHOUT_FLAGGED
 from eegcomplexity.study.design import Design, read_design
@@ -47,6 +41,13 @@ def find_and_judge(
     variants: Sequence[Variant],
 ) -> Frames:
     """Test and check the findings of the `primary` measures, and return their tables."""
+    findings = check_findings(tables, design, measures, primary, variants)
+    return tabulate_findings(findings, design, set(tables["regions"]["region"]))
+
+
+def check_findings(
+    tables: Tables, design: Design, measures: Sequence[Measure], primary: Sequence[str], variants: Sequence[Variant]
+) -> list[Finding]:
     records, analyses = {measure.name: measure for measure in measures}, list_analyses(measures)
 
     def make_cohort(values: pd.DataFrame, quality: pd.DataFrame) -> Cohort:
@@ -58,20 +59,23 @@ def find_and_judge(
     # run_tests has listed what cannot be tested.
     findings = run_primary_tests(StatisticsLog(), cohort, primary)
     if not findings:
-        return tabulate_findings([], design, [])
+        return []
 
     others = [_leave_out_flagged(values[is_pooled], quality, make_cohort)]
     others += [*_use_other_estimators(tables, measures, primary, make_cohort), *variants]
     flagged = _select_flagged_confounds(tables)
     owners = {source.column: name for name in analyses for source in load_measures(name).confounds}
+    is_category = flagged["kind"] == CATEGORY
     checked = []
     for finding in findings:
         measure = records[finding.measure]
-        confounds = list_confounds(flagged, finding.comparison, design)
+        confounds = list_confounds(flagged[~is_category], finding.comparison, design)
         confounds = [name for name in confounds if owners.get(name, measure.analysis) == measure.analysis]
-        checks = list(run_checks(finding, cohort, confounds, others))
-        checked.append(replace(finding, checks=checks, title=measure.title, unit=measure.unit or ""))
-    return tabulate_findings(checked, design, set(tables["regions"]["region"]))
+        checks = list(run_checks(measure, finding.sample, finding.estimate, cohort, confounds, others))
+        categories = list_confounds(flagged[is_category], finding.comparison, design)
+        unit = measure.unit or ""
+        checked.append(replace(finding, checks=checks, title=measure.title, unit=unit, categories=categories))
+    return checked
 
 
 def _select_flagged_confounds(tables: Tables) -> pd.DataFrame:

@@ -32,17 +32,8 @@ from eegcomplexity.report.forest import (
     spell_p,
 )
 from eegcomplexity.report.tables import list_rows, rows_of_finding
+from eegcomplexity.stats.checks import CONFOUND, CONFOUNDED, ESTIMATOR, FRAGILE, NOT_FOUND, PARTICIPANTS, SETTINGS, TEST
 from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, SESSION
-from eegcomplexity.stats.findings import (
-    CONFOUND,
-    CONFOUNDED,
-    ESTIMATOR,
-    FRAGILE,
-    NOT_FOUND,
-    PARTICIPANTS,
-    SETTINGS,
-    TEST,
-)
 from eegcomplexity.stats.results import NotDrawn, Results
 from eegcomplexity.stats.settings import PRIMARY
 from eegcomplexity.tables.rows import Row
@@ -352,7 +343,7 @@ class _ChoiceRow:
 def _arrange_variants(variants: pd.DataFrame, verdict: str) -> pd.DataFrame:
     """Sort the variants by effect, with those that have none last, and give each its `role`: a key of the marks."""
     variants = variants.sort_values(["effect", "variant"], ignore_index=True)
-    roles = np.where(variants["effect"].isna(), _NOT_TRIED, _OTHER).astype(object)
+    roles = np.where(variants["effect"].isna() | variants["verdict"].isna(), _NOT_TRIED, _OTHER).astype(object)
     # A confound that cannot be told apart from the effect has no estimate, yet decides the verdict.
     if verdict in _DECIDING:
         roles[variants["verdict"] == verdict] = verdict

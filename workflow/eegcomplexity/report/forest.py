@@ -16,7 +16,7 @@ from matplotlib.markers import CARETDOWNBASE, CARETLEFTBASE, CARETRIGHTBASE, CAR
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.plotting import sheet
 from eegcomplexity.plotting.style import INK, Axes
-from eegcomplexity.stats.findings import CONFOUNDED, FRAGILE, NOT_FOUND, ROBUST
+from eegcomplexity.stats.checks import CONFOUNDED, FRAGILE, NOT_FOUND, ROBUST
 from eegcomplexity.stats.results import NotDrawn, Results
 
 # Lengths are in inches.

@@ -92,9 +92,9 @@ def findings_paragraph(results: Results, settings: Settings) -> str:
     sentences.append("p values were adjusted over all of these tests together by Holm's method (Holm 1979).")
     sentences += _describe_variants(results.table("sensitivity").dropna(subset="effect"))
     sentences.append(
-        "A result with an adjusted p below 0.05 was called confounded if adjusting for a flagged confound removed "
-        "over half of its effect or the two could not be told apart, fragile if another variant removed over half "
-        "or reversed it, and otherwise robust. All other results are exploratory."
+        "A result with an adjusted p below 0.05 was called confounded if adjusting for a confound removed over half of "
+        "its effect or, between participants, its significance, or if the two could not be told apart. It was called "
+        "fragile if it failed another of these checks, and otherwise robust. All other results are exploratory."
     )
     return " ".join(sentences)
 

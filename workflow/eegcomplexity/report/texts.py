@@ -12,9 +12,9 @@ from eegcomplexity.core.files import PACKAGE, from_plain, read_yaml
 
 NOT_FOUND = "not_found"
 MEANINGS = {
-    "robust": "The adjusted p is below 0.05, and the effect survives every check and variant that was tried.",
-    "fragile": "It is significant, but a check or variant removes over half of the effect, or reverses it.",
-    "confounded": "Adjusting for a flagged confound removes over half of it, or the two cannot be told apart.",
+    "robust": "The adjusted p is below 0.05, and the effect survives every check and variant that could be made.",
+    "fragile": "It is significant, but a check or variant removes over half of the effect, or its significance.",
+    "confounded": "Adjusting for a confound removes over half of it or its significance, or cannot be done.",
     NOT_FOUND: "The adjusted p is 0.05 or more. An effect within the confidence interval may still exist.",
 }
 

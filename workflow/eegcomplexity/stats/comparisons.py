@@ -23,7 +23,7 @@ from eegcomplexity.stats.cohort import (
     sessions_with,
     stable_groups,
 )
-from eegcomplexity.stats.correlations import partial_correlation, pearson, spearman
+from eegcomplexity.stats.correlations import adjusted_slope_t, partial_correlation, pearson, slope_t, spearman
 from eegcomplexity.stats.inference import TestResult
 from eegcomplexity.stats.kinds import PRIMARY
 from eegcomplexity.stats.nonparametric import brunner_munzel, mann_whitney, wilcoxon
@@ -44,6 +44,8 @@ GROUP, CONDITION, CORRELATE = "group", "condition", "correlate"
 SESSION, GROUP_BY_SESSION, CROSSOVER = "session", "group x session", "crossover"
 SEVERAL_GROUPS, SEVERAL_CONDITIONS, GROUP_BY_CONDITION = "several groups", "several conditions", "group x condition"
 OVER_SESSIONS = (SESSION, GROUP_BY_SESSION, CROSSOVER)
+# A finding states a correlate's slope, so it tests that. The classical test of r assumes one variance.
+_SLOPE = "slope"
 
 Test = Callable[..., TestResult]
 # The tests of each kind, without covariates and with them. The first is the one that findings and claims use.
@@ -58,6 +60,8 @@ TESTS: dict[tuple[str, bool], list[Test]] = {
     (SESSION, False): [paired_t, wilcoxon],
     (CORRELATE, False): [pearson, spearman],
     (CORRELATE, True): [partial_correlation],
+    (_SLOPE, False): [slope_t],
+    (_SLOPE, True): [adjusted_slope_t],
 }
 # A comparison that is listed with this test keeps it, with covariates or without. See repeated_measures.py.
 MIXED_MODEL = "mixed_model"
@@ -109,8 +113,12 @@ class Comparison:
         """Set the covariates, and the test that suits them."""
         if self.is_modelled:
             return replace(self, covariates=covariates)
-        tests = TESTS[self.kind if self.paired else GROUP, bool(covariates)]
-        return replace(self, covariates=covariates, test=name_test(tests[0]))
+        test = choose_test(self.kind if self.paired else GROUP, bool(covariates), self.role)
+        return replace(self, covariates=covariates, test=name_test(test))
+
+
+def choose_test(kind: str, is_adjusted: bool, role: str | None) -> Test:
+    return TESTS[_SLOPE if (kind, role) == (CORRELATE, PRIMARY) else kind, is_adjusted][0]
 
 
 def list_comparisons(cohort: Cohort, role: str) -> list[Comparison]:
@@ -128,6 +136,8 @@ def list_comparisons(cohort: Cohort, role: str) -> list[Comparison]:
     listed = []
     for comparison in _assign_conditions(cohort, role, comparisons):
         covariates = list_covariates(cohort, comparison)
+        if role == PRIMARY:
+            comparison = replace(comparison, topic=PRIMARY, role=PRIMARY)
         if role == PRIMARY or comparison.is_modelled:
             listed.append(comparison.adjusted_for(covariates))
             continue
@@ -135,7 +145,7 @@ def list_comparisons(cohort: Cohort, role: str) -> list[Comparison]:
         if covariates and (comparison.kind, True) in TESTS:
             listed.append(comparison.adjusted_for(covariates))
     if role == PRIMARY:
-        return [replace(comparison, topic=PRIMARY, role=PRIMARY) for comparison in _drop_repeats(listed)]
+        return _drop_repeats(listed)
     return listed
 
 

@@ -1,7 +1,7 @@
 """Whether groups, conditions, sessions or a correlate go with how the EEG was recorded, or with age or sex."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY, MISSING
+from eegcomplexity.stats.background import find_sites, list_categories, list_diagnoses
 from eegcomplexity.stats.cohort import Cohort, name_sessions, rows_in_use
 from eegcomplexity.stats.comparisons import CONDITION, SESSION, Comparison, Test, contrast_of, name_test
 from eegcomplexity.stats.correlations import exact_spearman
@@ -29,6 +30,8 @@ from eegcomplexity.tables.rows import Row
 
 # The families of confounds' tests start with this, where others start with their analysis.
 FAMILY = "confounds"
+# The kind of a row whose category earns a finding a caveat, but decides no verdict: it may follow from the groups.
+CATEGORY = "category"
 # Between groups, these columns of quality.tsv are flagged by p alone.
 RECORDING_VARIABLES = ["seconds_used", "fraction_rejected", "mains_db", "sfreq", "tie_share", "high_hz"]
 # These are tested where a study has them. The last is an analysis's own.
@@ -76,6 +79,7 @@ def check_confounds(log: StatisticsLog, cohort: Cohort, tables: Mapping[str, pd.
         *_compare_cells(log, recordings, CONDITION, list(cohort.values), ALL),
         *_session_confounds(log, cohort, name_sessions(every_session, plan) if plan.compares else recordings),
         *_correlate_confounds(log, cohort, variables),
+        *_category_confounds(log, cohort, list(variables[ALL].columns)),
     ]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"p": float, "flagged": bool})
 
@@ -170,9 +174,7 @@ def _relate_to_correlate(
     comparison = Comparison(f"with {term}", term=term, condition=condition)
     numbers, other = _as_numbers(values), _as_numbers(correlate)
     if not pd.api.types.is_numeric_dtype(values):
-        is_frequent = values.map(values[correlate.notna()].value_counts()) >= FEWEST_PER_GROUP
-        numbers = np.where(is_frequent, numbers, np.nan)
-        p = _run_test(log, comparison, exact_kruskal, variable, other, numbers)
+        p = _run_test(log, comparison, exact_kruskal, variable, other, _code_frequent(values.where(correlate.notna())))
         return {"summary": f"{term} in {_summarise_by_level(correlate, values)}", "p": p, "flagged": p < ALPHA}
 
     p = _run_test(log, comparison, exact_spearman, variable, numbers, other)
@@ -185,6 +187,44 @@ def _relate_to_correlate(
     lower, upper = numbers[~is_upper].mean(), numbers[is_upper].mean()
     flagged = p < ALPHA and (condition == ALL or exceeds_limit(variable, lower, upper))
     return {"summary": f"lower {term}: {lower:.4g}, higher {term}: {upper:.4g}", "p": p, "flagged": flagged}
+
+
+def _category_confounds(log: StatisticsLog, cohort: Cohort, tested: Sequence[str]) -> Iterator[Row]:
+    """Test each group and correlate against the categories that are not among the `tested` columns.
+
+    A site is a confound, and so is a diagnosis of whatever follows from it. Any other has the kind `CATEGORY`.
+    """
+    design, sites = cohort.design, find_sites(cohort)
+    categories = [name for name in list_categories(cohort) if name not in tested]
+    for term in dict.fromkeys([*design.groupings, *design.correlates]):
+        confounds = [*sites, *list_diagnoses(cohort, term)]
+        # A family of their own, so that no other adjusted p depends on the participants' further columns.
+        comparison = Comparison(f"{term} (categories)", term=term)
+        for name in categories:
+            values = cohort.participants[name].map(lambda value: f"{value}", na_action="ignore")
+            if name == term or (term not in design.groups and name not in confounds):
+                continue
+            if term in design.groups:
+                p = _run_test(log, comparison, chi_square, name, _as_numbers(values), cohort.codes(term))
+                kind, summary = "group", _summarise_by_level(values, cohort.participants[term])
+            else:
+                correlate = pd.Series(cohort.numbers(term), cohort.participants.index)
+                p = _run_test(
+                    log,
+                    comparison,
+                    exact_kruskal,
+                    name,
+                    _as_numbers(correlate),
+                    _code_frequent(values.where(correlate.notna())),
+                )
+                kind, summary = "correlate", f"{term} in {_summarise_by_level(correlate, values)}"
+            row = {"kind": kind if name in confounds else CATEGORY, "group": term, "condition": ALL, "variable": name}
+            yield row | {"summary": summary, "p": p, "flagged": p < ALPHA}
+
+
+def _code_frequent(values: "pd.Series[Any]") -> Floats:
+    """Turn categories into codes, with NaN for one that too few participants have."""
+    return np.where(values.map(values.value_counts()) >= FEWEST_PER_GROUP, _as_numbers(values), np.nan)
 
 
 def _session_confounds(log: StatisticsLog, cohort: Cohort, recordings: pd.DataFrame) -> Iterator[Row]:

@@ -8,8 +8,10 @@ from scipy import special, stats
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.stats import effects
 from eegcomplexity.stats.inference import (
+    ALPHA,
     FEWEST_PARTICIPANTS,
     Difference,
+    Effect,
     TestResult,
     Unsupported,
     require_participants,
@@ -65,6 +67,21 @@ def partial_correlation(values: Floats, other: Floats, covariates: Floats, name:
     p = 2 * stats.t.sf(abs(t), df)
     effect = effects.correlation(name, r, 1 / np.sqrt(df - 1))
     return TestResult(t, p, effect, df, difference=_slope(x, y, covariates, df))
+
+
+def slope_t(values: Floats, other: Floats) -> TestResult:
+    """Test each column's slope on `other` with its HC3 standard error, so that p agrees with its interval."""
+    return adjusted_slope_t(values, other, np.empty((len(values), 0)))
+
+
+def adjusted_slope_t(values: Floats, other: Floats, covariates: Floats) -> TestResult:
+    correlation = partial_correlation(values, other, covariates)
+    slope, df = correlation.difference, correlation.df
+    assert slope is not None
+    t = slope.size * stats.t.ppf(1 - ALPHA / 2, df) / (slope.high - slope.size)
+    scale = values.std(axis=0) / other.std(axis=0)
+    effect = Effect("standardised_slope", slope.size / scale, slope.low / scale, slope.high / scale)
+    return TestResult(t, 2 * stats.t.sf(abs(t), df), effect, df, difference=slope)
 
 
 def regress_out(values: Floats, covariates: Floats) -> tuple[Floats, int]:

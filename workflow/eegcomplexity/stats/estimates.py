@@ -46,6 +46,10 @@ class Estimate:
     def p(self) -> float:
         return float(np.ravel(self.result.p)[0])
 
+    @property
+    def is_significant(self) -> bool:
+        return self.p < ALPHA
+
     def as_columns(self) -> Row:
         row: Row = {"n": self.n, "p": self.p, "effect_name": self.effect_name}
         return row | self.difference.as_columns("difference") | self.effect.as_columns("effect")

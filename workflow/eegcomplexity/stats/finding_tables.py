@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.errors import join_names
+from eegcomplexity.core.measure import LOGARITHM
 from eegcomplexity.core.names import ALL
+from eegcomplexity.stats.checks import CONFOUND, NOTHING, ROBUST, SETTINGS, VERDICTS, Check
 from eegcomplexity.stats.comparisons import (
     CONDITION,
     CORRELATE,
@@ -21,7 +23,7 @@ from eegcomplexity.stats.comparisons import (
     find_control,
 )
 from eegcomplexity.stats.confounds import VARIABLE_TITLES
-from eegcomplexity.stats.findings import CONFOUND, NOTHING, SETTINGS, VERDICTS, Check, Finding
+from eegcomplexity.stats.findings import Finding
 from eegcomplexity.stats.inference import (
     ALPHA,
     FEWEST_PARTICIPANTS,
@@ -30,7 +32,7 @@ from eegcomplexity.stats.inference import (
     ignoring_constant_values,
 )
 from eegcomplexity.stats.samples import Sample
-from eegcomplexity.stats.settings import PRIMARY
+from eegcomplexity.stats.settings import AS_LOGARITHM, PRIMARY, RANKS
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.rows import Frames, Row, stack
 
@@ -82,7 +84,7 @@ def _list_variants(finding: Finding) -> Iterator[Row]:
     yield planned | finding.estimate.as_columns()
     for check in finding.checks:
         row: Row = {"variant": check.variant, "choice": check.choice, "description": check.description}
-        row["verdict"] = replace(finding, checks=[check]).verdict if check.was_made else ""
+        row["verdict"] = replace(finding, checks=[check]).verdict if check.was_made or check.required else ""
         row["caveat"] = _describe_check(finding, check)
         yield row | (check.estimate.as_columns() if check.estimate else {})
 
@@ -190,14 +192,16 @@ def _list_qualifiers(finding: Finding, design: Design) -> list[str]:
 
 
 def _write_caveat(finding: Finding) -> str:
-    """Name the checks that a finding fails, or the sizes that are ruled out, and then the checks that were not made."""
-    if finding.is_significant:
-        failed = [check for check in finding.checks if check.fails(finding.estimate)]
-        failed.sort(key=lambda check: check.choice != CONFOUND)
-        sentences = [_describe_check(finding, check) for check in failed]
-    else:
-        sentences = _describe_not_found(finding)
-    return " ".join(sentences + [_describe_check(finding, check) for check in finding.checks if not check.was_made])
+    """Name the checks that a finding fails, or the sizes that are ruled out, and then what was not checked."""
+    unmade = [check for check in finding.checks if not check.was_made]
+    if not finding.is_significant:
+        return " ".join(_describe_not_found(finding) + [_describe_check(finding, check) for check in unmade])
+    failed = [check for check in finding.checks if check.judge(finding.estimate) != ROBUST]
+    failed.sort(key=lambda check: check.choice != CONFOUND)
+    sentences = [_describe_check(finding, check) for check in failed + unmade]
+    if finding.categories:
+        sentences.append(f"The groups also differ in {join_names(finding.categories)}, which was not adjusted for.")
+    return " ".join(dict.fromkeys(sentences))
 
 
 def _describe_check(finding: Finding, check: Check) -> str:
@@ -207,18 +211,24 @@ def _describe_check(finding: Finding, check: Check) -> str:
         opening = f"In the variant '{check.variant}'"
     if check.inseparable:
         return f"{opening}, no effect can be told apart from the confound's."
-    if check.estimate is None:
-        return f"{opening}, it could not be tried: {check.reason}."
+    lopsided = " Those who are lost go with the comparison." if check.required and check.choice != CONFOUND else ""
+    if check.estimate is None or check.reason:
+        return f"{opening}, it could not be tried: {check.reason}.{lopsided}"
     if not finding.is_significant:
         return ""
     left = check.estimate.effect.size / finding.estimate.effect.size
-    in_whom = f" in {check.estimate.n} participants" if check.estimate.n != finding.estimate.n else ""
     if left < 0:
-        return f"{opening}, the effect is reversed{in_whom}, at {-left:.0%} of its size."
-    if left > 1:
-        return f"{opening}, the effect is {left:.0%} of its size{in_whom}."
-    # Rounded down, so that just under half does not read as 50%.
-    return f"{opening}, {int(100 * left + 1e-9)}% of the effect is left{in_whom}."
+        outcome = f"the effect is reversed, at {-left:.0%} of its size"
+    elif left > 1:
+        outcome = f"the effect is {left:.0%} of its size"
+    else:
+        # Rounded down, so that just under half does not read as 50%.
+        outcome = f"{int(100 * left + 1e-9)}% of the effect is left"
+    if check.estimate.n != finding.estimate.n:
+        outcome += f" in {check.estimate.n} participants"
+    if check.strict or check.variant == RANKS:
+        outcome += f" (p = {check.estimate.p:.2g})"
+    return f"{opening}, {outcome}.{lopsided}"
 
 
 def _describe_not_found(finding: Finding) -> list[str]:
@@ -233,6 +243,12 @@ def _describe_not_found(finding: Finding) -> list[str]:
     sentences = [f"The 95% confidence interval rules out {size} in either direction."]
     if finding.estimate.p < ALPHA:
         sentences.append(f"p was below {ALPHA} ({finding.estimate.p:.2g}) before Holm's correction.")
+    for check in finding.checks:
+        if check.variant == AS_LOGARITHM and check.estimate:
+            sentences.append(
+                f"The measure is skewed, so a test of {LOGARITHM}{finding.measure} has more power "
+                f"(unadjusted p = {check.estimate.p:.2g})."
+            )
     return sentences
 
 

@@ -42,11 +42,13 @@ KINDS = {
     # With a correlate
     "pearson": Kind("Pearson's correlation"),
     "spearman": Kind("Spearman's correlation"),
+    "slope_t": Kind("the t test of a slope, with an HC3 standard error"),
     # With covariates
     "ancova": Kind("ANCOVA that allows unequal variances"),
     "pairwise_ancova": Kind("pairwise differences of adjusted means"),
     "paired_ancova": Kind("ANCOVA of paired differences"),
     "partial_correlation": Kind("partial correlation"),
+    "adjusted_slope_t": Kind("the t test of an adjusted slope, with an HC3 standard error"),
     "score_regression": Kind("multiple regression with standard errors clustered by participant"),
     # By permutation
     "max_t": Kind("a max-t permutation test", adjusts_itself=_BY_PERMUTATION),

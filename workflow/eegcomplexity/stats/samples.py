@@ -8,7 +8,7 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.stats.ancova import centre, invert_design
-from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, CROSSOVER, GROUP, TESTS, Comparison, Test
+from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, CROSSOVER, GROUP, Comparison, Test, choose_test
 from eegcomplexity.stats.inference import (
     TestResult,
     batch_complete_cases,
@@ -97,8 +97,10 @@ class Sample:
             # Only findings discount a rounding error. Doing so in the exploratory rank tests would change their p.
             is_finding = self.comparison.role == PRIMARY
             values = subtract_beyond_rounding(added, subtracted) if is_finding else added - subtracted
-        is_slope = self.comparison.kind == CORRELATE
-        return Scores(np.arange(len(values)), values, self.predictor, np.hstack(levels), np.hstack(changes), is_slope)
+        rows, is_slope = np.arange(len(values)), self.comparison.kind == CORRELATE
+        return Scores(
+            rows, values, self.predictor, np.hstack(levels), np.hstack(changes), is_slope, self.comparison.role
+        )
 
     def scores(self) -> "Scores":
         """Score the first column, in the participants who have all that is needed."""
@@ -121,6 +123,7 @@ class Scores:
     covariates: Floats
     changes: Floats
     is_slope: bool = False
+    role: str | None = None
 
     @property
     def has_groups(self) -> bool:
@@ -145,7 +148,7 @@ class Scores:
     def test(self) -> Test:
         """The test of the one difference or slope. Any paired differences are tested as those of conditions are."""
         kind = CORRELATE if self.is_slope else GROUP if self.has_groups else CONDITION
-        return TESTS[kind, self.is_adjusted][0]
+        return choose_test(kind, self.is_adjusted, self.role)
 
     def run_test(self) -> TestResult:
         """Test each column. Nothing may be missing."""

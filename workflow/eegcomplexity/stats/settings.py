@@ -15,7 +15,9 @@ from eegcomplexity.study.settings import DesignSettings
 PRIMARY = "primary"
 RANKS, WITHOUT_INFLUENTIAL, WITHOUT_FLAGGED = "ranks", "without_influential", "without_flagged"
 OTHER_ESTIMATOR, FIXED_H = "other_estimator", "fixed_h"
-ADJUSTED_FOR = "confound_"
+ADJUSTED_FOR, ADJUSTED_JOINTLY = "confound_", "confound_joint"
+# No variant of a study can have a name with a colon.
+AS_LOGARITHM = "scale:log10"
 _TAKEN = (PRIMARY, RANKS, WITHOUT_INFLUENTIAL, WITHOUT_FLAGGED, OTHER_ESTIMATOR, FIXED_H)
 
 # The scales on which each kind of claim can give its published size, by the key that makes the kind.

@@ -71,7 +71,7 @@ tables:
       summary: Each level's median or counts. For a correlate, the mean in its lower and higher half [text]
       p:
       flagged: Whether p is below 0.05 and the difference can matter, by the rules in docs/statistics.md [flag]
-      kind: 'What the term is: `group`, `condition`, `session` or `correlate` [text]'
+      kind: 'What the term is: `group`, `condition`, `session` or `correlate`. `category` is for a column that goes with a grouping but decides no verdict [text]'
   factors:
     file: stats/factors.tsv
     stage: tests

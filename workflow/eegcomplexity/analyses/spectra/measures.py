@@ -1,6 +1,7 @@
 """The spectral measures that statistics are run on."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -29,7 +30,7 @@ def _declare_band_powers(settings: Settings) -> Iterator[Measure]:
         is_relative_alpha = (kind, band.casefold()) == ("relative", "alpha")
         source = Source("bandpower", kind, {"band": band})
         power = _spectral(f"{kind}_{band}", f"{kind} {band} power", source, detail=band, primary=is_relative_alpha)
-        yield power
+        yield replace(power, skewed=kind == "absolute")
         # Periodic power is a difference of logarithms already.
         if kind != "periodic":
             yield power.as_logarithm()
@@ -42,7 +43,7 @@ def _declare_ratios(settings: Settings) -> Iterator[Measure]:
     for slow, fast in product(slow_bands, fast_bands):
         source = Source("ratios", "ratio", {"slow": slow, "fast": fast})
         ratio = _spectral(f"{slow}_over_{fast}", f"{slow}/{fast} power ratio", source, detail=f"{slow} over {fast}")
-        yield ratio
+        yield replace(ratio, skewed=True)
         yield ratio.as_logarithm()
 
 
