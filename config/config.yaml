@@ -270,6 +270,9 @@ statistics:
   sessions: average
   # The sessions from first to last. null orders them by their names.
   session_order: null
+  # Leave the differences between `conditions`, or between `sessions`, out of the findings. They are still
+  # tested as exploratory. Planned contrasts and group x session stay.
+  exploratory_only: []
   # Groups cut from a number, each {name, column, edges, labels}. An edge goes to the upper group. With
   # `optional: true`, a study that lacks the column runs without these groups, and warns.
   cuts: []

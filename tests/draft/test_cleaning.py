@@ -80,3 +80,26 @@ def test_variants_try_the_average_reference_where_it_is_off(init):
 def test_few_channels_get_variants_of_the_band_and_if_long_of_the_duration(init, seconds, others):
     names = ["C3", "C4"]
     assert variant_names(init(eeg(seconds, names=names), names=names)) == ["narrow_band", *others]
+
+
+@pytest.mark.parametrize(
+    ("lowpass_hz", "ratio", "edges"),
+    [
+        (20, "log10_theta_over_alpha", None),
+        (33, "log10_theta_over_beta1", None),
+        (60, "log10_theta_over_beta1", {"lowpass_hz": 30}),
+    ],
+)
+def test_measures_and_variants_fit_the_harmonised_band(init, lowpass_hz, ratio, edges):
+    names = ["C3", "C4"]
+    rows = eeg(30, names=names)
+    settings = init(rows, mne.filter.filter_data(rows, SFREQ, None, lowpass_hz), names=names)
+    assert (settings.harmonise, settings.statistics.primary[0]) == (["band"], ratio)
+    assert {one.name: one.changes["preprocess"] for one in settings.sensitivity}.get("narrow_band") == edges
+
+
+def test_a_margin_is_left_for_recordings_that_were_not_looked_at(init):
+    names = ["C3", "C4"]
+    rows = eeg(10, names=names)
+    settings = init(mne.filter.filter_data(rows, SFREQ, None, 33), *[rows] * 16, names=names)
+    assert settings.statistics.primary[0] == "log10_theta_over_alpha"

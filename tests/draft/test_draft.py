@@ -54,7 +54,7 @@ def test_init_reports_and_writes_a_study_that_plans(tmp_path, capsys, monkeypatc
     )
     study = plan_workflow(yaml.safe_load((tmp_path / "study.yaml").read_bytes())).study
     _, design = study.participants_and_design()
-    assert (len(study.entries), design.groups) == (4, {"sex": ["F", "M"]})
+    assert (len(study.entries), design.groups, design.conditions) == (4, {}, ["open", "shut"])
     with pytest.raises(SystemExit, match="exists"):
         main(arguments)
 
@@ -130,7 +130,7 @@ def test_a_condition_does_not_silently_run_through_other_markers(tmp_path, first
     assert note in repr(log).replace("\\'", "'") if note else "the condition" not in repr(log)
 
 
-def test_bids_sessions_and_scores_are_offered(draft, tmp_path):
+def test_bids_sessions_are_compared(draft, tmp_path):
     (tmp_path / "raw").mkdir()
     (tmp_path / "raw/participants.tsv").write_text(
         "participant_id\tAge\tMMSE\nsub-1\t60\t20\nsub-2\t61\t25\nsub-3\t70\t30"
@@ -138,7 +138,8 @@ def test_bids_sessions_and_scores_are_offered(draft, tmp_path):
     names = [f"sub-{n}/ses-{ses}/eeg/sub-{n}_ses-{ses}_task-rest_eeg" for n in "123" for ses in "ab"]
     printed, config, _ = draft(names)
     assert "Sessions: a (3), b (3)" in printed
-    assert config["statistics"]["correlates"] == ["age", "mmse"]
+    assert "Question: Do the sessions differ?" in printed
+    assert (config["statistics"]["sessions"], config["statistics"]["correlates"]) == ("compare", [])
 
 
 def test_a_table_that_names_the_groups_otherwise_is_used(draft, tmp_path):

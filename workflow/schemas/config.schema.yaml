@@ -1424,6 +1424,17 @@ $defs:
         default: null
         description: The sessions from first to last. null orders them by their names.
         title: Session Order
+      exploratory_only:
+        default: []
+        description: Leave the differences between `conditions`, or between `sessions`, out of the findings. They are still
+          tested as exploratory. Planned contrasts and group x session stay.
+        items:
+          enum:
+          - conditions
+          - sessions
+          type: string
+        title: Exploratory Only
+        type: array
       cuts:
         default: []
         description: 'Groups cut from a number, each {name, column, edges, labels}. An edge goes to the upper group. With

@@ -8,7 +8,7 @@ import pytest
 from eegcomplexity.pipeline.statistics import run_statistics
 from eegcomplexity.stats.comparisons import TESTS, find_control, list_comparisons, name_test
 from eegcomplexity.stats.findings import run_primary_tests
-from eegcomplexity.stats.kinds import KINDS, PRIMARY
+from eegcomplexity.stats.kinds import EXPLORATORY, KINDS, PRIMARY
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.design import Design, PlannedContrast
 from eegcomplexity.study.sessions import SessionPlan
@@ -47,6 +47,13 @@ def test_levels_are_compared_with_the_control_or_else_in_pairs():
 def test_more_than_three_conditions_are_compared_with_the_first():
     assert [one[1] for one in asked(recordings(conditions=[*"xyz"]), groups={})] == ["y - x", "z - x", "z - y"]
     assert [one[1] for one in asked(recordings(conditions=[*"wxyz"]), groups={})] == ["x - w", "y - w", "z - w"]
+
+
+def test_conditions_and_sessions_can_be_left_out_of_the_findings_and_are_still_explored():
+    rows = recordings(conditions=["x", "y"], sessions=["pre", "post"])
+    design = {"sessions": SessionPlan("compare", ["pre", "post"]), "exploratory_only": ["conditions", "sessions"]}
+    assert {one[0] for one in asked(rows, **design)} == {"group", "group x session"}
+    assert {"condition", "session"} <= {one.term for one in list_comparisons(cohort_of(rows, **design), EXPLORATORY)}
 
 
 def test_a_planned_contrast_is_not_asked_twice():

@@ -1,6 +1,7 @@
 """Drafting a study file: how its recordings are found, and the statistics, cleaning and variants to start from."""
 
 import json
+import math
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -17,6 +18,7 @@ from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.settings import validate
 from eegcomplexity.draft.naming import guess_naming
+from eegcomplexity.draft.question import THETA_OVER_ALPHA, Question, choose_measures, choose_question
 from eegcomplexity.draft.survey import (
     SECONDS_NEEDED,
     Survey,
@@ -34,6 +36,7 @@ from eegcomplexity.pipeline.cohort_needs import (
     describe_unequal_bands,
     describe_unequal_lengths,
 )
+from eegcomplexity.preprocessing.harmonise.target import Extent, lowest_highpass_hz
 from eegcomplexity.preprocessing.ica import MIN_CHANNELS_FOR_ICA
 from eegcomplexity.readers.formats import find_format
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
@@ -63,9 +66,9 @@ _COMMENTS = {
 }
 _MOST_FINDINGS_IN_FILE = 50
 _LONGEST_FINDING_IN_FILE = 250
-_MOST_OTHER_CORRELATES = 4
 _MOST_STEPS_UP = 2
-_NO_SCORE = re.compile(r"(^|_)(year|date|id|code)($|_)")
+# A recording that was not looked at may end lower than those that were, and then sets the common band.
+_UNSEEN_EDGE_PROPORTION = 0.75
 
 _MOST_VARIANTS = 3
 _NARROW_LOW_HZ, _NARROW_HIGH_HZ = 1, 30
@@ -97,11 +100,21 @@ def draft_study(folder: Path, sfreq: float | None, output: Path) -> Draft:
 
     quality = sample_quality(survey)
     cleaning, harmonising = _advise_cleaning(survey, quality), _advise_harmonising(survey, quality)
-    lines = [*_write_recordings(config, findings), *_write_statistics(survey)]
-    lines += ["", "preprocess:", *_write_advice(cleaning, indent="  ")]
+    signal_lines = ["", "preprocess:", *_write_advice(cleaning, indent="  ")]
     if harmonising:
-        lines += ["", *_write_advice(harmonising, indent="")]
-    lines += _write_variants(survey, resolve(yaml.safe_load("\n".join(lines))))
+        signal_lines += ["", *_write_advice(harmonising, indent="")]
+    settings = resolve(yaml.safe_load("\n".join(signal_lines)))
+    band_hz = _expect_band_hz(survey, quality, settings)
+    may_be_narrower = "band" in settings.harmonise and len(quality) < len(survey.entries)
+    primary = choose_measures(band_hz[0], band_hz[1] * (_UNSEEN_EDGE_PROPORTION if may_be_narrower else 1))
+    question = choose_question(survey)
+    findings += [f"Question: {question.text}", f"Primary measures: {', '.join(primary)}"]
+    lines = [
+        *_write_recordings(config, findings),
+        *_write_statistics(survey, question, primary),
+        *signal_lines,
+        *_write_variants(survey, settings, band_hz),
+    ]
     findings += [f"Turned on `{setting}`. {' '.join(why)}" for setting, why in (cleaning | harmonising).items()]
     return Draft(findings, "\n".join(lines) + "\n")
 
@@ -263,7 +276,18 @@ def _advise_harmonising(survey: Survey, quality: pd.DataFrame) -> Advice:
     return {f"harmonise: [{', '.join(needed)}]": reasons} if needed else {}
 
 
-def _list_variants(survey: Survey, settings: Settings) -> Iterator[tuple[str, str]]:
+def _expect_band_hz(survey: Survey, quality: pd.DataFrame, settings: Settings) -> tuple[float, float]:
+    """Estimate the pass band that will be analysed, from every header and from the spectra that were looked at."""
+    stated_hz = [header.band_hz for header in survey.headers.values()]
+    low_hz = max([*quality["low_hz"], *(low for low, _ in stated_hz)], default=0.0)
+    high_hz = min([*quality["high_hz"], *(high for _, high in stated_hz)], default=math.inf)
+    if "band" not in settings.harmonise:
+        return low_hz, high_hz
+    narrowest = Extent(low_hz, high_hz, sfreq=math.inf, clean_s=math.inf, notches_hz=[])
+    return lowest_highpass_hz(low_hz), narrowest.highest_lowpass_hz
+
+
+def _list_variants(survey: Survey, settings: Settings, band_hz: tuple[float, float]) -> Iterator[tuple[str, str]]:
     """Yield a reason and a variant for each choice that a reviewer might question, the most important first."""
     headers, preprocess = survey.headers.values(), settings.preprocess
     fewest_channels = min((len(header.channels) for header in headers), default=0)
@@ -274,11 +298,15 @@ def _list_variants(survey: Survey, settings: Settings) -> Iterator[tuple[str, st
     if preprocess.ica:
         yield "Did ICA make it?", "{name: without_ica, preprocess: {ica: false}}"
 
-    if min((header.band_hz[1] for header in headers), default=0) >= _LOWEST_EDGE_TO_NARROW_HZ:
-        band = f"highpass_hz: {_NARROW_LOW_HZ}, lowpass_hz: {_NARROW_HIGH_HZ}"
-        yield "Does it come from drift, muscle or line noise?", f"{{name: narrow_band, preprocess: {{{band}}}}}"
-    else:
-        yield "Does it come from drift?", f"{{name: higher_highpass, preprocess: {{highpass_hz: {_NARROW_LOW_HZ}}}}}"
+    # An edge outside the analysed band would change nothing.
+    edges = {}
+    if band_hz[0] < _NARROW_LOW_HZ:
+        edges["drift"] = f"highpass_hz: {_NARROW_LOW_HZ}"
+    if band_hz[1] >= _LOWEST_EDGE_TO_NARROW_HZ:
+        edges["muscle"] = f"lowpass_hz: {_NARROW_HIGH_HZ}"
+    if edges:
+        variant = f"{{name: narrow_band, preprocess: {{{', '.join(edges.values())}}}}}"
+        yield f"Does it come from {' or '.join(edges)}?", variant
 
     half_s = int(_PROPORTION_KEPT * min(survey.lengths_s, default=0))
     if half_s > max(seconds for seconds, _ in SECONDS_NEEDED.values()):
@@ -300,26 +328,30 @@ def _write_recordings(config: Config, findings: list[str]) -> Iterator[str]:
             yield from ["", f"# {comment}", f"{key}: {_as_yaml(value)}"]
 
 
-def _write_statistics(survey: Survey) -> list[str]:
-    design, participants = survey.design, survey.participants
-    # A column with two values is likelier a code for groups than a score.
-    scores = [name for name in design.numbers if len(set(participants.columns[name]) - {None}) > 2]
-    others = [name for name in scores if name not in design.correlates and not _NO_SCORE.search(name)]
-    lines = [
+def _write_statistics(survey: Survey, question: Question, primary: list[str]) -> list[str]:
+    participants = survey.participants
+    lines = ["", "# Remove any that you do not need.", f"analyses: {_as_yaml(list(NAMES))}"]
+    if THETA_OVER_ALPHA in primary:
+        lines += ["", "# The pass band may not hold beta, so alpha is the fast band.", "spectra: {slow_below_hz: 8}"]
+    lines += [
         "",
-        "# Remove any that you do not need.",
-        f"analyses: {_as_yaml(list(NAMES))}",
-        "",
+        "# If your question is another, change this before you look. Each further test costs the others power.",
         "statistics:",
-        "  # The measures that you have a question about. Name them before you look. null is one or two per analysis.",
-        "  primary: null",
+        "  # docs/choosing-settings.md gives the reasons for these. Every other measure is tested as exploratory.",
+        f"  primary: {_as_yaml(primary)}",
         "  # Participant columns whose levels are compared.",
-        f"  groups: {_as_yaml(list(design.groups))}",
-        "  # Participant columns that the measures are correlated with. Keep those that you have a question about.",
-        f"  correlates: {_as_yaml([*design.correlates, *others[:_MOST_OTHER_CORRELATES]])}",
+        f"  groups: {_as_yaml(question.groups)}",
+        *_suggest(question.other_groups),
+        "  # Participant columns that the measures are correlated with.",
+        f"  correlates: {_as_yaml(question.correlates)}",
+        *_suggest(question.other_correlates),
+        "  # What the findings are adjusted for.",
+        f"  covariates: {_as_yaml(question.covariates)}",
+        *(f"  #   Not {_as_yaml(name)}: {reason}." for name, reason in question.unadjusted.items()),
     ]
-    if others[_MOST_OTHER_CORRELATES:]:
-        lines.append(f"  # These hold numbers too: {_as_yaml(others[_MOST_OTHER_CORRELATES:])}")
+    if question.exploratory_only:
+        lines.append("  # Remove this line to make their differences findings too.")
+        lines.append(f"  exploratory_only: {_as_yaml(question.exploratory_only)}")
     if any(session != MISSING for _, session in participants.keys):
         lines += ["  # Or `average`, or the name of the one session to use.", f"  sessions: {COMPARE}"]
         plan = line_up_sessions(participants.keys)
@@ -329,17 +361,21 @@ def _write_statistics(survey: Survey) -> list[str]:
     return lines
 
 
+def _suggest(columns: list[str]) -> list[str]:
+    return [f"  #   Others that you could list: {_as_yaml(columns)}"] if columns else []
+
+
 def _write_advice(advice: Advice, indent: str) -> Iterator[str]:
     for setting, reasons in advice.items():
         yield from (f"{indent}# {reason}" for reason in reasons)
         yield indent + setting
 
 
-def _write_variants(survey: Survey, settings: Settings) -> Iterator[str]:
-    """Write the setting `sensitivity`. `settings` are those of the study file so far."""
+def _write_variants(survey: Survey, settings: Settings, band_hz: tuple[float, float]) -> Iterator[str]:
+    """Write the setting `sensitivity`. `settings` hold the study's cleaning and harmonising."""
     yield from ["", "# Every finding is tried again under each of these. Each takes up to as long as the study itself."]
     yield "sensitivity:"
-    for reason, variant in islice(_list_variants(survey, settings), _MOST_VARIANTS):
+    for reason, variant in islice(_list_variants(survey, settings, band_hz), _MOST_VARIANTS):
         yield from [f"  # {reason}", f"  - {variant}"]
 
 

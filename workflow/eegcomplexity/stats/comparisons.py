@@ -195,6 +195,8 @@ def _compare_groups(cohort: Cohort, role: str) -> Iterator[Comparison]:
 
 
 def _compare_conditions(cohort: Cohort, role: str) -> Iterator[Comparison]:
+    if role == PRIMARY and "conditions" in cohort.design.exploratory_only:
+        return
     comparison = Comparison(CONDITION, term=CONDITION, kind=CONDITION)
     # A finding keeps a condition that has no usable recording, so that its test is listed as skipped.
     conditions = list(cohort.design.conditions if role == PRIMARY else cohort.values)
@@ -223,7 +225,8 @@ def _compare_with_baseline(cohort: Cohort, model: Comparison) -> Iterator[Compar
     first, *later_sessions = _order_sessions(cohort, model.condition)
     for later in later_sessions:
         change = _between_cells(model, [first], [later])
-        yield change
+        if "sessions" not in design.exploratory_only:
+            yield change
         for group in stable:
             for pair in _pair_levels(design, group):
                 contrast = spell_interaction([*pair[0], *pair[1]], [first, later])

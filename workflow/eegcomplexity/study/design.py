@@ -53,6 +53,7 @@ class Design:
     categorical: Sequence[str] = field(default_factory=list)
     sessions: SessionPlan = field(default_factory=SessionPlan)
     cut_from: dict[str, str] = field(default_factory=dict)
+    exploratory_only: Sequence[str] = field(default_factory=list)
 
     def compares(self, group: str) -> bool:
         """Tell whether a grouping column has enough levels to compare, and not too many."""
@@ -137,6 +138,7 @@ def make_design(
         categorical=categorical,
         sessions=plan_sessions(entries, participants, statistics),
         cut_from=cut_from,
+        exploratory_only=statistics.exploratory_only,
     )
 
 

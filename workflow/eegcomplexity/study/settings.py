@@ -122,6 +122,11 @@ class DesignSettings(Section):
     session_order: Labels | None = Field(
         default=None, description="The sessions from first to last. null orders them by their names."
     )
+    exploratory_only: list[Literal["conditions", "sessions"]] = Field(
+        default=[],
+        description="Leave the differences between `conditions`, or between `sessions`, out of the findings. They "
+        "are still tested as exploratory. Planned contrasts and group x session stay.",
+    )
     cuts: list[Cut] = Field(
         default=[],
         description="Groups cut from a number, each {name, column, edges, labels}. An edge goes to the upper group. "

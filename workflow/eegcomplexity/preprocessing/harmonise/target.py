@@ -116,7 +116,7 @@ def find_shortfall(extent: Extent, target: Target) -> str:
 
 def is_well_inside(band_hz: list[float], extent: Extent) -> bool:
     """Tell whether a band is far enough inside a recording's own for its filters not to show."""
-    return _lowest_highpass_hz(extent.low_hz) <= band_hz[0] and band_hz[1] <= extent.highest_lowpass_hz
+    return lowest_highpass_hz(extent.low_hz) <= band_hz[0] and band_hz[1] <= extent.highest_lowpass_hz
 
 
 def list_subgroups(
@@ -134,7 +134,7 @@ def list_subgroups(
     return subgroups
 
 
-def _lowest_highpass_hz(edge_hz: float) -> float:
+def lowest_highpass_hz(edge_hz: float) -> float:
     """Compute the lowest common high-pass behind which a recording's own no longer shows."""
     return max(edge_hz, min(2 * edge_hz, _MEASURED_EDGES_FROM_HZ))
 
@@ -145,7 +145,7 @@ def _choose_band_hz(extents: Mapping[str, Extent], stated_sfreq: float) -> list[
     lower_edge_hz = extents[highest_start].low_hz
     upper_edge_hz = min(stated_sfreq / 2, _find_unshared_notch_hz(extents.values()))
 
-    n_steps = max(1, math.ceil(_lowest_highpass_hz(lower_edge_hz) / _HIGHPASS_STEP_HZ))
+    n_steps = max(1, math.ceil(lowest_highpass_hz(lower_edge_hz) / _HIGHPASS_STEP_HZ))
     low_hz = n_steps * _HIGHPASS_STEP_HZ
     highest_lowpass_hz = min(extents[lowest_end].highest_lowpass_hz, _LOWPASS_PROPORTION * upper_edge_hz)
     high_hz = _round_down(highest_lowpass_hz, _LOWPASSES_HZ)
@@ -224,7 +224,7 @@ def _list_amounts(extents: Mapping[str, Extent], settings: HarmoniseSettings) ->
     if "band" in settings.harmonise and not settings.harmonise_to.band_hz:
         amounts.append({name: min(extent.high_hz, _AMPLE_HIGH_HZ) for name, extent in extents.items()})
         lower_edges_hz = {name: max(extent.low_hz, _AMPLE_LOW_HZ) for name, extent in extents.items()}
-        amounts.append({name: 1 / _lowest_highpass_hz(edge_hz) for name, edge_hz in lower_edges_hz.items()})
+        amounts.append({name: 1 / lowest_highpass_hz(edge_hz) for name, edge_hz in lower_edges_hz.items()})
     return amounts
 
 
