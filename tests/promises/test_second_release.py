@@ -44,6 +44,17 @@ KIND_OF_ROW = {
 }
 
 
+def without_corrected(table, rows):
+    """A finding's slope had the classical p, and Holm's adjustment passed that on: see docs/outputs.md."""
+    if table == "stats/tests.tsv":
+        return rows.assign(role=rows["role"].mask(rows["test"] == "pearson", "exploratory"))
+    if table in ("stats/findings.tsv", "stats/sensitivity.tsv"):
+        is_corrected = (rows["term"] == "age") & (rows.get("variant", "primary") != "ranks")
+        corrected = {name: rows[name].mask(is_corrected) for name in ("p", "test") if name in rows}
+        return rows.assign(**corrected).drop(columns="p_adjusted")
+    return rows
+
+
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     return releases.run_study(RELEASE, tmp_path_factory.mktemp("release2"))
@@ -64,6 +75,7 @@ def test_a_table_keeps_its_columns_rows_and_numbers(results, table):
         return
     if table == "stats/sensitivity.tsv":
         stored = stored[stored["variant"] != "with_ica"].copy()
+    stored, now = without_corrected(table, stored), without_corrected(table, now)
     if table in KIND_OF_ROW:
         now = now.merge(stored[KIND_OF_ROW[table]].drop_duplicates())
     if table == "stats/skipped.tsv":

@@ -26,6 +26,7 @@ _KIND_OF_ROW = {
     "skipped": ["family", "test", "condition", "term"],
     "confounds": ["group", "variable"],
     "claims": ["claim"],
+    "sensitivity": ["variant"],
     "cluster_summary": ["quantity"],
 }
 
