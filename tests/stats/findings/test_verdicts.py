@@ -86,10 +86,10 @@ def test_the_flags_are_the_reports_and_a_disputed_duplicate_loses_both_copies():
 
 
 def with_confound(name, gap, slope, size=0, n=80):
-    """The patients are `gap` SD higher in the confound, which adds `slope` times itself to the measure."""
+    """The patients are `gap` SD higher in the confound, which adds `slope` to the measure for each SD, of 3."""
     rows = plant(recordings(n), size, PATIENTS)
-    rows[name] = 10 + gap * rows.eval(PATIENTS) + NOISE[:n]
-    return rows.assign(exponent=rows["exponent"] + slope * rows[name])
+    rows[name] = 3 * (10 + gap * rows.eval(PATIENTS) + NOISE[:n])
+    return rows.assign(exponent=rows["exponent"] + slope * rows[name] / 3)
 
 
 def test_an_effect_that_a_confound_makes_is_confounded():

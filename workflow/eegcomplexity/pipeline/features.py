@@ -12,6 +12,7 @@ import pandas as pd
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.measure import Definitions, Measure, Tables
 from eegcomplexity.core.names import ALL, IDENTITY
+from eegcomplexity.pipeline.faults import add_faults
 from eegcomplexity.pipeline.measures import list_analyses, load_measures
 from eegcomplexity.stats.cohort import Cohort, make_cohort
 from eegcomplexity.study.design import Design
@@ -126,8 +127,8 @@ def make_study_cohort(tables: Tables, design: Design, measures: Sequence[Measure
 
 
 def add_own_confounds(tables: Tables, analyses: Iterable[str]) -> pd.DataFrame:
-    """Return the table of quality with the confounds that the analyses' own tables hold."""
-    quality = tables["quality"]
+    """Return the table of quality with its faults, and the confounds that the analyses' own tables hold."""
+    quality = add_faults(tables["quality"])
     for name in analyses:
         for source in load_measures(name).confounds:
             means = tables[source.table].groupby(list(IDENTITY), dropna=False)[source.column].mean()

@@ -1,6 +1,6 @@
 """A study's findings from its tables, with the recordings, confounds and estimators that they are checked against."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -14,12 +14,11 @@ from eegcomplexity.pipeline.cohort_needs import (
     MIN_CHANNELS_FOR_AVERAGE,
     MUCH_REJECTED,
 )
+from eegcomplexity.pipeline.faults import select_confounds
 from eegcomplexity.pipeline.features import add_own_confounds, make_study_cohort, values_by_estimator, with_tables
 from eegcomplexity.pipeline.measures import list_analyses, load_measures
 from eegcomplexity.pipeline.variants import VariantFiles
-from eegcomplexity.preprocessing.remedies import BELOW_LINE_NOISE_HZ
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.confounds import exceeds_limit
 from eegcomplexity.stats.finding_tables import tabulate_findings
 from eegcomplexity.stats.findings import (
     ESTIMATOR,
@@ -62,7 +61,7 @@ def find_and_judge(
 
     others = [_leave_out_flagged(values[is_pooled], quality, make_cohort)]
     others += [*_use_other_estimators(tables, measures, primary, make_cohort), *variants]
-    flagged = _select_flagged_confounds(tables)
+    flagged = select_confounds(tables["confounds"], quality, design.covariates)
     owners = {source.column: name for name in analyses for source in load_measures(name).confounds}
     checked = []
     for finding in findings:
@@ -72,20 +71,6 @@ def find_and_judge(
         checks = list(run_checks(finding, cohort, confounds, others))
         checked.append(replace(finding, checks=checks, title=measure.title, unit=measure.unit or ""))
     return tabulate_findings(checked, design, set(tables["regions"]["region"]))
-
-
-def _select_flagged_confounds(tables: Tables) -> pd.DataFrame:
-    """Select the flagged confounds that the report warns of. The tables show how the EEG was prepared."""
-    quality = tables["quality"][tables["quality"]["status"] == "ok"]
-    harmonised = []
-    if not tables["harmonised"].empty:
-        if not exceeds_limit("seconds_used", quality["seconds_used"].min(), quality["seconds_used"].max()):
-            harmonised.append("duration")
-        if quality["high_hz"].nunique() == 1:
-            harmonised.append("band")
-    harmless = list_harmless_variables(quality, bool(quality["n_components_removed"].notna().any()), harmonised)
-    confounds = tables["confounds"]
-    return confounds[confounds["flagged"] & ~confounds["variable"].isin(harmless)]
 
 
 def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohort: MakeCohort) -> Variant:
@@ -128,24 +113,6 @@ def find_flagged_recordings(quality: pd.DataFrame) -> "pd.Series[bool]":
         | (has_enough_channels & (numbers["channel_correlation"] > COMMON_SIGNAL_CORRELATION))
     )
     return (is_flagged | _find_duplicates(quality)) & (quality["status"] == "ok")
-
-
-def list_harmless_variables(quality: pd.DataFrame, used_ica: bool, harmonised: Collection[str]) -> list[str]:
-    """List what may differ as recorded, or by a rounding, but does not reach the analysed signal.
-
-    `quality` has the usable recordings. `harmonised` is as the setting `harmonise`.
-    """
-    harmless = []
-    if not (quality["blinks_left_per_minute"] >= MANY_BLINKS_PER_MINUTE).any():
-        harmless += ["blinks_per_minute", "blinks_left_per_minute"]
-    elif used_ica:
-        # The blinks that are left have a variable of their own.
-        harmless.append("blinks_per_minute")
-    if "duration" in harmonised:
-        harmless.append("seconds_used")
-    if "band" in harmonised and quality["high_hz"].max() <= BELOW_LINE_NOISE_HZ:
-        harmless.append("mains_db")
-    return harmless
 
 
 def _find_duplicates(quality: pd.DataFrame) -> "pd.Series[bool]":

@@ -34,3 +34,12 @@ def tie_proportion(samples: Floats, clean: Ints) -> float:
         n_ties += int(np.count_nonzero(np.diff(samples[start:stop]) == 0))
     n_pairs = int(lengths(clean).sum()) - len(clean)
     return n_ties / max(1, n_pairs)
+
+
+def find_step(samples: Floats, clean: Ints) -> float:
+    """Find the smallest change between consecutive clean samples, which is the digitiser's step, or NaN if none."""
+    smallest = np.inf
+    for start, stop in clean:
+        changes = np.abs(np.diff(samples[start:stop]))
+        smallest = changes.min(initial=smallest, where=changes > 0)
+    return float(smallest) if smallest < np.inf else np.nan

@@ -34,6 +34,7 @@ _ROLL_OFF_FACTOR = 1.4
 
 # Each response's order, and its number of passes, which is 2 for a zero-phase filter.
 _SHAPES = np.array([(1, 1), (1, 2), (2, 1), (2, 2), (3, 1), (3, 2), (4, 1), (4, 2), (8, 1), (8, 2), (16, 2), (40, 2)])
+_HIGHPASS_SHAPES = _SHAPES * [-1, 1]
 _LOWPASS_CUTOFFS_HZ = np.geomspace(12, 120, 48)
 _HIGHPASS_CUTOFFS_HZ = np.geomspace(0.2, 5, 40)
 _BINS_PER_OCTAVE = 12
@@ -90,7 +91,7 @@ class RollOff:
         return float(self.cutoff_hz * (2 ** (1 / self.passes) - 1) ** (0.5 / self.order))
 
     def loss_db(self, freqs: Floats) -> Floats:
-        return _loss_db(freqs, np.array([[self.cutoff_hz, self.order, self.passes, self.sfreq]])).ravel()
+        return compute_loss_db(freqs, np.array([[self.cutoff_hz, self.order, self.passes, self.sfreq]])).ravel()
 
 
 def find_recorded_band(header_hz: Band, spectrum: RawSpectrum, settings: PreprocessSettings) -> RecordedBand:
@@ -242,7 +243,7 @@ def _fit_lowpass(spectrum: RawSpectrum, stated_hz: float, below_hz: float = np.i
     highest_hz = min(150, 0.47 * sfreq)
     usable = (freqs >= _LOWPASS_TREND_FROM_HZ) & (freqs <= highest_hz) & (freqs < below_hz)
     usable &= spectrum.is_clear_of_line_noise()
-    freqs, decibels = _average_in_log_bins(freqs[usable], spectrum.decibels[usable])
+    freqs, decibels = average_in_log_bins(freqs[usable], spectrum.decibels[usable])
     past_alpha = freqs >= _PAST_ALPHA_HZ
     if past_alpha.sum() < _FEWEST_BINS:
         return None
@@ -253,7 +254,7 @@ def _fit_lowpass(spectrum: RawSpectrum, stated_hz: float, below_hz: float = np.i
         return None
 
     sfreqs = [sfreq, np.inf]
-    responses = _list_responses(_LOWPASS_CUTOFFS_HZ[highest_hz > _LOWPASS_CUTOFFS_HZ], 1, sfreqs)
+    responses = list_responses(_LOWPASS_CUTOFFS_HZ[highest_hz > _LOWPASS_CUTOFFS_HZ], _SHAPES, sfreqs)
     found = _fit_response(freqs, decibels, responses, _MAX_MISFIT_RATIO)
     if found:
         octave_below_db, last_db = found.loss_db(freqs[-1] * np.array([0.5, 1]))
@@ -261,14 +262,14 @@ def _fit_lowpass(spectrum: RawSpectrum, stated_hz: float, below_hz: float = np.i
             found = None
     if stated_hz >= highest_hz or (found and found.cutoff_hz < _CLEARLY_LOWER * stated_hz):
         return found
-    responses = _list_responses(np.minimum(stated_hz * _STATED_LOWPASS_FACTORS, highest_hz), 1, sfreqs)
+    responses = list_responses(np.minimum(stated_hz * _STATED_LOWPASS_FACTORS, highest_hz), _SHAPES, sfreqs)
     return _fit_response(freqs, decibels, responses, _MAX_STATED_MISFIT_RATIO)
 
 
 def _fit_highpass(spectrum: RawSpectrum, stated_hz: float) -> RollOff | None:
     """Estimate a high-pass from the slow spectrum. One too gentle to tell from a knee must be stated."""
     usable = (spectrum.slow_freqs >= 0.2) & (spectrum.slow_freqs <= max(7.5, 3 * stated_hz))
-    freqs, decibels = _average_in_log_bins(spectrum.slow_freqs[usable], spectrum.slow_decibels[usable])
+    freqs, decibels = average_in_log_bins(spectrum.slow_freqs[usable], spectrum.slow_decibels[usable])
     if len(freqs) < _FEWEST_BINS:
         return None
     # A single high bin is no level to fall from.
@@ -282,26 +283,28 @@ def _fit_highpass(spectrum: RawSpectrum, stated_hz: float) -> RollOff | None:
 
     found = None
     if fall_db >= _MIN_FALL_TO_DC_DB:
-        found = _fit_response(freqs, decibels, _list_responses(_HIGHPASS_CUTOFFS_HZ, -1, [np.inf]), _MAX_MISFIT_RATIO)
+        found = _fit_response(
+            freqs, decibels, list_responses(_HIGHPASS_CUTOFFS_HZ, _HIGHPASS_SHAPES, [np.inf]), _MAX_MISFIT_RATIO
+        )
     if stated_hz < _LOWEST_STATED_HIGHPASS_HZ or (found and _CLEARLY_LOWER * found.cutoff_hz > stated_hz):
         return found
-    responses = _list_responses(stated_hz * _STATED_HIGHPASS_FACTORS, -1, [np.inf])
+    responses = list_responses(stated_hz * _STATED_HIGHPASS_FACTORS, _HIGHPASS_SHAPES, [np.inf])
     return _fit_response(freqs, decibels, responses, _MAX_STATED_MISFIT_RATIO)
 
 
-def _average_in_log_bins(freqs: Floats, decibels: Floats) -> tuple[Floats, Floats]:
+def average_in_log_bins(freqs: Floats, decibels: Floats) -> tuple[Floats, Floats]:
     _, bins, counts = np.unique(np.floor(_BINS_PER_OCTAVE * np.log2(freqs)), return_inverse=True, return_counts=True)
     return np.bincount(bins, freqs) / counts, np.bincount(bins, decibels) / counts
 
 
-def _list_responses(cutoffs_hz: Floats, sign: int, sfreqs: list[float]) -> Floats:
+def list_responses(cutoffs_hz: Floats, shapes: Ints, sfreqs: list[float]) -> Floats:
     """List every combination as a row of the fields of `RollOff`."""
-    cutoff_hz, shape, sfreq = (grid.ravel() for grid in np.meshgrid(cutoffs_hz, np.arange(len(_SHAPES)), sfreqs))
-    orders, passes = _SHAPES[shape].T
-    return np.column_stack([cutoff_hz, sign * orders, passes, sfreq])
+    cutoff_hz, shape, sfreq = (grid.ravel() for grid in np.meshgrid(cutoffs_hz, np.arange(len(shapes)), sfreqs))
+    orders, passes = shapes[shape].T
+    return np.column_stack([cutoff_hz, orders, passes, sfreq])
 
 
-def _loss_db(freqs: Floats, responses: Floats) -> Floats:
+def compute_loss_db(freqs: Floats, responses: Floats) -> Floats:
     cutoff_hz, order, passes, sfreq = responses.T[:, :, None]
     # A digital filter's frequency axis is warped by the bilinear transform. At a very high rate it is not.
     radians_per_hz = np.pi / np.minimum(sfreq, 1e9)
@@ -311,7 +314,7 @@ def _loss_db(freqs: Floats, responses: Floats) -> Floats:
 
 def _fit_response(freqs: Floats, decibels: Floats, responses: Floats, max_ratio: float) -> RollOff | None:
     """Choose the response whose inverse brings the spectrum closest to a power law, if it clearly beats no filter."""
-    misfits = _misfit_to_power_law(freqs, decibels + _loss_db(freqs, responses))
+    misfits = _misfit_to_power_law(freqs, decibels + compute_loss_db(freqs, responses))
     best = np.argmin(misfits)
     if misfits[best] >= max_ratio * _misfit_to_power_law(freqs, decibels[None])[0]:
         return None

@@ -11,7 +11,7 @@ from eegcomplexity.core.channel_names import is_usual_reference
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.preprocessing.artifacts import find_artifacts
-from eegcomplexity.preprocessing.clean_segments import tie_proportion
+from eegcomplexity.preprocessing.clean_segments import find_step, tie_proportion
 from eegcomplexity.preprocessing.cleaning import clean_channels, count_blinks, needs_fallback, remove_heartbeat
 from eegcomplexity.preprocessing.decomposition import Decomposition
 from eegcomplexity.preprocessing.filters import filter_channel, find_notches_hz, narrow_by_filters, resample_to_volts
@@ -34,18 +34,21 @@ class PreprocessingLog:
     """What preprocessing found and did.
 
     `bad_channels` and `not_analysed` hold each channel's reason. `unexpected` names those of the latter that a user
-    should be told of. `tie_proportions` has a value for each channel of the signal. It and `raw_spectrum` are from
-    before filtering. `line_hz` is the line noise that was removed. `cleaning` holds the columns of quality.tsv about
-    blinks and components, and `tables` the rows of the components' tables.
+    should be told of. `tie_proportions` has a value for each channel of the signal. It, `steps_uv` and
+    `raw_spectrum` are from before filtering. `line_hz` is the line noise that was removed. `filters` holds the
+    columns of quality.tsv about low-passes, `cleaning` those about blinks and components, and `tables` the rows of the
+    components' tables.
     """
 
     notes: list[str]
     bad_channels: dict[str, str]
     not_analysed: dict[str, str]
     tie_proportions: dict[str, float]
+    steps_uv: dict[str, float]
     raw_spectrum: RawSpectrum
     line_hz: float | None
     unexpected: list[str]
+    filters: Row
     cleaning: Row
     tables: Frames
 
@@ -124,6 +127,7 @@ def _preprocess(
 
     measured = {name: samples for name, samples in eeg.items() if name != old_reference}
     ties = {name: tie_proportion(samples, masks.clean(name)) for name, samples in measured.items()}
+    steps_uv = {name: find_step(samples, masks.clean(name)) for name, samples in measured.items()}
     spectrum = compute_raw_spectrum(measured, masks, sfreq)
     recorded = find_recorded_band(recording.band_hz, spectrum, settings)
     notes += recorded.notes
@@ -182,9 +186,14 @@ def _preprocess(
         bad_channels=bad_channels,
         not_analysed={name: left_out.reason for name, left_out in recording.not_analysed.items()},
         tie_proportions={name: ties[name] for name in eeg},
+        steps_uv=steps_uv,
         raw_spectrum=spectrum,
         line_hz=line_hz,
         unexpected=[name for name, left_out in recording.not_analysed.items() if not left_out.expected],
+        filters={
+            "stated_high_hz": recording.band_hz[1],
+            "lowpass_hz": narrow_by_filters((0, sfreq / 2), recording.sfreq, settings)[1],
+        },
         cleaning={
             "blinks_per_minute": blinks_per_minute,
             "blinks_left_per_minute": blinks_left_per_minute,

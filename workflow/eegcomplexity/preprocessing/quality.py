@@ -8,6 +8,7 @@ from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import inside, lengths, to_mask
 from eegcomplexity.core.signal import Signal
+from eegcomplexity.preprocessing.cutoff import find_cutoff_range_hz
 from eegcomplexity.preprocessing.duplicates import FINGERPRINT_TABLE, take_fingerprint
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog
 from eegcomplexity.preprocessing.raw_spectrum import LINE_FREQUENCIES_HZ, is_stored
@@ -31,6 +32,7 @@ def quality_tables(signal: Signal, log: PreprocessingLog) -> Frames:
     for row in good:
         name = row["channel"]
         row.update(status="ok", tie_share=log.tie_proportions[name], bridged_with=", ".join(bridges.get(name, [])))
+        row["step_uv"] = log.steps_uv.get(name, np.nan)
     others = []
     for status, reasons in (("bad", log.bad_channels), ("not_analysed", log.not_analysed)):
         others += [{"channel": name, "status": status, "reason": reason} for name, reason in reasons.items()]
@@ -38,7 +40,7 @@ def quality_tables(signal: Signal, log: PreprocessingLog) -> Frames:
     spectrum, fingerprint = log.raw_spectrum, take_fingerprint(signal)
     stored = is_stored(spectrum.freqs)
     return {
-        "quality": stack([_describe_recording(signal, log, good) | log.cleaning]),
+        "quality": stack([_describe_recording(signal, log, good) | log.filters | log.cleaning]),
         "channels": stack(good + others),
         "masks": stack(describe_masks(signal)),
         "raw_spectra": stack([{"frequency_hz": spectrum.freqs[stored], "decibels": spectrum.decibels[stored]}]),
@@ -87,6 +89,8 @@ def describe_masks(signal: Signal) -> list[Row]:
 
 def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: list[Row]) -> Row:
     line_powers_db = [log.raw_spectrum.power_db(line_hz) for line_hz in LINE_FREQUENCIES_HZ]
+    prominences_db = [log.raw_spectrum.prominence_db(line_hz) for line_hz in LINE_FREQUENCIES_HZ]
+    cutoff_min_hz, cutoff_max_hz = find_cutoff_range_hz(log.raw_spectrum)
     return {
         "status": "ok",
         "reason": log.reason,
@@ -99,6 +103,11 @@ def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: li
         "channel_correlation": channel_correlation(signal),
         "n_bridged_channels": sum(bool(row["bridged_with"]) for row in good_channels),
         "intracranial": signal.intracranial,
+        "mains_prominence_db": np.maximum(np.fmax.reduce(prominences_db), 0),
+        "has_notch": int(any(map(log.raw_spectrum.is_notched, LINE_FREQUENCIES_HZ))),
+        "step_uv": _median_of_known(np.array([row["step_uv"] for row in good_channels])),
+        "cutoff_min_hz": cutoff_min_hz,
+        "cutoff_max_hz": cutoff_max_hz,
     }
 
 

@@ -44,6 +44,11 @@ class RawSpectrum:
         surroundings_db = self._mean_db((distance_hz >= 3) & (distance_hz <= 6))
         return self.power_db(frequency_hz) - surroundings_db
 
+    def is_notched(self, frequency_hz: float) -> bool:
+        """Tell whether the spectrum rises on both sides of a frequency, which it does not where a low-pass ends."""
+        sides_db = [self._mean_db(np.abs(self.freqs - frequency_hz - offset_hz) <= 1.5) for offset_hz in (-4.5, 4.5)]
+        return bool(np.min(sides_db) - self.power_db(frequency_hz) > _MIN_PROMINENCE_DB)
+
     def find_line_noise_hz(self) -> float | None:
         peaks_hz = [line_hz for line_hz in LINE_FREQUENCIES_HZ if self.prominence_db(line_hz) > _MIN_PROMINENCE_DB]
         return max(peaks_hz, key=self.prominence_db, default=None)

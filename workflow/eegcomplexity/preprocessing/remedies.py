@@ -50,8 +50,6 @@ def find_remedies(preprocess: PreprocessSettings, harmonise: HarmoniseSettings, 
 
 
 def _find_line_noise_remedy(preprocess: PreprocessSettings) -> str:
-    if preprocess.mains_hz is None:
-        return "preprocess.mains_hz: auto"
     # A notch leaves the line's skirts.
     is_filtered_out = preprocess.lowpass_hz is not None and preprocess.lowpass_hz <= BELOW_LINE_NOISE_HZ
     return "" if is_filtered_out else f"preprocess.lowpass_hz: {BELOW_LINE_NOISE_HZ}"

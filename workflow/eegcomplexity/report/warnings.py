@@ -15,7 +15,7 @@ from eegcomplexity.pipeline.cohort_needs import (
     describe_unequal_bands,
     describe_unequal_lengths,
 )
-from eegcomplexity.pipeline.findings import list_harmless_variables
+from eegcomplexity.pipeline.faults import estimate_cutoffs_hz, select_confounds
 from eegcomplexity.preprocessing.remedies import Remedies, find_remedies
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 from eegcomplexity.settings import Settings
@@ -39,6 +39,10 @@ _CONFOUND_OPENINGS = {
     "correlate": "'{term}' also goes with {names}. Its correlation with an EEG measure may come from that.",
 }
 _WITHOUT_REMEDY = "No setting removes it. Go by the findings' verdicts, and report it as a limitation."
+_AFTER_REMEDY = "The study already reduces it, and the findings' verdicts allow for what is left."
+_MARK_BRIDGES = "bad_spans"
+# The common low-pass that is advised, as a proportion of the recordings' lowest cut-offs.
+_LOWPASS_PROPORTION = 0.75
 
 
 def result_warnings(results: Results, settings: Settings, reports: Iterable[AnalysisReport]) -> list[StudyWarning]:
@@ -49,7 +53,7 @@ def result_warnings(results: Results, settings: Settings, reports: Iterable[Anal
     on_scalp = bool(quality["blinks_per_minute"].notna().any())
     remedies = find_remedies(preprocess, settings, on_scalp)
     warnings = [
-        *_warn_of_confounds(results, remedies, list_harmless_variables(quality, preprocess.ica, settings.harmonise)),
+        *_warn_of_confounds(results, quality, remedies),
         *_note_sessions_used(results),
         *_warn_of_blinks(quality, preprocess, remedies),
         *_warn_of_fallbacks(quality, preprocess),
@@ -145,7 +149,7 @@ def _warn_of_shared_signals(quality: pd.DataFrame, remedies: Remedies) -> Iterat
             "more than once."
         )
         advice = "The column bridged_with of tables/channels.tsv names them: mark all but one as bad."
-        yield StudyWarning(text, "bad_spans", advice=advice)
+        yield StudyWarning(text, _MARK_BRIDGES, advice=advice)
     correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"]
     dominated = correlations[correlations > COMMON_SIGNAL_CORRELATION]
     if len(dominated):
@@ -160,44 +164,51 @@ def _warn_of_shared_signals(quality: pd.DataFrame, remedies: Remedies) -> Iterat
         yield StudyWarning(text, remedies.average_reference, severity, advice)
 
 
-def _warn_of_confounds(results: Results, remedies: Remedies, harmless: Collection[str]) -> Iterator[StudyWarning]:
-    """Warn once for each term and remedy. The `harmless` variables no longer reach the analysed signal."""
-    settings = _list_remedies(remedies)
-    names: dict[tuple[str, str, str, bool], list[str]] = defaultdict(list)
-    flagged = results.table("confounds", flagged=True)
+def _warn_of_confounds(results: Results, quality: pd.DataFrame, remedies: Remedies) -> Iterator[StudyWarning]:
+    """Warn once for each term and remedy."""
+    confounds, covariates = results.table("confounds"), results.design.covariates
+    settings = _list_remedies(remedies, quality, set(results.table("confounds", flagged=True)["variable"]))
+    titles: dict[tuple[str, str, str, Severity, str], list[str]] = defaultdict(list)
+    flagged = select_confounds(confounds, quality, covariates)
     for kind, term, variable in flagged[["kind", "group", "variable"]].drop_duplicates().itertuples(index=False):
-        if variable in harmless:
-            continue
-        is_adjusted = variable in results.design.covariates
-        setting = settings[variable] if variable in settings else _add_covariate(results, variable)
-        names[kind, term, setting, is_adjusted].append(VARIABLE_TITLES.get(variable, variable))
-    for (kind, term, setting, is_adjusted), of_remedy in names.items():
-        text = "Confound: " + _CONFOUND_OPENINGS[kind].format(term=term, names=listing(of_remedy, len(of_remedy)))
-        if is_adjusted:
-            yield StudyWarning(text, "", Severity.NOTE, "Go by the tests that adjust for the covariates.")
+        if variable in covariates:
+            advice = "", Severity.NOTE, "Go by the tests that adjust for the covariates."
+        elif variable not in settings:
+            setting = _add_covariate(results, variable)
+            advice = setting, Severity.SERIOUS, "" if setting else _WITHOUT_REMEDY
+        elif settings[variable][0]:
+            advice = settings[variable][0], Severity.SERIOUS, ""
         else:
-            yield StudyWarning(text, setting, Severity.SERIOUS, "" if setting else _WITHOUT_REMEDY)
+            advice = settings[variable][-1], Severity.NOTE, _AFTER_REMEDY
+        titles[(kind, term, *advice)].append(VARIABLE_TITLES.get(variable, variable))
+    for (kind, term, setting, severity, words), names in titles.items():
+        text = "Confound: " + _CONFOUND_OPENINGS[kind].format(term=term, names=listing(names, len(names)))
+        yield StudyWarning(text, setting, severity, words)
 
 
-def _list_remedies(remedies: Remedies) -> dict[str, str]:
-    """List the setting that removes each confound of the recordings, or "" if none does."""
+def _list_remedies(remedies: Remedies, quality: pd.DataFrame, flagged: Collection[str]) -> dict[str, list[str]]:
+    """List the remedy for each confound of the recordings, and any further one. Each is "" once the study has it."""
     # ICA saves the epochs that blinks would cost.
-    less_rejection = remedies.calibrated_rejection or remedies.ica
+    less_rejection = [remedies.calibrated_rejection, remedies.ica]
+    # Harmonising removes only the low-passes that the recordings' pass bands show.
+    common_lowpass = f"preprocess.lowpass_hz: {_LOWPASS_PROPORTION * estimate_cutoffs_hz(quality).quantile(0.1):.0f}"
     return {
-        "seconds_used": remedies.duration,
+        "seconds_used": [remedies.duration],
         "fraction_rejected": less_rejection,
         "fraction_bridged": less_rejection,
-        "mains_db": remedies.line_noise,
-        "sfreq": remedies.band,
-        "tie_share": "",
-        "high_hz": remedies.band,
-        "low_hz": remedies.band,
-        "blinks_per_minute": remedies.ica,
-        "blinks_left_per_minute": remedies.ica or remedies.more_components,
+        **{name: [remedies.line_noise] for name in ("mains_db", "mains_prominence_db", "has_notch")},
+        **{name: [remedies.band] for name in ("sfreq", "low_hz", "high_hz", "stated_high_hz")},
+        "cutoff_hz": [remedies.band if remedies.band and "high_hz" in flagged else common_lowpass],
+        "blinks_per_minute": [remedies.ica],
+        "blinks_left_per_minute": [remedies.ica, remedies.more_components],
+        # Dropping them is the remedy.
+        "has_bad_channels": [""],
+        "has_bridged_channels": [_MARK_BRIDGES],
+        "has_common_signal": [remedies.average_reference],
     }
 
 
 def _add_covariate(results: Results, variable: str) -> str:
-    if variable in results.design.covariates or variable in common_tables()["quality"].columns:
+    if variable in common_tables()["quality"].columns:
         return ""
     return f"statistics.covariates: [{', '.join([*results.design.covariates, variable])}]"

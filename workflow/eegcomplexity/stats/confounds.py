@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
@@ -29,43 +29,64 @@ from eegcomplexity.tables.rows import Row
 
 # The families of confounds' tests start with this, where others start with their analysis.
 FAMILY = "confounds"
-# Between groups, these columns of quality.tsv are flagged by p alone.
-RECORDING_VARIABLES = ["seconds_used", "fraction_rejected", "mains_db", "sfreq", "tie_share", "high_hz"]
-# These are tested where a study has them. The last is an analysis's own.
-FURTHER_VARIABLES = ["low_hz", "blinks_per_minute", "blinks_left_per_minute", "fraction_bridged"]
-# How each reads within a sentence.
-VARIABLE_TITLES = {
-    "seconds_used": "recording length",
-    "fraction_rejected": "proportion rejected",
-    "fraction_bridged": "proportion of the series that is interpolated",
-    "mains_db": "line noise",
-    "sfreq": "sampling rate",
-    "tie_share": "proportion of tied samples",
-    "high_hz": "pass band",
-    "low_hz": "the pass band's lower edge",
-    "blinks_per_minute": "blink rate",
-    "blinks_left_per_minute": "blinks left in the analysed signal",
-}
 
-# The smallest difference that matters: as a proportion of the larger value, or in the variable's unit.
-_RELATIVE_LIMITS = {"seconds_used": 0.1, "sfreq": 0.01, "high_hz": 0.05, "low_hz": 0.1}
-_ABSOLUTE_LIMITS = {
-    "fraction_rejected": 0.05,
-    "fraction_bridged": 0.05,
-    "mains_db": 3.0,
-    "tie_share": 0.01,
-    "blinks_per_minute": 2.0,
-    "blinks_left_per_minute": 1.0,
+
+@dataclass(frozen=True)
+class Variable:
+    """A property of a recording. `title` reads within a sentence.
+
+    `limit` is the smallest difference that matters, in its unit or relative to the larger value. If the EEG itself can
+    move it, it is flagged only if one of those that it is `confirmed_by` differs in the same direction.
+    """
+
+    title: str
+    limit: float
+    is_relative: bool = False
+    confirmed_by: tuple[str, ...] = ()
+
+
+VARIABLES = {
+    "seconds_used": Variable("recording length", 0.1, is_relative=True),
+    "fraction_rejected": Variable("proportion rejected", 0.05),
+    # Gamma raises the power at the line frequency, and lowers the prominence of the same line noise.
+    "mains_db": Variable("line noise", 3.0, confirmed_by=("mains_prominence_db",)),
+    "sfreq": Variable("sampling rate", 0.01, is_relative=True),
+    # Smooth EEG ties more often, and a file's step may be chosen to fit its amplitude.
+    "tie_share": Variable("proportion of tied samples", 0.01, confirmed_by=("step_uv",)),
+    # A steep spectrum hides a roll-off.
+    "high_hz": Variable("pass band", 0.05, is_relative=True, confirmed_by=("cutoff_hz", "stated_high_hz")),
+    "low_hz": Variable("the pass band's lower edge", 0.1, is_relative=True),
+    "blinks_per_minute": Variable("blink rate", 2.0),
+    "blinks_left_per_minute": Variable("blinks left in the analysed signal", 1.0),
+    "fraction_bridged": Variable("proportion of the series that is interpolated", 0.05),
 }
+# Their tests have families of their own, so that the others' adjusted p do not depend on them.
+_EQUIPMENT_VARIABLES = {
+    "mains_prominence_db": Variable("line noise", 3.0, confirmed_by=("mains_db",)),
+    "has_notch": Variable("the use of a notch filter", 0.1),
+    "step_uv": Variable("the digitiser's step", 0.2, is_relative=True, confirmed_by=("tie_share",)),
+    "cutoff_hz": Variable("the low-pass filter", 0.08, is_relative=True),
+    "stated_high_hz": Variable("the stated pass band", 0.05, is_relative=True, confirmed_by=("high_hz",)),
+    "has_bad_channels": Variable("bad channels", 0.1),
+    "has_bridged_channels": Variable("bridged channels", 0.1),
+    "has_common_signal": Variable("a signal common to all channels", 0.1),
+}
+VARIABLES |= _EQUIPMENT_VARIABLES
+VARIABLE_TITLES = {name: variable.title for name, variable in VARIABLES.items()}
+# These columns of quality.tsv are always tested, and the others where a study has them.
+RECORDING_VARIABLES = ["seconds_used", "fraction_rejected", "mains_db", "sfreq", "tie_share", "high_hz"]
+FURTHER_VARIABLES = [name for name in VARIABLES if name not in RECORDING_VARIABLES]
+
 _COLUMNS = ["group", "condition", "variable", "summary", "p", "flagged", "kind", "pairs"]
 # Means over runs differ in their last bits, which must not count as differences or break ties.
 _DECIMALS = 9
 
 
 def check_confounds(log: StatisticsLog, cohort: Cohort, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Test each possible confound. Return the columns of confounds.tsv, and `pairs`: the flagged pairs of conditions.
+    """Test each possible confound. Return the columns of confounds.tsv, and `pairs`: the flagged pairs of levels.
 
-    p is not adjusted over the variables: a false alarm costs a look, but a miss may cost the finding.
+    A pair's first level has the lower mean. p is not adjusted over the variables: a false alarm costs a look, but a
+    miss may cost the finding.
     """
     plan = cohort.design.sessions
     every_session = recording_variables(tables)
@@ -77,14 +98,28 @@ def check_confounds(log: StatisticsLog, cohort: Cohort, tables: Mapping[str, pd.
         *_session_confounds(log, cohort, name_sessions(every_session, plan) if plan.compares else recordings),
         *_correlate_confounds(log, cohort, variables),
     ]
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"p": float, "flagged": bool})
+    return pd.DataFrame(_confirm_flags(rows), columns=_COLUMNS).astype({"p": float, "flagged": bool})
 
 
-def exceeds_limit(variable: str, first: float, second: float) -> bool:
-    """Tell whether two means of a recording's variable are far enough apart to move a result."""
-    if variable in _RELATIVE_LIMITS:
-        return bool(abs(first - second) > _RELATIVE_LIMITS[variable] * max(abs(first), abs(second)))
-    return bool(abs(first - second) > _ABSOLUTE_LIMITS[variable])
+def _list_large_gaps(name: str, means: Mapping[Any, float]) -> list[tuple[str, str]]:
+    """List the pairs of levels, the lower first, whose means are far enough apart to move a result."""
+    variable, gaps = VARIABLES[name], []
+    for lower, higher in permutations(means, 2):
+        if means[higher] - means[lower] > variable.limit * (means[higher] if variable.is_relative else 1):
+            gaps.append((lower, higher))
+    return gaps
+
+
+def _confirm_flags(rows: list[Row]) -> list[Row]:
+    """Clear the flags that the EEG itself may have caused. One stays if the study has nothing that could confirm it."""
+    gaps = {(row["kind"], row["group"], row["condition"], row["variable"]): row.get("pairs", []) for row in rows}
+    for row in rows:
+        others = VARIABLES[row["variable"]].confirmed_by if row.get("pairs") else ()
+        keys = gaps.keys() & {(row["kind"], row["group"], row["condition"], other) for other in others}
+        if keys:
+            row["pairs"] = [pair for pair in row["pairs"] if any(pair in gaps[key] for key in keys)]
+            row["flagged"] = bool(row["pairs"])
+    return rows
 
 
 def recording_variables(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -130,10 +165,10 @@ def _group_confounds(log: StatisticsLog, cohort: Cohort, variables: Mapping[str,
                 is_further = condition != ALL and name not in RECORDING_VARIABLES
                 p = _compare_groups(log, cohort, group, condition, values, is_further)
                 flagged = p < ALPHA and name != defined_by
-                if flagged and is_further:
-                    means = values.groupby(labels).mean()
-                    flagged = exceeds_limit(name, means.min(), means.max())
-                row = {"kind": "group", "group": group, "condition": condition, "variable": name}
+                row: Row = {"kind": "group", "group": group, "condition": condition, "variable": name}
+                if flagged and condition != ALL:
+                    row["pairs"] = _list_large_gaps(name, values.groupby(labels).mean().to_dict())
+                    flagged = bool(row["pairs"])
                 yield row | {"summary": _summarise_by_level(values, labels), "p": p, "flagged": flagged}
 
 
@@ -183,8 +218,11 @@ def _relate_to_correlate(
     # Tied participants stay together, on the side that leaves neither half empty.
     is_upper = ranks > np.median(ranks) if ranks.max() > np.median(ranks) else ranks == ranks.max()
     lower, upper = numbers[~is_upper].mean(), numbers[is_upper].mean()
-    flagged = p < ALPHA and (condition == ALL or exceeds_limit(variable, lower, upper))
-    return {"summary": f"lower {term}: {lower:.4g}, higher {term}: {upper:.4g}", "p": p, "flagged": flagged}
+    row: Row = {"summary": f"lower {term}: {lower:.4g}, higher {term}: {upper:.4g}", "p": p, "flagged": p < ALPHA}
+    if p < ALPHA and condition != ALL:
+        row["pairs"] = _list_large_gaps(variable, {"lower": lower, "higher": upper})
+        row["flagged"] = bool(row["pairs"])
+    return row
 
 
 def _session_confounds(log: StatisticsLog, cohort: Cohort, recordings: pd.DataFrame) -> Iterator[Row]:
@@ -200,10 +238,9 @@ def _session_confounds(log: StatisticsLog, cohort: Cohort, recordings: pd.DataFr
 class _PairResult:
     """`p_separate` is the chance of two levels' values lying wholly apart: 1 if they do not, 0 if both are fixed."""
 
-    levels: tuple[str, str]
     p: float
     p_separate: float
-    is_large: bool
+    large_gaps: list[tuple[str, str]]
 
 
 def _compare_cells(
@@ -220,12 +257,12 @@ def _compare_cells(
         results = []
         for pair in combinations(levels, 2):
             comparison = Comparison(f"between {term}s", "wilcoxon", term, condition, contrast_of(pair))
-            if result := _compare_pair(log, comparison, variable, by_level[list(pair)]):
+            if result := _compare_pair(log, _choose_family(comparison, variable), variable, by_level[list(pair)]):
                 results.append(result)
         flagged_pairs = []
         for result in results:
-            if result.is_large and min(result.p, result.p_separate) * len(results) < ALPHA:
-                flagged_pairs.append(result.levels)
+            if min(result.p, result.p_separate) * len(results) < ALPHA:
+                flagged_pairs += result.large_gaps
         yield {
             "kind": term,
             "group": term,
@@ -261,9 +298,7 @@ def _compare_pair(log: StatisticsLog, comparison: Comparison, variable: str, pai
         if is_paired and (first.max() < second.min() or second.max() < first.min()):
             is_fixed = not np.ptp(first) and not np.ptp(second)
             p_separate = 0.0 if is_fixed else 2 / math.comb(2 * len(first), len(first))
-        levels = (str(pair.columns[0]), str(pair.columns[1]))
-        p = float(np.ravel(result.p)[0])
-        return _PairResult(levels, p, p_separate, exceeds_limit(variable, first.mean(), second.mean()))
+        return _PairResult(float(np.ravel(result.p)[0]), p_separate, _list_large_gaps(variable, used.mean().to_dict()))
     return None
 
 
@@ -274,8 +309,13 @@ def _run_test(
 
     It asks whether the distributions are identical, for which even the Mann-Whitney test holds its error rate.
     """
-    comparison = replace(comparison, test=name_test(test), role=EXPLORATORY)
+    comparison = replace(_choose_family(comparison, variable), test=name_test(test), role=EXPLORATORY)
     return float(log.run(comparison, test, labelled(FAMILY, [variable]), values[:, None], other)[0])
+
+
+def _choose_family(comparison: Comparison, variable: str) -> Comparison:
+    is_of_equipment = variable in _EQUIPMENT_VARIABLES
+    return replace(comparison, topic=f"{comparison.topic} (equipment)") if is_of_equipment else comparison
 
 
 def _as_numbers(values: "pd.Series[Any]") -> Floats:

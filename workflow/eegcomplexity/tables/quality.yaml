@@ -28,6 +28,13 @@ tables:
       channel_correlation: Median correlation between two channels. Near 1 when one common signal dominates them all
       n_bridged_channels: Channels that are bridged with, or identical to, another [count]
       intracranial: Whether the channels are intracranial contacts [flag]
+      mains_prominence_db: Height of the line noise above the spectrum 3-6 Hz away, before filtering. At least 0 [dB]
+      has_notch: 1 if the file was saved with a notch at 50 or 60 Hz, or else 0 [count]
+      step_uv: The digitiser's step in the median channel. In the file's own unit if that is unknown [µV]
+      stated_high_hz: Low-pass that the file states, or else its Nyquist frequency [Hz]
+      cutoff_min_hz: Lowest half-power frequency of a low-pass that the spectrum before filtering is consistent with [Hz]
+      cutoff_max_hz: The highest. It is the Nyquist frequency if there may be no low-pass [Hz]
+      lowpass_hz: The study's own low-pass, by filtering or harmonising, or else the Nyquist frequency [Hz]
   channels:
     file: tables/channels.tsv
     about: What became of each channel.
@@ -41,6 +48,7 @@ tables:
       sd_uv: SD after filtering [µV]
       tie_share:
       bridged_with: Channels that hold the same or nearly the same signal. They are all analysed [text]
+      step_uv: Smallest change between consecutive samples, before filtering. In the file's own unit if that is unknown [µV]
   masks:
     file: tables/masks.tsv
     about: Segments that no analysis uses or reaches across.

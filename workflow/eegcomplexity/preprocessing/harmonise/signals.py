@@ -45,6 +45,8 @@ def harmonise_recording(signal: Signal, tables: Frames, extent: Extent, target: 
         n_bad_channels=tables["quality"]["n_bad_channels"] + len(emptied),
         **describe_signal(harmonised, measured),
     )
+    if target.band_hz:
+        quality["lowpass_hz"] = target.band_hz[1]
     channels = _update_channels(tables["channels"], measured, emptied)
     changed = {"quality": quality, "channels": channels, "masks": stack(describe_masks(harmonised))}
     return harmonised, tables | changed | tabulate_extent(extent, kept=True)
