@@ -46,8 +46,8 @@ def find_cutoff_range_hz(spectrum: RawSpectrum) -> Band:
     freqs, decibels = average_in_log_bins(freqs[is_usable], spectrum.decibels[is_usable])
     if len(freqs) < _FEWEST_BINS:
         return np.nan, np.nan
-    deepest_db = np.interp(15, freqs, decibels) - _DEEPEST_DB
-    decibels = to_decibels(10 ** (decibels / 10) + 10 ** (deepest_db / 10))
+    deepest_db = np.interp([15], freqs, decibels) - _DEEPEST_DB
+    decibels = to_decibels(_to_power(decibels) + _to_power(deepest_db))
 
     cutoffs_hz, responses = _list_lowpasses(top_hz, 2 * nyquist_hz)
     # The last is no filter at all.
@@ -60,6 +60,10 @@ def find_cutoff_range_hz(spectrum: RawSpectrum) -> Band:
     if nyquist_hz in select(*_POSSIBLE):
         return round(select(*_NEARLY_AS_GOOD).min(), 1), nyquist_hz
     return round(select(*_AS_GOOD).min(), 1), round(select(*_AS_GOOD).max(), 1)
+
+
+def _to_power(decibels: Floats) -> Floats:
+    return np.asarray(np.exp(decibels * np.log(10) / 10))
 
 
 def _list_lowpasses(top_hz: float, sfreq: float) -> tuple[Floats, Floats]:
@@ -79,20 +83,23 @@ def _fit_behind(freqs: Floats, decibels: Floats, losses_db: Floats) -> Floats:
     peaks = np.exp(-(((freqs[:, None] - _BETA_HZ) / _BETA_SD_HZ) ** 2) / 2)
     basis = np.column_stack([np.ones(len(freqs)), np.log(freqs), freqs[0] / freqs, peaks])
     parameters = _guess_parameters(basis[:, :2], decibels, losses_db)
+    gains = _to_power(-losses_db)
 
     def compare() -> tuple[Floats, Floats]:
         """Compute the residuals in dB, and their derivatives by the parameters."""
-        eeg = 10 ** ((parameters[:, :_FLOOR] @ basis.T - losses_db) / 10)
-        muscle = 10 ** ((parameters[:, [_MUSCLE]] - losses_db) / 10)
-        floor = np.broadcast_to(10 ** (parameters[:, [_FLOOR]] / 10), eeg.shape)
+        eeg = _to_power(parameters[:, :_FLOOR] @ basis.T) * gains
+        muscle = _to_power(parameters[:, [_MUSCLE]]) * gains
+        floor = _to_power(parameters[:, [_FLOOR]])
         total = eeg + floor + muscle
-        return decibels - 10 * np.log10(total), np.dstack([eeg[:, :, None] * basis, floor, muscle]) / total[:, :, None]
+        jacobian = np.stack([*(basis.T[:, None, :] * (eeg / total)), floor / total, muscle / total], axis=1)
+        return decibels - to_decibels(total), jacobian
 
     for _ in range(_N_STEPS):
         residuals, jacobian = compare()
-        weighted = (jacobian / (1 + np.maximum(residuals, 0) ** 2)[:, :, None]).transpose(0, 2, 1)
+        weighted = jacobian / (1 + np.maximum(residuals, 0) ** 2)[:, None, :]
         gradient = weighted @ residuals[:, :, None] - (_PENALTIES * parameters)[:, :, None]
-        step = np.linalg.solve(weighted @ jacobian + np.diag(_PENALTIES + _DAMPING), gradient)[:, :, 0]
+        curvature = weighted @ jacobian.transpose(0, 2, 1) + np.diag(_PENALTIES + _DAMPING)
+        step = np.linalg.solve(curvature, gradient)[:, :, 0]
         parameters += step / np.maximum(1, np.abs(step).max(axis=1, keepdims=True) / _LARGEST_STEP_DB)
         parameters[:, _BETA] = np.maximum(parameters[:, _BETA], 0)
     residuals, _ = compare()

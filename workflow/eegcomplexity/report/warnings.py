@@ -19,7 +19,7 @@ from eegcomplexity.pipeline.faults import estimate_cutoffs_hz, select_confounds
 from eegcomplexity.preprocessing.remedies import Remedies, find_remedies
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 from eegcomplexity.settings import Settings
-from eegcomplexity.stats.confounds import VARIABLE_TITLES
+from eegcomplexity.stats.confounds import CATEGORY, VARIABLE_TITLES
 from eegcomplexity.stats.results import AnalysisReport, Results
 from eegcomplexity.study.design_warnings import describe_sessions_used
 from eegcomplexity.tables.schema import common_tables
@@ -108,12 +108,25 @@ def _warn_of_fallbacks(quality: pd.DataFrame, preprocess: PreprocessSettings) ->
 def _warn_of_unlike_recordings(quality: pd.DataFrame, remedies: Remedies) -> Iterator[StudyWarning]:
     bands = describe_unequal_bands(*(quality[column].dropna().tolist() for column in ("low_hz", "high_hz", "sfreq")))
     if bands and remedies.band:
-        text = f"The recordings' {bands}. That alone can move entropy and complexity by several SD."
-        yield StudyWarning(text, remedies.band, Severity.SERIOUS)
+        if _may_share_filters(quality):
+            text = f"The recordings' {bands}, though they may have had one low-pass. Spectra are fitted to those edges."
+            yield StudyWarning(text, remedies.band, Severity.CAUTION)
+        else:
+            text = f"The recordings' {bands}. That alone can move entropy and complexity by several SD."
+            yield StudyWarning(text, remedies.band, Severity.SERIOUS)
     lengths = describe_unequal_lengths(quality["seconds"].dropna().tolist())
     if lengths and remedies.duration:
         text = f"The recordings' {lengths}. Length alone moves the attractors' dimension and the Rényi curves."
         yield StudyWarning(text, remedies.duration)
+
+
+def _may_share_filters(quality: pd.DataFrame) -> bool:
+    """Tell whether only the upper edges differ, and by no more than the EEG can make them."""
+    cutoffs_hz = estimate_cutoffs_hz(quality).dropna()
+    if cutoffs_hz.empty or quality["stated_high_hz"].nunique() > 1:
+        return False
+    usual_hz = cutoffs_hz.quantile([0.1, 0.9]).tolist()
+    return not describe_unequal_bands(quality["low_hz"].tolist(), usual_hz, quality["sfreq"].tolist())
 
 
 def _warn_of_narrow_band(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
@@ -169,7 +182,8 @@ def _warn_of_confounds(results: Results, quality: pd.DataFrame, remedies: Remedi
     confounds, covariates = results.table("confounds"), results.design.covariates
     settings = _list_remedies(remedies, quality, set(results.table("confounds", flagged=True)["variable"]))
     titles: dict[tuple[str, str, str, Severity, str], list[str]] = defaultdict(list)
-    flagged = select_confounds(confounds, quality, covariates)
+    # A category that may follow from the groups is named in each finding's caveat.
+    flagged = select_confounds(confounds[confounds["kind"] != CATEGORY], quality, covariates)
     for kind, term, variable in flagged[["kind", "group", "variable"]].drop_duplicates().itertuples(index=False):
         if variable in covariates:
             advice = "", Severity.NOTE, "Go by the tests that adjust for the covariates."
