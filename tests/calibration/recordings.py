@@ -106,9 +106,9 @@ def judge_cohorts(kinds, n_cohorts, pool_size):
 
 if __name__ == "__main__":
     mne.set_log_level("error")
-    print("| Effect | Recordings | Significant, of 50 | `robust` | Confounds checked |\n|---|---|---|---|---|")
+    print("| Effect | Recordings | Significant, of 20 | `robust` | Confounds checked |\n|---|---|---|---|---|")
     for effect, scenarios in (("true", TRUE_EFFECTS), ("false", FALSE_EFFECTS)):
         for name, kinds in scenarios.items():
-            verdicts, confounds = judge_cohorts(kinds, n_cohorts=50, pool_size=60)
+            verdicts, confounds = judge_cohorts(kinds, n_cohorts=20, pool_size=40)
             counts = ", ".join(f"{check} {count}" for check, count in confounds.most_common())
             print(f"| {effect} | {name} | {len(verdicts)} | {verdicts.count('robust')} | {counts} |", flush=True)

@@ -55,7 +55,7 @@ def find_cutoff_range_hz(spectrum: RawSpectrum) -> Band:
     misfits = _fit_behind(freqs, decibels, np.vstack([compute_loss_db(freqs, responses), np.zeros(len(freqs))]))
 
     def select(factor: float, margin: float) -> Floats:
-        return cutoffs_hz[misfits <= factor * misfits.min() + margin]
+        return np.asarray(cutoffs_hz[misfits <= factor * misfits.min() + margin])
 
     if nyquist_hz in select(*_POSSIBLE):
         return round(select(*_NEARLY_AS_GOOD).min(), 1), nyquist_hz
