@@ -11,7 +11,7 @@ MORE_LINE_NOISE = {"mains_db": (0, 10), "mains_prominence_db": (1, 11)}
 
 def judged(columns):
     """Each column has the controls' value and the patients'."""
-    rows = plant(recordings(24), 3, "group == 'patient'")
+    rows = plant(recordings(24), 8, "group == 'patient'")
     for name, (control, patient) in columns.items():
         rows[name] = np.where(rows["group"] == "patient", patient, control)
     results = judge(rows.drop(columns="age"))
