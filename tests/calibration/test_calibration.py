@@ -6,7 +6,7 @@ from scipy import stats
 
 from eegcomplexity.stats.kinds import AS_PUBLISHED, KINDS
 
-from . import verdicts
+from . import recordings, verdicts
 from .checks import LEAST_COVERAGE, MOST_FALSE_POSITIVES, all_checks
 from .simulation import LAYOUTS
 
@@ -32,6 +32,15 @@ def test_errors_stay_within_their_limits(check):
             assert_rate_may_be_at_most(~holds_truth, 1 - LEAST_COVERAGE, f"{layout.name}, misses of {interval}")
             measured += len(holds_truth)
     assert measured >= check.quick_repeats
+
+
+@pytest.mark.parametrize("name", ["one gentle low-pass", "the same coarse steps", "30 v 25 Hz, order 2", "line noise"])
+@pytest.mark.slow
+def test_verdicts_tell_the_eeg_from_the_equipment(name):
+    is_true = name in recordings.TRUE_EFFECTS
+    kinds = (recordings.TRUE_EFFECTS | recordings.FALSE_EFFECTS)[name]
+    verdicts, _ = recordings.judge_cohorts(kinds, n_cohorts=4, pool_size=24)
+    assert [verdict == "robust" for verdict in verdicts] == [is_true] * 4
 
 
 def test_every_test_that_is_not_as_published_is_calibrated():

@@ -52,6 +52,28 @@ def test_a_fault_names_a_valid_setting_until_that_is_on(tmp_path, tables, settin
     assert setting not in [warning.setting for warning in warned(tmp_path, as_study_file(setting), **tables)]
 
 
+@pytest.mark.parametrize(
+    "variable",
+    ["seconds_used", "fraction_rejected", "mains_prominence_db", "has_notch", "sfreq", "low_hz", "has_common_signal"],
+)
+def test_a_confound_is_a_note_once_its_advice_is_followed(tmp_path, variable):
+    (before,) = warned(tmp_path, confounds=confound(variable))
+    (after,) = warned(tmp_path, as_study_file(before.setting), confounds=confound(variable))
+    assert (before.severity, after.severity) == (Severity.SERIOUS, Severity.NOTE)
+
+
+def test_filters_that_the_pass_bands_do_not_show_need_a_low_pass_below_them(tmp_path):
+    quality = {"cutoff_min_hz": [24, 30], "cutoff_max_hz": [24, 30]}
+    (warning,) = warned(tmp_path, quality=quality, confounds=confound("cutoff_hz"))
+    assert warning.setting == "preprocess.lowpass_hz: 18"
+
+
+@pytest.mark.parametrize(("lowest_hz", "severity"), [(25, Severity.CAUTION), (50, Severity.SERIOUS)])
+def test_unequal_edges_are_serious_unless_one_filter_explains_them(tmp_path, lowest_hz, severity):
+    quality = {"high_hz": [30, 70], "cutoff_min_hz": [30, lowest_hz], "cutoff_max_hz": [30, 125]}
+    assert [warning.severity for warning in warned(tmp_path, quality=quality)] == [severity]
+
+
 def test_advice_keeps_what_harmonise_lists(tmp_path):
     (warning,) = warned(tmp_path, {"harmonise": ["band"]}, quality={"seconds": [60, 180]})
     assert warning.setting == "harmonise: [band, duration]"

@@ -12,7 +12,7 @@ from eegcomplexity.core.errors import join_names
 from eegcomplexity.core.measure import LOGARITHM, Measure
 from eegcomplexity.stats.background import list_background, with_sites_as_categories
 from eegcomplexity.stats.cohort import Cohort
-from eegcomplexity.stats.confounds import VARIABLE_TITLES
+from eegcomplexity.stats.confounds import ROUGH_VARIABLES, VARIABLE_TITLES
 from eegcomplexity.stats.estimates import Estimate, estimate_by_ranks, estimate_effect, estimate_without_influential
 from eegcomplexity.stats.gathering import gather_measure
 from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, Unsupported
@@ -34,6 +34,8 @@ _AS_GOOD_AS_WHOLE = 0.9
 _TOO_FEW, _PERHAPS_TOO_FEW = 1 / 3, 0.75
 # A confound that accounts for this much of a term's variance makes the variance of its estimate 5 times as large.
 _ENTANGLED_FROM = 0.8
+# From here on, what a roughly estimated confound does not share with the term may be its error alone.
+_ROUGHLY_ENTANGLED_FROM = 0.4
 
 
 @dataclass(frozen=True)
@@ -154,8 +156,10 @@ def _check_adjusted(
     except Unsupported as reason:
         return replace(check, reason=str(reason))
     check = _attempt(check, partial(estimate_effect, adjusted, planned.scale))
+    if not ROUGH_VARIABLES.isdisjoint(confounds):
+        return replace(check, inseparable=_is_entangled(adjusted, len(confounds), _ROUGHLY_ENTANGLED_FROM))
     is_undecided = check.estimate is None or not check.estimate.is_significant
-    return replace(check, inseparable=is_undecided and _is_entangled(adjusted, len(confounds)))
+    return replace(check, inseparable=is_undecided and _is_entangled(adjusted, len(confounds), _ENTANGLED_FROM))
 
 
 def _check_variant(variant: Variant, measure: str, sample: Sample, planned: Estimate) -> Check:
@@ -186,7 +190,7 @@ def _differ(first: Floats, second: Floats) -> bool:
     return bool(len(first) and len(second) and stats.mannwhitneyu(first, second).pvalue < ALPHA)
 
 
-def _is_entangled(adjusted: Sample, n_confounds: int) -> bool:
+def _is_entangled(adjusted: Sample, n_confounds: int, least_explained: float) -> bool:
     """Tell whether a sample's last covariates nearly say which side a value is on, or what its correlate is."""
     scores = adjusted.scores()
     if len(scores.values) < FEWEST_PARTICIPANTS:
@@ -202,10 +206,10 @@ def _is_entangled(adjusted: Sample, n_confounds: int) -> bool:
     if scores.predictor is None:
         # Within participants the term is the same step in everyone, so what counts is how alike the changes are.
         explained = _proportion_explained(np.ones(len(added)), added - subtracted)
-        return explained >= _ENTANGLED_FROM or _lie_apart(subtracted, added)
+        return explained >= least_explained or _lie_apart(subtracted, added)
     columns = alone.all_covariates[scores.rows]
     explained = _proportion_explained(scores.predictor - scores.predictor.mean(), columns - columns.mean(axis=0))
-    if explained >= _ENTANGLED_FROM:
+    if explained >= least_explained:
         return True
     return scores.has_groups and _lie_apart(columns[scores.predictor == 0], columns[scores.predictor == 1])
 
