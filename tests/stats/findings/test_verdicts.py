@@ -152,6 +152,12 @@ def test_age_and_sex_are_adjusted_for_together_though_neither_is_flagged():
     assert variants.loc["confound_joint", "difference"] == pytest.approx(fit.params["group[T.patient]"])
 
 
+def test_groups_that_are_named_for_their_ages_are_not_confounded_by_age():
+    rows = recordings(levels=("older", "young")).eval("age = age / 10 + 20 + 40 * (group == 'older')")
+    finding, variants = finding_and_variants(plant(rows, 2, "group == 'older'"), age="age")
+    assert (finding.verdict, "confound" in set(variants["choice"])) == ("robust", False)
+
+
 def test_a_ratio_must_hold_as_its_logarithm_which_is_advised_if_nothing_is_found():
     logarithms = recordings().rename(columns={"exponent": "log10_theta_over_beta1"})
     rows = logarithms.assign(theta_over_beta1=PLANTED["exponent"])

@@ -45,10 +45,10 @@ def list_categories(cohort: Cohort) -> list[str]:
 def list_diagnoses(cohort: Cohort, term: str) -> list[str]:
     """List the groupings within which a correlate, sex or age must hold, since each may only reflect a diagnosis."""
     design = cohort.design
-    if term in design.groups and term not in (*SEXES, design.age_grouping):
+    if term in design.groups and term not in SEXES and not design.is_by_age(term):
         return []
     groupings = [name for name in dict.fromkeys([*design.groupings, *_DIAGNOSES]) if name in cohort.participants]
-    return [name for name in groupings if name not in (term, *SEXES, design.age_grouping, *design.cut_from)]
+    return [name for name in groupings if name not in (term, *SEXES, *design.cut_from) and not design.is_by_age(name)]
 
 
 def list_background(cohort: Cohort, sample: Sample) -> list[str]:
@@ -60,7 +60,7 @@ def list_background(cohort: Cohort, sample: Sample) -> list[str]:
         names = [name for name in sites if sample.model and (column_by_session(cohort, name).nunique(axis=1) > 1).any()]
         return [name for name in names if name not in (term, *comparison.covariates)]
 
-    names = [design.age] if design.age and not (term and term == design.age_grouping) else []
+    names = [design.age] if design.age and not design.is_by_age(term) else []
     names += [] if term in SEXES else [name for name in SEXES if name in cohort.participants][:1]
     names += sites
     if comparison.kind == CORRELATE or term in design.groups:

@@ -163,7 +163,7 @@ def _group_confounds(log: StatisticsLog, cohort: Cohort, variables: Mapping[str,
         labels = cohort.participants[group]
         # Groups differ by design in what defines them.
         defined_by = cohort.design.cut_from.get(group)
-        if defined_by is None and group == cohort.design.age_grouping:
+        if defined_by is None and cohort.design.is_by_age(group):
             defined_by = cohort.design.age
         for condition, frame in variables.items():
             for name in frame.columns.drop(group, errors="ignore"):

@@ -20,6 +20,7 @@ from eegcomplexity.study.settings import Condition, Contrast, Cut, DesignStepSet
 # A column with more levels than this is likelier a name than a grouping.
 MOST_LEVELS = 8
 _AGE_GROUPING = re.compile(r"age[\W_]*(group|grp|band|bin|range|class|category|cat)?")
+_AGE_LEVEL = re.compile(r"(?i)^(young|old|elder|middle|senior|child|adolescent|adult)")
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,11 @@ class Design:
             if is_current_age(self.cut_from.get(group, "")) or _AGE_GROUPING.fullmatch(group):
                 return group
         return None
+
+    def is_by_age(self, group: str) -> bool:
+        """Tell whether a grouping differs in age by design: it is the age grouping, or its levels are named for ages."""
+        levels = [self.name_level(group, level) for level in self.groups.get(group, [])]
+        return group == self.age_grouping or (bool(levels) and all(map(_AGE_LEVEL.search, levels)))
 
     def is_cut_from_age(self, group: str) -> bool:
         return group in self.cut_from and self.cut_from[group] == self.age
