@@ -74,7 +74,7 @@ class Design:
         return None
 
     def is_by_age(self, group: str) -> bool:
-        """Tell whether a grouping differs in age by design: it is the age grouping, or its levels are named for ages."""
+        """Tell whether a grouping differs in age by design: it is the age grouping, or its levels name ages."""
         levels = [self.name_level(group, level) for level in self.groups.get(group, [])]
         return group == self.age_grouping or (bool(levels) and all(map(_AGE_LEVEL.search, levels)))
 
