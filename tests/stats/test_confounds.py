@@ -165,13 +165,18 @@ def test_groups_that_a_category_tells_apart_have_an_uncertain_v():
 
 
 @pytest.mark.parametrize(
-    ("group", "cut_from", "is_flagged"),
-    [("stage", {"stage": "age"}, False), ("age_group", {}, False), ("stage", {}, True)],
+    ("group", "levels", "cut_from", "is_flagged"),
+    [
+        ("stage", ["early", "late"], {"stage": "age"}, False),
+        ("age_group", ["early", "late"], {}, False),
+        ("stage", ["young", "older"], {}, False),
+        ("stage", ["early", "late"], {}, True),
+    ],
 )
-def test_age_is_no_confound_of_groups_that_it_defines(group, cut_from, is_flagged):
+def test_age_is_no_confound_of_groups_that_it_defines(group, levels, cut_from, is_flagged):
     frames = cohort_with(24)
-    frames["participants"][group] = np.where(frames["participants"]["age"] < 50, "young", "older")
-    design = design_of(frames, groups={group: ["young", "older"]}, cut_from=cut_from)
+    frames["participants"][group] = np.where(frames["participants"]["age"] < 50, *levels)
+    design = design_of(frames, groups={group: levels}, cut_from=cut_from)
     confounds = check_confounds(
         StatisticsLog(), make_cohort(frames["measures"], frames["participants"], design), frames
     )

@@ -94,7 +94,7 @@ def findings_paragraph(results: Results, settings: Settings) -> str:
     sentences.append(
         "A result with an adjusted p below 0.05 was called confounded if adjusting for a confound removed over half of "
         "its effect or, between participants, its significance, or if the two could not be told apart. It was called "
-        "fragile if it failed another of these checks, and otherwise robust. All other results are exploratory."
+        "fragile if another of these checks did so, and otherwise robust. All other results are exploratory."
     )
     return " ".join(sentences)
 
