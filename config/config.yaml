@@ -39,6 +39,9 @@ excluded_fits: null
 # What every recording is given alike before it is analysed: one pass `band` and sampling rate, and one
 # `duration` of clean signal.
 harmonise: []
+# `lean` keeps one copy of each signal, only what findings need of a variant, curves in single precision, and
+# tests by channel only for primary measures and the papers' own.
+outputs: full
 # Seed of every random draw.
 seed: 0
 # An earlier results folder, for the `verify` target to compare with.

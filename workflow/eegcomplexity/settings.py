@@ -28,6 +28,11 @@ class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
     analyses: Annotated[list[AnalysisName], Field(min_length=1), Unique] = Field(
         default=["qstat", "renyi", "spectra", "attractors"], description="The analyses to run."
     )
+    outputs: Literal["full", "lean"] = Field(
+        default="full",
+        description="`lean` keeps one copy of each signal, only what findings need of a variant, curves in single "
+        "precision, and tests by channel only for primary measures and the papers' own.",
+    )
     seed: int = Field(default=0, ge=0, description="Seed of every random draw.")
     reference: Text | None = Field(
         default=None, description="An earlier results folder, for the `verify` target to compare with."

@@ -1679,6 +1679,15 @@ properties:
     minItems: 1
     title: Analyses
     type: array
+  outputs:
+    default: full
+    description: '`lean` keeps one copy of each signal, only what findings need of a variant, curves in single precision,
+      and tests by channel only for primary measures and the papers'' own.'
+    enum:
+    - full
+    - lean
+    title: Outputs
+    type: string
   seed:
     default: 0
     description: Seed of every random draw.
