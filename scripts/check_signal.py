@@ -1,11 +1,14 @@
-"""Say why a recording has no filtered signal, if it has none. Its batch's job wrote the file."""
+"""Write a recording's filtered signal if its batch's job did not keep it, or say why it has none."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from _job import Job, run
 
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.preprocessing.cohort import read_outcomes
+from eegcomplexity.preprocessing.store import write_fif
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -15,6 +18,9 @@ def main(job: Job) -> None:
     outcome = read_outcomes(job.input.filtered)[job.wildcards.recording]
     if not outcome.header:
         raise StudyError(f"{job.output[0]} cannot be made, as its recording is excluded: {outcome.reason}")
+    if not Path(job.output[0]).exists():
+        signal = load_signal(job.input.filtered, job.wildcards.recording, outcome.header)
+        write_fif(signal, Path(job.output[0]), "Simulated EEG, filtered" if job.params.simulated else "Filtered EEG")
 
 
 if __name__ == "__main__":

@@ -20,8 +20,9 @@ def main(job: Job) -> list[Path]:
         FilterStepSettings.select(job.params.settings),
         Path(job.output[0]),
         simulated=job.params.simulated,
+        keep=job.params.keep,
         n_workers=job.threads,
-        components_folder=Path(job.input.components) if job.input.components else None,
+        components_folder=job.input.components or None,
     )
 
 

@@ -19,6 +19,7 @@ def main(job: Job) -> list[Path]:
         from_plain(job.params.target, Target),
         Path(job.output[0]),
         simulated=job.params.simulated,
+        keep=job.params.keep,
         n_workers=job.threads,
     )
 

@@ -1,10 +1,11 @@
-"""Write one simulated recording."""
+"""Write the simulated recordings."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from _job import Job, run
 
+from eegcomplexity.pipeline.workers import map_in_workers
 from eegcomplexity.simulate.cohort import simulated_participants
 from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
 from eegcomplexity.simulate.settings import SimulateStepSettings
@@ -15,17 +16,22 @@ if TYPE_CHECKING:
 
 def main(job: Job) -> None:
     settings = SimulateStepSettings.select(job.params.settings)
-    participant = simulated_participants(int(job.wildcards.number))[-1]
     seconds, sfreq = settings.simulate.seconds, settings.simulate.sfreq
-    eeg, ecg = simulate_eeg(
-        participant,
-        job.wildcards.condition,
-        seconds,
-        sfreq,
-        settings.seed,
-        realistic_artifacts=settings.simulate.realistic_artifacts,
-    )
-    write_edf(Path(job.output[0]), eeg, ecg, sfreq)
+    participants = {each.subject: each for each in simulated_participants(job.params.n_participants)}
+
+    def simulate(index: int) -> None:
+        subject, condition = job.params.recordings[index]
+        eeg, ecg = simulate_eeg(
+            participants[subject],
+            condition,
+            seconds,
+            sfreq,
+            settings.seed,
+            realistic_artifacts=settings.simulate.realistic_artifacts,
+        )
+        write_edf(Path(job.output[index]), eeg, ecg, sfreq)
+
+    list(map_in_workers(simulate, range(len(job.output)), job.threads))
 
 
 if __name__ == "__main__":

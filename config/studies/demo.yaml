@@ -1,5 +1,6 @@
 # A simulated cohort with planted effects: see docs/demo.md. It runs when no recordings are set.
 study: demo
+outputs: lean
 analyses: [qstat, renyi, spectra, attractors, standard]
 simulate: {n_people: 20, realistic_artifacts: true}
 preprocess: {ica: true, reject_rule: calibrated}

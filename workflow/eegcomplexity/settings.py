@@ -85,7 +85,9 @@ class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
 
     def for_steps(self, cohort: SharedProperties) -> dict[str, Any]:
         """Return all that a step may select from."""
-        shared = {"common_channels": cohort.channels, "common_sfreq": cohort.sfreq}
+        shared: dict[str, Any] = {"common_channels": cohort.channels, "common_sfreq": cohort.sfreq}
+        # A recording outside a study has no list of fits to leave out.
+        shared |= {"listed_fits": [], "inherited_rules": []}
         return self.plain() | shared | self.resolve_for_cohort(cohort)
 
 

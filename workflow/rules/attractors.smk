@@ -20,7 +20,7 @@ rule embed_attractors:
         f"{LOGS}/embed_attractors/{{batch}}.log",
     conda:
         "../../envs/signal.yaml"
-    threads: workers
+    threads: analysis_workers
     resources:
         mem_mb=batch_memory(1200, 3, signal_files),
         runtime=batch_minutes(5, 0.05, signal_files),

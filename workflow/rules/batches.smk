@@ -75,6 +75,11 @@ def workers(wildcards):
     return max(1, min(N_CORES // len(batches()), len(batches()[wildcards.batch])))
 
 
+def analysis_workers(wildcards):
+    """Two analyses side by side hide each other's start, during which workers would wait."""
+    return max(1, workers(wildcards) // min(2, len(ANALYSES)))
+
+
 def memory(base_mb, per_input_mb):
     return lambda _, input, attempt: attempt * round(base_mb + per_input_mb * sum(_input_megabytes(input)))
 

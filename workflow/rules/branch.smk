@@ -1,24 +1,28 @@
 # The functions with which rules name their files, settings and code. BRANCH is the study, or one of its variants.
 
 import os
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from pathlib import Path
 
+from eegcomplexity.analyses.qstat.settings import BY_LIST, list_shared_rules
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.files import read_json, read_record, to_plain
 from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.catalogue import all_tables, table_names
 from eegcomplexity.pipeline.source_code import code_digest
 from eegcomplexity.preprocessing.cohort import CohortSummary
+from eegcomplexity.settings import merge
 
 STUDY, SETTINGS, ANALYSES = BRANCH.study, BRANCH.settings, BRANCH.analyses
 SIMULATED = STUDY.origin == "simulate"
+LEAN = SETTINGS.outputs == "lean"
 RESULTS, LOGS = BRANCH.results, BRANCH.logs
 WORK = f"{RESULTS}/work"
 DESIGN = f"{WORK}/design.json"
 HARMONISATION = f"{WORK}/harmonisation.json"
 SIGNAL_STEP = "harmonised" if SETTINGS.harmonise else "filtered"
 MEASURES = to_plain(BRANCH.measures, list[Measure])
+DATASET_REGIONS = [(entry.identity, dict(entry.regions)) for entry in STUDY.entries.values() if entry.regions]
 RESULT_TABLES = table_names(ANALYSES, "tables")
 TEST_TABLES = table_names(ANALYSES, "statistics") + table_names(ANALYSES, "tests")
 STATISTICS_TABLES = TEST_TABLES + table_names(ANALYSES, "findings")
@@ -29,15 +33,24 @@ def settings(model):
     return model.select(SETTINGS.plain()).plain()
 
 
-def cohort_settings(model):
-    """The same for a model that also lists what the cohort has in common."""
-    return lambda _: _select_for_cohort(model, _cohort_written())
+def cohort_settings(*models):
+    """The same for models that may also list what the cohort has in common."""
+    return lambda _: _select_for_cohort(models, _cohort_written())
 
 
 @cache
-def _select_for_cohort(model, _written):
+def _select_for_cohort(models, _written):
+    available = SETTINGS.for_steps(cohort().shared)
     # Which signals a step reads must be among its params, or its receipt would hold for either kind.
-    return model.select(SETTINGS.for_steps(cohort().shared)).plain() | {"signals": SIGNAL_STEP}
+    return reduce(merge, (model.select(available).plain() for model in models), {"signals": SIGNAL_STEP})
+
+
+def fits_to_exclude():
+    """A variant takes the study's exclusions as they are. It may lack a channel or a recording that the list names."""
+    is_inheriting = BRANCH.name and "qstat" in ANALYSES
+    inherited = list_shared_rules(BRANCH.study_settings.plain(), SETTINGS.plain()) if is_inheriting else []
+    listed = [] if BY_LIST in inherited else STUDY.excluded_fits
+    return {"listed_fits": [to_plain(fit) for fit in listed], "inherited_rules": inherited}
 
 
 def table(name):

@@ -1,5 +1,6 @@
-QUALITY_TABLES = ["quality", "channels", "masks", "raw_spectra", "harmonised"]
-QUALITY_TABLES += ["components", "component_maps", "cleaning_spectra"]
+QUALITY_TABLES = ["quality", "channels"]
+if not BRANCH.is_lean_variant:
+    QUALITY_TABLES += ["masks", "raw_spectra", "harmonised", "components", "component_maps", "cleaning_spectra"]
 
 
 checkpoint assess_cohort:

@@ -52,6 +52,7 @@ rule filter_recording:
         entries=lambda wildcards: to_plain(batch_entries(wildcards), dict[str, Entry]),
         files=raw_files,
         simulated=SIMULATED,
+        keep=BRANCH.keeps_signals("filtered"),
         settings=settings(FilterStepSettings),
         code=code_digest("filter_recording.py"),
     script:
@@ -69,5 +70,7 @@ rule filtered_signal:
     localrule: True
     conda:
         "../../envs/signal.yaml"
+    params:
+        simulated=SIMULATED,
     script:
         "../../scripts/check_signal.py"

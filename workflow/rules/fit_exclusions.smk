@@ -1,18 +1,11 @@
-from eegcomplexity.analyses.qstat.settings import BY_LIST, ExclusionStepSettings
+from eegcomplexity.analyses.qstat.settings import ExclusionStepSettings
 from eegcomplexity.analyses.qstat.settings import MeasureSettings as QstatMeasureSettings
-from eegcomplexity.analyses.qstat.settings import list_shared_rules
-
-# A variant takes the study's exclusions as they are. It may lack a channel or a recording that the list names.
-SHARED_RULES = list_shared_rules(BRANCH.study_settings.plain(), SETTINGS.plain()) if BRANCH.name else []
-STUDY_EXCLUSIONS = [f"{STUDY.results}/{all_tables()['qfit_exclusions'].file}"] if SHARED_RULES else []
-LISTED_FITS = [] if BY_LIST in SHARED_RULES else STUDY.excluded_fits
 
 
 rule exclude_fits:
     """The fits that are left out of the statistics, by the user's list or by their RMSE."""
     input:
         **tables("qfit"),
-        of_study=STUDY_EXCLUSIONS,
         recheck=recheck("exclude_fits"),
     output:
         **with_sidecars("qfit_exclusions"),
@@ -24,9 +17,7 @@ rule exclude_fits:
         mem_mb=memory(1000, 5),
         runtime=minutes(10, 0.05),
     params:
-        listed=lambda _: [to_plain(fit) for fit in LISTED_FITS],
-        shared_rules=SHARED_RULES,
-        settings=settings(ExclusionStepSettings),
+        settings=lambda _: settings(ExclusionStepSettings) | fits_to_exclude(),
         code=code_digest("exclude_fits.py"),
     script:
         "../../scripts/exclude_fits.py"

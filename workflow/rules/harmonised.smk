@@ -43,6 +43,7 @@ rule harmonise_recording:
     params:
         target=harmonisation,
         simulated=SIMULATED,
+        keep=BRANCH.keeps_signals("harmonised"),
         code=code_digest("harmonise_recording.py"),
     script:
         "../../scripts/harmonise_recording.py"

@@ -23,7 +23,7 @@ rule find_intervals:
     priority: 1
     conda:
         "../../envs/signal.yaml"
-    threads: workers
+    threads: analysis_workers
     resources:
         mem_mb=batch_memory(1200, 5, signal_files),
         runtime=batch_minutes(5, 0.05, signal_files),
@@ -72,7 +72,7 @@ rule fit_intervals:
         f"{LOGS}/fit_intervals/{{batch}}.log",
     conda:
         "../../envs/signal.yaml"
-    threads: workers
+    threads: analysis_workers
     resources:
         mem_mb=batch_memory(1200, 2, signal_files),
         runtime=batch_minutes(5, 0.05, signal_files),

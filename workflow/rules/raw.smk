@@ -69,20 +69,23 @@ if STUDY.origin == "simulate":
             "../../scripts/simulate_participants.py"
 
     rule simulate_recording:
-        """One simulated recording, as an EDF file."""
+        """The simulated recordings, as EDF files."""
         input:
             recheck=recheck("simulate_recording"),
         output:
-            f"{RESULTS}/raw/sim{{number,[0-9]+}}_{{condition}}.edf",
+            [entry.selection.files[0].path for entry in STUDY.entries.values()],
         log:
-            f"{LOGS}/simulate_recording/sim{{number}}_{{condition}}.log",
+            f"{LOGS}/simulate_recording.log",
         localrule: True
         conda:
             "../../envs/signal.yaml"
+        threads: 8
         resources:
             mem_mb=memory(1000, 2),
-            runtime=minutes(10, 0.05),
+            runtime=minutes(30, 0.05),
         params:
+            n_participants=SETTINGS.simulate.n_people,
+            recordings=[(entry.subject, entry.condition) for entry in STUDY.entries.values()],
             settings=settings(SimulateStepSettings),
             code=code_digest("simulate_recording.py"),
         script:

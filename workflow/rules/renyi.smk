@@ -27,12 +27,13 @@ rule count_patterns:
     priority: 1
     conda:
         "../../envs/signal.yaml"
-    threads: workers
+    threads: analysis_workers
     resources:
         mem_mb=batch_memory(1200, 4, signal_files),
         runtime=batch_minutes(5, 0.05, signal_files),
     params:
         settings=cohort_settings(PatternStepSettings),
+        lean=LEAN,
         code=code_digest("count_patterns.py"),
     script:
         "../../scripts/count_patterns.py"
@@ -72,12 +73,13 @@ rule count_patterns_at_measured_delay:
         f"{LOGS}/count_patterns_at_measured_delay/{{batch}}.log",
     conda:
         "../../envs/signal.yaml"
-    threads: workers
+    threads: analysis_workers
     resources:
         mem_mb=batch_memory(1200, 4, signal_files),
         runtime=batch_minutes(5, 0.05, signal_files),
     params:
         settings=cohort_settings(MeasuredDelayStepSettings),
+        lean=LEAN,
         code=code_digest("count_patterns_at_measured_delay.py"),
     script:
         "../../scripts/count_patterns_at_measured_delay.py"
@@ -103,6 +105,7 @@ rule gather_renyi:
     params:
         recordings=usable_recordings,
         measured_delay=MEASURED_DELAY,
+        lean=LEAN,
         code=code_digest("gather_renyi.py"),
     script:
         "../../scripts/gather_renyi.py"

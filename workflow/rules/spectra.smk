@@ -14,12 +14,13 @@ rule fit_spectra:
         f"{LOGS}/fit_spectra/{{batch}}.log",
     conda:
         "../../envs/signal.yaml"
-    threads: workers
+    threads: analysis_workers
     resources:
         mem_mb=batch_memory(1200, 3, signal_files),
         runtime=batch_minutes(5, 0.02, signal_files),
     params:
         settings=cohort_settings(SpectraStepSettings),
+        lean=LEAN,
         code=code_digest("fit_spectra.py"),
     script:
         "../../scripts/fit_spectra.py"
@@ -41,6 +42,7 @@ rule gather_spectra:
         runtime=minutes(10, 0.05),
     params:
         recordings=usable_recordings,
+        lean=LEAN,
         code=code_digest("gather_tables.py"),
     script:
         "../../scripts/gather_tables.py"

@@ -14,7 +14,7 @@ rule measure_standard:
         f"{LOGS}/measure_standard/{{batch}}.log",
     conda:
         "../../envs/signal.yaml"
-    threads: workers
+    threads: analysis_workers
     resources:
         mem_mb=batch_memory(1200, 3, signal_files),
         runtime=batch_minutes(5, 0.05, signal_files),

@@ -1,5 +1,6 @@
 # The study: its settings are checked, and its recordings are found and divided into batches.
 
+import atexit
 import os
 import sys
 from functools import cache, lru_cache
@@ -14,6 +15,7 @@ from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import require_free_space
 from eegcomplexity.pipeline.batches import plan_batches, read_batches, write_batches
 from eegcomplexity.pipeline.plan import plan_workflow
+from eegcomplexity.pipeline.receipts import keep_checksums, recall_checksums
 from eegcomplexity.pipeline.study_file import locate_inputs
 from eegcomplexity.study.download_plan import download_names, index_names, may_have_companions, read_checksums
 
@@ -26,6 +28,11 @@ except StudyError as error:
     os._exit(1)
 
 BRANCH = PLAN.main
+
+if workflow.is_main_process:
+    _checksums = Path(".snakemake/eeg-complexity", PLAN.study.results, "checksums.json").resolve()
+    recall_checksums(_checksums)
+    atexit.register(keep_checksums, _checksums)
 
 
 @cache

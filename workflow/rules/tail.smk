@@ -13,7 +13,7 @@ rule fit_tails:
         f"{LOGS}/fit_tails/{{batch}}.log",
     conda:
         "../../envs/signal.yaml"
-    threads: workers
+    threads: analysis_workers
     resources:
         mem_mb=batch_memory(1200, 5, signal_files),
         runtime=batch_minutes(5, 0.05, signal_files),

@@ -80,8 +80,10 @@ class RecordingStep(Generic[StepSettings]):
 
     `settings` declares all that the step reads, so only a change to one of those makes it run again. Besides a
     study's settings it may ask for `common_channels`, `common_sfreq`, and the values of `resolve_for_cohort`.
+    Its `name` is that of its folder in work/.
     """
 
+    name: str
     settings: type[StepSettings]
     run: Callable[[Recording, StepSettings], dict[str, "DataFrame"]]
 

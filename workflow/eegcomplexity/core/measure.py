@@ -97,7 +97,7 @@ class AnalysisMeasures:
 
     # Lists the measures, in the order of their columns, given the analysis's `Settings`.
     declare: Callable[[Any], Sequence[Measure]]
-    # For each of its folders in work/, the settings of every step between the signals and that folder.
+    # For each recording step that precedes its cohort steps, the settings of all steps from the signals to that one.
     steps: Mapping[str, Sequence[type[Section]]]
     # The settings of any later step that decides its measures.
     cohort_steps: Sequence[type[Section]] = ()

@@ -331,6 +331,7 @@ def _write_recordings(config: Config, findings: list[str]) -> Iterator[str]:
 def _write_statistics(survey: Survey, question: Question, primary: list[str]) -> list[str]:
     participants = survey.participants
     lines = ["", "# Remove any that you do not need.", f"analyses: {_as_yaml(list(NAMES))}"]
+    lines += ["", "# `full` also keeps every copy of the signals, and each variant's tables.", "outputs: lean"]
     if THETA_OVER_ALPHA in primary:
         lines += ["", "# The pass band may not hold beta, so alpha is the fast band.", "spectra: {slow_below_hz: 8}"]
     lines += [

@@ -195,7 +195,7 @@ def is_simulated(folder: Path) -> bool:
     if provenance := read_provenance(folder):
         return bool(provenance["simulated"])
     if "participants" not in _find_tables(folder):
-        return (folder / "work/receipts/simulate_recording").is_dir()
+        return any(folder.glob("work/receipts/simulate_recording*"))
     participants = _read(folder, "participants")
     return "data" in participants and bool((participants["data"] == "simulated").all())
 

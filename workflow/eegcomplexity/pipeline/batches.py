@@ -16,7 +16,9 @@ from eegcomplexity.study.plan import Study
 Batches = dict[str, list[str]]
 
 # A full batch keeps a job busy for about half a minute, and holds its rows in a few hundred MB.
-_FULL_MB, _MOST_RECORDINGS = 100, 32
+_FULL_MB, _MOST_RECORDINGS = 100, 64
+# A cluster seldom gives one job more cores than this.
+_MOST_WORKERS = 8
 _ALONE_MB = _FULL_MB / 2
 _MB_BEFORE_DOWNLOAD = 5
 _BYTES_PER_SIMULATED_SAMPLE = 42
@@ -80,7 +82,10 @@ def _file_megabytes(path: str) -> float:
 
 
 def _divide(megabytes: Mapping[str, float], n_cores: int) -> Iterator[list[str]]:
-    """Put a long recording in a batch of its own, and divide the others evenly into a multiple of `n_cores`."""
+    """Put a long recording in a batch of its own, and divide the others evenly into a multiple of `n_cores`.
+
+    Those that fit in one batch stay together, as its job's workers share one start.
+    """
     loads = {}
     for recording, size in megabytes.items():
         if size >= _ALONE_MB:
@@ -88,7 +93,7 @@ def _divide(megabytes: Mapping[str, float], n_cores: int) -> Iterator[list[str]]
         else:
             loads[recording] = max(size / _FULL_MB, 1 / _MOST_RECORDINGS)
     total = sum(loads.values())
-    n_batches = n_cores * math.ceil(total / n_cores)
+    n_batches = 1 if total <= 1 and n_cores <= _MOST_WORKERS else n_cores * math.ceil(total / n_cores)
     members = defaultdict(list)
     load_before = 0.0
     for recording, load in loads.items():

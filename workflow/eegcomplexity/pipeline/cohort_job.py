@@ -22,7 +22,7 @@ def gather_tables(job: Any) -> None:
 
 
 def run_cohort_step(step: CohortStep[Any], job: Any) -> None:
-    paths = table_paths(job.input) | table_paths(job.output)
+    paths = dict(job.input.items()) | table_paths(job.output)
     store = TableStore(
         rows=partial(read_rows, job),
         read=lambda name: read_table(paths[name]),
@@ -34,15 +34,15 @@ def run_cohort_step(step: CohortStep[Any], job: Any) -> None:
 def write_tables(job: Any, tables: Mapping[str, pd.DataFrame | Iterable[pd.DataFrame]]) -> None:
     """Write tables to the job's outputs of the same names."""
     for name, frames in tables.items():
-        write_table(job.output[name], all_tables()[name], frames)
+        write_table(job.output[name], all_tables()[name], frames, lean=job.params.get("lean", False))
 
 
-def read_rows(job: Any, name: str) -> Iterator[pd.DataFrame]:
+def read_rows(job: Any, name: str, more_batches: Sequence[Path] = ()) -> Iterator[pd.DataFrame]:
     """Read a table's rows from the job's input `batches`, some whole recordings at a time.
 
     The param `recordings` pairs each recording's name with that of its batch, in the order of the tables.
     """
-    folders = list(map(Path, job.input.batches))
+    folders = [*map(Path, job.input.batches), *more_batches]
     pending: list[pd.DataFrame] = []
     for batch, recordings in _split_into_reads(job.params.recordings):
         frames = [read_batch_table(folder, name, recordings) for folder in folders if folder.name == batch]

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.files import to_plain, write_json
+from eegcomplexity.pipeline.receipts import read_steadily
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
 from eegcomplexity.preprocessing.decomposition import Decomposition, decomposition_file
 from eegcomplexity.preprocessing.ica import fit_files
@@ -20,7 +21,7 @@ def fit_components(
     def fit_one(name: str) -> Decomposition:
         with working_on(name):
             try:
-                return fit_files(selections[name], settings)
+                return read_steadily(lambda: fit_files(selections[name], settings))
             except DataError as error:
                 # Filtering meets the same fault, and excludes the recording.
                 return Decomposition(notes=[f"ICA was not fitted: {error}"])

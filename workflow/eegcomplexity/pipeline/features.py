@@ -4,12 +4,13 @@ from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.core.files import from_plain
 from eegcomplexity.core.measure import Definitions, Measure, Tables
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.pipeline.faults import add_faults
@@ -17,7 +18,7 @@ from eegcomplexity.pipeline.measures import list_analyses, load_measures
 from eegcomplexity.stats.cohort import Cohort, make_cohort
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.tables import participant_columns
-from eegcomplexity.tables.files import with_columns
+from eegcomplexity.tables.files import with_columns, write_table
 from eegcomplexity.tables.rows import Frames
 from eegcomplexity.tables.schema import Column, Table, common_tables
 
@@ -66,6 +67,15 @@ def wide_table(
     pooled = values[values["channel"] == ALL].pivot(index=identity, columns="measure", values="value")
     table = with_columns(common_tables()["features"], participant_columns(participants) | columns)
     return table, recordings.set_index(identity).join(pooled).reset_index()
+
+
+def write_features(job: Any, tables: Tables) -> None:
+    """Write the job's output `measures`, and `features` if it has that one too."""
+    measures = from_plain(job.params.measures, list[Measure])
+    values = collect_values(measures, tables)
+    write_table(job.output.measures, common_tables()["measures"], long_table(values, tables["regions"]))
+    if job.output.get("features"):
+        write_table(job.output.features, *wide_table(measures, values, tables["quality"], tables["participants"]))
 
 
 def describe_columns(measures: Iterable[Measure]) -> dict[str, Column]:

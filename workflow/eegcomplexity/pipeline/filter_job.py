@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.files import checksums, read_record
-from eegcomplexity.pipeline.recording_job import write_signal_batch
+from eegcomplexity.core.files import checksums, read_record, to_plain
+from eegcomplexity.pipeline.receipts import read_steadily
+from eegcomplexity.pipeline.signal_files import Recipe, write_signal_batch
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, signal_file
 from eegcomplexity.preprocessing.decomposition import Decomposition, decomposition_file
@@ -24,26 +25,31 @@ def filter_recordings(
     folder: Path,
     *,
     simulated: bool,
+    keep: bool,
     n_workers: int,
-    components_folder: Path | None = None,
+    components_folder: str | None = None,
 ) -> list[Path]:
-    """Write what became of every recording to `folder`. Write each usable one's signal, and list those files."""
+    """Write what became of every recording to `folder`. Write each usable one's signal, and list those to `keep`."""
 
     def filter_one(name: str) -> tuple[FilterOutcome, Frames]:
         with working_on(name):
-            decomposition = None
-            if components_folder:
-                decomposition = read_record(decomposition_file(components_folder, name), Decomposition)
+            decomposition = read_decomposition(components_folder, name)
             return _filter_recording(entries[name], settings, decomposition, signal_file(folder, name), simulated)
 
-    return write_signal_batch(filter_one, list(entries), folder, done="filtered", n_workers=n_workers)
+    selections = {name: to_plain(entry.selection) for name, entry in entries.items()}
+    recipe = Recipe(keep, settings.plain(), components_folder, selections)
+    return write_signal_batch(filter_one, list(entries), folder, recipe, n_workers)
+
+
+def read_decomposition(folder: str | None, recording: str) -> Decomposition | None:
+    return read_record(decomposition_file(Path(folder), recording), Decomposition) if folder else None
 
 
 def _filter_recording(
     entry: Entry, settings: FilterStepSettings, decomposition: Decomposition | None, fif: Path, simulated: bool
 ) -> tuple[FilterOutcome, Frames]:
     try:
-        signal, log = preprocess_files(entry.selection, settings, decomposition)
+        signal, log = read_steadily(lambda: preprocess_files(entry.selection, settings, decomposition))
     except DataError as error:
         # An earlier run may have been able to use it.
         fif.unlink(missing_ok=True)

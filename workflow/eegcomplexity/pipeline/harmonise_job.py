@@ -4,21 +4,22 @@ import hashlib
 from dataclasses import replace
 from pathlib import Path
 
-from eegcomplexity.pipeline.recording_job import write_signal_batch
+from eegcomplexity.core.files import to_plain
+from eegcomplexity.pipeline.signal_files import Recipe, load_signal, release_signals, write_signal_batch
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes, signal_file
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording, tabulate_extent
 from eegcomplexity.preprocessing.harmonise.target import Target, find_shortfall, measure_extent
 from eegcomplexity.preprocessing.quality import exclusion_tables
-from eegcomplexity.preprocessing.store import read_signal, signal_header, write_fif
+from eegcomplexity.preprocessing.store import signal_header, write_fif
 from eegcomplexity.tables.batch_tables import read_batch_table
 from eegcomplexity.tables.rows import Frames
 
 
 def harmonise_recordings(
-    filtered: Path, target: Target, folder: Path, *, simulated: bool, n_workers: int
+    filtered: Path, target: Target, folder: Path, *, simulated: bool, keep: bool, n_workers: int
 ) -> list[Path]:
-    """Write what became of every recording to `folder`. Write each usable one's signal, and list those files."""
+    """Write what became of every recording to `folder`. Write each usable one's signal, and list those to `keep`."""
     before = read_outcomes(filtered)
     tables = {name: _read_tables(filtered, name) for name in before}
 
@@ -34,13 +35,16 @@ def harmonise_recordings(
             excluded = replace(outcome, reason=reason, header=None, signal_sha256="")
             return excluded, exclusion_tables(reason) | tabulate_extent(extent, kept=False)
         with working_on(name):
-            signal = read_signal(signal_file(filtered, name), outcome.header)
+            signal = load_signal(filtered, name, outcome.header)
             signal, frames = harmonise_recording(signal, tables[name], extent, target)
             write_fif(signal, fif, "Simulated EEG, harmonised" if simulated else "Harmonised EEG")
         reason, checksum = frames["quality"]["reason"].item(), hashlib.sha256(signal.volts.data).hexdigest()
         return replace(outcome, reason=reason, header=signal_header(signal), signal_sha256=checksum), frames
 
-    return write_signal_batch(harmonise_one, list(before), folder, done="harmonised", n_workers=n_workers)
+    recipe = Recipe(keep, to_plain(target), str(filtered))
+    kept = write_signal_batch(harmonise_one, list(before), folder, recipe, n_workers)
+    release_signals(filtered)
+    return kept
 
 
 def _read_tables(folder: Path, recording: str) -> Frames:

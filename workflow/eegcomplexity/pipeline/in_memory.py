@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from importlib import import_module
 
 import pandas as pd
 
-from eegcomplexity.core.analysis import Analysis, RecordingStep, SharedProperties, TableStore
+from eegcomplexity.core.analysis import RecordingStep, SharedProperties, TableStore
 from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.core.signal import Signal
+from eegcomplexity.pipeline.analysis_steps import load_analysis
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.features import collect_values, wide_table
 from eegcomplexity.pipeline.measures import list_measures
@@ -36,6 +36,8 @@ class RecordingInMemory:
         return next(self._rows_if_any(name), pd.DataFrame())
 
     def cohort_table(self, name: str) -> pd.DataFrame:
+        if name not in self.finished:
+            self.write(name, self.rows(name))
         return self.finished[name].copy()
 
     def add_rows(self, frames: Frames) -> None:
@@ -59,11 +61,6 @@ class RecordingInMemory:
     def _rows_if_any(self, name: str) -> Iterator[pd.DataFrame]:
         if frames := [frame for frame in self._rows[name] if len(frame)]:
             yield pd.concat(frames, ignore_index=True)
-
-
-def load_analysis(name: str) -> Analysis:
-    record: Analysis = import_module(f"eegcomplexity.analyses.{name}.steps").ANALYSIS
-    return record
 
 
 def harmonise_alone(signal: Signal, quality: Frames, settings: Settings) -> tuple[Signal, Frames]:

@@ -7,23 +7,27 @@ judges by their dates alone, and would pass as fresh under any settings.
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from eegcomplexity.core.files import checksums
+from eegcomplexity.core.errors import DataError, StudyError
+from eegcomplexity.core.files import checksums, read_json, write_json
+
+Result = TypeVar("Result")
 
 
 class Fingerprint(NamedTuple):
-    """A file with the same size and date is taken as unchanged. Any other is judged by its checksum."""
+    """A file with the same `stamp` is taken as unchanged. Any other is judged by its checksum."""
 
-    size: int
-    modified_ns: int
+    stamp: str
     sha256: str
 
 
 # A file that is missing or cannot be read has None.
 Fingerprints = dict[str, Fingerprint | None]
+
+# Many jobs name one file, which is read once for as long as its stamp stays the same.
+_known: dict[str, Fingerprint] = {}
 
 
 def receipt_path(log: Path | str) -> Path:
@@ -60,7 +64,33 @@ def is_current(path: Path, params: Mapping[str, Any], step_folder: Callable[[str
     if set(_list_files(receipt["input_paths"])) != receipt["inputs"].keys():
         return False
     files = receipt["inputs"] | receipt["outputs"]
-    return all(_is_unchanged(file, stored) for file, stored in files.items())
+    return all(_is_unchanged(file, stored and Fingerprint(*stored)) for file, stored in files.items())
+
+
+def recall_checksums(path: Path) -> None:
+    """Take up an earlier run's checksums. Without them, every run would read all of a study that was copied."""
+    if path.is_file():
+        _known.update({file: Fingerprint(*stored) for file, stored in read_json(path).items()})
+
+
+def keep_checksums(path: Path) -> None:
+    write_json(path, _known)
+
+
+def read_steadily(read: Callable[[], Result]) -> Result:
+    """Let a `DataError` stand only if it is the file's, and not that of a drive that was away for a moment.
+
+    The job's receipt would else vouch for an exclusion that the files do not explain.
+    """
+    try:
+        return read()
+    except DataError:
+        for file, fingerprint in list(_known.items()):
+            if not _is_unchanged(file, fingerprint):
+                raise StudyError(
+                    f"{file} changed or went missing while it was in use. Run the same command again."
+                ) from None
+        return read()
 
 
 def _as_json(params: Mapping[str, Any]) -> Any:
@@ -70,33 +100,32 @@ def _as_json(params: Mapping[str, Any]) -> Any:
 def _list_files(paths: Iterable[Path | str]) -> list[str]:
     files = []
     for path in map(Path, paths):
-        files.extend(sorted(map(str, path.glob("[!.]*"))) if path.is_dir() else [str(path)])
+        files.extend(sorted(map(str, path.glob("[!.]*"))) if os.path.isdir(path) else [str(path)])
     return files
 
 
-def _is_unchanged(file: str, stored: list[Any] | None) -> bool:
-    """`stored` is a fingerprint as JSON holds it."""
-    if stored is None:
-        return _take_fingerprint(file) is None
-    recorded = Fingerprint(*stored)
-    if not os.path.exists(file):
-        return False
-    status = os.stat(file)
-    if (status.st_size, status.st_mtime_ns) == (recorded.size, recorded.modified_ns):
+def _is_unchanged(file: str, stored: Fingerprint | None) -> bool:
+    if stored and stored.stamp == _stamp(file):
         return True
     now = _take_fingerprint(file)
-    return now is not None and now.sha256 == recorded.sha256
+    return (now and now.sha256) == (stored and stored.sha256)
+
+
+def _stamp(file: str) -> str | None:
+    """An archive gives many files one size and date. The inode and the time of change tell such files apart."""
+    try:
+        status = os.stat(file)
+    except OSError:
+        return None
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ino} {status.st_ctime_ns}"
 
 
 def _take_fingerprint(file: str) -> Fingerprint | None:
-    try:
-        status = os.stat(file)
-        return Fingerprint(status.st_size, status.st_mtime_ns, _checksum(file, status.st_ino, status.st_ctime_ns))
-    except OSError:
+    if not (stamp := _stamp(file)):
         return None
-
-
-@cache
-def _checksum(file: str, _inode: int, _changed_ns: int) -> str:
-    """Many jobs name one file, which is read once for as long as it stays the same."""
-    return checksums([file])[file]
+    if file not in _known or _known[file].stamp != stamp:
+        try:
+            _known[file] = Fingerprint(stamp, checksums([file])[file])
+        except OSError:
+            return None
+    return _known[file]

@@ -1,7 +1,7 @@
-"""Running a step on each recording of a batch, as a job of the workflow."""
+"""Running steps on each recording of a batch, as a job of the workflow."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,32 +9,43 @@ from typing import Any
 import pandas as pd
 
 from eegcomplexity.core.analysis import RecordingStep
-from eegcomplexity.core.files import to_plain, write_json
+from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.core.signal import Signal
+from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
-from eegcomplexity.preprocessing.cohort import FilterOutcome, SignalHeader, outcomes_file, read_outcomes, signal_file
-from eegcomplexity.preprocessing.store import read_signal
+from eegcomplexity.preprocessing.cohort import SignalHeader, read_outcomes
 from eegcomplexity.tables.batch_tables import BatchWriter, read_batch_table
-from eegcomplexity.tables.files import read_table
+from eegcomplexity.tables.files import StoredTables
 from eegcomplexity.tables.rows import Frames
+
+# A recording's name, its identity, and the rows that steps made of it.
+Measured = tuple[str, Mapping[str, str], Frames]
 
 
 @dataclass(frozen=True)
-class _StoredRecording:
+class StoredRecording:
+    """A usable recording of the batch in `folder`. Its rows are those `made` in this job, or in the `earlier` ones."""
+
     name: str
     identity: Mapping[str, str]
     header: SignalHeader
-    inputs: Mapping[str, Any]
+    folder: str
+    earlier: Sequence[str]
+    cohort_tables: Mapping[str, pd.DataFrame]
+    made: Frames = field(default_factory=dict)
 
     @cached_property
     def signal(self) -> Signal:
-        return read_signal(signal_file(self.inputs["filtered"], self.name), self.header)
+        return load_signal(self.folder, self.name, self.header)
 
     def rows(self, name: str) -> pd.DataFrame:
-        return read_batch_table(Path(self.inputs["earlier"]), name, [self.name])
+        if name in self.made:
+            return self.made[name]
+        return pd.concat([read_batch_table(Path(folder), name, [self.name]) for folder in self.earlier])
 
     def cohort_table(self, name: str) -> pd.DataFrame:
-        return read_table(self.inputs[name])
+        return self.cohort_tables[name]
 
 
 def run_recording_step(step: RecordingStep[Any], job: Any) -> None:
@@ -43,35 +54,46 @@ def run_recording_step(step: RecordingStep[Any], job: Any) -> None:
     The job's input `filtered` is the batch's folder of the filtering step. `earlier` is that of the step
     whose rows this one reads, if any, and a cohort's table goes by its name.
     """
-    settings = step.settings.select(job.params.settings)
-    outcomes = read_outcomes(job.input.filtered)
+    earlier = [job.input.earlier] if job.input.get("earlier") else []
+    tables = StoredTables(dict(job.input.items()))
+    measured = measure_batch([step], job.params.settings, job.input.filtered, earlier, tables, job.threads)
+    write_batch(map(_shorten_curves, measured) if job.params.get("lean") else measured, Path(job.output[0]))
+
+
+def measure_batch(
+    steps: Sequence[RecordingStep[Any]],
+    settings: PlainSettings,
+    folder: str,
+    earlier: Sequence[str],
+    cohort_tables: Mapping[str, pd.DataFrame],
+    n_workers: int,
+) -> Iterator[Measured]:
+    """Run the steps in turn on each usable recording."""
+    selected = [step.settings.select(settings) for step in steps]
+    outcomes = read_outcomes(folder)
     headers = {name: outcome.header for name, outcome in outcomes.items() if outcome.header}
 
-    def run_step(name: str) -> Frames:
-        recording = _StoredRecording(name, outcomes[name].identity, headers[name], dict(job.input.items()))
+    def measure(name: str) -> Measured:
+        recording = StoredRecording(name, outcomes[name].identity, headers[name], folder, earlier, cohort_tables)
         with working_on(name):
-            return step.run(recording, settings)
+            for step, of_step in zip(steps, selected, strict=True):
+                recording.made.update(step.run(recording, of_step))
+        return name, recording.identity, recording.made
 
+    return map_in_workers(measure, list(headers), n_workers)
+
+
+def write_batch(measured: Iterable[Measured], folder: Path, only: Collection[str] | None = None) -> None:
+    """Write the recordings' rows of every table, or of `only` these."""
     writer = BatchWriter()
-    for name, frames in zip(headers, map_in_workers(run_step, list(headers), job.threads), strict=True):
-        writer.add(name, outcomes[name].identity, frames)
-    writer.write(Path(job.output[0]))
-
-
-def write_signal_batch(
-    prepare: Callable[[str], tuple[FilterOutcome, Frames]],
-    recordings: Sequence[str],
-    folder: Path,
-    *,
-    done: str,
-    n_workers: int,
-) -> list[Path]:
-    """Prepare each recording, and list the usable ones' signal files. The log says that each of those is `done`."""
-    outcomes, writer = {}, BatchWriter()
-    for name, (outcome, frames) in zip(recordings, map_in_workers(prepare, recordings, n_workers), strict=True):
-        outcomes[name] = outcome
-        writer.add(name, outcome.identity, frames)
-        print(f"{name} is {done}." if outcome.header else f"{name} is excluded: {outcome.reason}")
+    for name, identity, frames in measured:
+        writer.add(name, identity, {table: rows for table, rows in frames.items() if only is None or table in only})
     writer.write(folder)
-    write_json(outcomes_file(folder), to_plain(outcomes, dict[str, FilterOutcome]))
-    return [signal_file(folder, name) for name, outcome in outcomes.items() if outcome.header]
+
+
+def _shorten_curves(measured: Measured) -> Measured:
+    name, identity, frames = measured
+    for table in frames.keys() & all_tables().keys():
+        single = frames[table].columns.intersection(all_tables()[table].curve_columns)
+        frames[table] = frames[table].astype(dict.fromkeys(single, "float32"))
+    return name, identity, frames

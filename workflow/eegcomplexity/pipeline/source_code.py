@@ -1,7 +1,7 @@
 """Finding the library files that a script uses. Snakemake watches the script alone, and would miss an edit to them."""
 
-import ast
 import hashlib
+import os
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -10,6 +10,8 @@ from pathlib import Path
 from eegcomplexity.core.files import PACKAGE, ROOT
 
 _ANALYSES = PACKAGE / "analyses"
+# An import statement, wherever it stands. To parse every file would take a third of a run that has nothing to do.
+_IMPORT = re.compile(r"(?:^|[:;])[ \t]*(?:from +([\w.]+) +)?import +(\([^)]*\)|[\w., *]+)", re.MULTILINE)
 # A module that is imported by its name in a string. A {field} in it may stand for any one, and :name may follow.
 _MODULE_IN_STRING = re.compile(rf"""["']({PACKAGE.name}(?:\.[\w{{}}.]+)?)(?::\w+)?["']""")
 _RELATIVE_MODULE_IN_STRING = re.compile(r"""import_module\(\s*f?["'](\.[\w{}.]+)["']""")
@@ -27,6 +29,7 @@ def files_used(script: Path) -> list[Path]:
     return _in_order(reached)
 
 
+@cache
 def code_digest(script: str) -> str:
     """Compute a digest of one of the workflow's scripts, with all that it uses."""
     return _digest(files_used(ROOT / "scripts" / script))
@@ -59,28 +62,26 @@ def _files_named_in(file: Path) -> list[Path]:
     text = _read(file).decode()
     if file.suffix not in (".py", ".pyi"):
         return [path for module in _MODULE_IN_STRING.findall(text) for path in _module_files(module, file.parent)]
-    modules = list(_imported_modules(ast.parse(text).body))
+    modules = list(_imported_modules(text))
     modules += _MODULE_IN_STRING.findall(text) + _RELATIVE_MODULE_IN_STRING.findall(text)
     files = []
     for module in modules:
-        files.extend(_module_files(module, file.parent))
+        # The library's own modules are found once, whoever imports them.
+        files.extend(_module_files(module, PACKAGE if module.startswith(PACKAGE.name) else file.parent))
     for name in _DATA_FILE_IN_STRING.findall(text):
         files.extend(_data_files(name, file.parent))
-    return files
+    return list(set(files))
 
 
-def _imported_modules(statements: Iterable[ast.AST]) -> Iterator[str]:
-    """List what the statements import, at any depth. A name imported from a package may be a module too."""
-    for node in statements:
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = "." * node.level + (node.module or "")
-            yield module
-            for alias in node.names:
-                yield f"{module}.{alias.name}" if node.module else module + alias.name
-        elif not isinstance(node, ast.expr):
-            yield from _imported_modules(ast.iter_child_nodes(node))
+def _imported_modules(text: str) -> Iterator[str]:
+    """List what the code imports. A name imported from a package may be a module too."""
+    for package, listed in _IMPORT.findall(text.replace("\\\n", " ")):
+        names = re.findall(r"([\w.]+)(?: +as +\w+)?", re.sub("#.*", "", listed))
+        if package:
+            yield package
+            yield from (package + name if package.endswith(".") else f"{package}.{name}" for name in names)
+        else:
+            yield from names
 
 
 @cache
@@ -106,7 +107,10 @@ def _module_files(module: str, importing_folder: Path) -> list[Path]:
         patterns.append("/".join(steps) + ".py")
     files: list[Path] = []
     for pattern in patterns:
-        files.extend(base.glob(pattern))
+        if "*" in pattern:
+            files.extend(base.glob(pattern))
+        elif os.path.isfile(f"{base}/{pattern}"):
+            files.append(base / pattern)
     return files
 
 

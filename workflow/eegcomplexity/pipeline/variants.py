@@ -34,6 +34,7 @@ class Branch:
     """A variant runs only the `analyses` whose primary measures it changes. The study's own `name` is "".
 
     `shared_steps` names, for each step that an earlier branch runs in the same way, that branch's results folder.
+    With lean outputs a variant makes only the `needed` measures.
     """
 
     name: str
@@ -46,10 +47,21 @@ class Branch:
     logs: str
     study_settings: Settings
     shared_steps: Mapping[str, str] = field(default_factory=dict)
+    needed: Collection[str] = ()
+
+    @property
+    def is_lean_variant(self) -> bool:
+        return bool(self.name) and self.settings.outputs == "lean"
 
     @cached_property
     def measures(self) -> list[Measure]:
-        return list_measures(self.settings, self.analyses)
+        measures = list_measures(self.settings, self.analyses)
+        return [measure for measure in measures if not self.is_lean_variant or measure.name in self.needed]
+
+    def keeps_signals(self, step: str) -> bool:
+        """Lean outputs keep one copy of each signal: that which the study's own analyses read."""
+        is_last = step == "harmonised" or not self.settings.harmonise
+        return self.settings.outputs == "full" or (is_last and not self.name)
 
     def step_folder(self, step: str) -> str:
         return f"{self.shared_steps.get(step, self.results)}/work/{step}"
@@ -78,16 +90,17 @@ def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
     analyses = [name for name in main.analyses if any(measure.analysis == name for measure in needed)]
     main_inputs = _list_step_inputs(main, analyses)
     made = {main.results: main_inputs}
-    variants = []
+    variants, names = [], [measure.name for measure in needed]
     for branch in branches:
         inputs = _list_step_inputs(branch, analyses)
         changed = [name for name in analyses if _changes_measures(name, branch, inputs, main, main_inputs)]
         if not changed and branch.settings.statistics == main.settings.statistics:
             _log.warning("Warning: The variant '%s' changes no primary measure, so it tests nothing.", branch.name)
         shared_steps = _find_shared_steps(inputs, made)
-        made[branch.results] = _list_step_inputs(branch, changed) if changed else {}
+        # A variant's analyses write to one folder, so only its signals can be shared.
+        made[branch.results] = _list_step_inputs(branch, []) if changed else {}
         settings = _reduce_to(branch.settings, changed, needed)
-        variants.append(replace(branch, settings=settings, analyses=changed, shared_steps=shared_steps))
+        variants.append(replace(branch, settings=settings, analyses=changed, shared_steps=shared_steps, needed=names))
     return variants
 
 
@@ -168,7 +181,7 @@ def _select_for_step(model: type[Section], settings: Settings, analysis: str) ->
 def _changes_measures(analysis: str, branch: Branch, inputs: StepInputs, main: Branch, main_inputs: StepInputs) -> bool:
     measures = load_measures(analysis)
     for model in measures.cohort_steps:
-        if model.select(branch.settings.plain()) != model.select(main.settings.plain()):
+        if _select_for_step(model, branch.settings, analysis) != _select_for_step(model, main.settings, analysis):
             return True
     return any(inputs[step] != main_inputs[step] for step in measures.steps)
 
@@ -254,7 +267,12 @@ class VariantFiles:
 
 def list_tables_made(variant: Branch) -> list[str]:
     """List the files of all the tables that a variant makes, within its folder."""
-    names = table_names(variant.analyses, "tables") if variant.analyses else ["participants"]
+    if not variant.analyses:
+        names = ["participants"]
+    elif variant.is_lean_variant:
+        names = ["participants", "quality", "channels", "measures"]
+    else:
+        names = table_names(variant.analyses, "tables")
     return [all_tables()[name].file for name in names]
 
 

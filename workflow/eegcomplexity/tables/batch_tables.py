@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from eegcomplexity.tables.files import in_double_precision
 from eegcomplexity.tables.rows import Frames
 
 _RECORDING = "recording"
@@ -62,5 +63,4 @@ def read_batch_table(folder: Path, table: str, recordings: Collection[str]) -> p
     if not path.is_file():
         return pd.DataFrame()
     rows = pq.read_table(path, filters=[(_RECORDING, "in", list(recordings))])
-    frame: pd.DataFrame = rows.drop_columns(_RECORDING).to_pandas()
-    return frame
+    return in_double_precision(rows.drop_columns(_RECORDING).to_pandas())

@@ -5,6 +5,7 @@
 # session, condition and run. `prose` lists the columns, besides `reason`, whose wording may change between releases.
 # `measured_key` lists the columns of the key that are results and not labels, so may differ by rounding.
 # `measures` names a list of measures' records, whose columns follow the key's.
+# Lean outputs keep a table of `curves` in single precision, and not at all for a variant.
 # `stage` says what needs the table: `tables` (the default), `statistics` or `figures`. It is `tests` if the rule
 # run_tests writes it, and `findings` if judge_findings does.
 shared:

@@ -63,7 +63,9 @@ def conform(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     return frame.sort_values(table.key, kind="stable", ignore_index=True)
 
 
-def write_table(path: Path | str, table: Table, frames: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
+def write_table(
+    path: Path | str, table: Table, frames: pd.DataFrame | Iterable[pd.DataFrame], *, lean: bool = False
+) -> None:
     """Write a table and its sidecar. Several frames must come in order, and need not fit in memory together."""
     path = Path(path)
     if isinstance(frames, pd.DataFrame):
@@ -71,7 +73,7 @@ def write_table(path: Path | str, table: Table, frames: pd.DataFrame | Iterable[
     conformed = (conform(table, frame) for frame in frames)
     with atomic_write(path) as partial:
         if path.suffix == ".parquet":
-            _write_parquet(partial, conformed, table)
+            _write_parquet(partial, conformed, table, table.curve_columns if lean else [])
         else:
             _write_tsv(partial, conformed, table.columns)
     sidecar = {}
@@ -88,7 +90,7 @@ def read_table(path: Path | str, table: Table | None = None, /, **where: Any) ->
     path = Path(path)
     if path.suffix == ".parquet":
         filters = [(column, "==", value) for column, value in where.items()]
-        return pd.read_parquet(path, filters=filters or None)
+        return in_double_precision(pd.read_parquet(path, filters=filters or None))
     kinds = _column_kinds(path, table)
     types = {name: "float64" if kind == "count" else _PANDAS_TYPES[kind] for name, kind in kinds.items()}
     missing = {name: [] if name in IDENTITY else [MISSING] for name in kinds}
@@ -99,6 +101,12 @@ def read_table(path: Path | str, table: Table | None = None, /, **where: Any) ->
         if kind == "text":
             frame[name] = frame[name].str.replace(f"^'({_FORMULA})", r"\1", regex=True)
     return select_rows(frame, **where)
+
+
+def in_double_precision(frame: pd.DataFrame) -> pd.DataFrame:
+    """Whatever was stored in single precision is still computed with in double."""
+    single = frame.columns[frame.dtypes == "float32"]
+    return frame.astype(dict.fromkeys(single, "float64")) if len(single) else frame
 
 
 def select_rows(frame: pd.DataFrame, /, **where: Any) -> pd.DataFrame:
@@ -121,11 +129,14 @@ def _column_kinds(path: Path, table: Table | None) -> dict[str, str]:
     return kinds
 
 
-def _write_parquet(path: Path, frames: Iterable[pd.DataFrame], table: Table) -> None:
+def _write_parquet(path: Path, frames: Iterable[pd.DataFrame], table: Table, single: list[str]) -> None:
     """Write the frames so that the file's bytes do not depend on how the rows were divided between them."""
-    schema = pa.schema({name: _ARROW_TYPES[column.kind] for name, column in table.columns.items()})
+    types = {name: _ARROW_TYPES[column.kind] for name, column in table.columns.items()}
+    schema = pa.schema(types | dict.fromkeys(single, pa.float32()))
     repeating = [name for name, column in table.columns.items() if name in table.key or column.kind != "number"]
-    with pq.ParquetWriter(path, schema, compression="zstd", use_dictionary=repeating) as writer:
+    with pq.ParquetWriter(
+        path, schema, compression="zstd", use_dictionary=repeating, use_byte_stream_split=single
+    ) as writer:
         pending = schema.empty_table()
         for frame in frames:
             rows = pa.Table.from_pandas(frame, schema, preserve_index=False).replace_schema_metadata()

@@ -59,6 +59,13 @@ class Table:
     stage: Stage
     prose: list[str]
     measured_key: list[str]
+    curves: bool
+
+    @property
+    def curve_columns(self) -> list[str]:
+        """The columns that lean outputs keep in single precision."""
+        numbers = [name for name, column in self.columns.items() if column.kind == "number"]
+        return [name for name in numbers if self.curves and name not in self.key]
 
 
 def common_tables() -> dict[str, Table]:
@@ -92,5 +99,6 @@ def load_tables(path: Path) -> dict[str, Table]:
             stage=declared.get("stage", "tables"),
             prose=["reason", *declared.get("prose", [])],
             measured_key=declared.get("measured_key", []),
+            curves=declared.get("curves", False),
         )
     return tables

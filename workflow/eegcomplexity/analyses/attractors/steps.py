@@ -216,5 +216,5 @@ def _score_pairs(rows: Sequence[Row], attractors: Mapping[str, Attractor], n_shi
     return scores
 
 
-EMBED_ATTRACTORS = RecordingStep(AttractorStepSettings, embed_attractors)
+EMBED_ATTRACTORS = RecordingStep("attractors", AttractorStepSettings, embed_attractors)
 ANALYSIS = Analysis(steps=[EMBED_ATTRACTORS])

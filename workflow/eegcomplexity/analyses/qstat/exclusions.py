@@ -94,10 +94,20 @@ def _find_large_errors(qfit: pd.DataFrame, rmse_above: float | None) -> list[Row
     return rows
 
 
-def _exclude_by_rmse(store: TableStore, settings: ExclusionStepSettings) -> None:
-    """Apply the RMSE rule alone, as a recording outside a study has no list."""
-    qfit = pd.concat(store.rows("qfit")).reindex(columns=[*FIT_KEY, "estimator", "rmse"])
-    store.write("qfit_exclusions", choose_exclusions(qfit, [], settings.qstat.exclude_rmse_above))
+class _StepSettings(ExclusionStepSettings):
+    """A variant takes over the fits that the `inherited_rules` left out of the study."""
+
+    listed_fits: list[ListedFit]
+    inherited_rules: list[str]
 
 
-EXCLUDE_FITS = CohortStep(ExclusionStepSettings, _exclude_by_rmse)
+def _exclude_fits(store: TableStore, settings: _StepSettings) -> None:
+    inherited = None
+    if settings.inherited_rules:
+        of_study = store.read("study_exclusions")
+        inherited = of_study[of_study["rule"].isin(settings.inherited_rules)]
+    rmse_above = settings.qstat.exclude_rmse_above
+    store.write(EXCLUSIONS, choose_exclusions(store.read("qfit"), settings.listed_fits, rmse_above, inherited))
+
+
+EXCLUDE_FITS = CohortStep(_StepSettings, _exclude_fits)

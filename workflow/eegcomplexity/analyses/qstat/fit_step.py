@@ -198,4 +198,4 @@ def deal_epochs(events: pd.DataFrame, bins: Bins, epoch_s: float, seed: int) -> 
     return bins.histograms(events["interval_ms"].to_numpy(float), dealt_to[epochs, channels], len(names))
 
 
-FIT_INTERVALS = RecordingStep(FitStepSettings, fit_recording)
+FIT_INTERVALS = RecordingStep("qstat", FitStepSettings, fit_recording)

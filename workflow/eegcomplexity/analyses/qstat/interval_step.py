@@ -52,4 +52,4 @@ def _histogram_rows(channel: str, bins: Bins, counts: Ints, surrogate_counts: In
     return {"channel": channel, "interval_ms": bins.centres_ms, "count": counts, "count_surrogate": surrogate_counts}
 
 
-FIND_INTERVALS = RecordingStep(IntervalStepSettings, find_intervals)
+FIND_INTERVALS = RecordingStep("intervals", IntervalStepSettings, find_intervals)

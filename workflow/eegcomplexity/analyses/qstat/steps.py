@@ -6,4 +6,4 @@ from eegcomplexity.analyses.qstat.interval_step import FIND_INTERVALS
 from eegcomplexity.analyses.qstat.tail import FIT_TAILS
 from eegcomplexity.core.analysis import Analysis
 
-ANALYSIS = Analysis(steps=[FIND_INTERVALS, FIT_INTERVALS, EXCLUDE_FITS, FIT_TAILS])
+ANALYSIS = Analysis(steps=[FIND_INTERVALS, FIT_INTERVALS, FIT_TAILS, EXCLUDE_FITS])

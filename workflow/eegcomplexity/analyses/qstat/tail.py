@@ -209,4 +209,4 @@ def _fit_tail(fitter: TailFitter, tail: Intervals, surrogates_ms: list[Floats], 
     return row
 
 
-FIT_TAILS = RecordingStep(TailStepSettings, fit_tails)
+FIT_TAILS = RecordingStep("tail", TailStepSettings, fit_tails)

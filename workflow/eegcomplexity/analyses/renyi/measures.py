@@ -73,10 +73,8 @@ def define_measures(tables: Tables) -> Definitions:
 
 MEASURES = AnalysisMeasures(
     declare_measures,
-    steps={
-        "renyi": [PatternStepSettings],
-        "renyi_characteristic": [PatternStepSettings, TimescaleStepSettings, MeasuredDelayStepSettings],
-    },
+    steps={"renyi": [PatternStepSettings]},
+    cohort_steps=[TimescaleStepSettings, MeasuredDelayStepSettings],
     derived={"shannon": _select_order_one},
     definitions=define_measures,
 )

@@ -169,5 +169,7 @@ def _tabulate_typical_channel(segments: Mapping[str, Floats], timescales: Mappin
     return stack([{"channel": channel, "lag": lags, "autocorrelation": by_lag[lags] / by_lag[0], "is_peak": is_peak}])
 
 
-COUNT_PATTERNS = RecordingStep(PatternStepSettings, count_patterns)
-COUNT_PATTERNS_AT_MEASURED_DELAY = RecordingStep(MeasuredDelayStepSettings, count_patterns_at_measured_delay)
+COUNT_PATTERNS = RecordingStep("renyi", PatternStepSettings, count_patterns)
+COUNT_PATTERNS_AT_MEASURED_DELAY = RecordingStep(
+    "renyi_characteristic", MeasuredDelayStepSettings, count_patterns_at_measured_delay
+)

@@ -26,6 +26,7 @@ tables:
       reason:
   renyi_curves:
     file: tables/renyi_curves.parquet
+    curves: true
     about: Rényi entropy and complexity at all 691 orders.
     per_recording: true
     key: [channel, dimension, delay, delay_kind, q]
@@ -71,6 +72,7 @@ tables:
       is_peak: Whether this is one of the peaks whose spacing is averaged [flag]
   renyi_regions:
     file: tables/renyi_regions.parquet
+    curves: true
     about: Curves averaged over each region's channels.
     per_recording: true
     key: [region, dimension, delay, delay_kind, q]

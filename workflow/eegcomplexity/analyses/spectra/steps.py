@@ -210,5 +210,5 @@ def _pool_reasons(rows: Sequence[Row]) -> Row:
     return pooled
 
 
-FIT_SPECTRA = RecordingStep(SpectraStepSettings, measure_spectra)
+FIT_SPECTRA = RecordingStep("spectra", SpectraStepSettings, measure_spectra)
 ANALYSIS = Analysis(steps=[FIT_SPECTRA])

@@ -57,6 +57,7 @@ tables:
       width_hz: Twice the Gaussian's SD [Hz]
   spectra:
     file: tables/spectra.parquet
+    curves: true
     about: Spectra with their FOOOF fits, up to 100 Hz.
     per_recording: true
     key: [channel, frequency_hz]

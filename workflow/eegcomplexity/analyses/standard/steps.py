@@ -130,5 +130,5 @@ def _average_channels(rows: Sequence[Row], columns: Sequence[str]) -> Row:
     return pooled
 
 
-MEASURE_STANDARD = RecordingStep(StandardStepSettings, measure_standard)
+MEASURE_STANDARD = RecordingStep("standard", StandardStepSettings, measure_standard)
 ANALYSIS = Analysis(steps=[MEASURE_STANDARD])
