@@ -57,7 +57,7 @@ _MIN_VARIANCE_OF_MEDIAN = 1e-3
 _MIN_VARIANCE_OF_LARGEST = 1e-7
 _MAX_ITERATIONS = 500
 _TOLERANCE = 1e-5
-# The network computes in single precision, with as many threads as it likes.
+# The network computes in single precision.
 _PROBABILITY_DECIMALS = 3
 
 
@@ -140,8 +140,10 @@ def _decompose(
     training: TrainingData, channels: list[str], n_components: int, seed: int
 ) -> tuple[list[Component], bool]:
     """Fit and label the components. Return them by falling variance, and whether the fit converged."""
-    # This takes seconds to import.
+    # These are slow to import.
     from mne.preprocessing import ICA
+
+    from eegcomplexity.preprocessing.infomax import LogCosh
 
     # Threads in BLAS would make the rounding depend on their number. MNE warns that `raw` is not high-passed,
     # since it does not know that it was, and Picard warns if it has not converged, which the caller notes.
@@ -149,7 +151,8 @@ def _decompose(
         warnings.simplefilter("ignore")
         raw = mne.io.RawArray(training.samples * 1e-6, mne.create_info(channels, training.sfreq, "eeg"))
         raw.set_montage(standard_montage())
-        extended_infomax = {"ortho": False, "extended": True, "tol": _TOLERANCE}
+        density = LogCosh(n_components, raw.n_times)
+        extended_infomax = {"ortho": False, "extended": True, "tol": _TOLERANCE, "fun": density, "check_fun": False}
         ica = ICA(n_components, method="picard", fit_params=extended_infomax, max_iter=_MAX_ITERATIONS, rng=seed)
         ica.fit(raw)
         probabilities = label_components(raw, ica)

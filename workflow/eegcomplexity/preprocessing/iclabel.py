@@ -1,9 +1,11 @@
 """Labelling components with ICLabel (Pion-Tonachini et al. 2019).
 
-mne-icalabel runs the network. The three features are computed here, to the same values as its own, because it draws
-each scalp map pixel by pixel, and so takes three times as long. `make bench ONLY=iclabel` measures that.
+The network is mne-icalabel's, and the values are the same as its own. But it draws each scalp map pixel by pixel, loads
+the network anew for each recording, and takes every core. `make bench ONLY=iclabel` measures that.
 """
 
+from functools import cache
+from importlib.metadata import distribution
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from eegcomplexity.core.arrays import Floats
 
+_NETWORK_FILE = "mne_icalabel/iclabel/network/assets/ICLabelNet.onnx"
 _MAP_PIXELS = 32
 _HEAD_RADIUS = 0.5
 # The spectrum has a value for each Hz from 1, and the autocorrelation one for each 10 ms.
@@ -26,20 +29,32 @@ def label_components(raw: Any, ica: Any) -> Floats:
 
     `raw` holds just the fitted channels, lasts over 5 s, and is sampled at a whole number of Hz, from 100.
     """
-    # This takes seconds to import.
-    from mne_icalabel.iclabel import run_iclabel
-
     sfreq = round(raw.info["sfreq"])
     positions = np.array(list(raw.get_montage().get_positions()["ch_pos"].values()))
     unmixing = ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]
     sources = unmixing @ raw.get_data(units="uV")
 
-    # The network takes arrays of height x width x 1 x components.
-    maps = _draw_maps(np.linalg.pinv(unmixing), positions)[:, :, None]
-    spectra = np.column_stack([_compute_spectrum(source, sfreq) for source in sources])[None, :, None]
-    correlations = np.column_stack([_autocorrelate(source, sfreq) for source in sources])[None, :, None]
-    features = [_FEATURE_SCALE * feature.astype(np.float32) for feature in (maps, spectra, correlations)]
-    return np.asarray(run_iclabel(*features, backend="onnx"))
+    maps = _draw_maps(np.linalg.pinv(unmixing), positions).transpose(2, 0, 1)
+    spectra = np.array([[_compute_spectrum(source, sfreq)] for source in sources])
+    correlations = np.array([[_autocorrelate(source, sfreq)] for source in sources])
+    # The network averages over each map, its negative and their mirror images.
+    features = {
+        "topo": np.concatenate([maps, -maps, maps[:, :, ::-1], -maps[:, :, ::-1]]),
+        "psds": np.concatenate(4 * [spectra]),
+        "autocorr": np.concatenate(4 * [correlations]),
+    }
+    inputs = {name: _FEATURE_SCALE * images[:, None].astype(np.float32, order="C") for name, images in features.items()}
+    return np.asarray(_load_network().run(None, inputs)[0])
+
+
+@cache
+def _load_network() -> Any:
+    # Only a fit needs this, and it is slow to import.
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    return onnxruntime.InferenceSession(str(distribution("mne-icalabel").locate_file(_NETWORK_FILE)), options)
 
 
 def _draw_maps(patterns: Floats, positions: Floats) -> Floats:
