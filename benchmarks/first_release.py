@@ -8,8 +8,8 @@ from eegcomplexity.core.analysis import RecordingStep, SharedProperties
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT
 from eegcomplexity.core.signal import Signal
+from eegcomplexity.pipeline.analysis_steps import load_analysis
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.in_memory import load_analysis
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.pipeline.verify import verify
 from eegcomplexity.preprocessing.preprocess import preprocess_files
