@@ -10,7 +10,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import mne
 
-from . import first_release, kernels, relabelling, scale, study
+from . import kernels, relabelling, releases, scale, study
 from tests.calibration.table import calibration_table
 
 BENCHMARKS = {
@@ -22,7 +22,8 @@ BENCHMARKS = {
     "coupling": kernels.coupling,
     "standard": kernels.standard,
     "iclabel": kernels.iclabel,
-    "first_release": first_release.against_first_release,
+    "first_release": releases.against_first_release,
+    "second_release": releases.against_second_release,
     "study": study.against_plain_script,
     "scale": scale.cohort_size,
     "adults": scale.adults_design,

@@ -38,10 +38,10 @@ def run_workflow(folder, target, settings, cores=2, root=ROOT):
     return measure(command(folder, target, cores=cores, root=root, **settings), folder)
 
 
-def compile_kernels(root=ROOT):
+def compile_kernels(root=ROOT, analyses=NAMES):
     """Run a tiny study. Kernels are compiled once per installation, so that belongs in no timed run."""
     with temporary_folder() as folder:
-        settings = {"simulate": {"n_people": 1, "conditions": ["rest"], "seconds": 45}}
+        settings = {"simulate": {"n_people": 1, "conditions": ["rest"], "seconds": 45}, "analyses": list(analyses)}
         if root == ROOT:
-            settings["analyses"] = list(NAMES)
+            settings["preprocess"] = {"ica": True}
         run_workflow(folder, "tables", settings, root=root)

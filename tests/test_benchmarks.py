@@ -31,12 +31,12 @@ from benchmarks import (
     coupling,
     determination,
     eye_activity,
-    first_release,
     harmonising,
     kernels,
     plain_script,
     pooling_control,
     relabelling,
+    releases,
     roll_offs,
     scale,
     second_fit,
@@ -157,8 +157,9 @@ def test_study(little_data, bench, patch, monkeypatch):
     bench("study", little_data)
 
 
-def test_first_release(little_data, bench, patch):
-    if subprocess.run(["git", "cat-file", "-e", first_release.FIRST_RELEASE], cwd=ROOT).returncode:
+@pytest.mark.parametrize("name", ["first_release", "second_release"])
+def test_the_releases(name, little_data, bench, patch):
+    if subprocess.run(["git", "cat-file", "-e", releases.FIRST_RELEASE], cwd=ROOT).returncode:
         pytest.skip("this clone lacks the first release's commit")
 
     def plan_and_copy_results(folder, target, settings, **options):
@@ -166,10 +167,10 @@ def test_first_release(little_data, bench, patch):
         return plan_only(folder, target, settings)
 
     patch(workspace, run_workflow=plan_only)
-    patch(first_release, run_workflow=plan_and_copy_results, simulate_cohort=simulate_little)
-    patch(first_release, check_library_was_imported=lambda _: None)
+    patch(releases, run_workflow=plan_and_copy_results, simulate_cohort=simulate_little)
+    patch(releases, check_library_was_imported=lambda _: None)
     next(little_data.glob("depression/*/*_EO.edf")).unlink()
-    bench("first_release", little_data)
+    bench(name, little_data)
 
 
 @pytest.mark.parametrize("name", ["scale", "adults", "length"])

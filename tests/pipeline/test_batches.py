@@ -8,9 +8,13 @@ def cohort(sizes_mb):
     return {f"sub-{number:04}": size for number, size in enumerate(sizes_mb)}
 
 
-@pytest.mark.parametrize(("n_cores", "sizes"), [(1, [12]), (2, [6, 6]), (4, [3, 3, 3, 3]), (64, [1] * 12)])
-def test_a_small_cohort_is_divided_between_the_cores(n_cores, sizes):
+@pytest.mark.parametrize(("n_cores", "sizes"), [(1, [12]), (8, [12]), (64, [1] * 12)])
+def test_a_small_cohort_is_one_batch_unless_there_are_many_cores(n_cores, sizes):
     assert list(map(len, assign_batches(cohort([1] * 12), {}, n_cores).values())) == sizes
+
+
+def test_a_larger_cohort_is_divided_evenly_between_the_cores():
+    assert list(map(len, assign_batches(cohort([10] * 12), {}, 4).values())) == [3, 3, 3, 3]
 
 
 def test_a_long_recording_goes_alone():

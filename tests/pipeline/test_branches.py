@@ -16,7 +16,7 @@ from ..runs import REFERENCE_STUDY
 
 STUDY = {"simulate": {"n_people": 4}, "analyses": list(NAMES), "preprocess": {"ica": True}, "harmonise": ["duration"]}
 SIGNALS = {"components", "filtered", "harmonised"}
-QSTAT, RENYI = {"intervals", "qstat", "tail"}, {"renyi", "renyi_characteristic"}
+QSTAT, RENYI = {"intervals", "qstat", "tail"}, {"renyi"}
 MEASURES = {*QSTAT, *RENYI, "spectra", "attractors", "standard"}
 
 

@@ -25,10 +25,13 @@ CLEANED = {
     "simulate": {"n_people": 1, "conditions": ["eyes_open"], "seconds": 45, "sfreq": 128, "realistic_artifacts": True},
     "preprocess": {"ica": True},
     "harmonise": ["band", "duration"],
-    "analyses": ["standard"],
+    "analyses": ["standard", "renyi"],
+    "renyi": {"dimensions": [3], "scan_delays": 0},
+    "sensitivity": [{"name": "other", "renyi": {"sfreq": 64}}],
 }
 # The reference study has the first release's settings, which do not use these.
 LATER_SCRIPTS = {"fit_components.py", "choose_harmonisation.py", "harmonise_recording.py", "measure_standard.py"}
+LATER_SCRIPTS |= {"measure_variant.py", "gather_variant.py"}
 ONE_SIGNAL = "results/reference/filtered/sub-sim01_cond-eyes-open_eeg.fif"
 ONE_PLOT = "results/reference/channel_fits/sub-sim01_cond-eyes-open.png"
 
@@ -57,7 +60,13 @@ def checkout_run(tmp_path_factory):
 @pytest.fixture(scope="module")
 def cleaned_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cleaned")
-    snakemake(folder, "standard", "--skip-script-cleanup", **CLEANED)
+    snakemake(
+        folder,
+        "standard",
+        "results/reference/sensitivity/other/tables/measures.parquet",
+        "--skip-script-cleanup",
+        **CLEANED,
+    )
     return folder
 
 

@@ -38,7 +38,11 @@ def write_study(folder):
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
+    """Each recording has a batch of its own, as b came later."""
     folder = write_study(tmp_path_factory.mktemp("rebuilds"))
+    (folder / "raw/b.edf").rename(folder / "b")
+    snakemake(folder, "results/study/work/filtered/batch-1", **STUDY)
+    (folder / "b").rename(folder / "raw/b.edf")
     snakemake(folder, "statistics", cores=2, **STUDY)
     return folder
 
@@ -89,12 +93,12 @@ def kill_once_written(folder, sign, cores):
 
 
 def test_a_killed_run_resumes_by_itself_and_workers_that_share_a_batch_give_the_same_bytes(built, tmp_path):
-    """One core filters both recordings as one batch, which two cores then share."""
+    """Both recordings are one batch, which one core filters and four then share."""
     (write_study(tmp_path) / "study.yaml").write_text(yaml.safe_dump(STUDY))
     kill_once_written(tmp_path, "filtered/*.fif", cores=1)
     subprocess.run(eeg_complexity("run", "study.yaml", "filtered", "--cores=1"), cwd=tmp_path, check=True)
-    kill_once_written(tmp_path, "work/renyi/*/*.parquet", cores=2)
-    subprocess.run([*RUN, "--cores=2"], cwd=tmp_path, check=True, capture_output=True)
+    kill_once_written(tmp_path, "work/renyi/*/*.parquet", cores=4)
+    subprocess.run([*RUN, "--cores=4"], cwd=tmp_path, check=True, capture_output=True)
     assert len(list(tmp_path.glob("results/study/work/renyi/*"))) == 1
     assert len(list(built.glob("results/study/work/renyi/*"))) == 2
     ours, theirs = contents(tmp_path / "results/study"), contents(built / "results/study")
@@ -150,6 +154,15 @@ def test_a_replaced_recording_reruns_its_batch_alone(copied):
     after = stamps(copied / "results/study")
     rewritten = {name.rpartition("/")[0] if "batch" in name else name for name in before if before[name] != after[name]}
     assert rewritten == {"filtered/sub-b_eeg.fif", "work/filtered/batch-2", "work/spectra/batch-2"}
+
+
+def test_a_recording_that_was_away_is_taken_up_when_it_returns(copied):
+    (copied / "sheet.csv").write_text("file,subject\nraw/a.edf,a\nraw/b.edf,b\n")
+    study = STUDY | {"recordings": "sheet.csv"}
+    (copied / "raw/b.edf").rename(copied / "away")
+    assert "1 of 2 recordings" in snakemake(copied, "filtered", **study)
+    (copied / "away").rename(copied / "raw/b.edf")
+    assert "2 of 2 recordings" in snakemake(copied, "filtered", **study)
 
 
 def test_results_of_format_1_are_redone_and_what_is_left_over_is_named(tmp_path):

@@ -3,6 +3,7 @@
 import shutil
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 from eegcomplexity.tables.files import read_table
@@ -45,18 +46,35 @@ def read_variants(folder):
 
 def test_a_variant_gives_what_a_study_with_its_settings_would(built, tmp_path):
     shutil.copytree(built / "raw", tmp_path / "raw")
-    snakemake(tmp_path, "sensitivity", **STUDY | AVERAGE)
+    snakemake(tmp_path, "sensitivity", **STUDY | AVERAGE | {"outputs": "lean"})
     alone = read_table(tmp_path / "results/study/stats/findings.tsv").set_index(FINDING).sort_index()
     variants = read_variants(built)
     columns = ["n", "difference", "difference_low", "effect", "p"]
     assert len(alone) == 6
     pd.testing.assert_frame_equal(variants.loc["short average", columns], alone[columns])
     assert (variants.loc["primary", "difference"] != alone["difference"]).all()
+    assert {file.parent.name for file in tmp_path.rglob("*.fif")} == {"harmonised"}
+    assert pq.read_schema(tmp_path / "results/study/tables/spectra.parquet").field("log_power").type == "float"
+
+
+def test_lean_outputs_give_the_same_findings_and_keep_no_signal_of_a_variant(built, copied):
+    lean, results = VARIED | {"outputs": "lean"}, copied / "results/study"
+    snakemake(copied, "sensitivity", **lean)
+    pd.testing.assert_frame_equal(read_variants(copied), read_variants(built), rtol=1e-8)
+    assert {file.parent for file in results.rglob("*.fif")} == {results / "filtered"}
+
+    # The variant's signals are made again in memory, so nothing is filtered or harmonised anew.
+    (results / "sensitivity/short average/tables/measures.parquet").unlink()
+    shutil.rmtree(results / "sensitivity/short average/work/measured")
+    rules = {f"variant_short_average__{rule}" for rule in ("measure_variant", "gather_variant")}
+    assert planned(copied, "sensitivity", **lean) == {*rules, "judge_findings", "sensitivity"}
+    snakemake(copied, "sensitivity", **lean)
+    pd.testing.assert_frame_equal(read_variants(copied), read_variants(built), rtol=1e-8)
 
 
 def test_a_variant_of_one_step_runs_that_step_and_moves_its_measure_alone(built):
-    logs = built / "results/study/logs/sensitivity/tail"
-    assert [batch.parent.name for batch in logs.glob("*/batch-*.log")] == ["fit_tails"]
+    work = built / "results/study/sensitivity/tail/work"
+    assert [file.name for file in work.glob("*/batch-*/*.parquet")] == ["tail.parquet"]
     variants = read_variants(built)
     moved = variants.loc["tail", "difference"] != variants.loc["primary", "difference"]
     assert set(moved[moved].index.get_level_values("measure")) == {"tail_exponent"}
@@ -69,7 +87,7 @@ def test_a_second_run_does_nothing(built):
 def test_a_changed_variant_reruns_its_own_branch_alone(built):
     changed = [VARIED["sensitivity"][0], TAIL | {"qstat": {"tail_ms": [140, 900]}}]
     rules = planned(built, "sensitivity", **STUDY | {"sensitivity": changed})
-    of_variant = {f"variant_tail__{rule}" for rule in ("fit_tails", "gather_tails", "collect_features")}
+    of_variant = {f"variant_tail__{rule}" for rule in ("measure_variant", "gather_variant")}
     assert rules == {*of_variant, "judge_findings", "sensitivity"}
 
 

@@ -8,14 +8,13 @@ from eegcomplexity.analyses.qstat.settings import BY_LIST, list_shared_rules
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.files import read_json, read_record, to_plain
 from eegcomplexity.core.measure import Measure
-from eegcomplexity.pipeline.catalogue import all_tables, table_names
+from eegcomplexity.pipeline.catalogue import all_tables, study_tables, table_names
 from eegcomplexity.pipeline.source_code import code_digest
 from eegcomplexity.preprocessing.cohort import CohortSummary
 from eegcomplexity.settings import merge
 
 STUDY, SETTINGS, ANALYSES = BRANCH.study, BRANCH.settings, BRANCH.analyses
 SIMULATED = STUDY.origin == "simulate"
-LEAN = SETTINGS.outputs == "lean"
 RESULTS, LOGS = BRANCH.results, BRANCH.logs
 WORK = f"{RESULTS}/work"
 DESIGN = f"{WORK}/design.json"
@@ -64,6 +63,12 @@ def tables(*names):
 def with_sidecars(*names):
     sidecars = [os.path.splitext(table(name))[0] + ".json" for name in names]
     return tables(*names) | {"sidecars": sidecars}
+
+
+def curve_columns(analysis):
+    """List, by table, the columns of an analysis that lean outputs keep in single precision."""
+    of_curves = [each for each in study_tables([analysis]).values() if each.curves and SETTINGS.outputs == "lean"]
+    return {each.name: each.curve_columns for each in of_curves}
 
 
 def as_inputs(paths):

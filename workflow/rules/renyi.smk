@@ -33,7 +33,7 @@ rule count_patterns:
         runtime=batch_minutes(5, 0.05, signal_files),
     params:
         settings=cohort_settings(PatternStepSettings),
-        lean=LEAN,
+        single_precision=curve_columns("renyi"),
         code=code_digest("count_patterns.py"),
     script:
         "../../scripts/count_patterns.py"
@@ -79,7 +79,7 @@ rule count_patterns_at_measured_delay:
         runtime=batch_minutes(5, 0.05, signal_files),
     params:
         settings=cohort_settings(MeasuredDelayStepSettings),
-        lean=LEAN,
+        single_precision=curve_columns("renyi"),
         code=code_digest("count_patterns_at_measured_delay.py"),
     script:
         "../../scripts/count_patterns_at_measured_delay.py"
@@ -105,7 +105,7 @@ rule gather_renyi:
     params:
         recordings=usable_recordings,
         measured_delay=MEASURED_DELAY,
-        lean=LEAN,
+        single_precision=curve_columns("renyi"),
         code=code_digest("gather_renyi.py"),
     script:
         "../../scripts/gather_renyi.py"

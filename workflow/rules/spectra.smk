@@ -20,7 +20,7 @@ rule fit_spectra:
         runtime=batch_minutes(5, 0.02, signal_files),
     params:
         settings=cohort_settings(SpectraStepSettings),
-        lean=LEAN,
+        single_precision=curve_columns("spectra"),
         code=code_digest("fit_spectra.py"),
     script:
         "../../scripts/fit_spectra.py"
@@ -42,7 +42,7 @@ rule gather_spectra:
         runtime=minutes(10, 0.05),
     params:
         recordings=usable_recordings,
-        lean=LEAN,
+        single_precision=curve_columns("spectra"),
         code=code_digest("gather_tables.py"),
     script:
         "../../scripts/gather_tables.py"

@@ -34,7 +34,8 @@ def run_cohort_step(step: CohortStep[Any], job: Any) -> None:
 def write_tables(job: Any, tables: Mapping[str, pd.DataFrame | Iterable[pd.DataFrame]]) -> None:
     """Write tables to the job's outputs of the same names."""
     for name, frames in tables.items():
-        write_table(job.output[name], all_tables()[name], frames, lean=job.params.get("lean", False))
+        single = job.params.get("single_precision", {}).get(name, [])
+        write_table(job.output[name], all_tables()[name], frames, single)
 
 
 def read_rows(job: Any, name: str, more_batches: Sequence[Path] = ()) -> Iterator[pd.DataFrame]:

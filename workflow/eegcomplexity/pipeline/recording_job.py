@@ -11,7 +11,6 @@ import pandas as pd
 from eegcomplexity.core.analysis import RecordingStep
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.core.signal import Signal
-from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
 from eegcomplexity.preprocessing.cohort import SignalHeader, read_outcomes
@@ -57,7 +56,7 @@ def run_recording_step(step: RecordingStep[Any], job: Any) -> None:
     earlier = [job.input.earlier] if job.input.get("earlier") else []
     tables = StoredTables(dict(job.input.items()))
     measured = measure_batch([step], job.params.settings, job.input.filtered, earlier, tables, job.threads)
-    write_batch(map(_shorten_curves, measured) if job.params.get("lean") else measured, Path(job.output[0]))
+    write_batch(measured, Path(job.output[0]), single=job.params.get("single_precision"))
 
 
 def measure_batch(
@@ -83,17 +82,19 @@ def measure_batch(
     return map_in_workers(measure, list(headers), n_workers)
 
 
-def write_batch(measured: Iterable[Measured], folder: Path, only: Collection[str] | None = None) -> None:
-    """Write the recordings' rows of every table, or of `only` these."""
+def write_batch(
+    measured: Iterable[Measured],
+    folder: Path,
+    *,
+    only: Collection[str] | None = None,
+    single: Mapping[str, Sequence[str]] | None = None,
+) -> None:
+    """Write the recordings' rows of every table, or of `only` these. `single` lists columns in single precision."""
     writer = BatchWriter()
     for name, identity, frames in measured:
-        writer.add(name, identity, {table: rows for table, rows in frames.items() if only is None or table in only})
+        kept = {table: rows for table, rows in frames.items() if only is None or table in only}
+        for table, columns in (single or {}).items():
+            if table in kept:
+                kept[table] = kept[table].astype({column: "float32" for column in columns if column in kept[table]})
+        writer.add(name, identity, kept)
     writer.write(folder)
-
-
-def _shorten_curves(measured: Measured) -> Measured:
-    name, identity, frames = measured
-    for table in frames.keys() & all_tables().keys():
-        single = frames[table].columns.intersection(all_tables()[table].curve_columns)
-        frames[table] = frames[table].astype(dict.fromkeys(single, "float32"))
-    return name, identity, frames

@@ -1,7 +1,7 @@
 """Result tables on disk: sorted TSV or Parquet, each with a JSON sidecar."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -64,16 +64,19 @@ def conform(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_table(
-    path: Path | str, table: Table, frames: pd.DataFrame | Iterable[pd.DataFrame], *, lean: bool = False
+    path: Path | str, table: Table, frames: pd.DataFrame | Iterable[pd.DataFrame], single: Sequence[str] = ()
 ) -> None:
-    """Write a table and its sidecar. Several frames must come in order, and need not fit in memory together."""
+    """Write a table and its sidecar. Several frames must come in order, and need not fit in memory together.
+
+    A Parquet file holds the columns in `single` in single precision.
+    """
     path = Path(path)
     if isinstance(frames, pd.DataFrame):
         frames = [frames]
     conformed = (conform(table, frame) for frame in frames)
     with atomic_write(path) as partial:
         if path.suffix == ".parquet":
-            _write_parquet(partial, conformed, table, table.curve_columns if lean else [])
+            _write_parquet(partial, conformed, table, list(single))
         else:
             _write_tsv(partial, conformed, table.columns)
     sidecar = {}

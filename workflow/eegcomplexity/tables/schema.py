@@ -63,9 +63,8 @@ class Table:
 
     @property
     def curve_columns(self) -> list[str]:
-        """The columns that lean outputs keep in single precision."""
-        numbers = [name for name, column in self.columns.items() if column.kind == "number"]
-        return [name for name in numbers if self.curves and name not in self.key]
+        """The columns of a table of curves that lean outputs keep in single precision."""
+        return [name for name, column in self.columns.items() if column.kind == "number" and name not in self.key]
 
 
 def common_tables() -> dict[str, Table]:

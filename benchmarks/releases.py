@@ -1,9 +1,10 @@
-"""The checkout against the first release, on the same studies and with the same Python."""
+"""The checkout against the releases, on the same studies and with the same Python."""
 
 import subprocess
 import time
 from dataclasses import dataclass, field
 
+from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.analysis import RecordingStep, SharedProperties
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT
@@ -14,33 +15,54 @@ from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.pipeline.verify import verify
 from eegcomplexity.preprocessing.preprocess import preprocess_files
 
-from .timing import compare_speed
+from .timing import compare_speed, disk_mb
 from .workspace import FOUR_ANALYSES, compile_kernels, run_workflow, simulate_cohort, temporary_folder
 
-FIRST_RELEASE = "92e71c9"
+FIRST_RELEASE, SECOND_RELEASE = "92e71c9", "cbff90f"
+_WHOLE_STUDY = {
+    "pattern": "{group}/{subject}_{condition}.edf",
+    "analyses": list(NAMES),
+    "preprocess": {"ica": True, "reject_rule": "calibrated"},
+    "harmonise": ["duration"],
+    "sensitivity": [{"name": "average_reference", "preprocess": {"rereference": "average"}}],
+}
 
 
-def against_first_release(data):
+def against_first_release(_data):
     with temporary_folder() as folder:
-        release = folder / "release"
-        extract_first_release(release)
-        compile_kernels(release)
-        check_library_was_imported(release)
-        compile_kernels()
-
-        depression = {"recordings": str(data.resolve() / "depression"), "pattern": "{group}/{subject}_{condition}.edf"}
-        # The first release took this cohort's spare inputs for EEG and missed its high-pass, so the tables differ.
-        yield from compare("depression cohort", depression, release, tables_agree=False)
-
+        release = install_release(FIRST_RELEASE, folder / "release")
         long_recordings = simulate_cohort(folder / "long", 4, ["open", "closed"], duration_s=300, sfreq=1000)
         long_recordings["preprocess"] = {"reject_artifacts": False}
-        yield from compare("5 simulated minutes at 1000 Hz", long_recordings, release, tables_agree=True)
+        yield from compare("5 simulated minutes at 1000 Hz", long_recordings, release)
 
 
-def extract_first_release(folder):
+def against_second_release(data):
+    """Take the depression cohort to its report, with ICA, harmonised lengths and a variant."""
+    settings = _WHOLE_STUDY | {"recordings": str(data.resolve() / "depression")}
+    with temporary_folder() as folder:
+        release = install_release(SECOND_RELEASE, folder / "release")
+        before = run_workflow(folder / "before", "report", settings, root=release)
+        yield f"the input: {disk_mb(data / 'depression'):.0f} MB"
+        yield f"commit {SECOND_RELEASE}: {describe_run(before, folder / 'before')}"
+        for outputs in ("lean", "full"):
+            now = run_workflow(folder / outputs, "report", settings | {"outputs": outputs})
+            yield f"{outputs}: {describe_run(now, folder / outputs)}, {compare_speed(now, before)}"
+        yield describe_agreement(folder / "full/results/study", folder / "before/results/study")
+
+
+def describe_run(usage, folder):
+    return f"{usage.wall_s:.0f} s, {usage.cpu_s:.0f} s of CPU, {disk_mb(folder / 'results'):.0f} MB"
+
+
+def install_release(commit, folder):
+    """Extract a release, and compile its kernels and the checkout's."""
     folder.mkdir()
-    archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    compile_kernels(folder, FOUR_ANALYSES if commit == FIRST_RELEASE else NAMES)
+    check_library_was_imported(folder)
+    compile_kernels()
+    return folder
 
 
 def check_library_was_imported(release):
@@ -52,10 +74,10 @@ def check_library_was_imported(release):
     library = release / "workflow/eegcomplexity"
     for bytecode in ("study/__pycache__/plan.*.pyc", "numerics/__pycache__/compiled.*.pyc"):
         if not any(library.glob(bytecode)):
-            raise RuntimeError(f"The first release did not import its own library: {library / bytecode} is missing.")
+            raise RuntimeError(f"The release did not import its own library: {library / bytecode} is missing.")
 
 
-def compare(cohort, settings, release, *, tables_agree):
+def compare(cohort, settings, release):
     """Run a study to its tables with the first release, then with the checkout, then in this process."""
     settings = settings | {"analyses": FOUR_ANALYSES}
     plan = plan_workflow(settings)
@@ -67,8 +89,7 @@ def compare(cohort, settings, release, *, tables_agree):
         yield f"  the checkout: {now.wall_s:.1f} s, {now.cpu_s:.1f} s of CPU"
         yield f"  {compare_speed(now, before)}"
         results = plan.study.results
-        if tables_agree:
-            yield f"  {describe_agreement(folder / 'checkout' / results, folder / 'first_release' / results)}"
+        yield f"  {describe_agreement(folder / 'checkout' / results, folder / 'first_release' / results)}"
     computing_s = computing_cpu_s(plan)
     yield f"  preprocessing and the recording steps in one warm process: {computing_s:.1f} s of CPU"
     yield f"  {1 - computing_s / now.cpu_s:.0%} of the checkout's CPU is not that computing"
