@@ -20,8 +20,10 @@ dependencies:
       - edfio==0.4.18
       - flatbuffers==26.12.11
       - fonttools==4.69.1
+      - formulaic==1.2.2
       - h5py==3.16.0
       - idna==3.22
+      - interface-meta==2.0.1
       - jinja2==3.1.6
       - joblib==1.6.0
       - kiwisolver==1.5.1
@@ -39,6 +41,7 @@ dependencies:
       - onnxruntime==1.32.0
       - packaging==25.0
       - pandas==3.1.2
+      - patsy==1.0.3
       - pillow==13.0.0
       - platformdirs==4.16.0
       - pooch==1.9.0
@@ -59,6 +62,7 @@ dependencies:
       - scipy==1.17.1
       - setuptools==84.2.1
       - six==1.17.0
+      - statsmodels==0.15.0
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0

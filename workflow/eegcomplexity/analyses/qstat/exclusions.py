@@ -4,6 +4,7 @@ They stay in qfit.tsv. So whatever reads q from there for statistics must drop o
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from eegcomplexity.core.analysis import CohortStep, TableStore
 from eegcomplexity.core.arrays import Bools
 from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import StudyError, suggest
+from eegcomplexity.core.files import from_plain
 from eegcomplexity.core.names import ALL, IDENTITY, describe_recording
 from eegcomplexity.study.review_tables import ListedFit
 from eegcomplexity.tables.rows import Row
@@ -97,7 +99,7 @@ def _find_large_errors(qfit: pd.DataFrame, rmse_above: float | None) -> list[Row
 class _StepSettings(ExclusionStepSettings):
     """A variant takes over the fits that the `inherited_rules` left out of the study."""
 
-    listed_fits: list[ListedFit]
+    listed_fits: list[dict[str, Any]]
     inherited_rules: list[str]
 
 
@@ -106,8 +108,8 @@ def _exclude_fits(store: TableStore, settings: _StepSettings) -> None:
     if settings.inherited_rules:
         of_study = store.read("study_exclusions")
         inherited = of_study[of_study["rule"].isin(settings.inherited_rules)]
-    rmse_above = settings.qstat.exclude_rmse_above
-    store.write(EXCLUSIONS, choose_exclusions(store.read("qfit"), settings.listed_fits, rmse_above, inherited))
+    listed, rmse_above = from_plain(settings.listed_fits, list[ListedFit]), settings.qstat.exclude_rmse_above
+    store.write(EXCLUSIONS, choose_exclusions(store.read("qfit"), listed, rmse_above, inherited))
 
 
 EXCLUDE_FITS = CohortStep(_StepSettings, _exclude_fits)
