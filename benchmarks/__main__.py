@@ -21,6 +21,7 @@ BENCHMARKS = {
     "fooof": kernels.fooof,
     "coupling": kernels.coupling,
     "standard": kernels.standard,
+    "infomax": kernels.infomax,
     "iclabel": kernels.iclabel,
     "first_release": first_release.against_first_release,
     "study": study.against_plain_script,

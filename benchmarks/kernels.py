@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 import timeit
+from functools import partial
 from itertools import permutations
 from types import SimpleNamespace
 
@@ -24,6 +25,7 @@ from eegcomplexity.core.channel_names import standard_montage
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.iclabel import label_components
+from eegcomplexity.preprocessing.infomax import fit_infomax
 
 from .timing import ratio, seconds
 from tests import oracles
@@ -147,17 +149,32 @@ def standard(data):
         yield ratio(f"CPU for 100 s of 19 channels at {sfreq} Hz", ours, "antropy", theirs)
 
 
-def iclabel(data):
-    from mne_icalabel.iclabel import iclabel_label_components
-
+def _prepare_for_ica(data):
     raw = mne.io.read_raw(data / "arithmetic/Subject01_1.edf", preload=True)
     raw.rename_channels(lambda name: name.removeprefix("EEG "))
     raw.rename_channels({"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}).drop_channels(["A2-A1", "ECG ECG"])
-    raw.set_montage(standard_montage()).filter(1, 100).set_eeg_reference().resample(256)
-    ica = mne.preprocessing.ICA(18, method="picard", fit_params={"ortho": False, "extended": True}, rng=0).fit(raw)
+    return raw.set_montage(standard_montage()).filter(1, 100).set_eeg_reference().resample(256)
+
+
+def infomax(data):
+    raw = _prepare_for_ica(data)
+    theirs = seconds(lambda: oracles.mne_infomax(raw, 18), repeats=1)
+    for precision in ("double", "single"):
+        ours = seconds(partial(fit_infomax, raw.get_data(), 18, 0, 500, precision))
+        yield ratio(f"fitting 18 components in {precision} precision", ours, "MNE with python-picard", theirs)
+
+
+def iclabel(data):
+    from mne_icalabel.iclabel import iclabel_label_components
+
+    raw = _prepare_for_ica(data)
+    ica = oracles.mne_infomax(raw, 18)
+
+    def ours():
+        return label_components(*oracles.describe_components(raw, ica))
 
     def theirs():
         return iclabel_label_components(raw, ica, inplace=False, backend="onnx")
 
-    yield ratio("labelling 18 components", seconds(lambda: label_components(raw, ica)), "mne-icalabel", seconds(theirs))
-    yield f"largest difference in a probability: {np.abs(label_components(raw, ica) - theirs()).max():.1g}"
+    yield ratio("labelling 18 components", seconds(ours), "mne-icalabel", seconds(theirs))
+    yield f"largest difference in a probability: {np.abs(ours() - theirs()).max():.1g}"

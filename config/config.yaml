@@ -99,6 +99,8 @@ preprocess:
   rereference: null
   # Remove eye and heart activity by automatic ICA.
   ica: false
+  # `single` fits ICA faster, and changes its components about as much as another seed does.
+  ica_precision: double
   # The classes of component to remove: `eye`, `heart` and `muscle`.
   ica_remove: [eye, heart]
   # The probability of its class from which a component is removed.

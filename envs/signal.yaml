@@ -11,7 +11,6 @@ dependencies:
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
       - click==8.5.1
-      - cloudpickle==3.1.3
       - contourpy==1.3.3
       - curryreader==0.1.2
       - cycler==0.12.1
@@ -23,7 +22,6 @@ dependencies:
       - h5py==3.16.0
       - idna==3.22
       - jinja2==3.1.6
-      - joblib==1.6.0
       - kiwisolver==1.5.1
       - lazy-loader==0.6
       - llvmlite==0.50.0
@@ -33,7 +31,6 @@ dependencies:
       - mffpy==0.11.0
       - mne==1.13.2
       - mne-icalabel==0.10.0
-      - narwhals==2.31.0
       - numba==0.68.1
       - numpy==2.4.6
       - onnxruntime==1.32.0
@@ -50,12 +47,10 @@ dependencies:
       - pymatreader==1.3.2
       - pyparsing==3.3.4
       - python-dateutil==4.0.0
-      - python-picard==0.8.2
       - pytz==2026.6
       - pyxdf==1.17.5
       - pyyaml==6.0.5
       - requests==2.34.2
-      - scikit-learn==1.9.1
       - scipy==1.17.1
       - setuptools==84.2.1
       - six==1.17.0

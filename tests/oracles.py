@@ -141,3 +141,22 @@ def nolds_measures():
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+def mne_infomax(raw, n_components, seed=0, max_iterations=500):
+    """Fit extended infomax with MNE and python-picard."""
+    import mne
+
+    extended = {"ortho": False, "extended": True, "tol": 1e-5}
+    ica = mne.preprocessing.ICA(n_components, method="picard", fit_params=extended, max_iter=max_iterations, rng=seed)
+    return ica.fit(raw, verbose="error")
+
+
+def mne_unmixing(ica):
+    return ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]
+
+
+def describe_components(raw, ica):
+    """List the sources, rate, patterns and positions of MNE's components."""
+    positions = np.array(list(raw.get_montage().get_positions()["ch_pos"].values()))
+    return mne_unmixing(ica) @ raw.get_data(units="uV"), round(raw.info["sfreq"]), ica.get_components().T, positions

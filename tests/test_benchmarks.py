@@ -130,7 +130,7 @@ def test_the_kernels_of_q(name, little_data, bench, patch):
     bench(name, little_data)
 
 
-@pytest.mark.parametrize("name", ["renyi", "fooof", "coupling", "standard"])
+@pytest.mark.parametrize("name", ["renyi", "fooof", "coupling", "standard", "infomax"])
 def test_the_other_kernels(name, data, bench, patch):
     spectra = oracles.window_spectra
     patch(oracles, window_spectra=lambda files, per_file: spectra(files[:1], 3))

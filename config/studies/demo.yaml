@@ -2,7 +2,7 @@
 study: demo
 analyses: [qstat, renyi, spectra, attractors, standard]
 simulate: {n_people: 20, realistic_artifacts: true}
-preprocess: {ica: true, reject_rule: calibrated}
+preprocess: {ica: true, ica_precision: single, reject_rule: calibrated}
 # The recordings have one pass band already.
 harmonise: [duration]
 conditions: [{name: eyes_open}, {name: eyes_closed}]

@@ -33,6 +33,7 @@ def test_like_recordings_are_cleaned_and_not_harmonised_despite_bad_files(init, 
     settings = init(np.zeros_like(ROWS), ROWS, eeg(30, seed=1, names=NAMES))
     steps = settings.preprocess
     assert (steps.ica, steps.reject_rule, steps.rereference, settings.harmonise) == (True, "calibrated", None, [])
+    assert steps.ica_precision == "single"
 
 
 def test_a_folder_with_nothing_readable_still_gets_a_study_file(init, tmp_path):

@@ -1,14 +1,18 @@
 """ICLabel on our own features, against mne-icalabel as it comes."""
 
+from types import SimpleNamespace
+
 import mne
 import numpy as np
 import pytest
 from mne_icalabel import iclabel as library
 
 from eegcomplexity.core.channel_names import standard_montage
-from eegcomplexity.preprocessing.iclabel import label_components
+from eegcomplexity.preprocessing import iclabel
 from eegcomplexity.simulate.cohort import simulated_participants
 from eegcomplexity.simulate.eeg import SITES, simulate_eeg
+
+from tests.oracles import describe_components
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 FEW = ["Fp1", "Fp2", "T7", "T8", "Cz", "O1", "O2"]
@@ -40,8 +44,9 @@ def fitted(names, sfreq, notch_hz):
 def test_the_features_and_the_probabilities_are_the_librarys(names, sfreq, notch_hz, monkeypatch):
     raw, ica = fitted(names, sfreq, notch_hz)
     theirs = library.iclabel_label_components(raw, ica, inplace=False, backend="onnx")
-    features, run = [], library.run_iclabel
-    monkeypatch.setattr(library, "run_iclabel", lambda *given, **how: features.extend(given) or run(*given, **how))
-    np.testing.assert_allclose(label_components(raw, ica), theirs, atol=1e-5)
-    for ours, expected in zip(features, library.get_iclabel_features(raw, ica), strict=True):
-        np.testing.assert_allclose(ours, expected, atol=1e-6)
+    features, run = {}, iclabel._load_network().run
+    network = SimpleNamespace(run=lambda outputs, inputs: features.update(inputs) or run(outputs, inputs))
+    monkeypatch.setattr(iclabel, "_load_network", lambda: network)
+    np.testing.assert_allclose(iclabel.label_components(*describe_components(raw, ica)), theirs, atol=1e-5)
+    for ours, expected in zip(features.values(), library.get_iclabel_features(raw, ica), strict=True):
+        np.testing.assert_allclose(ours[: ica.n_components_], expected.transpose(3, 2, 0, 1), atol=1e-6)

@@ -782,6 +782,14 @@ $defs:
         description: Remove eye and heart activity by automatic ICA.
         title: Ica
         type: boolean
+      ica_precision:
+        default: double
+        description: '`single` fits ICA faster, and changes its components about as much as another seed does.'
+        enum:
+        - double
+        - single
+        title: Ica Precision
+        type: string
       ica_remove:
         default:
         - eye

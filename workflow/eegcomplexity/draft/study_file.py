@@ -249,6 +249,8 @@ def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
     elif len(channels) >= MIN_CHANNELS_FOR_ICA and are_sites(channels):
         reason = "Scalp EEG holds eye and heart activity. Remove this line if the recordings are already cleaned."
         advice["ica: true"] = [reason]
+    if advice:
+        advice["ica_precision: single"] = ["The fit is faster, and as good."]
     advice |= calibrated
     correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"].dropna()
     if correlations.median() > COMMON_SIGNAL_CORRELATION:

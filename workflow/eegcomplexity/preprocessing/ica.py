@@ -4,7 +4,6 @@ They are fitted on a copy of the recording at 1-100 Hz against the average, as I
 """
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.core.channel_names import are_sites, site_positions, standard_montage
+from eegcomplexity.core.channel_names import are_sites, site_positions
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.segments import as_segments, lengths, runs, to_mask
 from eegcomplexity.core.signal import Masks
@@ -56,7 +55,6 @@ _SECONDS_PER_WEIGHT = 0.12
 _MIN_VARIANCE_OF_MEDIAN = 1e-3
 _MIN_VARIANCE_OF_LARGEST = 1e-7
 _MAX_ITERATIONS = 500
-_TOLERANCE = 1e-5
 # The network computes in single precision.
 _PROBABILITY_DECIMALS = 3
 
@@ -119,7 +117,7 @@ def _fit_recording(recording: LoadedRecording, settings: ComponentFitSettings) -
             cause = f"{seconds:g} s of clean signal support no more"
         notes.append(f"ICA was reduced to {n_components} components: {cause}")
 
-    components, converged = _decompose(training, channels, n_components, settings.seed)
+    components, converged = _decompose(training, channels, n_components, settings)
     if not converged:
         notes.append(f"ICA did not converge in {_MAX_ITERATIONS} iterations")
     return Decomposition(notes, channels, training.segments.tolist(), components)
@@ -137,31 +135,25 @@ def estimate_rank(samples: Floats) -> int:
 
 
 def _decompose(
-    training: TrainingData, channels: list[str], n_components: int, seed: int
+    training: TrainingData, channels: list[str], n_components: int, settings: ComponentFitSettings
 ) -> tuple[list[Component], bool]:
     """Fit and label the components. Return them by falling variance, and whether the fit converged."""
-    # These are slow to import.
-    from mne.preprocessing import ICA
+    # `init` imports this module, and should not wait for the compiler.
+    from eegcomplexity.preprocessing.infomax import fit_infomax
 
-    from eegcomplexity.preprocessing.infomax import LogCosh
-
-    # Threads in BLAS would make the rounding depend on their number. MNE warns that `raw` is not high-passed,
-    # since it does not know that it was, and Picard warns if it has not converged, which the caller notes.
-    with threadpool_limits(1), mne.use_log_level("error"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        raw = mne.io.RawArray(training.samples * 1e-6, mne.create_info(channels, training.sfreq, "eeg"))
-        raw.set_montage(standard_montage())
-        density = LogCosh(n_components, raw.n_times)
-        extended_infomax = {"ortho": False, "extended": True, "tol": _TOLERANCE, "fun": density, "check_fun": False}
-        ica = ICA(n_components, method="picard", fit_params=extended_infomax, max_iter=_MAX_ITERATIONS, rng=seed)
-        ica.fit(raw)
-        probabilities = label_components(raw, ica)
-
-        unmixing = ica.unmixing_matrix_ @ ica.pca_components_[:n_components]
+    sites = site_positions()
+    positions = np.array([sites[name] for name in channels])
+    precision = settings.preprocess.ica_precision
+    # The unit decides the rounding, which the fit magnifies.
+    volts = training.samples * 1e-6
+    # Threads in BLAS would make the rounding depend on their number.
+    with threadpool_limits(1):
+        unmixing, converged = fit_infomax(volts, n_components, settings.seed, _MAX_ITERATIONS, precision)
+        patterns = np.linalg.pinv(unmixing).T
         unmixing -= unmixing.mean(axis=1, keepdims=True)
         sources = unmixing @ training.samples
-        patterns = ica.get_components().T
-        variances = sources.var(axis=1) * (patterns**2).sum(axis=1)
+        probabilities = label_components(sources, round(training.sfreq), patterns, positions)
+    variances = sources.var(axis=1) * (patterns**2).sum(axis=1)
     total_variance = training.samples.var(axis=1).sum()
 
     components = []
@@ -175,7 +167,7 @@ def _decompose(
                 variance_explained=float(variances[row] / total_variance),
             )
         )
-    return components, ica.n_iter_ < _MAX_ITERATIONS
+    return components, converged
 
 
 def drop_often_masked(channels: Sequence[str], masks: Masks) -> list[str]:

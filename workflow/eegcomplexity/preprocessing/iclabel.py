@@ -24,17 +24,13 @@ _MIN_NOTCH_DEPTH_DB = 5
 _FEATURE_SCALE = 0.99
 
 
-def label_components(raw: Any, ica: Any) -> Floats:
+def label_components(sources: Floats, sfreq: int, patterns: Floats, positions: Floats) -> Floats:
     """Compute each component's probability of each of ICLabel's classes.
 
-    `raw` holds just the fitted channels, lasts over 5 s, and is sampled at a whole number of Hz, from 100.
+    `sources` last over 5 s, at 100 Hz or more. They and `patterns` have a row per component, and `positions` one per
+    channel.
     """
-    sfreq = round(raw.info["sfreq"])
-    positions = np.array(list(raw.get_montage().get_positions()["ch_pos"].values()))
-    unmixing = ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]
-    sources = unmixing @ raw.get_data(units="uV")
-
-    maps = _draw_maps(np.linalg.pinv(unmixing), positions).transpose(2, 0, 1)
+    maps = _draw_maps(patterns.T, positions).transpose(2, 0, 1)
     spectra = np.array([[_compute_spectrum(source, sfreq)] for source in sources])
     correlations = np.array([[_autocorrelate(source, sfreq)] for source in sources])
     # The network averages over each map, its negative and their mirror images.

@@ -11,6 +11,7 @@ from eegcomplexity.readers.settings import ReaderSettings
 
 FilterMethod = Literal["gaussian", "fir"]
 ArtifactClass = Literal["eye", "heart", "muscle"]
+Precision = Literal["double", "single"]
 RejectionRule = Literal["papers", "calibrated"]
 LineFrequency = Annotated[
     Literal["auto"] | Annotated[float, Field(ge=10)] | None, must_be("auto, null or a frequency from 10")
@@ -45,6 +46,10 @@ class PreprocessSettings(Section):
     resample_hz: float | None = Field(default=None, ge=MIN_SFREQ, description="New sampling rate.")
     rereference: Reference = Field(default=None, description="New reference: `average`, or a list of channels.")
     ica: bool = Field(default=False, description="Remove eye and heart activity by automatic ICA.")
+    ica_precision: Precision = Field(
+        default="double",
+        description="`single` fits ICA faster, and changes its components about as much as another seed does.",
+    )
     ica_remove: Annotated[list[ArtifactClass], Unique] = Field(
         default=["eye", "heart"], description="The classes of component to remove: `eye`, `heart` and `muscle`."
     )
@@ -100,8 +105,12 @@ class ScreeningSettings(Section):
     drop_bad_channels: bool
 
 
+class InfomaxSettings(ScreeningSettings):
+    ica_precision: Precision
+
+
 class ComponentFitSettings(ReaderSettings):
     """All that decides a recording's independent components."""
 
-    preprocess: ScreeningSettings
+    preprocess: InfomaxSettings
     seed: int
