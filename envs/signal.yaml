@@ -19,8 +19,10 @@ dependencies:
       - edfio==0.4.18
       - flatbuffers==26.12.11
       - fonttools==4.69.1
+      - formulaic==1.2.2
       - h5py==3.16.0
       - idna==3.22
+      - interface-meta==2.0.1
       - jinja2==3.1.6
       - kiwisolver==1.5.1
       - lazy-loader==0.6
@@ -31,11 +33,13 @@ dependencies:
       - mffpy==0.11.0
       - mne==1.13.2
       - mne-icalabel==0.10.0
+      - narwhals==2.31.0
       - numba==0.68.1
       - numpy==2.4.6
       - onnxruntime==1.32.0
       - packaging==25.0
       - pandas==3.1.2
+      - patsy==1.0.3
       - pillow==13.0.0
       - platformdirs==4.16.0
       - pooch==1.9.0
@@ -54,6 +58,7 @@ dependencies:
       - scipy==1.17.1
       - setuptools==84.2.1
       - six==1.17.0
+      - statsmodels==0.15.0
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0
