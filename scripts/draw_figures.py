@@ -23,7 +23,8 @@ def main(job: Job) -> None:
     excluded = excluded_subjects(analyses, StoredTables(paths))
     results = Results(paths, read_design(job.input.design).design, job.params.settings, job.params.simulated, excluded)
     figures = load_figures(analyses) | list_finding_figures(results)
-    reasons_not_drawn = draw_figures(figures, results, Path(job.output.figures), job.threads)
+    with_pdf = job.params.outputs == "full"
+    reasons_not_drawn = draw_figures(figures, results, Path(job.output.figures), job.threads, with_pdf=with_pdf)
     write_json(job.output.index, reasons_not_drawn)
 
 

@@ -25,6 +25,24 @@ def test_a_participant_is_left_out_of_only_the_analysis_that_excludes_them():
     assert tests.groupby("measure")["n"].max()[["first", "second"]].tolist() == [8, 10]
 
 
+def test_lean_outputs_test_only_primary_and_published_measures_by_channel():
+    frames = null_cohort(10, channels=["Fz", "Cz"], measures=["primary", "published", "other"])
+    cohort = make_cohort(frames["measures"], frames["participants"], design_of(frames))
+    analysis = AnalysisStatistics(lambda _: {}, by_channel=("published",))
+
+    def run(outputs):
+        settings = inference_settings().model_copy(update={"outputs": outputs})
+        data = StudyData(cohort, frames, settings, StatisticsLog())
+        return study_statistics(data, [analysis], [], lambda _: cohort, ["primary"])["tests"]
+
+    full, lean = run("full"), run("lean")
+    is_left_out = (full["measure"] == "other") & (full["channel"] != "all")
+    assert is_left_out.any()
+    kept = full[~is_left_out].reset_index(drop=True)
+    pd.testing.assert_frame_equal(lean.drop(columns="p_adjusted"), kept.drop(columns="p_adjusted"))
+    pd.testing.assert_frame_equal(lean.query("channel == 'all'"), kept.query("channel == 'all'"))
+
+
 def test_auxiliary_measures_are_described_but_not_tested():
     frames = null_cohort(10, measures=["outcome", "extra"])
     results = run_study(frames, design_of(frames), auxiliary=["extra"])

@@ -4,7 +4,7 @@ TEXTS = load_texts(ANALYSES)
 
 
 rule draw_figures:
-    """Every figure that the study's tables support, as PDF and PNG."""
+    """Every figure that the study's tables support, as PNG, and with full outputs as PDF."""
     input:
         **tables(*RESULT_TABLES, *STATISTICS_TABLES, *table_names(ANALYSES, "figures")),
         design=DESIGN,
@@ -30,6 +30,7 @@ rule draw_figures:
         analyses=ANALYSES,
         settings=SETTINGS.for_measures(),
         simulated=SIMULATED,
+        outputs=SETTINGS.outputs,
         captions=TEXTS.captions,
         code=code_digest("draw_figures.py"),
     script:

@@ -8,11 +8,12 @@ from statsmodels.stats.multivariate import test_mvmean as hotelling_test
 
 from eegcomplexity import QExponential, StudyError
 from eegcomplexity.analyses.qstat.figures import FIGURES
-from eegcomplexity.analyses.qstat.fit import fit_as_row
+from eegcomplexity.analyses.qstat.fit import Lines, fit_as_row
 from eegcomplexity.analyses.qstat.second_fit import (
     NO_LABEL,
     Grouping,
     ParticipantFits,
+    as_points,
     fit_groups,
     membership_p,
     place,
@@ -40,6 +41,36 @@ TRUE_C = np.array([1.9, 2.2, 0.6])[LABELS]
 OWN_FIGURES = ["cq-distributions", "cq-individuals", "cq-scores_second_fit"]
 
 
+def simulate_grouping(rng, subjects, fitter=FITTER):
+    q_values = rng.normal(1.22, 0.03, len(LABELS))
+    models = [
+        QExponential(np.exp(6 - 8 * q), rng.normal(c, 0.05), 1.4, q) for c, q in zip(TRUE_C, q_values, strict=True)
+    ]
+    counts = np.array([fitter.bins.histogram(model.sample(100_000, rng)) for model in models])
+    fits = ParticipantFits(subjects, counts, [fitter] * len(counts), list(map(fitter.fit, counts)))
+    return Grouping(fits, "task", LEVELS, LABELS, SETTINGS.second_fit)
+
+
+@pytest.mark.parametrize("estimator", ["likelihood", "least_squares"])
+@pytest.mark.parametrize("lines", [Lines((-8, 6), (0, 1.4)), Lines((-12, 8), (3, -1.5)), Lines((0, -20), (0, 6))])
+def test_quick_refits_agree_with_fits_of_every_bin(estimator, lines):
+    fits = simulate_grouping(np.random.default_rng(1), list(LABELS), oracles.fitter(estimator)).fits
+    everyone = np.arange(len(LABELS))
+    expected = as_points([fits.refit(participant, lines) for participant in everyone])
+    np.testing.assert_allclose(fits.points_on(lines, everyone), expected, atol=1e-5)
+
+
+def test_placing_by_folds_places_everyone_much_as_leaving_one_out_does():
+    grouping = simulate_grouping(np.random.default_rng(1), list(range(len(LABELS))))
+    alone, spare_folds, by_folds = (
+        pd.DataFrame(place_participants(grouping, folds)).set_index(["subject", "level"]).sort_index()
+        for folds in (None, 50, 8)
+    )
+    pd.testing.assert_frame_equal(spare_folds, alone)
+    pd.testing.assert_series_equal(by_folds["nearest"], alone["nearest"])
+    assert 0 < (by_folds["c"] - alone["c"]).abs().max() < 0.1
+
+
 @pytest.fixture(scope="module")
 def tables():
     rng = np.random.default_rng(0)
@@ -50,13 +81,8 @@ def tables():
     participants["score"] = rng.normal(LABELS)
     subjects = participants["subject"].tolist()
 
-    q_values = rng.normal(1.22, 0.03, len(LABELS))
-    models = [
-        QExponential(np.exp(6 - 8 * q), rng.normal(c, 0.05), 1.4, q) for c, q in zip(TRUE_C, q_values, strict=True)
-    ]
-    counts = np.array([FITTER.bins.histogram(model.sample(100_000, rng)) for model in models])
-    fits = ParticipantFits(subjects, counts, [FITTER] * len(counts), list(map(FITTER.fit, counts)))
-    grouping = Grouping(fits, "task", LEVELS, LABELS, SETTINGS.second_fit)
+    grouping = simulate_grouping(rng, subjects)
+    fits, counts = grouping.fits, grouping.fits.counts
     rows = fit_groups(grouping) | {"placement": place_participants(grouping)}
     made = {name: stack(table).assign(group="group", condition="task") for name, table in rows.items()}
 

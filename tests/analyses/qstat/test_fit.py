@@ -41,7 +41,7 @@ def test_analytic_gradient_matches_differences(by_likelihood, q):
 
     fitter, counts = oracles.fitter("likelihood"), histogram(TRUTH, 5000)
     observed = counts[oracles.KEPT] / counts[oracles.KEPT].sum()
-    problem = objectives.Problem(fitter._log_x, observed, np.zeros(4), np.eye(4), by_likelihood)
+    problem = objectives.Problem(fitter._log_x, observed, np.zeros(4), np.eye(4), by_likelihood, np.ones(len(observed)))
     evaluate = _EVALUATE.setdefault("compiled", numba.njit(_evaluate))
     theta, steps = np.array([-4.0, 1.8, 1.3, q]), np.eye(4) * (5e-8 if q < 1.0001 else 1e-5)
     slopes = [(evaluate(theta + s, problem)[0] - evaluate(theta - s, problem)[0]) / (2 * s.sum()) for s in steps]

@@ -17,7 +17,7 @@ from eegcomplexity.pipeline.features import (
 )
 from eegcomplexity.pipeline.measures import list_analyses
 from eegcomplexity.stats.claims import CohortByEstimator, judge_claims
-from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.cohort import Cohort, keep_channels_of
 from eegcomplexity.stats.confounds import check_confounds
 from eegcomplexity.stats.descriptives import tabulate_descriptives
 from eegcomplexity.stats.exploratory import run_exploratory_tests
@@ -62,7 +62,9 @@ def study_statistics(
 ) -> Frames:
     """Run the tests that every measure gets, each analysis's own and the findings', then judge the claims."""
     cohort, log, settings = data.cohort, data.log, data.settings
-    tables = run_exploratory_tests(log, cohort, settings) | tabulate_descriptives(cohort)
+    by_channel = [*primary, *(measure for analysis in analyses for measure in analysis.by_channel)]
+    explored = keep_channels_of(cohort, by_channel) if settings.outputs == "lean" else cohort
+    tables = run_exploratory_tests(log, explored, settings) | tabulate_descriptives(cohort)
     for analysis in analyses:
         tables |= analysis.run(data)
     prefixes = [analysis.questionnaire_prefix for analysis in analyses if analysis.questionnaire_prefix]

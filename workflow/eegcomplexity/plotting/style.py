@@ -50,7 +50,7 @@ _USUAL_CHARACTERS = [*range(0x20, 0x7F), *range(0xA0, 0x100), *map(ord, "αβγ�
 _FONT_NAMES = {1: _SMALL_FONT, 2: "Regular", 4: _SMALL_FONT}
 
 
-def apply_style() -> None:
+def apply_style(*, for_pdf: bool = True) -> None:
     """Set matplotlib's defaults for every figure that this process draws."""
     # The colour codes, such as "k", are no rcParams: a change to them could not be restored.
     sns.set_theme("paper", "ticks", color_codes=False, rc={"axes.spines.top": False, "axes.spines.right": False})
@@ -58,7 +58,9 @@ def apply_style() -> None:
         {
             # Users' labels may hold $, which must not start a formula.
             "text.parse_math": False,
-            "font.family": _register_fonts(),
+            "font.family": _register_fonts() if for_pdf else FULL_FONT,
+            # Given this place, matplotlib does not measure every tick label to find it.
+            "axes.titley": 1.0,
             "pdf.fonttype": 42,
             "legend.frameon": False,
             "axes.formatter.useoffset": False,

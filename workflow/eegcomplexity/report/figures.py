@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -37,13 +38,15 @@ def load_figures(analyses: Iterable[str]) -> dict[str, Drawing]:
     return figures | {"findings-forest": draw_forest, "cleaning-spectra": draw_cleaning_spectra}
 
 
-def draw_figures(figures: Mapping[str, Drawing], results: Results, folder: Path, n_workers: int) -> dict[str, str]:
-    """Save each figure as PNG and PDF. Return, for each, why it was not drawn, or "" if it was.
+def draw_figures(
+    figures: Mapping[str, Drawing], results: Results, folder: Path, n_workers: int, *, with_pdf: bool = True
+) -> dict[str, str]:
+    """Save each figure as PNG, and perhaps as PDF. Return, for each, why it was not drawn, or "" if it was.
 
     A figure of another design than the study's is not listed.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    apply_style()
+    apply_style(for_pdf=with_pdf)
 
     def draw(name: str) -> str | None:
         try:
@@ -54,7 +57,7 @@ def draw_figures(figures: Mapping[str, Drawing], results: Results, folder: Path,
             return str(reason)
         if shows_simulated_data(name, results):
             label_as_simulated(figure)
-        _save(figure, folder, name)
+        _save(figure, folder, name, with_pdf)
         return ""
 
     reasons = zip(figures, map_in_workers(draw, list(figures), n_workers), strict=True)
@@ -62,7 +65,12 @@ def draw_figures(figures: Mapping[str, Drawing], results: Results, folder: Path,
 
 
 def shows_simulated_data(name: str, results: Results) -> bool:
-    return results.simulated or load_texts(NAMES).sections[section_of(name)].simulated
+    return results.simulated or section_of(name) in _list_simulated_sections()
+
+
+@cache
+def _list_simulated_sections() -> list[str]:
+    return [name for name, section in load_texts(NAMES).sections.items() if section.simulated]
 
 
 def label_as_simulated(figure: Figure) -> None:
@@ -75,21 +83,25 @@ def label_as_simulated(figure: Figure) -> None:
     label.set_y(1 - _MARGIN_INCHES / figure.get_figheight())
 
 
-def _save(figure: Figure, folder: Path, name: str) -> None:
+def _save(figure: Figure, folder: Path, name: str, with_pdf: bool) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         image = _render(figure)
         if section_of(name) == "findings":
             image = _reduce_colours(image)
         image.save(folder / f"{name}.png", dpi=(_DPI, _DPI))
-        # The layout is the costly part, and holds for both files. With "none", matplotlib would still rehearse it.
-        figure.set_layout_engine(None)
-        figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
+        if with_pdf:
+            # The layout is costly, and holds for both files. With "none", matplotlib would still rehearse it.
+            figure.set_layout_engine(None)
+            figure.savefig(folder / f"{name}.pdf", metadata={"CreationDate": None})
 
 
 def _render(figure: Figure) -> Image.Image:
     """Lay out and draw the figure in one pass, where `savefig` takes two."""
     figure.set_dpi(_DPI)
+    for ax in figure.axes:
+        # To measure a spine, matplotlib would work out all its ticks again.
+        ax.spines[:].set_in_layout(False)
     canvas: Any = FigureCanvasAgg(figure)
     canvas.draw()
     return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

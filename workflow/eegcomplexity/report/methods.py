@@ -129,6 +129,11 @@ def statistics_paragraphs(results: Results, settings: Settings) -> list[str]:
     if tests["measure"].str.startswith(LOGARITHM).any():
         what.append("Band power and its ratios were also tested as logarithms.")
     what += _describe_tests(comparisons, results.design)
+    if settings.outputs == "lean":
+        what.append(
+            "Single channels and regions were tested only for the primary measures and in the original papers' own "
+            "tests (outputs: lean)."
+        )
     if comparisons["is_own_covariate"].any():
         what.append("No variable was adjusted for itself.")
     if results.design.sessions.compares and not results.table("reliability").empty:

@@ -67,6 +67,7 @@ class PageFigure:
     """`png` is the picture in base 64. If there is none, `reason` says why."""
 
     name: str
+    file: str
     caption: str
     reason: str
     png: str
@@ -86,7 +87,8 @@ def render_report(
     figures = {}
     for name, reason in reasons_not_drawn.items():
         png = "" if reason else base64.b64encode((figure_folder / f"{name}.png").read_bytes()).decode()
-        figures[name] = PageFigure(name, texts.caption_of(name), reason, png)
+        file = f"{name}.png" if settings.outputs == "lean" else f"{name}.pdf"
+        figures[name] = PageFigure(name, file, texts.caption_of(name), reason, png)
     sections = {name: section for name, section in texts.sections.items() if name not in _PLACED_APART}
     quality, confounds = results.table("quality"), name_levels(results.table("confounds"), results.design)
     excluded = quality.loc[quality["status"] != "ok", [*IDENTITY, "reason"]]

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
-from statsmodels.regression.linear_model import OLS
 
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.stats import effects
@@ -197,12 +196,11 @@ def fit_clusters(data: CellData, whiteners: Floats, added_covariance: Floats) ->
     design = whiteners @ data.design
     values = (whiteners @ data.values[..., None])[..., 0]
     n_columns, n_coefficients = len(design), design.shape[-1]
-    coefficients, bread = np.empty((n_columns, n_coefficients)), np.empty(data.undetermined.shape)
-    for column in range(n_columns):
-        # The last rows hold at 0 what the data do not determine.
-        rows = np.vstack([design[column].reshape(-1, n_coefficients), data.undetermined[column]])
-        fit = OLS(np.append(values[column], np.zeros(n_coefficients)), rows, hasconst=False).fit()
-        coefficients[column], bread[column] = fit.params, fit.normalized_cov_params
+    # The last rows hold at 0 what the data do not determine.
+    rows = np.concatenate([design.reshape(n_columns, -1, n_coefficients), data.undetermined], axis=1)
+    inverse = np.linalg.pinv(rows, rcond=1e-15)
+    coefficients = np.einsum("mpn,mn->mp", inverse[..., :-n_coefficients], values.reshape(n_columns, -1))
+    bread = inverse @ inverse.mT
     residuals = values - np.einsum("mnkp,mp->mnk", design, coefficients)
 
     leverages, directions = np.linalg.eigh(design @ bread[:, None] @ design.mT)

@@ -102,7 +102,9 @@ def make_cohort(
     if in_use.empty and not measures.empty:
         session = plan.order[0] if plan.compares else plan.use
         raise StudyError(f"statistics.sessions needs the session '{session}', but none of its recordings is usable.")
-    participants = participants[participants["subject"].isin((measures if plan.compares else in_use)["subject"])]
+    # `isin` converts the texts that it is given one by one.
+    measured = (measures if plan.compares else in_use)["subject"].unique()
+    participants = participants[participants["subject"].isin(measured)]
 
     described = per_participant(participants_in_use(participants, plan))
     cohort = Cohort(
@@ -134,6 +136,16 @@ def per_participant(participants: pd.DataFrame) -> pd.DataFrame:
 def select_columns(frame: pd.DataFrame, level: str, wanted: Collection[str]) -> pd.DataFrame:
     """Select the columns whose analysis, measure or channel, as `level` says, is one of `wanted`."""
     return frame.loc[:, frame.columns.get_level_values(level).isin(wanted)]
+
+
+def keep_channels_of(cohort: Cohort, measures: Collection[str]) -> Cohort:
+    """Keep every pooled value, but the channels and regions of these measures only."""
+    is_kept = is_pooled(cohort.columns) | cohort.columns.get_level_values("measure").isin(measures)
+    return replace(
+        cohort,
+        values={condition: frame.loc[:, is_kept] for condition, frame in cohort.values.items()},
+        by_session={name: keep_channels_of(session, measures) for name, session in cohort.by_session.items()},
+    )
 
 
 def is_pooled(columns: pd.Index) -> Bools:

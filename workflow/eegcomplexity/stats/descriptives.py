@@ -86,7 +86,7 @@ def _list_members(cohort: Cohort, groupings: Iterable[str]) -> Iterator[tuple[st
 
 
 def _summarise(values: pd.DataFrame) -> pd.DataFrame:
-    quartile_low, median, quartile_high = values.quantile([0.25, 0.5, 0.75]).to_numpy()
+    quartile_low, median, quartile_high = _compute_quartiles(values.to_numpy(float))
     summary = {
         "n": values.count(),
         "mean": values.mean(),
@@ -96,6 +96,15 @@ def _summarise(values: pd.DataFrame) -> pd.DataFrame:
         "quartile_high": quartile_high,
     }
     return pd.DataFrame(summary).droplevel("analysis").reset_index()
+
+
+def _compute_quartiles(values: Floats) -> Floats:
+    """Take the columns with equally many values together. NumPy and pandas take one at a time if any is missing."""
+    ordered, counts = np.sort(values, axis=0), (~np.isnan(values)).sum(axis=0)
+    quartiles = np.empty((3, len(counts)))
+    for count in np.unique(counts):
+        quartiles[:, counts == count] = np.quantile(ordered[:count, counts == count], [0.25, 0.5, 0.75], axis=0)
+    return quartiles
 
 
 def _list_reliability(cohort: Cohort, condition: str) -> Iterator[pd.DataFrame]:

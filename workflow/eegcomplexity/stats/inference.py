@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
 from eegcomplexity.core.arrays import Bools, Floats
 
@@ -18,7 +18,7 @@ ALPHA = 0.05
 FEWEST_PARTICIPANTS = 4
 FEWEST_PER_GROUP = 2
 FEWEST_RESIDUAL_DF = 2
-Z_95 = float(stats.norm.ppf(1 - ALPHA / 2))
+Z_95 = float(special.ndtri(1 - ALPHA / 2))
 _RELATIVE_ROUNDING = 1e-12
 
 
@@ -90,7 +90,7 @@ class TestResult:
 
 def t_interval(estimate: Floats, standard_error: Floats, df: ArrayLike) -> Difference:
     """Compute the confidence interval that goes with an estimate's t test."""
-    margin = stats.t.ppf(1 - ALPHA / 2, df) * standard_error
+    margin = special.stdtrit(df, 1 - ALPHA / 2) * standard_error
     return Difference(estimate, estimate - margin, estimate + margin)
 
 

@@ -184,11 +184,13 @@ class AnalysisStatistics:
     """An analysis's tests, beyond those that every measure gets. Its statistics.py names this record `STATISTICS`.
 
     `run` returns the analysis's tables of the stage `tests`. If there is a `questionnaire_prefix`, a questionnaire's
-    factors are regressed on just the measures that start with it.
+    factors are regressed on just the measures that start with it. Its paper tests the measures in `by_channel` in each
+    channel, so lean outputs do too.
     """
 
     run: Callable[[StudyData], Frames]
     questionnaire_prefix: str | None = None
+    by_channel: tuple[str, ...] = ()
 
 
 def labelled(analysis: str, measures: list[str], channels: list[str] | None = None) -> pd.MultiIndex:

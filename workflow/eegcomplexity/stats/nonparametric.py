@@ -168,34 +168,40 @@ def superiority(first: Floats, second: Floats) -> Superiority:
     n_first, n_second = len(first), len(second)
     first_placements = (ranks[:n_first] - stats.rankdata(first, axis=0)) / n_second
     second_placements = (ranks[n_first:] - stats.rankdata(second, axis=0)) / n_first
-    return _from_placements(first_placements, second_placements)
+    variances = first_placements.var(axis=0, ddof=1), second_placements.var(axis=0, ddof=1)
+    return _from_placements(first_placements.mean(axis=0), *variances, n_first, n_second)
 
 
 def arranged_t(sorted_ranks: Floats, arrangements: Floats) -> Floats:
     """Compute Brunner and Munzel's t for each row of `arrangements`, which marks the first group's ranks with 1."""
-    is_first = arrangements == 1
-    n_first = int(is_first[0].sum())
+    # Single precision is quicker, and exact for these sums of halves and quarters up to `MOST_PERMUTED`.
+    in_first = arrangements.astype(np.float32)
+    n_first = int(in_first[0].sum())
     n_second = len(sorted_ranks) - n_first
-    # How many of the first group lie below each rank, with those that tie counted half.
-    is_below = (np.sign(sorted_ranks - sorted_ranks[:, None]) + 1) / 2
-    first_below = arrangements @ is_below
+    # How many of each group lie below each rank, with those that tie counted half.
+    is_below = (np.sign(sorted_ranks - sorted_ranks[:, None]).astype(np.float32) + 1) / 2
+    first_below = in_first @ is_below
     second_below = is_below.sum(axis=0) - first_below
-    first_placements = second_below[is_first].reshape(-1, n_first).T / n_second
-    second_placements = first_below[~is_first].reshape(-1, n_second).T / n_first
-    return _from_placements(first_placements, second_placements).t
+    first_sum = np.einsum("ar,ar->a", in_first, second_below).astype(float)
+    first_squares = np.einsum("ar,ar,ar->a", in_first, second_below, second_below)
+    second_squares = np.einsum("ar,ar,ar->a", 1 - in_first, first_below, first_below)
+    n_pairs = n_first * n_second
+    first_variance = (first_squares - first_sum**2 / n_first) / (n_first - 1) / n_second**2
+    second_variance = (second_squares - (n_pairs - first_sum) ** 2 / n_second) / (n_second - 1) / n_first**2
+    return _from_placements(first_sum / n_pairs, first_variance, second_variance, n_first, n_second).t
 
 
-def _from_placements(first: Floats, second: Floats) -> Superiority:
-    n_first, n_second = len(first), len(second)
+def _from_placements(
+    first_mean: Floats, first_variance: Floats, second_variance: Floats, n_first: int, n_second: int
+) -> Superiority:
     # Groups that are wholly apart have no variance. They get what a single tie between them would give.
     least = 0.25 / (n_first * n_second) ** 2
-    first_part = first.var(axis=0, ddof=1) / n_first
-    second_part = second.var(axis=0, ddof=1) / n_second
+    first_part, second_part = first_variance / n_first, second_variance / n_second
     is_apart = first_part + second_part < least
     first_part[is_apart] = second_part[is_apart] = least
     variance = first_part + second_part
     df = variance**2 / (first_part**2 / (n_first - 1) + second_part**2 / (n_second - 1))
-    return Superiority(first.mean(axis=0), variance, df)
+    return Superiority(first_mean, variance, df)
 
 
 def _as_correlation(probability: Floats, variance: Floats, fewest_trials: ArrayLike, null_trials: ArrayLike) -> Effect:

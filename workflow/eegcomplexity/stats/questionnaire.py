@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from sklearn.decomposition import FactorAnalysis
 
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import listing
@@ -87,6 +86,9 @@ def factor_scores(items: pd.DataFrame, n_factors: int) -> tuple[pd.DataFrame, pd
     require_participants(len(complete), n_items + 2)
     if n_items < fewest_items or not complete.std().all():
         raise Unsupported(f"{n_factors} factors need {fewest_items} items, all of which vary")
+
+    # Few studies have a questionnaire, and scikit-learn is slow to import.
+    from sklearn.decomposition import FactorAnalysis
 
     standardised = ((complete - complete.mean()) / complete.std(ddof=0)).to_numpy()
     model = FactorAnalysis(n_factors, tol=1e-6, max_iter=10_000, svd_method="lapack", rotation="varimax")

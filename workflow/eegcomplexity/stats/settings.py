@@ -171,6 +171,7 @@ class InferenceStepSettings(Section):
 
     seed: int
     statistics: InferenceSettings
+    outputs: str = "full"
 
 
 VariantName = Annotated[

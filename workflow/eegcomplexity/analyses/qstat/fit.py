@@ -1,7 +1,7 @@
 """Fitting the q-exponential to a histogram of intervals, and a fit as the columns of a table."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -25,6 +25,8 @@ _SMALLEST_B = 1e-20
 # Beyond this many bins from 0, the model's value at a bin's centre is its mean over the bin.
 _CURVED_BINS = 24
 _FEWEST_OCCUPIED_BINS = 10
+# Up to this h, a polynomial through this many nodes follows the model over all the later bins.
+_STEEPEST_CONDENSED_H, _CONDENSED_NODES = 4, 32
 
 
 @dataclass(frozen=True)
@@ -85,20 +87,28 @@ class Fit(QExponential):
 
 
 @dataclass(frozen=True)
-class Lines:
-    """ln b and h as (slope, intercept) lines in q (Abramov et al. 2024, Eq. 3)."""
-
-    ln_b: tuple[float, float]
-    h: tuple[float, float]
-
-
-@dataclass(frozen=True)
 class _Constraint:
     """θ = origin + basis·φ, where φ holds the parameters at the positions `free`."""
 
     origin: Floats
     basis: Floats
     free: Ints
+
+
+@dataclass(frozen=True)
+class Lines:
+    """ln b and h as (slope, intercept) lines in q (Abramov et al. 2024, Eq. 3)."""
+
+    ln_b: tuple[float, float]
+    h: tuple[float, float]
+
+    @cached_property
+    def constraint(self) -> _Constraint:
+        ln_b_slope, ln_b_intercept = self.ln_b
+        h_slope, h_intercept = self.h
+        origin = np.array([ln_b_intercept, 0, h_intercept, 0], dtype=np.float64)
+        basis = np.array([[0, ln_b_slope], [1, 0], [0, h_slope], [0, 1]], dtype=np.float64)
+        return _Constraint(origin, basis, np.array([_C, _Q]))
 
 
 _UNCONSTRAINED = _Constraint(np.zeros(4), np.eye(4), np.array([_B, _C, _H, _Q]))
@@ -139,24 +149,43 @@ class Fitter:
 
     def fit_on_lines(self, counts: Ints, lines: Lines, near: QExponential | None = None) -> Fit:
         """Fit c and q, with ln b and h following q along `lines`."""
-        ln_b_slope, ln_b_intercept = lines.ln_b
-        h_slope, h_intercept = lines.h
-        origin = np.array([ln_b_intercept, 0, h_intercept, 0], dtype=np.float64)
-        basis = np.array([[0, ln_b_slope], [1, 0], [0, h_slope], [0, 1]], dtype=np.float64)
-        return self._solve(counts, _Constraint(origin, basis, np.array([_C, _Q])), near)
+        return self._solve(counts, lines.constraint, near)
+
+    def prepare_refits(self, counts: Ints, near: QExponential) -> Callable[[Lines], Floats]:
+        """Return a quick way to the (c, q) of `fit_on_lines`, for a histogram that is refitted thousands of times."""
+        whole = self._pose(counts, _UNCONSTRAINED)
+        log_x, observed, _, _, by_likelihood, weights = _condense(whole) if whole.by_likelihood else whole
+        flat_objective = _flat_objective(whole)
+        lower, upper = self._lower_theta[[_C, _Q]], self._upper_theta[[_C, _Q]]
+        start = np.array([[near.c, near.q]]).clip(lower, upper)
+
+        def refit(lines: Lines) -> Floats:
+            problem = Problem(log_x, observed, lines.constraint.origin, lines.constraint.basis, by_likelihood, weights)
+            points = start.copy()
+            _, objective, converged = best_fit(problem, points, lower, upper)
+            h = lines.h[0] * points[0, 1] + lines.h[1]
+            if converged and objective < flat_objective and h <= _STEEPEST_CONDENSED_H:
+                return points.ravel()
+            fit = self.fit_on_lines(counts, lines, near)
+            return np.array([fit.c, fit.q])
+
+        return refit
 
     def with_window(self, left_out_ms: Sequence[float] | None) -> "Fitter":
         """Copy the fitter, with another window of intervals left out."""
         return replace(self, bins=replace(self.bins, left_out_ms=left_out_ms))
 
-    def _solve(self, counts: Ints, constraint: _Constraint, near: QExponential | None) -> Fit:
+    def _pose(self, counts: Ints, constraint: _Constraint) -> Problem:
         kept_counts = counts[self.bins.kept]
         n_intervals = int(kept_counts.sum())
         self._check_enough(n_intervals, int(np.count_nonzero(kept_counts)))
         by_likelihood = self.estimator == "likelihood"
-        total = n_intervals if by_likelihood else counts.sum() * self.bins.width_ms
-        problem = Problem(self._log_x, kept_counts / total, constraint.origin, constraint.basis, by_likelihood)
+        observed = kept_counts / (n_intervals if by_likelihood else counts.sum() * self.bins.width_ms)
+        weights = np.ones(len(observed))
+        return Problem(self._log_x, observed, constraint.origin, constraint.basis, by_likelihood, weights)
 
+    def _solve(self, counts: Ints, constraint: _Constraint, near: QExponential | None) -> Fit:
+        problem = self._pose(counts, constraint)
         free = constraint.free
         lower, upper = self._lower_theta[free], self._upper_theta[free]
         start = _theta((near.b, near.c, near.h, near.q) if near else self.start)
@@ -179,6 +208,7 @@ class Fitter:
         is_fixed = lower == upper
         at_bound = tuple(PARAMETERS[position] for position in free[on_bound & ~is_fixed])
         fixed = tuple(PARAMETERS[position] for position in free[is_fixed])
+        n_intervals = int(counts[self.bins.kept].sum())
         return Fit(math.exp(ln_b), c, h, q, self.estimator, n_intervals, objective, converged, at_bound, fixed)
 
     def _check_enough(self, n_intervals: int, n_occupied_bins: int) -> None:
@@ -258,6 +288,29 @@ def curves_as_row(counts: Ints, bins: Bins, **fits: Fit) -> Row:
 def _theta(parameters: Sequence[float]) -> Floats:
     b, c, h, q = parameters
     return np.array([math.log(max(b, _SMALLEST_B)), c, h, q])
+
+
+def _condense(problem: Problem) -> Problem:
+    """Replace the bins after the curved ones by a few nodes that give the same likelihood.
+
+    The model is smooth in ln x, so Gauss quadrature gives its sums over those bins (Golub and Welsch 1969).
+    """
+    n_bins = len(problem.observed)
+    n_curved = (len(problem.log_x) - n_bins) // 2
+    later = problem.log_x[n_curved:n_bins]
+    if len(later) < 4 * _CONDENSED_NODES:
+        return problem
+    scaled = 2 * (later - later[0]) / np.ptp(later) - 1
+    polynomials, _ = np.linalg.qr(np.polynomial.chebyshev.chebvander(scaled, _CONDENSED_NODES - 1))
+    nodes, rotation = np.linalg.eigh(polynomials.T * later @ polynomials)
+    # Each column is the polynomial that is 1 at its own node, and 0 at the others.
+    shares = polynomials @ rotation
+    shares *= shares.sum(axis=0)
+    return problem._replace(
+        log_x=np.concatenate([problem.log_x[:n_curved], nodes, problem.log_x[n_bins:]]),
+        observed=np.append(problem.observed[:n_curved], problem.observed[n_curved:] @ shares),
+        weights=np.append(np.ones(n_curved), shares.sum(axis=0)),
+    )
 
 
 def _flat_objective(problem: Problem) -> float:

@@ -14,6 +14,7 @@ from eegcomplexity.study.design import Design
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 _GROUP_TABLES = ("group_fits", "group_curves", "refit", "placement", "classification", "classification_levels")
+_LEAN_FOLDS = 50
 
 
 def q_group_tables(
@@ -82,7 +83,7 @@ def _compare_groups(
             in_condition = fits.take(level_of_each.index.to_numpy())
             grouping = Grouping(in_condition, str(condition), present, labels, settings.second_fit)
             by_table = fit_groups(grouping) | classify_groups(grouping, settings.statistics, settings.seed)
-            by_table["placement"] = place_participants(grouping)
+            by_table["placement"] = place_participants(grouping, _LEAN_FOLDS if settings.outputs == "lean" else None)
             for table, new_rows in by_table.items():
                 rows[table] += [{"group": group, "condition": condition, **row} for row in new_rows]
     curves = stack(rows.pop("group_curves"))

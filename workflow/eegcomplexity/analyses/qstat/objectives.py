@@ -23,6 +23,7 @@ class Problem(NamedTuple):
     origin: Floats
     basis: Floats
     by_likelihood: bool
+    weights: Floats  # for the likelihood, how many bins each centre stands for
 
 
 @step
@@ -107,15 +108,16 @@ def _squares(theta: Floats, observed: Floats, model: Floats, slopes: Floats, gra
 
 
 @step
-def _cross_entropy(observed: Floats, model: Floats, slopes: Floats, grad: Floats, curv: Floats) -> float:
+def _cross_entropy(problem: Problem, model: Floats, slopes: Floats, grad: Floats, curv: Floats) -> float:
     """Compute the multinomial's negative log likelihood per interval, with Fisher's information."""
+    observed, weights = problem.observed, problem.weights
     n = len(observed)
     top = -math.inf
     for i in range(n):
         top = max(top, model[i])
     value, total = top - dot(observed, model), 0.0
     for i in range(n):
-        model[i] = exp(model[i] - top)
+        model[i] = weights[i] * exp(model[i] - top)
     for i in range(n):
         total += model[i]
     for k in range(4):
@@ -144,7 +146,7 @@ def _objective(phi: Floats, data: tuple[Problem, Floats, Floats], gradient: Floa
     _log_shape(theta, problem.log_x, model, slopes)
     _average_over_bins(len(problem.observed), model, slopes)
     if problem.by_likelihood:
-        value = _cross_entropy(problem.observed, model, slopes, grad, curv)
+        value = _cross_entropy(problem, model, slopes, grad, curv)
     else:
         value = _squares(theta, problem.observed, model, slopes, grad, curv)
     _chain_rule(problem.basis, grad, curv, gradient, curvature)

@@ -5,13 +5,13 @@ analysis, which tries each group's lines in turn.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import stats
+from scipy.special import fdtrc
 
 from eegcomplexity.analyses.qstat.fit import Fit, Fitter, Lines, curves_as_row, fit_as_row, window_as_row
 from eegcomplexity.analyses.qstat.settings import SecondFitSettings
@@ -53,6 +53,14 @@ class ParticipantFits:
         """Every participant's point from the four-parameter fit."""
         return as_points(self.fits)
 
+    @cached_property
+    def _q_ln_b_and_h(self) -> Floats:
+        return np.array([(fit.q, np.log(fit.b), fit.h) for fit in self.fits])
+
+    @cached_property
+    def _refits(self) -> list[Callable[[Lines], Floats]]:
+        return list(map(Fitter.prepare_refits, self.fitters, self.counts, self.fits))
+
     def take(self, participants: Ints) -> "ParticipantFits":
         return ParticipantFits(
             [self.subjects[participant] for participant in participants],
@@ -73,8 +81,7 @@ class ParticipantFits:
             raise DataError(
                 f"too few participants to regress ln b and h on q: {len(participants)}, of at least {_FEWEST_FOR_LINES}"
             )
-        fits = [self.fits[participant] for participant in participants]
-        values = np.array([(fit.q, np.log(fit.b), fit.h) for fit in fits])
+        values = self._q_ln_b_and_h[participants]
         if np.ptp(values[:, 0]) < 1e-6:
             raise DataError("cannot regress ln b and h on q: q does not vary across participants")
         means = values.mean(axis=0)
@@ -89,7 +96,7 @@ class ParticipantFits:
 
     def points_on(self, lines: Lines, participants: Ints) -> Floats:
         """Refit these participants on `lines`, and return their points."""
-        return as_points([self.refit(participant, lines) for participant in participants])
+        return np.array([self._refits[participant](lines) for participant in participants.tolist()]).reshape(-1, 2)
 
     def points_on_own_lines(self, group_lines: Sequence[Lines], participants: Ints, labels: Ints) -> Floats:
         """Refit each participant on the lines of their own group, and return their points."""
@@ -177,28 +184,37 @@ def fit_groups(grouping: Grouping) -> dict[str, list[Row]]:
     return {"group_fits": group_rows, "group_curves": curve_rows, "refit": refit_rows}
 
 
-def place_participants(grouping: Grouping) -> list[Row]:
-    """Fit each participant on each group's lines, as drawn from the other participants. Return a row for each fit."""
+def place_participants(grouping: Grouping, most_folds: int | None = None) -> list[Row]:
+    """Fit each participant on each group's lines, as drawn from the other participants. Return a row for each fit.
+
+    Each is held out alone, which takes quadratic time, unless there are more than `most_folds`. Then each group is
+    dealt to that many folds, and a fold is held out together.
+    """
     if len(grouping.levels) < 2:
         return []
+    by_group = np.argsort(grouping.labels, kind="stable")
+    n_folds = min(len(by_group), most_folds or len(by_group))
     rows: list[Row] = []
-    for participant in range(len(grouping.fits.subjects)):
+    for fold in range(n_folds):
+        held_out = by_group[fold::n_folds]
+        others = np.setdiff1d(grouping.labelled, held_out)
+        labels = grouping.labels[others]
         # Why there are no lines is recorded with the group's fit.
         with suppress(DataError):
-            rows += _place_participant(grouping, participant)
+            placement = try_each_group(grouping, others, labels, held_out)
+            for position, participant in enumerate(held_out):
+                of_groups = _place_participant(grouping, placement, labels, position)
+                rows += [row | {"subject": grouping.fits.subjects[participant]} for row in of_groups]
     return rows
 
 
-def _place_participant(grouping: Grouping, participant: int) -> list[Row]:
-    others = np.setdiff1d(grouping.labelled, participant)
-    labels = grouping.labels[others]
-    placement = try_each_group(grouping, others, labels, np.array([participant]))
-    points, to_groups = placement.points[:, 0], placement.distances[:, 0]
+def _place_participant(grouping: Grouping, placement: Placement, labels: Ints, position: int) -> list[Row]:
+    points, to_groups = placement.points[:, position], placement.distances[:, position]
     p_values = [membership_p(point, placement.train_points[labels == label]) for label, point in enumerate(points)]
     rows = place(to_groups, np.array(p_values))
     for label, row in enumerate(rows):
         (c, q), lines = points[label], placement.lines[label]
-        row |= {"subject": grouping.fits.subjects[participant], "level": grouping.levels[label], "c": c, "q": q}
+        row |= {"level": grouping.levels[label], "c": c, "q": q}
         row |= {"b": np.exp(np.polyval(lines.ln_b, q)), "h": np.polyval(lines.h, q)}
         row |= {"distance": to_groups[label], "nearest": to_groups[label] == to_groups.min(), "uses_labels": False}
     return rows
@@ -238,7 +254,7 @@ def membership_p(point: Floats, members: Floats) -> float:
         return math.nan
     offset = point - members.mean(axis=0)
     t_squared = n / (n + 1) * offset @ np.linalg.solve(np.cov(members.T) + RIDGE, offset)
-    return float(stats.f.sf(t_squared * (n - 2) / (2 * (n - 1)), 2, n - 2))
+    return float(fdtrc(2, n - 2, t_squared * (n - 2) / (2 * (n - 1))))
 
 
 def place(distances: Floats, p_values: Floats) -> list[Row]:

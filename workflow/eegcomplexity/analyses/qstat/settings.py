@@ -206,6 +206,7 @@ class GroupStepSettings(Section):
     second_fit: SecondFitSettings
     statistics: CrossValidationSettings
     seed: int
+    outputs: str
 
 
 class TailFitSettings(TailSettings):

@@ -168,4 +168,4 @@ def _describe(members: pd.DataFrame) -> Row:
     return {"n": len(members), "c_mean": c.mean(), "c_sd": c.std(), "q_mean": q.mean(), "q_sd": q.std()}
 
 
-STATISTICS = AnalysisStatistics(run_tests)
+STATISTICS = AnalysisStatistics(run_tests, by_channel=("q",))
