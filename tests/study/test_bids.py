@@ -76,6 +76,13 @@ def test_sessions_are_joined_in_years_without_their_dates(tmp_path):
     assert study.participant_files == study.tables == [tmp_path / name for name in files]
 
 
+def test_a_missing_code_is_matched_as_written_and_never_in_years(tmp_path):
+    touch(tmp_path, *SESSIONS[:2])
+    ages = "session_id|age\nses-a|9\nses-b|108\n"
+    write_files(tmp_path, {"sub-01/sub-01_sessions.tsv": ages, "sessions.json": {"age": {"Units": "month"}}})
+    assert participants(tmp_path, participant_table={"missing_codes": {"age": [9]}}).columns == {"age": [None, 9]}
+
+
 def test_a_session_overrules_the_datasets_table_but_not_the_users(tmp_path):
     touch(tmp_path, SESSIONS[0])
     table = "participant_id|age\nsub-01|30\n"

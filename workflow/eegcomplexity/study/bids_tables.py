@@ -60,7 +60,12 @@ def find_dictionary(table: Path | None) -> list[Path]:
 
 
 def fill_from_bids_tables(
-    rows: Sequence[ParticipantRow], entries: Sequence[Entry], files: Sequence[Path], *, overrule: bool
+    rows: Sequence[ParticipantRow],
+    entries: Sequence[Entry],
+    files: Sequence[Path],
+    missing_codes: Mapping[str, Sequence[str]],
+    *,
+    overrule: bool,
 ) -> list[str]:
     """Copy each session's cells into its row, and return warnings. If they `overrule`, they replace earlier values."""
     by_subject = index_rows(rows)
@@ -84,6 +89,7 @@ def fill_from_bids_tables(
                 warnings.append(f"{table.name} has no row for the session {session}.")
             cells, of_recordings = _find_shared_cells(cells_by_session[session])
             varying |= of_recordings
+            blank_missing_codes(cells, missing_codes)
             convert_to_years(cells, units_per_year)
             for column in row.fill_blanks(cells):
                 conflicting.add(column)
@@ -117,6 +123,14 @@ def read_age_units(dictionaries: Sequence[Path]) -> tuple[dict[str, float], list
         elif counts[0] != 1:
             units_per_year[column] = counts[0]
     return units_per_year, warnings
+
+
+def blank_missing_codes(cells: dict[str, str], codes_by_column: Mapping[str, Sequence[str]]) -> None:
+    """Do this before ages are converted, which would disguise a code."""
+    for name, codes in codes_by_column.items():
+        column = column_key(name)
+        if column in cells and level_key(column, cells[column]) in {level_key(column, code) for code in codes}:
+            cells[column] = ""
 
 
 def convert_to_years(cells: dict[str, str], units_per_year: Mapping[str, float]) -> None:

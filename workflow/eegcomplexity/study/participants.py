@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from eegcomplexity.core.names import column_key
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.readers.text import to_number
 from eegcomplexity.study.bids_tables import (
+    blank_missing_codes,
     convert_to_years,
     fill_from_bids_tables,
     find_dictionary,
@@ -18,7 +19,7 @@ from eegcomplexity.study.bids_tables import (
     read_level_names,
 )
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import level_key, unify_spelling
+from eegcomplexity.study.labels import unify_spelling
 from eegcomplexity.study.participant_rows import ParticipantRow, fill_from_table
 from eegcomplexity.study.participant_values import find_likely_missing_codes, is_age, is_identifier, to_range
 from eegcomplexity.study.settings import Cut, DesignSettings, ParticipantTableSettings
@@ -114,30 +115,21 @@ def _gather_rows(
     faults = []
     if path:
         faults += fill_from_table(rows, path, settings)
-        # Before ages are converted, which would disguise a code.
-        _blank_missing_codes(rows, settings.missing_codes)
         units_per_year, unit_faults = read_age_units(find_dictionary(path))
         faults += unit_faults
         for row in rows:
+            blank_missing_codes(row.cells, settings.missing_codes)
             convert_to_years(row.cells, units_per_year)
     elif settings.sheet or settings.subject_column:
         raise StudyError("participant_table describes a table, but there is none. Name it in 'participants'.")
     # A session says more than the dataset's row for its participant, but less than the user's own table.
     is_users_own = path is not None and path.name != "participants.tsv"
-    faults += fill_from_bids_tables(rows, entries, bids_tables, overrule=not is_users_own)
+    faults += fill_from_bids_tables(rows, entries, bids_tables, settings.missing_codes, overrule=not is_users_own)
     for entry in entries:
-        rows_by_key[entry.subject, entry.session].add_cells(entry.fields, source="A recording's path or row")
-    _blank_missing_codes(rows, settings.missing_codes)
+        fields = dict(entry.fields)
+        blank_missing_codes(fields, settings.missing_codes)
+        rows_by_key[entry.subject, entry.session].add_cells(fields, source="A recording's path or row")
     return rows, faults
-
-
-def _blank_missing_codes(rows: Sequence[ParticipantRow], codes_by_column: Mapping[str, Sequence[str]]) -> None:
-    for name, codes in codes_by_column.items():
-        column = column_key(name)
-        keys = {level_key(column, code) for code in codes}
-        for row in rows:
-            if column in row.cells and level_key(column, row.cells[column]) in keys:
-                row.cells[column] = ""
 
 
 def _take_midpoints(column: str, cells: list[str]) -> list[StudyWarning]:
