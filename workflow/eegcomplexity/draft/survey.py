@@ -11,6 +11,7 @@ from statistics import median
 
 import numpy as np
 import pandas as pd
+from tqdm import tqdm
 
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.names import ALL, MISSING
@@ -44,6 +45,8 @@ SECONDS_NEEDED = {
 }
 RENYI_SAMPLES_NEEDED = 3600
 _MOST_TABLE_ROWS = 12
+# Progress is shown once a task has lasted this long.
+_QUIET_S = 2
 # Trigger codes are among the samples, which are slow to read.
 _MOST_FILES_READ_FOR_TRIGGERS = 10
 
@@ -138,7 +141,7 @@ def read_headers(study: Study, folder: Path, with_triggers: bool) -> tuple[Heade
     """Read each recording's header and markers, and list what is wrong with any."""
     headers, problems = {}, []
     n_with_triggers = 0
-    for entry in study.entries.values():
+    for entry in _show_progress(study.entries.values(), "Reading the recordings"):
         selection, name = entry.selection, entry.path.relative_to(folder).as_posix()
         try:
             source = open_file(entry.path, study.settings.matrix, selection.sidecars)
@@ -249,7 +252,7 @@ def sample_quality(survey: Survey) -> pd.DataFrame:
     settings = FilterStepSettings(matrix=survey.study.settings.matrix)
     rows = []
     n_samples = 0.0
-    for entry in _spread_over_design(survey):
+    for entry in _show_progress(_spread_over_design(survey), "Checking their quality"):
         header = survey.headers[entry.path, entry.subject]
         samples_per_s = header.sfreq * len(header.channels) * len(entry.selection.files)
         look_s = min(_LOOK_S, _MOST_SAMPLES_OF_ONE / samples_per_s)
@@ -265,6 +268,11 @@ def sample_quality(survey: Survey) -> pd.DataFrame:
         if len(rows) == _MOST_RECORDINGS or n_samples >= _MOST_SAMPLES:
             break
     return pd.DataFrame(rows, columns=_COLUMNS, dtype=float)
+
+
+def _show_progress(entries: Iterable[Entry], task: str) -> Iterable[Entry]:
+    shown: Iterable[Entry] = tqdm(entries, task, leave=False, unit=" recordings", delay=_QUIET_S, mininterval=1)
+    return shown
 
 
 def _locate_condition_s(entry: Entry, header: Header) -> list[tuple[float, float]]:

@@ -9,12 +9,13 @@ import re
 import zlib
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
+import pyarrow.csv
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
@@ -35,6 +36,10 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 # A column with more different numbers than this is a signal, and text in it is damage.
 _MAX_CODES = 16
 
+# The layout is found from the first lines.
+_FIRST_LINES = 50
+_LINES_PER_BLOCK = 2000
+
 _GZIP_MAGIC = b"\x1f\x8b"
 # Samples pack to between a third and a thirtieth of their size.
 _MAX_PACKING_RATIO = 200
@@ -50,7 +55,8 @@ _SPACED_DECIMAL_COMMAS = re.compile(r"\s*(-?\d+,\d+\s+)+")
 class _Table:
     """A file's cells as they are laid out. `texts` holds each column's runs of text, where `numbers` has NaN.
 
-    `first_text_line` gives the line on which each of those columns first has text.
+    `first_text_line` gives the line on which each of those columns first has text. `short_row` describes a row
+    that is damaged unless it is the last.
     """
 
     header: list[str] = field(default_factory=list)
@@ -59,14 +65,15 @@ class _Table:
     texts: dict[int, list[Mark]] = field(default_factory=lambda: defaultdict(list))
     first_text_line: dict[int, int] = field(default_factory=dict)
     clock_columns: set[int] = field(default_factory=set)
+    short_row: str = ""
     notes: list[str] = field(default_factory=list)
 
 
 def read_text_matrix(path: Path, max_lines: int | None = None) -> Matrix:
     """Read a table whose labels, if it has any, head the columns or start the rows."""
     try:
-        preamble, rows = _split_file(path)
-        table = _parse_table(islice(rows, max_lines))
+        preamble, delimiter, lines = _split_file(path)
+        table = _parse_table(islice(lines, max_lines), delimiter)
     except csv.Error as error:
         raise DataError(f"it is not a table of numbers: {error}") from error
     values = np.frombuffer(table.numbers).reshape(-1, table.n_columns)
@@ -80,8 +87,8 @@ def read_text_matrix(path: Path, max_lines: int | None = None) -> Matrix:
     return replace(matrix, preamble=preamble, notes=table.notes)
 
 
-def _split_file(path: Path) -> tuple[str, Iterator[list[str]]]:
-    """Read the comments that open a file, and the cells of each line after them."""
+def _split_file(path: Path) -> tuple[str, str | None, Iterator[str]]:
+    """Read the comments that open a file, its delimiter (None for any spaces), and the lines after the comments."""
     lines = _read_lines(path)
     preamble = []
     first_lines = []
@@ -89,17 +96,14 @@ def _split_file(path: Path) -> tuple[str, Iterator[list[str]]]:
         if _PREAMBLE.match(line):
             preamble.append(line)
         elif line.strip():
-            first_lines = [line, *islice(lines, 49)]
+            first_lines = [line, *islice(lines, _FIRST_LINES - 1)]
             break
 
     filled_lines = [line for line in first_lines if line.strip() and not line.startswith("#")]
     delimiter = delimiter_of(filled_lines)
     if delimiter == "," and _SPACED_DECIMAL_COMMAS.fullmatch(filled_lines[-1] + " "):
         delimiter = None
-    lines = chain(first_lines, lines)
-    if delimiter:
-        return "".join(preamble), csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    return "".join(preamble), map(_split_on_spaces, lines)
+    return "".join(preamble), delimiter, chain(first_lines, lines)
 
 
 def _read_lines(path: Path) -> Iterator[str]:
@@ -125,14 +129,15 @@ def _split_on_spaces(line: str) -> list[str]:
     return line.split()
 
 
-def _parse_table(rows: Iterable[list[str]]) -> _Table:
+def _parse_table(lines: Iterator[str], delimiter: str | None) -> _Table:
     table = _Table()
-    short_row = ""
+    lines = _take_plain_blocks(lines, delimiter, table)
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True) if delimiter else map(_split_on_spaces, lines)
     for line_number, cells in enumerate(rows, start=1):
         if not any(tidy(cell) for cell in cells) or cells == table.header:
             continue
-        if short_row:
-            raise DataError(short_row)
+        if table.short_row:
+            raise DataError(table.short_row)
         if not table.n_columns:
             if _is_heading(cells, table.header):
                 # Of several lines of text the first fullest names the columns: others are a title, or units.
@@ -145,15 +150,48 @@ def _parse_table(rows: Iterable[list[str]]) -> _Table:
             _add_row(table, cells, line_number)
             check_size(len(table.numbers))
             continue
-        short_row = f"row {line_number} of its table is damaged: {len(cells)} values, not {table.n_columns}"
+        table.short_row = f"row {line_number} of its table is damaged: {len(cells)} values, not {table.n_columns}"
         # Only a last sample may be incomplete: in a wide table the row is a whole channel.
         if len(cells) > table.n_columns or len(table.numbers) < table.n_columns**2:
-            raise DataError(short_row)
+            raise DataError(table.short_row)
     if not table.n_columns:
         raise DataError("it holds no rows of numbers")
-    if short_row:
+    if table.short_row:
         table.notes.append("its last row is incomplete, and was left out")
     return table
+
+
+def _take_plain_blocks(lines: Iterator[str], delimiter: str | None, table: _Table) -> Iterator[str]:
+    """Add each block of plain numbers to the table at once, and yield its lines blank. Yield all others as they are."""
+    yield from islice(lines, _FIRST_LINES)
+    while 0 < table.n_columns < _LINES_PER_BLOCK and (block := list(islice(lines, _LINES_PER_BLOCK))):
+        values = None if table.short_row else _parse_block(block, delimiter, table.n_columns)
+        if values is None:
+            yield from block
+        else:
+            table.numbers.frombytes(values.tobytes())
+            check_size(len(table.numbers))
+            yield from [""] * len(block)
+    yield from lines
+
+
+def _parse_block(lines: list[str], delimiter: str | None, n_columns: int) -> Floats | None:
+    """Read full rows of numbers, or return None. Unlike pandas, Arrow rounds them just as `float` does."""
+    types = dict.fromkeys(map(str, range(n_columns)), "float64")
+    try:
+        block = pyarrow.csv.read_csv(
+            pyarrow.py_buffer("".join(lines).encode()),
+            pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter or " "),
+            pyarrow.csv.ConvertOptions(column_types=types, null_values=[""] if delimiter else []),
+        )
+    except pyarrow.ArrowInvalid:
+        return None
+    if not block.num_rows:
+        return None
+    values: Floats = block.combine_chunks().to_batches()[0].to_tensor(null_to_nan=True).to_numpy()
+    # A row of empty cells is no sample.
+    return None if np.isnan(values).all(axis=1).any() else values
 
 
 def _is_heading(cells: list[str], header: list[str]) -> bool:
