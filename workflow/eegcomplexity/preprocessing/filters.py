@@ -11,6 +11,7 @@ from scipy import fft
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.memory import allocate_samples
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import fast_length, frequencies, rate_ratio, resample
 from eegcomplexity.numerics.smoothing import gaussian_kernel, smooth
@@ -70,7 +71,7 @@ def resample_to_volts(
         return -(-old_samples * ratio.numerator // ratio.denominator)
 
     new_masks = masks.mapped(to_new_samples)
-    volts = np.zeros((len(eeg), new_masks.n_samples), dtype=np.float32)
+    volts = allocate_samples(len(eeg), new_masks.n_samples, np.float32)
     for row, (name, samples) in enumerate(eeg.items()):
         segments = filtered_segments[name]
         for (start, stop), (new_start, new_stop) in zip(segments, to_new_samples(segments), strict=True):

@@ -7,6 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
+from eegcomplexity.core.memory import allocate_samples, log_memory_needed
 from eegcomplexity.core.segments import as_segments, lengths
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.cohort import SignalHeader
@@ -35,7 +36,10 @@ def signal_as_raw(signal: Signal, description: str) -> Any:
     # An existing Info lets only MNE's own filters set the pass band.
     low_hz, high_hz = map(float, signal.band_hz)
     info = mne.Info(info, description=description, highpass=low_hz, lowpass=high_hz)
-    raw = mne.io.RawArray(signal.volts, info, verbose="error")
+    # MNE would make its own copy in double precision, in memory.
+    volts = allocate_samples(len(signal.names), signal.masks.n_samples, np.float64)
+    volts[:] = signal.volts
+    raw = mne.io.RawArray(volts, info, verbose="error")
     annotations = mne.Annotations([], [], [])
     for (kind, channel), segments in signal.masks.segments.items():
         onsets_s, durations_s = segments[:, 0] / signal.sfreq, lengths(segments) / signal.sfreq
@@ -56,7 +60,8 @@ def write_fif(signal: Signal, path: Path, description: str) -> None:
 
 def read_signal(fif: Path, header: SignalHeader) -> Signal:
     raw = mne.io.read_raw_fif(fif, verbose="error")
-    volts = np.empty((len(header.names), header.n_samples), dtype=np.float32)
+    log_memory_needed(len(header.names), header.n_samples)
+    volts = allocate_samples(len(header.names), header.n_samples, np.float32)
     # MNE returns double precision, so a long recording is read a piece at a time.
     piece_length = max(1, _SAMPLES_PER_READ // len(volts))
     for start in range(0, header.n_samples, piece_length):

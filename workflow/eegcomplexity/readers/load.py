@@ -12,6 +12,7 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, listing, suggest
+from eegcomplexity.core.memory import allocate_samples, log_memory_needed
 from eegcomplexity.core.segments import as_segments, lengths
 from eegcomplexity.core.signal import EVERY_CHANNEL, MAX_SFREQ, MIN_SFREQ, Masks
 from eegcomplexity.readers.channels import ChannelChoice, LeftOut, choose_channels, is_counter, no_eeg_error
@@ -207,6 +208,7 @@ def _load_source(
 
     reference_rows = _find_reference_rows(source, choice, reference_channels)
     rows = choice.eeg | reference_rows
+    log_memory_needed(len(rows), int(lengths(timeline.segments).sum()))
     data = _read_segments(source, list(rows.values()), timeline.segments)
     samples = dict(zip(rows, data, strict=True))
     choice = _without_counters(choice, samples)
@@ -282,7 +284,7 @@ def _fallback_unit(file: SelectedFile, settings: ReaderSettings) -> str:
 
 def _read_segments(source: Source, rows: list[int], segments: Ints) -> Floats:
     """Read the segments end to end, a piece at a time."""
-    data = np.empty((len(rows), lengths(segments).sum()))
+    data = allocate_samples(len(rows), int(lengths(segments).sum()), np.float64)
     n_filled = 0
     for start, stop in segments.tolist():
         for piece_start in range(start, stop, source.piece_length):

@@ -8,6 +8,7 @@ from scipy import fft
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
+from eegcomplexity.core.memory import allocate_samples
 from eegcomplexity.core.segments import to_mask
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.filters import resample_to_volts
@@ -88,21 +89,22 @@ def band_pass(samples: Floats, sfreq: float, band_hz: list[float]) -> Floats:
 def _filter_and_resample(signal: Signal, band_hz: list[float], new_sfreq: float) -> Signal:
     gaps = {key: segments for key, segments in signal.masks.segments.items() if key[0] not in _KINDS_WITH_SIGNAL}
     gap_masks = Masks(signal.masks.n_samples, gaps)
-    rows = []
-    for name, samples, clean in signal.channels():
+    # With no channel, this moves only the masks.
+    _, masks, _ = resample_to_volts({}, {}, signal.masks, signal.sfreq, new_sfreq)
+    volts = allocate_samples(len(signal.names), masks.n_samples, np.float32)
+    for row, (name, samples, clean) in enumerate(signal.channels()):
         # A large artifact would ring through the high-pass into the clean signal beside it.
         clean_samples = samples[to_mask(clean, len(samples))]
         samples = np.clip(samples, clean_samples.min(), clean_samples.max())
         continuous = gap_masks.clean(name)
         for start, stop in continuous:
             samples[start:stop] = band_pass(samples[start:stop], signal.sfreq, band_hz)
-        volts, masks, _ = resample_to_volts({name: samples}, {name: continuous}, signal.masks, signal.sfreq, new_sfreq)
-        rows.append(volts)
+        volts[row] = resample_to_volts({name: samples}, {name: continuous}, signal.masks, signal.sfreq, new_sfreq)[0]
     notches_hz = [notch for notch in signal.notches_hz if notch[0] < STOP_BAND_RATIO * band_hz[1]]
     # The rate reached is a simple fraction of the old one, and within 0.03% of the rate asked for.
     return replace(
         signal,
-        volts=np.vstack(rows),
+        volts=volts,
         sfreq=new_sfreq,
         masks=masks,
         band_hz=band_hz,
@@ -139,7 +141,10 @@ def _crop(signal: Signal, n_samples: int) -> Signal:
     rows = [row for row, name in enumerate(signal.names) if len(masks.clean(name))]
     names = [signal.names[row] for row in rows]
     masks.keep(names)
-    return replace(signal, volts=np.ascontiguousarray(signal.volts[rows, :n_samples]), names=names, masks=masks)
+    volts = allocate_samples(len(rows), n_samples, np.float32)
+    for new_row, row in enumerate(rows):
+        volts[new_row] = signal.volts[row, :n_samples]
+    return replace(signal, volts=volts, names=names, masks=masks)
 
 
 def _update_channels(channels: pd.DataFrame, measured: list[Row], emptied: list[str]) -> pd.DataFrame:
