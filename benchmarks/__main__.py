@@ -10,7 +10,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import mne
 
-from . import first_release, kernels, relabelling, scale, study
+from . import first_release, kernels, luna, relabelling, scale, study
 from tests.calibration.table import calibration_table
 
 BENCHMARKS = {
@@ -24,6 +24,7 @@ BENCHMARKS = {
     "iclabel": kernels.iclabel,
     "first_release": first_release.against_first_release,
     "study": study.against_plain_script,
+    "luna": luna.against_luna,
     "scale": scale.cohort_size,
     "adults": scale.adults_design,
     "dry_run": scale.dry_run,

@@ -34,6 +34,7 @@ from benchmarks import (
     first_release,
     harmonising,
     kernels,
+    luna,
     plain_script,
     pooling_control,
     relabelling,
@@ -155,6 +156,22 @@ def test_study(little_data, bench, patch, monkeypatch):
     patch(workspace, run_workflow=plan_only)
     patch(study, measure=run_script_here)
     bench("study", little_data)
+
+
+def test_luna(little_data, bench, patch, monkeypatch):
+    """Luna is not installed here, so its program is only compiled."""
+
+    def run_ours_here(command, _folder):
+        interpreter, _, program, *files = command
+        compiled = compile(program, "program", "exec")
+        if interpreter == sys.executable:
+            monkeypatch.setattr(sys, "argv", ["-c", *map(str, files)])
+            exec(compiled, {})
+        return timing.Usage(wall_s=1, cpu_s=1, peak_mb=1)
+
+    monkeypatch.setenv("LUNA_PYTHON", "python-with-luna")
+    patch(luna, measure=run_ours_here, _N_RECORDINGS=1)
+    bench("luna", little_data)
 
 
 def test_first_release(little_data, bench, patch):

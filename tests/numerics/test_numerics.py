@@ -68,6 +68,7 @@ def test_clean_segments_and_windows_avoid_every_mask_and_cut(seed):
 def test_vectorised_exp_and_log_match_numpy():
     x = np.random.default_rng(0).uniform(-690, 690, 3000) * np.repeat([1, 1e-3, 1e-9], 1000)
     np.testing.assert_allclose([elementary.exp(v) for v in x], np.exp(x), rtol=2e-15)
+    np.testing.assert_allclose([elementary.expm1(v) for v in x], np.expm1(x), rtol=1e-13)
     np.testing.assert_allclose([elementary.log(v) for v in np.exp(x)], np.log(np.exp(x)), rtol=2e-15)
 
 

@@ -6,13 +6,14 @@ import numpy as np
 import ordpy
 import pytest
 from scipy.signal import butter, sosfiltfilt
+from statsmodels.tsa.adfvalues import mackinnonp
 from statsmodels.tsa.stattools import adfuller
 
 from eegcomplexity import DataError, renyi_curve
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PLANE_ORDERS
 from eegcomplexity.analyses.renyi.curves import curve_of_probabilities, pattern_counts, shannon_point
 from eegcomplexity.analyses.renyi.systems import LOWEST_BOUNDED_ORDER, complexity_bounds, reference_systems
-from eegcomplexity.analyses.renyi.timescales import adf_statistic, peak_spacing
+from eegcomplexity.analyses.renyi.timescales import adf_p_value, adf_statistic, peak_spacing
 from eegcomplexity.core.segments import as_segments
 
 
@@ -111,6 +112,11 @@ def test_reference_systems_lie_where_they_are_known_to():
     assert renyi_curve(series["white_noise", 0], 1).entropy[0] > 0.99
     noise = [renyi_curve(x, 1).entropy[0] for (name, _), x in series.items() if name == "power_law_noise"]
     assert (np.diff(noise[:-1]) < 0).all()
+
+
+def test_adf_p_is_statsmodels():
+    for statistic in [-18.83, -1.61, 2.74, *np.linspace(-20, 4, 97)]:
+        assert adf_p_value(statistic) == pytest.approx(mackinnonp(statistic), rel=1e-9, abs=0)
 
 
 def test_adf_is_statsmodels(eeg_channel):

@@ -7,6 +7,7 @@ The C library's versions are called one value at a time, and take most of a fit'
 from typing import Any
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
 
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10
@@ -33,13 +34,23 @@ _from_bits = _reinterpret(numba.int64, numba.float64)
 def exp(x: float) -> float:
     """Compute e^x to a relative 1e-15, with x held within ±700."""
     x = min(max(x, -700.0), 700.0)
-    power = int(x * _LOG2_E + 1024.5) - 1024
+    # The power of 2 stays a float: most processors cannot convert a vector of floats to 64-bit integers.
+    power = np.floor(x * _LOG2_E + 1024.5) - 1024
     r = x - power * _LN2_HIGH - power * _LN2_LOW
     high = 1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r * (1 / 39916800 + r * (1 / 479001600))))
     middle = 1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * high)))
     series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * middle)))
-    scale: float = _from_bits((power + _BIAS) << _MANTISSA_BITS)
-    return series * scale
+    # Adding 2^52 leaves a whole number in the mantissa's lowest bits.
+    scale = _from_bits(_to_bits(power + (2.0**_MANTISSA_BITS + _BIAS)) << _MANTISSA_BITS)
+    return float(series * scale)
+
+
+@_exact  # type: ignore[untyped-decorator]
+def expm1(x: float) -> float:
+    """Compute e^x - 1 to a relative 1e-13."""
+    series = x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
+    difference: float = exp(x) - 1
+    return series if abs(x) < 0.01 else difference
 
 
 @_exact  # type: ignore[untyped-decorator]

@@ -40,10 +40,11 @@ def window_spectra(signal: Floats, starts: Ints, length: int, sfreq: float, tape
     batch = max(1, _SAMPLES_PER_BATCH // length)
     for first in range(0, len(starts), batch):
         windows = sliding_window_view(signal, length)[starts[first : first + batch]]
-        windows = windows - windows.mean(axis=1, keepdims=True)
+        windows -= windows.mean(axis=1, keepdims=True)
         windows *= weights
         spectra = scipy.fft.rfft(windows)
-        power = (spectra.real**2 + spectra.imag**2) / (sfreq * np.sum(weights**2))
+        power = spectra.real**2 + spectra.imag**2
+        power /= sfreq * np.sum(weights**2)
         power[:, 1 : (length + 1) // 2] *= 2
         yield power
 
@@ -85,14 +86,12 @@ def resample(signal: Floats, ratio: Fraction) -> Floats:
     mean = signal.mean()
     periods = fast_length(math.ceil((len(signal) + 2 * margin) / down))
     padded = _pad_with_mirror_images(signal - mean, margin, periods * down)
-    # SciPy would keep a bin at the lower of the two Nyquist frequencies, whose phase that rate cannot hold.
-    gain = np.ones(len(padded))
-    nyquist_bin, is_between_bins = divmod(periods * min(up, down), 2)
-    if not is_between_bins:
-        gain[nyquist_bin] = gain[-nyquist_bin] = 0
+    # A bin at the lower of the two Nyquist frequencies is dropped, since that rate cannot hold its phase.
+    spectrum = scipy.fft.rfft(padded)[: (periods * min(up, down) + 1) // 2]
+    spectrum /= down / up
     first = margin * up // down
     n_resampled = (len(signal) - 1) * up // down + 1
-    resampled: Floats = scipy.signal.resample(padded, periods * up, window=gain)[first : first + n_resampled]
+    resampled: Floats = scipy.fft.irfft(spectrum, periods * up)[first : first + n_resampled]
     resampled += mean
     return resampled
 

@@ -4,11 +4,13 @@ from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import groupby
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from eegcomplexity.core.arrays import Bools
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.measure import Definitions, Measure, Tables
 from eegcomplexity.core.names import ALL, IDENTITY
@@ -24,25 +26,35 @@ from eegcomplexity.tables.schema import Column, Table, common_tables
 
 def collect_values(measures: Sequence[Measure], tables: Tables) -> pd.DataFrame:
     """Collect a row for each measure, recording and channel."""
+    frames = []
+    for (analysis, table, derived), alike in groupby(measures, _name_source_table):
+        rows = load_measures(analysis).derived[derived](tables) if derived else tables[table]
+        frames.append(_collect_from_table(list(alike), rows if "channel" in rows else rows.assign(channel=ALL)))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _name_source_table(measure: Measure) -> tuple[str, str, str]:
+    return measure.analysis, measure.source.table, measure.source.derived
+
+
+def _collect_from_table(measures: Sequence[Measure], rows: pd.DataFrame) -> pd.DataFrame:
+    """Select the measures' rows in NumPy. A data frame for each measure would take longer than measuring it."""
 
     @cache
-    def read_rows(analysis: str, table: str, derived: str) -> pd.DataFrame:
-        rows = load_measures(analysis).derived[derived](tables) if derived else tables[table]
-        return rows if "channel" in rows else rows.assign(channel=ALL)
+    def has_label(column: str, label: str | float) -> Bools:
+        return (rows[column] == label).to_numpy(bool, na_value=False)
 
-    frames = []
+    positions, values = [], []
     for measure in measures:
-        source = measure.source
-        rows = read_rows(measure.analysis, source.table, source.derived)
-        for column, label in source.where.items():
-            rows = rows[rows[column] == label]
-        values = rows[source.column].to_numpy(float)
-        if measure.logarithm:
-            values = np.log10(np.where(values > 0, values, np.nan))
-        frames.append(
-            rows[[*IDENTITY, "channel"]].assign(analysis=measure.analysis, measure=measure.name, value=values)
-        )
-    return pd.concat(frames, ignore_index=True)
+        is_selected = np.ones(len(rows), dtype=bool)
+        for column, label in measure.source.where.items():
+            is_selected &= has_label(column, label)
+        selected = rows[measure.source.column].to_numpy(float)[is_selected]
+        values.append(np.log10(np.where(selected > 0, selected, np.nan)) if measure.logarithm else selected)
+        positions.append(np.flatnonzero(is_selected))
+    names = pd.Index([measure.name for measure in measures]).repeat(list(map(len, positions)))
+    labels = rows[[*IDENTITY, "channel"]].take(np.concatenate(positions))
+    return labels.assign(analysis=measures[0].analysis, measure=names, value=np.concatenate(values))
 
 
 def long_table(values: pd.DataFrame, regions: pd.DataFrame) -> pd.DataFrame:

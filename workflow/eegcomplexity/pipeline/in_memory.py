@@ -22,6 +22,8 @@ from eegcomplexity.study.tables import region_table
 from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.rows import Frames
 
+_NO_LABEL = pd.array([MISSING], dtype="str")
+
 
 class RecordingInMemory:
     """A `Recording` that keeps the rows that its steps make, and the tables that are `finished` from them."""
@@ -40,7 +42,10 @@ class RecordingInMemory:
 
     def add_rows(self, frames: Frames) -> None:
         for name, frame in frames.items():
-            self._rows[name].append(frame.assign(**self.identity))
+            # Repeating a converted label is much quicker than `assign` of the label itself.
+            labels = _NO_LABEL.repeat(len(frame))
+            identity = pd.DataFrame(dict.fromkeys(IDENTITY, labels), frame.index, copy=False)
+            self._rows[name].append(pd.concat([frame, identity], axis="columns"))
 
     def write(self, name: str, frames: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
         if not isinstance(frames, pd.DataFrame):

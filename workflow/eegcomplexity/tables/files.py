@@ -6,16 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.files import atomic_write, read_json, write_json
 from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.tables.schema import Column, Table
 
 _ARROW_TYPES = {"text": pa.string(), "flag": pa.bool_(), "count": pa.int64(), "number": pa.float64()}
 _PANDAS_TYPES = {"text": "str", "flag": "boolean", "count": "Int64", "number": "float64"}
+_NULLABLE_TYPES = {pa.bool_(): pd.BooleanDtype(), pa.int64(): pd.Int64Dtype()}
+_EMPTY_TEXT, _NO_TEXT = pa.array(["", None])
 _ROWS_PER_GROUP = 200_000
 # A spreadsheet would run text that starts so as a formula, unless an apostrophe precedes it.
 _FORMULA = "'*[=+@-]"
@@ -53,14 +58,44 @@ def with_columns(table: Table, columns: Mapping[str, Column]) -> Table:
 
 def conform(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
     """Convert the frame to exactly the table's columns and types, and sort it."""
+    conformed: pd.DataFrame = _conform_in_arrow(table, frame).to_pandas(types_mapper=_NULLABLE_TYPES.get)
+    return conformed
+
+
+def _conform_in_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:
+    """Arrow does this several times as fast as pandas, for small tables and for large."""
     if undeclared := set(frame.columns) - table.columns.keys():
         raise KeyError(f"{table.name} has undeclared columns: {sorted(undeclared)}")
-    frame = frame.reindex(columns=list(table.columns))
-    frame = frame.astype({name: _PANDAS_TYPES[column.kind] for name, column in table.columns.items()})
+    given = {name: _convert_column(values, table.columns[str(name)].kind) for name, values in frame.items()}
+    columns = {}
     for name, column in table.columns.items():
-        if column.kind == "text":
-            frame[name] = frame[name].mask(frame[name] == "")
-    return frame.sort_values(table.key, kind="stable", ignore_index=True)
+        columns[name] = given[name] if name in given else pa.nulls(len(frame), _ARROW_TYPES[column.kind])
+    rows = pa.table(columns)
+    ranks = _rank_varying([rows[name] for name in table.key]) if len(rows) > 1 else []
+    return rows.take(np.lexsort(ranks[::-1])) if ranks else rows
+
+
+def _convert_column(values: "pd.Series[Any]", kind: str) -> pa.Array:
+    dtype = values.dtype.categories.dtype if isinstance(values.dtype, pd.CategoricalDtype) else values.dtype
+    # Arrow takes no mixed objects, and spells numbers and flags in its own way.
+    if not (isinstance(dtype, pd.StringDtype) if kind == "text" else dtype.kind in "biuf"):
+        values = values.astype(_PANDAS_TYPES[kind])
+    converted = pa.array(values.values, from_pandas=True)
+    if converted.type != _ARROW_TYPES[kind]:
+        converted = converted.cast(_ARROW_TYPES[kind], safe=kind != "number")
+    if kind == "text" and pc.index(converted, _EMPTY_TEXT).as_py() >= 0:
+        return pc.if_else(pc.equal(converted, _EMPTY_TEXT), _NO_TEXT, converted)
+    return converted
+
+
+def _rank_varying(columns: list[pa.ChunkedArray]) -> list[Ints]:
+    """Rank the values of each column that varies, with missing ones last. Only the few distinct ones are compared."""
+    ranks = []
+    for column in columns:
+        encoded = column.combine_chunks().dictionary_encode(null_encoding="encode")
+        if len(encoded.dictionary) > 1:
+            ranks.append(np.asarray(pc.rank(encoded.dictionary, tiebreaker="dense"))[np.asarray(encoded.indices)])
+    return ranks
 
 
 def write_table(path: Path | str, table: Table, frames: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
@@ -68,12 +103,11 @@ def write_table(path: Path | str, table: Table, frames: pd.DataFrame | Iterable[
     path = Path(path)
     if isinstance(frames, pd.DataFrame):
         frames = [frames]
-    conformed = (conform(table, frame) for frame in frames)
     with atomic_write(path) as partial:
         if path.suffix == ".parquet":
-            _write_parquet(partial, conformed, table)
+            _write_parquet(partial, frames, table)
         else:
-            _write_tsv(partial, conformed, table.columns)
+            _write_tsv(partial, (conform(table, frame) for frame in frames), table.columns)
     sidecar = {}
     for name, column in table.columns.items():
         sidecar[name] = {"Description": column.meaning, "Units": column.unit or MISSING, "Type": column.kind}
@@ -128,8 +162,7 @@ def _write_parquet(path: Path, frames: Iterable[pd.DataFrame], table: Table) -> 
     with pq.ParquetWriter(path, schema, compression="zstd", use_dictionary=repeating) as writer:
         pending = schema.empty_table()
         for frame in frames:
-            rows = pa.Table.from_pandas(frame, schema, preserve_index=False).replace_schema_metadata()
-            pending = pa.concat_tables([pending, rows])
+            pending = pa.concat_tables([pending, _conform_in_arrow(table, frame)])
             while len(pending) >= _ROWS_PER_GROUP:
                 writer.write_table(pending[:_ROWS_PER_GROUP].combine_chunks())
                 pending = pending[_ROWS_PER_GROUP:]

@@ -1,5 +1,6 @@
 """Events, and the intervals between them (Abramov et al. 2025, Data Processing)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,8 @@ from eegcomplexity.numerics.smoothing import smooth
 
 # The papers' rate. At a lower one, intervals would fall on a comb of histogram bins.
 EVENT_RATE_HZ = 1000
+# A batch stays in the processor's cache, so that time grows only in proportion to length.
+_SAMPLES_PER_BATCH = 2**16
 
 
 @dataclass(frozen=True)
@@ -71,18 +74,23 @@ def crossing_intervals(signal: SmoothedSignal, threshold_sd: float, amplitude_li
 def negative_sd(segments_uv: list[Floats], limit_uv: float | None) -> float:
     """Compute the SD of the negative samples that are within the limit. It is NaN with fewer than two."""
     floor_uv = -(limit_uv or np.inf)
-    by_segment = [np.empty(0)]
-    for samples in segments_uv:
-        by_segment.append(samples.compress((samples < 0) & (samples >= floor_uv)))
-    negative = np.concatenate(by_segment)
-    if len(negative) < 2:
+    count, total, squares = 0, 0.0, 0.0
+    for segment_uv in segments_uv:
+        for first in range(0, len(segment_uv), _SAMPLES_PER_BATCH):
+            samples = segment_uv[first : first + _SAMPLES_PER_BATCH]
+            negative = samples.compress((samples < 0) & (samples >= floor_uv)).astype(float, copy=False)
+            count += len(negative)
+            total += negative.sum()
+            squares += np.square(negative).sum()
+    if count < 2:
         return np.nan
-    return float(negative.std(ddof=1))
+    return math.sqrt(max(squares - total**2 / count, 0) / (count - 1))
 
 
 def downward_crossings(signal: Floats, threshold: float) -> Floats:
     """Find the times, in samples, at which the line between two samples falls through the threshold."""
-    before = np.flatnonzero((signal[:-1] >= threshold) & (signal[1:] < threshold))
+    is_below = signal < threshold
+    before = np.flatnonzero(is_below[1:] > is_below[:-1])
     above, below = signal[before], signal[before + 1]
     fraction = (above - threshold) / (above - below)
     return np.asarray(before + fraction)

@@ -186,7 +186,7 @@ def deal_epochs(events: pd.DataFrame, bins: Bins, epoch_s: float, seed: int) -> 
     Each keeps its real channel's epochs. Intervals dealt one by one would not do: those of a channel depend on each
     other, and correlated channels repeat each other's, so that a dealt channel could hold one interval twice.
     """
-    names, channels = np.unique(events["channel"].to_numpy(str), return_inverse=True)
+    channels, names = pd.factorize(events["channel"], sort=True)
     starts, epochs = np.unique(events["onset_s"].to_numpy(float) // epoch_s, return_inverse=True)
     has_intervals = np.zeros((len(starts), len(names)), dtype=bool)
     has_intervals[epochs, channels] = True

@@ -143,8 +143,10 @@ class Surrogates:
             rise = _fade_in(min(round(_FADE_S * self._sfreq), (stop - start) // 2))
             weights[start : start + len(rise)] = rise
             weights[stop - len(rise) : stop] = rise[::-1]
-        faded_uv = np.where(is_clean, signal_uv - mean_uv, 0).astype(np.float32) * weights
-        spectrum: NDArray[np.complex64] = scipy.fft.rfft(faded_uv, self._length)[: self._n_bins]
+        faded_uv = np.zeros(self._length, dtype=np.float32)
+        np.subtract(signal_uv, mean_uv, out=faded_uv[: len(weights)], where=is_clean)
+        faded_uv[: len(weights)] *= weights
+        spectrum: NDArray[np.complex64] = scipy.fft.rfft(faded_uv)[: self._n_bins]
         # The power spreads over the masked time too. The amplitude limit is in µV, so the scale matters.
         spectrum *= math.sqrt(self._length / np.square(weights).sum())
         spectrum[0] = mean_uv * self._length

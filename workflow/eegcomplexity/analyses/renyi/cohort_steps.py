@@ -17,6 +17,7 @@ from eegcomplexity.analyses.renyi.curve_tables import (
     make_curve_table,
 )
 from eegcomplexity.analyses.renyi.settings import StatedDelaySettings, TimescaleStepSettings
+from eegcomplexity.analyses.renyi.timescales import adf_p_value
 from eegcomplexity.core.analysis import CohortStep, TableStore
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY
@@ -41,12 +42,9 @@ class RegionMeans:
 
 def gather_timescales(store: TableStore, settings: TimescaleStepSettings) -> None:
     """Gather the channels' timescales with MacKinnon's p of their ADF statistic, and find each condition's delay."""
-    # This brings in scipy.stats, which no other step here needs.
-    from statsmodels.tsa.adfvalues import mackinnonp
-
     declared = load_tables(Path(__file__).with_name("tables.yaml"))["renyi_channels"]
     channels = conform(declared, pd.concat([pd.DataFrame(), *store.rows("renyi_channels")], ignore_index=True))
-    channels["adf_p"] = channels["adf_statistic"].map(mackinnonp, na_action="ignore")
+    channels["adf_p"] = channels["adf_statistic"].map(adf_p_value, na_action="ignore")
     store.write("renyi_channels", channels)
     store.write("renyi_characteristic", characteristic_delays(channels, settings.renyi))
     store.write("renyi_autocorrelation", keep_typical_recordings(store.rows("renyi_autocorrelation"), channels))

@@ -8,18 +8,21 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.core.arrays import Floats, Ints, as_numbers, checked_count, checked_series
 from eegcomplexity.core.errors import DataError, counted
 from eegcomplexity.core.segments import as_segments
-from eegcomplexity.numerics.compiled import kernel
+from eegcomplexity.numerics.compiled import kernel, step
+from eegcomplexity.numerics.elementary import expm1
 
 DIMENSIONS = range(3, 8)
 WINDOWS_PER_PATTERN = 5
 # exp overflows a little above 709. Only orders in the hundreds come near it.
 _LARGEST_EXPONENT = 600
+# Windows are counted in batches that stay in the processor's cache.
+_WINDOWS_PER_BATCH = 2048
 
 
 @dataclass(frozen=True)
@@ -153,8 +156,8 @@ def shannon_point(counts: Ints) -> tuple[Floats, Floats]:
     n = counts.shape[-1]
     probabilities = counts / counts.sum(axis=-1, keepdims=True)
     mixture = (probabilities + 1 / n) / 2
-    entropy = -np.sum(probabilities * np.log(np.where(counts > 0, probabilities, 1)), axis=-1)
-    divergence = -np.sum(mixture * np.log(mixture), axis=-1) - (entropy + math.log(n)) / 2
+    entropy = -np.vecdot(probabilities, np.log(np.where(counts > 0, probabilities, 1)))
+    divergence = -np.vecdot(mixture, np.log(mixture)) - (entropy + math.log(n)) / 2
     greatest_divergence = math.log(2 * n) - ((n + 1) / n * math.log(n + 1) + math.log(n)) / 2
     normalised_entropy = entropy / math.log(n)
     return normalised_entropy, normalised_entropy * divergence / greatest_divergence
@@ -177,18 +180,21 @@ def _jensen_renyi_divergence(probabilities: Floats, repeats: Ints, q: Floats) ->
     return (observed_term + uniform_term) / 2
 
 
+@kernel
 def _log_power_mean(values: Floats, weights: Floats, power: Floats) -> Floats:
     """Compute ln(Σ weight·value^power) / power, in a form that stays exact as the power goes to 0."""
     logs = np.log(values)
-    mean_log = weights @ logs
+    mean_log = (weights * logs).sum()
     deviations = logs - mean_log
-    exponents = deviations[:, None] * power
-    shift: Floats | float = 0.0
-    if np.abs(deviations).max() * np.abs(power).max(initial=0) > _LARGEST_EXPONENT:
-        shift = np.maximum(exponents.max(axis=0) - _LARGEST_EXPONENT, 0)
-        exponents -= shift
-    log_sum = np.log1p(weights @ np.expm1(exponents, out=exponents)) + shift
-    return np.asarray(mean_log + log_sum / np.where(power == 0, 1, power))
+    shifts = np.maximum(np.maximum(deviations.max() * power, deviations.min() * power) - _LARGEST_EXPONENT, 0)
+    sums = np.zeros(len(power))
+    for i in range(len(values)):
+        deviation, weight = deviations[i], weights[i]
+        for j in range(len(power)):
+            sums[j] += weight * expm1(deviation * power[j] - shifts[j])
+    for j in range(len(power)):
+        sums[j] = mean_log + (math.log1p(sums[j]) + shifts[j]) / (power[j] or 1.0)
+    return sums
 
 
 def windows_needed(dimension: int) -> int:
@@ -239,26 +245,32 @@ def pattern_counts_by_delay(
 
 @kernel
 def _count(signal: Floats, segments: Ints, dimension: int, delays: Ints, most_samples: Ints, counts: Ints) -> None:
-    """Add the windows in the first `most_samples` of each segment to the row of `counts` for each delay.
+    """Add the windows in the first `most_samples` of each segment to the row of `counts` for each delay."""
+    for row, delay in enumerate(delays):
+        reach, by_code = (dimension - 1) * delay, counts[row]
+        for start, stop in segments:
+            samples = signal[start:stop][: most_samples[row]]
+            for first in range(0, len(samples) - reach, _WINDOWS_PER_BATCH):
+                codes = _number_windows(samples[first : first + _WINDOWS_PER_BATCH + reach], dimension, delay)
+                for t in range(len(codes)):
+                    by_code[codes[t]] += 1
 
-    A window is numbered by its Lehmer code: the digit worth k! says how many of the last k samples are below the one
-    before them. Overlapping windows share those comparisons, so a sample needs D - 1 of them and not D (D - 1) / 2.
+
+@step
+def _number_windows(samples: Floats, dimension: int, delay: int) -> NDArray[np.uint16]:
+    """Number each window by its Lehmer code.
+
+    The digit worth k! says how many of the last k samples are below the one before them. Overlapping windows share
+    those comparisons, so a sample needs D - 1 of them and not D (D - 1) / 2.
     """
-    n_below, codes = np.empty(len(signal), np.uint16), np.empty(len(signal), np.uint16)
-    for row in range(len(delays)):
-        delay = delays[row]
-        for segment in range(len(segments)):
-            samples = signal[segments[segment, 0] : segments[segment, 1]][: most_samples[row]]
-            for t in range(len(samples)):
-                n_below[t] = codes[t] = 0
-            place_value = 1
-            for k in range(1, dimension):
-                place_value *= k
-                # A window's code is kept at its last sample.
-                later, later_codes = samples[k * delay :], codes[k * delay :]
-                for t in range(len(later)):
-                    n_below[t] += later[t] < samples[t]
-                    later_codes[t] += place_value * n_below[t]
-            whole_windows = codes[(dimension - 1) * delay : len(samples)]
-            for t in range(len(whole_windows)):
-                counts[row, whole_windows[t]] += 1
+    n_below, codes = np.zeros(len(samples), np.uint16), np.zeros(len(samples), np.uint16)
+    place_value = 1
+    for k in range(1, dimension):
+        place_value *= k
+        # A window's code is kept at its last sample.
+        later, later_codes = samples[k * delay :], codes[k * delay :]
+        for t in range(len(later)):
+            n_below[t] += later[t] < samples[t]
+        for t in range(len(later)):
+            later_codes[t] += np.uint16(place_value) * n_below[t]
+    return codes[(dimension - 1) * delay :]

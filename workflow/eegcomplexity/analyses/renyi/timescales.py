@@ -62,6 +62,14 @@ def adf_statistic(series: Floats) -> float:
     return float(np.sign(r[-2, -2]) * r[-2, -1] / residual_sd)
 
 
+def adf_p_value(statistic: float) -> float:
+    """Compute MacKinnon's (1994) approximate p for one series with a constant. statsmodels takes a second to import."""
+    if not -18.83 <= statistic <= 2.74:
+        return float(statistic > 0)
+    coefficients = (0.038269, 1.4412, 2.1659) if statistic <= -1.61 else (-0.010368, -0.12745, 0.93202, 1.7339)
+    return math.erfc(-np.polyval(coefficients, statistic) / math.sqrt(2)) / 2
+
+
 def _regress_out_lags(differences: Floats, level: Floats) -> Floats | None:
     """Compute the residuals of the level and of the response on a constant and the lagged differences, as two columns.
 

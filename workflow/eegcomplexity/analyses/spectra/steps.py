@@ -126,6 +126,8 @@ def _spectrum_for_power_law(
     in_range = (freqs >= low_hz) & (freqs <= high_hz)
     if in_range.sum() < 2:
         raise DataError(f"{low_hz:g}-{high_hz:g} Hz holds fewer than two of the spectrum's frequencies")
+    if not power[in_range].all():
+        raise DataError("the signal is flat")
     return freqs[in_range], power[in_range]
 
 
@@ -150,7 +152,7 @@ def _measure_bands(
     measured = [row for row in rows if "absolute" in row]
     total = sum(row["absolute"] for row in measured)
     for row in measured:
-        row["relative"] = row["absolute"] / total
+        row["relative"] = row["absolute"] / (total or np.nan)
     return rows
 
 
@@ -170,7 +172,7 @@ def _divide_slow_by_fast(band_rows: Sequence[Row], settings: SpectraSettings) ->
     rows = []
     for slow, fast in product(settings.bands, repeat=2):
         if slow.high_hz <= settings.slow_below_hz <= fast.low_hz:
-            ratio = density.get(slow.name, np.nan) / density.get(fast.name, np.nan)
+            ratio = density.get(slow.name, np.nan) / (density.get(fast.name) or np.nan)
             rows.append({"slow": slow.name, "fast": fast.name, "ratio": ratio})
     return rows
 

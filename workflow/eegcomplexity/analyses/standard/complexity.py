@@ -81,16 +81,17 @@ def sample_entropy(epochs: Floats, tolerances: Floats | None = None) -> Floats:
     """Compute each row's -ln(A / B) with m = 2, or NaN where A is 0.
 
     B counts the pairs of templates of 2 samples that differ by less than the tolerance r in each, and A those that
-    also match in the next sample. By default r is 0.2 of the row's SD.
+    also match in the next sample. By default r is 0.2 of the row's SD. Several rows of `tolerances` share one
+    sorting, and each gives a row of entropies.
     """
     if tolerances is None:
         tolerances = default_tolerances(epochs)
     order = np.argsort(epochs[:, :-2], axis=1)
-    matches_of_two, matches_of_three = _count_matches(np.ascontiguousarray(epochs), order, tolerances)
-    entropy = np.full(len(epochs), np.nan)
-    defined = matches_of_three > 0
-    entropy[defined] = np.log(matches_of_two[defined] / matches_of_three[defined])
-    return entropy
+    epochs = np.ascontiguousarray(epochs)
+    matches = [_count_matches(epochs, order, each) for each in np.atleast_2d(tolerances)]
+    of_two, of_three = np.swapaxes(matches, 0, 1)
+    entropy = np.log(of_two / np.where(of_three > 0, of_three, np.nan))
+    return np.asarray(entropy.reshape(tolerances.shape))
 
 
 def default_tolerances(epochs: Floats) -> Floats:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from eegcomplexity.analyses.standard import complexity
 from eegcomplexity.analyses.standard.complexity import (
@@ -67,7 +68,7 @@ def cut_epochs(samples: Floats, clean: Ints, sfreq: float, epoch_s: float) -> Fl
     starts = window_starts(clean, length, length)
     if not len(starts):
         raise DataError(f"no clean segment lasts {epoch_s:g} s")
-    epochs = samples[starts[:, None] + np.arange(length)]
+    epochs = sliding_window_view(samples, length)[starts]
     varies = np.ptp(epochs, axis=1) > _CONSTANT_RANGE * np.abs(epochs[:, 0])
     if not varies.any():
         raise DataError("the signal is constant in every epoch")
@@ -87,7 +88,7 @@ def measure_scale(epochs: Floats, tolerances: Floats, factor: int) -> Row:
         if n_points < _FEWEST_COARSE_POINTS:
             raise DataError(f"an epoch has {n_points} points at this scale, and {_FEWEST_COARSE_POINTS} are needed")
         coarse = coarse_grain(epochs, factor)
-        fixed, rescaled = sample_entropy(coarse, tolerances), sample_entropy(coarse)
+        fixed, rescaled = sample_entropy(coarse, np.array([tolerances, default_tolerances(coarse)]))
         row |= average_epochs({"entropy": fixed, "entropy_rescaled": rescaled})
     return row
 
@@ -97,9 +98,10 @@ def average_epochs(values_by_column: Mapping[str, Floats]) -> Row:
     row: Row = {}
     for column, values in values_by_column.items():
         row["n_epochs"] = len(values)
-        n_undefined = int(np.isnan(values).sum())
+        defined = values[~np.isnan(values)]
+        n_undefined = len(values) - len(defined)
         if n_undefined <= _MOST_UNDEFINED * len(values):
-            row[column] = np.nanmean(values)
+            row[column] = defined.mean()
         if n_undefined:
             add_reason(row, f"{column} is undefined in {n_undefined} of {len(values)} epochs")
     return row
