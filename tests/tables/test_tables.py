@@ -4,7 +4,7 @@ import pytest
 
 from eegcomplexity.core.files import atomic_write
 from eegcomplexity.tables.batch_tables import BatchWriter, read_batch_table
-from eegcomplexity.tables.files import read_table, with_columns, write_table
+from eegcomplexity.tables.files import conform, read_table, with_columns, write_table
 from eegcomplexity.tables.rows import stack
 from eegcomplexity.tables.schema import Column, common_tables
 
@@ -19,6 +19,26 @@ def test_text_stays_text_in_a_spreadsheet_and_reads_back(tmp_path):
     pd.testing.assert_frame_equal(
         read_table(tmp_path / "participants.tsv"), frame.sort_values("subject", ignore_index=True)
     )
+
+
+def test_conforming_converts_and_sorts_as_pandas_does():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {
+            "subject": pd.Categorical(rng.choice(["b", "É", "a", "B"], 200), ["É", "b", "a", "B"]),
+            "session": rng.choice(np.array([10, "9", "", None], dtype=object), 200),
+            "count": rng.choice([1.0, np.nan], 200),
+            "flag": rng.choice(np.array([True, False, np.nan], dtype=object), 200),
+            "number": np.arange(200) + 2**60,
+            "text": rng.choice([1.0, np.nan], 200),
+        }
+    )
+    types = {"count": "Int64", "flag": "boolean", "number": "float64", "text": "str"}
+    table = with_columns(common_tables()["participants"], {kind: Column("", kind) for kind in types})
+    expected = frame.astype(types | {"subject": "str", "session": "str"}).replace({"session": {"": np.nan}})
+    expected = expected.sort_values(["subject", "session"], kind="stable", ignore_index=True)
+    pd.testing.assert_frame_equal(conform(table, frame), expected)
+    pd.testing.assert_frame_equal(conform(table, pd.DataFrame()), expected[:0])
 
 
 def test_an_undeclared_column_is_a_bug(tmp_path):

@@ -14,7 +14,7 @@ from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import write_table
 from eegcomplexity.tables.schema import common_tables
 
-pytestmark = pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 NOISE = np.random.default_rng(0).normal(0, 1e-5, 4000)
 TONE = NOISE + 1e-3 * np.sin(2 * np.pi * 10 * np.arange(4000) / 200)

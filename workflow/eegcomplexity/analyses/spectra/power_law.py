@@ -52,5 +52,7 @@ def power_law_exponent(freqs: Floats, power: Floats) -> float:
 
 def follows_a_peak(k: float, freqs: Floats, power: Floats) -> bool:
     """Tell whether k is missing, or far from the exponent of a straight line on log axes."""
+    if np.isnan(k):
+        return True
     slope = np.polyfit(np.log(freqs), np.log(power), 1)[0]
     return not abs(k + slope) < _FARTHEST_FROM_SLOPE

@@ -126,8 +126,6 @@ def _spectrum_for_power_law(
     in_range = (freqs >= low_hz) & (freqs <= high_hz)
     if in_range.sum() < 2:
         raise DataError(f"{low_hz:g}-{high_hz:g} Hz holds fewer than two of the spectrum's frequencies")
-    if not power[in_range].all():
-        raise DataError("the signal is flat")
     return freqs[in_range], power[in_range]
 
 
