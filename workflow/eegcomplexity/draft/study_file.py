@@ -249,6 +249,8 @@ def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
     elif len(channels) >= MIN_CHANNELS_FOR_ICA and are_sites(channels):
         reason = "Scalp EEG holds eye and heart activity. Remove this line if the recordings are already cleaned."
         advice["ica: true"] = [reason]
+    if advice:
+        advice["ica_precision: single"] = ["The fit is faster, and as good."]
     advice |= calibrated
     correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"].dropna()
     if correlations.median() > COMMON_SIGNAL_CORRELATION:
@@ -331,6 +333,7 @@ def _write_recordings(config: Config, findings: list[str]) -> Iterator[str]:
 def _write_statistics(survey: Survey, question: Question, primary: list[str]) -> list[str]:
     participants = survey.participants
     lines = ["", "# Remove any that you do not need.", f"analyses: {_as_yaml(list(NAMES))}"]
+    lines += ["", "# `full` also keeps every copy of the signals, and each variant's tables.", "outputs: lean"]
     if THETA_OVER_ALPHA in primary:
         lines += ["", "# The pass band may not hold beta, so alpha is the fast band.", "spectra: {slow_below_hz: 8}"]
     lines += [
