@@ -4,14 +4,15 @@ import os
 import sys
 from pathlib import Path
 
+import mne
+
+from . import kernels, luna, relabelling, releases, scale, study
+from tests.calibration.table import calibration_table
+
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # An installation has its bytecode. Without it, every job of the first release would compile its modules anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
-import mne
-
-from . import kernels, relabelling, releases, scale, study
-from tests.calibration.table import calibration_table
 
 BENCHMARKS = {
     "qstat": kernels.qstat,
@@ -26,6 +27,7 @@ BENCHMARKS = {
     "first_release": releases.against_first_release,
     "second_release": releases.against_second_release,
     "study": study.against_plain_script,
+    "luna": luna.against_luna,
     "scale": scale.cohort_size,
     "adults": scale.adults_design,
     "dry_run": scale.dry_run,
