@@ -3,7 +3,7 @@ study: demo
 outputs: lean
 analyses: [qstat, renyi, spectra, attractors, standard]
 simulate: {n_people: 20, realistic_artifacts: true}
-preprocess: {ica: true, reject_rule: calibrated}
+preprocess: {ica: true, ica_precision: single, reject_rule: calibrated}
 # The recordings have one pass band already.
 harmonise: [duration]
 conditions: [{name: eyes_open}, {name: eyes_closed}]

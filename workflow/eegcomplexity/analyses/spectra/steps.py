@@ -150,7 +150,7 @@ def _measure_bands(
     measured = [row for row in rows if "absolute" in row]
     total = sum(row["absolute"] for row in measured)
     for row in measured:
-        row["relative"] = row["absolute"] / total
+        row["relative"] = row["absolute"] / (total or np.nan)
     return rows
 
 
@@ -170,7 +170,7 @@ def _divide_slow_by_fast(band_rows: Sequence[Row], settings: SpectraSettings) ->
     rows = []
     for slow, fast in product(settings.bands, repeat=2):
         if slow.high_hz <= settings.slow_below_hz <= fast.low_hz:
-            ratio = density.get(slow.name, np.nan) / density.get(fast.name, np.nan)
+            ratio = density.get(slow.name, np.nan) / (density.get(fast.name) or np.nan)
             rows.append({"slow": slow.name, "fast": fast.name, "ratio": ratio})
     return rows
 
