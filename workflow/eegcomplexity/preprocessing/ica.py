@@ -149,7 +149,7 @@ def _decompose(
     # Threads in BLAS would make the rounding depend on their number.
     with threadpool_limits(1):
         unmixing, converged = fit_infomax(volts, n_components, settings.seed, _MAX_ITERATIONS, precision)
-        patterns = np.linalg.pinv(unmixing).T
+        patterns = np.asarray(np.linalg.pinv(unmixing).T, dtype=np.float64)
         unmixing -= unmixing.mean(axis=1, keepdims=True)
         sources = unmixing @ training.samples
         probabilities = label_components(sources, round(training.sfreq), patterns, positions)

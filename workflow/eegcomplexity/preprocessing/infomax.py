@@ -124,7 +124,7 @@ def _find_direction(gradient: Floats, hessian: Floats, memory: Sequence[tuple[Fl
 
 
 def _compute_loss(sources: Sources, unmixing: Floats, signs: Floats) -> float:
-    return _sum_surprisals(sources, signs) / sources.shape[1] - float(np.linalg.slogdet(unmixing).logabsdet)
+    return float(_sum_surprisals(sources, signs) / sources.shape[1] - np.linalg.slogdet(unmixing).logabsdet)
 
 
 @kernel

@@ -13,6 +13,8 @@ from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.cohort import SignalHeader
 
 _SAMPLES_PER_READ = 2**20
+# With MNE's buffers of 1 s, most of the time goes into handling each.
+_SAMPLES_PER_BUFFER = 2**16
 
 
 def signal_header(signal: Signal) -> SignalHeader:
@@ -51,10 +53,11 @@ def signal_as_raw(signal: Signal, description: str) -> Any:
 
 def write_fif(signal: Signal, path: Path, description: str) -> None:
     raw = signal_as_raw(signal, description)
+    buffer_s = _SAMPLES_PER_BUFFER / len(signal.names) / signal.sfreq
     path.parent.mkdir(parents=True, exist_ok=True)
     # A large recording becomes several files. The first, which names the rest, is moved in last.
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".partial-") as folder:
-        for file in reversed(raw.save(Path(folder, path.name), verbose="error")):
+        for file in reversed(raw.save(Path(folder, path.name), buffer_size_sec=buffer_s, verbose="error")):
             Path(file).replace(path.with_name(Path(file).name))
 
 
