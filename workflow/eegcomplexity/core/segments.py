@@ -18,10 +18,11 @@ def runs(mask: Bools) -> Ints:
 def between(segments: Ints, n_samples: int) -> Ints:
     """Find what `segments` leave of a signal. They may overlap, and an empty one makes a cut."""
     order = np.lexsort((segments[:, 1], segments[:, 0]))
-    segments = np.clip(segments[order], 0, n_samples)
-    starts = np.append(0, np.maximum.accumulate(segments[:, 1]))
-    stops = np.append(segments[:, 0], n_samples)
-    return as_segments(np.column_stack([starts, stops])[stops > starts])
+    # This runs hundreds of times for a recording, and `np.clip` and `np.append` would take most of its time.
+    segments = np.minimum(np.maximum(segments[order], 0), n_samples)
+    starts = np.concatenate([[0], np.maximum.accumulate(segments[:, 1])])
+    stops = np.concatenate([segments[:, 0], [n_samples]])
+    return as_segments(np.array([starts, stops]).T[stops > starts])
 
 
 def lengths(segments: Ints) -> Ints:

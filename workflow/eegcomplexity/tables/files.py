@@ -18,7 +18,7 @@ from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.tables.schema import Column, Table
 
 _ARROW_TYPES = {"text": pa.string(), "flag": pa.bool_(), "count": pa.int64(), "number": pa.float64()}
-_PANDAS_TYPES = {"text": "str", "flag": "boolean", "count": "Int64", "number": "float64"}
+_PANDAS_TYPES: dict[str, Any] = {"text": "str", "flag": "boolean", "count": "Int64", "number": "float64"}
 _NULLABLE_TYPES = {pa.bool_(): pd.BooleanDtype(), pa.int64(): pd.Int64Dtype()}
 _EMPTY_TEXT, _NO_TEXT = pa.array(["", None])
 _ROWS_PER_GROUP = 200_000
@@ -201,6 +201,8 @@ def _write_tsv(path: Path, frames: Iterable[pd.DataFrame], columns: Mapping[str,
 
 
 def _escape_formulas(texts: "pd.Series[str]") -> "pd.Series[str]":
+    looks_like_formula = texts.str.contains(f"^{_FORMULA}", na=False)
+    if not looks_like_formula.any():
+        return texts
     is_number = texts.str.fullmatch(r"[+-][\d.]+", na=False)
-    is_formula = texts.str.contains(f"^{_FORMULA}", na=False) & ~is_number
-    return texts.mask(is_formula, "'" + texts)
+    return texts.mask(looks_like_formula & ~is_number, "'" + texts)

@@ -36,7 +36,8 @@ def find_intervals(recording: Recording, settings: IntervalStepSettings) -> Fram
         intervals = intervals_of(samples_uv, segments)
         # Masked samples are silenced, and the surrogate is then cut at the same places.
         samples_uv *= to_mask(segments, len(samples_uv))
-        surrogate = intervals_of(randomise_phases(samples_uv, settings.seed), segments)
+        samples_uv[:] = randomise_phases(samples_uv, settings.seed)
+        surrogate = intervals_of(samples_uv, segments)
 
         counts = np.array([bins.histogram(intervals.lengths_ms), bins.histogram(surrogate.lengths_ms)])
         histograms.append(_histogram_rows(channel, bins, *counts))

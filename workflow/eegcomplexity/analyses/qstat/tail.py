@@ -128,8 +128,10 @@ class Surrogates:
         up, down = self._ratio.numerator, self._ratio.denominator
         starts = segments[:, 0] * up // down
         stops = (segments[:, 1] - 1) * up // down + 1
+        filtered = np.zeros(self._resampled_length // 2 + 1, dtype=np.complex64)
         for response in self._filters:
-            surrogate_uv = scipy.fft.irfft(spectrum * response, self._resampled_length)
+            np.multiply(spectrum, response, out=filtered[: self._n_bins])
+            surrogate_uv = scipy.fft.irfft(filtered, self._resampled_length)
             segments_uv = [surrogate_uv[start:stop] for start, stop in zip(starts, stops, strict=True)]
             yield SmoothedSignal(segments_uv, segments[:, 0] / self._sfreq, self._sfreq * up / down)
 
@@ -137,7 +139,7 @@ class Surrogates:
         if not len(segments):
             return np.zeros(self._n_bins, dtype=np.complex64)
         is_clean = to_mask(segments, len(signal_uv))
-        mean_uv = signal_uv[is_clean].mean()
+        mean_uv = signal_uv.mean(where=is_clean)
         weights = is_clean.astype(np.float32)
         for start, stop in segments:
             rise = _fade_in(min(round(_FADE_S * self._sfreq), (stop - start) // 2))
@@ -148,7 +150,7 @@ class Surrogates:
         faded_uv[: len(weights)] *= weights
         spectrum: NDArray[np.complex64] = scipy.fft.rfft(faded_uv)[: self._n_bins]
         # The power spreads over the masked time too. The amplitude limit is in µV, so the scale matters.
-        spectrum *= math.sqrt(self._length / np.square(weights).sum())
+        spectrum *= math.sqrt(self._length / np.square(weights, out=weights).sum())
         spectrum[0] = mean_uv * self._length
         return spectrum
 
