@@ -22,6 +22,7 @@ from eegcomplexity.analyses.standard.complexity import coarse_grain
 from eegcomplexity.analyses.standard.settings import StandardStepSettings
 from eegcomplexity.analyses.standard.steps import measure_standard
 from eegcomplexity.core.channel_names import standard_montage
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.iclabel import label_components
@@ -143,7 +144,7 @@ def standard(data):
         volts = raw.copy().resample(sfreq).get_data()[:, : 100 * sfreq]
         signal = Signal(volts.astype("f4"), raw.ch_names, sfreq, Masks(100 * sfreq), True, False, (0.5, 45), [])
         settings = StandardStepSettings(standard={}, common_channels=None, common_sfreq=sfreq)
-        ours = cpu_s(measure_standard, SimpleNamespace(signal=signal), settings)
+        ours = cpu_s(measure_standard, SimpleNamespace(wanted=Wanted(), signal=signal), settings)
         # antropy is timed on one epoch in 20.
         theirs = 20 * cpu_s(with_antropy, 1e6 * volts[:, 50 * sfreq : 55 * sfreq], sfreq)
         yield ratio(f"CPU for 100 s of 19 channels at {sfreq} Hz", ours, "antropy", theirs)

@@ -8,6 +8,7 @@ from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.analysis import RecordingStep, SharedProperties
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.analysis_steps import load_analysis
 from eegcomplexity.pipeline.catalogue import all_tables
@@ -121,6 +122,7 @@ class _Recording:
     identity: dict
     signal: Signal
     frames: dict = field(default_factory=dict)
+    wanted = Wanted()
 
     def rows(self, name):
         return self.frames[name]

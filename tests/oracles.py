@@ -10,6 +10,7 @@ from scipy import optimize, signal, special
 from eegcomplexity.analyses.qstat.fit import make_fitter
 from eegcomplexity.analyses.qstat.interval_step import find_intervals
 from eegcomplexity.analyses.qstat.settings import IntervalSettings, IntervalStepSettings, Settings
+from eegcomplexity.core.measure import Wanted
 
 from .recordings import read
 
@@ -79,7 +80,7 @@ def interval_histograms(files, pooled=False):
     histograms = []
     for file in files:
         filtered, _ = read(file)
-        table = find_intervals(SimpleNamespace(signal=filtered), settings)["intervals"]
+        table = find_intervals(SimpleNamespace(wanted=Wanted(), signal=filtered), settings)["intervals"]
         if pooled:
             table = table[table["channel"] == "all"]
         histograms.append(table["count"].to_numpy().reshape(-1, len(CENTRES)))

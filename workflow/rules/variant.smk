@@ -48,6 +48,7 @@ rule measure_variant:
         analyses=ANALYSES,
         steps=OWN_STEPS,
         tables=NEEDED,
+        wanted=to_plain(BRANCH.wanted),
         settings=cohort_settings(*(model for step in OWN_STEPS for model in STEPS[step])),
         code=code_digest("measure_variant.py"),
     script:
@@ -75,6 +76,7 @@ rule gather_variant:
         analyses=ANALYSES,
         own_steps=OWN_STEPS,
         tables=NEEDED,
+        wanted=to_plain(BRANCH.wanted),
         measures=lambda _: MEASURES,
         recordings=usable_recordings,
         dataset_regions=DATASET_REGIONS,

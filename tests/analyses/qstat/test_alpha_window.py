@@ -10,6 +10,7 @@ from eegcomplexity.analyses.qstat.fit_step import fit_recording
 from eegcomplexity.analyses.qstat.group_step import q_group_tables
 from eegcomplexity.analyses.qstat.interval_step import find_intervals
 from eegcomplexity.analyses.qstat.settings import FitStepSettings, GroupStepSettings, IntervalStepSettings
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import resolve
@@ -36,8 +37,10 @@ def simulated(alpha_hz=None, seconds=60, sfreq=250, n_channels=2, seed=0, expone
 
 def fits_of(signal, **qstat):
     settings = resolve({"qstat": {"resamples": 0, **qstat}}).plain() | {"common_channels": None}
-    tables = find_intervals(SimpleNamespace(signal=signal), IntervalStepSettings.select(settings))
-    return fit_recording(SimpleNamespace(signal=signal, rows=tables.get), FitStepSettings.select(settings))["qfit"]
+    tables = find_intervals(SimpleNamespace(wanted=Wanted(), signal=signal), IntervalStepSettings.select(settings))
+    return fit_recording(
+        SimpleNamespace(wanted=Wanted(), signal=signal, rows=tables.get), FitStepSettings.select(settings)
+    )["qfit"]
 
 
 @pytest.mark.parametrize("sfreq", [128, 512.5])

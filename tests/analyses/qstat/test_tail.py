@@ -11,6 +11,7 @@ from eegcomplexity.analyses.qstat.interval_step import FIND_INTERVALS
 from eegcomplexity.analyses.qstat.settings import TailStepSettings
 from eegcomplexity.analyses.qstat.tail import Surrogates, TailFitter, fit_tails
 from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.settings import resolve
 
@@ -37,8 +38,8 @@ def gaussian_noise(seed, *, slope=1, n_masks=0, seconds=60):
 
 def tail_table(signal, common_channels=None, **settings):
     plain = resolve(settings).model_dump() | {"common_channels": common_channels}
-    earlier = FIND_INTERVALS.run(SimpleNamespace(signal=signal), FIND_INTERVALS.settings.select(plain))
-    return fit_tails(SimpleNamespace(signal=signal, rows=earlier.get), TailStepSettings.select(plain))[
+    earlier = FIND_INTERVALS.run(SimpleNamespace(wanted=Wanted(), signal=signal), FIND_INTERVALS.settings.select(plain))
+    return fit_tails(SimpleNamespace(wanted=Wanted(), signal=signal, rows=earlier.get), TailStepSettings.select(plain))[
         "tail"
     ].set_index("channel")
 

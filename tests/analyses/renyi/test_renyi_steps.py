@@ -21,6 +21,7 @@ from eegcomplexity.analyses.renyi.settings import Settings
 from eegcomplexity.core.analysis import SharedProperties
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT, read_yaml
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.core.settings import validate
 from eegcomplexity.core.signal import Masks, Signal
@@ -44,7 +45,7 @@ def settings_of(**renyi):
 def run_step(step, *, signal=SIGNAL, measured_delay=7.0, common_channels=None, **renyi):
     settings = settings_of(**renyi).plain() | {"common_channels": common_channels, "pattern_sfreq": 200.0}
     tables = {"renyi_characteristic": pd.DataFrame({"condition": ["task", "rest"], "delay": [3.0, measured_delay]})}
-    recording = SimpleNamespace(identity={"condition": "rest"}, signal=signal, cohort_table=tables.get)
+    recording = SimpleNamespace(wanted=Wanted(), identity={"condition": "rest"}, signal=signal, cohort_table=tables.get)
     return step.run(recording, step.settings.select(settings))
 
 
@@ -209,7 +210,9 @@ def atlas_peaks(data, mask_flat):
     frames = []
     for entry in plan_study(settings).entries.values():
         signal, _ = preprocess_files(entry.selection, settings)
-        tables = COUNT_PATTERNS.run(SimpleNamespace(identity=entry.identity, signal=signal), step_settings)
+        tables = COUNT_PATTERNS.run(
+            SimpleNamespace(wanted=Wanted(), identity=entry.identity, signal=signal), step_settings
+        )
         frames.append(tables["renyi_curves"].assign(**entry.identity))
     curves = conform(TABLES["renyi_curves"], pd.concat(frames))
     peaks = find_complexity_peaks([average_by_region(curves, add_region_all(NO_REGIONS, pool_every_channel(curves)))])

@@ -13,6 +13,7 @@ from eegcomplexity.analyses.standard.complexity import count_phrases, dfa, higuc
 from eegcomplexity.analyses.standard.figures import correlate_measures
 from eegcomplexity.analyses.standard.settings import StandardSettings, StandardStepSettings
 from eegcomplexity.analyses.standard.steps import measure_standard
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import DISCONTINUITY, Masks, Signal
 from eegcomplexity.draft.survey import SECONDS_NEEDED
@@ -33,7 +34,9 @@ def measure(rows, sfreq=200, masks=(), common_sfreq=None, common_channels=None, 
     for kind, segment, channel in masks:
         signal.masks.add(kind, as_segments(segment), channel)
     shared = {"common_channels": common_channels, "common_sfreq": common_sfreq or sfreq}
-    tables = measure_standard(SimpleNamespace(signal=signal), StandardStepSettings(standard=standard, **shared))
+    tables = measure_standard(
+        SimpleNamespace(wanted=Wanted(), signal=signal), StandardStepSettings(standard=standard, **shared)
+    )
     return tables["standard"].set_index("channel"), tables["multiscale"].set_index("channel")
 
 

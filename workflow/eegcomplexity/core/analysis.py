@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.settings import Section
 
 if TYPE_CHECKING:
@@ -53,6 +54,9 @@ class Recording(Protocol):
 
     @property
     def signal(self) -> "Signal": ...
+
+    @property
+    def wanted(self) -> Wanted: ...
 
     def rows(self, name: str) -> "DataFrame":
         """Read this recording's rows of a table that an earlier recording step made."""

@@ -38,6 +38,27 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Wanted:
+    """What will be read of a recording's rows, so that a step may skip the rest. With no `sources`, that is all."""
+
+    sources: Sequence[Source] | None = None
+    by_channel: bool = True
+
+    @property
+    def everything(self) -> bool:
+        return self.sources is None
+
+    def includes(self, table: str, *columns: str, **where: str | int) -> bool:
+        """Tell whether any of these columns, or else any at all, is wanted in rows that have these labels."""
+        return self.sources is None or any(
+            source.table == table
+            and (not columns or source.column in columns)
+            and all(source.where.get(name, label) == label for name, label in where.items())
+            for source in self.sources
+        )
+
+
+@dataclass(frozen=True)
 class Alternative:
     """A measure's values by another `estimator`. Each finding is tried with them, in the check of that name."""
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from eegcomplexity.core.analysis import RecordingStep, SharedProperties, TableStore
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.analysis_steps import load_analysis
@@ -31,6 +32,7 @@ class RecordingInMemory:
     def __init__(self, signal: Signal) -> None:
         self.identity = dict.fromkeys(IDENTITY, MISSING)
         self.signal = signal
+        self.wanted = Wanted()
         self.finished: Frames = {}
         self._rows: dict[str, list[pd.DataFrame]] = defaultdict(list)
 

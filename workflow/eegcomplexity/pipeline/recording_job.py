@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from eegcomplexity.core.analysis import RecordingStep
-from eegcomplexity.core.settings import PlainSettings
+from eegcomplexity.core.files import from_plain
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
@@ -32,6 +33,7 @@ class StoredRecording:
     folder: str
     earlier: Sequence[str]
     cohort_tables: Mapping[str, pd.DataFrame]
+    wanted: Wanted
     made: Frames = field(default_factory=dict)
 
     @cached_property
@@ -55,31 +57,33 @@ def run_recording_step(step: RecordingStep[Any], job: Any) -> None:
     """
     earlier = [job.input.earlier] if job.input.get("earlier") else []
     tables = StoredTables(dict(job.input.items()))
-    measured = measure_batch([step], job.params.settings, job.input.filtered, earlier, tables, job.threads)
+    measured = measure_batch([step], job, job.input.filtered, earlier, tables)
     write_batch(measured, Path(job.output[0]), single=job.params.get("single_precision"))
 
 
 def measure_batch(
     steps: Sequence[RecordingStep[Any]],
-    settings: PlainSettings,
+    job: Any,
     folder: str,
     earlier: Sequence[str],
     cohort_tables: Mapping[str, pd.DataFrame],
-    n_workers: int,
 ) -> Iterator[Measured]:
     """Run the steps in turn on each usable recording."""
-    selected = [step.settings.select(settings) for step in steps]
+    selected = [step.settings.select(job.params.settings) for step in steps]
+    wanted = from_plain(job.params.get("wanted", {}), Wanted)
     outcomes = read_outcomes(folder)
     headers = {name: outcome.header for name, outcome in outcomes.items() if outcome.header}
 
     def measure(name: str) -> Measured:
-        recording = StoredRecording(name, outcomes[name].identity, headers[name], folder, earlier, cohort_tables)
+        recording = StoredRecording(
+            name, outcomes[name].identity, headers[name], folder, earlier, cohort_tables, wanted
+        )
         with working_on(name):
             for step, of_step in zip(steps, selected, strict=True):
                 recording.made.update(step.run(recording, of_step))
         return name, recording.identity, recording.made
 
-    return map_in_workers(measure, list(headers), n_workers)
+    return map_in_workers(measure, list(headers), job.threads)
 
 
 def write_batch(

@@ -25,7 +25,7 @@ def measure_variant(job: Any) -> None:
     """Run the recording steps that the param `steps` names, and keep the rows of the param `tables`."""
     steps = [step for name in job.params.analyses for step in load_analysis(name).steps]
     named = [step for step in steps if isinstance(step, RecordingStep) and step.name in job.params.steps]
-    measured = measure_batch(named, job.params.settings, job.input.filtered, job.input.shared, {}, job.threads)
+    measured = measure_batch(named, job, job.input.filtered, job.input.shared, {})
     write_batch(measured, Path(job.output[0]), only=job.params.tables)
     release_signals(job.input.filtered)
 
@@ -78,5 +78,5 @@ class VariantTables(StoredTables):
     def _run_on_recordings(self, step: RecordingStep[Any]) -> None:
         for signals in self._job.input.signals:
             folder = Path(self._scratch.name, step.name, Path(signals).name)
-            write_batch(measure_batch([step], self._job.params.settings, signals, [], self, n_workers=1), folder)
+            write_batch(measure_batch([step], self._job, signals, [], self), folder)
             self._later_batches.append(folder)

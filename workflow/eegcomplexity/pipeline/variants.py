@@ -12,7 +12,7 @@ from typing import Any
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, listing
-from eegcomplexity.core.measure import Measure
+from eegcomplexity.core.measure import Measure, Wanted
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.settings import PlainSettings, Section
 from eegcomplexity.pipeline.catalogue import all_tables, table_names
@@ -57,6 +57,12 @@ class Branch:
     def measures(self) -> list[Measure]:
         measures = list_measures(self.settings, self.analyses)
         return [measure for measure in measures if not self.is_lean_variant or measure.name in self.needed]
+
+    @property
+    def wanted(self) -> Wanted:
+        if not self.is_lean_variant:
+            return Wanted()
+        return Wanted([measure.source for measure in self.measures], by_channel=False)
 
     def keeps_signals(self, step: str) -> bool:
         """Lean outputs keep one copy of each signal: that which the study's own analyses read."""

@@ -64,18 +64,20 @@ def embed_attractors(recording: Recording, settings: AttractorStepSettings) -> F
             with record_reason(row):
                 embedded[name] = _embed_parameter(name, channels[name], fits, settings, row)
         for name, series in embedded.items():
-            component_rows += _tabulate_components(name, series.attractor, settings.attractors.step_s)
+            if recording.wanted.includes("attractor_components"):
+                component_rows += _tabulate_components(name, series.attractor, settings.attractors.step_s)
             series_rows.append(_tabulate_series(name, series, (starts + window_samples / 2) / signal.sfreq))
         if len(embedded) > 1 and settings.attractors.n_surrogates:
             surrogates = _embed_surrogates(signal, embedded, starts, window_samples, settings)
 
+    coupled = list(rows) if recording.wanted.includes("coupling") else []
     values = {name: series.values for name, series in embedded.items()}
     attractors = {name: series.attractor for name, series in embedded.items()}
     return {
         "attractors": stack(list(rows.values())),
         "attractor_components": pd.DataFrame(component_rows),
         "attractor_series": stack(series_rows),
-        **cross_map_pairs(list(rows), values, attractors, settings.attractors, surrogates),
+        **cross_map_pairs(coupled, values, attractors, settings.attractors, surrogates),
     }
 
 

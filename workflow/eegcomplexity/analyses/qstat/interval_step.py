@@ -34,12 +34,12 @@ def find_intervals(recording: Recording, settings: IntervalStepSettings) -> Fram
     histograms: list[Row] = []
     for channel, samples_uv, segments in signal.channels():
         intervals = intervals_of(samples_uv, segments)
-        # Masked samples are silenced, and the surrogate is then cut at the same places.
-        samples_uv *= to_mask(segments, len(samples_uv))
-        samples_uv[:] = randomise_phases(samples_uv, settings.seed)
-        surrogate = intervals_of(samples_uv, segments)
-
-        counts = np.array([bins.histogram(intervals.lengths_ms), bins.histogram(surrogate.lengths_ms)])
+        counts = np.array([bins.histogram(intervals.lengths_ms), np.zeros(bins.count, np.int64)])
+        if recording.wanted.includes("qfit", "q_surrogate"):
+            # Masked samples are silenced, and the surrogate is then cut at the same places.
+            samples_uv *= to_mask(segments, len(samples_uv))
+            samples_uv[:] = randomise_phases(samples_uv, settings.seed)
+            counts[1] = bins.histogram(intervals_of(samples_uv, segments).lengths_ms)
         histograms.append(_histogram_rows(channel, bins, *counts))
         label = {"channel": channel, "pooled": channel in pooled_channels}
         events.append(label | {"onset_s": intervals.onsets_s, "interval_ms": intervals.lengths_ms})

@@ -36,7 +36,6 @@ from eegcomplexity.numerics.fourier import rate_ratio, resample_segments
 from eegcomplexity.preprocessing.clean_segments import tie_proportion
 from eegcomplexity.tables.rows import Frames, Row, stack
 
-_IS_PLANE_ORDER = np.isin(ORDERS, PLANE_ORDERS)
 _LONGEST_LAG = 1000
 
 # A channel's H and C, or the reason that it has none, by the values of the first two or all three `PATTERN_COLUMNS`.
@@ -45,7 +44,9 @@ _ByPattern = dict[tuple[int | str, ...], Row]
 
 def count_patterns(recording: Recording, settings: PatternStepSettings) -> Frames:
     """Measure the timescales, and the curves at the delays that are known before any signal is read."""
-    renyi = settings.renyi
+    renyi, wanted = settings.renyi, recording.wanted
+    dimensions = [dimension for dimension in renyi.dimensions if wanted.includes("renyi", dimension=dimension)]
+    orders = ORDERS if wanted.everything else np.array([1.0])
     delays = {FIXED: renyi.fixed_delays}
     stated_delay = renyi.stated_delay(recording.identity["condition"])
     if CHARACTERISTIC in renyi.delays and stated_delay is not None:
@@ -56,15 +57,17 @@ def count_patterns(recording: Recording, settings: PatternStepSettings) -> Frame
     segments: dict[str, Floats] = {}
     for channel, samples, clean in _resample_channels(recording.signal, settings.pattern_sfreq):
         row: Row = {"channel": channel, "pooled": channel in pooled, "sfreq": settings.pattern_sfreq}
+        timescales[channel] = row
+        curves[channel] = _measure_curves(samples, clean, dimensions, delays, orders)
+        scans[channel] = _scan_delays(samples, clean, dimensions, renyi.scan_delays) if wanted.everything else {}
+        if not wanted.includes("renyi", delay_kind=CHARACTERISTIC):
+            continue
         row["tie_share"] = tie_proportion(samples, clean)
         with record_reason(row):
             segment = longest_segment(samples, clean)
             row |= {"characteristic_delay": peak_spacing(segment), "adf_statistic": adf_statistic(segment)}
             if CHARACTERISTIC in renyi.delays and pd.notna(row["characteristic_delay"]):
                 segments[channel] = segment.copy()
-        timescales[channel] = row
-        scans[channel] = _scan_delays(samples, clean, renyi.dimensions, renyi.scan_delays)
-        curves[channel] = _measure_curves(samples, clean, renyi.dimensions, delays)
 
     pooled_scan = [
         {"dimension": dimension, "delay": delay, "channel": ALL} | mean
@@ -74,7 +77,7 @@ def count_patterns(recording: Recording, settings: PatternStepSettings) -> Frame
         "renyi_channels": stack(list(timescales.values())),
         "renyi_autocorrelation": _tabulate_typical_channel(segments, timescales),
         "renyi_delays": pd.DataFrame(pooled_scan),
-        **_tabulate_curves(curves, pooled),
+        **_tabulate_curves(curves, pooled, orders),
     }
 
 
@@ -88,8 +91,10 @@ def count_patterns_at_measured_delay(recording: Recording, settings: MeasuredDel
         return {}
     curves = {}
     for channel, samples, clean in _resample_channels(recording.signal, settings.pattern_sfreq):
-        curves[channel] = _measure_curves(samples, clean, settings.renyi.dimensions, {CHARACTERISTIC: [int(delay)]})
-    return _tabulate_curves(curves, recording.signal.pooled_names(settings.common_channels))
+        curves[channel] = _measure_curves(
+            samples, clean, settings.renyi.dimensions, {CHARACTERISTIC: [int(delay)]}, ORDERS
+        )
+    return _tabulate_curves(curves, recording.signal.pooled_names(settings.common_channels), ORDERS)
 
 
 def _resample_channels(signal: Signal, sfreq: float) -> Iterator[tuple[str, Floats, Ints]]:
@@ -100,9 +105,9 @@ def _resample_channels(signal: Signal, sfreq: float) -> Iterator[tuple[str, Floa
 
 
 def _measure_curves(
-    samples: Floats, clean: Ints, dimensions: Sequence[int], delays_by_kind: Mapping[str, Sequence[int]]
+    samples: Floats, clean: Ints, dimensions: Sequence[int], delays_by_kind: Mapping[str, Sequence[int]], orders: Floats
 ) -> _ByPattern:
-    """Compute H and C at every order."""
+    """Compute H and C at these orders."""
     rows: _ByPattern = {}
     for delay_kind, delays in delays_by_kind.items():
         for delay in delays:
@@ -110,7 +115,7 @@ def _measure_curves(
                 row = rows[dimension, delay, delay_kind] = {}
                 with record_reason(row):
                     require_enough_windows(counts.sum(), dimension)
-                    curve = curve_of_counts(counts, ORDERS)
+                    curve = curve_of_counts(counts, orders)
                     row |= {"entropy": curve.entropy, "complexity": curve.complexity, "n_windows": counts.sum()}
     return rows
 
@@ -142,17 +147,20 @@ def _average_channels(by_channel: Mapping[str, _ByPattern], pooled: Sequence[str
     return means
 
 
-def _tabulate_curves(by_channel: dict[str, _ByPattern], pooled: Sequence[str]) -> Frames:
+def _tabulate_curves(by_channel: dict[str, _ByPattern], pooled: Sequence[str], orders: Floats) -> Frames:
     """Tabulate each channel's curves and the pooled ones, at the planes' orders and at all."""
+    is_of_plane = np.isin(orders, PLANE_ORDERS)
     at_plane_orders, labels, computed = [], [], []
     for channel, curves in (by_channel | {ALL: _average_channels(by_channel, pooled)}).items():
         for key, row in curves.items():
             label = dict(zip(PATTERN_COLUMNS, key, strict=True)) | {"channel": channel}
-            shortened = {quantity: row[quantity][_IS_PLANE_ORDER] for quantity in QUANTITIES if quantity in row}
-            at_plane_orders.append(label | row | shortened | {"q": ORDERS[_IS_PLANE_ORDER]})
+            shortened = {quantity: row[quantity][is_of_plane] for quantity in QUANTITIES if quantity in row}
+            at_plane_orders.append(label | row | shortened | {"q": orders[is_of_plane]})
             if "entropy" in row:
                 labels.append(label)
                 computed.append(row)
+    if len(orders) < len(ORDERS):
+        return {"renyi": stack(at_plane_orders)}
     matrices = {quantity: np.array([row[quantity] for row in computed]) for quantity in QUANTITIES}
     return {"renyi": stack(at_plane_orders), "renyi_curves": make_curve_table(pd.DataFrame(labels), matrices)}
 

@@ -19,6 +19,7 @@ from eegcomplexity.analyses.spectra.settings import BandSettings, FooofSettings,
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, add_reason, record_reason
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.names import ALL
 from eegcomplexity.numerics.fourier import mean_spectrum
 from eegcomplexity.tables.rows import Frames, Row, stack
@@ -38,7 +39,7 @@ def measure_spectra(recording: Recording, settings: SpectraStepSettings) -> Fram
     pass_band = find_pass_band(signal, settings.common_sfreq)
     by_channel = {}
     for name, samples, segments in signal.channels():
-        by_channel[name] = _measure_channel(samples, segments, signal.sfreq, pass_band, settings)
+        by_channel[name] = _measure_channel(samples, segments, signal.sfreq, pass_band, settings, recording.wanted)
     by_channel[ALL] = _average_channels([by_channel[name] for name in signal.pooled_names(settings.common_channels)])
 
     tables: dict[str, list[Row]] = {table: [] for table in _TABLES}
@@ -51,7 +52,7 @@ def measure_spectra(recording: Recording, settings: SpectraStepSettings) -> Fram
 
 
 def _measure_channel(
-    samples: Floats, segments: Ints, sfreq: float, pass_band: PassBand, settings: SpectraStepSettings
+    samples: Floats, segments: Ints, sfreq: float, pass_band: PassBand, settings: SpectraStepSettings, wanted: Wanted
 ) -> _ChannelRows:
     aperiodic: Row = {}
     rows = {"aperiodic": [aperiodic]}
@@ -71,6 +72,8 @@ def _measure_channel(
         rows["bandpower"] = _measure_bands(freqs, power, fit, spectra.bands, pass_band)
         highest_hz = max(_HIGHEST_STORED_HZ, settings.fooof.range_hz[1])
         rows["spectra"] = [_tabulate_spectrum(freqs, power, fit, highest_hz)]
+    if not wanted.includes("aperiodic", "power_law_k"):
+        return rows
     with record_reason(aperiodic, "no k"):
         freqs, power = _spectrum_for_power_law(samples, segments, sfreq, spectra.power_law_hz, pass_band)
         law = fit_power_law(freqs, power)

@@ -36,8 +36,10 @@ def measure_standard(recording: Recording, settings: StandardStepSettings) -> Fr
     signal, standard = recording.signal, settings.standard
     sfreq = min(settings.common_sfreq, standard.max_sfreq or math.inf)
     ratio = rate_ratio(signal.sfreq, sfreq)
+    functions = {name: function for name, function in FUNCTIONS.items() if recording.wanted.includes("standard", name)}
+    scales_ms = standard.scales_ms if recording.wanted.includes("multiscale") else []
     measures: dict[str, Row] = {}
-    entropies: dict[float, dict[str, Row]] = {scale_ms: {} for scale_ms in standard.scales_ms}
+    entropies: dict[float, dict[str, Row]] = {scale_ms: {} for scale_ms in scales_ms}
     for channel, samples, clean in signal.channels():
         try:
             epochs = cut_epochs(*resample_segments(samples, clean, ratio), sfreq, standard.epoch_s)
@@ -45,7 +47,9 @@ def measure_standard(recording: Recording, settings: StandardStepSettings) -> Fr
             for by_channel in (measures, *entropies.values()):
                 by_channel[channel] = {"n_epochs": 0, "reason": str(error)}
             continue
-        measures[channel] = average_epochs({name: function(epochs) for name, function in FUNCTIONS.items()})
+        measures[channel] = {"n_epochs": len(epochs)} | average_epochs(
+            {name: function(epochs) for name, function in functions.items()}
+        )
         tolerances = default_tolerances(epochs)
         for scale_ms, by_channel in entropies.items():
             by_channel[channel] = measure_scale(epochs, tolerances, samples_per_point(scale_ms, sfreq))
@@ -56,7 +60,7 @@ def measure_standard(recording: Recording, settings: StandardStepSettings) -> Fr
         used_ms = 1000 * samples_per_point(scale_ms, sfreq) / sfreq
         scale = {"scale_ms": scale_ms, "scale_used_ms": used_ms or math.nan}
         multiscale += [scale | row for row in _tabulate(by_channel, pooled_channels, ENTROPIES)]
-    rows = [row | {"sfreq": sfreq} for row in _tabulate(measures, pooled_channels, list(FUNCTIONS))]
+    rows = [row | {"sfreq": sfreq} for row in _tabulate(measures, pooled_channels, list(functions))]
     return {"standard": stack(rows), "multiscale": stack(multiscale)}
 
 
