@@ -9,6 +9,7 @@ from scipy import stats
 
 from eegcomplexity.analyses.attractors.settings import AttractorStepSettings
 from eegcomplexity.analyses.attractors.steps import embed_attractors
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Masks, Signal
 
@@ -52,7 +53,7 @@ def measure_coupling(signal, n_surrogates=1, n_windows=N_WINDOWS, seed=0):
         common_channels=None,
         common_sfreq=signal.sfreq,
     )
-    return embed_attractors(SimpleNamespace(signal=signal), settings)["coupling"]
+    return embed_attractors(SimpleNamespace(wanted=Wanted(), signal=signal), settings)["coupling"]
 
 
 def measure_pool(seeds, n_surrogates=1, **kind):
