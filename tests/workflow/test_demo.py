@@ -115,9 +115,7 @@ def test_every_table_is_sorted_and_has_no_repeated_key(demo):
 
 def test_every_figure_is_drawn_and_has_a_caption(demo):
     names = [*GALLERY, *(f"findings-{rank:.0f}" for rank in read_table(demo / "stats/findings.tsv")["rank"])]
-    assert {file.name for file in demo.glob("figures/[!.]*")} == {
-        f"{name}.{kind}" for name in names for kind in ("pdf", "png")
-    }
+    assert {file.name for file in demo.glob("figures/[!.]*")} == {f"{name}.png" for name in names}
     assert {*load_figures(NAMES), "findings-each"} == load_texts(NAMES).captions.keys()
 
 

@@ -11,6 +11,7 @@ rule exclude_fits:
         **with_sidecars("qfit_exclusions"),
     log:
         f"{LOGS}/exclude_fits.log",
+    priority: 2
     conda:
         "../../envs/tables.yaml"
     resources:

@@ -19,8 +19,8 @@ rule find_intervals:
         directory(f"{WORK}/intervals/{{batch}}"),
     log:
         f"{LOGS}/find_intervals/{{batch}}.log",
-    # The fits must follow it, and would otherwise run last and alone.
-    priority: 1
+    # The longest chain of jobs leads from here to compare_q_groups, and would otherwise end last and alone.
+    priority: 2
     conda:
         "../../envs/signal.yaml"
     threads: analysis_workers
@@ -43,6 +43,7 @@ rule gather_intervals:
         **with_sidecars("intervals"),
     log:
         f"{LOGS}/gather_intervals.log",
+    priority: 2
     conda:
         "../../envs/tables.yaml"
     resources:
@@ -70,6 +71,7 @@ rule fit_intervals:
         directory(f"{WORK}/qstat/{{batch}}"),
     log:
         f"{LOGS}/fit_intervals/{{batch}}.log",
+    priority: 2
     conda:
         "../../envs/signal.yaml"
     threads: analysis_workers
@@ -92,6 +94,7 @@ rule gather_qstat:
         **with_sidecars("qfit", "qfit_curves"),
     log:
         f"{LOGS}/gather_qstat.log",
+    priority: 2
     conda:
         "../../envs/tables.yaml"
     resources:
@@ -114,6 +117,7 @@ rule compare_q_groups:
         **with_sidecars(*GROUP_TABLES),
     log:
         f"{LOGS}/compare_q_groups.log",
+    priority: 2
     conda:
         "../../envs/tables.yaml"
     resources:

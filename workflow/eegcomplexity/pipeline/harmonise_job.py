@@ -12,7 +12,7 @@ from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording, t
 from eegcomplexity.preprocessing.harmonise.target import Target, find_shortfall, measure_extent
 from eegcomplexity.preprocessing.quality import exclusion_tables
 from eegcomplexity.preprocessing.store import signal_header, write_fif
-from eegcomplexity.tables.batch_tables import read_batch_table
+from eegcomplexity.tables.batch_tables import read_recording_rows
 from eegcomplexity.tables.rows import Frames
 
 
@@ -21,14 +21,14 @@ def harmonise_recordings(
 ) -> list[Path]:
     """Write what became of every recording to `folder`. Write each usable one's signal, and list those to `keep`."""
     before = read_outcomes(filtered)
-    tables = {name: _read_tables(filtered, name) for name in before}
 
     def harmonise_one(name: str) -> tuple[FilterOutcome, Frames]:
         outcome, fif = before[name], signal_file(folder, name)
+        tables = _read_tables(filtered, name)
         # An earlier run may have been able to use a recording that this one cannot.
         fif.unlink(missing_ok=True)
         if not outcome.header:
-            return outcome, tables[name]
+            return outcome, tables
         extent = measure_extent(outcome.header)
         if shortfall := find_shortfall(extent, target):
             reason = f"{name} cannot be harmonised: {shortfall}"
@@ -36,7 +36,7 @@ def harmonise_recordings(
             return excluded, exclusion_tables(reason) | tabulate_extent(extent, kept=False)
         with working_on(name):
             signal = load_signal(filtered, name, outcome.header)
-            signal, frames = harmonise_recording(signal, tables[name], extent, target)
+            signal, frames = harmonise_recording(signal, tables, extent, target)
             write_fif(signal, fif, "Simulated EEG, harmonised" if simulated else "Harmonised EEG")
         reason, checksum = frames["quality"]["reason"].item(), hashlib.sha256(signal.volts.data).hexdigest()
         return replace(outcome, reason=reason, header=signal_header(signal), signal_sha256=checksum), frames
@@ -48,4 +48,4 @@ def harmonise_recordings(
 
 
 def _read_tables(folder: Path, recording: str) -> Frames:
-    return {file.stem: read_batch_table(folder, file.stem, [recording]) for file in sorted(folder.glob("*.parquet"))}
+    return {file.stem: read_recording_rows(folder, file.stem, recording) for file in sorted(folder.glob("*.parquet"))}

@@ -15,7 +15,7 @@ from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
 from eegcomplexity.preprocessing.cohort import SignalHeader, read_outcomes
-from eegcomplexity.tables.batch_tables import BatchWriter, read_batch_table
+from eegcomplexity.tables.batch_tables import BatchWriter, read_recording_rows
 from eegcomplexity.tables.files import StoredTables
 from eegcomplexity.tables.rows import Frames
 
@@ -43,7 +43,7 @@ class StoredRecording:
     def rows(self, name: str) -> pd.DataFrame:
         if name in self.made:
             return self.made[name]
-        return pd.concat([read_batch_table(Path(folder), name, [self.name]) for folder in self.earlier])
+        return pd.concat([read_recording_rows(Path(folder), name, self.name) for folder in self.earlier])
 
     def cohort_table(self, name: str) -> pd.DataFrame:
         return self.cohort_tables[name]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -64,3 +65,20 @@ def read_batch_table(folder: Path, table: str, recordings: Collection[str]) -> p
         return pd.DataFrame()
     rows = pq.read_table(path, filters=[(_RECORDING, "in", list(recordings))])
     return in_double_precision(rows.drop_columns(_RECORDING).to_pandas())
+
+
+def read_recording_rows(folder: Path, table: str, recording: str) -> pd.DataFrame:
+    """Read one recording's rows, for a job that goes through the whole batch."""
+    path = folder / f"{table}.parquet"
+    if not path.is_file():
+        return pd.DataFrame()
+    rows, labels = _read_whole(path, path.stat().st_mtime_ns)
+    own = np.flatnonzero(labels == recording)
+    frame: pd.DataFrame = rows.slice(own[0] if len(own) else 0, len(own)).to_pandas()
+    return frame
+
+
+@lru_cache(maxsize=16)
+def _read_whole(path: Path, _written: int) -> "tuple[pa.Table, pd.Categorical]":
+    rows = pq.read_table(path)
+    return rows.drop_columns(_RECORDING), rows[_RECORDING].dictionary_encode().to_pandas().array
