@@ -1,3 +1,4 @@
+from eegcomplexity.simulate.cohort import PATTERN, simulated_participants
 from eegcomplexity.simulate.settings import SimulateStepSettings
 
 if STUDY.origin == "download":
@@ -47,6 +48,11 @@ if STUDY.origin == "download":
 
 
 if STUDY.origin == "simulate":
+    SIMULATIONS = [
+        (participant.subject, label)
+        for participant in simulated_participants(SETTINGS.simulate.n_people)
+        for label in SETTINGS.simulate.conditions
+    ]
 
     rule simulate_participants:
         """The simulated participants' table."""
@@ -73,7 +79,7 @@ if STUDY.origin == "simulate":
         input:
             recheck=recheck("simulate_recording"),
         output:
-            [entry.selection.files[0].path for entry in STUDY.entries.values()],
+            [f"{RESULTS}/raw/{PATTERN.format(subject=subject, condition=label)}" for subject, label in SIMULATIONS],
         log:
             f"{LOGS}/simulate_recording.log",
         localrule: True
@@ -85,7 +91,7 @@ if STUDY.origin == "simulate":
             runtime=minutes(30, 0.05),
         params:
             n_participants=SETTINGS.simulate.n_people,
-            recordings=[(entry.subject, entry.condition) for entry in STUDY.entries.values()],
+            recordings=SIMULATIONS,
             settings=settings(SimulateStepSettings),
             code=code_digest("simulate_recording.py"),
         script:
