@@ -11,7 +11,7 @@ from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.pipeline.findings import find_and_judge, read_variant
 from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.study.design import read_design
-from eegcomplexity.tables.files import StoredTables
+from eegcomplexity.tables.files import StoredTables, read_table
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -21,7 +21,8 @@ def main(job: Job) -> None:
     tables, measures = StoredTables(table_paths(job.input)), from_plain(job.params.measures, list[Measure])
     design = read_design(job.input.design).design
     variants = [read_variant(from_plain(files, VariantFiles), tables, measures) for files in job.params.variants]
-    write_tables(job, find_and_judge(tables, design, measures, job.params.primary, variants))
+    of_copies = read_table(job.input.of_copies[0]) if job.input.of_copies else None
+    write_tables(job, find_and_judge(tables, design, measures, job.params.primary, variants, of_copies))
 
 
 if __name__ == "__main__":

@@ -13,5 +13,6 @@ regions:
 statistics:
   correlates: [age, symptom_score]
   primary: [q, exponent, absolute_alpha, periodic_theta]
+  spectral_check: true
 sensitivity:
   - {name: average_reference, preprocess: {rereference: average}}

@@ -4,11 +4,9 @@ import pandas as pd
 import pytest
 
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.core.analysis import RecordingStep, SharedProperties
 from eegcomplexity.core.measure import Wanted
-from eegcomplexity.pipeline.analysis_steps import load_analysis
 from eegcomplexity.pipeline.features import collect_values
-from eegcomplexity.pipeline.in_memory import RecordingInMemory
+from eegcomplexity.pipeline.in_memory import RecordingInMemory, run_analyses
 from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.preprocessing.preprocess import preprocess_raw
 from eegcomplexity.settings import resolve
@@ -31,13 +29,7 @@ def pooled_values(signal, analysis, measures, wanted):
     recording = RecordingInMemory(signal)
     recording.wanted = wanted
     recording.write("regions", pd.DataFrame())
-    available = SETTINGS.for_steps(SharedProperties(None, signal.sfreq, [90]))
-    for step in load_analysis(analysis).steps:
-        if isinstance(step, RecordingStep):
-            recording.add_rows(step.run(recording, step.settings.select(available)))
-        else:
-            step.run(recording.as_cohort(), step.settings.select(available))
-    recording.gather()
+    run_analyses(recording, [analysis], SETTINGS)
     return collect_values(measures, recording.finished).query("channel == 'all'").set_index("measure")["value"]
 
 

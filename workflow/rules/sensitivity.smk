@@ -3,7 +3,9 @@ from eegcomplexity.pipeline.variants import list_variant_files
 VARIANT_FILES = [list_variant_files(variant) for variant in PLAN.variants]
 FIXED_H_TABLES = ["qfit_wide"] if "qstat" in ANALYSES else []
 
-for variant in PLAN.variants:
+OF_COPIES = [f"{PLAN.copies.results}/{all_tables()['measures'].file}"] if PLAN.copies else []
+
+for variant in filter(None, [*PLAN.variants, PLAN.copies]):
     branch_name = f"variant_{variant.identifier}"
     rule_prefix = f"{branch_name}__"
 
@@ -22,6 +24,7 @@ rule judge_findings:
     input:
         **tables(*RESULT_TABLES, *TEST_TABLES, *FIXED_H_TABLES),
         variants=[path for files in VARIANT_FILES for path in (files.design, *files.tables.values())],
+        of_copies=OF_COPIES,
         design=DESIGN,
         recheck=recheck("judge_findings"),
     output:
@@ -35,6 +38,7 @@ rule judge_findings:
         runtime=minutes(20, 0.2),
     params:
         measures=lambda _: MEASURES,
+        of_copies=OF_COPIES,
         primary=[measure.name for measure in PLAN.primary],
         variants=[to_plain(files) for files in VARIANT_FILES],
         code=code_digest("judge_findings.py"),

@@ -36,7 +36,7 @@ def print_summary():
     leftovers = find_leftover_results(Path(RESULTS), table_files, STUDY.entries)
     leftovers += find_leftover_variants(Path(RESULTS), {each.name: list_tables_made(each) for each in PLAN.variants})
     sources = [*tables(*RESULT_TABLES, *TEST_TABLES).values()]
-    sources += rules.judge_findings.input.variants
+    sources += rules.judge_findings.input.variants + OF_COPIES
     made = {job.rule.name for job in workflow.dag.jobs}
     # Snakemake drops a checkpoint from its jobs once it has been read, unless another job takes its files.
     if cohort_was_read():

@@ -23,7 +23,11 @@ COHORT_MODELS = [model for name in ANALYSES for model in load_measures(name).coh
 GATHERED = [name for name in RESULT_TABLES if name not in ("participants", *QUALITY_TABLES)]
 # No measure is read from a table of curves.
 NEEDED = [name for name in GATHERED if not (BRANCH.is_lean_variant and all_tables()[name].curves)]
+COPY_SEED = SETTINGS.seed if BRANCH.of_copies else None
 OF_STUDY = {}
+# A copy is measured at the study's own characteristic delay.
+if BRANCH.of_copies and "renyi" in ANALYSES:
+    OF_STUDY["renyi_characteristic"] = f"{STUDY.results}/{all_tables()['renyi_characteristic'].file}"
 if fits_to_exclude()["inherited_rules"]:
     OF_STUDY["study_exclusions"] = f"{STUDY.results}/{all_tables()['qfit_exclusions'].file}"
 
@@ -49,6 +53,7 @@ rule measure_variant:
         steps=OWN_STEPS,
         tables=NEEDED,
         wanted=to_plain(BRANCH.wanted),
+        copy_seed=COPY_SEED,
         settings=cohort_settings(*(model for step in OWN_STEPS for model in STEPS[step])),
         code=code_digest("measure_variant.py"),
     script:
@@ -77,6 +82,7 @@ rule gather_variant:
         own_steps=OWN_STEPS,
         tables=NEEDED,
         wanted=to_plain(BRANCH.wanted),
+        copy_seed=COPY_SEED,
         measures=lambda _: MEASURES,
         recordings=usable_recordings,
         dataset_regions=DATASET_REGIONS,

@@ -67,14 +67,14 @@ def primary_tests(rows, primary=("exponent",), **design):
     return run_primary_tests(log, cohort_of(rows, **design), primary), log.skipped()
 
 
-def judge(rows, primary=("exponent",), variants=(), tables=None, settings=None, **design):
+def judge(rows, primary=("exponent",), variants=(), tables=None, settings=None, of_copies=None, **design):
     """Check a study's confounds, and give the four tables of its findings."""
     tables, design = tables_of(rows) | (tables or {}), design_of(rows, **design)
     quality = add_own_confounds(tables, ["attractors"])
     confounds = check_confounds(StatisticsLog(), make_study_cohort(tables, design, RECORDS), {"quality": quality})
     declared = list_measures(resolve(settings or {}), ["qstat", "spectra", "attractors"])
     records = [replace(measure, title=measure.name) for measure in declared]
-    results = find_and_judge(tables | {"confounds": confounds}, design, records, primary, variants)
+    results = find_and_judge(tables | {"confounds": confounds}, design, records, primary, variants, of_copies)
     results = {name: conform(all_tables()[name], frame) for name, frame in results.items()}
     for name, frame in results.items():
         assert not frame.duplicated(all_tables()[name].key).any()

@@ -342,6 +342,8 @@ def _write_statistics(survey: Survey, question: Question, primary: list[str]) ->
         "statistics:",
         "  # docs/choosing-settings.md gives the reasons for these. Every other measure is tested as exploratory.",
         f"  primary: {_as_yaml(primary)}",
+        "  # Says whether a finding of a complexity measure is more than the power spectrum.",
+        "  spectral_check: true",
         "  # Participant columns whose levels are compared.",
         f"  groups: {_as_yaml(question.groups)}",
         *_suggest(question.other_groups),

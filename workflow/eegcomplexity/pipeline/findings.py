@@ -25,6 +25,7 @@ from eegcomplexity.stats.finding_tables import tabulate_findings
 from eegcomplexity.stats.findings import Finding, list_confounds, run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.settings import WITHOUT_FLAGGED
+from eegcomplexity.stats.spectral_check import OF_COPIES, OF_ORIGINALS, check_against_copies
 from eegcomplexity.study.design import Design, read_design
 from eegcomplexity.tables.files import read_table
 from eegcomplexity.tables.rows import Frames
@@ -39,9 +40,20 @@ def find_and_judge(
     measures: Sequence[Measure],
     primary: Sequence[str],
     variants: Sequence[Variant],
+    of_copies: pd.DataFrame | None = None,
 ) -> Frames:
-    """Test and check the findings of the `primary` measures, and return their tables."""
+    """Test and check the findings of the `primary` measures, and return their tables.
+
+    `of_copies` is the table of measures of the copies that keep only the spectrum.
+    """
     findings = check_findings(tables, design, measures, primary, variants)
+    if findings and of_copies is not None:
+        cohort = _add_copies(tables, design, measures, of_copies)
+        spectral = {measure.name for measure in measures if measure.spectral}
+        for index, finding in enumerate(findings):
+            if finding.measure not in spectral:
+                check = check_against_copies(finding.sample, cohort, finding.measure)
+                findings[index] = replace(finding, spectral_check=check)
     return tabulate_findings(findings, design, set(tables["regions"]["region"]))
 
 
@@ -76,6 +88,16 @@ def check_findings(
         unit = measure.unit or ""
         checked.append(replace(finding, checks=checks, title=measure.title, unit=unit, categories=categories))
     return checked
+
+
+def _add_copies(tables: Tables, design: Design, measures: Sequence[Measure], of_copies: pd.DataFrame) -> Cohort:
+    """Make the cohort with the values that both a recording and its copy have, each under a name of its own."""
+    values = tables["measures"][tables["measures"]["channel"] == ALL]
+    pairs = values.dropna(subset="value").merge(of_copies.dropna(subset="value").rename(columns={"value": "copy"}))
+    originals = pairs.assign(measure=OF_ORIGINALS + pairs["measure"])
+    copies = pairs.assign(measure=OF_COPIES + pairs["measure"], value=pairs["copy"])
+    values = pd.concat([values, originals, copies], join="inner", ignore_index=True)
+    return make_study_cohort(with_tables(tables, measures=values), design, measures)
 
 
 def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohort: MakeCohort) -> Variant:

@@ -78,6 +78,18 @@ def harmonise_alone(signal: Signal, quality: Frames, settings: Settings) -> tupl
     return harmonise_recording(signal, quality, extent, choose_target({"the recording": extent}, [], settings))
 
 
+def run_analyses(recording: RecordingInMemory, analyses: Iterable[str], settings: Settings) -> None:
+    signal = recording.signal
+    available = settings.for_steps(SharedProperties(None, signal.sfreq, [signal.masks.n_samples / signal.sfreq]))
+    for name in analyses:
+        for step in load_analysis(name).steps:
+            if isinstance(step, RecordingStep):
+                recording.add_rows(step.run(recording, step.settings.select(available)))
+            else:
+                step.run(recording.as_cohort(), step.settings.select(available))
+        recording.gather()
+
+
 def analyse_signal(signal: Signal, log: PreprocessingLog, settings: Settings) -> Frames:
     """Run the study's analyses on one preprocessed signal, and return its result tables by name."""
     signal, quality = harmonise_alone(signal, quality_tables(signal, log), settings)
@@ -85,16 +97,7 @@ def analyse_signal(signal: Signal, log: PreprocessingLog, settings: Settings) ->
     recording.add_rows(quality)
     recording.gather()
     recording.write("regions", region_table(recording.cohort_table("channels"), settings.regions, []))
-
-    duration_s = signal.masks.n_samples / signal.sfreq
-    available = settings.for_steps(SharedProperties(None, signal.sfreq, [duration_s]))
-    for name in settings.analyses_in_order:
-        for step in load_analysis(name).steps:
-            if isinstance(step, RecordingStep):
-                recording.add_rows(step.run(recording, step.settings.select(available)))
-            else:
-                step.run(recording.as_cohort(), step.settings.select(available))
-        recording.gather()
+    run_analyses(recording, settings.analyses_in_order, settings)
 
     tables = recording.finished
     measures = list_measures(settings)

@@ -8,7 +8,7 @@ from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.core.measure import Measure
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.pipeline.measures import check_covariate_names, choose_primary, list_measures
-from eegcomplexity.pipeline.variants import Branch, plan_variants, study_branch
+from eegcomplexity.pipeline.variants import Branch, plan_copies, plan_variants, study_branch
 from eegcomplexity.settings import Settings, merge, resolve
 from eegcomplexity.study.plan import Study, plan_study
 
@@ -20,6 +20,7 @@ class Plan:
     primary: list[Measure]
     main: Branch
     variants: list[Branch]
+    copies: Branch | None
 
 
 def plan_workflow(config: PlainSettings) -> Plan:
@@ -34,4 +35,4 @@ def plan_workflow(config: PlainSettings) -> Plan:
     for name in NAMES:
         settings.of_analysis(name).check_conditions(study.conditions)
     primary, main = choose_primary(settings), study_branch(settings, study)
-    return Plan(settings, study, primary, main, plan_variants(main, primary))
+    return Plan(settings, study, primary, main, plan_variants(main, primary), plan_copies(main, primary))

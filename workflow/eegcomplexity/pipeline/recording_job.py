@@ -15,6 +15,7 @@ from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
 from eegcomplexity.preprocessing.cohort import SignalHeader, read_outcomes
+from eegcomplexity.preprocessing.spectral_copy import copy_spectrum
 from eegcomplexity.tables.batch_tables import BatchWriter, read_recording_rows
 from eegcomplexity.tables.files import StoredTables
 from eegcomplexity.tables.rows import Frames
@@ -25,7 +26,10 @@ Measured = tuple[str, Mapping[str, str], Frames]
 
 @dataclass(frozen=True)
 class StoredRecording:
-    """A usable recording of the batch in `folder`. Its rows are those `made` in this job, or in the `earlier` ones."""
+    """A usable recording of the batch in `folder`. Its rows are those `made` in this job, or in the `earlier` ones.
+
+    With a `copy_seed`, its signal is a copy that keeps only the spectrum.
+    """
 
     name: str
     identity: Mapping[str, str]
@@ -34,11 +38,13 @@ class StoredRecording:
     earlier: Sequence[str]
     cohort_tables: Mapping[str, pd.DataFrame]
     wanted: Wanted
+    copy_seed: int | None
     made: Frames = field(default_factory=dict)
 
     @cached_property
     def signal(self) -> Signal:
-        return load_signal(self.folder, self.name, self.header)
+        signal = load_signal(self.folder, self.name, self.header)
+        return signal if self.copy_seed is None else copy_spectrum(signal, self.copy_seed)
 
     def rows(self, name: str) -> pd.DataFrame:
         if name in self.made:
@@ -71,12 +77,13 @@ def measure_batch(
     """Run the steps in turn on each usable recording."""
     selected = [step.settings.select(job.params.settings) for step in steps]
     wanted = from_plain(job.params.get("wanted", {}), Wanted)
+    seed = job.params.get("copy_seed")
     outcomes = read_outcomes(folder)
     headers = {name: outcome.header for name, outcome in outcomes.items() if outcome.header}
 
     def measure(name: str) -> Measured:
         recording = StoredRecording(
-            name, outcomes[name].identity, headers[name], folder, earlier, cohort_tables, wanted
+            name, outcomes[name].identity, headers[name], folder, earlier, cohort_tables, wanted, seed
         )
         with working_on(name):
             for step, of_step in zip(steps, selected, strict=True):

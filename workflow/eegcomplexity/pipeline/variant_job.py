@@ -59,7 +59,8 @@ class VariantTables(StoredTables):
         self._unwritten.discard(name)
         if name in self._outputs:
             write_tables(self._job, {name: frames})
-        else:
+        # A table among the job's inputs is the study's, which stands.
+        elif name not in self._paths:
             parts = [frames] if isinstance(frames, pd.DataFrame) else list(frames) or [pd.DataFrame()]
             self._in_memory[name] = conform(all_tables()[name], pd.concat(parts, ignore_index=True))
 

@@ -16,7 +16,7 @@ from eegcomplexity.core.measure import Measure, Wanted
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.settings import PlainSettings, Section
 from eegcomplexity.pipeline.catalogue import all_tables, table_names
-from eegcomplexity.pipeline.measures import by_key, check_covariate_names, list_measures, load_measures
+from eegcomplexity.pipeline.measures import by_key, check_covariate_names, list_analyses, list_measures, load_measures
 from eegcomplexity.preprocessing.harmonise.settings import NEEDED_BY_STATED_KEY, HarmoniseSettings
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings
 from eegcomplexity.settings import Settings, analysis_model, complete_model, merge, resolve
@@ -24,6 +24,8 @@ from eegcomplexity.stats.settings import VariantSettings
 from eegcomplexity.study.plan import Study, plan_study
 
 _log = logging.getLogger(__name__)
+
+SPECTRAL_CHECK = "spectral_check"
 
 # By a step's folder in work/, all that decides its results. Two branches in which it is equal share the step.
 StepInputs = dict[str, Any]
@@ -34,7 +36,8 @@ class Branch:
     """A variant runs only the `analyses` whose primary measures it changes. The study's own `name` is "".
 
     `shared_steps` names, for each step that an earlier branch runs in the same way, that branch's results folder.
-    With lean outputs a variant makes only the `needed` measures.
+    With lean outputs a variant makes only the `needed` measures. A branch `of_copies` measures copies of the
+    study's signals that keep only their spectrum.
     """
 
     name: str
@@ -48,6 +51,7 @@ class Branch:
     study_settings: Settings
     shared_steps: Mapping[str, str] = field(default_factory=dict)
     needed: Collection[str] = ()
+    of_copies: bool = False
 
     @property
     def is_lean_variant(self) -> bool:
@@ -108,6 +112,26 @@ def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
         settings = _reduce_to(branch.settings, changed, needed)
         variants.append(replace(branch, settings=settings, analyses=changed, shared_steps=shared_steps, needed=names))
     return variants
+
+
+def plan_copies(main: Branch, primary: Sequence[Measure]) -> Branch | None:
+    """Plan the spectral check, if it is on and any primary measure needs it."""
+    checked = [measure for measure in primary if not measure.spectral]
+    if not (main.settings.statistics.spectral_check and checked):
+        return None
+    analyses = [name for name in main.analyses if name in list_analyses(checked)]
+    return replace(
+        main,
+        name=SPECTRAL_CHECK,
+        identifier="_" + SPECTRAL_CHECK,
+        settings=_reduce_to(main.settings, analyses, checked).model_copy(update={"outputs": "lean"}),
+        analyses=analyses,
+        results=f"{main.results}/{SPECTRAL_CHECK}",
+        logs=f"{main.logs}/{SPECTRAL_CHECK}",
+        shared_steps=dict.fromkeys(_list_step_inputs(main, []), main.results),
+        needed=[measure.name for measure in checked],
+        of_copies=True,
+    )
 
 
 def _read_variant(main: Branch, variant: VariantSettings, primary: Sequence[Measure]) -> Branch:

@@ -122,6 +122,7 @@ def _name_panels(figure: Figure, finding: Row, top: float, n_conditions: int) ->
 _AXIS_WIDTH = 0.72
 _GOLDEN_RATIO = (np.sqrt(5) - 1) / 2
 _FEWEST_FOR_A_LINE = 3
+_COPIES, _COPY_GREY = "copy with the same spectrum", "#888888"
 
 
 def _draw_participants(figure: Figure, area: sheet.Area, finding: Row, values: pd.DataFrame, results: Results) -> None:
@@ -135,6 +136,8 @@ def _draw_participants(figure: Figure, area: sheet.Area, finding: Row, values: p
         ax, plot = _draw_scatter(figure, plot, values.dropna(subset="correlate"), finding["term"])
     else:
         ax, plot = _draw_columns(figure, plot, values, _choose_colours(finding, results))
+    if copies := [line for line in ax.lines if line.get_label() == _COPIES]:
+        ax.legend(handles=copies[:1], loc="lower left", bbox_to_anchor=(0, 0.97), borderaxespad=0, handletextpad=0)
     unit: str = finding["unit"] if pd.notna(finding["unit"]) else ""
     sheet.label_y(ax, as_heading(finding["title"]), plot, unit)
 
@@ -145,6 +148,8 @@ def _draw_scatter(figure: Figure, area: sheet.Area, values: pd.DataFrame, term: 
     ax = sheet.place_axes(figure, "participants", area)
     x, y = values["correlate"].to_numpy(), values["value"].to_numpy()
     ax.plot(x, y, **_dot_properties(len(x), QUIET), gid="values")
+    if values["copy_value"].notna().any():
+        ax.plot(x, values["copy_value"], **_copy_properties(len(x)), label=_COPIES)
     if len(x) >= _FEWEST_FOR_A_LINE and np.ptp(x) > 0:
         at = np.linspace(x.min(), x.max(), 30)
         line, margin = fit_line(x, y, at)
@@ -177,17 +182,18 @@ def _draw_columns(
     labels_top = area.top + area.height + 0.06
     for index, level in enumerate(levels):
         level_left = area.left + index * level_width
-        by_cell = values[values["level"] == level].pivot(index="subject", columns="cell", values="value")
+        by_cell = values[values["level"] == level].pivot(index="subject", columns="cell")
+        own, copies = (by_cell[column].reindex(columns=cells).to_numpy(float) for column in ("value", "copy_value"))
         colours = [palette.get(level or cell, QUIET) for cell in cells]
-        _draw_level(ax, by_cell.reindex(columns=cells).to_numpy(), index * len(cells), colours)
+        _draw_level(ax, own, copies, index * len(cells), colours)
         write(level_labels[index], level_left + level_width / 2, labels_top + cells_height)
         for place, label in enumerate(cell_labels):
             write(label, level_left + (place + 0.5) * level_width / len(cells), labels_top)
     return ax, area
 
 
-def _draw_level(ax: Axes, values: Floats, first_column: int, colours: list[str]) -> None:
-    """`values` has a row per participant and a column per cell."""
+def _draw_level(ax: Axes, values: Floats, copies: Floats, first_column: int, colours: list[str]) -> None:
+    """`values` and `copies` have a row per participant and a column per cell."""
     n_participants, n_cells = values.shape
     is_paired = n_cells > 1
     # Steps of the golden ratio spread the dots evenly, with nothing left to chance.
@@ -210,6 +216,9 @@ def _draw_level(ax: Axes, values: Floats, first_column: int, colours: list[str])
         mean, margin = present.mean(), margin_of_mean(present)
         ax.plot([place, place], [mean - margin, mean + margin], color=INK, lw=1.1, gid="interval")
         ax.plot(place, mean, "_", ms=9, color=INK, mew=1.6, gid="mean")
+        if np.isfinite(copies[:, cell]).any():
+            ax.plot(x[:, cell], copies[:, cell], **_copy_properties(n_participants), label=_COPIES)
+            ax.plot(place + 0.1 * sides[cell], np.nanmean(copies[:, cell]), "_", ms=9, color=_COPY_GREY, mew=1.6)
 
 
 def _choose_colours(finding: Row, results: Results) -> dict[str, str]:
@@ -229,6 +238,10 @@ def _choose_colours(finding: Row, results: Results) -> dict[str, str]:
 def _dot_properties(n_participants: int, colour: str) -> dict[str, Any]:
     size = float(np.clip(np.sqrt(700 / n_participants), 1.8, 4))
     return {"marker": "o", "ls": "", "ms": size, "mew": 0, "color": colour, "alpha": 0.75}
+
+
+def _copy_properties(n_participants: int) -> dict[str, Any]:
+    return _dot_properties(n_participants, _COPY_GREY) | {"mfc": "none", "mew": 0.6, "zorder": 1.5, "gid": "copies"}
 
 
 def _spell(label: str) -> str:

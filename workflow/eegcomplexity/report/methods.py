@@ -40,6 +40,12 @@ _CHECKS = {
     WITHOUT_INFLUENTIAL: "without its most influential participant",
     WITHOUT_FLAGGED: "without any recordings that had quality flags or were duplicates",
 }
+_SPECTRAL_CHECK = (
+    "Measures that are not functions of the power spectrum were also taken from a surrogate of each recording (Theiler "
+    "et al. 1992). Its phases were randomised by an all-pass filter that delayed each 0.5 Hz band by up to 1 s, alike "
+    "in all channels, which keeps the spectrum and its slow changes. Each test was repeated on the surrogates and on "
+    "the excess over them. The proportion of an effect that the surrogates reproduced has Fieller's (1954) interval."
+)
 
 
 def methods_citations(results: Results) -> list[str]:
@@ -50,6 +56,8 @@ def methods_citations(results: Results) -> list[str]:
         citations += by_step["ica"]
     if not results.table("findings").empty:
         citations += by_step["findings"]
+    if results.table("findings")["spectral_verdict"].notna().any():
+        citations += by_step["spectral_check"]
     return citations
 
 
@@ -96,6 +104,8 @@ def findings_paragraph(results: Results, settings: Settings) -> str:
         "its effect or, between participants, its significance, or if the two could not be told apart. It was called "
         "fragile if another of these checks did so, and otherwise robust. All other results are exploratory."
     )
+    if findings["spectral_verdict"].notna().any():
+        sentences.append(_SPECTRAL_CHECK)
     return " ".join(sentences)
 
 

@@ -11,7 +11,8 @@ captions:
     An arrow marks an interval that runs off the scale.
   findings-each: >-
     (a) Every participant's value, not adjusted for covariates, with the mean or the fitted line and its 95% confidence
-    interval. Thin lines join one participant's values. (b) The effect in each channel, as a description and not a
+    interval. Thin lines join one participant's values. Open grey marks, if any, are of copies that keep only the
+    spectrum. (b) The effect in each channel, as a description and not a
     further test. (c) The effect and its 95% confidence interval under each variant, in order of size, above the
     choices that the variant makes. A variant beyond the dashed line, on the side of 0, removes over half of the effect.
   cleaning-spectra: >-

@@ -125,6 +125,8 @@ def _finding_lines(table: Path, simulated: bool) -> list[str]:
         lines.append(f"  {finding['rank']}. [{finding['verdict']}] {finding['sentence']}")
         if finding["verdict"] != "robust" and finding["caveat"] != MISSING:
             lines.append(f"     {finding['caveat']}")
+        if finding.get("spectral_sentence", MISSING) != MISSING:
+            lines.append(f"     {finding['spectral_sentence']}")
     if rest := found[_MOST_FINDINGS:]:
         lines.append(f"  And {len(rest)} more ({count_verdicts(finding['verdict'] for finding in rest)}) in {table}")
     return lines

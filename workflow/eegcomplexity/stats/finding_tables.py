@@ -33,10 +33,16 @@ from eegcomplexity.stats.inference import (
 )
 from eegcomplexity.stats.samples import Sample
 from eegcomplexity.stats.settings import AS_LOGARITHM, PRIMARY, RANKS
+from eegcomplexity.stats.spectral_check import BEYOND_SPECTRUM, SPECTRUM, UNDETERMINED, SpectralCheck
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 _PREPOSITIONS = {GROUP: "in", GROUP_BY_SESSION: "in", CONDITION: "in", SESSION: "at", CROSSOVER: "with"}
+_SPECTRAL_OPENINGS = {
+    SPECTRUM: "The spectrum explains this",
+    BEYOND_SPECTRUM: "Some of this is more than the spectrum",
+    UNDETERMINED: "Whether this is more than the spectrum is open",
+}
 # A label this short, such as F or 2, needs its column's name beside it.
 _LONGEST_CODE = 2
 
@@ -51,7 +57,7 @@ def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Coll
         key |= {"contrast": comparison.contrast, "condition": comparison.condition}
         summaries.append(key | _summarise(finding, design) | {"rank": rank})
         variants += [key | row for row in _list_variants(finding)]
-        values += [key | row for row in _list_values(finding.sample, design)]
+        values += [key | row for row in _list_values(finding, design)]
         channels += [key | row for row in _map_channels(finding.sample, regions)]
     return {
         "findings": pd.DataFrame(summaries),
@@ -63,18 +69,33 @@ def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Coll
 
 def _summarise(finding: Finding, design: Design) -> Row:
     comparison = finding.comparison
-    return finding.estimate.as_columns() | {
-        "p_adjusted": finding.p_adjusted,
-        "verdict": finding.verdict,
-        "caveat": _write_caveat(finding),
-        "kind": comparison.kind,
-        "test": comparison.test,
-        "covariates": ", ".join(comparison.covariates),
-        "title": finding.title,
-        "unit": finding.unit,
-        "question": _write_question(comparison, design),
-        "sentence": _write_sentence(finding, design),
-    }
+    return (
+        finding.estimate.as_columns()
+        | {
+            "p_adjusted": finding.p_adjusted,
+            "verdict": finding.verdict,
+            "caveat": _write_caveat(finding),
+            "kind": comparison.kind,
+            "test": comparison.test,
+            "covariates": ", ".join(comparison.covariates),
+            "title": finding.title,
+            "unit": finding.unit,
+            "question": _write_question(comparison, design),
+            "sentence": _write_sentence(finding, design),
+        }
+        | _summarise_spectral_check(finding.spectral_check)
+    )
+
+
+def _summarise_spectral_check(check: SpectralCheck | None) -> Row:
+    if check is None:
+        return {}
+    row: Row = {"spectral_verdict": check.verdict, "spectral_p": check.p_excess}
+    if check.share is None:
+        return row | {"spectral_sentence": f"Whether it is more than the spectrum cannot be told: {check.reason}."}
+    share = f"{check.share.size:z.0%} of it (95% CI {check.share.low:z.0%} to {check.share.high:z.0%})"
+    sentence = f"{_SPECTRAL_OPENINGS[check.verdict]}: copies with the same spectrum reproduce {share}."
+    return row | check.share.as_columns("spectral_share") | {"spectral_sentence": sentence}
 
 
 def _list_variants(finding: Finding) -> Iterator[Row]:
@@ -89,18 +110,22 @@ def _list_variants(finding: Finding) -> Iterator[Row]:
         yield row | (check.estimate.as_columns() if check.estimate else {})
 
 
-def _list_values(sample: Sample, design: Design) -> Iterator[Row]:
+def _list_values(finding: Finding, design: Design) -> Iterator[Row]:
     """List the values of the participants whom the test used: a run of rows for each cell."""
-    comparison = sample.comparison
+    sample, comparison = finding.sample, finding.comparison
     is_used = np.isin(np.arange(len(sample.subjects)), sample.scores().rows)
     if sample.model and comparison.kind != CROSSOVER:
         # The model uses those who lack a session too.
         is_used = np.ones(len(is_used), bool) if sample.predictor is None else np.isfinite(sample.predictor)
-    sides = sample.side_means(sample.values[..., :1]) if sample.is_within else [sample.values[:, 0, :1]]
+    columns = sample.values[..., :1]
+    copies = finding.spectral_check.copies if finding.spectral_check else None
+    columns = np.dstack([columns, copies.values if copies else np.nan * columns])
+    sides = sample.side_means(columns) if sample.is_within else [columns[:, 0]]
     level_names, cell_names = _name_levels(comparison, design), _name_cells(comparison)
     for order, values in enumerate(sides):
         shown = is_used & np.isfinite(values[:, 0])
         row: Row = {"subject": sample.subjects.to_numpy(str)[shown], "value": values[shown, 0]}
+        row["copy_value"] = values[shown, 1]
         if sample.is_within:
             row |= {"cell": (level_names if comparison.kind == CROSSOVER else cell_names)[order], "cell_order": order}
         if sample.predictor is not None and comparison.kind == CORRELATE:

@@ -25,6 +25,7 @@ from eegcomplexity.stats.inference import ALPHA, Unsupported
 from eegcomplexity.stats.kinds import PRIMARY
 from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.stats.samples import Sample
+from eegcomplexity.stats.spectral_check import SpectralCheck
 from eegcomplexity.study.design import Design
 
 
@@ -43,6 +44,7 @@ class Finding:
     title: str = ""
     unit: str = ""
     categories: Sequence[str] = ()
+    spectral_check: SpectralCheck | None = None
 
     @property
     def comparison(self) -> Comparison:

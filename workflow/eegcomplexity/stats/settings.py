@@ -164,6 +164,11 @@ class StatisticsSettings(InferenceSettings, CrossValidationSettings, DesignSetti
         description="The measures of features.tsv whose tests are the study's findings. null takes one or two of "
         "each analysis.",
     )
+    spectral_check: bool = Field(
+        default=False,
+        description="Say of each finding how much of it is reproduced by copies of the recordings that keep only "
+        "their spectrum.",
+    )
 
 
 class InferenceStepSettings(Section):

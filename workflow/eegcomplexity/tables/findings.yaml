@@ -11,7 +11,7 @@ tables:
     stage: findings
     about: One test of each primary measure for each term of the design, and whether its result holds.
     key: [measure, term, contrast, condition]
-    prose: [caveat, title, question, sentence]
+    prose: [caveat, title, question, sentence, spectral_sentence]
     columns:
       measure:
       term:
@@ -37,6 +37,12 @@ tables:
       unit: The measure's unit [text]
       question: The comparison in a few words, with the levels' names and its direction [text]
       sentence: The result in plain words, without the verdict and caveat [text]
+      spectral_share: The proportion of the difference that copies with the same spectrum reproduce
+      spectral_share_low: Lower end of its 95% confidence interval
+      spectral_share_high: Upper end
+      spectral_p: Unadjusted p of the finding's test on the excess over the copies
+      spectral_verdict: '`spectrum`, `beyond_spectrum` or `undetermined`. Missing if the measure is spectral, or `spectral_check` is off [text]'
+      spectral_sentence: That in plain words [text]
   sensitivity:
     file: stats/sensitivity.tsv
     stage: findings
@@ -80,6 +86,7 @@ tables:
       cell_order: The same for the cell [count]
       correlate: The correlate's value
       value: The measure's value, not adjusted for covariates
+      copy_value: The same in the copy that keeps only the spectrum
   finding_channels:
     file: stats/finding_channels.tsv
     stage: findings
