@@ -14,9 +14,10 @@ from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.memory import allocate_samples
 from eegcomplexity.core.signal import Signal
 
-# Bands this wide get unrelated phases, which delays each by up to 1 s either way.
-BAND_HZ = 0.5
-_FADE_S = 0.25
+# Bands this wide get unrelated phases, which delays each by up to half a second either way.
+BAND_HZ = 1.0
+# A quicker fade would spread the slowest waves' power upward, and a slower one would even out more drift.
+_FADE_S = 0.5
 
 
 def copy_spectrum(signal: Signal, seed: int) -> Signal:
@@ -40,19 +41,20 @@ def _join_in_a_loop(samples: Floats, segments: Ints, n_fade: int) -> tuple[Float
 
     The filter would spread a masked artifact, or the step at a segment's end, over clean signal.
     """
-    joined, starts, end = np.zeros(len(samples)), [], 0
+    joined, starts, end, room = np.zeros(len(samples)), [], 0, 0
     for first, stop in segments:
-        start = max(0, end - n_fade)
+        half = (stop - first) // 2
+        n_shared = min(n_fade, room, half)
+        start = end - n_shared
         starts.append(start)
-        # One that is too short to fade has its neighbours' copy.
-        if stop - first >= 2 * n_fade:
-            n_shared = end - start
+        # One that is too short for even a quick fade has its neighbours' copy.
+        if half >= n_fade / 4:
             joined[start:end] = _fade(joined[start:end], samples[first : first + n_shared])
             joined[end : start + stop - first] = samples[first + n_shared : stop]
-            end = start + stop - first
+            end, room = start + stop - first, half
     if not end:
         return np.zeros(1), starts
-    length = fft.prev_fast_len(end - n_fade, real=False)
+    length = fft.prev_fast_len(end - min(n_fade, room), real=False)
     joined[: end - length] = _fade(joined[length:end], joined[: end - length])
     return joined[:length], starts
 
