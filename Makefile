@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 # Each core has a worker, so threads in BLAS only wait. Without bytecode, each job would compile its imports anew.
 TEST_ENV := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 
-.PHONY: demo install test test-slow test-oldest test-newest lint verify bench lock docs
+.PHONY: demo install test test-slow test-install test-oldest test-newest lint verify bench lock docs
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -26,9 +26,12 @@ test: $(INSTALLED)
 	$(TEST_ENV) $(BIN)/pytest -n auto --dist loadgroup -m "not slow"
 
 test-slow: $(INSTALLED)
-	$(TEST_ENV) $(BIN)/pytest -n auto --dist loadgroup -m slow
+	$(TEST_ENV) $(BIN)/pytest -n auto --dist loadgroup -m "slow and not install"
 
-# The rules' environments pin the lock's versions, so only `make test-slow` can compare their results byte for byte.
+test-install: $(INSTALLED)
+	$(TEST_ENV) $(BIN)/pytest -m install
+
+# The rules' environments pin the lock's versions, so only `make test-install` can compare their results byte for byte.
 test-oldest test-newest: test-%:
 	bash envs/unlocked.sh $* .venv-$* $(PYTHON)
 	$(TEST_ENV) .venv-$*/bin/pytest -n auto --dist loadgroup -k "not test_each_environment_is_enough_for_its_rules"

@@ -12,7 +12,8 @@ from .timing import disk_mb, measure
 from .workspace import compile_kernels, run_workflow, simulate_cohort, temporary_folder
 from tests.cohorts import null_cohort
 
-_SMALL_COHORT, _LARGE_COHORT, _DRY_RUN_PARTICIPANTS = 50, 500, 2500
+_SMALL_COHORT, _LARGE_COHORT, _DRY_RUN_PARTICIPANTS = 20, 200, 2500
+_STAGES = ("filtered", *NAMES, "tables", "statistics", "report")
 _RUN_STATISTICS = """
 import pickle, sys
 from tests.cohorts import statistics
@@ -32,21 +33,17 @@ def cohort_size(_data):
 
 
 def _run_demo_design(n_recordings):
-    """Run every analysis on recordings like the demo's. The time to the report includes that to the tables."""
+    """Run every analysis on recordings like the demo's, stage by stage."""
     demo = read_yaml(ROOT / "config/studies/demo.yaml")
     conditions = [condition["name"] for condition in demo["conditions"]]
     with temporary_folder() as folder:
         cohort = simulate_cohort(folder / "raw", n_recordings // len(conditions), conditions, duration_s=60, sfreq=250)
         settings = demo | cohort | {"analyses": list(NAMES), "simulate": {}}
-        to_tables = run_workflow(folder, "tables", settings)
-        after_tables = run_workflow(folder, "report", settings)
+        usages = {stage: run_workflow(folder, stage, settings) for stage in _STAGES}
         results = folder / "results" / settings["study"]
-        return {
-            "time to the tables (s)": to_tables.wall_s,
-            "time to the report (s)": to_tables.wall_s + after_tables.wall_s,
-            "CPU to the tables (s)": to_tables.cpu_s,
-            "CPU to the report (s)": to_tables.cpu_s + after_tables.cpu_s,
-            "largest process (MB)": max(to_tables.peak_mb, after_tables.peak_mb),
+        return {f"CPU of {stage} (s)": usage.cpu_s for stage, usage in usages.items()} | {
+            "time (s)": sum(usage.wall_s for usage in usages.values()),
+            "largest process (MB)": max(usage.peak_mb for usage in usages.values()),
             "input (MB)": disk_mb(folder / "raw"),
             "results, with work/ (MB)": disk_mb(results),
             "work/ (MB)": disk_mb(results / "work"),

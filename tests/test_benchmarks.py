@@ -135,7 +135,7 @@ def test_the_kernels_of_q(name, little_data, bench, patch):
 def test_the_other_kernels(name, data, bench, patch):
     spectra = oracles.window_spectra
     patch(oracles, window_spectra=lambda files, per_file: spectra(files[:1], 3))
-    patch(kernels, _STANDARD_SFREQS=[128], seconds=lambda function, _repeats=1: timing.seconds(function, 1))
+    patch(kernels, _STANDARD_SFREQS=[128], seconds=lambda function, repeats=1: timing.seconds(function, 1))
     bench(name, data)
 
 

@@ -89,6 +89,7 @@ def test_environments_are_those_of_the_lock(name):
 
 
 @pytest.mark.slow
+@pytest.mark.install
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the environments pin Python 3.11")
 @pytest.mark.parametrize("name", generate.ENVIRONMENTS)
 def test_each_environment_is_enough_for_its_rules(checkout_run, cleaned_run, tmp_path, name):
@@ -148,6 +149,7 @@ rule mine:
 
 
 @pytest.mark.slow
+@pytest.mark.install
 def test_the_wheel_gives_the_same_bytes_on_another_core_count_and_serves_as_a_module(checkout_run, tmp_path):
     run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path, cwd=ROOT)
     # The bytes are the same only with the same versions as the checkout's run had.

@@ -3,7 +3,8 @@
 import shutil
 
 import numpy as np
-import pandas as pd
+import pandas as pdfrom copy import deepcopy
+
 import pytest
 from scipy import optimize
 
@@ -26,7 +27,7 @@ from ..runs import planned, snakemake
 
 
 def preset(name):
-    return read_yaml(ROOT / f"config/studies/{name}.yaml")
+    return deepcopy(read_yaml(ROOT / f"config/studies/{name}.yaml"))
 
 
 @pytest.mark.slow

@@ -157,12 +157,11 @@ def test_a_replaced_recording_reruns_its_batch_alone(copied):
 
 
 def test_a_recording_that_was_away_is_taken_up_when_it_returns(copied):
-    (copied / "sheet.csv").write_text("file,subject\nraw/a.edf,a\nraw/b.edf,b\n")
-    study = STUDY | {"recordings": "sheet.csv"}
     (copied / "raw/b.edf").rename(copied / "away")
-    assert "1 of 2 recordings" in snakemake(copied, "filtered", **study)
-    (copied / "away").rename(copied / "raw/b.edf")
-    assert "2 of 2 recordings" in snakemake(copied, "filtered", **study)
+    (copied / "raw/b.edf").symlink_to(copied / "on the drive")
+    assert "1 of 2 recordings" in snakemake(copied, "filtered", **STUDY)
+    (copied / "away").rename(copied / "on the drive")
+    assert "filter_recording" in planned(copied, "filtered", **STUDY)
 
 
 def test_results_of_format_1_are_redone_and_what_is_left_over_is_named(tmp_path):

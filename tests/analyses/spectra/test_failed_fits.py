@@ -7,6 +7,7 @@ import pytest
 from eegcomplexity.analyses.spectra.report import warn_of_own_roll_offs, warn_of_unequal_pass_bands
 from eegcomplexity.analyses.spectra.settings import SpectraStepSettings
 from eegcomplexity.analyses.spectra.steps import measure_spectra
+from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.results import Results
@@ -21,6 +22,8 @@ TONE = NOISE + 1e-3 * np.sin(2 * np.pi * 10 * np.arange(4000) / 200)
 
 
 class OneRecording:
+    wanted = Wanted()
+
     def __init__(self, rows):
         volts = np.array(rows, dtype=np.float32)
         self.signal = Signal(volts, ["Cz", "Pz"], 200, Masks(4000, {}), True, False, (0, 100), [])

@@ -25,7 +25,7 @@ def filter_recordings(
     folder: Path,
     *,
     simulated: bool,
-    keep: bool,
+    keep: bool = True,
     n_workers: int,
     components_folder: str | None = None,
 ) -> list[Path]:

@@ -17,7 +17,7 @@ from eegcomplexity.tables.rows import Frames
 
 
 def harmonise_recordings(
-    filtered: Path, target: Target, folder: Path, *, simulated: bool, keep: bool, n_workers: int
+    filtered: Path, target: Target, folder: Path, *, simulated: bool, keep: bool = True, n_workers: int
 ) -> list[Path]:
     """Write what became of every recording to `folder`. Write each usable one's signal, and list those to `keep`."""
     before = read_outcomes(filtered)
