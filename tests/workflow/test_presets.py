@@ -1,10 +1,10 @@
 """The presets, through the whole workflow on a few real recordings."""
 
 import shutil
+from copy import deepcopy
 
 import numpy as np
-import pandas as pdfrom copy import deepcopy
-
+import pandas as pd
 import pytest
 from scipy import optimize
 
