@@ -1,6 +1,7 @@
 """The presets, through the whole workflow on a few real recordings."""
 
 import shutil
+from copy import deepcopy
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ from ..runs import planned, snakemake
 
 
 def preset(name):
-    return read_yaml(ROOT / f"config/studies/{name}.yaml")
+    return deepcopy(read_yaml(ROOT / f"config/studies/{name}.yaml"))
 
 
 @pytest.mark.slow
