@@ -8,7 +8,9 @@ from scipy import signal as sp
 from scipy import stats
 
 from eegcomplexity.core.signal import Masks
+from eegcomplexity.pipeline.in_memory import RecordingInMemory, run_analyses
 from eegcomplexity.preprocessing.spectral_copy import copy_spectrum
+from eegcomplexity.settings import resolve
 
 from ..calibration.spectral import N_SAMPLES, SFREQ, Kind, simulate
 
@@ -55,3 +57,21 @@ def test_any_masks_give_finite_samples_and_a_channels_own_mask_leaves_the_others
     copy = copy_spectrum(replace(signal, masks=masks), 0)
     assert np.isfinite(copy.volts).all()
     np.testing.assert_array_equal(copy.volts[1], copy_spectrum(signal, 0).volts[1])
+
+
+def test_where_the_spectrum_is_steady_it_agrees_with_the_tails_own_surrogates():
+    settings = resolve({"qstat": {"resamples": 0, "tail_ms": [130, 1000], "tail_min_intervals": 10}})
+
+    def pooled_tail(signal):
+        recording = RecordingInMemory(signal)
+        run_analyses(recording, ["qstat"], settings)
+        return recording.finished["tail"].set_index("channel").loc["all"]
+
+    signals = [simulate(Kind(alpha=0, rhythm="sawtooth"), np.random.default_rng(seed)) for seed in range(4)]
+    own = np.mean([pooled_tail(signal)["tail_excess"] for signal in signals])
+    over_copies = [
+        pooled_tail(signal)["tail_exponent"] - pooled_tail(copy_spectrum(signal, 0))["tail_exponent"]
+        for signal in signals
+    ]
+    assert abs(own) > 0.2
+    assert np.mean(over_copies) == pytest.approx(own, rel=0.3)

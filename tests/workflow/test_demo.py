@@ -65,6 +65,15 @@ def test_the_findings_are_the_planted_effects_and_none_is_for_sex(demo):
     assert len(read_table(demo / "stats/sensitivity.tsv", variant="average_reference").dropna(subset="p")) == 20
 
 
+def test_the_findings_of_q_alone_are_checked_against_copies_that_are_not_kept(demo):
+    findings = read_table(demo / "stats/findings.tsv").set_index(["term", "measure"])
+    assert set(findings.dropna(subset="spectral_verdict").index.get_level_values("measure")) == {"q"}
+    of_age = findings.loc["age", "q"]
+    assert of_age["spectral_verdict"] == "spectrum"
+    assert of_age["spectral_sentence"] in (demo / "report.html").read_text()
+    assert {file.parent.name for file in demo.rglob("*.fif")} == {"harmonised"}
+
+
 def test_every_measure_of_the_features_can_be_named_as_primary(demo):
     settings = resolve({"analyses": list(NAMES)})
     planned = {measure.name for measure in list_measures(settings, NAMES)}
