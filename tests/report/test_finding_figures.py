@@ -270,3 +270,10 @@ def test_the_files_are_small_labelled_and_the_same_on_any_number_of_cores(tmp_pa
     draw_figures({"findings-1": lambda _: figure}, results, tmp_path, 1)
     assert figure.get_suptitle() == "Simulated data"
     assert load_texts([]).caption_of("findings-12") == load_texts([]).captions["findings-each"]
+
+
+def test_the_copies_are_drawn_at_their_own_values_and_only_where_there_are_any(tmp_path):
+    rows = values([4, 5, 9], ("Patients", 1), copy_value=7) + values([1, 2, 3], ("Controls", 0), copy_value=0)
+    ax = panel(draw_finding(stored_findings(tmp_path / "with", finding_values=rows), 1), "participants")
+    assert [xy[:, 1].tolist() for xy in points(ax, "copies")] == [[0] * 3, [7] * 3]
+    assert not points(panel(draw_finding(stored_findings(tmp_path / "without"), 1), "participants"), "copies")

@@ -133,11 +133,15 @@ def test_a_study_with_nothing_to_test_says_why(tmp_path):
 
 @pytest.mark.parametrize("is_planned", [False, True])
 def test_a_study_that_found_nothing_says_so_and_what_it_left_to_defaults(tmp_path, is_planned):
-    planned = {"statistics": {"primary": ["dfa"]}, "sensitivity": [{"name": "ica", "preprocess": {"ica": True}}]}
+    planned = {
+        "statistics": {"primary": ["dfa"], "spectral_check": True},
+        "sensitivity": [{"name": "ica", "preprocess": {"ica": True}}],
+    }
     text = render(small_study(tmp_path, planned if is_planned else {}, findings=FINDINGS[2:]))
     assert "Nothing was found." in text
     assert "It rules out 0.9 SD." in text
     assert ("are the default ones" in text, "no <code>sensitivity</code> variant" in text) == (not is_planned,) * 2
+    assert ("The spectral check was not made" in text) == (not is_planned)
 
 
 def test_a_table_that_is_cut_short_names_its_file(tmp_path, monkeypatch):

@@ -42,7 +42,11 @@ def test_the_count_is_of_what_this_run_made_whatever_an_earlier_run_left(tmp_pat
 
 
 def test_the_first_findings_are_given_by_rank_and_the_rest_counted(tmp_path):
-    findings = [judged(1, sentence='-1 is "low".'), *map(judged, (2, 3, 4)), judged(5, "fragile", caveat="Reversed.")]
+    findings = [
+        judged(1, sentence='-1 is "low".'),
+        *map(judged, (2, 3, 4)),
+        judged(5, "fragile", caveat="Reversed.", spectral_sentence="Spectral."),
+    ]
     finish_run(tmp_path, [*findings, judged(10, "confounded"), judged(11, "not_found")])
     assert summarise(tmp_path, simulated=True)[1:] == [
         "Findings in SIMULATED data (4 robust, 1 fragile, 1 confounded, 1 not found):",
@@ -50,6 +54,7 @@ def test_the_first_findings_are_given_by_rank_and_the_rest_counted(tmp_path):
         *(f"  {rank}. [robust] Sentence {rank}." for rank in (2, 3, 4)),
         "  5. [fragile] Sentence 5.",
         "     Reversed.",
+        "     Spectral.",
         f"  And 1 more (1 confounded) in {tmp_path}/stats/findings.tsv",
         f"Report: {tmp_path}/report.html",
     ]

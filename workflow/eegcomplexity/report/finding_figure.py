@@ -127,7 +127,8 @@ _COPIES, _COPY_GREY = "copy with the same spectrum", "#888888"
 
 def _draw_participants(figure: Figure, area: sheet.Area, finding: Row, values: pd.DataFrame, results: Results) -> None:
     """Draw each participant's value against the correlate, or else by group and by condition or session."""
-    values = values[np.isfinite(values["value"])]
+    # Results of the second release have no copies.
+    values = values.assign(copy_value=values.get("copy_value", np.nan))[np.isfinite(values["value"])]
     if values.empty:
         sheet.place_text(figure, "No participant has a value.", area.left, area.top + 0.05, color=QUIET)
         return
