@@ -51,6 +51,11 @@ def test_a_reworded_reason_agrees_even_where_it_sorts_the_rows(tmp_path):
     assert "agree" in compare(tmp_path, "skipped", old, old | {"reason": ["few participants", "it is constant"]})
 
 
+def test_a_reason_may_quote_a_further_result(tmp_path):
+    old = {"subject": ["a"], "channel": "all", "reason": "0.79 is left"}
+    assert "agree" in compare(tmp_path, "qfit", old, old | {"reason": "0.79 is left (p = 0.01)"})
+
+
 def test_a_reason_that_appears_is_a_change(tmp_path):
     old = {"subject": ["a"], "channel": "all", "reason": ""}
     with pytest.raises(StudyError, match="'reason' moved"):

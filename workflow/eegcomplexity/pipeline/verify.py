@@ -99,7 +99,7 @@ def _describe_changes(table: Table, old: pd.DataFrame, new: pd.DataFrame) -> Ite
             continue
         was, now = old.loc[paired, column], new.loc[paired, column]
         if column in table.prose:
-            same = (was.map(_gist) == now.map(_gist)).to_numpy()
+            same = np.array(list(map(_says_as_much, was, now)), dtype=bool)
         elif was.dtype == now.dtype == float:
             same = np.isclose(now, was, RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE, equal_nan=True)
         else:
@@ -110,9 +110,12 @@ def _describe_changes(table: Table, old: pd.DataFrame, new: pd.DataFrame) -> Ite
             yield f"'{column}' moved in {np.sum(~same)} of {len(same)} rows, such as from {example}"
 
 
-def _gist(sentence: object) -> str:
-    """Reduce a sentence to whether there is one, and the results that it quotes."""
-    return str(_NUMBER_IN_TEXT.findall(sentence)) if isinstance(sentence, str) else MISSING
+def _says_as_much(old: object, new: object) -> bool:
+    """A sentence may be reworded and may quote more results, but must quote the old ones in their order."""
+    if not (isinstance(old, str) and isinstance(new, str)):
+        return isinstance(old, str) == isinstance(new, str)
+    quoted = iter(_NUMBER_IN_TEXT.findall(new))
+    return all(number in quoted for number in _NUMBER_IN_TEXT.findall(old))
 
 
 def _pairing_key(table: Table, frame: pd.DataFrame) -> list[str]:
