@@ -297,6 +297,9 @@ statistics:
   claims: []
   # The measures of features.tsv whose tests are the study's findings. null takes one or two of each analysis.
   primary: null
+  # Say of each finding how much of it is reproduced by copies of the recordings that keep only their
+  # spectrum.
+  spectral_check: false
 
 download:
   # Address of a folder that serves the cohort. It is used when `recordings` is not set.

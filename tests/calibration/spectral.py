@@ -24,7 +24,7 @@ from eegcomplexity.stats.kinds import PRIMARY
 from eegcomplexity.stats.samples import Sample
 from eegcomplexity.stats.spectral_check import BEYOND_SPECTRUM, split_effect
 
-SFREQ, SECONDS, CHANNELS, GROUP_SIZE, POOL_SIZE, N_COHORTS = 200, 90, ["Fz", "O1"], 15, 80, 400
+SFREQ, SECONDS, CHANNELS, GROUP_SIZE, POOL_SIZE, N_COHORTS = 200, 90, ["Fz", "O1"], 15, 100, 400
 CHECKED = ["q", "tail_exponent", "entropy_d6_tau1", "mean_dimension", "lempel_ziv", "sample_entropy", "higuchi"]
 SETTINGS = resolve(
     {
@@ -52,6 +52,7 @@ ONLY_SPECTRUM = {
     "slope": (BASE, Kind(exponent=1.9)),
     "alpha power": (BASE, Kind(alpha=1.5)),
     "slow drift": (BASE, Kind(drift=0.5)),
+    "all three": (BASE, Kind(exponent=1.9, alpha=1.5, drift=0.5)),
     "all three, and more masks": (BASE, Kind(exponent=1.9, alpha=1.5, drift=0.5, n_masks=15)),
 }
 ONLY_WAVEFORM = {"sawtooth": (Kind(alpha=0, rhythm="scrambled"), Kind(alpha=0, rhythm="sawtooth"))}

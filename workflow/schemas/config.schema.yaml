@@ -1507,6 +1507,11 @@ $defs:
         default: null
         description: The measures of features.tsv whose tests are the study's findings. null takes one or two of each analysis.
         title: Primary
+      spectral_check:
+        default: false
+        description: Say of each finding how much of it is reproduced by copies of the recordings that keep only their spectrum.
+        title: Spectral Check
+        type: boolean
     title: StatisticsSettings
     type: object
   VariantSettings:

@@ -69,7 +69,7 @@ def test_the_interval_ends_where_scipy_rejects_that_share():
 @pytest.mark.slow
 def test_on_simulated_signals_only_a_waveform_is_beyond_the_spectrum():
     """`python -m tests.calibration.spectral` gives the rates, from larger pools."""
-    null = spectral.count_verdicts(spectral.ONLY_SPECTRUM["all three, and more masks"], 15, 1)
+    null = spectral.count_verdicts(spectral.ONLY_SPECTRUM["all three"], 15, 1)
     true = spectral.count_verdicts(spectral.ONLY_WAVEFORM["sawtooth"], 15, 1)
     assert null["differs"].sum() >= 4
     assert null["beyond"].sum() <= 1
