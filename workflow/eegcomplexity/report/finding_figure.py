@@ -183,8 +183,8 @@ def _draw_columns(
     labels_top = area.top + area.height + 0.06
     for index, level in enumerate(levels):
         level_left = area.left + index * level_width
-        by_cell = values[values["level"] == level].pivot(index="subject", columns="cell")
-        own, copies = (by_cell[column].reindex(columns=cells).to_numpy(float) for column in ("value", "copy_value"))
+        by_cell = partial(values[values["level"] == level].pivot, index="subject", columns="cell")
+        own, copies = (by_cell(values=name).reindex(columns=cells).to_numpy(float) for name in ("value", "copy_value"))
         colours = [palette.get(level or cell, QUIET) for cell in cells]
         _draw_level(ax, own, copies, index * len(cells), colours)
         write(level_labels[index], level_left + level_width / 2, labels_top + cells_height)
