@@ -55,7 +55,10 @@ ONLY_SPECTRUM = {
     "all three": (BASE, Kind(exponent=1.9, alpha=1.5, drift=0.5)),
     "all three, and more masks": (BASE, Kind(exponent=1.9, alpha=1.5, drift=0.5, n_masks=15)),
 }
-ONLY_WAVEFORM = {"sawtooth": (Kind(alpha=0, rhythm="scrambled"), Kind(alpha=0, rhythm="sawtooth"))}
+ONLY_WAVEFORM = {
+    "sawtooth": (Kind(alpha=0, rhythm="scrambled"), Kind(alpha=0, rhythm="sawtooth")),
+    "weak sawtooth": (Kind(alpha=0, rhythm="weak scrambled"), Kind(alpha=0, rhythm="weak sawtooth")),
+}
 N_SAMPLES = SECONDS * SFREQ
 FREQS = np.fft.rfftfreq(N_SAMPLES, 1 / SFREQ)
 PASS_BAND = 1 / np.sqrt((1 + (FREQS / 45) ** 24) * (1 + (0.5 / np.maximum(FREQS, 1e-3)) ** 8))
@@ -76,9 +79,9 @@ def simulate(kind, rng):
         if kind.rhythm:
             cycles = np.cumsum(peak_hz - 4 + 0.5 * noise(rng, (FREQS > 0) & (FREQS < 1))) / SFREQ
             spectrum = PASS_BAND * np.fft.rfft(cycles % 1)
-            if kind.rhythm == "scrambled":
+            if "scrambled" in kind.rhythm:
                 spectrum *= np.exp(2j * np.pi * rng.random(len(FREQS)))
-            row += 6 * np.fft.irfft(spectrum)
+            row += (3 if "weak" in kind.rhythm else 6) * np.fft.irfft(spectrum)
         rows.append(10e-6 * row)
     volts, masks = np.array(rows, np.float32), Masks(N_SAMPLES)
     starts = SFREQ * np.sort(rng.choice(SECONDS, kind.n_masks, replace=False))
