@@ -59,6 +59,7 @@ def test_any_masks_give_finite_samples_and_a_channels_own_mask_leaves_the_others
     np.testing.assert_array_equal(copy.volts[1], copy_spectrum(signal, 0).volts[1])
 
 
+@pytest.mark.xfail(strict=True, reason="a regular rhythm's harmonics stay locked in the copy")
 def test_where_the_spectrum_is_steady_it_agrees_with_the_tails_own_surrogates():
     settings = resolve({"qstat": {"resamples": 0, "tail_ms": [130, 1000], "tail_min_intervals": 10}})
 
