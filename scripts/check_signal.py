@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 from _job import Job, run
 
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.pipeline.filter_job import write_filtered
 from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.preprocessing.cohort import read_outcomes
-from eegcomplexity.preprocessing.store import write_fif
 
 if TYPE_CHECKING:
     from snakemake.iocontainers import snakemake
@@ -20,7 +20,7 @@ def main(job: Job) -> None:
         raise StudyError(f"{job.output[0]} cannot be made, as its recording is excluded: {outcome.reason}")
     if not Path(job.output[0]).exists():
         signal = load_signal(job.input.filtered, job.wildcards.recording, outcome.header)
-        write_fif(signal, Path(job.output[0]), "Simulated EEG, filtered" if job.params.simulated else "Filtered EEG")
+        write_filtered(signal, Path(job.output[0]), job.params.simulated)
 
 
 if __name__ == "__main__":

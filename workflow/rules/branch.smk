@@ -52,8 +52,8 @@ def fits_to_exclude():
     return {"listed_fits": [to_plain(fit) for fit in listed], "inherited_rules": inherited}
 
 
-def table(name):
-    return f"{RESULTS}/{all_tables()[name].file}"
+def table(name, results=RESULTS):
+    return f"{results}/{all_tables()[name].file}"
 
 
 def tables(*names):

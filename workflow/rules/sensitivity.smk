@@ -3,7 +3,7 @@ from eegcomplexity.pipeline.variants import list_variant_files
 VARIANT_FILES = [list_variant_files(variant) for variant in PLAN.variants]
 FIXED_H_TABLES = ["qfit_wide"] if "qstat" in ANALYSES else []
 
-OF_COPIES = [f"{PLAN.copies.results}/{all_tables()['measures'].file}"] if PLAN.copies else []
+OF_COPIES = [table("measures", PLAN.copies.results)] if PLAN.copies else []
 
 for variant in filter(None, [*PLAN.variants, PLAN.copies]):
     branch_name = f"variant_{variant.identifier}"

@@ -27,9 +27,9 @@ COPY_SEED = SETTINGS.seed if BRANCH.of_copies else None
 OF_STUDY = {}
 # A copy is measured at the study's own characteristic delay.
 if BRANCH.of_copies and "renyi" in ANALYSES:
-    OF_STUDY["renyi_characteristic"] = f"{STUDY.results}/{all_tables()['renyi_characteristic'].file}"
+    OF_STUDY["renyi_characteristic"] = table("renyi_characteristic", STUDY.results)
 if fits_to_exclude()["inherited_rules"]:
-    OF_STUDY["study_exclusions"] = f"{STUDY.results}/{all_tables()['qfit_exclusions'].file}"
+    OF_STUDY["study_exclusions"] = table("qfit_exclusions", STUDY.results)
 
 
 rule measure_variant:

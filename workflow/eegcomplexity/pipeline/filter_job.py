@@ -6,6 +6,7 @@ from pathlib import Path
 
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.files import checksums, read_record, to_plain
+from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.receipts import read_steadily
 from eegcomplexity.pipeline.signal_files import Recipe, write_signal_batch
 from eegcomplexity.pipeline.workers import working_on
@@ -45,6 +46,10 @@ def read_decomposition(folder: str | None, recording: str) -> Decomposition | No
     return read_record(decomposition_file(Path(folder), recording), Decomposition) if folder else None
 
 
+def write_filtered(signal: Signal, fif: Path, simulated: bool) -> None:
+    write_fif(signal, fif, "Simulated EEG, filtered" if simulated else "Filtered EEG")
+
+
 def _filter_recording(
     entry: Entry, settings: FilterStepSettings, decomposition: Decomposition | None, fif: Path, simulated: bool
 ) -> tuple[FilterOutcome, Frames]:
@@ -54,7 +59,7 @@ def _filter_recording(
         # An earlier run may have been able to use it.
         fif.unlink(missing_ok=True)
         return FilterOutcome(entry.identity, str(error)), exclusion_tables(str(error))
-    write_fif(signal, fif, "Simulated EEG, filtered" if simulated else "Filtered EEG")
+    write_filtered(signal, fif, simulated)
     outcome = FilterOutcome(
         identity=entry.identity,
         reason=log.reason,

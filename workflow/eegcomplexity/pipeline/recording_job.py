@@ -25,7 +25,7 @@ Measured = tuple[str, Mapping[str, str], Frames]
 
 
 @dataclass(frozen=True)
-class StoredRecording:
+class _StoredRecording:
     """A usable recording of the batch in `folder`. Its rows are those `made` in this job, or in the `earlier` ones.
 
     With a `copy_seed`, its signal is a copy that keeps only the spectrum.
@@ -82,7 +82,7 @@ def measure_batch(
     headers = {name: outcome.header for name, outcome in outcomes.items() if outcome.header}
 
     def measure(name: str) -> Measured:
-        recording = StoredRecording(
+        recording = _StoredRecording(
             name, outcomes[name].identity, headers[name], folder, earlier, cohort_tables, wanted, seed
         )
         with working_on(name):

@@ -55,7 +55,8 @@ def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Coll
         comparison = finding.comparison
         key: Row = {"measure": finding.measure, "term": comparison.term}
         key |= {"contrast": comparison.contrast, "condition": comparison.condition}
-        summaries.append(key | _summarise(finding, design) | {"rank": rank})
+        summary = _summarise(finding, design) | _summarise_spectral_check(finding.spectral_check)
+        summaries.append(key | summary | {"rank": rank})
         variants += [key | row for row in _list_variants(finding)]
         values += [key | row for row in _list_values(finding, design)]
         channels += [key | row for row in _map_channels(finding.sample, regions)]
@@ -69,22 +70,18 @@ def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Coll
 
 def _summarise(finding: Finding, design: Design) -> Row:
     comparison = finding.comparison
-    return (
-        finding.estimate.as_columns()
-        | {
-            "p_adjusted": finding.p_adjusted,
-            "verdict": finding.verdict,
-            "caveat": _write_caveat(finding),
-            "kind": comparison.kind,
-            "test": comparison.test,
-            "covariates": ", ".join(comparison.covariates),
-            "title": finding.title,
-            "unit": finding.unit,
-            "question": _write_question(comparison, design),
-            "sentence": _write_sentence(finding, design),
-        }
-        | _summarise_spectral_check(finding.spectral_check)
-    )
+    return finding.estimate.as_columns() | {
+        "p_adjusted": finding.p_adjusted,
+        "verdict": finding.verdict,
+        "caveat": _write_caveat(finding),
+        "kind": comparison.kind,
+        "test": comparison.test,
+        "covariates": ", ".join(comparison.covariates),
+        "title": finding.title,
+        "unit": finding.unit,
+        "question": _write_question(comparison, design),
+        "sentence": _write_sentence(finding, design),
+    }
 
 
 def _summarise_spectral_check(check: SpectralCheck | None) -> Row:
