@@ -5,7 +5,7 @@ Cohorts are drawn from a pool of each kind of recording, whose measures the work
 
 import sys
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -18,8 +18,9 @@ from eegcomplexity.pipeline.features import collect_values
 from eegcomplexity.pipeline.in_memory import RecordingInMemory, run_analyses
 from eegcomplexity.pipeline.measures import choose_primary, list_analyses
 from eegcomplexity.preprocessing.spectral_copy import copy_spectrum
-from eegcomplexity.settings import resolve
+from eegcomplexity.settings import merge, resolve
 from eegcomplexity.stats.comparisons import GROUP, Comparison
+from eegcomplexity.stats.estimates import estimate_effect
 from eegcomplexity.stats.kinds import PRIMARY
 from eegcomplexity.stats.samples import Sample
 from eegcomplexity.stats.spectral_check import BEYOND_SPECTRUM, split_effect
@@ -91,21 +92,31 @@ def simulate(kind, rng):
     return Signal(volts, CHANNELS, SFREQ, masks, True, False, [0.5, 45], [])
 
 
-def measure(signal):
-    measures = choose_primary(SETTINGS)
+def measure(signal, with_excesses=False):
+    """The checked measures and then, if asked, the excesses of q and the tail over their own surrogates."""
+    measures, settings = choose_primary(SETTINGS), SETTINGS
+    if with_excesses:
+        measures += [replace(each, source=each.excess) for each in measures if each.excess]
+        measures.append(replace(measures[0], source=replace(measures[0].source, column="q_surrogate")))
+        settings = resolve(merge(SETTINGS.plain(), {"qstat": {"tail_surrogates": 4}}))
     recording = RecordingInMemory(signal)
     recording.wanted = Wanted([each.source for each in measures], by_channel=False)
     recording.write("regions", pd.DataFrame())
-    run_analyses(recording, list_analyses(measures), SETTINGS)
+    run_analyses(recording, list_analyses(measures), settings)
     return collect_values(measures, recording.finished).query("channel == 'all'")["value"].to_numpy()
 
 
 @cache
 def pool(kind, size):
-    """The measures by recording, then for the original and its copy."""
-    rng = np.random.default_rng(zlib.crc32(repr(kind).encode()))
-    signals = (simulate(kind, rng) for _ in range(size))
-    return np.array([[measure(signal), measure(copy_spectrum(signal, SETTINGS.seed))] for signal in signals])
+    """The measures by recording: of the original, of its copy, and the own excess of those that have one."""
+    rng, n = np.random.default_rng(zlib.crc32(repr(kind).encode())), len(CHECKED)
+    values = np.full((size, 3, n), np.nan)
+    for index in range(size):
+        signal = simulate(kind, rng)
+        measured = measure(signal, with_excesses=True)
+        values[index, 0], values[index, 2, :2] = measured[:n], measured[n : n + 2]
+        values[index, 1] = measure(copy_spectrum(signal, SETTINGS.seed, f"{kind} {index}"))
+    return values
 
 
 def as_sample(values):
@@ -129,9 +140,10 @@ def count_verdicts(kinds, pool_size=POOL_SIZE, n_cohorts=N_COHORTS):
     rng, counts = np.random.default_rng(0), np.zeros((len(CHECKED), 2))
     for _ in range(n_cohorts):
         drawn = np.vstack([rng.choice(pool(kind, pool_size), GROUP_SIZE, replace=False) for kind in kinds])
-        drawn[np.isnan(drawn).any(axis=1, keepdims=True).repeat(2, axis=1)] = np.nan
-        for index, (originals, copies) in enumerate(drawn.T):
-            check = split_effect(as_sample(originals), as_sample(copies))
+        drawn[np.isnan(drawn[:, :2]).any(axis=1, keepdims=True).repeat(3, axis=1)] = np.nan
+        for index, (originals, copies, own) in enumerate(drawn.T):
+            own_excess = estimate_effect(as_sample(own)) if np.isfinite(own).any() else None
+            check = split_effect(as_sample(originals), as_sample(copies), own_excess)
             counts[index] += check.share is not None, check.verdict == BEYOND_SPECTRUM
     return pd.DataFrame(counts / n_cohorts, CHECKED, ["differs", "beyond"])
 

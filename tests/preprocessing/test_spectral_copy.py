@@ -71,8 +71,8 @@ def test_where_the_spectrum_is_steady_it_agrees_with_the_tails_own_surrogates():
     signals = [simulate(Kind(alpha=0, rhythm="sawtooth"), np.random.default_rng(seed)) for seed in range(4)]
     own = np.mean([pooled_tail(signal)["tail_excess"] for signal in signals])
     over_copies = [
-        pooled_tail(signal)["tail_exponent"] - pooled_tail(copy_spectrum(signal, 0))["tail_exponent"]
-        for signal in signals
+        pooled_tail(signal)["tail_exponent"] - pooled_tail(copy_spectrum(signal, 0, str(n)))["tail_exponent"]
+        for n, signal in enumerate(signals)
     ]
     assert abs(own) > 0.2
     assert np.mean(over_copies) == pytest.approx(own, rel=0.3)

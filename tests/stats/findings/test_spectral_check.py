@@ -5,7 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from eegcomplexity.core.names import IDENTITY
+from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.settings import resolve
 from eegcomplexity.stats.spectral_check import split_effect
+from eegcomplexity.tables.files import conform
 
 from ...calibration import spectral
 from .studies import judge, only, recordings, tables_of
@@ -18,14 +22,31 @@ DESIGNS = {
 }
 
 
-def judged(design, in_copies, beyond, lost=0):
+def judged(design, in_copies, beyond, lost=0, beyond_own=None):
     layout, where, changes = DESIGNS[design]
     rows = recordings(**layout)
     noise = 0.1 * np.random.default_rng(1).normal(size=len(rows))
     copies = rows["exponent"] + in_copies * rows.eval(where)
     rows = rows.assign(q=copies + noise + beyond * rows.eval(where))
     of_copies = tables_of(rows.assign(q=copies.mask(rows.index < lost)))["measures"]
-    return judge(rows, ["q", "exponent"], of_copies=of_copies, **changes)
+    tables = {}
+    if beyond_own is not None:
+        fits = rows.assign(q_surrogate=rows["q"] - noise - beyond_own * rows.eval(where))
+        fits = fits.assign(channel="all", estimator=resolve({}).qstat.estimator, b=1.0)
+        tables["qfit"] = conform(
+            all_tables()["qfit"], fits[[*IDENTITY, "channel", "estimator", "b", "q", "q_surrogate"]]
+        )
+    return judge(rows, ["q", "exponent"], tables=tables, of_copies=of_copies, **changes)
+
+
+@pytest.mark.parametrize(
+    ("in_copies", "beyond", "beyond_own", "verdict"),
+    [(2, 0, 0, "spectrum"), (2, 0, 2, "undetermined"), (0, 2, 2, "beyond_spectrum"), (0, 2, 0, "undetermined")],
+)
+def test_it_does_not_contradict_the_analysis_own_surrogates(in_copies, beyond, beyond_own, verdict):
+    finding = only(judged("groups", in_copies, beyond, beyond_own=beyond_own)["findings"], measure="q")
+    assert finding.spectral_verdict == verdict
+    assert ("surrogates of the whole recording" in finding.spectral_sentence) == (verdict == "undetermined")
 
 
 @pytest.mark.parametrize("design", DESIGNS)

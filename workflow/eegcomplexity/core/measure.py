@@ -93,6 +93,8 @@ class Measure:
     auxiliary: bool = False
     # The setting of a slow control that it is computed from, among its analysis's `controls`.
     control: str = ""
+    # Its excess over its analysis's own surrogates, which the spectral check must not contradict.
+    excess: Source | None = None
     alternatives: Sequence[Alternative] = ()
     # Filled in when a study's measures are listed.
     analysis: str = ""

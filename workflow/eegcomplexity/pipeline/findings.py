@@ -15,7 +15,13 @@ from eegcomplexity.pipeline.cohort_needs import (
     MUCH_REJECTED,
 )
 from eegcomplexity.pipeline.faults import select_confounds
-from eegcomplexity.pipeline.features import add_own_confounds, make_study_cohort, values_by_estimator, with_tables
+from eegcomplexity.pipeline.features import (
+    add_own_confounds,
+    collect_values,
+    make_study_cohort,
+    values_by_estimator,
+    with_tables,
+)
 from eegcomplexity.pipeline.measures import list_analyses, load_measures
 from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.stats.checks import ESTIMATOR, PARTICIPANTS, Variant, run_checks
@@ -25,7 +31,7 @@ from eegcomplexity.stats.finding_tables import tabulate_findings
 from eegcomplexity.stats.findings import Finding, list_confounds, run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.settings import WITHOUT_FLAGGED
-from eegcomplexity.stats.spectral_check import OF_COPIES, OF_ORIGINALS, check_against_copies
+from eegcomplexity.stats.spectral_check import OF_COPIES, OF_ORIGINALS, OWN_EXCESS, check_against_copies
 from eegcomplexity.study.design import Design, read_design
 from eegcomplexity.tables.files import read_table
 from eegcomplexity.tables.rows import Frames
@@ -48,7 +54,7 @@ def find_and_judge(
     """
     findings = check_findings(tables, design, measures, primary, variants)
     if findings and of_copies is not None:
-        cohort = _add_copies(tables, design, measures, of_copies)
+        cohort = _add_copies(tables, design, measures, primary, of_copies)
         spectral = {measure.name for measure in measures if measure.spectral}
         for index, finding in enumerate(findings):
             if finding.measure not in spectral:
@@ -90,13 +96,20 @@ def check_findings(
     return checked
 
 
-def _add_copies(tables: Tables, design: Design, measures: Sequence[Measure], of_copies: pd.DataFrame) -> Cohort:
+def _add_copies(
+    tables: Tables, design: Design, measures: Sequence[Measure], primary: Sequence[str], of_copies: pd.DataFrame
+) -> Cohort:
     """Make the cohort with the values that both a recording and its copy have, each under a name of its own."""
     values = tables["measures"][tables["measures"]["channel"] == ALL]
     pairs = values.dropna(subset="value").merge(of_copies.dropna(subset="value").rename(columns={"value": "copy"}))
     originals = pairs.assign(measure=OF_ORIGINALS + pairs["measure"])
     copies = pairs.assign(measure=OF_COPIES + pairs["measure"], value=pairs["copy"])
-    values = pd.concat([values, originals, copies], join="inner", ignore_index=True)
+    excesses = [
+        collect_values([replace(measure, name=OWN_EXCESS + measure.name, source=measure.excess)], tables)
+        for measure in measures
+        if measure.excess and measure.name in primary
+    ]
+    values = pd.concat([values, originals, copies, *excesses], join="inner", ignore_index=True)
     return make_study_cohort(with_tables(tables, measures=values), design, measures)
 
 

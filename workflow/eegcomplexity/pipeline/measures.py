@@ -61,6 +61,7 @@ def _complete(measure: Measure, analysis: str) -> Measure:
         analysis=analysis,
         meaning=f"{meaning} ({measure.detail})" if measure.detail else meaning,
         unit=f"log10 {unit}" if unit and measure.logarithm else unit,
+        excess=measure.source if measure.control else measure.excess,
         family=measure.name if measure.family is None else measure.family,
     )
 

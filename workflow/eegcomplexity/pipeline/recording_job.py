@@ -44,7 +44,7 @@ class _StoredRecording:
     @cached_property
     def signal(self) -> Signal:
         signal = load_signal(self.folder, self.name, self.header)
-        return signal if self.copy_seed is None else copy_spectrum(signal, self.copy_seed)
+        return signal if self.copy_seed is None else copy_spectrum(signal, self.copy_seed, self.name)
 
     def rows(self, name: str) -> pd.DataFrame:
         if name in self.made:

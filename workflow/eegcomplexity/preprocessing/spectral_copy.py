@@ -14,15 +14,18 @@ from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.memory import allocate_samples
 from eegcomplexity.core.signal import Signal
 
-# Bands this wide get unrelated phases, which delays each by up to half a second either way.
-BAND_HZ = 1.0
+# Bands this wide get unrelated phases, which delays each by up to 0.7 s either way. Narrower ones would even out drift.
+BAND_HZ = 0.7
 # A quicker fade would spread the slowest waves' power upward, and a slower one would even out more drift.
 _FADE_S = 0.5
 
 
-def copy_spectrum(signal: Signal, seed: int) -> Signal:
-    """Pass every channel through the same filter, which keeps their phase relations. The masks stay."""
-    turns = np.random.default_rng(seed).uniform(-0.5, 0.5, int(signal.sfreq / 2 / BAND_HZ) + 1)
+def copy_spectrum(signal: Signal, seed: int, name: str = "") -> Signal:
+    """Pass every channel through the same filter, which keeps their phase relations. The masks stay.
+
+    Each recording's `name` gives it another filter. One for all would turn a regular rhythm into one other waveform.
+    """
+    turns = np.random.default_rng([seed, *name.encode()]).uniform(-0.5, 0.5, int(signal.sfreq / 2 / BAND_HZ) + 1)
     phases = 2 * np.pi * np.append(0, np.cumsum(turns))
     volts = allocate_samples(len(signal.names), signal.masks.n_samples, np.float32)
     for row, (_, samples_uv, segments) in enumerate(signal.channels()):

@@ -42,9 +42,9 @@ _CHECKS = {
 }
 _SPECTRAL_CHECK = (
     "Measures that are not functions of the power spectrum were also taken from a surrogate of each recording (Theiler "
-    "et al. 1992). Its phases were randomised by an all-pass filter that delayed each 1 Hz band by up to 0.5 s, alike "
-    "in all channels, which keeps the spectrum and its slow changes. Each test was repeated on the surrogates and on "
-    "the excess over them. The proportion of an effect that the surrogates reproduced has Fieller's (1954) interval."
+    "et al. 1992). Its phases were randomised by an all-pass filter that delayed each 0.7 Hz band by up to 0.7 s, "
+    "alike in all channels, which keeps the spectrum and its slow changes. Each test was repeated on the surrogates "
+    "and on the excess over them. The share of an effect that the surrogates reproduced has Fieller's (1954) interval."
 )
 
 

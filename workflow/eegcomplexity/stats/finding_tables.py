@@ -91,8 +91,8 @@ def _summarise_spectral_check(check: SpectralCheck | None) -> Row:
     if check.share is None:
         return row | {"spectral_sentence": f"Whether it is more than the spectrum cannot be told: {check.reason}."}
     share = f"{check.share.size:z.0%} of it (95% CI {check.share.low:z.0%} to {check.share.high:z.0%})"
-    sentence = f"{_SPECTRAL_OPENINGS[check.verdict]}: copies with the same spectrum reproduce {share}."
-    return row | check.share.as_columns("spectral_share") | {"spectral_sentence": sentence}
+    sentence = f"{_SPECTRAL_OPENINGS[check.verdict]}: copies with the same spectrum reproduce {share}. {check.reason}"
+    return row | check.share.as_columns("spectral_share") | {"spectral_sentence": sentence.strip()}
 
 
 def _list_variants(finding: Finding) -> Iterator[Row]:

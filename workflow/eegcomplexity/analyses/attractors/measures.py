@@ -1,6 +1,7 @@
 """The measures of the attractors and of their coupling that statistics are run on."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import permutations
 from typing import TYPE_CHECKING
@@ -71,7 +72,8 @@ def _declare_sources(parameters: Sequence[str]) -> Iterator[Measure]:
     details = {source: f"{source} as the source, mean of the targets" for source in parameters}
     for source, detail in details.items():
         title = f"cross-mapping score of {source}"
-        yield _shared(f"predicts_{source}", title, mean_of_targets("score", source), detail=detail)
+        score, excess = mean_of_targets("score", source), mean_of_targets("excess", source)
+        yield _shared(f"predicts_{source}", title, score, detail=detail, excess=excess)
         meaning = f"predicts_{source} minus its score_null. It is above 0 in noise too, so it does not show coupling"
         yield _shared(f"excess_{source}", f"{title} over its shifts", mean_of_targets("over_shifts", source), meaning)
     for prefix, column, title in (
@@ -87,10 +89,12 @@ def _declare_pairs(parameters: Sequence[str]) -> Iterator[Measure]:
     for source, target in permutations(parameters, 2):
         score = Source("coupling", "score", {"source": source, "target": target}, derived="pairs")
         title = f"cross-mapping score from {source} to {target}"
-        yield Measure(name_pair(source, target), title, score, detail=f"{source} predicts {target}", family="pairs")
+        detail, excess = f"{source} predicts {target}", replace(score, column="excess")
+        yield Measure(name_pair(source, target), title, score, detail=detail, family="pairs", excess=excess)
     if len(parameters) > 1:
         of_all_pairs = partial(Measure, detail="mean of all pairs", family=MEAN_COUPLING)
-        yield of_all_pairs(MEAN_COUPLING, "mean cross-mapping score", Source("coupling", "score", derived="mean_score"))
+        score = Source("coupling", "score", derived="mean_score")
+        yield of_all_pairs(MEAN_COUPLING, "mean cross-mapping score", score, excess=replace(score, column="excess"))
         excess = Source("coupling", "excess_aligned", derived="mean_excess")
         yield of_all_pairs(MEAN_ALIGNED_EXCESS, "mean aligned cross-mapping excess", excess, control="n_surrogates")
 
@@ -131,7 +135,7 @@ def _select_pairs(tables: Tables) -> "DataFrame":
 
 def _average_pairs(column: str, tables: Tables) -> "DataFrame":
     pairs = _select_pairs(tables)
-    means = pairs.groupby(list(IDENTITY))[column].mean(skipna=False).reset_index()
+    means = pairs.groupby(list(IDENTITY))[_SCORES].mean(skipna=False).reset_index()
     return means if pairs[column].notna().any() else means[:0]
 
 

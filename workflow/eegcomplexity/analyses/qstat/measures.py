@@ -41,8 +41,10 @@ def declare_measures(settings: Settings) -> list[Measure]:
         fields = {"detail": estimator, "family": SHARED_FAMILY} | fields
         return Measure(name, title, source, alternatives=alternatives, **fields)
 
+    q_excess = Source("qfit", "q_excess", {"estimator": estimator}, derived="pooled_fits")
+    tail_excess = Source("tail", "tail_excess")
     return [
-        fitted("q", "Tsallis index q", "fits", primary=True),
+        fitted("q", "Tsallis index q", "fits", primary=True, excess=q_excess),
         fitted("c", "power-law exponent c", "fits"),
         fitted("h", "stretching exponent h", "pooled_fits", auxiliary=True),
         fitted("q_surrogate", "q of phase-randomised EEG", "pooled_fits", spectral=True),
@@ -57,11 +59,12 @@ def declare_measures(settings: Settings) -> list[Measure]:
             Source("tail", "tail_exponent"),
             family="tail",
             primary=True,
+            excess=tail_excess,
         ),
         Measure(
             "tail_excess",
             "tail excess over phase-randomised EEG",
-            Source("tail", "tail_excess"),
+            tail_excess,
             family="tail",
             control="tail_surrogates",
         ),
@@ -77,7 +80,7 @@ def _select_fits(tables: Tables) -> "DataFrame":
 def _select_pooled_fits(tables: Tables) -> "DataFrame":
     fits = _select_fits(tables)
     pooled = fits[fits["channel"] == ALL]
-    return pooled.assign(ln_b=np.log(pooled["b"]))
+    return pooled.assign(ln_b=np.log(pooled["b"]), q_excess=pooled["q"] - pooled["q_surrogate"])
 
 
 def _average_channels(tables: Tables) -> "DataFrame":
