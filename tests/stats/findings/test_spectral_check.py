@@ -32,9 +32,9 @@ def judged(design, in_copies, beyond, lost=0, beyond_own=None):
     tables = {}
     if beyond_own is not None:
         fits = rows.assign(q_surrogate=rows["q"] - noise - beyond_own * rows.eval(where))
-        fits = fits.assign(channel="all", estimator=resolve({}).qstat.estimator, b=1.0)
+        fits = fits.assign(channel="all", estimator=resolve({}).qstat.estimator, b=1.0, pooled=True)
         tables["qfit"] = conform(
-            all_tables()["qfit"], fits[[*IDENTITY, "channel", "estimator", "b", "q", "q_surrogate"]]
+            all_tables()["qfit"], fits[[*IDENTITY, "channel", "estimator", "b", "pooled", "q", "q_surrogate"]]
         )
     return judge(rows, ["q", "exponent"], tables=tables, of_copies=of_copies, **changes)
 
