@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from statistics import median
-from typing import NamedTuple
 
 import numpy as np
 
@@ -67,13 +66,6 @@ _CODE_BITS = 0xFFFF
 _UPPER_CODE_BITS = 0xFF00
 _NEW_EPOCH_BIT = 1 << 16
 _CMS_IN_RANGE_BIT = 1 << 20
-
-
-class _Steps(NamedTuple):
-    """A channel of whole numbers, which holds `values[i]` from sample `edges[i]` to `edges[i + 1]`."""
-
-    edges: Ints
-    values: Ints
 
 
 def list_markers(source: Source, condition: AnnotatedCondition) -> list[Annotation]:
@@ -225,13 +217,14 @@ def read_triggers(source: Source) -> list[Annotation]:
         steps = _read_steps(source, row)
         if steps is None:
             continue
+        edges, values = steps
         if is_status(channel.label):
             # Inputs that are not connected stay high.
-            idle_bits = np.bitwise_and.reduce(steps.values) & _UPPER_CODE_BITS
-            steps = _merge_steps(steps.edges, steps.values & _CODE_BITS & ~idle_bits)
-        is_on_or_off = len(np.unique(steps.values[steps.values > 0])) == 1
+            idle_bits = np.bitwise_and.reduce(values) & _UPPER_CODE_BITS
+            values &= _CODE_BITS & ~idle_bits
+        is_on_or_off = len(np.unique(values[values > 0])) == 1
         is_one_line = len(rows) > 1 and is_on_or_off and not _CODE_CHANNEL.fullmatch(channel.label)
-        for onset_s, duration_s, code in _list_positive_steps(source, steps, channel.sfreq):
+        for onset_s, duration_s, code in _list_positive_runs(source, edges, values, channel.sfreq):
             label = channel.label if is_one_line else str(code)
             annotations.append(Annotation(onset_s, duration_s if duration_s > _MAX_PULSE_S else 0.0, label))
     return annotations
@@ -243,16 +236,14 @@ def add_biosemi_marks(source: Source) -> Source:
         steps = _read_steps(source, row) if channel.kind == "stim" and is_status(channel.label) else None
         if steps is None:
             continue
-        annotations = list(source.annotations)
-        new_epochs = _merge_steps(steps.edges, steps.values & _NEW_EPOCH_BIT)
-        for onset_s, _, _ in _list_positive_steps(source, new_epochs, channel.sfreq):
-            annotations.append(Annotation(onset_s, 0.0, "boundary"))
+        edges, values = steps
+        new_epochs = _list_positive_runs(source, edges, values & _NEW_EPOCH_BIT, channel.sfreq)
+        annotations = [*source.annotations, *(Annotation(onset_s, 0.0, "boundary") for onset_s, _, _ in new_epochs)]
 
-        in_range = steps.values & _CMS_IN_RANGE_BIT
+        out_of_range = ~values & _CMS_IN_RANGE_BIT
         # Other makers never set this bit.
-        if in_range.any() and not in_range.all():
-            out_of_range = _merge_steps(steps.edges, in_range ^ _CMS_IN_RANGE_BIT)
-            for onset_s, duration_s, _ in _list_positive_steps(source, out_of_range, channel.sfreq):
+        if out_of_range.any() and not out_of_range.all():
+            for onset_s, duration_s, _ in _list_positive_runs(source, edges, out_of_range, channel.sfreq):
                 annotations.append(Annotation(onset_s, duration_s, "BAD_CMS"))
             source = source.with_notes("its Status channel says that CMS was out of range at times, which were masked")
         return replace(source, annotations=annotations)
@@ -263,8 +254,8 @@ def _is_trigger(channel: Channel) -> bool:
     return channel.kind in _TRIGGER_KINDS or bool(_CODE_CHANNEL.fullmatch(channel.label))
 
 
-def _read_steps(source: Source, row: int) -> _Steps | None:
-    """Read a channel a piece at a time. Return None if it is empty or analogue."""
+def _read_steps(source: Source, row: int) -> tuple[Ints, Ints] | None:
+    """Read a channel as steps, with `values[i]` from `edges[i]` to `edges[i + 1]`. None means empty or analogue."""
     channel = source.channels[row]
     n_samples = round(source.duration_s * channel.sfreq)
     if not n_samples:
@@ -282,22 +273,14 @@ def _read_steps(source: Source, row: int) -> _Steps | None:
         values *= 1e6
     if np.abs(values - values.round()).max() > _CODE_TOLERANCE:
         return None
-    return _merge_steps(np.append(np.concatenate(starts), n_samples), values.round().astype(np.int64))
+    return np.append(np.concatenate(starts), n_samples), values.round().astype(np.int64)
 
 
-def _merge_steps(edges: Ints, values: Ints) -> _Steps:
-    """Make one step of neighbours that have the same value."""
+def _list_positive_runs(source: Source, edges: Ints, values: Ints, sfreq: float) -> list[tuple[float, float, int]]:
+    """List the onset on the clock, the duration and the value of each run of equal steps above zero."""
     is_new = np.append(True, values[1:] != values[:-1])
-    return _Steps(edges[np.append(is_new, True)], values[is_new])
-
-
-def _list_positive_steps(source: Source, steps: _Steps, sfreq: float) -> list[tuple[float, float, int]]:
-    """List the onset on the clock, the duration and the value of each step above zero."""
-    found = []
-    for index in np.flatnonzero(steps.values > 0):
-        start, stop = steps.edges[index : index + 2].tolist()
-        found.append((source.clock_s(start / sfreq), (stop - start) / sfreq, int(steps.values[index])))
-    return found
+    runs = zip(pairwise(edges[np.append(is_new, True)].tolist()), values[is_new].tolist(), strict=True)
+    return [(source.clock_s(start / sfreq), (stop - start) / sfreq, code) for (start, stop), code in runs if code > 0]
 
 
 def _ends_condition(label: str, condition: AnnotatedCondition) -> bool:

@@ -61,6 +61,8 @@ def read_numpy(path: Path, variable: str | None) -> Matrix:
 
 def open_fieldtrip(path: Path, variable: str | None) -> Source | None:
     """Open the named struct, or else the file's only data. Return None if that is not a FieldTrip struct."""
+    if path.suffix.lower() != ".mat":
+        return None
     with parsing("MATLAB"):
         struct_names, matrix_names = _list_variables(path, variable)
         content = read_mat(path, variable_names=struct_names, ignore_fields=["previous"]) if struct_names else {}
@@ -170,7 +172,7 @@ def _join_trials(struct: Struct) -> Source:
     starts = []
     annotations = []
     n_kept = n_passed = 0
-    for number, first_sample in sorted(enumerate(_place_trials(struct, lengths)), key=lambda placed: placed[1]):
+    for number, first_sample in enumerate(_place_trials(struct, lengths)):
         if codes:
             annotations.append(Annotation(first_sample / sfreq, lengths[number] / sfreq, codes[number]))
         n_repeated = max(0, n_passed - first_sample)

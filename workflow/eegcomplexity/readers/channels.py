@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,7 +72,7 @@ class ChannelChoice:
     """`rows` maps every channel's name to its row in the file, and `eeg` does so for those that are analysed.
 
     `not_analysed` has the others. `sfreq` is the sampling rate of the EEG. `by_user` tells whether the user named the
-    channels to analyse.
+    channels to analyse. `find_name` finds the channel that a user's label means.
     """
 
     eeg: dict[str, int]
@@ -84,11 +84,7 @@ class ChannelChoice:
     intracranial: bool
     by_user: bool
     notes: list[str]
-    names_by_key: dict[str, str]
-
-    def find_name(self, label: str) -> str | None:
-        """Find the channel that a user's label means."""
-        return self.names_by_key.get(_match_key(label, self.intracranial))
+    find_name: Callable[[str], str | None]
 
 
 def choose_channels(
@@ -100,13 +96,12 @@ def choose_channels(
     labels = [wanted.get(channel.label, channel.label) for channel in channels]
     names = unique_names(labels, intracranial)
     rows = {name: row for row, name in enumerate(names)}
-    names_by_key = _index_names(labels, names, intracranial)
-
-    requested, absent = _match_labels(wanted.values(), names_by_key, intracranial)
-    if absent:
-        raise DataError(f"it has no channel '{absent[0]}'. {suggest(absent[0], names)}")
-    included, absent_included = _match_labels(settings.include, names_by_key, intracranial)
-    excluded, absent_excluded = _match_labels(settings.exclude, names_by_key, intracranial)
+    find_name = _index_names(labels, names, intracranial)
+    for label in wanted.values():
+        if find_name(label) is None:
+            raise DataError(f"it has no channel '{label}'. {suggest(label, names)}")
+    requested = set(map(find_name, wanted.values()))
+    included, excluded = set(map(find_name, settings.include)), set(map(find_name, settings.exclude))
 
     notes = []
     # A channel that the user names is EEG, whatever it seems to be.
@@ -115,7 +110,7 @@ def choose_channels(
         other_signals, has_evidence = _find_other_signals(dict(zip(names, channels, strict=True)), intracranial)
         if not has_evidence:
             notes.append("no channel is named or typed as EEG, so all that could be were taken for it")
-    if unknown := dict.fromkeys(absent_included + absent_excluded):
+    if unknown := dict.fromkeys(label for label in [*settings.include, *settings.exclude] if find_name(label) is None):
         notes.append(f"it has no {listing(unknown)}, which the setting 'channels' names")
 
     candidates = {}
@@ -142,7 +137,7 @@ def choose_channels(
     ecg_rows = [row for row, channel in enumerate(channels) if channel.kind == "ecg" or is_heart(channel.label)]
     ecg_row = min(ecg_rows, default=None)
     eog_rows = _find_eog_rows(channels, rows, eeg)
-    return ChannelChoice(eeg, not_analysed, rows, sfreq, ecg_row, eog_rows, intracranial, by_user, notes, names_by_key)
+    return ChannelChoice(eeg, not_analysed, rows, sfreq, ecg_row, eog_rows, intracranial, by_user, notes, find_name)
 
 
 def no_eeg_error(not_analysed: Mapping[str, LeftOut]) -> DataError:
@@ -173,26 +168,14 @@ def _are_intracranial(channels: Sequence[Channel], by_user: bool) -> bool:
     return n_contacts > 0 and n_scalp <= (0 if by_user else n_contacts)
 
 
-def _match_key(label: str, intracranial: bool) -> str:
-    return clean_name(label, intracranial).casefold()
-
-
-def _index_names(labels: Sequence[str], names: Sequence[str], intracranial: bool) -> dict[str, str]:
+def _index_names(labels: Sequence[str], names: Sequence[str], intracranial: bool) -> Callable[[str], str | None]:
     """Let a channel be found by its name, Fp1, or by its label, Fp1-CPz."""
     names_by_key: dict[str, str] = {}
     for name in names:
         names_by_key.setdefault(name.casefold(), name)
     for label, name in zip(labels, names, strict=True):
-        names_by_key.setdefault(_match_key(label, intracranial), name)
-    return names_by_key
-
-
-def _match_labels(
-    labels: Iterable[str], names_by_key: Mapping[str, str], intracranial: bool
-) -> tuple[set[str], list[str]]:
-    """Return the names that a user's labels mean, and the labels that mean none."""
-    names = {label: names_by_key.get(_match_key(label, intracranial)) for label in labels}
-    return {name for name in names.values() if name is not None}, [label for label in names if names[label] is None]
+        names_by_key.setdefault(clean_name(label, intracranial).casefold(), name)
+    return lambda label: names_by_key.get(clean_name(label, intracranial).casefold())
 
 
 def _commonest_sfreq(channels: Sequence[Channel]) -> float:

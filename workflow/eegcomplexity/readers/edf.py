@@ -9,7 +9,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import accumulate, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +54,7 @@ _ANNOTATION_LIST = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]
 
 @dataclass(frozen=True)
 class SignalHeader:
-    """`n_samples` is the number in each record.
+    """`n_samples` is the number in each record, and `place` is their bytes in it.
 
     A sample is `gain` times the stored integer plus `offset`, in `unit`. Without `has_scale`, it is the integer.
     """
@@ -64,6 +63,7 @@ class SignalHeader:
     unit: str
     prefilter: str
     n_samples: int
+    place: slice
     has_scale: bool
     gain: float
     offset: float
@@ -78,7 +78,7 @@ class Header:
     """`claimed_records` is -1 when the writer did not know. `n_records` counts those that are complete."""
 
     signals: list[SignalHeader]
-    sample_bytes: int
+    is_bdf: bool
     record_bytes: int
     record_s: float
     claimed_records: int
@@ -86,15 +86,6 @@ class Header:
     discontinuous: bool
     data_start: int
     notes: list[str]
-
-    @property
-    def is_bdf(self) -> bool:
-        return self.sample_bytes == 3
-
-    def locate_signals(self) -> list[tuple[SignalHeader, slice]]:
-        """Pair each signal with its bytes in a record, which holds each one's samples in turn."""
-        edges = accumulate((signal.n_samples * self.sample_bytes for signal in self.signals), initial=0)
-        return [(signal, slice(*pair)) for signal, pair in zip(self.signals, pairwise(edges), strict=True)]
 
 
 def open_edf(path: Path) -> Source:
@@ -166,8 +157,8 @@ def _note_unread_filters(signals: Sequence[SignalHeader]) -> list[str]:
 
 def _read_samples(path: Path, header: Header, rows: list[int], start: int, stop: int) -> Floats:
     """Read signals of one rate, in their own units."""
-    located = [(signal, place) for signal, place in header.locate_signals() if not signal.is_annotation]
-    per_record = located[rows[0]][0].n_samples
+    signals = [signal for signal in header.signals if not signal.is_annotation]
+    per_record = signals[rows[0]].n_samples
     first_record, n_skipped = divmod(start, per_record)
     n_records = -(-stop // per_record) - first_record
     position = header.data_start + first_record * header.record_bytes
@@ -176,8 +167,8 @@ def _read_samples(path: Path, header: Header, rows: list[int], start: int, stop:
 
     samples = np.empty((len(rows), stop - start))
     for index, row in enumerate(rows):
-        signal, place = located[row]
-        stored = records[:, place].ravel()
+        signal = signals[row]
+        stored = records[:, signal.place].ravel()
         if header.is_bdf:
             low, middle, high = stored.reshape(-1, 3).T
             integers = low + 256.0 * middle + 65536.0 * high.view(np.int8)
@@ -225,16 +216,20 @@ def read_header(path: Path) -> Header:
         signal_bytes = file.read(_HEADER_BYTES * n_signals)
     if len(signal_bytes) < _HEADER_BYTES * n_signals:
         raise DataError(f"it is cut short within its header of {n_signals} signals")
-    signals = [_parse_signal(fields) for fields in _split_fields(signal_bytes, n_signals)]
 
-    sample_bytes = 3 if fixed[:1] == _BDF_FIRST_BYTE else 2
-    record_bytes = sample_bytes * sum(signal.n_samples for signal in signals)
+    is_bdf = fixed[:1] == _BDF_FIRST_BYTE
+    signals = []
+    record_bytes = 0
+    # A record holds each signal's samples in turn.
+    for fields in _split_fields(signal_bytes, n_signals):
+        signals.append(_parse_signal(fields, first_byte=record_bytes, sample_bytes=3 if is_bdf else 2))
+        record_bytes = signals[-1].place.stop
     file_bytes = path.stat().st_size
     data_start, notes = _find_data_start(_number_or_nan(fixed[184:192]), n_signals, file_bytes, record_bytes)
     claimed_records = _number_or_nan(fixed[236:244])
     return Header(
         signals=signals,
-        sample_bytes=sample_bytes,
+        is_bdf=is_bdf,
         record_bytes=record_bytes,
         record_s=_parse_number(fixed[244:252], "record duration"),
         claimed_records=int(claimed_records) if claimed_records > 0 else -1,
@@ -262,7 +257,7 @@ def _find_data_start(stated: float, n_signals: int, file_bytes: int, record_byte
 
 def read_annotations(path: Path, header: Header) -> tuple[list[float], list[Annotation]]:
     """Read the records' time stamps and the annotations, in seconds on the file's clock."""
-    places = [place for signal, place in header.locate_signals() if signal.is_annotation]
+    places = [signal.place for signal in header.signals if signal.is_annotation]
     record_starts_s: dict[int, float] = {}
     annotations = []
     with path.open("rb") as file:
@@ -288,7 +283,7 @@ def _split_fields(signal_bytes: bytes, n_signals: int) -> list[dict[str, bytes]]
     return signals
 
 
-def _parse_signal(fields: dict[str, bytes]) -> SignalHeader:
+def _parse_signal(fields: dict[str, bytes], first_byte: int, sample_bytes: int) -> SignalHeader:
     label = _decode(fields["label"])
 
     n_samples = _parse_number(fields["number of samples"], f"number of samples of the signal '{label}'")
@@ -306,6 +301,7 @@ def _parse_signal(fields: dict[str, bytes]) -> SignalHeader:
         unit=_decode(fields["unit"]),
         prefilter=_decode(fields["prefilter"]),
         n_samples=int(n_samples),
+        place=slice(first_byte, first_byte + int(n_samples) * sample_bytes),
         has_scale=has_scale,
         gain=gain,
         offset=physical_min - digital_min * gain if has_scale else 0.0,

@@ -28,9 +28,9 @@ _BYTE_ORDER_MARK_AND_SPACES = b"\xef\xbb\xbf \r\n\t"
 class Format:
     """A format. `opener` names the module of this package, and the function in it, that makes a `Source` of a path.
 
-    The opener of a format without a header is also given the `matrix` settings, and that of one that `has_streams` is
-    given `matrix.variable`. `companion_suffixes` take the place of the main file's suffix. `recognises` tells its files
-    from others that have the same suffix. A file that `is_native` to an amplifier often lies beside its export.
+    The opener of a format that has no header or `has_streams` is also given the `matrix` settings.
+    `companion_suffixes` take the place of the main file's suffix. `recognises` tells its files from others that have
+    the same suffix. A file that `is_native` to an amplifier often lies beside its export.
     """
 
     name: str
@@ -216,11 +216,8 @@ def brainvision_file(header: Path, key: str) -> Path | None:
     stated = stated_file(header, brainvision_field(header, key) or "")
     if stated and stated.stem == header.stem:
         return stated
-    for suffix in _BRAINVISION_SUFFIXES[key]:
-        same_stem = sibling(header, suffix)
-        if same_stem:
-            return same_stem
-    return stated
+    same_stem = (sibling(header, suffix) for suffix in _BRAINVISION_SUFFIXES[key])
+    return next(filter(None, same_stem), stated)
 
 
 def brainvision_field(header: Path, key: str, section: str = "") -> str | None:

@@ -114,12 +114,7 @@ def open_file(path: Path, matrix: MatrixSettings, sidecars: Mapping[str, Sequenc
     # Each reader's library is slow to import, so only the one that is needed is.
     module, function = row.opener.split(".")
     opener = getattr(import_module(f"eegcomplexity.readers.{module}"), function)
-    if not row.has_header:
-        source = opener(path, matrix)
-    elif row.has_streams:
-        source = opener(path, matrix.variable)
-    else:
-        source = opener(path)
+    source = opener(path, matrix) if row.has_streams or not row.has_header else opener(path)
     return apply_sidecars(source, sidecars)
 
 
@@ -229,13 +224,10 @@ def _load_source(
         else:
             masks.add("user", timeline.locate([(start_s, stop_s)]), name)
 
-    ecg = None
-    if with_ecg and choice.ecg_row is not None:
-        ecg = _read_at_eeg_samples(source, choice.ecg_row, timeline)
-    eog = {}
-    if with_eog:
-        eog = {name: _read_at_eeg_samples(source, row, timeline) for name, row in choice.eog_rows.items()}
-
+    ecg = _read_at_eeg_samples(source, choice.ecg_row, timeline) if with_ecg and choice.ecg_row is not None else None
+    eog = (
+        {name: _read_at_eeg_samples(source, row, timeline) for name, row in choice.eog_rows.items()} if with_eog else {}
+    )
     return LoadedRecording(
         eeg={name: samples[name] for name in choice.eeg},
         reference_names=list(reference_rows),

@@ -24,7 +24,7 @@ _MIN_CLEAR_ASPECT = 4
 
 
 def open_matrix(path: Path, settings: MatrixSettings) -> Source:
-    if source := _open_struct(path, settings.variable):
+    if source := open_fieldtrip(path, settings.variable):
         _check_agreement(source.channels[0].sfreq, settings.sfreq)
         return source
     return _as_source(_read_matrix(path, settings.variable, n_named=len(settings.channels)), settings)
@@ -38,7 +38,7 @@ def open_array(values: Floats, settings: MatrixSettings) -> Source:
 def states_its_rate(path: Path, variable: str | None = None) -> bool:
     """Tell whether a file gives its sampling rate. One that cannot be read does not. Of text only the start is read."""
     try:
-        if _open_struct(path, variable):
+        if open_fieldtrip(path, variable):
             return True
         matrix = _read_matrix(path, variable, n_named=0, max_lines=_PEEKED_LINES)
         return bool(matrix.sfreq or read_times(matrix, sfreq=None, lost=None)[1])
@@ -72,10 +72,6 @@ def _as_source(matrix: Matrix, settings: MatrixSettings) -> Source:
     segment_starts = find_segment_starts(times_s, sfreq, lost)
     source = Source(channels, duration_s, read, segment_starts=segment_starts, notes=matrix.notes + time_notes)
     return replace(source, annotations=sorted(_annotate(mark, source, sfreq) for mark in marks))
-
-
-def _open_struct(path: Path, variable: str | None) -> Source | None:
-    return open_fieldtrip(path, variable) if path.suffix.lower() == ".mat" else None
 
 
 def _read_matrix(path: Path, variable: str | None, n_named: int, max_lines: int | None = None) -> Matrix:

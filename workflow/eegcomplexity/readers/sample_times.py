@@ -127,8 +127,9 @@ def place_segments(clocks_s: dict[int, float], sfreq: float, lost: dict[int, int
 def _measure(times_s: Floats, lost: dict[int, int] | None, device_rates: tuple[float, ...]) -> tuple[float, list[str]]:
     """Measure the rate. Without a counter, stamps that jitter can hide a lost packet, and then give too low a rate."""
     measured = _measure_sfreq(times_s, lost)
-    sfreq = _nominal_sfreq(measured, times_s)
-    if lost is not None or _is_regular(np.diff(times_s) * measured):
+    is_regular = _is_regular(np.diff(times_s) * measured)
+    sfreq = _nominal_sfreq(measured, tolerance=0.002 if is_regular else 0.01)
+    if lost is not None or is_regular:
         return sfreq, []
     for device_rate in device_rates:
         shortfall = 1 - measured / device_rate
@@ -216,10 +217,9 @@ def _fit_sfreq(times_s: Floats, sfreq: float, lost: dict[int, int] | None) -> tu
     return sfreq, float(np.sum((centred_s - centred / sfreq) ** 2))
 
 
-def _nominal_sfreq(measured: float, times_s: Floats) -> float:
+def _nominal_sfreq(measured: float, tolerance: float) -> float:
     """Round a measured rate to the one that the amplifier was set to, whose clock is not the computer's."""
     usual = min(_USUAL_RATES, key=lambda rate: abs(rate - measured))
-    tolerance = 0.002 if _is_regular(np.diff(times_s) * measured) else 0.01
     if abs(measured / usual - 1) < tolerance:
         return float(usual)
     return float(round(measured)) if abs(round(measured) / measured - 1) < 2e-4 else round(measured, 3)

@@ -87,14 +87,15 @@ def _check_rate(source: Source, description: Mapping[str, Any]) -> Source:
 def _apply_recording_type(source: Source, description: Mapping[str, Any]) -> Source:
     recording_type = _text_of(description, "RecordingType")
     epoch_s = to_number(_text_of(description, "EpochLength")) or 0.0
-    if not recording_type and 0 < 2 * epoch_s <= source.duration_s and not _count_discontinuities(source):
+    cuts_s = {*(start.clock_s for start in source.segment_starts), *find_discontinuities_s(source.annotations)}
+    n_marked = sum(0 < cut_s < source.end_clock_s for cut_s in cuts_s)
+    if not recording_type and 0 < 2 * epoch_s <= source.duration_s and not n_marked:
         return source.with_notes("its sidecar has an EpochLength but no RecordingType: it was taken as continuous")
     if recording_type in ("", "continuous"):
         return source
     if recording_type not in ("epoched", "discontinuous"):
         return source.with_notes("its sidecar's RecordingType is not understood: it was taken as continuous")
 
-    n_marked = _count_discontinuities(source)
     sfreq = max((channel.sfreq for channel in source.channels), default=0.0)
     if recording_type == "epoched" and 2 <= epoch_s * sfreq < 2 * source.duration_s * sfreq:
         n_epochs = round(source.duration_s / epoch_s)
@@ -103,12 +104,6 @@ def _apply_recording_type(source: Source, description: Mapping[str, Any]) -> Sou
         return source
     cause = "gives no usable EpochLength" if recording_type == "epoched" else "nothing marks where"
     return source.with_notes(f"its sidecar says that it is {recording_type}, but {cause}: it was taken as continuous")
-
-
-def _count_discontinuities(source: Source) -> int:
-    times_s = {start.clock_s for start in source.segment_starts}
-    times_s.update(find_discontinuities_s(source.annotations))
-    return sum(1 for time_s in times_s if 0 < time_s < source.end_clock_s)
 
 
 def _mark_epochs(source: Source, epoch_s: float, sfreq: float) -> Source:

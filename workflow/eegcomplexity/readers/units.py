@@ -68,10 +68,10 @@ def scale_to_microvolts(
     scales[has_no_unit] = 1.0
     unitless_sd = _median_without_flat(sds[has_no_unit])
     if unitless_sd:
-        guessed_unit = _guess_unit(unitless_sd) if fallback_unit == "auto" else None
-        if guessed_unit:
-            scales[has_no_unit] = _MICROVOLTS[guessed_unit]
-            notes.append(f"the unit is not stated: {guessed_unit} fits the amplitude and was assumed")
+        fits = [unit for unit, size in _MICROVOLTS.items() if _MIN_USUAL_SD_UV <= unitless_sd * size < _MAX_USUAL_SD_UV]
+        if fits and fallback_unit == "auto":
+            scales[has_no_unit] = _MICROVOLTS[fits[0]]
+            notes.append(f"the unit is not stated: {fits[0]} fits the amplitude and was assumed")
         else:
             calibrated = False
             notes.append(f"unknown unit: {_NO_THRESHOLDS}")
@@ -83,13 +83,6 @@ def scale_to_microvolts(
     for row, scale in zip(data, scales, strict=True):
         row *= scale
     return calibrated, notes
-
-
-def _guess_unit(sd: float) -> str | None:
-    for unit, microvolts in _MICROVOLTS.items():
-        if _MIN_USUAL_SD_UV <= sd * microvolts < _MAX_USUAL_SD_UV:
-            return unit
-    return None
 
 
 def _median_without_flat(sds: Floats) -> float:

@@ -13,6 +13,7 @@ from scipy.ndimage import minimum_filter1d
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.readers.sample_times import place_segments
+from eegcomplexity.readers.settings import MatrixSettings
 from eegcomplexity.readers.source import Annotation, Channel, Source, array_reader, check_size, parsing
 
 Stream = dict[str, Any]
@@ -30,10 +31,10 @@ _MIN_GAP_JITTERS = 10
 _RATE_TOLERANCE = 0.01
 
 
-def open_xdf(path: Path, stream_name: str | None) -> Source:
+def open_xdf(path: Path, settings: MatrixSettings) -> Source:
     with parsing("XDF"):
         headers = pyxdf.resolve_streams(str(path))
-    chosen = _choose_stream(headers, stream_name)
+    chosen = _choose_stream(headers, settings.variable)
     # No header states a length, so the file's size stands for it.
     check_size(path.stat().st_size / _VALUE_BYTES[chosen["channel_format"]])
     marker_ids = [header["stream_id"] for header in headers if _holds_markers(header)]
