@@ -47,7 +47,7 @@ def count_false_findings(results, n_relabellings=N_RELABELLINGS):
     tables = {name: read_table(path) for name, path in stored.items() if path.exists()}
     tables["measures"] = tables["measures"][tables["measures"]["channel"] == ALL]
     analyses = list(tables["measures"]["analysis"].unique())
-    primary = [measure.name for measure in choose_primary(resolve({"analyses": analyses}))]
+    primary = {measure.name: measure.channels for measure in choose_primary(resolve({"analyses": analyses}))}
     measures = list_measures(resolve({}), analyses)
     design = read_design(results / "work/design.json").design
     count = 0

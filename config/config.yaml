@@ -27,6 +27,9 @@ on_bad_recording: exclude
 # Conditions, in display order. {name, label} renames one. {name, annotation} cuts one from a long file, and
 # may add `seconds`, the length of each segment, or `until`, the markers that end one.
 conditions: []
+# Proper names of groups, conditions and sessions for sentences and figures, such as {sch: Schizophrenia}, or
+# {group: {F: FTD}} where columns share a code. Tables keep the codes.
+labels: {}
 # Named sets of channels, each {name, channels}.
 regions: []
 # A table of segments and channels to leave out, with columns subject, start, stop, channel.
@@ -295,7 +298,8 @@ statistics:
   matched_people: null
   # Claims to test after the papers' own, written as in config/claims.yaml.
   claims: []
-  # The measures of features.tsv whose tests are the study's findings. null takes one or two of each analysis.
+  # The measures of features.tsv whose tests are the study's findings: each a name, or {measure, channel} for
+  # one channel or region. null takes one or two of each analysis.
   primary: null
   # Say of each finding how much of it is reproduced by copies of the recordings that keep only their
   # spectrum.

@@ -53,5 +53,5 @@ def inference_settings(**statistics):
 def statistics(frames, settings=None, analyses=("spectra",), **design):
     """Run a study's statistics. `settings` are keys of the section `statistics`."""
     measures = list_measures(resolve({}), analyses)
-    results = run_statistics(frames, design_of(frames, **design), measures, inference_settings(**settings or {}))
+    results = run_statistics(frames, design_of(frames, **design), measures, inference_settings(**settings or {}), {})
     return {name: conform(all_tables()[name], frame) for name, frame in results.items()}

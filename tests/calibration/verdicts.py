@@ -135,11 +135,13 @@ def draw_verdicts(scenario, rng):
     cohort = make_study_cohort(tables, design, records)
     verdicts = dict.fromkeys(shapes, "not_found")
     significant = [
-        each.measure for each in run_primary_tests(StatisticsLog(), cohort, list(shapes)) if each.estimate.p < ALPHA
+        each.measure
+        for each in run_primary_tests(StatisticsLog(), cohort, dict.fromkeys(shapes, ("all",)))
+        if each.estimate.p < ALPHA
     ]
     if significant:
         tables["confounds"] = check_confounds(StatisticsLog(), cohort, tables)
-        for finding in check_findings(tables, design, records, significant, []):
+        for finding in check_findings(tables, design, records, dict.fromkeys(significant, ("all",)), []):
             verdicts[finding.measure] = replace(finding, p_adjusted=finding.estimate.p).verdict
     return [(shapes[name], verdict) for name, verdict in verdicts.items()]
 

@@ -15,7 +15,7 @@ from ..cohorts import design_of, inference_settings, null_cohort
 def run_study(frames, design, analyses=(), **cohort_options):
     cohort = make_cohort(frames["measures"], frames["participants"], design, **cohort_options)
     data = StudyData(cohort, frames, inference_settings(n_factors=1), StatisticsLog())
-    return study_statistics(data, analyses, [], lambda _: data.cohort)
+    return study_statistics(data, analyses, [], lambda _: data.cohort, {})
 
 
 def test_a_participant_is_left_out_of_only_the_analysis_that_excludes_them():
@@ -33,7 +33,7 @@ def test_lean_outputs_test_only_primary_and_published_measures_by_channel():
     def run(outputs):
         settings = inference_settings().model_copy(update={"outputs": outputs})
         data = StudyData(cohort, frames, settings, StatisticsLog())
-        return study_statistics(data, [analysis], [], lambda _: cohort, ["primary"])["tests"]
+        return study_statistics(data, [analysis], [], lambda _: cohort, {"primary": ["all"]})["tests"]
 
     full, lean = run("full"), run("lean")
     is_left_out = (full["measure"] == "other") & (full["channel"] != "all")

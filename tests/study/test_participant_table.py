@@ -171,7 +171,9 @@ def test_level_names_reach_the_design_and_the_legend_but_not_the_table(tmp_path)
     (tmp_path / "table.json").write_text(json.dumps({"Group": {"Levels": levels}}))
     joined = join(tmp_path, column("Group", "1,1,2,4").replace(",", "\t"), name="table.tsv")
     assert joined.columns["group"] == ["1", "1", "2", "4"]
-    design = make_design([], joined, DesignStepSettings.model_construct(conditions=[], statistics=DesignSettings()))
+    design = make_design(
+        [], joined, DesignStepSettings.model_construct(conditions=[], labels={}, statistics=DesignSettings())
+    )
     results = Results({}, design, {}, simulated=False)
     entries = results.with_level_names(style.dot_entries(style.group_colours(results.levels)))
     assert list(entries) == ["Ill", "Healthy", "4"]

@@ -39,7 +39,7 @@ rule judge_findings:
     params:
         measures=lambda _: MEASURES,
         of_copies=OF_COPIES,
-        primary=[measure.name for measure in PLAN.primary],
+        primary={measure.name: list(measure.channels) for measure in PLAN.primary},
         variants=[to_plain(files) for files in VARIANT_FILES],
         code=code_digest("judge_findings.py"),
     script:

@@ -18,7 +18,7 @@ rule run_tests:
         runtime=minutes(20, 0.2),
     params:
         measures=lambda _: MEASURES,
-        primary=[measure.name for measure in PLAN.primary],
+        primary={measure.name: list(measure.channels) for measure in PLAN.primary},
         settings=settings(InferenceStepSettings),
         code=code_digest("run_tests.py"),
     script:

@@ -655,6 +655,22 @@ $defs:
         title: Variable
     title: MatrixSettings
     type: object
+  MeasureInChannel:
+    additionalProperties: false
+    properties:
+      measure:
+        minLength: 1
+        title: Measure
+        type: string
+      channel:
+        default: all
+        minLength: 1
+        title: Channel
+        type: string
+    required:
+    - measure
+    title: MeasureInChannel
+    type: object
   ParticipantTableSettings:
     additionalProperties: false
     properties:
@@ -1501,11 +1517,15 @@ $defs:
       primary:
         anyOf:
         - items:
-            type: string
+            anyOf:
+            - minLength: 1
+              type: string
+            - $ref: '#/$defs/MeasureInChannel'
           type: array
         - type: 'null'
         default: null
-        description: The measures of features.tsv whose tests are the study's findings. null takes one or two of each analysis.
+        description: 'The measures of features.tsv whose tests are the study''s findings: each a name, or {measure, channel}
+          for one channel or region. null takes one or two of each analysis.'
         title: Primary
       spectral_check:
         default: false
@@ -1621,6 +1641,20 @@ properties:
       $ref: '#/$defs/Condition'
     title: Conditions
     type: array
+  labels:
+    additionalProperties:
+      anyOf:
+      - minLength: 1
+        type: string
+      - additionalProperties:
+          minLength: 1
+          type: string
+        type: object
+    default: {}
+    description: 'Proper names of groups, conditions and sessions for sentences and figures, such as {sch: Schizophrenia},
+      or {group: {F: FTD}} where columns share a code. Tables keep the codes.'
+    title: Labels
+    type: object
   regions:
     default: []
     description: Named sets of channels, each {name, channels}.

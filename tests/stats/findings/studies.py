@@ -61,10 +61,14 @@ def cohort_of(rows, **design):
     return make_study_cohort(tables_of(rows), design_of(rows, **design), RECORDS)
 
 
+def as_primary(measures):
+    return measures if isinstance(measures, dict) else {name: ["all"] for name in measures}
+
+
 def primary_tests(rows, primary=("exponent",), **design):
     """Return the primary tests, and the table of those that were skipped."""
     log = StatisticsLog()
-    return run_primary_tests(log, cohort_of(rows, **design), primary), log.skipped()
+    return run_primary_tests(log, cohort_of(rows, **design), as_primary(primary)), log.skipped()
 
 
 def judge(rows, primary=("exponent",), variants=(), tables=None, settings=None, of_copies=None, **design):
@@ -74,7 +78,9 @@ def judge(rows, primary=("exponent",), variants=(), tables=None, settings=None, 
     confounds = check_confounds(StatisticsLog(), make_study_cohort(tables, design, RECORDS), {"quality": quality})
     declared = list_measures(resolve(settings or {}), ["qstat", "spectra", "attractors"])
     records = [replace(measure, title=measure.name) for measure in declared]
-    results = find_and_judge(tables | {"confounds": confounds}, design, records, primary, variants, of_copies)
+    results = find_and_judge(
+        tables | {"confounds": confounds}, design, records, as_primary(primary), variants, of_copies
+    )
     results = {name: conform(all_tables()[name], frame) for name, frame in results.items()}
     for name, frame in results.items():
         assert not frame.duplicated(all_tables()[name].key).any()

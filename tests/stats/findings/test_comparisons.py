@@ -103,7 +103,9 @@ def test_with_nothing_to_test_the_tables_are_empty(rows, primary):
 def test_conditions_are_not_compared_in_a_measure_that_they_define_differently():
     cohort = cohort_of(recordings(conditions=["x", "y"]), groups={})
     log = StatisticsLog()
-    assert not run_primary_tests(log, replace(cohort, definitions={"exponent": {"x": "1", "y": "2"}}), ["exponent"])
+    assert not run_primary_tests(
+        log, replace(cohort, definitions={"exponent": {"x": "1", "y": "2"}}), {"exponent": ["all"]}
+    )
     assert "not the same in each condition" in log.skipped()["reason"].item()
 
 
@@ -135,7 +137,7 @@ def test_each_finding_has_one_row_of_tests_and_no_other_row_moves(layout, design
     rows = recordings(30, **layout)
     design = design | {"correlates": ["age"]}
     arguments = (tables_of(rows), design_of(rows, **design), RECORDS, inference_settings())
-    before, after = (run_statistics(*arguments, primary)["tests"] for primary in ([], ["exponent"]))
+    before, after = (run_statistics(*arguments, primary)["tests"] for primary in ({}, {"exponent": ["all"]}))
     kept = after[after["family"] != "primary"].reset_index(drop=True)
     assert kept.drop(columns="role").equals(before.drop(columns="role"))
     # The slope on age has a test of its own too, which the layout of two conditions counts already.
@@ -154,5 +156,5 @@ def test_a_level_with_no_participants_is_skipped_between_sessions():
     rows = recordings(12, sessions=["pre", "post"])
     groups = {"group": ["control", "nobody", "patient"]}
     design = design_of(rows, groups=groups, sessions=SessionPlan("compare", ["pre", "post"]))
-    skipped = run_statistics(tables_of(rows), design, RECORDS, inference_settings())["skipped"]
+    skipped = run_statistics(tables_of(rows), design, RECORDS, inference_settings(), {})["skipped"]
     assert set(skipped.query("term == 'session in group nobody'")["test"]) == {"paired_t", "wilcoxon"}

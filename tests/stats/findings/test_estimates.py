@@ -116,7 +116,7 @@ def test_a_trial_uses_its_dropouts():
     assert finding.difference_low < 2 < finding.difference_high
     assert finding.sentence.startswith("The change in the exponent from pre to post is more positive in patient than")
     assert only(results["findings"], kind="session").verdict == "robust"
-    assert only(results["findings"], kind="group").sentence.endswith("at baseline.")
+    assert only(results["findings"], kind="group").sentence.partition(" The means")[0].endswith("at baseline.")
     values = results["finding_values"].query("term == 'group x session'")
     assert values.groupby(["level", "cell"]).size().tolist() == [25, 30, 25, 30]
 

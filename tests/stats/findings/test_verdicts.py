@@ -32,7 +32,7 @@ def test_a_plain_effect_is_robust_and_is_stated_against_the_control():
     assert pd.isna(finding.caveat)
     size = f"{finding.difference:.2f} log10 µV²/Hz (95% CI {finding.difference_low:.2f} to "
     assert finding.sentence.startswith(f"The offset is higher in Alzheimer's than in Healthy, by {size}")
-    assert finding.sentence.endswith("), adjusted for age.")
+    assert "), adjusted for age. The unadjusted means are " in finding.sentence
     assert set(variants.index) == {"primary", "ranks", "without_influential", "without_flagged"}
     assert (variants["difference"] / variants["effect"]).tolist() == pytest.approx(
         [finding.difference / finding.effect] * 4

@@ -8,12 +8,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from eegcomplexity.core.names import ALL
 from eegcomplexity.core.settings import Section
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Tables = Mapping[str, "DataFrame"]
+# The channels and regions of each primary measure.
+Primary = Mapping[str, Sequence[str]]
 # By measure and then by condition, a text such as "a delay of 5 samples".
 Definitions = Mapping[str, Mapping[str, str]]
 
@@ -89,6 +92,8 @@ class Measure:
     skewed: bool = False
     # Whether it is log10 of its source's values.
     logarithm: bool = False
+    # Whether it is a proportion, whose means a sentence gives in percent.
+    proportion: bool = False
     # Whether it is only reported and correlated, and never compared.
     auxiliary: bool = False
     # The setting of a slow control that it is computed from, among its analysis's `controls`.
@@ -98,6 +103,8 @@ class Measure:
     alternatives: Sequence[Alternative] = ()
     # Filled in when a study's measures are listed.
     analysis: str = ""
+    # The channels and regions in which it is tested, if it is primary.
+    channels: Sequence[str] = (ALL,)
 
     def as_logarithm(self) -> "Measure":
         """Take log10 of a positive, skewed measure, so that a few large values do not decide its tests."""
@@ -110,6 +117,7 @@ class Measure:
             family="logarithms",
             primary=False,
             skewed=False,
+            proportion=False,
             logarithm=True,
         )
 

@@ -1,12 +1,13 @@
 """A study's findings from its tables, with the recordings, confounds and estimators that they are checked against."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import pandas as pd
 
 from eegcomplexity.core.errors import counted
-from eegcomplexity.core.measure import Measure, Tables
+from eegcomplexity.core.measure import Measure, Primary, Tables
 from eegcomplexity.core.names import ALL, IDENTITY, describe_recording
 from eegcomplexity.pipeline.cohort_needs import (
     COMMON_SIGNAL_CORRELATION,
@@ -18,11 +19,12 @@ from eegcomplexity.pipeline.faults import select_confounds
 from eegcomplexity.pipeline.features import (
     add_own_confounds,
     collect_values,
+    long_table,
     make_study_cohort,
     values_by_estimator,
     with_tables,
 )
-from eegcomplexity.pipeline.measures import list_analyses, load_measures
+from eegcomplexity.pipeline.measures import list_analyses, load_measures, match_channels
 from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.stats.checks import ESTIMATOR, PARTICIPANTS, Variant, run_checks
 from eegcomplexity.stats.cohort import Cohort
@@ -44,7 +46,7 @@ def find_and_judge(
     tables: Tables,
     design: Design,
     measures: Sequence[Measure],
-    primary: Sequence[str],
+    primary: Primary,
     variants: Sequence[Variant],
     of_copies: pd.DataFrame | None = None,
 ) -> Frames:
@@ -52,6 +54,7 @@ def find_and_judge(
 
     `of_copies` is the table of measures of the copies that keep only the spectrum.
     """
+    primary = match_channels(primary, tables["measures"]["channel"].unique().tolist())
     findings = check_findings(tables, design, measures, primary, variants)
     if findings and of_copies is not None:
         cohort = _add_copies(tables, design, measures, primary, of_copies)
@@ -64,7 +67,7 @@ def find_and_judge(
 
 
 def check_findings(
-    tables: Tables, design: Design, measures: Sequence[Measure], primary: Sequence[str], variants: Sequence[Variant]
+    tables: Tables, design: Design, measures: Sequence[Measure], primary: Primary, variants: Sequence[Variant]
 ) -> list[Finding]:
     records, analyses = {measure.name: measure for measure in measures}, list_analyses(measures)
 
@@ -72,14 +75,14 @@ def check_findings(
         return make_study_cohort(with_tables(tables, measures=values, quality=quality), design, measures)
 
     values, quality = tables["measures"], add_own_confounds(tables, analyses)
-    is_pooled = values["channel"] == ALL
-    cohort = make_cohort(values[is_pooled | values["measure"].isin(primary)], quality)
+    is_tested = _is_tested(values, primary)
+    cohort = make_cohort(values[is_tested | values["measure"].isin(list(primary))], quality)
     # run_tests has listed what cannot be tested.
     findings = run_primary_tests(StatisticsLog(), cohort, primary)
     if not findings:
         return []
 
-    others = [_leave_out_flagged(values[is_pooled], quality, make_cohort)]
+    others = [_leave_out_flagged(values[is_tested], quality, make_cohort)]
     others += [*_use_other_estimators(tables, measures, primary, make_cohort), *variants]
     flagged = select_confounds(tables["confounds"], quality, design.covariates)
     owners = {source.column: name for name in analyses for source in load_measures(name).confounds}
@@ -91,25 +94,37 @@ def check_findings(
         confounds = [name for name in confounds if owners.get(name, measure.analysis) == measure.analysis]
         checks = list(run_checks(measure, finding.sample, finding.estimate, cohort, confounds, others))
         categories = list_confounds(flagged[is_category], finding.comparison, design)
-        unit = measure.unit or ""
-        checked.append(replace(finding, checks=checks, title=measure.title, unit=unit, categories=categories))
+        title = measure.title + _say_where(finding.comparison.channel, set(tables["regions"]["region"]))
+        finding = replace(finding, title=title, unit=measure.unit or "", proportion=measure.proportion)
+        checked.append(replace(finding, checks=checks, categories=categories))
     return checked
 
 
+def _say_where(channel: str, regions: Collection[str]) -> str:
+    if channel in regions:
+        return f" in the {channel.replace('_', ' ').removesuffix(' region')} region"
+    return "" if channel == ALL else f" at {channel}"
+
+
+def _is_tested(values: pd.DataFrame, primary: Primary) -> "pd.Series[bool]":
+    """Mark the rows of a table of measures that are pooled, or are of a channel in which a finding is tested."""
+    return values["channel"].isin([ALL, *chain(*primary.values())])
+
+
 def _add_copies(
-    tables: Tables, design: Design, measures: Sequence[Measure], primary: Sequence[str], of_copies: pd.DataFrame
+    tables: Tables, design: Design, measures: Sequence[Measure], primary: Primary, of_copies: pd.DataFrame
 ) -> Cohort:
     """Make the cohort with the values that both a recording and its copy have, each under a name of its own."""
-    values = tables["measures"][tables["measures"]["channel"] == ALL]
+    values = tables["measures"][_is_tested(tables["measures"], primary)]
     pairs = values.dropna(subset="value").merge(of_copies.dropna(subset="value").rename(columns={"value": "copy"}))
     originals = pairs.assign(measure=OF_ORIGINALS + pairs["measure"])
     copies = pairs.assign(measure=OF_COPIES + pairs["measure"], value=pairs["copy"])
-    excesses = [
-        collect_values([replace(measure, name=OWN_EXCESS + measure.name, source=measure.excess)], tables)
-        for measure in measures
-        if measure.excess and measure.name in primary
-    ]
-    values = pd.concat([values, originals, copies, *excesses], join="inner", ignore_index=True)
+    frames = [values, originals, copies]
+    for measure in measures:
+        if measure.excess and measure.name in primary:
+            excess = replace(measure, name=OWN_EXCESS + measure.name, source=measure.excess)
+            frames.append(long_table(collect_values([excess], tables), tables["regions"]))
+    values = pd.concat(frames, join="inner", ignore_index=True)
     return make_study_cohort(with_tables(tables, measures=values), design, measures)
 
 
@@ -128,7 +143,7 @@ def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohor
 
 
 def _use_other_estimators(
-    tables: Tables, measures: Sequence[Measure], primary: Sequence[str], make_cohort: MakeCohort
+    tables: Tables, measures: Sequence[Measure], primary: Primary, make_cohort: MakeCohort
 ) -> Iterator[Variant]:
     """Build a variant for each other estimator that a primary measure has."""
     users: dict[tuple[str, str, str], list[str]] = {}
@@ -137,7 +152,7 @@ def _use_other_estimators(
             users.setdefault((other.check, other.estimator, other.description), []).append(measure.name)
     for (check, estimator, description), names in users.items():
         values = values_by_estimator(measures, tables, estimator)
-        cohort = make_cohort(values[values["channel"] == ALL], tables["quality"])
+        cohort = make_cohort(values[_is_tested(values, primary)], tables["quality"])
         yield Variant(check, description, cohort, ESTIMATOR, names)
 
 

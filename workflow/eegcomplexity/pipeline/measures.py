@@ -1,15 +1,17 @@
 """A study's measures and its primary ones, as the settings alone tell them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from importlib import import_module
 
 from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.core.measure import AnalysisMeasures, Measure
-from eegcomplexity.core.names import column_key
+from eegcomplexity.core.measure import AnalysisMeasures, Measure, Primary
+from eegcomplexity.core.names import ALL, column_key
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import Settings
+from eegcomplexity.study.labels import match_label
 from eegcomplexity.study.plan import Study
 from eegcomplexity.tables.schema import common_tables
 
@@ -39,17 +41,34 @@ def by_key(measures: Iterable[Measure]) -> dict[str, Measure]:
 
 def choose_primary(settings: Settings) -> list[Measure]:
     """Check the measures that `statistics.primary` names, or take each analysis's own choice."""
-    measures, names = by_key(list_measures(settings)), settings.statistics.primary
-    if names is None:
+    measures = by_key(list_measures(settings))
+    if settings.statistics.primary is None:
         return [measure for measure in measures.values() if measure.primary]
-    for name in names:
+    channels: dict[str, list[str]] = {}
+    for entry in settings.statistics.primary:
+        name, channel = (entry, ALL) if isinstance(entry, str) else (entry.measure, entry.channel)
+        channels.setdefault(column_key(name), []).append(channel)
         if column_key(name) in measures:
             continue
         if elsewhere := by_key(list_measures(settings, NAMES)).get(column_key(name)):
             raise StudyError(f"statistics.primary names '{name}', which needs {elsewhere.analysis} among the analyses.")
         advice = suggest(name, [measure.name for measure in measures.values()])
         raise StudyError(f"statistics.primary names '{name}', which is not a measure of this study. {advice}")
-    return [measures[key] for key in dict.fromkeys(map(column_key, names))]
+    return [replace(measures[key], channels=tuple(channels[key])) for key in channels]
+
+
+def match_channels(primary: Primary, measured: Collection[str]) -> Primary:
+    """Spell the primary measures' channels as the `measured` channels and regions are spelt."""
+
+    def match(name: str) -> str:
+        if found := match_label(name, {ALL, *measured}) or match_label(clean_name(name), measured):
+            return found
+        raise StudyError(
+            f"statistics.primary names the channel '{name}', which is neither a channel that half of the participants "
+            f"have nor one of the `regions`. {suggest(name, measured)}"
+        )
+
+    return {measure: list(dict.fromkeys(map(match, channels))) for measure, channels in primary.items()}
 
 
 def _complete(measure: Measure, analysis: str) -> Measure:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from eegcomplexity.analyses.registry import import_optional
 from eegcomplexity.core.files import ROOT, read_yaml
-from eegcomplexity.core.measure import Measure
+from eegcomplexity.core.measure import Measure, Primary
 from eegcomplexity.pipeline.features import (
     add_own_confounds,
     list_families,
@@ -15,7 +15,7 @@ from eegcomplexity.pipeline.features import (
     values_by_estimator,
     with_tables,
 )
-from eegcomplexity.pipeline.measures import list_analyses
+from eegcomplexity.pipeline.measures import list_analyses, match_channels
 from eegcomplexity.stats.claims import CohortByEstimator, judge_claims
 from eegcomplexity.stats.cohort import Cohort, keep_channels_of
 from eegcomplexity.stats.confounds import check_confounds
@@ -36,9 +36,10 @@ def run_statistics(
     design: Design,
     measures: Sequence[Measure],
     settings: InferenceStepSettings,
-    primary: Sequence[str] = (),
+    primary: Primary,
 ) -> Frames:
-    """Run every test, and return the tables of the stage `tests`. `primary` names the primary measures."""
+    """Run every test, and return the tables of the stage `tests`."""
+    primary = match_channels(primary, tables["measures"]["channel"].unique().tolist())
     analyses = list_analyses(measures)
     modules = [import_optional(f"eegcomplexity.analyses.{name}.statistics") for name in analyses]
     statistics = [module.STATISTICS for module in modules if module]
@@ -58,7 +59,7 @@ def study_statistics(
     analyses: Sequence[AnalysisStatistics],
     claims: Sequence[Claim],
     cohort_by: CohortByEstimator,
-    primary: Sequence[str] = (),
+    primary: Primary,
 ) -> Frames:
     """Run the tests that every measure gets, each analysis's own and the findings', then judge the claims."""
     cohort, log, settings = data.cohort, data.log, data.settings

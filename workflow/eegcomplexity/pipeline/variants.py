@@ -13,7 +13,7 @@ from typing import Any
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.measure import Measure, Wanted
-from eegcomplexity.core.names import column_key
+from eegcomplexity.core.names import ALL, column_key
 from eegcomplexity.core.settings import PlainSettings, Section
 from eegcomplexity.pipeline.catalogue import all_tables, table_names
 from eegcomplexity.pipeline.measures import by_key, check_covariate_names, list_analyses, list_measures, load_measures
@@ -50,7 +50,7 @@ class Branch:
     logs: str
     study_settings: Settings
     shared_steps: Mapping[str, str] = field(default_factory=dict)
-    needed: Collection[str] = ()
+    needed: Sequence[Measure] = ()
     of_copies: bool = False
 
     @property
@@ -60,13 +60,15 @@ class Branch:
     @cached_property
     def measures(self) -> list[Measure]:
         measures = list_measures(self.settings, self.analyses)
-        return [measure for measure in measures if not self.is_lean_variant or measure.name in self.needed]
+        names = [measure.name for measure in self.needed]
+        return [measure for measure in measures if not self.is_lean_variant or measure.name in names]
 
     @property
     def wanted(self) -> Wanted:
         if not self.is_lean_variant:
             return Wanted()
-        return Wanted([measure.source for measure in self.measures], by_channel=False)
+        by_channel = any(channel != ALL for measure in self.needed for channel in measure.channels)
+        return Wanted([measure.source for measure in self.measures], by_channel)
 
     def keeps_signals(self, step: str) -> bool:
         """Lean outputs keep one copy of each signal: that which the study's own analyses read."""
@@ -100,7 +102,7 @@ def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
     analyses = [name for name in main.analyses if any(measure.analysis == name for measure in needed)]
     main_inputs = _list_step_inputs(main, analyses)
     made = {main.results: main_inputs}
-    variants, names = [], [measure.name for measure in needed]
+    variants = []
     for branch in branches:
         inputs = _list_step_inputs(branch, analyses)
         changed = [name for name in analyses if _changes_measures(name, branch, inputs, main, main_inputs)]
@@ -110,7 +112,7 @@ def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
         # A variant's analyses write to one folder, so only its signals can be shared.
         made[branch.results] = _list_step_inputs(branch, []) if changed else {}
         settings = _reduce_to(branch.settings, changed, needed)
-        variants.append(replace(branch, settings=settings, analyses=changed, shared_steps=shared_steps, needed=names))
+        variants.append(replace(branch, settings=settings, analyses=changed, shared_steps=shared_steps, needed=needed))
     return variants
 
 
@@ -129,7 +131,7 @@ def plan_copies(main: Branch, primary: Sequence[Measure]) -> Branch | None:
         results=f"{main.results}/{SPECTRAL_CHECK}",
         logs=f"{main.logs}/{SPECTRAL_CHECK}",
         shared_steps=dict.fromkeys(_list_step_inputs(main, []), main.results),
-        needed=[measure.name for measure in checked],
+        needed=checked,
         of_copies=True,
     )
 

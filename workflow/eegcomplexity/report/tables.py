@@ -91,6 +91,9 @@ def rows_of_finding(results: Results, name: str, finding: Row) -> pd.DataFrame:
     """Select a table's rows of one finding. A part of its key may be missing, as a correlate's contrast is."""
     rows = results.table(name)
     for column in all_tables()["findings"].key:
+        # A map has every channel.
+        if (name, column) == ("finding_channels", "channel"):
+            continue
         rows = rows[rows[column].isna()] if pd.isna(finding[column]) else rows[rows[column] == finding[column]]
     return rows
 
@@ -133,7 +136,7 @@ def _format_cell(value: Any) -> Cell:
 
 def name_levels(frame: pd.DataFrame, design: Design) -> pd.DataFrame:
     """Return a copy of a table with the levels' names, where the dataset has any, in place of their codes."""
-    if not design.level_names or frame.empty:
+    if not design.shown_names or frame.empty:
         return frame
     rows = [_name_row(row, design) for row in list_rows(frame)]
     changed = [column for column in ("level", "contrast", "summary", "term") if column in frame]
@@ -146,13 +149,13 @@ def _name_row(row: Row, design: Design) -> Row:
         row["level"] = design.name_level(term, row["level"])
     if isinstance(row.get("contrast"), str):
         row["contrast"] = design.name_contrast(term, row["contrast"])
-    if isinstance(row.get("summary"), str) and term in design.level_names:
+    if isinstance(row.get("summary"), str) and term in design.shown_names:
         # A confound's summary reads "A: 66, C: 67".
-        codes = "|".join(map(re.escape, design.level_names[term]))
+        codes = "|".join(map(re.escape, design.shown_names[term]))
         row["summary"] = re.sub(
             f"(?:^|(?<=, ))({codes})(?=: )", lambda code: design.name_level(term, code[1]), row["summary"]
         )
-    for group, names in design.level_names.items():
+    for group, names in design.shown_names.items():
         # A test within one level has the level in its term, and the grouping only in its family.
         if any(part.endswith(f" by {group}") for part in str(row.get("family")).split("/")):
             terms = {f"condition in {level}": f"condition in {name}" for level, name in names.items()}

@@ -160,7 +160,7 @@ def _compare_levels(
     names, covariates = _choose_covariates(claim, cohort, tested=[column, measure])
     scores = _score(means, np.isin(labels, first).astype(float), covariates)
 
-    sides = [[cohort.design.name_level(column, level) for level in side] for side in (first, second)]
+    sides = [[cohort.design.decode(column, level) for level in side] for side in (first, second)]
     comparison = replace(comparison, contrast=spell_contrast(*sides), covariates=names, kind=GROUP, column=column)
     return replace(_test(comparison, scores), sd=float(scores.scale()[0]))
 
@@ -277,7 +277,7 @@ def _require_levels(cohort: Cohort, column: str, spellings: Spellings) -> list[s
     matches = _match_levels(cohort, column, spellings)
     if not matches:
         wanted = " or ".join(as_labels(spellings)[:3])
-        present = listing(cohort.design.name_level(column, level) for level in _list_levels(cohort, column))
+        present = listing(cohort.design.decode(column, level) for level in _list_levels(cohort, column))
         raise Unsupported(f"the study has no level of {column} named {wanted}: it has {present or 'none'}")
     return matches
 
@@ -290,7 +290,7 @@ def _match_levels(cohort: Cohort, column: str, spellings: Spellings) -> list[str
     """A level's name may end in the word "group", as in "Healthy Group"."""
     levels = _list_levels(cohort, column)
     matches = match_names(spellings, levels)
-    level_of_name = {cohort.design.name_level(column, level): level for level in levels}
+    level_of_name = {cohort.design.decode(column, level): level for level in levels}
     with_suffix = [f"{spelling} group" for spelling in as_labels(spellings)]
     for name in match_names([*as_labels(spellings), *with_suffix], level_of_name):
         if level_of_name[name] not in matches:
@@ -330,7 +330,7 @@ def _find_diagnostic_groupings(cohort: Cohort) -> list[str]:
     for column in dict.fromkeys(candidates):
         if cohort.design.is_cut_from_age(column):
             continue
-        level_names = [cohort.design.name_level(column, level) for level in _list_levels(cohort, column)]
+        level_names = [cohort.design.decode(column, level) for level in _list_levels(cohort, column)]
         if cohort.participants[column].nunique(dropna=False) > 1 and not is_sex_or_age(column, level_names):
             groupings.append(column)
     return groupings

@@ -86,6 +86,7 @@ class Comparison:
     The rest say which values to gather. They come from the `conditions`. `column` is the grouping, whose `levels` are
     compared, or the correlate. `cells` are the conditions or sessions that are compared. Conditions are not `paired` if
     they are mostly of different participants. `within` names a grouping, and the one level of it that takes part.
+    A finding is about one `channel` or region.
     """
 
     topic: str
@@ -104,6 +105,7 @@ class Comparison:
     cells: Sides = ()
     paired: bool = True
     within: tuple[str, str] | None = None
+    channel: str = ALL
 
     @property
     def is_modelled(self) -> bool:
@@ -187,7 +189,7 @@ def find_control(design: Design, group: str) -> str | None:
     """Find the one level whose code or name says that it is the control."""
     controls = []
     for level in design.groups[group]:
-        if _names_a_control(level) or _names_a_control(design.name_level(group, level)):
+        if _names_a_control(level) or _names_a_control(design.decode(group, level)):
             controls.append(level)
     return controls[0] if len(controls) == 1 else None
 

@@ -50,27 +50,31 @@ _LONGEST_CODE = 2
 def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Collection[str]) -> Frames:
     """Rank the findings by verdict and p. `regions` names those of the cohort's channels that are means of others."""
     ranked = sorted(findings, key=lambda finding: (VERDICTS.index(finding.verdict), finding.estimate.p))
-    summaries, variants, values, channels = [], [], [], []
+    summaries, variants, values, maps = [], [], [], {}
     for rank, finding in enumerate(ranked, start=1):
         comparison = finding.comparison
         key: Row = {"measure": finding.measure, "term": comparison.term}
         key |= {"contrast": comparison.contrast, "condition": comparison.condition}
+        # The findings of one measure in several channels share a map.
+        maps[tuple(key.values())] = [key | row for row in _map_channels(finding.sample, regions)]
+        key["channel"] = comparison.channel
         summary = _summarise(finding, design) | _summarise_spectral_check(finding.spectral_check)
         summaries.append(key | summary | {"rank": rank})
         variants += [key | row for row in _list_variants(finding)]
         values += [key | row for row in _list_values(finding, design)]
-        channels += [key | row for row in _map_channels(finding.sample, regions)]
     return {
         "findings": pd.DataFrame(summaries),
         "sensitivity": pd.DataFrame(variants),
         "finding_values": stack(values),
-        "finding_channels": stack(channels),
+        "finding_channels": stack([row for rows in maps.values() for row in rows]),
     }
 
 
 def _summarise(finding: Finding, design: Design) -> Row:
-    comparison = finding.comparison
+    comparison, (mean_first, mean_second) = finding.comparison, finding.means
     return finding.estimate.as_columns() | {
+        "mean_first": mean_first,
+        "mean_second": mean_second,
         "p_adjusted": finding.p_adjusted,
         "verdict": finding.verdict,
         "caveat": _write_caveat(finding),
@@ -118,7 +122,7 @@ def _list_values(finding: Finding, design: Design) -> Iterator[Row]:
     copies = finding.spectral_check.copies if finding.spectral_check else None
     columns = np.dstack([columns, copies.values if copies else np.nan * columns])
     sides = sample.side_means(columns) if sample.is_within else [columns[:, 0]]
-    level_names, cell_names = _name_levels(comparison, design), _name_cells(comparison)
+    level_names, cell_names = _name_levels(comparison, design), _name_cells(comparison, design)
     for order, values in enumerate(sides):
         shown = is_used & np.isfinite(values[:, 0])
         row: Row = {"subject": sample.subjects.to_numpy(str)[shown], "value": values[shown, 0]}
@@ -158,9 +162,9 @@ def _write_question(comparison: Comparison, design: Design) -> str:
         subtracted, added = _name_sides(comparison, design)
         question = f"{added} minus {subtracted}"
     if comparison.kind == GROUP_BY_SESSION:
-        question = f"change {_span(comparison)}, {question}"
+        question = f"change {_span(comparison, design)}, {question}"
     if comparison.condition != ALL and len(design.conditions) > 1:
-        question += f" ({comparison.condition})"
+        question += f" ({design.name_level(CONDITION, comparison.condition)})"
     return question
 
 
@@ -170,7 +174,7 @@ def _write_sentence(finding: Finding, design: Design) -> str:
     # Without this, a confidence interval that excludes 0 would seem to contradict the sentence.
     once_corrected = " after correction for multiple tests" if finding.estimate.p < ALPHA else ""
     if comparison.kind == CORRELATE:
-        correlate = comparison.column
+        correlate, means = comparison.column, ""
         if finding.is_significant:
             verb = "rises" if difference.size > 0 else "falls"
             statement = f"the {title} {verb} with {correlate}, by {_format_magnitude(difference, unit)}"
@@ -180,11 +184,14 @@ def _write_sentence(finding: Finding, design: Design) -> str:
         statement += f" per unit of {correlate}"
     else:
         reference, other = _name_sides(comparison, design)
-        if comparison.column and list(comparison.levels[1]) == [find_control(design, comparison.column)]:
+        is_turned = bool(comparison.column) and list(comparison.levels[1]) == [find_control(design, comparison.column)]
+        if is_turned:
             reference, other, difference = other, reference, difference.times(-1)
+        means = _state_means(finding, is_turned)
         subject, adjectives = f"the {title}", ("higher", "lower")
         if comparison.kind == GROUP_BY_SESSION:
-            subject, adjectives = f"the change in the {title} {_span(comparison)}", ("more positive", "more negative")
+            subject = f"the change in the {title} {_span(comparison, design)}"
+            adjectives = ("more positive", "more negative")
         if finding.is_significant:
             adjective = adjectives[0] if difference.size > 0 else adjectives[1]
             where = _PREPOSITIONS[comparison.kind]
@@ -194,14 +201,29 @@ def _write_sentence(finding: Finding, design: Design) -> str:
             size = _format_interval(difference, unit)
             statement = f"no difference was found in {subject}{once_corrected}: {other} minus {reference} is {size}"
     sentence = ", ".join([statement, *_list_qualifiers(finding, design)])
-    return f"{sentence[0].upper()}{sentence[1:]}."
+    return f"{sentence[0].upper()}{sentence[1:]}.{means}"
+
+
+def _state_means(finding: Finding, is_turned: bool) -> str:
+    first, second = finding.means
+    difference, is_change = finding.estimate.difference, finding.comparison.kind == GROUP_BY_SESSION
+    adjective = "" if math.isclose(first - second, difference.size, rel_tol=1e-6) else "unadjusted "
+    # One digit fewer than the difference has.
+    precision = 5 * (difference.high - difference.low)
+    means = []
+    for mean in (second, first) if is_turned else (first, second):
+        if finding.proportion and not is_change:
+            means.append(f"{format_number(100 * mean, 100 * precision)}%")
+        else:
+            means.append(_with_unit(format_number(mean, precision), finding.unit))
+    return f" The {adjective}{'mean changes' if is_change else 'means'} are {means[0]} against {means[1]}."
 
 
 def _list_qualifiers(finding: Finding, design: Design) -> list[str]:
     comparison = finding.comparison
     qualifiers = []
     if comparison.condition != ALL and len(design.conditions) > 1:
-        qualifiers.append(f"in {_label(CONDITION, comparison.condition)}")
+        qualifiers.append(f"in {_label(CONDITION, design.name_level(CONDITION, comparison.condition))}")
     elif comparison.condition == ALL and comparison.kind != CONDITION:
         qualifiers.append("averaged over the conditions")
     if not comparison.paired:
@@ -279,18 +301,19 @@ def _name_levels(comparison: Comparison, design: Design) -> list[str]:
     return [" + ".join(design.name_level(comparison.column, level) for level in side) for side in comparison.levels]
 
 
-def _name_cells(comparison: Comparison) -> list[str]:
-    return [" + ".join(side) for side in comparison.cells]
+def _name_cells(comparison: Comparison, design: Design) -> list[str]:
+    column = SESSION if comparison.kind in OVER_SESSIONS else CONDITION
+    return [" + ".join(design.name_level(column, cell) for cell in side) for side in comparison.cells]
 
 
 def _name_sides(comparison: Comparison, design: Design) -> list[str]:
     if comparison.column:
         return [_label(comparison.column, name) for name in _name_levels(comparison, design)]
-    return [_label(comparison.kind, name) for name in _name_cells(comparison)]
+    return [_label(comparison.kind, name) for name in _name_cells(comparison, design)]
 
 
-def _span(comparison: Comparison) -> str:
-    earlier, later = (_label(SESSION, name) for name in _name_cells(comparison))
+def _span(comparison: Comparison, design: Design) -> str:
+    earlier, later = (_label(SESSION, name) for name in _name_cells(comparison, design))
     return f"from {earlier} to {later}"
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from statsmodels.stats.multitest import multipletests
 
+from eegcomplexity.core.measure import Primary
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.checks import NOT_FOUND, ROBUST, VERDICTS, Check
 from eegcomplexity.stats.cohort import Cohort
@@ -33,7 +34,8 @@ from eegcomplexity.study.design import Design
 class Finding:
     """The test of a primary measure in one comparison, with its checks.
 
-    `title` and `unit` are the measure's. `categories` are participant columns that go with it, and were not checked.
+    `title`, `unit` and `proportion` are the measure's. `categories` are participant columns that go with it, and were
+    not checked.
     """
 
     measure: str
@@ -43,6 +45,7 @@ class Finding:
     checks: Sequence[Check] = ()
     title: str = ""
     unit: str = ""
+    proportion: bool = False
     categories: Sequence[str] = ()
     spectral_check: SpectralCheck | None = None
 
@@ -55,20 +58,34 @@ class Finding:
         return self.p_adjusted < ALPHA
 
     @property
+    def means(self) -> tuple[float, float]:
+        """The unadjusted means of the side that is added and of the side that is subtracted. A slope has none."""
+        scores = self.sample.scores()
+        if scores.is_slope:
+            return np.nan, np.nan
+        if scores.has_groups:
+            subtracted, added = (scores.values[scores.predictor == code] for code in (0, 1))
+        else:
+            subtracted, added = (side[scores.rows] for side in self.sample.side_means(self.sample.values[..., :1]))
+        return float(added.mean()), float(subtracted.mean())
+
+    @property
     def verdict(self) -> str:
         if not self.is_significant:
             return NOT_FOUND
         return max([ROBUST, *(check.judge(self.estimate) for check in self.checks)], key=VERDICTS.index)
 
 
-def run_primary_tests(log: StatisticsLog, cohort: Cohort, measures: Sequence[str]) -> list[Finding]:
+def run_primary_tests(log: StatisticsLog, cohort: Cohort, primary: Primary) -> list[Finding]:
     """Test each measure in each comparison, and adjust p over them all by Holm's method. Nothing is checked yet."""
-    if not measures:
+    if not primary:
         return []
     comparisons = list_comparisons(cohort, PRIMARY)
-    _note_gaps_in_design(log, cohort, comparisons, labelled(PRIMARY, list(measures)))
+    _note_gaps_in_design(log, cohort, comparisons, labelled(PRIMARY, list(primary)))
     findings = []
-    for measure, comparison in product(measures, comparisons):
+    tested = [(measure, channel) for measure, channels in primary.items() for channel in channels]
+    for (measure, channel), listed in product(tested, comparisons):
+        comparison = replace(listed, channel=channel)
         try:
             sample = gather_measure(cohort, comparison, measure)
             findings.append(Finding(measure, sample, estimate_effect(sample)))

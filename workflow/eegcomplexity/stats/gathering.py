@@ -58,7 +58,7 @@ def gather_outcomes(log: StatisticsLog, cohort: Cohort, comparison: Comparison) 
 
 
 def gather_measure(cohort: Cohort, comparison: Comparison, measure: str, confounds: Sequence[str] = ()) -> Sample:
-    """Gather a finding's values, with the pooled one first, and the cohort's own covariates and any `confounds`."""
+    """Gather a finding's values, with its own channel first, and the cohort's own covariates and any `confounds`."""
     if not cohort.values or measure not in cohort.measures:
         raise Unsupported("no recording gave a value of the measure")
     if comparison.column and comparison.column not in cohort.participants:
@@ -73,9 +73,10 @@ def gather_measure(cohort: Cohort, comparison: Comparison, measure: str, confoun
     _require_comparable_covariates(cohort, comparison)
 
     columns = cohort.columns[cohort.columns.get_level_values("measure") == measure]
-    is_tested = is_pooled(columns)
+    is_tested = columns.get_level_values("channel") == comparison.channel
     if not is_tested.any():
-        raise Unsupported("no recording gave a pooled value of the measure")
+        value = "pooled value" if comparison.channel == ALL else f"value in '{comparison.channel}'"
+        raise Unsupported(f"no recording gave a {value} of the measure")
     sample = _gather(cohort, comparison, columns[np.argsort(~is_tested, kind="stable")])
     if comparison.is_modelled:
         return attach_model(cohort, sample)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.names import as_labels
+from eegcomplexity.core.names import ALL, as_labels
 from eegcomplexity.core.settings import Count, Labels, NotNegative, OneOrMore, Positive, Rising, Section, Text, must_be
 from eegcomplexity.study.settings import DesignSettings
 
@@ -158,11 +158,19 @@ class InferenceSettings(PermutationSettings):
     )
 
 
+class MeasureInChannel(Section):
+    measure: Text
+    channel: Text = ALL
+
+
+PrimaryMeasure = Annotated[Text | MeasureInChannel, must_be("a measure's name, or {measure, channel}")]
+
+
 class StatisticsSettings(InferenceSettings, CrossValidationSettings, DesignSettings):
-    primary: Labels | None = Field(
+    primary: list[PrimaryMeasure] | None = Field(
         default=None,
-        description="The measures of features.tsv whose tests are the study's findings. null takes one or two of "
-        "each analysis.",
+        description="The measures of features.tsv whose tests are the study's findings: each a name, or {measure, "
+        "channel} for one channel or region. null takes one or two of each analysis.",
     )
     spectral_check: bool = Field(
         default=False,

@@ -85,7 +85,7 @@ def estimate_share(whole: Interval, part: Interval, rest: Interval) -> Interval:
 
 
 def _take_values(sample: Sample, cohort: Cohort, measure: str) -> Sample:
-    """Put another measure's pooled values in the sample, which keeps its own covariates and model."""
+    """Put another measure's values in the sample, which keeps its own covariates and model."""
     other = gather_measure(cohort, sample.comparison, measure)
     values = np.where(np.isfinite(sample.values[..., :1]), other.values[..., :1], np.nan)
     return replace(sample, columns=sample.columns[:1], values=values)

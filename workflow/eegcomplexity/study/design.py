@@ -1,12 +1,12 @@
 """Which participant columns and conditions the statistics use."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import permutations
+from itertools import chain, permutations
 from pathlib import Path
 
-from eegcomplexity.core.errors import StudyError, suggest
+from eegcomplexity.core.errors import StudyError, join_names, suggest
 from eegcomplexity.core.files import read_record
 from eegcomplexity.core.names import as_labels, column_key
 from eegcomplexity.core.warning_record import StudyWarning
@@ -15,7 +15,7 @@ from eegcomplexity.study.labels import match_labels
 from eegcomplexity.study.participant_values import find_age, is_current_age
 from eegcomplexity.study.participants import USUAL_GROUPS, Participants, find_columns
 from eegcomplexity.study.sessions import SessionPlan, plan_sessions
-from eegcomplexity.study.settings import Condition, Contrast, Cut, DesignStepSettings, StudySettings
+from eegcomplexity.study.settings import Condition, Contrast, Cut, DesignStepSettings, LabelsByCode, StudySettings
 
 # A column with more levels than this is likelier a name than a grouping.
 MOST_LEVELS = 8
@@ -37,7 +37,8 @@ class PlannedContrast:
 class Design:
     """`groups` gives each grouping column's levels. `numbers` are the columns that hold numbers.
 
-    `level_names` gives, by grouping column, the name to show for a coded level. Tables and settings use the codes.
+    `level_names` gives, by grouping column, the dataset's own name of a coded level. `labels` gives the user's, also
+    under `condition` and `session`: those are only shown, and decide nothing. Tables and settings use the codes.
     One of the `covariates` that is no participant column must be a measure or a column of quality.tsv.
     `cut_from` gives the column of numbers that each cut divides.
     """
@@ -55,6 +56,7 @@ class Design:
     sessions: SessionPlan = field(default_factory=SessionPlan)
     cut_from: dict[str, str] = field(default_factory=dict)
     exploratory_only: Sequence[str] = field(default_factory=list)
+    labels: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def compares(self, group: str) -> bool:
         """Tell whether a grouping column has enough levels to compare, and not too many."""
@@ -75,26 +77,36 @@ class Design:
 
     def is_by_age(self, group: str) -> bool:
         """Tell whether a grouping differs in age by design: it is the age grouping, or its levels name ages."""
-        levels = [self.name_level(group, level) for level in self.groups.get(group, [])]
+        levels = [self.decode(group, level) for level in self.groups.get(group, [])]
         return group == self.age_grouping or (bool(levels) and all(map(_AGE_LEVEL.search, levels)))
 
     def is_cut_from_age(self, group: str) -> bool:
         return group in self.cut_from and self.cut_from[group] == self.age
 
-    def name_level(self, group: str, level: str) -> str:
+    def decode(self, group: str, level: str) -> str:
         return self.level_names.get(group, {}).get(level, level)
+
+    @property
+    def shown_names(self) -> dict[str, dict[str, str]]:
+        """By column, the names to show in place of codes."""
+        columns = self.level_names | self.labels
+        return {column: self.level_names.get(column, {}) | self.labels.get(column, {}) for column in columns}
+
+    def name_level(self, column: str, level: str) -> str:
+        """Return the name to show for a level of a grouping, or for a `condition` or a `session`."""
+        return self.labels.get(column, {}).get(level) or self.decode(column, level)
 
     def name_contrast(self, term: str, contrast: str) -> str:
         """Spell a contrast such as "C - A" with names. `term` is a grouping column, or a planned contrast's name."""
         candidates = [planned for planned in self.contrasts if planned.name == term]
-        if term in self.level_names:
-            pairs = permutations(self.groups[term], 2)
-            candidates += [PlannedContrast(term, term, [first], [second]) for first, second in pairs]
+        if term in self.shown_names:
+            levels = {"condition": self.conditions, "session": self.sessions.order, **self.groups}[term]
+            candidates += [PlannedContrast(term, term, [first], [second]) for first, second in permutations(levels, 2)]
         # The text is matched whole, because a level may itself hold + or -.
         for candidate in candidates:
-            if candidate.group and contrast == spell_contrast(candidate.first, candidate.second):
-                first = [self.name_level(candidate.group, level) for level in candidate.first]
-                second = [self.name_level(candidate.group, level) for level in candidate.second]
+            if contrast == spell_contrast(candidate.first, candidate.second):
+                first = [self.name_level(candidate.group or "condition", level) for level in candidate.first]
+                second = [self.name_level(candidate.group or "condition", level) for level in candidate.second]
                 return spell_contrast(first, second)
         return contrast
 
@@ -131,6 +143,7 @@ def make_design(
     cut_from = {column_key(cut.name): column_key(cut.column) for cut in cuts}
     _refuse_categories_as_numbers(categorical, correlates=correlates, items=items, cuts=list(cut_from.values()))
 
+    sessions = plan_sessions(entries, participants, statistics)
     return Design(
         conditions=conditions,
         groups=groups,
@@ -142,10 +155,38 @@ def make_design(
         age=None if age in categorical else age,
         level_names={name: names for name, names in participants.level_names.items() if name in groups},
         categorical=categorical,
-        sessions=plan_sessions(entries, participants, statistics),
+        sessions=sessions,
         cut_from=cut_from,
         exploratory_only=statistics.exploratory_only,
+        labels=_place_labels(settings.labels, {"condition": conditions, "session": sessions.order, **groups}),
     )
+
+
+def _place_labels(labels: LabelsByCode, levels: Mapping[str, Sequence[str]]) -> dict[str, dict[str, str]]:
+    """Find the column of each label. A code that several have, as F may be a diagnosis and a sex, must be settled."""
+    by_code = {code: label for code, label in labels.items() if isinstance(label, str)}
+    matches = {column: match_labels(by_code, levels[column]) for column in levels}
+    placed: dict[str, dict[str, str]] = {}
+    for key, label in labels.items():
+        if isinstance(label, str):
+            columns = [column for column in levels if key in matches[column]]
+            if len(columns) > 1:
+                wholly_labelled = [column for column in columns if len(matches[column]) == len(levels[column])]
+                columns = wholly_labelled or columns
+            if len(columns) > 1:
+                raise StudyError(
+                    f"labels names '{key}', which is a level of {join_names(columns)}. "
+                    f"Say of which, as in labels: {{{columns[0]}: {{{key}: {label}}}}}."
+                )
+            if not columns:
+                advice = suggest(key, chain(*levels.values()))
+                raise StudyError(f"labels names '{key}', which is no group, condition or session. {advice}")
+            column, names = columns[0], {key: label}
+        else:
+            (column,), names = find_columns([key], levels, "labels"), label
+        matched = _match_levels("labels", list(names), levels[column])
+        placed.setdefault(column, {}).update(zip(matched, names.values(), strict=True))
+    return placed
 
 
 def spell_contrast(first: Sequence[str], second: Sequence[str]) -> str:
@@ -185,19 +226,19 @@ def _plan_contrast(contrast: Contrast, groups: dict[str, list[str]], conditions:
     else:
         (group,) = find_columns([contrast.group], groups, "statistics.contrasts")
         choices = groups[group]
-    first = _match_side(contrast.name, as_labels(contrast.first), choices)
-    second = _match_side(contrast.name, as_labels(contrast.second), choices)
+    first = _match_levels(f"The contrast '{contrast.name}'", as_labels(contrast.first), choices)
+    second = _match_levels(f"The contrast '{contrast.name}'", as_labels(contrast.second), choices)
     if set(first) & set(second):
         raise StudyError(f"The contrast '{contrast.name}' has the same level on both sides.")
     return PlannedContrast(contrast.name, group, first, second)
 
 
-def _match_side(contrast_name: str, labels: list[str], choices: list[str]) -> list[str]:
-    """Spell the labels of one side of a contrast as the study's levels or conditions are spelt."""
+def _match_levels(setting: str, labels: list[str], choices: Sequence[str]) -> list[str]:
+    """Spell the labels that a setting names as the study's levels or conditions are spelt."""
     matches = match_labels(labels, choices)
     for label in labels:
         if label not in matches:
-            raise StudyError(f"The contrast '{contrast_name}' names '{label}'. {suggest(label, choices)}")
+            raise StudyError(f"{setting} names '{label}'. {suggest(label, choices)}")
     return [matches[label] for label in labels]
 
 

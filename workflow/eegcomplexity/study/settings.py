@@ -15,7 +15,7 @@ from eegcomplexity.simulate.settings import SimulateSettings
 def _numbers_as_text(value: Any) -> Any:
     """YAML reads `run: 1` as a number, and an empty `bids:` as null."""
     if isinstance(value, dict):
-        return {key: _numbers_as_text(item) for key, item in value.items()}
+        return {str(key): _numbers_as_text(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_numbers_as_text(item) for item in value]
     if value is None:
@@ -43,6 +43,11 @@ BidsChoice = Annotated[
     dict[str, OneOrMore],
     BeforeValidator(_numbers_as_text),
     must_be("entities with a label or a list of labels each, such as {acq: wet, run: [1, 2]}"),
+]
+LabelsByCode = Annotated[
+    dict[str, Text | dict[str, Text]],
+    BeforeValidator(_numbers_as_text),
+    must_be("codes with a name each, such as {sch: Schizophrenia}, or columns with those, such as {sex: {F: Women}}"),
 ]
 MissingCodes = Annotated[
     dict[str, list[str]],
@@ -228,6 +233,11 @@ class StudySettings(ReaderSettings):
         description="Conditions, in display order. {name, label} renames one. {name, annotation} cuts one from a "
         "long file, and may add `seconds`, the length of each segment, or `until`, the markers that end one.",
     )
+    labels: LabelsByCode = Field(
+        default={},
+        description="Proper names of groups, conditions and sessions for sentences and figures, such as {sch: "
+        "Schizophrenia}, or {group: {F: FTD}} where columns share a code. Tables keep the codes.",
+    )
     regions: list[Region] = Field(default=[], description="Named sets of channels, each {name, channels}.")
     bad_spans: Text | None = Field(
         default=None,
@@ -254,6 +264,7 @@ class DesignStepSettings(Section):
     """All that decides the participants' table and the design."""
 
     conditions: list[Condition]
+    labels: LabelsByCode
     statistics: DesignSettings
     participant_table: ParticipantTableSettings
 

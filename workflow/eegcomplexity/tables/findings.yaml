@@ -10,7 +10,7 @@ tables:
     file: stats/findings.tsv
     stage: findings
     about: One test of each primary measure for each term of the design, and whether its result holds.
-    key: [measure, term, contrast, condition]
+    key: [measure, term, contrast, condition, channel]
     prose: [caveat, title, question, sentence, spectral_sentence]
     columns:
       measure:
@@ -43,11 +43,14 @@ tables:
       spectral_p: Unadjusted p of the finding's test on the excess over the copies
       spectral_verdict: '`spectrum`, `beyond_spectrum` or `undetermined`. Missing if the measure is spectral, or `spectral_check` is off [text]'
       spectral_sentence: That in plain words [text]
+      channel: The channel or region that was tested, or `all` for the pooled value [text]
+      mean_first: Mean of the first side of the contrast, not adjusted for covariates. For group x session, its mean change
+      mean_second: The same of the second side, which is subtracted
   sensitivity:
     file: stats/sensitivity.tsv
     stage: findings
     about: Each finding under each choice that could have made it.
-    key: [measure, term, contrast, condition, variant]
+    key: [measure, term, contrast, condition, channel, variant]
     prose: [caveat, description]
     columns:
       variant: '`primary` for the finding itself, a check that is always made, or a name in the setting `sensitivity` [text]'
@@ -69,11 +72,12 @@ tables:
       caveat: What this variant does to the finding, or why it could not be tried [text]
       choice: 'What is varied: `nothing`, `test`, `participants`, `confound`, `estimator` or `settings` [text]'
       description: The variant in a few words [text]
+      channel: The finding's channel or region [text]
   finding_values:
     file: stats/finding_values.tsv
     stage: findings
     about: The participants' values behind each finding.
-    key: [measure, term, contrast, condition, subject, level, cell]
+    key: [measure, term, contrast, condition, channel, subject, level, cell]
     columns:
       measure:
       term:
@@ -87,6 +91,7 @@ tables:
       correlate: The correlate's value
       value: The measure's value, not adjusted for covariates
       copy_value: The same in the copy that keeps only the spectrum
+      channel: The finding's channel or region [text]
   finding_channels:
     file: stats/finding_channels.tsv
     stage: findings

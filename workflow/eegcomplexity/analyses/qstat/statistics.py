@@ -100,7 +100,7 @@ def list_adhd_groupings(design: Design, estimator: str) -> list[str]:
     """
     groupings = []
     for group in design.groupings:
-        names = [design.name_level(group, level) for level in design.groups[group]]
+        names = [design.decode(group, level) for level in design.groups[group]]
         if design.is_cut_from_age(group) or is_sex_or_age(group, names):
             continue
         if estimator == "least_squares" or any("adhd" in loose_key(name) for name in names):

@@ -30,7 +30,7 @@ def _declare_band_powers(settings: Settings) -> Iterator[Measure]:
         is_relative_alpha = (kind, band.casefold()) == ("relative", "alpha")
         source = Source("bandpower", kind, {"band": band})
         power = _spectral(f"{kind}_{band}", f"{kind} {band} power", source, detail=band, primary=is_relative_alpha)
-        yield replace(power, skewed=kind == "absolute")
+        yield replace(power, skewed=kind == "absolute", proportion=kind == "relative")
         # Periodic power is a difference of logarithms already.
         if kind != "periodic":
             yield power.as_logarithm()
