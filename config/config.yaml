@@ -24,8 +24,8 @@ ignore_files: []
 bids: {}
 # What an unusable recording does: `exclude` leaves it out and lists it, `stop` ends the run.
 on_bad_recording: exclude
-# Conditions, in display order. {name, label} renames one. {name, annotation} cuts one from a long file, and
-# may add `seconds`, the length of each segment, or `until`, the markers that end one.
+# Conditions' names, in display order. {name, label} renames one. {name, annotation} cuts one from a long
+# file, and may add `seconds`, the length of each segment, or `until`, the markers that end one.
 conditions: []
 # Proper names of groups, conditions and sessions for sentences and figures, such as {sch: Schizophrenia}, or
 # {group: {F: FTD}} where columns share a code. Tables keep the codes.
@@ -203,7 +203,7 @@ spectra:
   epoch_overlap: 0.5
   # Taper of an epoch: `hann`, `hamming` or `boxcar`.
   taper: hann
-  # Frequency bands.
+  # Frequency bands. A name alone stands for the default band.
   bands:
     - {name: delta, low_hz: 1, high_hz: 4}
     - {name: theta, low_hz: 4, high_hz: 8}
@@ -244,7 +244,7 @@ attractors:
   # Phase-randomised copies of each recording, for `score_surrogate`. Each takes nearly as long as the
   # analysis itself. `p_surrogate` needs 19 or more.
   n_surrogates: 1
-  # Bands whose periodic power is a series, and the channels it is averaged over.
+  # Bands whose periodic power is a series, and its channels. A name alone stands for the default.
   bands:
     - {name: delta, low_hz: 1, high_hz: 3, channels: [Fz, FC1, FC2, F1, F2, AFz]}
     - {name: theta, low_hz: 4, high_hz: 7, channels: [Fz, FC1, FC2, F1, F2, AFz]}

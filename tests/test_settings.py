@@ -33,6 +33,8 @@ SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
         ({"regions": [{"name": "all", "channels": ["Fz"]}]}, "'all' in regions is already taken"),
         ({"statistics": {"claims": [{"claim": "a", "measure": "q"}]}}, "just one of"),
         ({"statistics": {"claims": [{"claim": "a", "measure": "q", "wiht": "age"}]}}, "Did you mean 'with'"),
+        ({"conditions": ["rest", "rest"]}, "'rest' in conditions is already taken"),
+        ({"spectra": {"bands": ["sigma"]}}, r"spectra.bands\[1\].*'sigma'.*choose from delta, theta"),
         ({"qstat": {1: 2}}, "Unknown setting 'qstat.1'"),
         ({"qstat": 3}, "must be a mapping"),
         *(({"study": name}, "folder name") for name in ("../up", "/root", "..", "a/b", "{x}")),
@@ -49,6 +51,18 @@ def test_numbers_given_as_text_are_read():
     )
     assert (settings.study, settings.plain()["renyi"]["dimensions"]) == ("2024", [3])
     assert (settings.preprocess.highpass_hz, settings.preprocess.mask_flat) == (0.1, False)
+
+
+def test_a_name_alone_stands_for_a_condition_or_a_usual_band():
+    short = {"conditions": ["none", "01", {"name": "a", "label": "b"}], "spectra": {"bands": ["alpha"]}}
+    long = {
+        "conditions": [{"name": "none"}, {"name": "01"}, {"name": "a", "label": "b"}],
+        "spectra": {"bands": [{"name": "alpha", "low_hz": 8, "high_hz": 12}]},
+    }
+    assert resolve(short) == resolve(long)
+    jsonschema.validate(short, read_yaml(SCHEMA))
+    assert resolve({"conditions": [2]}).conditions[0].name == "2"
+    assert resolve({"attractors": {"bands": ["gamma"]}}).attractors.bands == resolve({}).attractors.bands[-1:]
 
 
 def test_every_setting_is_used():

@@ -105,9 +105,11 @@ $defs:
           - F1
           - F2
           - AFz
-        description: Bands whose periodic power is a series, and the channels it is averaged over.
+        description: Bands whose periodic power is a series, and its channels. A name alone stands for the default.
         items:
-          $ref: '#/$defs/SeriesBandSettings'
+          anyOf:
+          - $ref: '#/$defs/SeriesBandSettings'
+          - type: string
         title: Bands
         type: array
       exponent_channels:
@@ -1288,9 +1290,11 @@ $defs:
         - name: gamma
           low_hz: 35.0
           high_hz: 50.0
-        description: Frequency bands.
+        description: Frequency bands. A name alone stands for the default band.
         items:
-          $ref: '#/$defs/BandSettings'
+          anyOf:
+          - $ref: '#/$defs/BandSettings'
+          - type: string
         minItems: 1
         title: Bands
         type: array
@@ -1635,10 +1639,12 @@ properties:
     type: string
   conditions:
     default: []
-    description: Conditions, in display order. {name, label} renames one. {name, annotation} cuts one from a long file, and
-      may add `seconds`, the length of each segment, or `until`, the markers that end one.
+    description: Conditions' names, in display order. {name, label} renames one. {name, annotation} cuts one from a long file,
+      and may add `seconds`, the length of each segment, or `until`, the markers that end one.
     items:
-      $ref: '#/$defs/Condition'
+      anyOf:
+      - $ref: '#/$defs/Condition'
+      - type: string
     title: Conditions
     type: array
   labels:

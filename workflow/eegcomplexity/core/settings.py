@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 from pydantic import (
     AfterValidator,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     ValidationError,
@@ -91,7 +92,7 @@ def _convert(value: Any, annotation: Any) -> Any:
         if isinstance(value, str) and value in ("null", "None") and type(None) in types:
             return None
         return str(value) if type(value) is int or isinstance(value, os.PathLike) else value
-    if isinstance(value, str):
+    if isinstance(value, str) and not any(map(is_section, types)):
         value = _parse(value)
     if isinstance(value, float) and value.is_integer():
         return int(value)
@@ -131,6 +132,20 @@ def must_be(description: str) -> WrapValidator:
             raise PydanticCustomError("must_be", "{description}", {"description": description}) from error
 
     return WrapValidator(check)
+
+
+def or_its_name(model: type[Section], usual: Sequence[Any] = ()) -> BeforeValidator:
+    """Let a bare name stand for a list's item: the `usual` one of that name, or else one that has only a name."""
+    by_name = {item.name: item for item in usual}
+
+    def expand(value: Any) -> Any:
+        if type(value) not in (str, int):
+            return value
+        if usual and value not in by_name:
+            raise ValueError(f"give '{value}' as a mapping with its name, or choose from {', '.join(by_name)}")
+        return by_name.get(value, {"name": value})
+
+    return BeforeValidator(expand, json_schema_input_type=model | str)
 
 
 def _check_unique(values: list[Any]) -> list[Any]:

@@ -7,7 +7,17 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import as_labels, column_key
-from eegcomplexity.core.settings import Labels, OneOrMore, Positive, Rising, Section, Text, check_names, must_be
+from eegcomplexity.core.settings import (
+    Labels,
+    OneOrMore,
+    Positive,
+    Rising,
+    Section,
+    Text,
+    check_names,
+    must_be,
+    or_its_name,
+)
 from eegcomplexity.readers.settings import ReaderSettings
 from eegcomplexity.simulate.settings import SimulateSettings
 
@@ -228,10 +238,10 @@ class StudySettings(ReaderSettings):
         default="exclude",
         description="What an unusable recording does: `exclude` leaves it out and lists it, `stop` ends the run.",
     )
-    conditions: list[Condition] = Field(
+    conditions: list[Annotated[Condition, or_its_name(Condition)]] = Field(
         default=[],
-        description="Conditions, in display order. {name, label} renames one. {name, annotation} cuts one from a "
-        "long file, and may add `seconds`, the length of each segment, or `until`, the markers that end one.",
+        description="Conditions' names, in display order. {name, label} renames one. {name, annotation} cuts one from "
+        "a long file, and may add `seconds`, the length of each segment, or `until`, the markers that end one.",
     )
     labels: LabelsByCode = Field(
         default={},

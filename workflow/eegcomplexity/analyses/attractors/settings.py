@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from eegcomplexity.analyses.spectra.settings import BandSettings, FooofSettings, check_bands
 from eegcomplexity.core.analysis import AnalysisSettings, SharedProperties
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.settings import Count, Labels, Section, must_be
+from eegcomplexity.core.settings import Count, Labels, Section, must_be, or_its_name
 
 # Just under what 45 s, and 1, 1.5, 2, 3, 4, 5 and 6 minutes give in the paper's windows. With so
 # few lengths to choose from, one more recording seldom changes the others' results.
@@ -61,9 +61,9 @@ class EmbeddingSettings(Section):
             f"analysis itself. `p_surrogate` needs {FEWEST_SURROGATES_FOR_P} or more."
         ),
     )
-    bands: list[SeriesBandSettings] = Field(
+    bands: list[Annotated[SeriesBandSettings, or_its_name(SeriesBandSettings, _DEFAULT_BANDS)]] = Field(
         default=_DEFAULT_BANDS,
-        description="Bands whose periodic power is a series, and the channels it is averaged over.",
+        description="Bands whose periodic power is a series, and its channels. A name alone stands for the default.",
     )
     exponent_channels: Labels = Field(
         default=["F1", "F3", "FC1", "FC3", "F2", "F4", "FC2", "FC4"],

@@ -1,13 +1,13 @@
 """The settings of band power and of FOOOF."""
 
 from collections.abc import Sequence
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from eegcomplexity.core.analysis import AnalysisSettings
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.settings import Positive, Range, Section, Word, check_names
+from eegcomplexity.core.settings import Positive, Range, Section, Word, check_names, or_its_name
 
 
 class BandSettings(Section):
@@ -40,7 +40,9 @@ class SpectraSettings(Section):
     taper: Literal["hann", "hamming", "boxcar"] = Field(
         default="hann", description="Taper of an epoch: `hann`, `hamming` or `boxcar`."
     )
-    bands: list[BandSettings] = Field(default=_DEFAULT_BANDS, min_length=1, description="Frequency bands.")
+    bands: list[Annotated[BandSettings, or_its_name(BandSettings, _DEFAULT_BANDS)]] = Field(
+        default=_DEFAULT_BANDS, min_length=1, description="Frequency bands. A name alone stands for the default band."
+    )
     slow_below_hz: Positive = Field(
         default=13, description="Each band that ends by this frequency is divided by each band that starts above it."
     )
