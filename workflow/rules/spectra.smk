@@ -1,6 +1,6 @@
 from eegcomplexity.analyses.spectra.settings import SpectraStepSettings
 
-SPECTRA_TABLES = ["bandpower", "ratios", "aperiodic", "peaks", "spectra"]
+SPECTRA_TABLES = ["bandpower", "ratios", "aperiodic", "peaks", "alpha_peak", "spectra"]
 
 
 rule fit_spectra:

@@ -18,6 +18,7 @@ def declare_measures(settings: Settings) -> list[Measure]:
         _spectral("exponent", "aperiodic exponent", Source("aperiodic", "exponent"), primary=True),
         _spectral("offset", "aperiodic offset", Source("aperiodic", "offset")),
         _spectral("power_law_k", "power-law exponent k", Source("aperiodic", "power_law_k")),
+        Measure("alpha_peak_hz", "alpha peak frequency", Source("alpha_peak", "alpha_peak_hz"), spectral=True),
     ]
     if settings.fooof.mode == "knee":
         measures.append(_spectral("knee", "aperiodic knee", Source("aperiodic", "knee")))

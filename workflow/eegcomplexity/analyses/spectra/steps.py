@@ -1,4 +1,4 @@
-"""A recording's band powers, FOOOF fits and power-law exponents."""
+"""A recording's band powers, FOOOF fits, alpha peaks and power-law exponents."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from eegcomplexity.analyses.spectra.alpha_peak import find_alpha_peak_hz
 from eegcomplexity.analyses.spectra.bands import (
     PassBand,
     find_pass_band,
@@ -21,10 +22,11 @@ from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, add_reason, record_reason
 from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.names import ALL
+from eegcomplexity.core.segments import lengths
 from eegcomplexity.numerics.fourier import mean_spectrum
 from eegcomplexity.tables.rows import Frames, Row, stack
 
-_TABLES = ("bandpower", "ratios", "aperiodic", "peaks", "spectra")
+_TABLES = ("bandpower", "ratios", "aperiodic", "peaks", "alpha_peak", "spectra")
 _HIGHEST_STORED_HZ = 100
 # A floor that keeps the logarithm of no power finite.
 _LOWEST_POWER = 1e-300
@@ -37,14 +39,19 @@ def measure_spectra(recording: Recording, settings: SpectraStepSettings) -> Fram
     """Measure each channel's spectrum, and average the results over the cohort's common channels."""
     signal = recording.signal
     pass_band = find_pass_band(signal, settings.common_sfreq)
-    by_channel = {}
+    by_channel, seconds = {}, {}
     for name, samples, segments in signal.channels():
         by_channel[name] = _measure_channel(samples, segments, signal.sfreq, pass_band, settings, recording.wanted)
-    by_channel[ALL] = _average_channels([by_channel[name] for name in signal.pooled_names(settings.common_channels)])
+        seconds[name] = _count_seconds(segments, signal.sfreq, settings.spectra)
+    pooled = signal.pooled_names(settings.common_channels)
+    by_channel[ALL] = _average_channels([by_channel[name] for name in pooled])
+    # Channels may be copies of one another, so their mean is taken to be no more precise than one of them.
+    seconds[ALL] = max((seconds[name] for name in pooled), default=0)
 
     tables: dict[str, list[Row]] = {table: [] for table in _TABLES}
     for name, channel in by_channel.items():
-        # The pooled ratio is that of the mean densities, not the mean of the channels' ratios.
+        # The pooled ratio and peak are those of the channels' mean, not the mean of the channels' own.
+        channel["alpha_peak"] = [_measure_alpha_peak(channel.get("spectra", []), seconds[name])]
         channel["ratios"] = _divide_slow_by_fast(channel["bandpower"], settings.spectra)
         for table, rows in channel.items():
             tables[table] += [{"channel": name} | row for row in rows]
@@ -114,6 +121,22 @@ def _tabulate_spectrum(freqs: Floats, power: Floats, fit: SpectralFits | None, h
         curves["aperiodic"] = np.interp(freqs, fit.freqs, fit.aperiodic[0], left=np.nan, right=np.nan)
         curves["model"] = np.interp(freqs, fit.freqs, fit.model[0], left=np.nan, right=np.nan)
     return curves
+
+
+def _count_seconds(segments: Ints, sfreq: float, settings: SpectraSettings) -> float:
+    """Count the seconds behind a spectrum. A taper wastes up to half of them, unless epochs overlap by half."""
+    in_epochs_s = settings.epoch_s * np.sum(lengths(segments) // round(settings.epoch_s * sfreq))
+    return float(in_epochs_s * min(1, 0.5 / (1 - settings.epoch_overlap)))
+
+
+def _measure_alpha_peak(spectra: Sequence[Row], seconds: float) -> Row:
+    row: Row = {}
+    with record_reason(row):
+        if not spectra or "aperiodic" not in (curves := spectra[0]):
+            raise DataError("there is no aperiodic fit")
+        periodic = curves["log_power"] - curves["aperiodic"]
+        row["alpha_peak_hz"] = find_alpha_peak_hz(curves["frequency_hz"], periodic, seconds)
+    return row
 
 
 def _spectrum_for_power_law(

@@ -55,6 +55,15 @@ tables:
       centre_hz: Centre [Hz]
       power: Height above the aperiodic component, in log10 power
       width_hz: Twice the Gaussian's SD [Hz]
+  alpha_peak:
+    file: tables/alpha_peak.tsv
+    about: The alpha peak of each channel. For `all`, that of the channels' mean log spectrum.
+    per_recording: true
+    key: [channel]
+    columns:
+      channel:
+      alpha_peak_hz: Frequency of the highest clear peak above the aperiodic fit, from 5.5 to 13.5 Hz [Hz]
+      reason:
   spectra:
     file: tables/spectra.parquet
     curves: true
