@@ -23,7 +23,7 @@ DYNAMICS_COLUMNS = {"frequency": "mean_frequency_hz", "lyapunov": "lyapunov_per_
 _DYNAMICS_TITLES = {"frequency": "mean frequency", "lyapunov": "Lyapunov exponent"}
 # Later components are faster, so a mean over all that are retained would follow the dimension.
 N_LEADING_COMPONENTS = 3
-_SCORES = ["score", "over_shifts", "excess", "excess_aligned"]
+_SCORES = ["score", "excess", "excess_aligned"]
 
 _shared = partial(Measure, family=SHARED_FAMILY)
 _over_surrogates = partial(Measure, control="n_surrogates")
@@ -125,7 +125,7 @@ def _average_dimensions(tables: Tables) -> "DataFrame":
 def _average_targets(tables: Tables) -> "DataFrame":
     coupling = _select_embedded(tables, "coupling", "target")
     coupling = coupling.assign(over_shifts=coupling["score"] - coupling["score_null"])
-    return coupling.groupby([*IDENTITY, "source"])[_SCORES].mean(skipna=False).reset_index()
+    return coupling.groupby([*IDENTITY, "source"])[[*_SCORES, "over_shifts"]].mean(skipna=False).reset_index()
 
 
 def _select_pairs(tables: Tables) -> "DataFrame":
