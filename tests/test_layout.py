@@ -48,10 +48,10 @@ def test_imports_point_down(name):
     assert [other for other in others if DEPTH[other] <= DEPTH[name]] == []
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_analyses_keep_to_themselves_but_attractors_use_spectra(name):
+@pytest.mark.parametrize("name", [*NAMES, "own"])
+def test_analyses_keep_to_themselves_but_for_two(name):
     used = {parts[1] for parts in parts_used_by(PACKAGE / "analyses" / name) if parts[0] == "analyses"}
-    assert used - {name, "__init__.py"} == ({"spectra"} if name == "attractors" else set())
+    assert used - {name, "__init__.py"} == {"attractors": {"spectra"}, "own": {"standard"}}.get(name, set())
 
 
 @pytest.mark.parametrize("package", ["stats", "study", "pipeline"])

@@ -14,6 +14,7 @@ from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.notebook.recording import RecordingResults, present_recording
 from eegcomplexity.pipeline.in_memory import analyse_signal, harmonise_alone
+from eegcomplexity.pipeline.measures import check_own_measures
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog, preprocess_files, preprocess_raw
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.preprocessing.store import signal_as_raw
@@ -34,7 +35,8 @@ def analyze(source: Any = None, *, raw: Any = None, **settings: Any) -> Recordin
     raw : mne.io.Raw
         Another name for `source`.
     **settings
-        Those of a study file, such as ``analyses=["qstat"]`` or ``renyi={"dimensions": [4]}``.
+        Those of a study file, such as ``analyses=["qstat"]`` or ``renyi={"dimensions": [4]}``. In
+        ``own_measures``, a ``function`` may be the callable itself, and so may a whole item.
 
     Returns
     -------
@@ -46,7 +48,7 @@ def analyze(source: Any = None, *, raw: Any = None, **settings: Any) -> Recordin
     ------
     StudyError
         If a setting is wrong, or is one that needs a study: ``bad_spans``, ``component_choices``,
-        ``excluded_fits``, or a condition cut by annotation.
+        ``excluded_fits``, a table in ``own_measures``, or a condition cut by annotation.
     DataError
         If the recording cannot be used.
 
@@ -120,6 +122,9 @@ def _resolve_for_one_recording(settings: dict[str, Any], call: str) -> Settings:
         raise StudyError(f"{call} takes no component_choices: that table names the recordings of a study.")
     if resolved.excluded_fits:
         raise StudyError(f"{call} takes no excluded_fits: that table names the recordings of a study.")
+    if any(own.table for own in resolved.own_measures):
+        raise StudyError(f"{call} takes no table in own_measures: that table names the recordings of a study.")
+    check_own_measures(resolved)
     return resolved
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, create_model, model_validator
 
-from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.analyses.registry import NAMES, OWN
 from eegcomplexity.core.analysis import AnalysisSettings, SharedProperties
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.settings import PlainSettings, Text, Unique, validate
@@ -25,7 +25,7 @@ else:
 class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
     """The settings that belong to no one analysis. `resolve` adds each analysis's sections to them."""
 
-    analyses: Annotated[list[AnalysisName], Field(min_length=1), Unique] = Field(
+    analyses: Annotated[list[AnalysisName], Unique] = Field(
         default=["qstat", "renyi", "spectra", "attractors"], description="The analyses to run."
     )
     outputs: Literal["full", "lean"] = Field(
@@ -49,7 +49,9 @@ class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
     statistics: StatisticsSettings = Field(default_factory=StatisticsSettings)
 
     @model_validator(mode="after")
-    def _check_review_tables(self) -> Self:
+    def _check_between_settings(self) -> Self:
+        if not self.analyses_in_order:
+            raise StudyError("The setting 'analyses' must have 1 or more items, unless there are `own_measures`.")
         if self.component_choices and not self.preprocess.ica:
             raise StudyError("The table 'component_choices' needs `preprocess: {ica: true}`.")
         if self.excluded_fits and "qstat" not in self.analyses:
@@ -63,7 +65,7 @@ class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
     @property
     def analyses_in_order(self) -> list[str]:
         """The study's analyses in the order of the tables' columns and the report, however the user lists them."""
-        return [name for name in NAMES if name in self.analyses]
+        return [name for name in NAMES if name in self.analyses] + ([OWN] if self.own_measures else [])
 
     def of_analysis(self, name: str) -> AnalysisSettings:
         model, plain = analysis_model(name), self.plain()

@@ -5,11 +5,11 @@ from functools import cache, lru_cache, reduce
 from pathlib import Path
 
 from eegcomplexity.analyses.qstat.settings import BY_LIST, list_shared_rules
-from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.analyses.registry import NAMES, OWN
 from eegcomplexity.core.files import read_json, read_record, to_plain
 from eegcomplexity.core.measure import Measure
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables, table_names
-from eegcomplexity.pipeline.source_code import code_digest
+from eegcomplexity.pipeline.source_code import code_digest, own_files_used
 from eegcomplexity.preprocessing.cohort import CohortSummary
 from eegcomplexity.settings import merge
 
@@ -50,6 +50,12 @@ def fits_to_exclude():
     inherited = list_shared_rules(BRANCH.study_settings.plain(), SETTINGS.plain()) if is_inheriting else []
     listed = [] if BY_LIST in inherited else STUDY.excluded_fits
     return {"listed_fits": [to_plain(fit) for fit in listed], "inherited_rules": inherited}
+
+
+def own_code(measures):
+    """List the files of code behind any of these measures that are the user's own functions."""
+    files = [own.file_and_function[0] for own in SETTINGS.own_measures if own.function and own.name in measures]
+    return [str(used) for file in files for used in own_files_used(file)]
 
 
 def table(name, results=RESULTS):

@@ -51,6 +51,7 @@ rule measure_variant:
     params:
         analyses=ANALYSES,
         steps=OWN_STEPS,
+        files=lambda _: own_code([measure.name for measure in BRANCH.measures]),
         tables=NEEDED,
         wanted=to_plain(BRANCH.wanted),
         copy_seed=COPY_SEED,

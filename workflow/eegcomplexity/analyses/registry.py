@@ -6,6 +6,8 @@ from pathlib import Path
 from types import ModuleType
 
 NAMES = ("qstat", "renyi", "spectra", "attractors", "standard")
+# A study does not list this one: it runs if there are `own_measures`.
+OWN = "own"
 
 
 def analysis_folder(name: str) -> Path:

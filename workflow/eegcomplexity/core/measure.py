@@ -4,7 +4,7 @@ Features, titles, correction families and the default primary measures all follo
 data, which the workflow lists before any job and passes to its rules.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -88,6 +88,8 @@ class Measure:
     primary: bool = False
     # Whether the power spectrum alone decides it.
     spectral: bool = False
+    # Whether a user's table gives its values, so that no check can measure it again.
+    from_table: bool = False
     # Whether it is so skewed that a finding must hold for its logarithm too, which must be among the measures.
     skewed: bool = False
     # Whether it is log10 of its source's values.
@@ -127,7 +129,7 @@ class AnalysisMeasures:
     """An analysis's measures.py names this record `MEASURES`. The Snakefile imports it, so it imports nothing slow."""
 
     # Lists the measures, in the order of their columns, given the analysis's `Settings`.
-    declare: Callable[[Any], Sequence[Measure]]
+    declare: Callable[[Any], Iterable[Measure]]
     # For each recording step that precedes its cohort steps, the settings of all steps from the signals to that one.
     steps: Mapping[str, Sequence[type[Section]]]
     # The settings of any later step that decides its measures.
@@ -141,5 +143,7 @@ class AnalysisMeasures:
     exclusions: str | None = None
     # The correction family of each of its own tests that spans several measures, by that test's label.
     test_families: Mapping[str, str] = field(default_factory=dict)
+    # Its tests take any measure whose name starts so for one of its own.
+    prefixes: Sequence[str] = ()
     # Says what a measure is in each condition, if that may differ. Conditions in which it does are not compared.
     definitions: Callable[[Tables], Definitions] | None = None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
-from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.analyses.registry import NAMES, OWN
 from eegcomplexity.core.errors import suggest
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
 from eegcomplexity.tables.schema import Column
@@ -54,7 +54,7 @@ class Summary:
         """Add a line of names for the common tables, and one for each analysis's."""
         common = study_tables([])
         names = {"Tables": [name for name in common if name in self.tables]}
-        for analysis in NAMES:
+        for analysis in (*NAMES, OWN):
             of_analysis = [name for name in study_tables([analysis]) if name not in common]
             names[f"  {analysis}"] = [name for name in of_analysis if name in self.tables]
         return {**self.lines, **{label: ", ".join(listed) for label, listed in names.items() if listed}}

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
-from eegcomplexity.analyses.registry import NAMES, analysis_folder
+from eegcomplexity.analyses.registry import NAMES, OWN, analysis_folder
 from eegcomplexity.tables.schema import Stage, Table, common_tables, load_tables
 
 
 @cache
 def all_tables() -> dict[str, Table]:
-    return study_tables(NAMES)
+    return study_tables([*NAMES, OWN])
 
 
 def study_tables(analyses: Iterable[str]) -> dict[str, Table]:

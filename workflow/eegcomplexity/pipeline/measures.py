@@ -7,11 +7,12 @@ from importlib import import_module
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.core.measure import AnalysisMeasures, Measure, Primary
+from eegcomplexity.core.measure import LOGARITHM, AnalysisMeasures, Measure, Primary
 from eegcomplexity.core.names import ALL, column_key
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import Settings
 from eegcomplexity.study.labels import match_label
+from eegcomplexity.study.paths import describe_missing_path
 from eegcomplexity.study.plan import Study
 from eegcomplexity.tables.schema import common_tables
 
@@ -83,6 +84,25 @@ def _complete(measure: Measure, analysis: str) -> Measure:
         excess=measure.source if measure.control else measure.excess,
         family=measure.name if measure.family is None else measure.family,
     )
+
+
+def check_own_measures(settings: Settings, study: Study | None = None) -> None:
+    """Refuse a missing file of code, and a name that a table, a claim or a covariate could take for something else."""
+    if not settings.own_measures:
+        return
+    taken = dict.fromkeys(by_key(list_measures(settings, NAMES)), "a measure of eeg-complexity")
+    taken |= dict.fromkeys([*common_tables()["quality"].columns, "channel"], "a column of the results")
+    if study and (not study.participants or study.participants.is_file()):
+        taken |= dict.fromkeys(study.participants_and_design()[0].columns, "a participant column")
+    prefixes = [LOGARITHM, *(prefix for name in NAMES for prefix in load_measures(name).prefixes)]
+    for own in settings.own_measures:
+        key = column_key(own.name)
+        if clash := taken.get(key) or next((f"the measures {each}*" for each in prefixes if key.startswith(each)), ""):
+            advice = ", and name the table's column in `column`" if own.table else ""
+            raise StudyError(f"The name '{own.name}' in own_measures clashes with {clash}. Choose another{advice}.")
+        taken[key] = "an earlier one"
+        if isinstance(own.function, str) and not (file := own.file_and_function[0]).is_file():
+            raise StudyError(f"The function of '{own.name}' in own_measures has no file: {describe_missing_path(file)}")
 
 
 def check_covariate_names(study: Study, measures: Iterable[Measure]) -> None:

@@ -7,7 +7,7 @@ from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.core.measure import Measure
 from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.pipeline.measures import check_covariate_names, choose_primary, list_measures
+from eegcomplexity.pipeline.measures import check_covariate_names, check_own_measures, choose_primary, list_measures
 from eegcomplexity.pipeline.variants import Branch, plan_copies, plan_variants, study_branch
 from eegcomplexity.settings import Settings, merge, resolve
 from eegcomplexity.study.plan import Study, plan_study
@@ -31,6 +31,7 @@ def plan_workflow(config: PlainSettings) -> Plan:
             raise StudyError("The setting 'recordings' is needed: a pattern, a folder or a sheet.")
         settings = resolve(merge(read_yaml(ROOT / "config/studies/demo.yaml"), config))
     study = plan_study(settings)
+    check_own_measures(settings, study)
     check_covariate_names(study, list_measures(settings))
     for name in NAMES:
         settings.of_analysis(name).check_conditions(study.conditions)

@@ -29,6 +29,11 @@ def files_used(script: Path) -> list[Path]:
     return _in_order(reached)
 
 
+def own_files_used(file: Path) -> list[Path]:
+    """List a user's file of code, and the files beside it that it imports."""
+    return [used for used in files_used(file) if not used.is_relative_to(PACKAGE)]
+
+
 @cache
 def code_digest(script: str) -> str:
     """Compute a digest of one of the workflow's scripts, with all that it uses."""
@@ -59,7 +64,7 @@ def _read(file: Path) -> bytes:
 
 @cache
 def _files_named_in(file: Path) -> list[Path]:
-    text = _read(file).decode()
+    text = _read(file).decode(errors="replace")
     if file.suffix not in (".py", ".pyi"):
         return [path for module in _MODULE_IN_STRING.findall(text) for path in _module_files(module, file.parent)]
     modules = list(_imported_modules(text))

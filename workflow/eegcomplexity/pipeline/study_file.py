@@ -55,6 +55,8 @@ def locate_inputs(config: PlainSettings, study_files: Iterable[str | Path]) -> d
             for key, value in read_study_file(file).items():
                 if isinstance(value, str) and value and config.get(key) == value:
                     folders[key] = file.parent
+                elif key == "own_measures" and isinstance(value, list) and config.get(key) == value:
+                    config = {**config, key: [_locate_own_measure(own, file.parent) for own in value]}
     _refuse_windows_paths(config)
 
     located = dict(config)
@@ -70,6 +72,15 @@ def locate_inputs(config: PlainSettings, study_files: Iterable[str | Path]) -> d
         if key in folders and not _is_found(config[key], located) and os.path.lexists(folders[key] / config[key]):
             located[key] = str(folders[key] / config[key])
     return located
+
+
+def _locate_own_measure(own: Any, folder: Path) -> Any:
+    """Look in the study file's folder for a measure's table or code, if the working directory lacks it."""
+    for key in ("function", "table") if isinstance(own, dict) else ():
+        file = str(own.get(key)).rpartition(":")[0] if key == "function" else str(own.get(key))
+        if not os.path.isfile(file) and os.path.isfile(folder / file):
+            return own | {key: str(folder / own[key])}
+    return own
 
 
 def _read_yaml(file: Path, text: str) -> Any:

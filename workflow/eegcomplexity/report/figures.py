@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from eegcomplexity.analyses.registry import NAMES
+from eegcomplexity.analyses.registry import NAMES, import_optional
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.workers import map_in_workers
 from eegcomplexity.plotting.style import apply_style, colours, given_panel, legend, line_entries, log_axes, panels
@@ -34,7 +33,8 @@ def load_figures(analyses: Iterable[str]) -> dict[str, Drawing]:
     """List the analyses' figures and the report's own, but not those of single findings, which depend on results."""
     figures: dict[str, Drawing] = {}
     for name in analyses:
-        figures |= import_module(f"eegcomplexity.analyses.{name}.figures").FIGURES
+        if module := import_optional(f"eegcomplexity.analyses.{name}.figures"):
+            figures |= module.FIGURES
     return figures | {"findings-forest": draw_forest, "cleaning-spectra": draw_cleaning_spectra}
 
 

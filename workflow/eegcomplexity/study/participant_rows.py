@@ -52,10 +52,10 @@ class ParticipantRow:
 def fill_from_table(rows: Sequence[ParticipantRow], path: Path, settings: ParticipantTableSettings) -> list[str]:
     """Copy a table's cells into the rows that they describe. Return a warning for whatever has no match."""
     by_subject = index_rows(rows)
-    sheet = _read_table(path, by_subject, settings)
+    sheet = read_subject_table(path, by_subject, settings)
     session_column = sheet.find(_SESSION_COLUMNS)
     value_columns = [column for column in sheet.columns if column not in (sheet.key_column, session_column)]
-    recorded_as = _match_subjects(sheet, sheet.key_column, by_subject)
+    recorded_as = match_subjects(sheet, sheet.key_column, by_subject)
 
     warnings, unrecorded = list(sheet.warnings), []
     for number, cells in _restore_minus_signs(sheet).items():
@@ -115,15 +115,19 @@ def looks_like_participants(path: Path) -> bool:
     return any(loose_key(column) in cells for column in SUBJECT_COLUMNS)
 
 
-def _read_table(path: Path, subjects: Collection[str], settings: ParticipantTableSettings) -> Spreadsheet:
-    """Read the table. Its `key_column` names the subjects, and is found by the setting, its name, or its values."""
-    read = partial(read_spreadsheet, path, sheet=settings.sheet, sheet_setting="participant_table.sheet")
-    if settings.subject_column:
-        return read([settings.subject_column])
+def read_subject_table(
+    path: Path, subjects: Collection[str], settings: ParticipantTableSettings | None = None
+) -> Spreadsheet:
+    """Read a table. Its `key_column` names the subjects, and is found by any setting, its name, or its values."""
+    read, remedy = partial(read_spreadsheet, path), "Name the right column 'subject'"
+    if settings:
+        read, remedy = partial(read, sheet=settings.sheet, sheet_setting="participant_table.sheet"), f"Set {_SETTING}"
+        if settings.subject_column:
+            return read([settings.subject_column])
 
     sheet = read(SUBJECT_COLUMNS, key_values=partial(_names_subjects, subjects=subjects))
     by_name = sheet.find(SUBJECT_COLUMNS)
-    if by_name and _match_subjects(sheet, by_name, subjects):
+    if by_name and match_subjects(sheet, by_name, subjects):
         return replace(sheet, key_column=by_name)
 
     by_values = []
@@ -136,11 +140,11 @@ def _read_table(path: Path, subjects: Collection[str], settings: ParticipantTabl
         return replace(sheet, key_column=by_name or sheet.key_column)
     column, *others = by_values
     for other in others:
-        if _match_subjects(sheet, other, subjects) != _match_subjects(sheet, column, subjects):
-            raise StudyError(f"In {path}, '{column}' or '{other}' could name the subjects. Choose with {_SETTING}.")
+        if match_subjects(sheet, other, subjects) != match_subjects(sheet, column, subjects):
+            raise StudyError(f"In {path}, '{column}' or '{other}' could name the subjects. {remedy} to choose.")
     note = (
         f"The column '{column}' of {path.name} was taken to name the subjects, as its values match the recordings. "
-        f"Set {_SETTING} to confirm or change that."
+        f"{remedy} to confirm or change that."
     )
     return replace(sheet, key_column=column, warnings=[*sheet.warnings, note])
 
@@ -154,7 +158,7 @@ def _names_subjects(cells: list[str], subjects: Collection[str]) -> bool:
     return False
 
 
-def _match_subjects(sheet: Spreadsheet, subject_column: str, subjects: Collection[str]) -> dict[int, str]:
+def match_subjects(sheet: Spreadsheet, subject_column: str, subjects: Collection[str]) -> dict[int, str]:
     """Find the recorded subject of each row that has one, by the row's number."""
     labels = {number: cells[subject_column] for number, cells in sheet.rows.items() if cells[subject_column]}
     matches = _match_rows(labels, {subject: subject for subject in subjects})

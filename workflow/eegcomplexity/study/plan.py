@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import ALL, MISSING, as_labels, describe_recording
@@ -21,6 +21,7 @@ from eegcomplexity.study.discovery import Dataset, find_recordings
 from eegcomplexity.study.download_plan import NameIndex, download_names, list_main_names, names_to_fetch
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import match_labels
+from eegcomplexity.study.own_values import read_own_values
 from eegcomplexity.study.participants import Participants, join_participants
 from eegcomplexity.study.paths import describe_missing_path, match_pattern
 from eegcomplexity.study.review_tables import ListedFit, add_bad_segments, add_component_choices, read_excluded_fits
@@ -36,8 +37,8 @@ class Study:
     """`results` is the output folder, and `origin` is where the recordings come from.
 
     `participant_files` are all that the participants' columns are read from: their table, its dictionary, and the
-    `bids_tables` of sessions and scans. `tables` adds the sheet, the bad segments, the choices of components and the
-    excluded fits to those that can be read.
+    `bids_tables` of sessions and scans. `tables` adds the sheet, the bad segments, the choices of components, the
+    excluded fits and the tables of own measures to those that can be read. `own_values` has the last ones' rows.
     """
 
     settings: StudySettings
@@ -49,6 +50,7 @@ class Study:
     participant_files: list[Path]
     tables: list[Path]
     excluded_fits: list[ListedFit]
+    own_values: dict[str, list[dict[str, Any]]]
 
     @property
     def conditions(self) -> set[str]:
@@ -85,7 +87,12 @@ def plan_study(settings: StudySettings) -> Study:
     bad_spans = _locate_table("bad_spans", settings.bad_spans, dataset.folder)
     choices = _locate_table("component_choices", settings.component_choices, dataset.folder)
     fits = _locate_table("excluded_fits", settings.excluded_fits, dataset.folder)
-    for table in (choices, fits):
+    own_tables = {
+        own: table
+        for own in settings.own_measures
+        if (table := _locate_table("own_measures", own.table, dataset.folder))
+    }
+    for table in (choices, fits, *own_tables.values()):
         if table and _is_among_output(table, results):
             raise StudyError(f"{table} is among the study's results, which a run replaces. Edit a copy kept elsewhere.")
     if bad_spans:
@@ -106,8 +113,11 @@ def plan_study(settings: StudySettings) -> Study:
         participants=participants,
         bids_tables=dataset.bids_tables,
         participant_files=participant_files,
-        tables=[table for table in (dataset.sheet, *readable, bad_spans, choices, fits) if table],
+        tables=[table for table in (dataset.sheet, *readable, bad_spans, choices, fits, *own_tables.values()) if table],
         excluded_fits=read_excluded_fits(entries, fits) if fits else [],
+        own_values={
+            own.name: read_own_values(path, own.column or own.name, entries) for own, path in own_tables.items()
+        },
     )
     _check_study(study)
     return study

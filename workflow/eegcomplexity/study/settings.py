@@ -1,9 +1,12 @@
 """The settings that say what a study's recordings, participants and design are."""
 
 import re
+from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import as_labels, column_key
@@ -14,6 +17,7 @@ from eegcomplexity.core.settings import (
     Rising,
     Section,
     Text,
+    Word,
     check_names,
     must_be,
     or_its_name,
@@ -90,6 +94,36 @@ class Condition(Section):
 class Region(Section):
     name: Text
     channels: Annotated[Labels, Field(min_length=1)]
+
+
+class OwnMeasure(Section):
+    """A `function` of an epoch in µV and its rate, or a `table`'s `column`, which by default has the measure's name."""
+
+    name: Word
+    function: Annotated[
+        Annotated[str, Field(pattern=r"^.+:\w+$")] | SkipJsonSchema[Callable[..., object]] | None,
+        must_be("a file and a function in it, such as mine.py:mobility"),
+    ] = None
+    table: Text | None = None
+    column: Text | None = None
+    title: Text | None = None
+    unit: Text | None = None
+
+    @property
+    def file_and_function(self) -> tuple[Path, str]:
+        file, _, function = str(self.function).rpartition(":")
+        return Path(file).expanduser(), function
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_function(cls, given: Any) -> Any:
+        return {"name": getattr(given, "__name__", None), "function": given} if callable(given) else given
+
+    @model_validator(mode="after")
+    def _check_origin(self) -> Self:
+        if (self.function is None) == (self.table is None) or (self.column and not self.table):
+            raise ValueError("it needs either a function, or a table and perhaps its column")
+        return self
 
 
 class Cut(Section):
@@ -249,6 +283,11 @@ class StudySettings(ReaderSettings):
         "Schizophrenia}, or {group: {F: FTD}} where columns share a code. Tables keep the codes.",
     )
     regions: list[Region] = Field(default=[], description="Named sets of channels, each {name, channels}.")
+    own_measures: list[OwnMeasure] = Field(
+        default=[],
+        description="Measures of your own, each {name, function: FILE.py:FUNCTION} or {name, table}, and perhaps a "
+        "`unit`, a `title`, or the table's `column`. The study runs the code in that file.",
+    )
     bad_spans: Text | None = Field(
         default=None,
         description="A table of segments and channels to leave out, with columns subject, start, stop, channel.",

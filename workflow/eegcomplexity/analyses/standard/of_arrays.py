@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from eegcomplexity.analyses.standard import steps
 from eegcomplexity.analyses.standard.complexity import default_tolerances
+from eegcomplexity.analyses.standard.epochs import average_epochs, cut_epochs
 from eegcomplexity.analyses.standard.settings import StandardSettings
 from eegcomplexity.core.arrays import Floats, checked_series
 from eegcomplexity.core.errors import DataError, StudyError
@@ -205,11 +206,11 @@ def _cut_epochs(signal: ArrayLike, sfreq: float, epoch_s: float) -> Floats:
     epoch_s = validate_arguments(StandardSettings, epoch_s=epoch_s).epoch_s
     if len(samples) < round(epoch_s * sfreq):
         raise DataError(f"the signal is too short: it lasts {len(samples) / sfreq:.3g} s, and epoch_s is {epoch_s:g} s")
-    return steps.cut_epochs(samples, as_segments([0, len(samples)]), sfreq, epoch_s)
+    return cut_epochs(samples, as_segments([0, len(samples)]), sfreq, epoch_s)
 
 
 def _average(measure: str, epochs: Floats) -> float:
-    row = steps.average_epochs({measure: steps.FUNCTIONS[measure](epochs)})
+    row = average_epochs({measure: steps.FUNCTIONS[measure](epochs)})
     if measure not in row:
         raise DataError(row["reason"])
     if row.get("reason"):

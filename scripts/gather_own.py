@@ -1,0 +1,23 @@
+"""Gather the study's own measures: the rows of its functions, and the values that its tables give."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from _job import Job, run
+
+from eegcomplexity.analyses.own.given import tabulate_given
+from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
+from eegcomplexity.tables.files import read_table
+
+if TYPE_CHECKING:
+    from snakemake.iocontainers import snakemake
+
+
+def main(job: Job) -> None:
+    given = tabulate_given(job.params.given, read_table(job.input.channels))
+    write_tables(job, {"own": pd.concat([*read_rows(job, "own"), *given], ignore_index=True)})
+
+
+if __name__ == "__main__":
+    run(main, snakemake)
