@@ -26,12 +26,13 @@ CLEANED = {
     "preprocess": {"ica": True},
     "harmonise": ["band", "duration"],
     "analyses": ["standard", "renyi"],
+    "own_measures": [{"name": "spread", "function": "mine.py:spread"}],
     "renyi": {"dimensions": [3], "scan_delays": 0},
     "sensitivity": [{"name": "other", "renyi": {"sfreq": 64}}],
 }
 # The reference study has the first release's settings, which do not use these.
 LATER_SCRIPTS = {"fit_components.py", "choose_harmonisation.py", "harmonise_recording.py", "measure_standard.py"}
-LATER_SCRIPTS |= {"measure_variant.py", "gather_variant.py"}
+LATER_SCRIPTS |= {"measure_variant.py", "gather_variant.py", "measure_own.py", "gather_own.py"}
 ONE_SIGNAL = "results/reference/filtered/sub-sim01_cond-eyes-open_eeg.fif"
 ONE_PLOT = "results/reference/channel_fits/sub-sim01_cond-eyes-open.png"
 
@@ -60,9 +61,11 @@ def checkout_run(tmp_path_factory):
 @pytest.fixture(scope="module")
 def cleaned_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("cleaned")
+    (folder / "mine.py").write_text("def spread(epoch_uv, sfreq):\n    return epoch_uv.std()\n")
     snakemake(
         folder,
         "standard",
+        "own",
         "results/reference/sensitivity/other/tables/measures.parquet",
         "--skip-script-cleanup",
         **CLEANED,

@@ -26,14 +26,14 @@ from eegcomplexity.pipeline.features import (
 )
 from eegcomplexity.pipeline.measures import list_analyses, load_measures, match_channels
 from eegcomplexity.pipeline.variants import VariantFiles
-from eegcomplexity.stats.checks import ESTIMATOR, PARTICIPANTS, Variant, run_checks
+from eegcomplexity.stats.checks import ESTIMATOR, NEEDS_SIGNAL, PARTICIPANTS, Variant, run_checks
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.confounds import CATEGORY
 from eegcomplexity.stats.finding_tables import tabulate_findings
 from eegcomplexity.stats.findings import Finding, list_confounds, run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.settings import WITHOUT_FLAGGED
-from eegcomplexity.stats.spectral_check import OF_COPIES, OF_ORIGINALS, OWN_EXCESS, check_against_copies
+from eegcomplexity.stats.spectral_check import OF_COPIES, OF_ORIGINALS, OWN_EXCESS, SpectralCheck, check_against_copies
 from eegcomplexity.study.design import Design, read_design
 from eegcomplexity.tables.files import read_table
 from eegcomplexity.tables.rows import Frames
@@ -60,7 +60,7 @@ def find_and_judge(
         cohort = _add_copies(tables, design, measures, primary, of_copies)
         spectral = {measure.name for measure in measures if measure.spectral}
         for index, finding in enumerate(findings):
-            if finding.measure not in spectral:
+            if finding.measure not in spectral and not finding.spectral_check:
                 check = check_against_copies(finding.sample, cohort, finding.measure)
                 findings[index] = replace(finding, spectral_check=check)
     return tabulate_findings(findings, design, set(tables["regions"]["region"]))
@@ -90,6 +90,8 @@ def check_findings(
     checked = []
     for finding in findings:
         measure = records[finding.measure]
+        if measure.from_table:
+            finding = replace(finding, spectral_check=SpectralCheck(verdict="", reason=NEEDS_SIGNAL))
         confounds = list_confounds(flagged[~is_category], finding.comparison, design)
         confounds = [name for name in confounds if owners.get(name, measure.analysis) == measure.analysis]
         checks = list(run_checks(measure, finding.sample, finding.estimate, cohort, confounds, others))
@@ -185,8 +187,9 @@ def read_variant(files: VariantFiles, tables: Tables, measures: Sequence[Measure
     of_variant = {name: read_table(path) for name, path in files.tables.items()}
     if "measures" in of_variant:
         # A recording that the variant cannot use has none of its measures.
-        unchanged = tables["measures"][~tables["measures"]["analysis"].isin(files.analyses)]
+        remade = [measure.name for measure in measures if measure.analysis in files.analyses and not measure.from_table]
+        unchanged = tables["measures"][~tables["measures"]["measure"].isin(remade)]
         usable = of_variant["quality"].loc[of_variant["quality"]["status"] == "ok", list(IDENTITY)]
         of_variant["measures"] = pd.concat([unchanged.merge(usable), of_variant["measures"]], ignore_index=True)
     cohort = make_study_cohort(with_tables(tables, **of_variant), read_design(files.design).design, measures)
-    return Variant(files.name, files.description, cohort)
+    return Variant(files.name, files.description, cohort, changes_signals=files.changes_signals)

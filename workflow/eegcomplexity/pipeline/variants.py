@@ -52,6 +52,7 @@ class Branch:
     shared_steps: Mapping[str, str] = field(default_factory=dict)
     needed: Sequence[Measure] = ()
     of_copies: bool = False
+    changes_signals: bool = False
 
     @property
     def is_lean_variant(self) -> bool:
@@ -59,7 +60,7 @@ class Branch:
 
     @cached_property
     def measures(self) -> list[Measure]:
-        measures = list_measures(self.settings, self.analyses)
+        measures = [each for each in list_measures(self.settings, self.analyses) if not (self.name and each.from_table)]
         names = [measure.name for measure in self.needed]
         return [measure for measure in measures if not self.is_lean_variant or measure.name in names]
 
@@ -108,6 +109,7 @@ def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
         changed = [name for name in analyses if _changes_measures(name, branch, inputs, main, main_inputs)]
         if not changed and branch.settings.statistics == main.settings.statistics:
             _log.warning("Warning: The variant '%s' changes no primary measure, so it tests nothing.", branch.name)
+        branch = replace(branch, changes_signals=_list_step_inputs(branch, []) != _list_step_inputs(main, []))
         shared_steps = _find_shared_steps(inputs, made)
         # A variant's analyses write to one folder, so only its signals can be shared.
         made[branch.results] = _list_step_inputs(branch, []) if changed else {}
@@ -118,7 +120,7 @@ def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
 
 def plan_copies(main: Branch, primary: Sequence[Measure]) -> Branch | None:
     """Plan the spectral check, if it is on and any primary measure needs it."""
-    checked = [measure for measure in primary if not measure.spectral]
+    checked = [measure for measure in primary if not (measure.spectral or measure.from_table)]
     if not (main.settings.statistics.spectral_check and checked):
         return None
     analyses = [name for name in main.analyses if name in list_analyses(checked)]
@@ -175,13 +177,13 @@ def _check_measures_remain(settings: Settings, primary: Sequence[Measure]) -> No
 
 
 def _list_needed_measures(primary: Sequence[Measure], branches: Sequence[Branch]) -> list[Measure]:
-    """List the primary measures, and those that any branch has as a covariate."""
+    """List the primary measures, and those that any branch has as a covariate, if a variant can measure them."""
     needed = list(primary)
     for branch in branches:
         measures = by_key(list_measures(branch.settings))
         covariates = map(column_key, branch.settings.statistics.covariates)
         needed += [measures[name] for name in covariates if name in measures]
-    return needed
+    return [measure for measure in needed if not measure.from_table]
 
 
 def _list_step_inputs(branch: Branch, analyses: Sequence[str]) -> StepInputs:
@@ -235,7 +237,7 @@ def _reduce_to(settings: Settings, analyses: list[str], measures: Collection[Mea
     for analysis in analyses:
         needed = {measure.control for measure in measures if measure.analysis == analysis}
         skipped = {name: off for name, off in load_measures(analysis).controls.items() if name not in needed}
-        reduced = merge(reduced, {analysis: skipped})
+        reduced = merge(reduced, {analysis: skipped}) if skipped else reduced
     return resolve(reduced).model_copy(update={"analyses": analyses})
 
 
@@ -295,6 +297,7 @@ class VariantFiles:
     analyses: list[str]
     design: str
     tables: dict[str, str]
+    changes_signals: bool = False
 
 
 def list_tables_made(variant: Branch) -> list[str]:
@@ -312,4 +315,4 @@ def list_variant_files(variant: Branch) -> VariantFiles:
     names = ["participants", "quality", "measures"] if variant.analyses else ["participants"]
     tables = {name: f"{variant.results}/{all_tables()[name].file}" for name in names}
     design = f"{variant.results}/work/design.json"
-    return VariantFiles(variant.name, variant.description, variant.analyses, design, tables)
+    return VariantFiles(variant.name, variant.description, variant.analyses, design, tables, variant.changes_signals)

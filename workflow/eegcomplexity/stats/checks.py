@@ -26,6 +26,8 @@ VERDICTS = (ROBUST, FRAGILE, CONFOUNDED, NOT_FOUND)
 NOTHING, TEST, PARTICIPANTS = "nothing", "test", "participants"
 CONFOUND, ESTIMATOR, SETTINGS = "confound", "estimator", "settings"
 
+NEEDS_SIGNAL = "the values come from a table, and this check needs the signal"
+
 # A check fails if it leaves less than this proportion of the effect.
 _LEAST_LEFT = 0.5
 # An effect that keeps this much has lost its significance to the check's lower precision, and not to a bias.
@@ -51,6 +53,7 @@ class Variant:
     cohort: Cohort
     choice: str = SETTINGS
     measures: Collection[str] = ()
+    changes_signals: bool = False
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,9 @@ def run_checks(
         yield _check_adjusted(check, background, measure.name, sample, planned, cohort)
 
     for variant in variants:
-        if not variant.measures or measure.name in variant.measures:
+        if variant.changes_signals and measure.from_table:
+            yield Check(variant.name, variant.choice, variant.description, reason=NEEDS_SIGNAL)
+        elif not variant.measures or measure.name in variant.measures:
             yield _check_variant(variant, measure.name, sample, planned)
 
 

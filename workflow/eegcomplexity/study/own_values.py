@@ -16,13 +16,15 @@ from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import match_label
 from eegcomplexity.study.participant_rows import match_subjects, read_subject_table
 from eegcomplexity.study.participant_values import find_likely_missing_codes
+from eegcomplexity.study.settings import OwnMeasure
 
 _log = logging.getLogger(__name__)
 
 
-def read_own_values(path: Path, name: str, entries: Sequence[Entry]) -> list[dict[str, Any]]:
-    """List the numbers in the column `name`, each with a recording's identity, a `channel`, and any `reason`."""
+def read_own_values(path: Path, own: OwnMeasure, entries: Sequence[Entry]) -> list[dict[str, Any]]:
+    """List the numbers in the measure's column, each with a recording's identity, a `channel`, and any `reason`."""
     sheet = read_subject_table(path, {entry.subject for entry in entries})
+    name = own.column or own.name
     column = column_key(name) if column_key(name) in sheet.columns else sheet.find([name])
     if not column:
         raise StudyError(f"{path} has no column '{name}', which own_measures needs. {suggest(name, sheet.columns)}")

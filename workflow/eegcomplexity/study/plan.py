@@ -87,11 +87,7 @@ def plan_study(settings: StudySettings) -> Study:
     bad_spans = _locate_table("bad_spans", settings.bad_spans, dataset.folder)
     choices = _locate_table("component_choices", settings.component_choices, dataset.folder)
     fits = _locate_table("excluded_fits", settings.excluded_fits, dataset.folder)
-    own_tables = {
-        own: table
-        for own in settings.own_measures
-        if (table := _locate_table("own_measures", own.table, dataset.folder))
-    }
+    own_tables = {own: _locate_table("own_measures", own.table, dataset.folder) for own in settings.own_measures}
     for table in (choices, fits, *own_tables.values()):
         if table and _is_among_output(table, results):
             raise StudyError(f"{table} is among the study's results, which a run replaces. Edit a copy kept elsewhere.")
@@ -115,9 +111,7 @@ def plan_study(settings: StudySettings) -> Study:
         participant_files=participant_files,
         tables=[table for table in (dataset.sheet, *readable, bad_spans, choices, fits, *own_tables.values()) if table],
         excluded_fits=read_excluded_fits(entries, fits) if fits else [],
-        own_values={
-            own.name: read_own_values(path, own.column or own.name, entries) for own, path in own_tables.items()
-        },
+        own_values={own.name: read_own_values(path, own, entries) for own, path in own_tables.items() if path},
     )
     _check_study(study)
     return study

@@ -166,5 +166,6 @@ MEASURES = AnalysisMeasures(
     },
     confounds=[Source("attractors", "fraction_bridged")],
     controls={"n_surrogates": 0},
+    prefixes=[DIMENSION, SURROGATE_EXCESS, ALIGNED_EXCESS],
     test_families=dict.fromkeys(["level", "coupling", *DYNAMICS_COLUMNS], "age_design"),
 )

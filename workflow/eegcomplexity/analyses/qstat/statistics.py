@@ -48,7 +48,8 @@ def q_tests(log: StatisticsLog, cohort: Cohort, channels: Collection[str]) -> No
         _test_excesses(log, condition, pooled)
         _correlate_parameters(log, condition, pooled)
         _compare_channel_pairs(log, condition, select_columns(q, "channel", channels))
-        for band in filter(_BAND_MEASURE.fullmatch, pooled.columns):
+        spectral = select_columns(values, "analysis", ["spectra"]).columns.unique("measure")
+        for band in filter(_BAND_MEASURE.fullmatch, spectral):
             _correlate_with_band_power(log, condition, q, band, select_columns(values, "measure", [band]))
 
 

@@ -9,9 +9,7 @@ from eegcomplexity.core.settings import Positive, Section, Unique
 
 
 class EpochSettings(Section):
-    epoch_s: float = Field(
-        default=5, ge=1, description="Length of the epochs whose standard and own measures are averaged."
-    )
+    epoch_s: float = Field(default=5, ge=1, description="Length of the epochs whose measures are averaged.")
     max_sfreq: Positive | None = Field(
         default=None,
         description="Measure at this rate in Hz if the cohort's lowest is higher, to compare with another study.",
