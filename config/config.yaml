@@ -32,6 +32,9 @@ conditions: []
 labels: {}
 # Named sets of channels, each {name, channels}.
 regions: []
+# Measures of your own, each {name, function: FILE.py:FUNCTION} or {name, table}, and perhaps a `unit`, a
+# `title`, or the table's `column`. The study runs the code in that file.
+own_measures: []
 # A table of segments and channels to leave out, with columns subject, start, stop, channel.
 bad_spans: null
 # A table that overrules ICA on single components, with columns subject, component, remove.

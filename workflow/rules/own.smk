@@ -6,7 +6,9 @@ OWN_FUNCTIONS = {own.name: own for own in SETTINGS.own_measures if own.function}
 def one_own_measure(wildcards):
     """Pass a job its own measure alone, so that a change to another does not make it run again."""
     own = OWN_FUNCTIONS[wildcards.measure]
-    return cohort_settings(OwnStepSettings)(wildcards) | {"own_measures": [{"name": own.name, "function": own.function}]}
+    return cohort_settings(OwnStepSettings)(wildcards) | {
+        "own_measures": [{"name": own.name, "function": own.function}]
+    }
 
 
 rule measure_own:

@@ -673,6 +673,54 @@ $defs:
     - measure
     title: MeasureInChannel
     type: object
+  OwnMeasure:
+    additionalProperties: false
+    description: A `function` of an epoch in µV and its rate, or a `table`'s `column`, which by default has the measure's
+      name.
+    properties:
+      name:
+        pattern: ^\w+$
+        title: Name
+        type: string
+      function:
+        anyOf:
+        - pattern: ^.+:\w+$
+          type: string
+        - type: 'null'
+        default: null
+        title: Function
+      table:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Table
+      column:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Column
+      title:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Title
+      unit:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Unit
+    required:
+    - name
+    title: OwnMeasure
+    type: object
   ParticipantTableSettings:
     additionalProperties: false
     properties:
@@ -1668,6 +1716,14 @@ properties:
       $ref: '#/$defs/Region'
     title: Regions
     type: array
+  own_measures:
+    default: []
+    description: 'Measures of your own, each {name, function: FILE.py:FUNCTION} or {name, table}, and perhaps a `unit`, a
+      `title`, or the table''s `column`. The study runs the code in that file.'
+    items:
+      $ref: '#/$defs/OwnMeasure'
+    title: Own Measures
+    type: array
   bad_spans:
     anyOf:
     - minLength: 1
@@ -1729,7 +1785,6 @@ properties:
       - attractors
       - standard
       type: string
-    minItems: 1
     title: Analyses
     type: array
   outputs:

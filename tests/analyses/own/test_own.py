@@ -67,7 +67,7 @@ def test_a_files_fault_is_shown_with_its_line_and_an_edit_takes_effect(tmp_path)
     with pytest.raises(StudyError, match=r'(?s)mine.py", line 2, in f.*ZeroDivisionError.*channel Fp1') as failure:
         measure("mine.py:f")
     assert "steps.py" not in str(failure.value)
-    with pytest.raises(StudyError, match="has no function 'ff'. Did you mean 'f'"):
+    with pytest.raises(StudyError, match=r"has no function 'ff'\. Did you mean 'f'"):
         measure("mine.py:ff")
     (tmp_path / "mine.py").write_text("def f(epoch_uv, sfreq):\n    return 1 / 4\n")
     assert measure("mine.py:f")["features"]["mine"].item() == 0.25
