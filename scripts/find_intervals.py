@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.analyses.qstat.interval_step import FIND_INTERVALS
+from eegcomplexity.analyses.qstat.events import FIND_INTERVALS
 from eegcomplexity.pipeline.recording_job import run_recording_step
 
 if TYPE_CHECKING:

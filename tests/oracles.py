@@ -7,8 +7,8 @@ import mne
 import numpy as np
 from scipy import optimize, signal, special
 
+from eegcomplexity.analyses.qstat.events import find_intervals
 from eegcomplexity.analyses.qstat.fit import make_fitter
-from eegcomplexity.analyses.qstat.interval_step import find_intervals
 from eegcomplexity.analyses.qstat.settings import IntervalSettings, IntervalStepSettings, Settings
 from eegcomplexity.core.measure import Wanted
 

@@ -6,9 +6,9 @@ import pytest
 
 from eegcomplexity import DataError, QExponential, StudyError, fit_intervals
 from eegcomplexity.analyses.qstat.alpha_window import find_alpha_frequency
+from eegcomplexity.analyses.qstat.events import find_intervals
 from eegcomplexity.analyses.qstat.fit_step import fit_recording
 from eegcomplexity.analyses.qstat.group_step import q_group_tables
-from eegcomplexity.analyses.qstat.interval_step import find_intervals
 from eegcomplexity.analyses.qstat.settings import FitStepSettings, GroupStepSettings, IntervalStepSettings
 from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.signal import Masks, Signal

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eegcomplexity.analyses.qstat.clusters import cluster_points, deepest_valley, match_population, one_population_p
+from eegcomplexity.analyses.qstat.clusters import cluster_points, deepest_valley, draw_matched_cohorts, one_population_p
 from eegcomplexity.analyses.qstat.report import _warn_of_clusters
 
 from ...calibration.of_clusters import FITTER, as_cloud, draw_histograms, eeg_histogram
@@ -53,13 +53,14 @@ def test_copies_of_one_histogram_are_one_population():
 def test_a_valley_is_found_with_q_fixed_and_in_any_units():
     c = np.random.default_rng(0).normal(np.repeat([1, 3], 10), 0.1)
     for q in (np.full(20, 1.2), np.random.default_rng(1).normal(0, 1000, 20)):
-        assert abs(np.corrcoef(deepest_valley(np.column_stack([c, q])).is_beyond, c > 2)[0, 1]) == pytest.approx(1)
+        _, is_beyond = deepest_valley(np.column_stack([c, q]))
+        assert abs(np.corrcoef(is_beyond, c > 2)[0, 1]) == pytest.approx(1)
 
 
 def test_the_null_keeps_each_count_and_the_likeness_of_a_participants_histograms():
     rng, participants = np.random.default_rng(0), np.repeat(np.arange(100), 2)
     counts = draw_histograms(2, rng.normal(1.2, 0.03, 100)[participants], rng, rng.integers(20_000, 40_000, 200))
-    simulated = match_population(counts, participants).draw_histograms(rng)
+    simulated = next(draw_matched_cohorts(counts, participants, rng))
     np.testing.assert_array_equal(simulated.sum(axis=1), counts.sum(axis=1))
     real_ms, simulated_ms = (rows @ FITTER.bins.centres_ms / rows.sum(axis=1) for rows in (counts, simulated))
     assert simulated_ms.mean() == pytest.approx(real_ms.mean(), rel=0.03)

@@ -6,8 +6,7 @@ import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
 
-from eegcomplexity.analyses.qstat.events import Intervals, event_intervals, smooth_segments
-from eegcomplexity.analyses.qstat.interval_step import FIND_INTERVALS
+from eegcomplexity.analyses.qstat.events import FIND_INTERVALS, Intervals, event_intervals, smooth_segments
 from eegcomplexity.analyses.qstat.settings import TailStepSettings
 from eegcomplexity.analyses.qstat.tail import Surrogates, TailFitter, fit_tails
 from eegcomplexity.core.errors import DataError

@@ -7,7 +7,7 @@ A likelihood ratio or a BIC would not do. Both grow when one cloud is merely ske
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -152,18 +152,17 @@ def one_population_p(
 
     Simulations stop once p cannot be below `ALPHA`.
     """
-    observed = deepest_valley(cloud.points).depth
+    observed, _ = deepest_valley(cloud.points)
     _, participants = np.unique(cloud.subjects, return_inverse=True)
-    population = match_population(cloud.counts, participants)
 
     def simulate() -> Iterator[bool]:
-        for _ in range(n_simulations):
-            histograms = population.draw_histograms(rng)
+        for histograms in islice(draw_matched_cohorts(cloud.counts, participants, rng), n_simulations):
             fits = [fitter.try_fit(counts) for fitter, counts in zip(cloud.fitters, histograms, strict=True)]
             # As in the cohort, a histogram that cannot be fitted is left out.
             points = as_points([fit for fit in fits if fit])
             if len(points) >= FEWEST_TO_TEST:
-                yield deepest_valley(points).depth >= observed
+                depth, _ = deepest_valley(points)
+                yield depth >= observed
 
     return sequential_p(simulate(), enough=round(ALPHA * n_simulations))
 
@@ -184,25 +183,18 @@ def divide_cloud(cloud: ParticipantFits, most_parts: int, seed: int) -> tuple[li
             continue
         test = whole_test if len(rows) == len(cloud.points) else one_population_p(cloud.take(rows), rng)
         if test.p < ALPHA:
-            is_beyond = deepest_valley(cloud.points[rows]).is_beyond
+            _, is_beyond = deepest_valley(cloud.points[rows])
             undecided += [rows[~is_beyond], rows[is_beyond]]
         else:
             parts.append(rows)
     return parts + undecided, whole_test
 
 
-@dataclass(frozen=True)
-class Valley:
-    """`is_beyond` tells which side of it each point is on. A cloud without a valley has a `depth` of 0."""
-
-    depth: float
-    is_beyond: Bools
-
-
-def deepest_valley(points: Floats) -> Valley:
+def deepest_valley(points: Floats) -> tuple[float, Bools]:
     """Look along every direction for the dip in density that lies farthest below the lower of the peaks beside it.
 
     Depth is a difference of square roots of smoothed counts, whose noise is the same at any density (Anscombe 1948).
+    Return the depth, which is 0 in a cloud without a valley, and which side of it each point is on.
     """
     projections = _whiten(points) @ _DIRECTIONS
     cells = np.rint((projections - _POSITIONS[0]) / _STEP).astype(int).clip(0, len(_POSITIONS) - 1)
@@ -217,7 +209,7 @@ def deepest_valley(points: Floats) -> Valley:
     depths = (np.minimum(peak_before, peak_after) - heights) * has_two_sides
 
     direction, position = np.unravel_index(depths.argmax(), depths.shape)
-    return Valley(float(depths.max()), cells[:, direction] > position)
+    return float(depths.max()), cells[:, direction] > position
 
 
 def _whiten(points: Floats) -> Floats:
@@ -226,35 +218,10 @@ def _whiten(points: Floats) -> Floats:
     return np.asarray((points - points.mean(axis=0)) @ axes / np.sqrt(np.maximum(variances, 1e-12)))
 
 
-@dataclass(frozen=True)
-class OnePopulation:
-    """A population of interval distributions: the null hypothesis of a cohort's clusters.
+def draw_matched_cohorts(counts: Ints, participants: Ints, rng: np.random.Generator) -> Iterator[Ints]:
+    """Draw cohorts without end from one population that matches these histograms: the null hypothesis of clusters.
 
-    `components` has a row for each principal component: the change in each bin's log probability for one SD.
-    `repeatability` is the proportion of each component's variance that a participant's histograms share.
-    `participants` and `n_intervals` have a value for each histogram.
-    """
-
-    mean_shape: Floats
-    components: Floats
-    repeatability: Floats
-    participants: Ints
-    n_intervals: Ints
-
-    def draw_histograms(self, rng: np.random.Generator) -> Ints:
-        """Simulate a cohort with the same participants and the same number of intervals in each histogram."""
-        shape = (len(self.participants), len(self.components))
-        shared, own = (2 * rng.beta(_BETA_SHAPE, _BETA_SHAPE, (2, *shape)) - 1) * np.sqrt(2 * _BETA_SHAPE + 1)
-        # A sum of the two would not be flat. This is, and has the same correlation within participants.
-        is_shared = rng.random(shape) < np.sqrt(self.repeatability)
-        scores = np.where(is_shared, shared[self.participants], own)
-        weights = self.mean_shape * np.exp(scores @ self.components)
-        return rng.multinomial(self.n_intervals, weights / weights.sum(axis=1, keepdims=True))
-
-
-def match_population(counts: Ints, participants: Ints) -> OnePopulation:
-    """Match one population to the histograms in the rows of `counts`. `participants` numbers them from 0.
-
+    Each has the same `participants`, who are numbered from 0, and the same number of intervals in each histogram.
     A distribution's shape is the logarithm of its ratio to the cohort's mean, in a few wide bands of intervals.
     Simulated shapes have the cohort's mean and covariance. They are almost uniform along each principal component, as
     in the gap statistic (Tibshirani et al. 2001): of all populations with one mode, a flat one shows most valleys.
@@ -274,13 +241,19 @@ def match_population(counts: Ints, participants: Ints) -> OnePopulation:
     noise = np.diag((1 / band_counts).mean(axis=0) * band_proportions)
     variances, axes = np.linalg.eigh(deviations.T @ deviations / (len(counts) - 1) - noise)
     axes, variances = axes[:, variances > 0], variances[variances > 0]
-    components = (axes * np.sqrt(variances)).T / weights
-
     to_bins = _interpolate_bands(in_band, pooled)
+    mean_histogram = pooled * np.exp(mean_shape @ to_bins)
+    # A row for each principal component: the change in each bin's log probability for one SD.
+    components = (axes * np.sqrt(variances)).T / weights @ to_bins
     repeatability = _intraclass_correlation(deviations @ axes, participants, variances)
-    return OnePopulation(
-        pooled * np.exp(mean_shape @ to_bins), components @ to_bins, repeatability, participants, n_intervals
-    )
+
+    size = (len(participants), len(components))
+    while True:
+        shared, own = (2 * rng.beta(_BETA_SHAPE, _BETA_SHAPE, (2, *size)) - 1) * np.sqrt(2 * _BETA_SHAPE + 1)
+        # A sum of the two would not be flat. This is, and has the same correlation within participants.
+        scores = np.where(rng.random(size) < np.sqrt(repeatability), shared[participants], own)
+        expected = mean_histogram * np.exp(scores @ components)
+        yield rng.multinomial(n_intervals, expected / expected.sum(axis=1, keepdims=True))
 
 
 def _divide_into_bands(pooled: Floats) -> Floats:

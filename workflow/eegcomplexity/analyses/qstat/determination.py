@@ -39,9 +39,7 @@ def determination_tables(
     """Refit each pooled histogram. `left_out_bins` holds the rows of `qfit_curves` that were not kept."""
     keys = list(IDENTITY)
     histograms = dict(iter(pooled_intervals.groupby(keys)["count"]))
-    left_out_ms = {}
-    for recording, centres_ms in left_out_bins.groupby(keys)["interval_ms"]:
-        left_out_ms[recording] = (centres_ms.min(), centres_ms.max())
+    left_out_ms = {key: (centres.min(), centres.max()) for key, centres in left_out_bins.groupby(keys)["interval_ms"]}
 
     profile_rows: list[Row] = []
     wide_rows: list[Row] = []
@@ -60,7 +58,9 @@ def determination_tables(
 def refit_histogram(fitter: Fitter, counts: Ints) -> tuple[list[Row], Row]:
     """Compute one histogram's rows of `qfit_profile`, and its row of `qfit_wide`."""
     reported = fitter.fit(counts)
-    wide_fitter = widen(fitter)
+    # The wide bounds include the study's own.
+    lower, upper = np.minimum(fitter.lower, WIDE_LOWER), np.maximum(fitter.upper, WIDE_UPPER)
+    wide_fitter = replace(fitter, lower=lower.tolist(), upper=upper.tolist())
     wide: Row = {"q": reported.q}
     along_h: list[Row] = []
     rows_with_fits = [(wide, reported)]
@@ -85,15 +85,9 @@ def refit_histogram(fitter: Fitter, counts: Ints) -> tuple[list[Row], Row]:
         wide |= {"q_wide": fit.q, "at_bound": list_bounds(fit)}
         if fit.estimator == "likelihood":
             wide["dispersion"] = dispersion(wide_fitter, counts, fit)
-            wide["q_wide_low"], wide["q_wide_high"] = profile_interval(wide_fitter, counts, fit, wide["dispersion"])
+            wide["q_wide_low"] = _profile_limit(wide_fitter, counts, fit, wide["dispersion"], bound=lower[-1])
+            wide["q_wide_high"] = _profile_limit(wide_fitter, counts, fit, wide["dispersion"], bound=upper[-1])
     return along_h, wide
-
-
-def widen(fitter: Fitter) -> Fitter:
-    """Copy the fitter with wide bounds, which include its own."""
-    lower = np.minimum(fitter.lower, WIDE_LOWER).tolist()
-    upper = np.maximum(fitter.upper, WIDE_UPPER).tolist()
-    return replace(fitter, lower=lower, upper=upper)
 
 
 def fix(fitter: Fitter, parameter: str, value: float) -> Fitter:
@@ -141,16 +135,12 @@ def dispersion(fitter: Fitter, counts: Ints, fit: Fit) -> float:
     return max(1.0, float(chi_square / degrees_of_freedom))
 
 
-def profile_interval(fitter: Fitter, counts: Ints, best: Fit, overdispersion: float) -> tuple[float, float]:
-    """Find the 95% quasi-likelihood confidence interval of q, with b, c and h refitted at each q."""
+def _profile_limit(fitter: Fitter, counts: Ints, best: Fit, overdispersion: float, bound: float) -> float:
+    """Find one end of the 95% quasi-likelihood confidence interval of q, with b, c and h refitted at each q.
+
+    q moves towards the bound in doubling steps until the fit is too poor, and the last step is then bisected.
+    """
     highest_objective = best.objective + _CHI_SQUARE_95 * overdispersion / (2 * best.n_intervals)
-    low = _furthest_q(fitter, counts, best, highest_objective, bound=fitter.lower[-1])
-    high = _furthest_q(fitter, counts, best, highest_objective, bound=fitter.upper[-1])
-    return low, high
-
-
-def _furthest_q(fitter: Fitter, counts: Ints, best: Fit, highest_objective: float, bound: float) -> float:
-    """Move q towards a bound in doubling steps until the fit is too poor, then bisect the last step."""
     inside, step = best, _FIRST_Q_STEP
     while True:
         q = float(np.clip(bound, inside.q - step, inside.q + step))

@@ -156,7 +156,7 @@ class Fitter:
         whole = self._pose(counts, _UNCONSTRAINED)
         log_x, observed, _, _, by_likelihood, weights = _condense(whole) if whole.by_likelihood else whole
         flat_objective = _flat_objective(whole)
-        lower, upper = self._lower_theta[[_C, _Q]], self._upper_theta[[_C, _Q]]
+        lower, upper = self._theta_bounds.take([_C, _Q], axis=1)
         start = np.array([[near.c, near.q]]).clip(lower, upper)
 
         def refit(lines: Lines) -> Floats:
@@ -178,7 +178,10 @@ class Fitter:
     def _pose(self, counts: Ints, constraint: _Constraint) -> Problem:
         kept_counts = counts[self.bins.kept]
         n_intervals = int(kept_counts.sum())
-        self._check_enough(n_intervals, int(np.count_nonzero(kept_counts)))
+        if n_intervals < self.min_intervals:
+            raise DataError(f"too few events: {n_intervals} intervals to fit, {self.min_intervals} needed")
+        if (n_occupied := np.count_nonzero(kept_counts)) < _FEWEST_OCCUPIED_BINS:
+            raise DataError(f"too few different intervals: all are in {n_occupied} histogram bins")
         by_likelihood = self.estimator == "likelihood"
         observed = kept_counts / (n_intervals if by_likelihood else counts.sum() * self.bins.width_ms)
         weights = np.ones(len(observed))
@@ -187,7 +190,7 @@ class Fitter:
     def _solve(self, counts: Ints, constraint: _Constraint, near: QExponential | None) -> Fit:
         problem = self._pose(counts, constraint)
         free = constraint.free
-        lower, upper = self._lower_theta[free], self._upper_theta[free]
+        lower, upper = self._theta_bounds.take(free, axis=1)
         start = _theta((near.b, near.c, near.h, near.q) if near else self.start)
         # `best_fit` moves each row of `points` from a start to a minimum.
         points = start[free].clip(lower, upper)[None]
@@ -211,12 +214,6 @@ class Fitter:
         n_intervals = int(counts[self.bins.kept].sum())
         return Fit(math.exp(ln_b), c, h, q, self.estimator, n_intervals, objective, converged, at_bound, fixed)
 
-    def _check_enough(self, n_intervals: int, n_occupied_bins: int) -> None:
-        if n_intervals < self.min_intervals:
-            raise DataError(f"too few events: {n_intervals} intervals to fit, {self.min_intervals} needed")
-        if n_occupied_bins < _FEWEST_OCCUPIED_BINS:
-            raise DataError(f"too few different intervals: all are in {n_occupied_bins} histogram bins")
-
     def _spread_starts(self, counts: Ints, first_start: Floats) -> Floats:
         """Add starts across the range of q, each with b on the scale of the data."""
         mean_ms = counts @ self.bins.centres_ms / counts.sum()
@@ -229,12 +226,8 @@ class Fitter:
         return np.array(starts)
 
     @cached_property
-    def _lower_theta(self) -> Floats:
-        return _theta(self.lower)
-
-    @cached_property
-    def _upper_theta(self) -> Floats:
-        return _theta(self.upper)
+    def _theta_bounds(self) -> Floats:
+        return np.array([_theta(self.lower), _theta(self.upper)])
 
     @cached_property
     def _log_x(self) -> Floats:

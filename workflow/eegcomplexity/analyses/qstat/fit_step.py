@@ -24,7 +24,6 @@ from eegcomplexity.analyses.qstat.settings import ESTIMATORS, PAPERS_LEFT_OUT_MS
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, record_reason
-from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.names import ALL
 from eegcomplexity.tables.rows import Frames, Row, stack
 
@@ -47,7 +46,8 @@ def fit_recording(recording: Recording, settings: FitStepSettings) -> Frames:
             fitters = [fitter.with_window(window_around(alpha_row["alpha_hz"])) for fitter in fitters]
 
     wanted = recording.wanted
-    by_channel = wanted.by_channel or wanted.includes("qfit", "pooling_excess") or _averages_channels(wanted)
+    averages_channels = any(source.derived == "mean_q" for source in wanted.sources or ())
+    by_channel = wanted.by_channel or wanted.includes("qfit", "pooling_excess") or averages_channels
     fit_rows: list[Row] = []
     curve_rows: list[Row] = []
     for channel, histogram in recording.rows("intervals").groupby("channel", sort=False):
@@ -73,10 +73,6 @@ def fit_recording(recording: Recording, settings: FitStepSettings) -> Frames:
     for fitter in fitters:
         _add_pooling_control(fit_rows, fitter, pooled_events, settings)
     return {"qfit": stack(fit_rows), "qfit_curves": stack(curve_rows)}
-
-
-def _averages_channels(wanted: Wanted) -> bool:
-    return any(source.derived == "mean_q" for source in wanted.sources or ())
 
 
 def misfit(fit: Fit, counts: Ints, bins: Bins) -> Row:

@@ -7,7 +7,6 @@ import pandas as pd
 
 from eegcomplexity.analyses.qstat.exclusions import EXCLUSIONS, FIT_KEY, drop_excluded, exclusions_among, is_excluded
 from eegcomplexity.analyses.qstat.settings import BY_LIST, BY_RMSE, MeasureSettings
-from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import counted, listing
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.warning_record import Severity, StudyWarning
@@ -129,45 +128,35 @@ def _warn_of_fits(pooled: pd.DataFrame) -> Iterator[StudyWarning]:
 
 def _warn_of_reliability(results: Results, estimator: str) -> Iterator[StudyWarning]:
     summary = results.table("qfit_summary", estimator=estimator).set_index("condition")
-    name_conditions = len(results.design.conditions) > 1
+    where = {name: f" in '{name}'" if len(results.design.conditions) > 1 else "" for name in summary.index}
+
+    def list_r(column: str, is_listed: "pd.Series[bool]") -> str:
+        return listing(f"r = {r:.2f}{where[condition]}" for condition, r in summary[column][is_listed].items())
+
     for condition, r in summary["split_half_r"].items():
         if r < _LOW_RELIABILITY:
-            where = f" in '{condition}'" if name_conditions else ""
             yield StudyWarning(
-                f"q is not reliable{where}: its two halves correlate at r = {r:.2f}.",
+                f"q is not reliable{where[condition]}: its two halves correlate at r = {r:.2f}.",
                 advice="That hides real effects. Use longer recordings, and read docs/determination.md.",
             )
-
-    with_h = summary.loc[summary["h_r"].abs() >= _FOLLOWS_H, "h_r"]
-    if len(with_h):
+    if with_h := list_r("h_r", summary["h_r"].abs() >= _FOLLOWS_H):
         yield StudyWarning(
-            f"q follows h, another parameter of the same fit ({_list_correlations(with_h, name_conditions)}). "
+            f"q follows h, another parameter of the same fit ({with_h}). "
             "A difference in q may show only where h landed, and not a heavier tail.",
             advice="Check it against tail_exponent, and with h fixed by giving it the same value in qstat.lower and "
             "qstat.upper.",
         )
-    between_estimators = summary.loc[summary["estimator_r"] < _LOW_RELIABILITY, "estimator_r"]
-    if len(between_estimators):
+    if between_estimators := list_r("estimator_r", summary["estimator_r"] < _LOW_RELIABILITY):
         yield StudyWarning(
-            "Likelihood and least squares disagree on which participants have a high q "
-            f"({_list_correlations(between_estimators, name_conditions)}). A finding about q may hold for one "
-            "estimator only.",
+            f"Likelihood and least squares disagree on which participants have a high q ({between_estimators}). "
+            "A finding about q may hold for one estimator only.",
             advice="Check it with the other qstat.estimator, and against tail_exponent.",
         )
-    between_halves = summary.loc[summary["tail_split_half_r"] < _LOW_RELIABILITY, "tail_split_half_r"]
-    if len(between_halves):
+    if between_halves := list_r("tail_split_half_r", summary["tail_split_half_r"] < _LOW_RELIABILITY):
         yield StudyWarning(
-            "tail_exponent is not reliable: it differs between the two halves of a recording "
-            f"({_list_correlations(between_halves, name_conditions)}).",
+            f"tail_exponent is not reliable: it differs between the two halves of a recording ({between_halves}).",
             advice="The recordings may be too short, or one signal may dominate all channels: check the reference.",
         )
-
-
-def _list_correlations(by_condition: "pd.Series[float]", name_conditions: bool) -> str:
-    texts = []
-    for condition, r in by_condition.items():
-        texts.append(f"r = {r:.2f} in '{condition}'" if name_conditions else f"r = {r:.2f}")
-    return listing(texts)
 
 
 def draw_card_panels(results: Results) -> dict[RecordingKey, CardPanel]:
@@ -186,15 +175,10 @@ def _draw_curve(curve: pd.DataFrame) -> list[Stroke]:
     intervals_ms = curve["interval_ms"].to_numpy()
     log_intervals = np.log(intervals_ms / intervals_ms[0])
     x = log_intervals / log_intervals[-1]
-    peak = curve["observed"].max()
-    dots = dots_path(x, _log_height(curve["observed"].to_numpy(), peak))
-    line = line_path(x, _log_height(curve["fitted"].to_numpy(), peak))
-    return [Stroke(dots, "#999", width=2), Stroke(line, "#332288", width=1.3)]
-
-
-def _log_height(density: Floats, peak: float) -> Floats:
+    densities = curve[["observed", "fitted"]].to_numpy().T
     with np.errstate(divide="ignore"):
-        return np.asarray(1 + np.log10(density / peak / _HEADROOM) / _DECADES_SHOWN)
+        observed, fitted = 1 + np.log10(densities / curve["observed"].max() / _HEADROOM) / _DECADES_SHOWN
+    return [Stroke(dots_path(x, observed), "#999", width=2), Stroke(line_path(x, fitted), "#332288", width=1.3)]
 
 
 def _describe_fit(fits: pd.DataFrame) -> str:

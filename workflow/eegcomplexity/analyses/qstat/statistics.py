@@ -20,7 +20,7 @@ from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.kinds import AS_PUBLISHED
 from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData, labelled
 from eegcomplexity.study.design import Design
-from eegcomplexity.tables.rows import Frames, Row
+from eegcomplexity.tables.rows import Frames
 
 _BAND_MEASURE = re.compile(rf"(absolute|relative)_\w+|(?!{LOGARITHM})\w+_over_\w+")
 
@@ -44,30 +44,28 @@ def q_tests(log: StatisticsLog, cohort: Cohort, channels: Collection[str]) -> No
     for condition, values in cohort.values.items():
         pooled = cohort.pooled(condition)
         q = select_columns(values, "measure", ["q"])
-        _compare_pooled_with_channels(log, condition, pooled)
-        _test_excesses(log, condition, pooled)
-        _correlate_parameters(log, condition, pooled)
+        _test_pooled_fits(log, condition, pooled)
         _compare_channel_pairs(log, condition, select_columns(q, "channel", channels))
         spectral = select_columns(values, "analysis", ["spectra"]).columns.unique("measure")
         for band in filter(_BAND_MEASURE.fullmatch, spectral):
-            _correlate_with_band_power(log, condition, q, band, select_columns(values, "measure", [band]))
+            # Each channel's q is paired with the same channel's power.
+            power = select_columns(values, "measure", [band]).droplevel(["analysis", "measure"], axis=1)
+            paired = power.reindex(columns=q.columns.get_level_values("channel")).to_numpy()
+            comparison = Comparison("band power", "pearson", band, condition)
+            log.run(comparison, correlations.pearson, q.columns, q.to_numpy(), paired=paired)
 
 
-def _compare_pooled_with_channels(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
+def _test_pooled_fits(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
+    """Test pooled q against the channels' mean, each excess over a control against 0, and the parameters' r."""
     if "q_channel_mean" in pooled:
         comparison = Comparison("pooling", "paired_t", "pooled_vs_channels", condition, "pooled - mean of channels")
         differences = pooled["q"] - pooled["q_channel_mean"]
         log.run(comparison, parametric.paired_t, labelled("qstat", ["q"]), differences.to_numpy()[:, None])
 
-
-def _test_excesses(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
-    """Test each measure's excess over its control against zero."""
     excesses = [name for name in ("pooling_excess", "tail_excess") if name in pooled]
     comparison = Comparison("excess", "paired_t", "zero", condition, "excess - 0")
     log.run(comparison, parametric.paired_t, labelled("qstat", excesses), pooled[excesses].to_numpy())
 
-
-def _correlate_parameters(log: StatisticsLog, condition: str, pooled: pd.DataFrame) -> None:
     for first, second in combinations(["ln_b", "c", "h", "q"], 2):
         comparison = Comparison("parameters", "pearson", second, condition)
         columns = labelled("qstat", [first])
@@ -81,16 +79,6 @@ def _compare_channel_pairs(log: StatisticsLog, condition: str, q: pd.DataFrame) 
         differences = later.to_numpy() - q.iloc[:, [position]].to_numpy()
         comparison = Comparison("channel pairs", "paired_t", channel, condition, "channel - term")
         log.run(comparison, parametric.paired_t, later.columns, differences)
-
-
-def _correlate_with_band_power(
-    log: StatisticsLog, condition: str, q: pd.DataFrame, band: str, power: pd.DataFrame
-) -> None:
-    """Correlate each channel's q with the same channel's power."""
-    by_channel = power.droplevel(["analysis", "measure"], axis=1)
-    paired = by_channel.reindex(columns=q.columns.get_level_values("channel")).to_numpy()
-    comparison = Comparison("band power", "pearson", band, condition)
-    log.run(comparison, correlations.pearson, q.columns, q.to_numpy(), paired=paired)
 
 
 def list_adhd_groupings(design: Design, estimator: str) -> list[str]:
@@ -160,13 +148,10 @@ def _summarise_cq(cohort: Cohort, refit: pd.DataFrame, groupings: Sequence[str])
             for condition, values in points.items():
                 label = {"group": group, "condition": condition, "fit": fit, "uses_labels": fit == "second"}
                 for level, members in values.dropna().groupby(cohort.participants[group]):
-                    rows.append(label | {"level": level} | _describe(members))
+                    c, q = members["c"], members["q"]
+                    summary = {"c_mean": c.mean(), "c_sd": c.std(), "q_mean": q.mean(), "q_sd": q.std()}
+                    rows.append(label | {"level": level, "n": len(members)} | summary)
     return pd.DataFrame(rows)
-
-
-def _describe(members: pd.DataFrame) -> Row:
-    c, q = members["c"], members["q"]
-    return {"n": len(members), "c_mean": c.mean(), "c_sd": c.std(), "q_mean": q.mean(), "q_sd": q.std()}
 
 
 STATISTICS = AnalysisStatistics(run_tests, by_channel=("q",))

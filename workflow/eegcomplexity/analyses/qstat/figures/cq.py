@@ -33,28 +33,22 @@ _PAPERS_RATIOS = ("theta_over_beta1", "alpha_over_beta1")
 
 def plot_plane(results: Results) -> Figure:
     """Show each condition's free fits by cluster, and then its second fits."""
-    points = results.per_participant(_included_fits(results), [], ["c", "q", "c_low", "c_high", "q_low", "q_high"])
+    fits = require_pooled_fits(results)
+    fits = fits[~fits["subject"].isin(results.table("q_exclusions")["subject"])]
+    if fits.empty:
+        raise NotDrawn("qstat.exclude_c_at_most leaves no participant")
+    points = results.per_participant(fits, [], ["c", "q", "c_low", "c_high", "q_low", "q_high"])
     clusters = results.table("clusters")[["subject", "condition", "cluster"]]
     points = points.merge(clusters, how="left").fillna({"cluster": 1}).astype({"cluster": int})
     refits = results.table("refit", group=results.group).dropna(subset="q")
     conditions = results.conditions_in(points)
-    refit_conditions = results.conditions_in(refits)
+    panels = [(points, condition, f"free fit{_describe_clusters(results)}") for condition in conditions]
+    panels += [(refits.assign(cluster=1), condition, _SECOND_FIT) for condition in results.conditions_in(refits)]
 
-    most_columns = 2 if len(conditions) < 3 else 4
-    figure, axes = style.panels(len(conditions) + len(refit_conditions), (3.2, 2.9), most=most_columns)
-    for ax, condition in zip(axes[: len(conditions)], conditions, strict=True):
-        rows = points[points["condition"] == condition]
-        _draw_free_fits(ax, rows, results.levels)
-        _draw_means(ax, rows, results.levels)
-        ax.set_title(f"{style.wrap_label(condition)}\nfree fit{_describe_clusters(results)}")
-    for ax, condition in zip(axes[len(conditions) :], refit_conditions, strict=True):
-        rows = refits[refits["condition"] == condition]
-        colours = style.participant_colours(results.levels, rows["level"])
-        style.scatter(ax, rows["c"], rows["q"], colours, marker=style.MARKERS[0], zorder=3)
-        _draw_means(ax, rows, results.levels)
-        ax.set_title(f"{style.wrap_label(condition)}\n{_SECOND_FIT}")
-    for ax in axes:
-        ax.set(xlabel=PARAMETER_LABELS["c"], ylabel=TSALLIS_Q)
+    figure, axes = style.panels(len(panels), (3.2, 2.9), most=2 if len(conditions) < 3 else 4)
+    for ax, (rows, condition, fit) in zip(axes, panels, strict=True):
+        _draw_points(ax, rows[rows["condition"] == condition], results.levels)
+        ax.set(title=f"{style.wrap_label(condition)}\n{fit}", xlabel=PARAMETER_LABELS["c"], ylabel=TSALLIS_Q)
 
     markers = {f"cluster {cluster}": style.MARKERS[cluster - 1] for cluster in sorted(set(points["cluster"]))}
     mean_entry = {"mean": _MEAN | {"color": style.GREY}}
@@ -62,7 +56,15 @@ def plot_plane(results: Results) -> Figure:
     return figure
 
 
-def _draw_means(ax: style.Axes, points: pd.DataFrame, levels: list[str]) -> None:
+def _draw_points(ax: style.Axes, points: pd.DataFrame, levels: list[str]) -> None:
+    """Draw each participant with their cluster's marker and any confidence intervals, and each group's mean."""
+    for cluster in sorted(set(points["cluster"])):
+        rows = points[points["cluster"] == cluster]
+        colours = style.participant_colours(levels, rows["level"])
+        style.scatter(ax, rows["c"], rows["q"], colours, marker=style.MARKERS[cluster - 1], zorder=3)
+        if "q_low" in rows:
+            ax.hlines(rows["q"], rows["c_low"], rows["c_high"], colours, lw=0.6, alpha=0.3)
+            ax.vlines(rows["c"], rows["q_low"], rows["q_high"], colours, lw=0.6, alpha=0.3)
     for level, colour in style.group_colours(levels).items():
         members = points[points["level"] == level]
         if len(members):
@@ -76,24 +78,6 @@ def _describe_clusters(results: Results) -> str:
         return ""
     found = "one cluster" if values["n_clusters"] == 1 else f"{values['n_clusters']:.0f} clusters"
     return f": {found}, p = {values['one_population_p']:.2g}"
-
-
-def _included_fits(results: Results) -> pd.DataFrame:
-    fits = require_pooled_fits(results)
-    included = fits[~fits["subject"].isin(results.table("q_exclusions")["subject"])]
-    if included.empty:
-        raise NotDrawn("qstat.exclude_c_at_most leaves no participant")
-    return included
-
-
-def _draw_free_fits(ax: style.Axes, points: pd.DataFrame, levels: list[str]) -> None:
-    """Draw each participant with their cluster's marker, and the confidence intervals of c and q."""
-    for cluster in sorted(set(points["cluster"])):
-        rows = points[points["cluster"] == cluster]
-        colours = style.participant_colours(levels, rows["level"])
-        style.scatter(ax, rows["c"], rows["q"], colours, marker=style.MARKERS[cluster - 1], zorder=3)
-        ax.hlines(rows["q"], rows["c_low"], rows["c_high"], colours, lw=0.6, alpha=0.3)
-        ax.vlines(rows["c"], rows["q_low"], rows["q_high"], colours, lw=0.6, alpha=0.3)
 
 
 def plot_parameters(results: Results) -> Figure:
@@ -229,14 +213,18 @@ def _draw_pair(ax: style.Axes, results: Results, pair: _Pair, condition: str) ->
     participants = results.participants(condition)
     correlates = participants if pair.is_band_ratio else results.cohort.participants
     x = np.asarray(correlates[pair.correlate], float)
-    y = participants[pair.measure].to_numpy()
+    tests = results.tests(test="pearson", channel=ALL, condition=condition, term=pair.correlate)
     if pair.is_second_fit:
         refits = refit_points(results.cohort, results.table("refit"), results.group)
         y = refits[condition][pair.measure].to_numpy() if condition in refits else np.full(len(x), np.nan)
+        of_grouping = tests["family"].str.startswith(f"qstat/{correlation_topic(results.group, pair.correlate)}/")
+        tests = tests[of_grouping & (tests["measure"] == REFIT_MEASURES[pair.measure])]
+    else:
+        y = participants[pair.measure].to_numpy()
+        tests = tests[tests["measure"] == pair.measure]
     style.scatter(ax, x, y, style.participant_colours(results.levels, participants["level"]))
 
     title = style.wrap_label(condition)
-    tests = _select_correlations(results, pair, condition)
     if len(tests):
         r, p_adjusted = tests.iloc[0][["effect", "p_adjusted"]]
         has_both = np.isfinite(x + y)
@@ -254,14 +242,6 @@ def _draw_pair(ax: style.Axes, results: Results, pair: _Pair, condition: str) ->
     elif pair.is_band_ratio:
         x_label += " (ratio)"
     ax.set(title=title, xlabel=x_label, ylabel=PARAMETER_LABELS[pair.measure])
-
-
-def _select_correlations(results: Results, pair: _Pair, condition: str) -> pd.DataFrame:
-    tests = results.tests(test="pearson", channel=ALL, condition=condition, term=pair.correlate)
-    if not pair.is_second_fit:
-        return tests[tests["measure"] == pair.measure]
-    of_grouping = tests["family"].str.startswith(f"qstat/{correlation_topic(results.group, pair.correlate)}/")
-    return tests[of_grouping & (tests["measure"] == REFIT_MEASURES[pair.measure])]
 
 
 def _group_entries(results: Results) -> dict[str, dict[str, Any]]:

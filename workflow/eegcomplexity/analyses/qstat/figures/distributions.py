@@ -23,6 +23,7 @@ from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import ALL, IDENTITY, MISSING, describe_recording
 from eegcomplexity.plotting import style
+from eegcomplexity.plotting.cards import split_by_recording
 from eegcomplexity.stats.cohort import rows_in_use
 from eegcomplexity.stats.results import NotDrawn, Results
 from eegcomplexity.tables.files import select_rows
@@ -74,7 +75,9 @@ def plot_distributions(results: Results) -> Figure:
     """Show the recordings with the lowest, median and highest q of each condition."""
     fits = require_pooled_fits(results)
     curves = results.table("qfit_curves").set_index(list(IDENTITY))
-    tails = _pooled_tails(results)
+    # Results of the first release have no such table.
+    has_tails = "tail" in results.paths
+    tails = split_by_recording(results.table("tail", channel=ALL).dropna(subset="tail_exponent")) if has_tails else {}
     examples_by_condition = []
     for condition in results.conditions_in(fits):
         by_q = fits[fits["condition"] == condition].sort_values("q")
@@ -91,8 +94,9 @@ def plot_distributions(results: Results) -> Figure:
             label = style.recording_label(fit["subject"], fit["condition"])
             title = f"{label}\nq = {fit['q']:.3f}, c = {fit['c']:.2f}"
             if recording in tails:
-                _draw_tail(ax, curves.loc[[recording]], tails[recording])
-                title += f", α = {tails[recording]['tail_exponent']:.2f}"
+                tail = tails[recording].iloc[0]
+                _draw_tail(ax, curves.loc[[recording]], tail)
+                title += f", α = {tail['tail_exponent']:.2f}"
                 line_styles["tail exponent α"] = _TAIL_STYLE
             ax.set_title(title)
         for spare in row_axes[len(examples) :]:
@@ -116,15 +120,7 @@ def _draw_distribution(ax: style.Axes, curves: pd.DataFrame, chosen_estimator: s
     style.log_axes(ax)
 
 
-def _pooled_tails(results: Results) -> dict[Any, dict[Any, Any]]:
-    """Read each recording's pooled tail exponent, if it has one. Results of the first release have no such table."""
-    if "tail" not in results.paths:
-        return {}
-    tails = results.table("tail", channel=ALL).dropna(subset="tail_exponent")
-    return {tuple(tail[key] for key in IDENTITY): tail for tail in tails.to_dict("records")}
-
-
-def _draw_tail(ax: style.Axes, curves: pd.DataFrame, tail: dict[Any, Any]) -> None:
+def _draw_tail(ax: style.Axes, curves: pd.DataFrame, tail: "pd.Series[float]") -> None:
     """Draw the power law over the bins within its range, with the same area as they have."""
     bins = curves.drop_duplicates("interval_ms")
     bins = bins[bins["interval_ms"].between(tail["from_ms"], tail["to_ms"])]
@@ -350,7 +346,5 @@ def _set_density_axes(axes: Iterable[style.Axes], observed: Floats, longest_ms: 
 
 def _bin_entries(any_left_out: bool) -> dict[str, dict[str, Any]]:
     """Make the legend's entries for the dots."""
-    colours = {"fitted bins": style.INK}
-    if any_left_out:
-        colours["bins not fitted"] = style.GREY
-    return style.dot_entries(colours)
+    left_out = {"bins not fitted": style.GREY} if any_left_out else {}
+    return style.dot_entries({"fitted bins": style.INK} | left_out)

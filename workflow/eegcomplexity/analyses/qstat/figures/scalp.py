@@ -12,13 +12,13 @@ from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 
 from eegcomplexity.analyses.qstat.figures.fits import TSALLIS_Q
-from eegcomplexity.core.channel_names import are_sites, site_positions, standard_montage
+from eegcomplexity.core.channel_names import site_positions, standard_montage
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import style
+from eegcomplexity.plotting.scalp_maps import FEWEST_SITES, select_sites
 from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import NotDrawn, Results
 
-_FEWEST_SITES = 4
 _HEAD_SPHERE_M = (0, 0, 0, 0.095)
 _SIGNIFICANT = {"marker": "o", "markerfacecolor": "white", "markeredgecolor": "black", "markersize": 5, "linewidth": 0}
 _HALO = [withStroke(linewidth=1.4, foreground="white")]
@@ -59,7 +59,7 @@ def plot_power_maps(results: Results) -> Figure:
     panels = []
     for band, condition in product(shown, results.conditions):
         rows = tests[(tests["term"] == band) & (tests["condition"] == condition)]
-        if len(rows) >= _FEWEST_SITES:
+        if len(rows) >= FEWEST_SITES:
             title = f"{style.wrap_label(band.removeprefix('absolute_'))}\n{style.wrap_label(condition)}"
             panels.append((title, rows))
     if not panels:
@@ -127,10 +127,9 @@ def _label_channels(ax: style.Axes, channels: list[str]) -> None:
 def _require_sites(results: Results, names: Iterable[str]) -> list[str]:
     """Keep the names that are channels with a standard position. With too few, the figure is not drawn."""
     used = set(results.table("channels", status="ok")["channel"])
-    used_sites = used & site_positions().keys()
-    sites = [name for name in names if name in used_sites]
-    if not are_sites(used) or len(sites) < _FEWEST_SITES:
-        raise NotDrawn(f"a scalp map needs {_FEWEST_SITES} channels or more with standard positions")
+    sites = select_sites(name for name in names if name in used)
+    if not results.has_scalp_sites or len(sites) < FEWEST_SITES:
+        raise NotDrawn(f"a scalp map needs {FEWEST_SITES} channels or more with standard positions")
     return sites
 
 
@@ -138,8 +137,8 @@ def _draw_map(
     ax: style.Axes, values: "pd.Series[float]", significant: Iterable[str], colour_map: str, limits: tuple[float, float]
 ) -> AxesImage:
     values = values.dropna()
-    if len(values) < _FEWEST_SITES:
-        raise NotDrawn(f"a condition has q in fewer than {_FEWEST_SITES} channels")
+    if len(values) < FEWEST_SITES:
+        raise NotDrawn(f"a condition has q in fewer than {FEWEST_SITES} channels")
     info = mne.create_info(list(values.index), 1.0, "eeg").set_montage(standard_montage())
     image: AxesImage
     image, _ = mne.viz.plot_topomap(
