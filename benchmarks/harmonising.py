@@ -112,8 +112,8 @@ def compare_lengths(cohort):
         is_long = curves.subjects.isin([f"as is/{name}" for name in long])
         is_compared = is_long | curves.subjects.isin([f"60 s/{name}" for name in short])
         codes = is_long[is_compared].astype(float)
-        comparison = compare_curves(curves.means[is_compared], ORDERS, codes, np.empty((len(codes), 0)), inference)
-        p_values.append(comparison.outcome.p)
+        outcome, _ = compare_curves(curves.means[is_compared], ORDERS, codes, np.empty((len(codes), 0)), inference)
+        p_values.append(outcome.p)
     print(f"curve_permutation rejects in {np.mean(np.array(p_values) < 0.05):.1%} of {N_RANDOM_SPLITS} random splits")
 
 

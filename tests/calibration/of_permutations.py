@@ -140,7 +140,7 @@ def compare_cohorts_curves(cohorts, values, has_value):
 
 def tabulate_curve_test(cohorts, values, has_value):
     """Return one cohort's row of tests.tsv."""
-    outcome = compare_cohorts_curves(cohorts, values, has_value).outcome
+    outcome, _ = compare_cohorts_curves(cohorts, values, has_value)
     row = {"p": outcome.p, "effect_name": outcome.effect.name}
     for name, interval in (("effect", outcome.effect), ("difference", outcome.difference)):
         row |= {f"{name}_low": interval.low.item(), f"{name}_high": interval.high.item()}
@@ -178,9 +178,9 @@ def order_ranges(design, adjusted, layout, rng, repeats):
     for cohorts, has_value in draw_curves(design, adjusted, layout, rng, repeats):
         values = cohorts.null_values[:, 0] + PLANTED[design] * np.outer(cohorts.term, has_effect)
         with suppress(Unsupported):
-            ranges = compare_cohorts_curves(cohorts, values, has_value).ranges
-            false_positives.append(any(found.quantity == "entropy" or found.q_low < 2 for found in ranges))
-            detections.append(any(found.quantity == "complexity" and found.q_high >= 2 for found in ranges))
+            _, ranges = compare_cohorts_curves(cohorts, values, has_value)
+            false_positives.append(any(found["quantity"] == "entropy" or found["q_low"] < 2 for found in ranges))
+            detections.append(any(found["quantity"] == "complexity" and found["q_high"] >= 2 for found in ranges))
     return Trials(np.array(false_positives), np.array(detections), {})
 
 

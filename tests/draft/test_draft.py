@@ -1,3 +1,4 @@
+import math
 from pathlib import Path
 
 import numpy as np
@@ -5,7 +6,7 @@ import pytest
 import yaml
 
 from eegcomplexity.analyses.attractors.settings import AttractorSettings, series_length
-from eegcomplexity.analyses.renyi.curves import windows_needed
+from eegcomplexity.analyses.renyi.curves import WINDOWS_PER_PATTERN
 from eegcomplexity.cli import main
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.draft.naming import guess_naming
@@ -160,7 +161,7 @@ def test_the_lengths_that_init_asks_for_are_the_analyses():
     settings = AttractorSettings()
     needed_s = settings.window_s + settings.step_s * (series_length([], settings) - 1)
     assert SECONDS_NEEDED["attractors"][0] == pytest.approx(needed_s)
-    assert windows_needed(6) == RENYI_SAMPLES_NEEDED
+    assert WINDOWS_PER_PATTERN * math.factorial(6) == RENYI_SAMPLES_NEEDED
 
 
 def test_markers_that_differ_in_sign_are_drafted_as_two_conditions():

@@ -71,11 +71,11 @@ def test_the_controls_find_the_direction_of_coupled_logistic_maps():
     driver, driven = embed(x[100:], 4), embed(y[100:], 4)
     # The driven system holds the driver's imprint, so it is the better predictor.
     assert cross_map(driven, driver, exclusion=10) > 0.5 > 0.25 > cross_map(driver, driven, exclusion=10)
-    forward, backward = (
+    (forward_excess, forward_p), (backward_excess, backward_p) = (
         coupling.shift_test(coupling.find_neighbourhood(a, 0), b, 99) for a, b in ((driven, driver), (driver, driven))
     )
-    assert forward.p == 0.01 < 0.05 < backward.p
-    assert forward.excess > backward.excess + 0.3
+    assert forward_p == 0.01 < 0.05 < backward_p
+    assert forward_excess > backward_excess + 0.3
 
 
 @pytest.mark.parametrize(("length", "width"), [(140, 5), (140, 25), (420, 9)])
@@ -84,7 +84,7 @@ def test_unrelated_smooth_series_are_seldom_called_coupled(length, width):
     rng, p = np.random.default_rng(length + width), []
     for _ in range(400):
         source, target = (embed(smooth_noise(rng, length, width)) for _ in range(2))
-        p.append(coupling.shift_test(coupling.find_neighbourhood(source, 0), target, 39).p)
+        p.append(coupling.shift_test(coupling.find_neighbourhood(source, 0), target, 39)[1])
     assert 0.01 <= np.mean(np.array(p) <= 0.05) <= 0.08
 
 

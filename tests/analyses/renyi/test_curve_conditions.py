@@ -7,12 +7,7 @@ import statsmodels.api as sm
 from mne.stats import permutation_t_test
 from scipy import stats
 
-from eegcomplexity.analyses.renyi.curve_permutation import (
-    CurveLog,
-    OrderRange,
-    compare_paired_curves,
-    find_order_ranges,
-)
+from eegcomplexity.analyses.renyi.curve_permutation import CurveLog, compare_paired_curves, find_order_ranges
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.analyses.renyi.participant_curves import CurveKey, ParticipantCurves
 from eegcomplexity.analyses.renyi.statistics import compare_conditions
@@ -123,21 +118,21 @@ def test_the_orders_that_differ_are_those_of_mnes_exact_test():
     orders = np.arange(1.0, 7)
     differences = np.random.default_rng(3).normal(size=(10, 2, 6)) + np.array([[0, 0, 2, 2, 0, 0], [-2, 0, 0, 0, 2, 2]])
     p = permutation_t_test(differences.reshape(10, -1), "all", verbose=False)[1].reshape(2, 6)
-    comparison = compare_paired_curves(differences, orders, np.empty((10, 0)), inference_settings(permutations=9999))
+    _, ranges = compare_paired_curves(differences, orders, np.empty((10, 0)), inference_settings(permutations=9999))
     is_in_range = np.zeros((2, 6), bool)
-    for found in comparison.ranges:
-        where = int(found.quantity == "complexity"), (found.q_low <= orders) & (orders <= found.q_high)
+    for found in ranges:
+        where = int(found["quantity"] == "complexity"), (found["q_low"] <= orders) & (orders <= found["q_high"])
         is_in_range[where] = True
-        assert found.p == pytest.approx(p[where].min(), abs=0.005)
-    assert len(comparison.ranges) == 3
+        assert found["p"] == pytest.approx(p[where].min(), abs=0.005)
+    assert len(ranges) == 3
     np.testing.assert_array_equal(is_in_range, p < 0.05)
 
 
 def test_a_range_ends_where_the_difference_changes_sign():
     t = np.array([[5, 5, -5, 1], [np.nan, 1, 1, 5]])
     p = np.array([[0.02, 0.01, 0.03, 0.05], [1, 0.5, 0.5, 0.04]])
-    assert find_order_ranges(np.arange(1.0, 5), t, p) == [
-        OrderRange("entropy", 1, 2, "higher", 0.01),
-        OrderRange("entropy", 3, 3, "lower", 0.03),
-        OrderRange("complexity", 4, 4, "higher", 0.04),
+    assert [tuple(found.values()) for found in find_order_ranges(np.arange(1.0, 5), t, p)] == [
+        ("entropy", 1, 2, "higher", 0.01),
+        ("entropy", 3, 3, "lower", 0.03),
+        ("complexity", 4, 4, "higher", 0.04),
     ]

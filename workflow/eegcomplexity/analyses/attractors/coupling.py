@@ -24,14 +24,6 @@ class Neighbourhood:
     weights: Floats
 
 
-@dataclass(frozen=True)
-class ShiftTest:
-    """`excess` is the score minus its mean over shifts, and `p` the proportion of shifts that score as high."""
-
-    excess: float
-    p: float
-
-
 def cross_map(source: Attractor, target: Attractor, exclusion: int = 0) -> float:
     """Score how well one attractor predicts another.
 
@@ -116,8 +108,8 @@ def score_attractor(neighbourhood: Neighbourhood, target: Attractor) -> float:
     return float((score_components(neighbourhood, target) * weights).sum() / weights.sum())
 
 
-def shift_test(neighbourhood: Neighbourhood, target: Attractor, n_shifts: int) -> ShiftTest:
-    """Compare the score with those of circular shifts, spread evenly over the series.
+def shift_test(neighbourhood: Neighbourhood, target: Attractor, n_shifts: int) -> tuple[float, float]:
+    """Compute the score's excess over the mean of evenly spread circular shifts, and the proportion that score as high.
 
     A shift makes a discontinuity where the target's two ends meet, and prediction fails there. That alone would make
     smooth, unrelated series look coupled. So the time points near either attractor's ends are left out of every
@@ -129,7 +121,7 @@ def shift_test(neighbourhood: Neighbourhood, target: Attractor, n_shifts: int) -
     by_shift = _score_shifts(neighbourhood, target, shifts, margin)
     scores = np.average(by_shift, axis=1, weights=target.eigenvalues[: target.dimension])
     unshifted, shifted = scores[0], scores[1:]
-    return ShiftTest(excess=float(unshifted - shifted.mean()), p=float(np.mean(scores >= unshifted)))
+    return float(unshifted - shifted.mean()), float(np.mean(scores >= unshifted))
 
 
 def _score_shifts(neighbourhood: Neighbourhood, target: Attractor, shifts: Ints, margin: int) -> Floats:

@@ -1,5 +1,7 @@
 """The tests of the attractors' dimension and coupling (Pourdavood and Jacob 2024). The ANOVAs need age groups."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -32,8 +34,7 @@ def run_tests(study: StudyData) -> Frames:
     dimension_tests(study.log, study.cohort)
     excess_tests(study.log, study.cohort)
     if group := study.cohort.design.age_grouping:
-        level_tests(study.log, study.cohort, group)
-        coupling_anova(study.log, study.cohort, group)
+        age_anovas(study.log, study.cohort, group)
         dynamics_anovas(study.log, study.cohort, study.tables["attractor_components"], group)
     return {}
 
@@ -56,29 +57,22 @@ def dimension_tests(log: StatisticsLog, cohort: Cohort) -> None:
     for condition in cohort.values:
         covariates = covariate_matrix(cohort, adjusted_for, [condition])
         pooled = cohort.pooled(condition)
-        measures = [name for name in pooled.columns if name.startswith(DIMENSION)]
-        for measure in measures:
-            parameter = measure.removeprefix(DIMENSION)
-            dimensions = pooled[[measure]].set_axis(labelled("attractors", [measure]), axis=1)
-            for other in (f"level_{parameter}", f"predicts_{parameter}"):
-                if other in pooled:
-                    comparison = Comparison(
-                        "dimension", "partial_correlation", other, condition, covariates=adjusted_for
-                    )
-                    tested = without_covariates(log, comparison, cohort, dimensions)
-                    variable = pooled[other].to_numpy()
-                    log.run(comparison, partial_correlation, tested.columns, tested.to_numpy(), variable, covariates)
+        for parameter, prefix in product(find_parameters(pooled.columns), ("level_", "predicts_")):
+            measure, other = DIMENSION + parameter, prefix + parameter
+            if other in pooled:
+                comparison = Comparison("dimension", "partial_correlation", other, condition, covariates=adjusted_for)
+                dimensions = pooled[[measure]].set_axis(labelled("attractors", [measure]), axis=1)
+                tested = without_covariates(log, comparison, cohort, dimensions)
+                variable = pooled[other].to_numpy()
+                log.run(comparison, partial_correlation, tested.columns, tested.to_numpy(), variable, covariates)
 
 
-def level_tests(log: StatisticsLog, cohort: Cohort, group: str) -> None:
-    """Compare the periodic power of the attractors' own bands, each on its own channels."""
-    bands = [parameter for parameter in find_parameters(cohort.measures) if parameter != "exponent"]
-    compare_parameters(log, cohort, labelled("attractors", ["level"]), [f"level_{band}" for band in bands], [group])
-
-
-def coupling_anova(log: StatisticsLog, cohort: Cohort, group: str) -> None:
-    """Run the ANOVA of group x condition x ordered pair, which goes with Figure 6."""
-    names, cells = stack_measures(cohort, list_pair_measures(find_parameters(cohort.measures)))
+def age_anovas(log: StatisticsLog, cohort: Cohort, group: str) -> None:
+    """Compare the bands' periodic power, each on its own channels, and the ordered pairs' scores (Figure 6)."""
+    parameters = find_parameters(cohort.measures)
+    levels = [f"level_{band}" for band in parameters if band != "exponent"]
+    compare_parameters(log, cohort, labelled("attractors", ["level"]), levels, [group])
+    names, cells = stack_measures(cohort, list_pair_measures(parameters))
     if len(names) > 1:
         factorial_anova(log, cohort, labelled("attractors", ["coupling"]), cells, ["condition", "pair"], group)
 

@@ -181,8 +181,9 @@ def cross_map_pairs(
             scores = score_components(nearest, predicted)
             components = np.arange(1, len(scores) + 1)
             component_rows.append({"source": source, "target": target, "component": components, "score": scores})
-            score, test = score_attractor(nearest, predicted), shift_test(nearest, predicted, settings.n_shifts)
-            row |= {"score": score, "score_null": score - test.excess, "p": test.p}
+            score = score_attractor(nearest, predicted)
+            excess, p = shift_test(nearest, predicted, settings.n_shifts)
+            row |= {"score": score, "score_null": score - excess, "p": p}
             row["score_excluded"] = score_attractor(neighbourhood_of(source, settings.exclusion_steps), predicted)
         pair_rows.append(row)
     if surrogates is not None:
@@ -193,29 +194,25 @@ def cross_map_pairs(
 
 def _compare_with_surrogates(rows: Sequence[Row], surrogates: Iterable[Mapping[str, Attractor]], n_shifts: int) -> None:
     """Add to each pair's row the columns that compare its score with its scores in the surrogates."""
+    by_pair: list[list[tuple[float, float]]] = [[] for _ in rows]
     try:
-        by_surrogate = [_score_pairs(rows, attractors, n_shifts) for attractors in surrogates]
+        for attractors in surrogates:
+            nearest = {source: find_neighbourhood(attractors[source], 0) for source in {row["source"] for row in rows}}
+            for row, of_pair in zip(rows, by_pair, strict=True):
+                source, target = nearest[row["source"]], attractors[row["target"]]
+                excess, _ = shift_test(source, target, n_shifts)
+                of_pair.append((score_attractor(source, target), excess))
     except DataError as error:
         for row in rows:
             add_reason(row, f"no surrogate: {error}")
         return
-    for index, row in enumerate(rows):
-        scores, shift_excesses = np.transpose([by_pair[index] for by_pair in by_surrogate])
+    for row, of_pair in zip(rows, by_pair, strict=True):
+        scores, shift_excesses = np.transpose(of_pair)
         row["score_surrogate"] = scores.mean()
         row["excess"] = row["score"] - scores.mean()
         row["excess_aligned"] = row["score"] - row["score_null"] - shift_excesses.mean()
         if len(scores) >= FEWEST_SURROGATES_FOR_P:
             row["p_surrogate"] = (1 + np.count_nonzero(scores >= row["score"])) / (1 + len(scores))
-
-
-def _score_pairs(rows: Sequence[Row], attractors: Mapping[str, Attractor], n_shifts: int) -> list[tuple[float, float]]:
-    """Compute the score of each row's pair, and its excess over circular shifts."""
-    neighbourhoods = {source: find_neighbourhood(attractors[source], 0) for source in {row["source"] for row in rows}}
-    scores = []
-    for row in rows:
-        nearest, predicted = neighbourhoods[row["source"]], attractors[row["target"]]
-        scores.append((score_attractor(nearest, predicted), shift_test(nearest, predicted, n_shifts).excess))
-    return scores
 
 
 EMBED_ATTRACTORS = RecordingStep("attractors", AttractorStepSettings, embed_attractors)

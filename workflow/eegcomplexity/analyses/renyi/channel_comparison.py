@@ -61,24 +61,20 @@ def match_ages(first_ages: Floats, second_ages: Floats, size: int, seed: int) ->
     This is section 2.4 of the paper. Every subset is tried, or a random sample of them where there are too many.
     """
     rng = np.random.default_rng(seed)
-    first_subsets = _list_subsets(len(first_ages), size, rng)
-    second_subsets = _list_subsets(len(second_ages), size, rng)
-    first_summaries = _mean_and_sd(first_ages[first_subsets])
-    second_summaries = _mean_and_sd(second_ages[second_subsets])
+    first_subsets, first_summaries = _list_subsets(first_ages, size, rng)
+    second_subsets, second_summaries = _list_subsets(second_ages, size, rng)
     distances, partners = KDTree(second_summaries).query(first_summaries, p=1)
     best = int(np.argmin(distances))
     return first_subsets[best], second_subsets[partners[best]]
 
 
-def _list_subsets(n_participants: int, size: int, rng: np.random.Generator) -> Ints:
-    if math.comb(n_participants, size) <= _MOST_SUBSETS:
-        return np.array(list(combinations(range(n_participants), size)))
-    shuffled = rng.random((_MOST_SUBSETS, n_participants)).argsort(axis=1)
-    return np.sort(shuffled[:, :size], axis=1)
-
-
-def _mean_and_sd(ages: Floats) -> Floats:
-    return np.column_stack([ages.mean(axis=1), ages.std(axis=1, ddof=1)]).round(9)
+def _list_subsets(ages: Floats, size: int, rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """List subsets of participants, and the mean and SD of each one's ages."""
+    if math.comb(len(ages), size) <= _MOST_SUBSETS:
+        subsets = np.array(list(combinations(range(len(ages)), size)))
+    else:
+        subsets = np.sort(rng.random((_MOST_SUBSETS, len(ages))).argsort(axis=1)[:, :size], axis=1)
+    return subsets, np.column_stack([ages[subsets].mean(axis=1), ages[subsets].std(axis=1, ddof=1)]).round(9)
 
 
 def _choose_participants(study: StudyData, first: pd.Index, second: pd.Index) -> tuple[pd.Index, pd.Index]:

@@ -25,24 +25,8 @@ from eegcomplexity.tables.rows import Row
 # The columns that tell which row of tests.tsv a range belongs to. There the region is the `channel`.
 _TEST_KEY = ["test", "term", "contrast", "condition", "region", "measure"]
 
-
-@dataclass(frozen=True)
-class OrderRange:
-    """Consecutive orders at which H or C differs in one `direction`. `p` is the smallest among them."""
-
-    quantity: str
-    q_low: float
-    q_high: float
-    direction: str
-    p: float
-
-
-@dataclass(frozen=True)
-class CurveTest:
-    """The test of the whole curves, and the orders at which they differ. There are some only if it is significant."""
-
-    outcome: TestResult
-    ranges: list[OrderRange]
+# The test of the whole curves, and the ranges of orders at which they differ. There are some only if it is significant.
+CurveTest = tuple[TestResult, list[Row]]
 
 
 def compare_curves(
@@ -78,17 +62,19 @@ def compare_paired_curves(
     return _conclude(permute(differences.reshape(n, -1)), orders, n, at_order_1.effect, at_order_1.difference)
 
 
-def find_order_ranges(orders: Floats, t: Floats, p: Floats) -> list[OrderRange]:
-    """Find the runs of significant orders. `t` and its family-wise `p` have the axes (H or C, order)."""
+def find_order_ranges(orders: Floats, t: Floats, p: Floats) -> list[Row]:
+    """Find the runs of orders that differ in one direction, each with its smallest p.
+
+    `t` and its family-wise `p` have the axes (H or C, order).
+    """
     ranges = []
     for quantity, quantity_t, quantity_p in zip(QUANTITIES, t, p, strict=True):
         signs = np.where(quantity_p < ALPHA, np.sign(quantity_t), 0)
         for sign, run in groupby(range(len(orders)), key=signs.item):
             if sign:
                 places = list(run)
-                direction = "higher" if sign > 0 else "lower"
-                q_low, q_high = orders[places[0]], orders[places[-1]]
-                ranges.append(OrderRange(quantity, q_low, q_high, direction, quantity_p[places].min()))
+                row = {"quantity": quantity, "q_low": orders[places[0]], "q_high": orders[places[-1]]}
+                ranges.append(row | {"direction": "higher" if sign > 0 else "lower", "p": quantity_p[places].min()})
     return ranges
 
 
@@ -102,7 +88,7 @@ def _conclude(permuted: PermutedT, orders: Floats, n: int, effect: Effect, diffe
     largest = np.argmax(np.nan_to_num(np.abs(t)))
     outcome = TestResult(t[largest], adjusted_p[largest], effect, n=n, difference=difference)
     shape = (len(QUANTITIES), len(orders))
-    return CurveTest(outcome, find_order_ranges(orders, t.reshape(shape), adjusted_p.reshape(shape)))
+    return outcome, find_order_ranges(orders, t.reshape(shape), adjusted_p.reshape(shape))
 
 
 @dataclass
@@ -140,10 +126,11 @@ class CurveLog:
         return pd.DataFrame(self._ranges).merge(tests[[*_TEST_KEY, "n", "p_adjusted"]]).drop(columns="measure")
 
     def _record(self, comparison: Comparison, key: CurveKey, result: CurveTest) -> None:
-        self.log.record(comparison, label_curves(key), np.nan, result.outcome)
+        outcome, ranges = result
+        self.log.record(comparison, label_curves(key), np.nan, outcome)
         labels = asdict(key) | {"measure": key.name_measure("curve"), "condition": comparison.condition}
         labels |= {"test": comparison.test, "term": comparison.term, "contrast": comparison.contrast}
-        self._ranges += [labels | asdict(order_range) for order_range in result.ranges]
+        self._ranges += [labels | order_range for order_range in ranges]
 
 
 def label_curves(key: CurveKey) -> pd.MultiIndex:

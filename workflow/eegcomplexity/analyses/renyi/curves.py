@@ -197,14 +197,9 @@ def _log_power_mean(values: Floats, weights: Floats, power: Floats) -> Floats:
     return sums
 
 
-def windows_needed(dimension: int) -> int:
-    """Return the fewest windows from which the distribution of patterns is estimated."""
-    return WINDOWS_PER_PATTERN * math.factorial(dimension)
-
-
 def require_enough_windows(n_windows: int, dimension: int) -> None:
     """Refuse too few windows to estimate the distribution of patterns."""
-    n_needed = windows_needed(dimension)
+    n_needed = WINDOWS_PER_PATTERN * math.factorial(dimension)
     if n_windows < n_needed:
         raise DataError(f"too short for dimension {dimension}: {n_windows} windows, {n_needed} needed")
 

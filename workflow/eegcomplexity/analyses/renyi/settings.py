@@ -48,10 +48,7 @@ class StatedDelaySettings(Section):
 
     def stated_delay(self, condition: str) -> int | None:
         """Look up the characteristic delay that the study states for a condition, if it states one."""
-        for stated in self.characteristic_delays:
-            if stated.condition == condition:
-                return stated.delay
-        return None
+        return next((stated.delay for stated in self.characteristic_delays if stated.condition == condition), None)
 
 
 class CurveSettings(StatedDelaySettings, DelaySettings, DimensionSettings):

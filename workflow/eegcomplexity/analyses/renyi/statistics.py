@@ -1,7 +1,7 @@
 """Rényi curves by region: each group's mean, tests between groups and between conditions, and the paper's Table 2."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from itertools import combinations
 
@@ -15,10 +15,11 @@ from eegcomplexity.analyses.renyi.participant_curves import CurveKey, Participan
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.cohort import Cohort, why_incomparable
-from eegcomplexity.stats.comparisons import Comparison
+from eegcomplexity.stats.comparisons import CONDITION, Comparison, list_comparisons
 from eegcomplexity.stats.covariates import covariate_matrix, covariate_names, measures_among, paired_covariates
+from eegcomplexity.stats.kinds import EXPLORATORY
 from eegcomplexity.stats.log import AnalysisStatistics, StudyData
-from eegcomplexity.study.design import spell_contrast
+from eegcomplexity.study.design import PlannedContrast, spell_contrast
 from eegcomplexity.tables.rows import Frames, Row
 
 _PAIRED, _INDEPENDENT = "paired_curve_permutation", "curve_permutation"
@@ -36,7 +37,9 @@ def region_statistics(study: StudyData) -> Frames:
     for curves in compared:
         for group in study.cohort.design.groups:
             rows += _compare_levels(study, curve_log, curves, exponents, group)
-        _test_planned_contrasts(curve_log, study.cohort, curves)
+        for planned in study.cohort.design.contrasts:
+            if planned.group:
+                _test_groups(curve_log, study.cohort, curves, f"contrast {planned.name}", planned)
     compare_conditions(curve_log, study.cohort, compared)
     return {
         "renyi_groups": _summarise_groups(study.cohort, all_curves),
@@ -67,59 +70,40 @@ def _split_by_level(cohort: Cohort, subjects: pd.Index, group: str) -> dict[str,
     if group == ALL:
         return {ALL: subjects}
     level_of_subject = cohort.participants[group].reindex(subjects)
-    subjects_by_level = {}
-    for level in cohort.design.groups[group]:
-        is_member = level_of_subject == level
-        if is_member.any():
-            subjects_by_level[level] = subjects[is_member]
-    return subjects_by_level
+    members = {level: subjects[level_of_subject == level] for level in cohort.design.groups[group]}
+    return {level: of_level for level, of_level in members.items() if len(of_level)}
 
 
 def _compare_levels(
     study: StudyData, curve_log: CurveLog, curves: ParticipantCurves, exponents: Exponents, group: str
 ) -> list[Row]:
     """Compare each pair of a group's levels: log the tests of participants, and return the comparisons of channels."""
-    subjects_by_level = _split_by_level(study.cohort, curves.subjects, group)
+    subjects = _split_by_level(study.cohort, curves.subjects, group)
     rows = []
-    for earlier_level, later_level in combinations(subjects_by_level, 2):
-        first, second = subjects_by_level[later_level], subjects_by_level[earlier_level]
-        contrast = spell_contrast([later_level], [earlier_level])
-        comparison = Comparison(group, _INDEPENDENT, group, curves.key.condition, contrast)
-        _test_groups(curve_log, study.cohort, comparison, curves, group, (first, second))
+    for earlier, later in combinations(subjects, 2):
+        pair = PlannedContrast(group, group, [later], [earlier])
+        comparison = _test_groups(curve_log, study.cohort, curves, group, pair)
         with study.log.attempt(replace(comparison, test="curve_separation"), label_curves(curves.key)):
-            row = compare_channels(study, curves, exponents, first, second)
-            rows.append(asdict(curves.key) | {"group": group, "contrast": contrast} | row)
+            row = compare_channels(study, curves, exponents, subjects[later], subjects[earlier])
+            rows.append(asdict(curves.key) | {"group": group, "contrast": comparison.contrast} | row)
     return rows
 
 
-def _test_planned_contrasts(curve_log: CurveLog, cohort: Cohort, curves: ParticipantCurves) -> None:
-    for contrast in cohort.design.contrasts:
-        if contrast.group:
-            levels = cohort.participants[contrast.group].reindex(curves.subjects)
-            first, second = curves.subjects[levels.isin(contrast.first)], curves.subjects[levels.isin(contrast.second)]
-            difference = spell_contrast(contrast.first, contrast.second)
-            topic = f"contrast {contrast.name}"
-            comparison = Comparison(topic, _INDEPENDENT, contrast.name, curves.key.condition, difference)
-            _test_groups(curve_log, cohort, comparison, curves, contrast.group, (first, second))
-
-
 def _test_groups(
-    curve_log: CurveLog,
-    cohort: Cohort,
-    comparison: Comparison,
-    curves: ParticipantCurves,
-    group: str,
-    sides: tuple[pd.Index, pd.Index],
-) -> None:
-    """Log the permutation test of the first side against the second, and beside it the one with any covariates."""
-    first, second = sides
-    is_compared = curves.subjects.isin(first.union(second))
-    subjects = curves.subjects[is_compared]
-    codes = subjects.isin(first).astype(float)
+    curve_log: CurveLog, cohort: Cohort, curves: ParticipantCurves, topic: str, contrast: PlannedContrast
+) -> Comparison:
+    """Log the permutation test of a contrast of groups, and beside it the one with any covariates. Return the first."""
+    group, condition = str(contrast.group), curves.key.condition
+    levels = cohort.participants[group].reindex(curves.subjects)
+    is_compared = levels.isin([*contrast.first, *contrast.second]).to_numpy()
+    codes = levels[is_compared].isin(contrast.first).to_numpy().astype(float)
+    places = cohort.participants.index.get_indexer(curves.subjects[is_compared])
+    difference = spell_contrast(contrast.first, contrast.second)
+    comparison = Comparison(topic, _INDEPENDENT, contrast.name, condition, difference)
     for asked in _with_adjusted(comparison, covariate_names(cohort, group)):
-        matrix = covariate_matrix(cohort, asked.covariates, [curves.key.condition])
-        covariates = matrix[cohort.participants.index.get_indexer(subjects)]
+        covariates = covariate_matrix(cohort, asked.covariates, [condition])[places]
         curve_log.test_independent(asked, curves.key, curves.means[is_compared], codes, covariates)
+    return comparison
 
 
 def compare_conditions(curve_log: CurveLog, cohort: Cohort, all_curves: Sequence[ParticipantCurves]) -> None:
@@ -130,41 +114,27 @@ def compare_conditions(curve_log: CurveLog, cohort: Cohort, all_curves: Sequence
         places = curves.subjects.get_indexer(cohort.participants.index)
         aligned = np.where((places >= 0)[:, None, None], curves.means[places], np.nan)
         by_pattern[replace(curves.key, condition=ALL)][curves.key.condition] = aligned
-    for comparison, first, second in _list_contrasts(cohort):
-        conditions = [*first, *second]
-        for key, by_condition in by_pattern.items():
-            absent = [condition for condition in conditions if condition not in by_condition]
-            if not absent:
-                _test_conditions(curve_log, cohort, comparison, key, by_condition, (first, second))
-            elif len(absent) < len(conditions):
-                # Curves at different characteristic delays have different keys, so they end up here too.
-                entropy = key.name_measure("entropy")
-                reason = why_incomparable(cohort, entropy, conditions) or f"a region has no curve in '{absent[0]}'"
-                curve_log.log.skip(comparison, reason, label_curves(key))
-
-
-def _list_contrasts(cohort: Cohort) -> Iterator[tuple[Comparison, list[str], list[str]]]:
-    for earlier, later in combinations(cohort.values, 2):
-        yield Comparison("condition", _PAIRED, "condition", ALL, spell_contrast([later], [earlier])), [later], [earlier]
-    for contrast in cohort.design.contrasts:
-        if not contrast.group:
-            difference = spell_contrast(contrast.first, contrast.second)
-            comparison = Comparison(f"contrast {contrast.name}", _PAIRED, contrast.name, ALL, difference)
-            yield comparison, contrast.first, contrast.second
+    for listed in list_comparisons(cohort, EXPLORATORY):
+        if listed.kind == CONDITION and not listed.covariates:
+            for key, by_condition in by_pattern.items():
+                _test_conditions(curve_log, cohort, replace(listed, test=_PAIRED, kind=""), key, by_condition)
 
 
 def _test_conditions(
-    curve_log: CurveLog,
-    cohort: Cohort,
-    comparison: Comparison,
-    key: CurveKey,
-    by_condition: Mapping[str, Floats],
-    sides: tuple[list[str], list[str]],
+    curve_log: CurveLog, cohort: Cohort, comparison: Comparison, key: CurveKey, by_condition: Mapping[str, Floats]
 ) -> None:
     """Test the participants who have both sides, or if each side has more of its own, those as two groups.
 
     A side's curve is the mean over its conditions, and needs all of them.
     """
+    sides = comparison.cells[::-1]
+    conditions = [*sides[0], *sides[1]]
+    if absent := [condition for condition in conditions if condition not in by_condition]:
+        if len(absent) < len(conditions):
+            # Curves at different characteristic delays have different keys, so they end up here too.
+            reason = why_incomparable(cohort, key.name_measure("entropy"), conditions)
+            curve_log.log.skip(comparison, reason or f"a region has no curve in '{absent[0]}'", label_curves(key))
+        return
     first, second = (np.mean([by_condition[condition] for condition in side], axis=0) for side in sides)
     has_first, has_second = np.isfinite(first[:, 0, 0]), np.isfinite(second[:, 0, 0])
     has_both, has_one = has_first & has_second, has_first ^ has_second
@@ -173,7 +143,7 @@ def _test_conditions(
     if not is_paired:
         comparison = replace(comparison, test=_INDEPENDENT)
     for asked in _with_adjusted(comparison, cohort.design.covariates):
-        if asked.covariates and (reason := _why_not_adjustable(cohort, [*sides[0], *sides[1]])):
+        if asked.covariates and (reason := _why_not_adjustable(cohort, conditions)):
             curve_log.log.skip(asked, reason, label_curves(key))
         elif is_paired:
             covariates, changes = paired_covariates(cohort, asked.covariates, *sides)

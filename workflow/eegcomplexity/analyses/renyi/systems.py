@@ -5,7 +5,7 @@ of distributions of Martin et al. 2006.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import partial
 
@@ -91,33 +91,26 @@ def _iterate_map(advance: Callable[[float, float], float], n_samples: int) -> Fl
 def complexity_bounds(dimension: int, q: Floats, entropy: Floats) -> tuple[Floats, Floats]:
     """Compute the least and the greatest C_q, each with a row per order in `q` and a column per value of `entropy`."""
     n_patterns = math.factorial(dimension)
-    minimum = _interpolate_complexity(_least_complex_family(n_patterns, q), q, entropy)
-    maximum = _interpolate_complexity(_most_complex_family(n_patterns, q), q, entropy)
+    minimum = _interpolate_complexity(list(_least_complex_family(n_patterns, q)), q, entropy)
+    maximum = _interpolate_complexity(list(_most_complex_family(n_patterns, q)), q, entropy)
     return minimum, maximum
 
 
-def _least_complex_family(n_patterns: int, q: Floats) -> list[Curve]:
+def _least_complex_family(n_patterns: int, q: Floats) -> Iterator[Curve]:
     """Compute the curves of distributions in which one pattern is favoured and the rest are equally likely."""
-    # A logistic grid puts more points near both ends.
-    totals_of_rest = (1 - 1 / n_patterns) / (1 + np.exp(np.linspace(-9, 45, _N_POINTS)))
     repeats = np.array([1, n_patterns - 1])
-    curves = []
-    for total_of_rest in totals_of_rest:
-        probabilities = np.array([1 - total_of_rest, total_of_rest / (n_patterns - 1)])
-        curves.append(curve_of_probabilities(probabilities, repeats, q))
-    return curves
+    # A logistic grid puts more points near both ends.
+    for total_of_rest in (1 - 1 / n_patterns) / (1 + np.exp(np.linspace(-9, 45, _N_POINTS))):
+        yield curve_of_probabilities(np.array([1 - total_of_rest, total_of_rest / (n_patterns - 1)]), repeats, q)
 
 
-def _most_complex_family(n_patterns: int, q: Floats) -> list[Curve]:
+def _most_complex_family(n_patterns: int, q: Floats) -> Iterator[Curve]:
     """Compute the curves of distributions in which some patterns never occur, one is rare, and the rest are equal."""
-    curves = []
     for n_occurring in range(2, n_patterns + 1):
         repeats = np.array([1, n_occurring - 1, n_patterns - n_occurring])
         steps = np.linspace(0, 1, 2 + _N_POINTS // n_occurring**2)[1:]
         for rare in steps**3 / n_occurring:
-            probabilities = np.array([rare, (1 - rare) / (n_occurring - 1), 0])
-            curves.append(curve_of_probabilities(probabilities, repeats, q))
-    return curves
+            yield curve_of_probabilities(np.array([rare, (1 - rare) / (n_occurring - 1), 0]), repeats, q)
 
 
 def _interpolate_complexity(family: list[Curve], q: Floats, entropy: Floats) -> Floats:

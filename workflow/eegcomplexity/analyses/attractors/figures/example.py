@@ -87,8 +87,7 @@ def plot_spectra(results: Results) -> Figure:
 
 def plot_series(results: Results) -> Figure:
     """Plot one recording's z-scored series, each beside its first three delayed copies against each other."""
-    _require_example(results)
-    identity = _choose_recording(results)
+    identity = _require_example(results)
     series = results.rows("attractor_series", "value", **identity).sort_values("time_s")
     palette = _colours_of(results, series)
     figure = Figure((7.4, 1.45 * len(palette) + 0.8), layout="constrained")
@@ -163,14 +162,15 @@ def plot_predictions(results: Results) -> Figure:
 
 def map_example(results: Results) -> tuple[dict[str, str], list[CrossMap]]:
     """Embed two stored series again, since only three components are stored, and map each to the other."""
-    _require_example(results)
-    identity = _choose_recording(results)
+    identity = _require_example(results)
     coupling = results.rows("coupling", "score", **identity).set_index(["source", "target"])
     series = results.rows("attractor_series", "value", **identity).sort_values("time_s")
     settings = MeasureSettings.select(results.settings)
     mixing_seed = settings.seed if settings.attractors.mixing else None
 
-    pair = _choose_pair(results.rows("attractors", "dimension", **identity))
+    # Without the paper's pair, the attractors of the lowest and the highest dimension are taken.
+    ranked = results.rows("attractors", "dimension", **identity).sort_values(["dimension", "parameter"])["parameter"]
+    pair = _PAPERS_PAIR if set(_PAPERS_PAIR) <= set(ranked) else (ranked.iloc[0], ranked.iloc[-1])
     attractors = {}
     for parameter in pair:
         values = series.loc[series["parameter"] == parameter, "value"].to_numpy(float)
@@ -192,10 +192,11 @@ def map_example(results: Results) -> tuple[dict[str, str], list[CrossMap]]:
     return identity, maps
 
 
-def _require_example(results: Results) -> None:
-    """A recording's series and maps are shown if it is the only one, or else in a study of the paper's design."""
+def _require_example(results: Results) -> dict[str, str]:
+    """Choose the recording whose series and maps are shown: the only one, or one of a study of the paper's design."""
     if not results.is_one_recording:
         require_age_groups(results)
+    return _choose_recording(results)
 
 
 def _choose_recording(results: Results) -> dict[str, str]:
@@ -204,12 +205,6 @@ def _choose_recording(results: Results) -> dict[str, str]:
     recordings = attractors.groupby(list(IDENTITY))["fraction_bridged"].agg(["count", "mean"])
     ranked = recordings.sort_values(["count", "mean"], ascending=[False, True])
     return dict(zip(IDENTITY, ranked.index[0], strict=True))
-
-
-def _choose_pair(attractors: pd.DataFrame) -> tuple[str, str]:
-    """Take the paper's pair, or else the attractors of the lowest and the highest dimension."""
-    parameters = attractors.sort_values(["dimension", "parameter"])["parameter"].tolist()
-    return _PAPERS_PAIR if set(_PAPERS_PAIR) <= set(parameters) else (parameters[0], parameters[-1])
 
 
 def _colours_of(results: Results, series: pd.DataFrame) -> dict[str, str]:

@@ -1,6 +1,5 @@
 """The figures of any cohort: its curves, its delays, and its groups by region (after Guisande and Montani 2024)."""
 
-from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
@@ -239,7 +238,10 @@ def draw_region_differences(results: Results) -> Figure:
         ax.set_xlabel(f"{quantity.capitalize()} at q max\n{contrast_label}")
         ax.set_ylim(len(regions) - 0.5, -0.5)
         _label_regions(ax, regions)
-    style.legend(figure, style.dot_entries(_name_delays(palette, comparisons)))
+    delays = comparisons.groupby("condition")["delay"].first()
+    if delays.nunique() > 1:
+        palette = {f"{name}, delay {delays[name]:.0f}": colour for name, colour in palette.items() if name in delays}
+    style.legend(figure, style.dot_entries(palette))
     return figure
 
 
@@ -257,14 +259,6 @@ def _draw_mean_curve(ax: style.Axes, curves: pd.DataFrame, colour: str, opacity:
         ax.plot(*points.mean(axis=0), marker, color=colour, ms=4, zorder=3)
         if len(points) > 1:
             ax.fill(*sd_ellipse(points).T, facecolor=(colour, opacity), edgecolor=(colour, 0.6), lw=0.5)
-
-
-def _name_delays(palette: Mapping[str, str], rows: pd.DataFrame) -> Mapping[str, str]:
-    """Add each condition's delay to its name, if the delays differ."""
-    delays = rows.groupby("condition")["delay"].first()
-    if delays.nunique() < 2:
-        return palette
-    return {f"{name}, delay {delays[name]:.0f}": colour for name, colour in palette.items() if name in delays}
 
 
 def _label_regions(ax: style.Axes, regions: list[str]) -> None:
