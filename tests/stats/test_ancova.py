@@ -45,7 +45,8 @@ def test_differences_and_means_have_hc2_errors():
     pair = theirs.t_test([0, -1, 1, 0, 0])
     ours = pairwise_ancova(Y, CODES, Z, (2, 1))
     assert numbers(ours.difference.size, ours.statistic) == pytest.approx(numbers(pair.effect, pair.tvalue))
-    mean = fit_groups(Y, CODES, Z).mean(1)
+    model = fit_groups(Y, CODES, Z)
+    mean = model.estimate(model.mean_of(1))
     assert numbers(mean.size, mean.error) == pytest.approx([theirs.params.iloc[1], theirs.bse.iloc[1]])
     eta_squared = pg.ancova(FRAME, "y", "g", ["z0", "z1"]).loc[0, "np2"]
     assert ancova(Y, CODES, Z).effect.size == pytest.approx(eta_squared)
@@ -54,7 +55,7 @@ def test_differences_and_means_have_hc2_errors():
 def test_bell_and_mccaffreys_degrees_of_freedom_for_two_groups():
     """Imbens and Kolesár (2016) give them in closed form."""
     n0, n1 = 9, 12
-    estimate = fit_linear_model(np.column_stack([np.ones(21), CODES[TWO]]), Y[TWO]).estimate(np.array([0.0, 1]))
+    estimate = fit_linear_model(Y[TWO], np.zeros(21), CODES[TWO, None]).estimate(np.array([0.0, 1]))
     assert estimate.df == pytest.approx((n0 + n1) ** 2 * (n0 - 1) * (n1 - 1) / (n1**2 * (n1 - 1) + n0**2 * (n0 - 1)))
 
 
@@ -79,7 +80,8 @@ def test_units_redundant_covariates_and_a_site_of_one_change_nothing(chosen):
     with_site = np.column_stack([covariates, is_alone])
     without_them = ancova(values[1:], codes[1:], covariates[1:])
     assert ancova(values, codes, with_site).p == pytest.approx(without_them.p)
-    assert np.isfinite(fit_groups(values, codes, with_site).mean(0).error).all()
+    model = fit_groups(values, codes, with_site)
+    assert np.isfinite(model.estimate(model.mean_of(0)).error).all()
 
 
 def test_groups_that_follow_from_a_covariate_are_not_compared():

@@ -8,7 +8,7 @@ freedom as Bell and McCaffrey (2002) find them. A contrast has a weight for each
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,7 @@ from eegcomplexity.tables.rows import Row, stack
 
 _ROUNDING_ERROR = 1e-10
 _INSEPARABLE_GROUPS = "the groups follow from the covariates"
+_INSEPARABLE_CONDITIONS = "the conditions follow from the covariates, whose change is the same in everyone"
 
 
 def ancova(values: Floats, codes: Floats, covariates: Floats) -> TestResult:
@@ -45,37 +46,18 @@ def ancova(values: Floats, codes: Floats, covariates: Floats) -> TestResult:
 
 def pairwise_ancova(values: Floats, codes: Floats, covariates: Floats, pair: tuple[float, float]) -> TestResult:
     """Test the first group of `pair` minus the second, with the slopes of all the groups. The effect is a partial r."""
-    fit = fit_groups(values, codes, covariates)
-    estimate = fit.difference(*pair)
-
-    def as_correlation(t: Floats) -> Floats:
-        return np.asarray(t / np.sqrt(t**2 + fit.model.residual_df))
-
-    low, high = _standardised_limits(estimate, estimate.pooled_error)
-    pooled_t = estimate.size / estimate.pooled_error
-    effect = Effect("partial_r", as_correlation(pooled_t), as_correlation(low), as_correlation(high))
-    return TestResult(
-        estimate.t, estimate.p, effect, estimate.df, n=len(fit.model.values), difference=estimate.interval
-    )
+    model = fit_groups(values, codes, covariates)
+    estimate = model.estimate(model.mean_of(pair[0]) - model.mean_of(pair[1]))
+    # On the scale of the pooled t, which gives r.
+    ratios = estimate.standardised(estimate.pooled_error)
+    effect = Effect("partial_r", *(t / np.sqrt(t**2 + model.residual_df) for t in ratios))
+    return TestResult(estimate.t, estimate.p, effect, estimate.df, n=len(model.values), difference=estimate.interval)
 
 
 def omnibus_ancova(values: Floats, codes: Floats, covariates: Floats) -> TestResult:
     """Test whether any groups differ, among those that the covariates leave to be told apart."""
-    fit = fit_groups(values, codes, covariates)
-    model = fit.model
-    contrasts = _separable_contrasts(fit)
-    test = model.test_jointly(contrasts)
-    size = effects.partial_eta_squared(test.pooled_f, len(contrasts), model.residual_df)
-    # The limits come from the test's own F, and are put on the scale of the pooled variance.
-    robust = effects.partial_eta_squared(test.f, test.df, test.df_error)
-    to_pooled = len(contrasts) * test.pooled_f / (test.df * test.f)
-    limits = []
-    for limit in (robust.low, robust.high):
-        noncentrality = to_pooled * limit / (1 - limit) * (test.df + test.df_error + 1)
-        limits.append(1 - 1 / (1 + noncentrality / (len(contrasts) + model.residual_df + 1)))
-    effect = replace(size, low=np.fmin(limits[0], size.size), high=np.fmax(limits[1], size.size))
-    p = stats.f.sf(test.f, test.df, test.df_error)
-    return TestResult(test.f, p, effect, test.df, test.df_error, n=len(fit.model.values))
+    model = fit_groups(values, codes, covariates)
+    return model.test_jointly(_separable_contrasts(model))
 
 
 def paired_ancova(differences: Floats, covariates: Floats, changes: Floats | None = None) -> TestResult:
@@ -83,17 +65,11 @@ def paired_ancova(differences: Floats, covariates: Floats, changes: Floats | Non
 
     `covariates` belong to the participant. `changes` are the same differences of the recordings' covariates.
     """
-    n = len(differences)
-    require_participants(n)
-    design = np.column_stack([np.ones(n), centre(covariates), np.empty((n, 0)) if changes is None else changes])
-    model = fit_linear_model(design, differences)
-    try:
-        estimate = model.estimate(np.eye(design.shape[1])[0])
-    except NotEstimable:
-        raise Unsupported("the conditions follow from the covariates, whose change is the same in everyone") from None
-    sd = np.sqrt(model.residual_variance)
-    low, high = _standardised_limits(estimate, sd)
-    effect = Effect("adjusted_dz", estimate.size / sd, low, high)
+    require_participants(len(differences))
+    predictors = centre(covariates) if changes is None else np.hstack([centre(covariates), changes])
+    model = fit_linear_model(differences, np.zeros(len(differences)), predictors)
+    estimate = model.estimate(model.mean_of(0), _INSEPARABLE_CONDITIONS)
+    effect = Effect("adjusted_dz", *estimate.standardised(np.sqrt(model.residual_variance)))
     return TestResult(estimate.t, estimate.p, effect, estimate.df, difference=estimate.interval)
 
 
@@ -106,9 +82,9 @@ def adjusted_means(values: pd.DataFrame, codes: Floats, covariates: Floats, leve
     for participants, in_batch in batch_complete_cases(is_complete):
         # The ANCOVA fits the same model, and gives the reason in skipped.tsv.
         with suppress(Unsupported):
-            fit = fit_groups(numbers[participants][:, in_batch], codes[participants], covariates[participants])
-            for code in fit.groups:
-                mean = fit.mean(code).interval
+            model = fit_groups(numbers[participants][:, in_batch], codes[participants], covariates[participants])
+            for code in np.unique(model.codes):
+                mean = model.estimate(model.mean_of(code)).interval
                 is_valid = np.isfinite(mean.low)
                 columns = values.columns[in_batch][is_valid]
                 rows.append(
@@ -116,17 +92,13 @@ def adjusted_means(values: pd.DataFrame, codes: Floats, covariates: Floats, leve
                         "measure": columns.get_level_values("measure").to_numpy(str),
                         "channel": columns.get_level_values("channel").to_numpy(str),
                         "level": levels[int(code)],
-                        "n": int((fit.model.groups == code).sum()),
+                        "n": int((model.codes == code).sum()),
                         "mean": mean.size[is_valid],
                         "mean_low": mean.low[is_valid],
                         "mean_high": mean.high[is_valid],
                     }
                 )
     return stack(rows)
-
-
-class NotEstimable(Unsupported):
-    """The design matrix cannot tell a contrast from its other columns."""
 
 
 @dataclass(frozen=True)
@@ -150,15 +122,10 @@ class FittedContrast:
     def interval(self) -> Difference:
         return t_interval(self.size, self.error, self.df)
 
-
-@dataclass(frozen=True)
-class JointTest:
-    """A test that several contrasts are all 0. `pooled_f` is the F that one variance for everyone would give."""
-
-    f: Floats
-    df: Floats
-    df_error: Floats
-    pooled_f: Floats
+    def standardised(self, unit: Floats) -> tuple[Floats, Floats, Floats]:
+        """Divide the estimate and its noncentral t interval by `unit`. The interval excludes 0 just when p < 0.05."""
+        low, high = effects.t_noncentrality_interval(self.t, self.df)
+        return self.size / unit, low * self.error / unit, high * self.error / unit
 
 
 @dataclass(frozen=True)
@@ -170,7 +137,7 @@ class LinearModel:
 
     design: Floats
     values: Floats
-    groups: Floats
+    codes: Floats
     solver: Floats
     residual_maker: Floats
     squared_residuals: Floats
@@ -180,36 +147,49 @@ class LinearModel:
     def residual_variance(self) -> Floats:
         return np.asarray(self.squared_residuals.sum(axis=0) / self.residual_df)
 
-    def estimate(self, contrast: Floats) -> FittedContrast:
+    def mean_of(self, code: float) -> Floats:
+        """Build the contrast for a group's mean where the predictors are 0."""
+        if code not in self.codes:
+            raise Unsupported(f"a group has fewer than {FEWEST_PER_GROUP} participants with the values needed")
+        return np.asarray(np.eye(self.design.shape[1])[np.searchsorted(np.unique(self.codes), code)])
+
+    def estimate(self, contrast: Floats, why_inseparable: str = _INSEPARABLE_GROUPS) -> FittedContrast:
         """Estimate a contrast. For the difference of two groups' means, it gives Welch's test."""
-        weights = self._weigh_participants(contrast)
+        weights = self._weigh_participants(contrast, why_inseparable)
         on_residuals = self._weigh_residuals(weights**2)
         error = np.sqrt(on_residuals @ self.squared_residuals)
         pooled_error = np.sqrt(weights @ weights * self.residual_variance)
         return FittedContrast(weights @ self.values, error, self._satterthwaite_df(on_residuals), pooled_error)
 
-    def test_jointly(self, contrasts: Floats) -> JointTest:
+    def test_jointly(self, contrasts: Floats) -> TestResult:
         """Test independent contrasts, one in each row, by an ANOVA-type statistic (Brunner, Dette and Munk 1997).
 
         It divides their sum of squares by its expectation under the null. For groups' means it is Brown and
         Forsythe's test with Mehrotra's correction.
         """
-        n_contrasts = len(contrasts)
-        basis, _ = np.linalg.qr(np.column_stack([self._weigh_participants(contrast) for contrast in contrasts]))
+        weights = [self._weigh_participants(contrast, _INSEPARABLE_GROUPS) for contrast in contrasts]
+        basis, _ = np.linalg.qr(np.column_stack(weights))
         squares = ((basis.T @ self.values) ** 2).sum(axis=0)
         products = self._weigh_residuals(basis[:, :, None] * basis[:, None, :])
         covariance = np.tensordot(products, self.squared_residuals, axes=(0, 0))
         expected_squares = np.trace(covariance)
         df = expected_squares**2 / (covariance**2).sum(axis=(0, 1))
         df_error = self._satterthwaite_df(np.trace(products, axis1=1, axis2=2))
-        return JointTest(squares / expected_squares, df, df_error, squares / n_contrasts / self.residual_variance)
+        f = squares / expected_squares
 
-    def _weigh_participants(self, contrast: Floats) -> Floats:
+        size = squares / (squares + self.squared_residuals.sum(axis=0))
+        # The limits come from the test's own F, and are put on the scale of the pooled variance.
+        to_pooled = expected_squares / df / self.residual_variance / (len(contrasts) + self.residual_df + 1)
+        low, high = (1 - 1 / (1 + to_pooled * limit) for limit in effects.f_noncentrality_interval(f, df, df_error))
+        effect = Effect("partial_eta_squared", size, np.fmin(low, size), np.fmax(high, size))
+        return TestResult(f, stats.f.sf(f, df, df_error), effect, df, df_error, n=len(self.values))
+
+    def _weigh_participants(self, contrast: Floats, why_inseparable: str) -> Floats:
         """Compute the weights with which the participants' values add up to the contrast's estimate."""
         weights = contrast @ self.solver
         tolerance = 1e-7 * np.linalg.norm(weights) * _column_lengths(self.design)
         if not weights.any() or (np.abs(weights @ self.design - contrast) > tolerance).any():
-            raise NotEstimable("the effect cannot be told from that of the covariates")
+            raise Unsupported(why_inseparable)
         return np.asarray(weights)
 
     def _weigh_residuals(self, on_variances: Floats) -> Floats:
@@ -225,7 +205,7 @@ class LinearModel:
 
     def _satterthwaite_df(self, on_residuals: Floats) -> Floats:
         """Match a χ² to a weighted sum of the squared residuals, as it would vary with one variance in each group."""
-        by_group = (self.groups == np.unique(self.groups)[:, None]) * on_residuals
+        by_group = (self.codes == np.unique(self.codes)[:, None]) * on_residuals
         sums = by_group @ self.squared_residuals
         sums_at_unit_variance = (by_group @ np.diag(self.residual_maker))[:, None]
         variances = np.divide(sums, sums_at_unit_variance, out=np.zeros(sums.shape), where=sums_at_unit_variance > 0)
@@ -233,13 +213,17 @@ class LinearModel:
         return np.asarray(sums.sum(axis=0) ** 2 / (variances * (spread @ variances)).sum(axis=0))
 
 
-def fit_linear_model(design: Floats, values: Floats, groups: Floats | None = None) -> LinearModel:
-    """Fit each column of `values`. The design matrix brings its own constant, and its columns may be redundant.
+def fit_groups(values: Floats, codes: Floats, covariates: Floats) -> LinearModel:
+    """Fit the groups that are large enough to have a variance. Their means are at the average covariates of all."""
+    split(values, codes)  # Refuses fewer than two such groups.
+    groups, sizes = np.unique(codes, return_counts=True)
+    is_used = np.isin(codes, groups[sizes >= FEWEST_PER_GROUP])
+    return fit_linear_model(values[is_used], codes[is_used], centre(covariates[is_used]))
 
-    `groups` numbers the participants whose variances are likely to differ. It affects only the degrees of freedom.
-    """
-    if groups is None:
-        groups = np.zeros(len(values))
+
+def fit_linear_model(values: Floats, codes: Floats, predictors: Floats) -> LinearModel:
+    """Fit a mean for each group, and slopes that they share. The `predictors` may be redundant."""
+    design = np.column_stack([codes[:, None] == np.unique(codes), predictors])
     solver = invert_design(design)
     hat = design @ solver
     rank = round(np.trace(hat))
@@ -248,7 +232,7 @@ def fit_linear_model(design: Floats, values: Floats, groups: Floats | None = Non
     residuals = residual_maker @ values
     is_exact = np.abs(residuals).max(axis=0) <= _ROUNDING_ERROR * np.abs(values).max(axis=0)
     squared_residuals = np.where(is_exact, np.nan, residuals**2)
-    return LinearModel(design, values, groups, solver, residual_maker, squared_residuals, len(values) - rank)
+    return LinearModel(design, values, codes, solver, residual_maker, squared_residuals, len(values) - rank)
 
 
 def invert_design(design: Floats) -> Floats:
@@ -268,59 +252,11 @@ def _column_lengths(design: Floats) -> Floats:
     return np.where(lengths > 0, lengths, 1.0)
 
 
-@dataclass(frozen=True)
-class GroupModel:
-    """A mean for each of the `groups`, with slopes that they share."""
-
-    model: LinearModel
-    groups: Floats
-
-    def mean(self, group: float) -> FittedContrast:
-        """Estimate a group's mean at the average covariates of all the participants."""
-        return self._estimate(self._pick(group))
-
-    def difference(self, first: float, second: float) -> FittedContrast:
-        return self._estimate(self._pick(first) - self._pick(second))
-
-    def _pick(self, group: float) -> Floats:
-        if group not in self.groups:
-            raise Unsupported(f"a group has fewer than {FEWEST_PER_GROUP} participants with the values needed")
-        contrast = np.zeros(self.model.design.shape[1])
-        contrast[: len(self.groups)] = self.groups == group
-        return contrast
-
-    def _estimate(self, contrast: Floats) -> FittedContrast:
-        try:
-            return self.model.estimate(contrast)
-        except NotEstimable:
-            raise Unsupported(_INSEPARABLE_GROUPS) from None
-
-
-def fit_groups(values: Floats, codes: Floats, covariates: Floats) -> GroupModel:
-    """Fit the groups that are large enough to have a variance."""
-    split(values, codes)  # Refuses fewer than two such groups.
-    groups, sizes = np.unique(codes, return_counts=True)
-    groups = groups[sizes >= FEWEST_PER_GROUP]
-    is_used = np.isin(codes, groups)
-    design = np.column_stack([codes[is_used, None] == groups, centre(covariates[is_used])])
-    return GroupModel(fit_linear_model(design, values[is_used], codes[is_used]), groups)
-
-
-def _standardised_limits(estimate: FittedContrast, unit: Floats) -> tuple[Floats, Floats]:
-    """Compute the noncentral t interval of an estimate over `unit`. It excludes 0 just when p < 0.05."""
-    # dz is the noncentrality of a t with n - 1 degrees of freedom, over the root of n.
-    n = estimate.df + 1
-    dz = effects.cohens_dz(estimate.t, n)
-    scale = np.sqrt(n) * estimate.error / unit
-    return dz.low * scale, dz.high * scale
-
-
-def _separable_contrasts(fit: GroupModel) -> Floats:
+def _separable_contrasts(model: LinearModel) -> Floats:
     """Build a row for each independent contrast of the groups that the covariates do not account for."""
-    n_groups = len(fit.groups)
-    design = fit.model.design
+    n_groups, design = len(np.unique(model.codes)), model.design
     # Each column is a change in the groups' means that a change in the slopes would cancel.
-    cancelled = (np.eye(design.shape[1]) - fit.model.solver @ design)[:n_groups, :n_groups]
+    cancelled = (np.eye(design.shape[1]) - model.solver @ design)[:n_groups, :n_groups]
     contrasts = linalg.null_space(np.vstack([np.ones(n_groups), cancelled.T]), rcond=1e-7).T
     if not len(contrasts):
         raise Unsupported(_INSEPARABLE_GROUPS)

@@ -11,7 +11,7 @@ from scipy import stats
 
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.stats import effects
-from eegcomplexity.stats.inference import Effect, TestResult, Unsupported, t_interval
+from eegcomplexity.stats.inference import Effect, TestResult, Unsupported, find_constant_columns, t_interval
 
 _MOST_ITERATIONS, _TOLERANCE = 200, 1e-4
 # Of values whose SD is 1. It keeps a group in which a measure is constant from having infinite weight.
@@ -184,6 +184,15 @@ class Contrasts:
     df_error: Floats
 
 
+def standardise(values: Floats, is_known: Bools) -> tuple[Floats, Floats]:
+    """Compute z-scores of (participant, cell, variable), and the SDs. A constant or unknown value scores 0."""
+    known = values[is_known]
+    varies = ~find_constant_columns(known)
+    sds = np.where(varies, known.std(axis=0), 0.0)
+    z_scores = (values - known.mean(axis=0)) / np.where(varies, sds, np.inf)
+    return np.where(is_known[..., None], z_scores, 0.0), sds
+
+
 def find_undetermined(known_design: Floats) -> Floats:
     """Project on the combinations of coefficients that a design of (column, participant, cell, coefficient) lacks."""
     rows = known_design.reshape(len(known_design), -1, known_design.shape[-1])
@@ -253,17 +262,14 @@ def report_contrasts(contrasts: Contrasts, units: Floats, sds: Floats, sd_df: Fl
     if contrasts.estimates.shape[1] == 1:
         estimate = contrasts.estimates[:, 0]
         t = estimate / error
-        dz = effects.cohens_dz(t, effect_df + 1)
-        low, high = (limit * np.sqrt(effect_df + 1) * error / sds for limit in (dz.low, dz.high))
+        low, high = (limit * error / sds for limit in effects.t_noncentrality_interval(t, effect_df))
         effect = Effect("standardised_difference", estimate / sds, low, high)
         difference = t_interval(estimate * units, error * units, df_error)
         return TestResult(t, 2 * stats.t.sf(np.abs(t), df_error), effect, df_error, difference=difference)
 
     size = np.linalg.norm(contrasts.estimates, axis=1)
     f = (size / error) ** 2
-    eta = effects.partial_eta_squared(f, df, effect_df)
-    noncentralities = (limit / (1 - limit) * (df + effect_df + 1) for limit in (eta.low, eta.high))
-    low, high = (np.sqrt(noncentrality / df) * error for noncentrality in noncentralities)
+    low, high = (np.sqrt(limit / df) * error for limit in effects.f_noncentrality_interval(f, df, effect_df))
     effect = Effect("rms_difference", size / sds, np.minimum(low, size) / sds, np.maximum(high, size) / sds)
     return TestResult(f, stats.f.sf(f, df, df_error), effect, df, df_error)
 

@@ -25,8 +25,7 @@ _MOST_PERMUTED_FOR_RHO = 29
 
 def pearson(values: Floats, other: Floats) -> TestResult:
     """Correlate each column with `other`, which is one variable or has a column for each column of `values`."""
-    no_covariates = np.empty((len(values), 0))
-    return partial_correlation(values, other, no_covariates, "r")
+    return partial_correlation(values, other, np.empty((len(values), 0)), "r")
 
 
 def spearman(values: Floats, other: Floats, most_permuted: int = _MOST_PERMUTED_FOR_RHO) -> TestResult:

@@ -24,13 +24,13 @@ def hedges_g(first: Floats, second: Floats, equal_var: bool = True) -> Effect:
     if equal_var:
         error, df = pooled_sd * np.sqrt(1 / n_first + 1 / n_second), np.full(difference.shape, float(pooled_df))
     else:
-        error, df = welch_error(first, second)
+        error, df = _welch_error(first, second)
     correction = 1 - 3 / (4 * (n_first + n_second) - 9)
-    low, high = _t_noncentrality_interval(difference / error, df)
+    low, high = t_noncentrality_interval(difference / error, df)
     return Effect("hedges_g", difference / pooled_sd * correction, low * error / pooled_sd, high * error / pooled_sd)
 
 
-def welch_error(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+def _welch_error(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     """Compute the standard error of a difference of means, and Satterthwaite's degrees of freedom."""
     first_part = first.var(axis=0, ddof=1) / len(first)
     second_part = second.var(axis=0, ddof=1) / len(second)
@@ -41,7 +41,7 @@ def welch_error(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 
 def cohens_dz(t: Floats, n: Floats | int) -> Effect:
     """Standardise the mean of `n` participants' paired differences, given its t."""
-    low, high = _t_noncentrality_interval(t, n - 1)
+    low, high = t_noncentrality_interval(t, n - 1)
     return Effect("cohens_dz", t / np.sqrt(n), low / np.sqrt(n), high / np.sqrt(n))
 
 
@@ -71,26 +71,22 @@ def cramers_v(chi_square: float, df: int, largest: int) -> Effect:
     return Effect("cramers_v", *np.sqrt(np.array([[chi_square], [low], [high]]) / largest))
 
 
-def partial_eta_squared(f: ArrayLike, df: ArrayLike, df_error: ArrayLike) -> Effect:
+def partial_eta_squared(f: Floats, df: Floats | float, df_error: Floats | float) -> Effect:
     """Compute partial η² from F. Its confidence interval inverts the noncentral F distribution (Steiger 2004)."""
-    f, df, df_error = (np.array(x, dtype=np.float64) for x in np.broadcast_arrays(f, df, df_error))
     size = f * df / (f * df + df_error)
-    low = _eta_squared_limit(f, df, df_error, 1 - ALPHA / 2)
-    high = _eta_squared_limit(f, df, df_error, ALPHA / 2)
+    low, high = (limit / (limit + df + df_error + 1) for limit in f_noncentrality_interval(f, df, df_error))
     return Effect("partial_eta_squared", size, np.minimum(low, size), np.maximum(high, size))
 
 
 def weighted_eta_squared(f: Floats, df: int, df_error: Floats, n: int) -> Effect:
     """Compute η² from Welch's F of `n` participants. It measures each group's mean in that group's own SD."""
-    partial = partial_eta_squared(f, df, df_error)
-    # Welch's degrees of freedom say how uncertain F is, but its noncentrality grows with all the participants.
-    scale = (df + df_error + 1) / n
-    low, high = (limit * scale / (limit * scale + 1 - limit) for limit in (partial.low, partial.high))
     size = f * df / (f * df + n - df - 1)
+    # Welch's degrees of freedom say how uncertain F is, but its noncentrality grows with all the participants.
+    low, high = (limit / (limit + n) for limit in f_noncentrality_interval(f, df, df_error))
     return Effect("weighted_eta_squared", size, np.minimum(low, size), np.maximum(high, size))
 
 
-def _t_noncentrality_interval(t: Floats, df: Floats | int) -> tuple[Floats, Floats]:
+def t_noncentrality_interval(t: Floats, df: Floats | int) -> tuple[Floats, Floats]:
     """Find the exact confidence interval, which excludes 0 just when p < 0.05. A huge t takes the normal one."""
     is_moderate = np.abs(t) < _HUGE_T
     moderate_t = np.where(is_moderate, t, 0)
@@ -100,14 +96,17 @@ def _t_noncentrality_interval(t: Floats, df: Floats | int) -> tuple[Floats, Floa
     return np.where(is_moderate, exact_low, t - normal_margin), np.where(is_moderate, exact_high, t + normal_margin)
 
 
-def _eta_squared_limit(f: Floats, df: Floats, df_error: Floats, probability: float) -> Floats:
-    """Find the partial η² under which an F below the observed one has this probability."""
-    noncentrality = np.zeros(f.shape)
+def f_noncentrality_interval(f: ArrayLike, df: ArrayLike, df_error: ArrayLike) -> tuple[Floats, Floats]:
+    """Find the confidence interval, widened to hold the noncentrality that the observed partial η² stands for."""
+    f, df, df_error = (np.array(x, dtype=np.float64) for x in np.broadcast_arrays(f, df, df_error))
     is_huge = f * df >= _HUGE_F_TIMES_DF
-    # Where even the central distribution has less than the probability below F, the limit stays 0.
-    solvable = (special.fdtr(df, df_error, f) > probability) & ~is_huge
-    noncentrality[solvable] = special.ncfdtrinc(df[solvable], df_error[solvable], probability, f[solvable])
-    # Beyond that routine's reach, F's uncertainty is all in its denominator.
-    approximation = f * df * special.chdtri(df_error, probability) / df_error
-    noncentrality[is_huge] = approximation[is_huge]
-    return noncentrality / (noncentrality + df + df_error + 1)
+    limits = []
+    for probability in (1 - ALPHA / 2, ALPHA / 2):
+        # Beyond the reach of SciPy's routine, F's uncertainty is all in its denominator.
+        limit = np.where(is_huge, f * df * special.chdtri(df_error, probability) / df_error, 0.0)
+        # Where even the central distribution has less than the probability below F, the limit stays 0.
+        solvable = (special.fdtr(df, df_error, f) > probability) & ~is_huge
+        limit[solvable] = special.ncfdtrinc(df[solvable], df_error[solvable], probability, f[solvable])
+        limits.append(limit)
+    observed = f * df / df_error * (df + df_error + 1)
+    return np.minimum(limits[0], observed), np.maximum(limits[1], observed)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -63,20 +63,12 @@ def factorial_anova(
     `cells` has the axes (participant, each of the `factors`, column).
     """
     codes = cohort.codes(group) if group else np.zeros(len(cells))
-
-    def test_term(names: list[str], between: bool, within: tuple[int, ...]) -> None:
-        question = Comparison(f"factorial by {group or 'no group'}", "mixed_anova", " x ".join(names))
-        log.run(question, partial(parametric.mixed_anova, between=between, within=within), columns, cells, codes)
-
-    if group:
-        test_term([group], between=True, within=())
     varying = [axis for axis, n_levels in enumerate(cells.shape[1:-1]) if n_levels > 1]
-    for n_crossed in range(1, len(varying) + 1):
-        for within in combinations(varying, n_crossed):
-            names = [factors[axis] for axis in within]
-            test_term(names, between=False, within=within)
-            if group:
-                test_term([group, *names], between=True, within=within)
+    crossings = [within for n_crossed in range(len(varying) + 1) for within in combinations(varying, n_crossed)]
+    for within, groups in product(crossings, [[], [group]] if group else [[]]):
+        if term := " x ".join([*groups, *(factors[axis] for axis in within)]):
+            test = partial(parametric.mixed_anova, between=bool(groups), within=within)
+            log.run(Comparison(f"factorial by {group or 'no group'}", "mixed_anova", term), test, columns, cells, codes)
 
 
 def _paired_tukey(differences: Floats, n_means: int) -> TestResult:

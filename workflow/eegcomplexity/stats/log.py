@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from statsmodels.stats.multitest import multipletests
+from statsmodels.stats.multitest import fdrcorrection
 
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import listing
@@ -69,8 +69,10 @@ class StatisticsLog:
             if paired is not None:
                 arguments.insert(0, paired[participants][:, in_batch])
             with self.attempt(comparison, columns[in_batch]):
-                is_constant = _find_untestable_columns(batch.reshape(-1, in_batch.sum()))
-                if is_constant.all():
+                rows = batch.reshape(-1, in_batch.sum())
+                # The test itself will refuse a single value, with a better reason.
+                is_constant = len(rows) > 1 and find_constant_columns(rows)
+                if np.all(is_constant):
                     raise Unsupported(_CONSTANT_MEASURE)
                 result = test(batch, *arguments)
                 p[in_batch] = self.record(comparison, columns[in_batch], int(participants.sum()), result, is_constant)
@@ -151,7 +153,7 @@ class StatisticsLog:
         )
         tests["family"] = tests["analysis"] + "/" + subfamily + tests["topic"] + "/" + tests["test"] + "/" + scope
         tests["family"] = tests["family"].mask(tests["role"] == PRIMARY, PRIMARY)
-        adjusted_in_family = tests.groupby("family")["p"].transform(_benjamini_hochberg)
+        adjusted_in_family = tests.groupby("family")["p"].transform(lambda p: fdrcorrection(p)[1])
         tests["p_adjusted"] = tests["p_adjusted"].fillna(adjusted_in_family)
         return _merge_findings(tests).drop(columns=["analysis", "topic", "kind"])
 
@@ -207,15 +209,3 @@ def _merge_findings(tests: pd.DataFrame) -> pd.DataFrame:
     is_repeat = of_design.duplicated(_TEST_LABELS)
     tests.loc[of_design.index[has_finding & ~is_repeat], "role"] = PRIMARY
     return tests.drop(of_design.index[of_design["is_finding"] & is_repeat]).reset_index(drop=True)
-
-
-def _find_untestable_columns(values: Floats) -> Bools:
-    if len(values) < 2:
-        # The test itself will refuse so few values, with a better reason.
-        return np.zeros(values.shape[1], bool)
-    return find_constant_columns(values)
-
-
-def _benjamini_hochberg(p: "pd.Series[float]") -> Floats:
-    _, p_adjusted, _, _ = multipletests(p, method="fdr_bh")
-    return np.asarray(p_adjusted)

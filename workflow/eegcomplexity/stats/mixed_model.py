@@ -21,14 +21,9 @@ from eegcomplexity.stats.clustered import (
     fit_clusters,
     invert_known,
     report_contrasts,
+    standardise,
 )
-from eegcomplexity.stats.inference import (
-    FEWEST_PARTICIPANTS,
-    FEWEST_PER_GROUP,
-    TestResult,
-    Unsupported,
-    find_constant_columns,
-)
+from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, TestResult, Unsupported
 
 Pair = tuple[int, int]
 
@@ -168,12 +163,10 @@ def _standardise_covariates(covariates: Floats | None, n_participants: int, n_ce
     if covariates.ndim == 2:
         covariates = np.repeat(covariates[:, None], n_cells, axis=1)
     is_described = np.asarray(np.isfinite(covariates).all(axis=2))
-    known = covariates[is_described]
-    if not len(known):
+    if not is_described.any():
         raise Unsupported("no participant has every covariate")
-    varies = ~find_constant_columns(known)
-    scores = (covariates[..., varies] - known[:, varies].mean(axis=0)) / known[:, varies].std(axis=0)
-    return np.nan_to_num(scores), is_described
+    scores, sds = standardise(covariates, is_described)
+    return scores[..., sds > 0], is_described
 
 
 def _standardise_values(values: Floats, is_known: Bools) -> tuple[Floats, Floats]:

@@ -151,11 +151,7 @@ def range_p(t: ArrayLike, df: ArrayLike, n_means: int) -> Floats:
 
 def split(values: Floats, codes: Floats) -> list[Floats]:
     """Split the rows by group, keeping the groups that are large enough to test. Two are needed."""
-    groups = []
-    for code in np.unique(codes):
-        group = values[codes == code]
-        if len(group) >= FEWEST_PER_GROUP:
-            groups.append(group)
+    groups = [values[codes == code] for code in np.unique(codes) if (codes == code).sum() >= FEWEST_PER_GROUP]
     if len(groups) < 2:
         raise Unsupported(f"fewer than two groups have {FEWEST_PER_GROUP} participants with the values needed")
     return groups
@@ -189,12 +185,10 @@ def _error_df(groups: list[Floats]) -> int:
 
 def _term_contrasts(levels_per_factor: Sequence[int], within: Collection[int]) -> Floats:
     """Build orthonormal contrasts that cross the factors in `within` and average over the others."""
-    by_factor = []
-    for factor, n_levels in enumerate(levels_per_factor):
-        if factor in within:
-            by_factor.append(helmert(n_levels))
-        else:
-            by_factor.append(np.full((1, n_levels), n_levels**-0.5))
+    by_factor = [
+        helmert(n_levels) if factor in within else np.full((1, n_levels), n_levels**-0.5)
+        for factor, n_levels in enumerate(levels_per_factor)
+    ]
     return np.asarray(reduce(np.kron, by_factor))
 
 

@@ -257,12 +257,12 @@ def robust_permuted_t(
     is_explained = linalg.norm(null_residuals, axis=0) <= _NEGLIGIBLE * linalg.norm(values, axis=0)
     null_residuals[:, is_explained] = np.nan
 
-    t = [_flipped_t(model, null_residuals, rearrangements.signs)]
+    orders, signs = rearrangements.orders, rearrangements.signs
+    t = [_refit(model, null_residuals, model.basis.T[:, None, :] * signs, model.weights[None, :])]
     if variable is not None:
-        t.append(_shuffled_t(model, null_residuals, rearrangements.orders))
-    effect, difference = _estimate(model, null_residuals, is_intercept=variable is None)
-    if variable is not None and covariates.size:
-        effect = Effect("partial_r", effect.size, effect.low, effect.high)
+        t.append(_refit(model, null_residuals, model.basis.T[:, orders], model.weights[orders]))
+    effect_name = "cohens_dz" if variable is None else "partial_r" if covariates.size else "r"
+    effect, difference = _estimate(model, null_residuals, effect_name)
     return PermutedT(np.array(t), np.full(values.shape[1], model.df), effect, difference)
 
 
@@ -297,15 +297,6 @@ def _build_model(term: Floats, other_terms: Floats) -> _Model:
     return _Model(basis, term_length, weights, float(df))
 
 
-def _flipped_t(model: _Model, null_residuals: Floats, signs: Floats) -> Floats:
-    bases = model.basis.T[:, None, :] * signs
-    return _refit(model, null_residuals, bases, model.weights[None, :])
-
-
-def _shuffled_t(model: _Model, null_residuals: Floats, orders: Ints) -> Floats:
-    return _refit(model, null_residuals, model.basis.T[:, orders], model.weights[orders])
-
-
 def _refit(model: _Model, null_residuals: Floats, bases: Floats, weights: Floats) -> Floats:
     """Compute t for each rearrangement of the model, which comes to the same as rearranging the residuals.
 
@@ -320,7 +311,7 @@ def _refit(model: _Model, null_residuals: Floats, bases: Floats, weights: Floats
     return np.asarray(coefficients[-1] / np.sqrt(np.maximum(variances, 1e-15 * total)))
 
 
-def _estimate(model: _Model, null_residuals: Floats, *, is_intercept: bool) -> tuple[Effect, Difference]:
+def _estimate(model: _Model, null_residuals: Floats, effect_name: str) -> tuple[Effect, Difference]:
     """Compute the effect size and the coefficient. Both confidence intervals use the HC2 standard error."""
     direction = model.basis[:, -1]
     along_term = direction @ null_residuals
@@ -331,11 +322,11 @@ def _estimate(model: _Model, null_residuals: Floats, *, is_intercept: bool) -> t
     residual_df = len(direction) - model.basis.shape[1]
     residual_length = np.maximum(np.sqrt(squared_residuals.sum(axis=0)), 1e-8 * np.abs(along_term))
     ratio, ratio_error = along_term / residual_length, error / residual_length
-    if is_intercept:
+    if effect_name == "cohens_dz":
         to_dz = np.sqrt(residual_df) / model.term_length
         dz = t_interval(ratio * to_dz, np.sqrt(ratio_error**2 + ratio**2 / (2 * residual_df)) * to_dz, model.df)
-        return Effect("cohens_dz", dz.size, dz.low, dz.high), difference
+        return Effect(effect_name, dz.size, dz.low, dz.high), difference
     # The ratio is r / sqrt(1 - r²), so its arcsinh is Fisher's z.
     z_error = np.sqrt((ratio_error**2 + ratio**2 / residual_df) / (1 + ratio**2))
     z = t_interval(np.arcsinh(ratio), z_error, model.df)
-    return Effect("r", np.tanh(z.size), np.tanh(z.low), np.tanh(z.high)), difference
+    return Effect(effect_name, np.tanh(z.size), np.tanh(z.low), np.tanh(z.high)), difference

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.core.arrays import Bools, Floats
+from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats import parametric
@@ -22,6 +22,7 @@ from eegcomplexity.stats.clustered import (
     find_undetermined,
     fit_clusters,
     report_contrasts,
+    standardise,
 )
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.comparisons import Comparison, contrast_of
@@ -32,7 +33,6 @@ from eegcomplexity.stats.inference import (
     FEWEST_RESIDUAL_DF,
     TestResult,
     Unsupported,
-    find_constant_columns,
     require_participants,
 )
 from eegcomplexity.stats.log import StatisticsLog, labelled
@@ -202,16 +202,16 @@ def regress_scores(
     if slopes_by_group and (len(groups) < 2 or membership.sum(axis=0).min() <= n_measures + FEWEST_RESIDUAL_DF):
         raise Unsupported(f"slopes by group need {n_measures + FEWEST_RESIDUAL_DF + 1} participants in each group")
 
-    predictors, measure_sds = _standardise(measures[is_used], is_known)
+    predictors, measure_sds = standardise(measures[is_used], is_known)
     by_row = (*is_known.shape, -1)
     terms = [
         (predictors[..., None] * slope_sets[:, None, None]).reshape(by_row),
         np.repeat(membership[:, None], n_conditions, axis=1),
         np.tile(np.eye(n_conditions)[:, 1:], (len(membership), 1, 1)),
-        _standardise(covariates[is_used], is_known)[0],
+        standardise(covariates[is_used], is_known)[0],
     ]
     design = np.concatenate(terms, axis=2) * is_known[..., None]
-    values, score_sds = _standardise(np.repeat(scores[is_used, None], n_conditions, axis=1), is_known)
+    values, score_sds = standardise(np.repeat(scores[is_used, None], n_conditions, axis=1), is_known)
 
     n_columns = scores.shape[1]
     undetermined = np.repeat(find_undetermined(design[None]), n_columns, axis=0)
@@ -241,12 +241,3 @@ def judge_slope(fit: ScoreRegression, measure: int) -> TestResult:
     if len(tested) > 1:
         return outcome
     return replace(outcome, effect=replace(outcome.effect, name="standardised_slope"))
-
-
-def _standardise(values: Floats, is_known: Bools) -> tuple[Floats, Floats]:
-    """Compute z-scores over the known rows, and the SDs. Both are 0 for a constant variable. Unknown rows score 0."""
-    known = values[is_known]
-    varies = ~find_constant_columns(known)
-    sds = np.where(varies, known.std(axis=0), 0.0)
-    z_scores = (values - known.mean(axis=0)) / np.where(varies, sds, np.inf)
-    return np.where(is_known[..., None], z_scores, 0.0), sds
