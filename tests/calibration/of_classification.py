@@ -37,7 +37,7 @@ def _trials(run_cohort, repeats):
                 p, scores, truths = result
                 flags.append(p < ALPHA)
                 for name, score in scores.items():
-                    holds_truth = score.low <= truths[name].value <= score.high
+                    holds_truth = score.low <= truths[name].size <= score.high
                     covers.setdefault(f"{name}, difference {difference}", []).append(holds_truth)
     null, planted = map(np.array, rejections.values())
     return Trials(null, planted, {name: np.array(flags) for name, flags in covers.items()})

@@ -5,8 +5,9 @@ from eegcomplexity import DataError, QExponential, fit_intervals
 from eegcomplexity.analyses.qstat import objectives
 from eegcomplexity.analyses.qstat.bins import Bins
 from eegcomplexity.analyses.qstat.events import Intervals
-from eegcomplexity.analyses.qstat.fit import Lines, fitted_density
+from eegcomplexity.analyses.qstat.fit import Lines
 from eegcomplexity.analyses.qstat.fit_step import aic_gain, bootstrap, epoch_histograms, misfit
+from eegcomplexity.analyses.qstat.model import model_density
 from eegcomplexity.analyses.qstat.settings import ESTIMATORS
 
 from ... import oracles
@@ -106,7 +107,7 @@ def test_misfit_sees_a_tail_that_the_model_lacks():
     fitter, counts = oracles.fitter("least_squares"), histogram(TRUTH, 200_000)
     fit = fitter.fit(counts)
     good = misfit(fit, counts, fitter.bins)
-    errors = (fitted_density(fit, counts, fitter.bins) - fitter.bins.density(counts))[oracles.KEPT]
+    errors = (model_density(fit, fit.estimator, counts, fitter.bins) - fitter.bins.density(counts))[oracles.KEPT]
     assert good["rmse"] == pytest.approx(np.sqrt(2 * fit.objective / len(errors)), rel=1e-3)
     assert max(abs(good["left_tail_misfit"]), abs(good["right_tail_misfit"])) < 0.1
     counts[300:] += 60

@@ -1,3 +1,4 @@
+from dataclasses import astuple
 from functools import partial
 
 import numpy as np
@@ -115,16 +116,17 @@ def test_scores_are_those_of_scikit_learn(sizes):
     np.testing.assert_array_equal(distances.argmin(axis=1), theirs)
 
     scores, twice = overall_scores(distances, labels), np.tile(labels, 2)
-    assert scores["balanced_accuracy"].value == pytest.approx(metrics.balanced_accuracy_score(twice, theirs.ravel()))
+    assert scores["balanced_accuracy"].size == pytest.approx(metrics.balanced_accuracy_score(twice, theirs.ravel()))
     posteriors = special.softmax(-(distances**2) / 2, axis=1)
     aucs = [metrics.roc_auc_score(labels == group, repeat[group]) for repeat in posteriors for group in groups]
-    assert scores["auc"].value == pytest.approx(np.mean(aucs))
+    assert scores["auc"].size == pytest.approx(np.mean(aucs))
     accuracy, n = metrics.accuracy_score(twice, theirs.ravel()), len(labels) / 1.5
-    assert scores["accuracy"] == pytest.approx((accuracy, *proportion_confint(accuracy * n, n, method="wilson")))
+    wilson = proportion_confint(accuracy * n, n, method="wilson")
+    assert astuple(scores["accuracy"]) == pytest.approx((accuracy, *wilson))
     for group in groups:
         recalls = metrics.recall_score(twice == group, theirs.ravel() == group, average=None)
         scores = group_scores(distances, labels, group)
-        assert [scores["specificity"].value, scores["sensitivity"].value] == pytest.approx(recalls)
+        assert [scores["specificity"].size, scores["sensitivity"].size] == pytest.approx(recalls)
 
 
 @pytest.mark.parametrize("lines", ["published", "cohort"])

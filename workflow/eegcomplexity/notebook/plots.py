@@ -17,7 +17,7 @@ from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.notebook.study import find_design, is_simulated, read_figure_settings
+from eegcomplexity.notebook.study import StudyResults, find_design, read_figure_settings
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
 from eegcomplexity.pipeline.features import collect_values, excluded_subjects, long_table
 from eegcomplexity.pipeline.measures import list_measures, load_measures
@@ -121,10 +121,8 @@ class Gallery:
 
     def _predates(self, column: object) -> bool:
         """Tell whether a table that was read lacks this column, though it is declared today."""
-        for name, frame in self.results.tables_read():
-            if column in all_tables()[name].columns and column not in frame:
-                return True
-        return False
+        read = self.results.tables_read()
+        return any(column in all_tables()[name].columns and column not in frame for name, frame in read)
 
     def _explain_absence(self, name: str) -> str:
         common = load_figures([])
@@ -168,13 +166,9 @@ def study_gallery(folder: Path, paths: Mapping[str, Path]) -> Gallery:
             needs_declaration = paths[name].suffix == ".tsv" and not has_sidecar
             sources[name] = read_table(paths[name], table) if needs_declaration else str(paths[name])
 
-    excluded: dict[str, list[str]] = {}
-    for analysis in recorded.analyses:
-        exclusions = load_measures(analysis).exclusions
-        if exclusions and exclusions in sources:
-            rows = read_table(paths[exclusions], study_tables([analysis])[exclusions])
-            excluded |= excluded_subjects([analysis], {exclusions: rows})
-    results = Results(sources, design, recorded.settings, is_simulated(folder), excluded)
+    study = StudyResults(folder)
+    excluding = [analysis for analysis in recorded.analyses if load_measures(analysis).exclusions in sources]
+    results = Results(sources, design, recorded.settings, study.simulated, excluded_subjects(excluding, study))
 
     figures = load_figures(recorded.analyses)
     why_no_others = f"it needs the table 'findings'. {_RUN_AGAIN}"

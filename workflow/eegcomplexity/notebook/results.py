@@ -139,7 +139,3 @@ class DescribedTables:
 
     def _ipython_key_completions_(self) -> list[str]:
         return self._table_names()
-
-
-if TYPE_CHECKING:
-    from eegcomplexity.notebook.plots import Gallery

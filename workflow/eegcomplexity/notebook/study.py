@@ -94,7 +94,12 @@ class StudyResults(DescribedTables, StoredTables):
     @property
     def simulated(self) -> bool:
         """Whether the workflow simulated the study's recordings."""
-        return is_simulated(self.folder)
+        if provenance := read_provenance(self.folder):
+            return bool(provenance["simulated"])
+        if "participants" not in self:
+            return any(self.folder.glob("work/receipts/simulate_recording*"))
+        participants = _read(self.folder, "participants")
+        return "data" in participants and bool((participants["data"] == "simulated").all())
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._paths:
@@ -189,15 +194,6 @@ def read_figure_settings(folder: Path) -> FigureSettings | None:
     if settings := read_provenance(folder).get("settings"):
         return FigureSettings(settings["analyses"], settings)
     return None
-
-
-def is_simulated(folder: Path) -> bool:
-    if provenance := read_provenance(folder):
-        return bool(provenance["simulated"])
-    if "participants" not in _find_tables(folder):
-        return any(folder.glob("work/receipts/simulate_recording*"))
-    participants = _read(folder, "participants")
-    return "data" in participants and bool((participants["data"] == "simulated").all())
 
 
 def find_design(folder: Path) -> Design | None:

@@ -39,14 +39,11 @@ def _make_participant(number: int) -> SimulatedParticipant:
     is_female = number % 4 < 2
     # Multiples of the golden ratio fill a range evenly, however many there are.
     age_proportion = number * _GOLDEN_FRACTION % 1
-    symptom_score = number * 7 % 5
-    if is_patient:
-        symptom_score += 4
     return SimulatedParticipant(
         number=number,
         subject=f"sim{number + 1:02}",
         age=round(YOUNGEST + (OLDEST - YOUNGEST) * age_proportion),
         sex="F" if is_female else "M",
         group="patient" if is_patient else "control",
-        symptom_score=symptom_score,
+        symptom_score=number * 7 % 5 + (4 if is_patient else 0),
     )

@@ -19,7 +19,7 @@ from scipy.stats import norm, rankdata
 from eegcomplexity.analyses.qstat.second_fit import RIDGE, Grouping, try_each_group
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, record_reason
-from eegcomplexity.stats.inference import ALPHA, Z_95
+from eegcomplexity.stats.inference import ALPHA, Z_95, Interval
 from eegcomplexity.stats.kinds import AS_PUBLISHED, EXPLORATORY
 from eegcomplexity.stats.settings import CrossValidationSettings
 from eegcomplexity.tables.rows import Row
@@ -212,15 +212,7 @@ def sequential_p(exceedances: Iterable[bool], enough: int) -> MonteCarloP:
     return MonteCarloP((n_exceeding + 1) / (n_drawn + 1), n_drawn)
 
 
-class Score(NamedTuple):
-    """A proportion, with the ends of its 95% confidence interval."""
-
-    value: float
-    low: float
-    high: float
-
-
-def overall_scores(distances: Floats, labels: Ints) -> dict[str, Score]:
+def overall_scores(distances: Floats, labels: Ints) -> dict[str, Interval]:
     """Score all groups together. The AUC is the mean of each group's against the rest."""
     aucs = [_auc(distances, labels, group) for group in range(distances.shape[1])]
     return {
@@ -230,7 +222,7 @@ def overall_scores(distances: Floats, labels: Ints) -> dict[str, Score]:
     }
 
 
-def group_scores(distances: Floats, labels: Ints, group: int) -> dict[str, Score]:
+def group_scores(distances: Floats, labels: Ints, group: int) -> dict[str, Interval]:
     """Score one group as the positive one, against all the rest."""
     is_assigned = distances.argmin(axis=1) == group
     is_member = labels == group
@@ -271,17 +263,14 @@ def _auc(distances: Floats, labels: Ints, group: int) -> float:
     return float((mean_rank - (is_member.sum() + 1) / 2) / (~is_member).sum())
 
 
-def _score(proportion: float | np.floating, n_participants: float) -> Score:
+def _score(proportion: float | np.floating, n_participants: float) -> Interval:
     """Compute Wilson's (1927) interval of a proportion, with the variance inflated."""
     value = float(proportion)
     weight = Z_95**2 * _VARIANCE_INFLATION / n_participants
     centre = (value + weight / 2) / (1 + weight)
     margin = math.sqrt(weight * value * (1 - value) + weight**2 / 4) / (1 + weight)
-    return Score(value, max(0.0, min(value, centre - margin)), min(1.0, max(value, centre + margin)))
+    return Interval(value, max(0.0, min(value, centre - margin)), min(1.0, max(value, centre + margin)))
 
 
-def _scores_as_row(scores: dict[str, Score]) -> Row:
-    row: Row = {}
-    for name, score in scores.items():
-        row |= {name: score.value, f"{name}_low": score.low, f"{name}_high": score.high}
-    return row
+def _scores_as_row(scores: dict[str, Interval]) -> Row:
+    return {column: value for name, score in scores.items() for column, value in score.as_columns(name).items()}

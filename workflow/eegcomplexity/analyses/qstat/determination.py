@@ -5,15 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.fit import (
-    PARAMETERS,
-    Fit,
-    Fitter,
-    fitted_density,
-    list_bounds,
-    make_fitter,
-    require_converged,
-)
+from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fit, Fitter, list_bounds, make_fitter, require_converged
+from eegcomplexity.analyses.qstat.model import model_density
 from eegcomplexity.analyses.qstat.settings import DeterminationStepSettings
 from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.errors import DataError, record_reason
@@ -117,7 +110,7 @@ def misfit_above_perfect(fit: Fit, kept_counts: Ints) -> float:
 def dispersion(fitter: Fitter, counts: Ints, fit: Fit) -> float:
     """Compute Pearson's chi-square per degree of freedom, which dependent intervals and misfit both raise above 1."""
     observed = counts[fitter.bins.kept]
-    density = fitted_density(fit, counts, fitter.bins)[fitter.bins.kept]
+    density = model_density(fit, fit.estimator, counts, fitter.bins)[fitter.bins.kept]
     expected = density * observed.sum() / density.sum()
     # Consecutive bins are merged, since chi-square needs a few intervals to be expected in each.
     cells = np.empty(len(expected), dtype=np.int64)

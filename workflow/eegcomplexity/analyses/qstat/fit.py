@@ -252,10 +252,6 @@ def require_converged(fit: Fit) -> Fit:
     return fit
 
 
-def fitted_density(fit: Fit, counts: Ints, bins: Bins) -> Floats:
-    return model_density(fit, fit.estimator, counts, bins)
-
-
 def window_as_row(bins: Bins) -> Row:
     """Return the columns that say which intervals a fit left out."""
     return dict(zip(WINDOW_COLUMNS, bins.left_out_ms or (math.nan, math.nan), strict=True))
@@ -274,7 +270,7 @@ def fit_as_row(fit: Fit) -> Row:
 
 def curves_as_row(counts: Ints, bins: Bins, **fits: Fit) -> Row:
     """Return the histogram as a density, with a column for the density of each named fit."""
-    curves = {name: fitted_density(fit, counts, bins) for name, fit in fits.items()}
+    curves = {name: model_density(fit, fit.estimator, counts, bins) for name, fit in fits.items()}
     return {"interval_ms": bins.centres_ms, "kept": bins.kept, "observed": bins.density(counts), **curves}
 
 

@@ -15,11 +15,11 @@ from eegcomplexity.analyses.qstat.fit import (
     Fitter,
     curves_as_row,
     fit_as_row,
-    fitted_density,
     make_fitter,
     require_converged,
     window_as_row,
 )
+from eegcomplexity.analyses.qstat.model import model_density
 from eegcomplexity.analyses.qstat.settings import ESTIMATORS, PAPERS_LEFT_OUT_MS, FitStepSettings
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
@@ -78,7 +78,7 @@ def fit_recording(recording: Recording, settings: FitStepSettings) -> Frames:
 def misfit(fit: Fit, counts: Ints, bins: Bins) -> Row:
     """Compute the RMSE of the density over the fitted bins, and the misfit of each tail."""
     observed = bins.density(counts)[bins.kept]
-    expected = fitted_density(fit, counts, bins)[bins.kept]
+    expected = model_density(fit, fit.estimator, counts, bins)[bins.kept]
     return {
         "rmse": math.sqrt(np.mean((observed - expected) ** 2)),
         "left_tail_misfit": _tail_misfit(observed, expected),
