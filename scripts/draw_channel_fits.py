@@ -8,6 +8,7 @@ from _job import Job, run
 from eegcomplexity.analyses.qstat.figures.distributions import plot_channel_fits
 from eegcomplexity.analyses.qstat.settings import MeasureSettings
 from eegcomplexity.core.files import atomic_write
+from eegcomplexity.plotting.fonts import add_fallback_fonts
 from eegcomplexity.plotting.style import apply_style
 from eegcomplexity.tables.files import read_table
 
@@ -26,6 +27,7 @@ def main(job: Job) -> None:
         MeasureSettings.select(job.params.settings).qstat.estimator,
         simulated=job.params.simulated,
     )
+    add_fallback_fonts(figure)
     with atomic_write(Path(job.output[0])) as partial:
         figure.savefig(partial, format="png", dpi=120)
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from _job import Job, run
 
-from eegcomplexity.core.files import write_json
+from eegcomplexity.core.files import to_plain, write_json
 from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.features import excluded_subjects
 from eegcomplexity.report.figures import draw_figures, load_figures
@@ -24,8 +24,8 @@ def main(job: Job) -> None:
     results = Results(paths, read_design(job.input.design).design, job.params.settings, job.params.simulated, excluded)
     figures = load_figures(analyses) | list_finding_figures(results)
     with_pdf = job.params.outputs == "full"
-    reasons_not_drawn = draw_figures(figures, results, Path(job.output.figures), job.threads, with_pdf=with_pdf)
-    write_json(job.output.index, reasons_not_drawn)
+    index = draw_figures(figures, results, Path(job.output.figures), job.threads, with_pdf=with_pdf)
+    write_json(job.output.index, to_plain(index))
 
 
 if __name__ == "__main__":

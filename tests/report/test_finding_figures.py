@@ -1,7 +1,9 @@
 """What the figures of the findings draw, and where."""
 
 import itertools
+import re
 
+import mne
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -13,7 +15,7 @@ from eegcomplexity.plotting import style
 from eegcomplexity.report.figures import draw_figures
 from eegcomplexity.report.finding_figure import draw_finding, list_finding_figures
 from eegcomplexity.report.forest import draw_forest
-from eegcomplexity.report.texts import load_texts
+from eegcomplexity.report.texts import FigureIndex, load_texts
 from eegcomplexity.stats.results import NotDrawn
 
 from tests.report.made_up_findings import channel_effects, finding, stored_findings, values, variant
@@ -51,8 +53,9 @@ def assert_legible(figure):
     renderer = FigureCanvasAgg(figure).get_renderer()
     shown = list(figure.texts)
     for ax in figure.axes:
+        shown += ax.texts
         if ax.axison:
-            shown += [*ax.texts, ax.xaxis.label, ax.yaxis.label, *ax.get_xticklabels(), *ax.get_yticklabels()]
+            shown += [ax.xaxis.label, ax.yaxis.label, *ax.get_xticklabels(), *ax.get_yticklabels()]
     boxes = [(text.get_text(), text.get_window_extent(renderer).padded(-0.7)) for text in shown if text.get_text()]
     assert [words for words, box in boxes if not all(figure.bbox.contains(*corner) for corner in box.corners())] == []
     assert [(a, b) for (a, box), (b, other) in itertools.combinations(boxes, 2) if box.overlaps(other)] == []
@@ -159,7 +162,33 @@ def test_the_map_is_symmetric_about_zero_with_the_right_ear_on_the_right(tmp_pat
     pixels = image.get_array()
     assert np.unravel_index(pixels.argmax(), pixels.shape)[1] > 0.8 * len(pixels)
     assert pixels[len(pixels) // 4].mean() > pixels[-len(pixels) // 4].mean()
-    assert "+1.2" in texts(figure)
+    assert "permutation" not in " ".join(texts(figure))
+
+
+CAP = mne.channels.make_standard_montage("biosemi64").ch_names
+
+
+def test_the_map_names_all_of_64_electrodes_and_marks_those_that_differ(tmp_path):
+    rows = [
+        row | {"p_adjusted": 0.01 if row["channel"] == "T8" else 0.05} for row in channel_effects(dict.fromkeys(CAP, 1))
+    ]
+    figure = draw_finding(stored_findings(tmp_path, CAP, finding_channels=rows), 1)
+    ax = panel(figure, "scalp")
+    places = {text.get_text(): text.get_position() for text in ax.texts}
+    assert sorted(places) == sorted(CAP)
+    assert points(ax, "differing")[0].tolist() == [pytest.approx(places["T8"], abs=0.04)]
+    assert places["T7"][0] < 0 < places["T8"][0]
+    assert_legible(figure)
+
+
+def test_a_dense_cap_names_first_the_electrodes_that_differ(tmp_path):
+    names = mne.channels.make_standard_montage("brainproducts-RNP-BA-128").ch_names
+    rows = [
+        row | {"p_adjusted": 0.01 if row["channel"] == "PO7" else 1} for row in channel_effects(dict.fromkeys(names, 1))
+    ]
+    figure = draw_finding(stored_findings(tmp_path, names, finding_channels=rows), 1)
+    assert panel(figure, "scalp").texts[0].get_text() == "PO7"
+    assert_legible(figure)
 
 
 CONTACTS = dict.fromkeys([f"C{n}" for n in range(1, 33)], 1.0)
@@ -189,37 +218,28 @@ VARIANTS = [
 ]
 
 
-def test_the_curve_is_sorted_and_the_grid_shows_each_variants_choices(tmp_path):
-    figure = draw_finding(stored_findings(tmp_path, findings=[finding(verdict="confounded")], sensitivity=VARIANTS), 1)
-    curve, grid = panel(figure, "variants"), panel(figure, "choices")
-    drawn = {role: points(curve, role)[0].tolist() for role in ("confounded", "other", "primary")}
-    assert drawn == {"confounded": [[0, 0.2]], "other": [[1, 0.4], [3, 1.2]], "primary": [[2, 1.0]]}
-    np.testing.assert_allclose(points(curve, "primary intervals")[0], [[2, 0.7], [2, 1.4]])
-    assert [points(curve, name)[0][0, 1] for name in ("zero", "half")] == [0, 0.5]
-    assert {text.get_position()[0]: text.get_text() for text in curve.texts} == {4: "no estimate", 5: "not tried"}
-
-    assert grid.get_xlim() == curve.get_xlim()
-    np.testing.assert_allclose(grid.get_position().intervalx, curve.get_position().intervalx)
-    assert grid.get_position().y1 < curve.get_position().y0
-    columns_by_label = {}
-    for column, y in sorted(map(tuple, np.concatenate([line.get_xydata() for line in grid.lines]))):
-        columns_by_label.setdefault(text_beside(figure, grid, y)[-1], []).append(column)
-    assert columns_by_label == {
-        "Test: as planned": [0, 1, 2, 4, 5],
-        "ranks": [3],
-        "Participants: all": [0, 2, 3, 4],
-        "without flagged": [5],
-        "without one": [1],
-        "Confounds: no further adjustment": [1, 2, 3, 5],
-        "by age": [0],
-        "by site": [4],
-    }
+def test_each_check_has_its_row_with_no_verdict_and_no_setting(tmp_path):
+    of_settings = variant("as_recorded", "settings", -0.5, "fragile", description="preprocess.rereference: null")
+    findings = [finding(verdict="confounded", covariates="age, seconds_used")]
+    figure = draw_finding(stored_findings(tmp_path, findings=findings, sensitivity=[of_settings, *VARIANTS]), 1)
+    ax = panel(figure, "variants")
+    assert [(x, *text_beside(figure, ax, y)) for x, y in points(ax, "effects")[0]] == [
+        (1.0, "Primary", "1.00 [0.70, 1.40]"),
+        (1.2, "Ranks", "1.20 [0.90, 1.60]"),
+        (0.4, "Without one", "0.40 [0.10, 0.80]"),
+        (0.2, "By age", "0.20 [\N{MINUS SIGN}0.10, 0.60]"),
+        (-0.5, "Variant “as recorded”", "\N{MINUS SIGN}0.50 [\N{MINUS SIGN}0.80, \N{MINUS SIGN}0.10]"),
+    ]
+    assert points(ax, "effects intervals")[0][:2, 0].tolist() == [0.7, 1.4]
+    assert [points(ax, name)[0][0, 0] for name in ("zero", "planned")] == [0, 1]
+    assert texts(figure).count("no estimate") == 2
+    assert not re.search("confounded|fragile|robust|preprocess|seconds.used", " ".join(texts(figure)))
 
 
-def test_a_wild_interval_does_not_flatten_the_curve(tmp_path):
+def test_a_wild_interval_does_not_flatten_the_others(tmp_path):
     wild = variant("by_site", "confound", 0.8, effect_low=-900, effect_high=np.inf)
     curve = panel(draw_finding(stored_findings(tmp_path, sensitivity=[VARIANTS[0], wild]), 1), "variants")
-    assert np.ptp(curve.get_ylim()) < 10
+    assert np.ptp(curve.get_xlim()) < 10
     assert len(points(curve, "beyond")) == 2
 
 
@@ -263,7 +283,8 @@ def test_the_files_are_small_labelled_and_the_same_on_any_number_of_cores(tmp_pa
     contents = []
     for n_workers in (1, 2):
         folder = tmp_path / str(n_workers)
-        assert draw_figures(figures, results, folder, n_workers) == {"findings-forest": "", "findings-1": ""}
+        index = draw_figures(figures, results, folder, n_workers)
+        assert index == FigureIndex({"findings-forest": "", "findings-1": ""}, warnings=[])
         contents.append({file.name: file.read_bytes() for file in folder.iterdir()})
     assert contents[0] == contents[1]
     assert len(contents[0]["findings-1.png"]) < 40_000

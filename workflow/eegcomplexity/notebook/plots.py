@@ -23,7 +23,7 @@ from eegcomplexity.pipeline.features import collect_values, excluded_subjects, l
 from eegcomplexity.pipeline.measures import list_measures, load_measures
 from eegcomplexity.plotting import style
 from eegcomplexity.plotting.style import UNNAMED
-from eegcomplexity.report.figures import Drawing, label_as_simulated, load_figures, shows_simulated_data
+from eegcomplexity.report.figures import Drawing, draw_figure, load_figures
 from eegcomplexity.report.finding_figure import list_finding_figures
 from eegcomplexity.report.texts import load_texts
 from eegcomplexity.settings import resolve
@@ -102,7 +102,7 @@ class Gallery:
 
     def _draw(self, name: str) -> Figure:
         try:
-            figure = self.figures[name](self.results)
+            return draw_figure(name, self.figures[name], self.results)
         except NotDrawn as reason:
             raise StudyError(f"Cannot draw {name}: {reason}.") from None
         except MissingTable as missing:
@@ -115,9 +115,6 @@ class Gallery:
                 f"Cannot draw {name}: it needs the column '{column}', which these results of an earlier release lack. "
                 "Run the study again."
             ) from None
-        if shows_simulated_data(name, self.results):
-            label_as_simulated(figure)
-        return figure
 
     def _predates(self, column: object) -> bool:
         """Tell whether a table that was read lacks this column, though it is declared today."""

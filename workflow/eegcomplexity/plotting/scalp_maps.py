@@ -45,9 +45,9 @@ def locate_sites(sites: Iterable[str]) -> Floats:
     return positions / radius
 
 
-def interpolate_map(values: Mapping[str, float], n_pixels: int) -> Floats:
-    """Spread the sites' values over a square round the head, with the nose up."""
-    pixels: Floats = _interpolation(tuple(values), n_pixels) @ np.array(list(values.values()))
+def interpolate_map(values: Mapping[str, float], n_pixels: int, scale: float = 1) -> Floats:
+    """Spread the sites' values over a square round the head, with the nose up. `scale` moves the sites inward."""
+    pixels: Floats = _interpolation(tuple(values), n_pixels, scale) @ np.array(list(values.values()))
     return np.reshape(pixels, (n_pixels, n_pixels))
 
 
@@ -62,9 +62,9 @@ def _flat_positions() -> dict[str, Floats]:
 
 
 @lru_cache(maxsize=256)
-def _interpolation(sites: tuple[str, ...], n_pixels: int) -> Floats:
+def _interpolation(sites: tuple[str, ...], n_pixels: int, scale: float) -> Floats:
     """Compute the matrix that takes values at the sites to the pixels of a square round the head."""
-    positions = locate_sites(sites)
+    positions = scale * locate_sites(sites)
     steps = np.linspace(-1, 1, n_pixels)
     right, front = np.meshgrid(steps, steps[::-1])
     # A linear kernel copes with sites in a row, and a little smoothing with two names for one site.

@@ -1,27 +1,22 @@
 """Figures laid out by hand, in inches from the top left corner. They take a fraction of a constrained layout's time."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
-import numpy as np
-from matplotlib import font_manager
-from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.ft2font import LoadFlags
-from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
-from eegcomplexity.plotting.style import FULL_FONT, INK, SUPERSCRIPTS, Axes
+from eegcomplexity.plotting.fonts import find_font, load_full_font
+from eegcomplexity.plotting.style import INK, SUPERSCRIPTS, Axes
 
 TEXT_POINTS = 7.5
 LINE_INCHES = 0.125
-_LEGEND_POINTS = 7
 _PLAIN_POWERS = range(-3, 5)
 _POINTS_PER_INCH = 72
 _BASELINE_EMS = {"top": 0.8, "center": 0.32, "baseline": 0}
@@ -65,24 +60,6 @@ def shade(figure: Figure, area: Area) -> None:
     """Put a pale band behind everything else."""
     x, y, width, height = _as_rectangle(figure, area)
     figure.add_artist(Rectangle((x, y), width, height, facecolor="#EFEFEF", linewidth=0, zorder=-1))
-
-
-def place_swatches(figure: Figure, area: Area, colours: Any) -> None:
-    """Fill an area with equal blocks of colour, from left to right."""
-    x, y, width, height = _as_rectangle(figure, area)
-    corners = np.stack(np.meshgrid(np.linspace(x, x + width, len(colours) + 1), [y, y + height]), axis=-1)
-    figure.add_artist(QuadMesh(corners, facecolors=colours, edgecolors="none", antialiased=False))
-
-
-def place_legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]], right: float, middle: float) -> None:
-    """Write a legend on one line that ends at `right`. Each entry gives the properties of its line or marker."""
-    for label, properties in entries.items():
-        left = right - measure_inches(label, _LEGEND_POINTS)
-        place_text(figure, label, left, middle, va="center", size=_LEGEND_POINTS)
-        handle = [left - 0.07] if "marker" in properties else [left - 0.24, left - 0.04]
-        x, y = zip(*(_as_fractions(figure, place, middle) for place in handle), strict=True)
-        figure.add_artist(Line2D(x, y, **properties))
-        right = handle[0] - 0.12
 
 
 def label_x(ax: Axes, label: str, most_ticks: int) -> None:
@@ -154,7 +131,7 @@ def _count_fitting(text: str, width: float, points: float) -> int:
 
 @cache
 def _character_ems(character: str) -> float:
-    font = font_manager.get_font(font_manager.findfont(FULL_FONT))
+    font = find_font(character) or load_full_font()
     glyph = font.load_glyph(font.get_char_index(ord(character)), LoadFlags.NO_SCALE)
     return float(glyph.horiAdvance / font.units_per_EM)
 

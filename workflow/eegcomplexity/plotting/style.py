@@ -1,30 +1,25 @@
-"""The one visual style, with its font, and the layout of panels."""
+"""The one visual style, and the layout of panels."""
 
-import atexit
 import math
-import shutil
-import tempfile
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
 from itertools import cycle
-from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
 import numpy as np
 import seaborn as sns
-from fontTools import subset
-from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, MISSING
+from eegcomplexity.plotting.fonts import FULL_FONT, register_small_font
 
 # A panel may be three-dimensional, and matplotlib declares no types for those.
 Axes = Any
@@ -42,12 +37,7 @@ _LEGEND_CHARACTER_INCHES = 0.075
 _LEGEND_ROW_INCHES = 0.2
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _GIVEN_PANEL: ContextVar[Axes | None] = ContextVar("given_panel", default=None)
-
-FULL_FONT = "DejaVu Sans"
-_SMALL_FONT = "DejaVu Sans Basic"
-_USUAL_CHARACTERS = [*range(0x20, 0x7F), *range(0xA0, 0x100), *map(ord, "αβγδθτ₀₁⁰⁴⁵⁶⁷⁸⁹⁻…\N{MINUS SIGN}")]
-# The family, the style and the full name, by their numbers in a font's table of names.
-_FONT_NAMES = {1: _SMALL_FONT, 2: "Regular", 4: _SMALL_FONT}
+_NAMES: ContextVar[Mapping[str, str]] = ContextVar("names", default=MappingProxyType({}))
 
 
 def apply_style(*, for_pdf: bool = True) -> None:
@@ -58,7 +48,7 @@ def apply_style(*, for_pdf: bool = True) -> None:
         {
             # Users' labels may hold $, which must not start a formula.
             "text.parse_math": False,
-            "font.family": _register_fonts() if for_pdf else FULL_FONT,
+            "font.family": register_small_font() if for_pdf else FULL_FONT,
             # Given this place, matplotlib does not measure every tick label to find it.
             "axes.titley": 1.0,
             "pdf.fonttype": 42,
@@ -88,6 +78,16 @@ def drawing_on(ax: Axes) -> Iterator[None]:
         _GIVEN_PANEL.reset(token)
 
 
+@contextmanager
+def naming(names: Mapping[str, str]) -> Iterator[None]:
+    """Have every title, legend and other label that is one of these codes show its name."""
+    token = _NAMES.set(names)
+    try:
+        yield
+    finally:
+        _NAMES.reset(token)
+
+
 def given_panel() -> Axes | None:
     """Return the axes of `drawing_on`, within its block."""
     return _GIVEN_PANEL.get()
@@ -106,14 +106,14 @@ def colours(names: Sequence[str]) -> dict[str, str]:
 
 
 def wrap_label(label: object, width: int = 24) -> str:
-    """Wrap a user's label to two lines that fit above a panel."""
-    text = "all recordings" if label == MISSING else str(label).replace("_", " ")
+    """Wrap a user's label, or the name that `naming` gives it, to two lines that fit above a panel."""
+    text = "all recordings" if label == MISSING else _NAMES.get().get(str(label), str(label)).replace("_", " ")
     lines = textwrap.wrap(text, width, max_lines=2, placeholder="…")
     return "\n".join(lines) or str(label)
 
 
 def recording_label(subject: str, condition: str) -> str:
-    return wrap_label(subject if condition in (MISSING, UNNAMED) else f"{subject}, {condition}", 32)
+    return wrap_label(subject if condition in (MISSING, UNNAMED) else f"{subject}, {wrap_label(condition, 80)}", 32)
 
 
 def grid(n_rows: int, n_columns: int, size: tuple[float, float] = (2.7, 2.4), **options: Any) -> tuple[Figure, Any]:
@@ -219,27 +219,3 @@ def _power_of_ten(value: float, _position: int) -> str:
         return f"{value:g}"
     exponent = round(math.log10(value))
     return "10" + str(exponent).translate(SUPERSCRIPTS)
-
-
-@cache
-def _register_fonts() -> list[str]:
-    """Register a small copy of the font, and list the families in the order in which matplotlib should search them.
-
-    Each PDF embeds the characters that it uses. Cutting them out of the whole of DejaVu Sans takes as long as drawing a
-    small figure. So the usual characters are cut out once, beforehand.
-    """
-    options = subset.Options(layout_features=[], legacy_kern=True, notdef_outline=True)
-    options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]
-    folder = tempfile.mkdtemp(prefix="eegcomplexity-font-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    path = Path(folder, "basic.ttf")
-    with subset.load_font(str(font_manager.findfont(FULL_FONT)), options) as font:
-        subsetter = subset.Subsetter(options)
-        subsetter.populate(unicodes=_USUAL_CHARACTERS)
-        subsetter.subset(font)
-        for record in font["name"].names:
-            if record.nameID in _FONT_NAMES:
-                record.string = _FONT_NAMES[record.nameID]
-        font.save(path)
-    font_manager.fontManager.addfont(path)
-    return [_SMALL_FONT, FULL_FONT]

@@ -12,11 +12,14 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from eegcomplexity.analyses.registry import NAMES, import_optional
+from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL
+from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.pipeline.workers import map_in_workers
-from eegcomplexity.plotting.style import apply_style, colours, given_panel, legend, line_entries, log_axes, panels
+from eegcomplexity.plotting import style
+from eegcomplexity.plotting.fonts import add_fallback_fonts, list_undrawable_words
 from eegcomplexity.report.forest import draw_forest
-from eegcomplexity.report.texts import load_texts, section_of
+from eegcomplexity.report.texts import FigureIndex, load_texts, section_of
 from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
 
 Drawing = Callable[[Results], Figure]
@@ -40,32 +43,41 @@ def load_figures(analyses: Iterable[str]) -> dict[str, Drawing]:
 
 def draw_figures(
     figures: Mapping[str, Drawing], results: Results, folder: Path, n_workers: int, *, with_pdf: bool = True
-) -> dict[str, str]:
-    """Save each figure as PNG, and perhaps as PDF. Return, for each, why it was not drawn, or "" if it was.
-
-    A figure of another design than the study's is not listed.
-    """
+) -> FigureIndex:
+    """Save each figure as PNG, and perhaps as PDF. A figure of another design than the study's is not listed."""
     folder.mkdir(parents=True, exist_ok=True)
-    apply_style(for_pdf=with_pdf)
+    style.apply_style(for_pdf=with_pdf)
 
-    def draw(name: str) -> str | None:
+    def draw(name: str) -> tuple[dict[str, str], set[str]]:
         try:
-            figure = figures[name](results)
+            figure = draw_figure(name, figures[name], results)
         except OtherDesign:
-            return None
+            return {}, set()
         except NotDrawn as reason:
-            return str(reason)
-        if shows_simulated_data(name, results):
-            label_as_simulated(figure)
+            return {name: str(reason)}, set()
         _save(figure, folder, name, with_pdf)
-        return ""
+        return {name: ""}, list_undrawable_words(figure)
 
-    reasons = zip(figures, map_in_workers(draw, list(figures), n_workers), strict=True)
-    return {name: reason for name, reason in reasons if reason is not None}
+    reasons_not_drawn: dict[str, str] = {}
+    undrawable: set[str] = set()
+    for reason, words in map_in_workers(draw, list(figures), n_workers):
+        reasons_not_drawn |= reason
+        undrawable |= words
+    text = f"The figures show boxes in place of {listing(sorted(undrawable))}: no installed font has those letters."
+    advice = "Install one that has, such as Noto Sans, and delete figures/. Or give other names in `labels`."
+    warning = StudyWarning(text, severity=Severity.NOTE, advice=advice)
+    return FigureIndex(reasons_not_drawn, [warning] if undrawable else [])
 
 
-def shows_simulated_data(name: str, results: Results) -> bool:
-    return results.simulated or section_of(name) in _list_simulated_sections()
+def draw_figure(name: str, drawing: Drawing, results: Results) -> Figure:
+    """Draw a figure with the conditions' proper names, in fonts that have their letters, and say if it is simulated."""
+    design = results.design
+    with style.naming({condition: design.name_level("condition", condition) for condition in design.conditions}):
+        figure = drawing(results)
+    if results.simulated or section_of(name) in _list_simulated_sections():
+        _label_as_simulated(figure)
+    add_fallback_fonts(style.given_panel() or figure)
+    return figure
 
 
 @cache
@@ -73,9 +85,9 @@ def _list_simulated_sections() -> list[str]:
     return [name for name, section in load_texts(NAMES).sections.items() if section.simulated]
 
 
-def label_as_simulated(figure: Figure) -> None:
+def _label_as_simulated(figure: Figure) -> None:
     """Write the label at the figure's top right, or at that of a user's panel, whose neighbours may show real data."""
-    if ax := given_panel():
+    if ax := style.given_panel():
         ax.annotate(_SIMULATED, (0.99, 0.99), xycoords="axes fraction", va="top", **_SIMULATED_STYLE)
         return
     label = figure.suptitle(_SIMULATED, x=0.995, **_SIMULATED_STYLE)
@@ -122,8 +134,8 @@ def draw_cleaning_spectra(results: Results) -> Figure:
     spectra = results.rows("cleaning_spectra", "after_db")
     spectra = spectra[spectra["frequency_hz"] > 0]
     is_pooled = spectra["channel"] == ALL
-    palette = colours(list(_STAGES.values()))
-    figure, axes = panels(2, size=(3.6, 2.6), sharey=True)
+    palette = style.colours(list(_STAGES.values()))
+    figure, axes = style.panels(2, size=(3.6, 2.6), sharey=True)
     titles = ("Each recording's most changed channel", "Mean over channels")
     for ax, title, rows in zip(axes, titles, (spectra[~is_pooled], spectra[is_pooled]), strict=True):
         # Recordings at different rates may have slightly different bins.
@@ -134,9 +146,9 @@ def draw_cleaning_spectra(results: Results) -> Figure:
             ax.plot(median.index, median, color=palette[stage])
             lower, upper = decibels.quantile(0.25), decibels.quantile(0.75)
             ax.fill_between(median.index, lower, upper, color=palette[stage], alpha=0.2, linewidth=0)
-        log_axes(ax, "x")
+        style.log_axes(ax, "x")
         ax.set_xticks([tick for tick in _TICKS_HZ if tick <= spectra["frequency_hz"].max()])
         ax.set(title=title, xlabel="Frequency (Hz)")
     axes[0].set_ylabel("Power density (dB)")
-    legend(figure, line_entries(palette))
+    style.legend(figure, style.line_entries(palette))
     return figure

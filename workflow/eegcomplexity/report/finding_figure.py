@@ -1,17 +1,18 @@
-"""Each finding's figure: (a) the participants' values, (b) the effect over the scalp, (c) its specification curve.
+"""Each finding's figure: (a) the participants' values, (b) the effect over the scalp, (c) the effect in each check.
 
-The curve (Simonsohn et al. 2020) shows the finding's estimates above the choices behind each. Lengths are in inches.
+It is meant for a journal, so it shows no verdict and no setting. Lengths are in inches.
 """
 
-from dataclasses import astuple, dataclass, replace
 from functools import partial
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.transforms import Bbox
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
@@ -23,31 +24,27 @@ from eegcomplexity.report.figures import Drawing
 from eegcomplexity.report.forest import (
     EFFECT_NAMES,
     QUIET,
-    VERDICT_MARKS,
-    Mark,
     as_heading,
     draw_estimates,
     span_estimates,
     spell_effect,
     spell_p,
 )
-from eegcomplexity.report.tables import list_rows, rows_of_finding
-from eegcomplexity.stats.checks import CONFOUND, CONFOUNDED, ESTIMATOR, FRAGILE, NOT_FOUND, PARTICIPANTS, SETTINGS, TEST
+from eegcomplexity.report.tables import list_rows, list_variants, rows_of_finding
+from eegcomplexity.stats.checks import NOT_FOUND, SETTINGS
 from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, SESSION
+from eegcomplexity.stats.confounds import VARIABLE_TITLES
+from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import NotDrawn, Results
-from eegcomplexity.stats.settings import PRIMARY
 from eegcomplexity.tables.rows import Row
 
 _MOST_FIGURES = 60
 
-_WIDTH, _MARGIN = 8.0, 0.1
-_HEADING_POINTS, _HEADING_LINE = 9.5, 0.16
-_SUBHEADING_POINTS = 8.5
-# This leaves room for the label of simulated data.
-_HEADING_WIDTH = 6.7
-_MIDDLE_LEFT, _RIGHT_LEFT = 3.05, 5.05
-_UPPER_HEIGHT = 1.75
-_PARTICIPANTS_HEIGHTS = (3.0, 3.7)
+# A journal's two columns.
+_WIDTH, _MARGIN = 7.2, 0.1
+_HEADING_POINTS = 8.5
+_UPPER_TOP, _UPPER_HEIGHT = 0.4, 3.0
+_LEFT_WIDTH, _RIGHT_LEFT = 3.2, 3.7
 
 
 def list_finding_figures(results: Results) -> dict[str, Drawing]:
@@ -64,32 +61,26 @@ def list_finding_figures(results: Results) -> dict[str, Drawing]:
 
 def draw_finding(results: Results, rank: int) -> Figure:
     finding = list_rows(results.table("findings", rank=rank))[0]
-    variants = _arrange_variants(rows_of_finding(results, "sensitivity", finding), finding["verdict"])
-    choices = _list_choices(variants)
-    title = sheet.fit_text(as_heading(finding["title"]), _HEADING_WIDTH, 1, _HEADING_POINTS)
-    question = sheet.fit_text(_spell_question(finding), _WIDTH - 2 * _MARGIN, 3, _SUBHEADING_POINTS)
+    variants = list_variants(results, finding)
+    variants["label"] = [_label_variant(variant) for variant in list_rows(variants)]
+    variants["height"] = variants["label"].map(sheet.count_lines) * sheet.LINE_INCHES + _ROW_PADDING
+    question = sheet.fit_text(f"(c) {_spell_question(finding)}", _WIDTH - 2 * _MARGIN, 3, _HEADING_POINTS)
+    question_top = _UPPER_TOP + _UPPER_HEIGHT + 0.2
+    lower_top = question_top + 0.15 * sheet.count_lines(question) + 0.2
+    lower = sheet.Area(_CHECKS_LEFT, lower_top, _CHECKS_WIDTH, variants["height"].sum())
+    figure = Figure((_WIDTH, lower.top + lower.height + 0.45))
 
-    letters_top = _MARGIN + _HEADING_LINE * (1 + sheet.count_lines(question)) + 0.14
-    top = letters_top + 0.24
-    grid_top = top + _UPPER_HEIGHT + 0.12
-    grid_height = sum(row.height for row in choices) + _LEGEND_HEIGHT
-    least_height, most_height = _PARTICIPANTS_HEIGHTS
-    bottom = max(grid_top + grid_height, top + least_height)
-    figure = Figure((_WIDTH, bottom + _MARGIN))
-    sheet.place_text(figure, title, _MARGIN, _MARGIN, size=_HEADING_POINTS)
-    sheet.place_text(figure, question, _MARGIN, _MARGIN + _HEADING_LINE + 0.02, size=_SUBHEADING_POINTS, color=QUIET)
-    _name_panels(figure, finding, letters_top, len(results.conditions))
+    is_averaged = len(results.conditions) > 1 and finding["condition"] == ALL and finding["kind"] != CONDITION
+    write = partial(sheet.place_text, figure, size=_HEADING_POINTS)
+    write("(a) Participants' means over conditions" if is_averaged else "(a) Participants", _MARGIN, _MARGIN)
+    write("(b) Effect by channel", _RIGHT_LEFT, _MARGIN)
+    write(question, _MARGIN, question_top)
 
-    values = rows_of_finding(results, "finding_values", finding)
-    area = sheet.Area(_MARGIN, top, _MIDDLE_LEFT - 0.2 - _MARGIN, min(bottom - top, most_height))
-    _draw_participants(figure, area, finding, values, results)
-    area = sheet.Area(_MIDDLE_LEFT, top, _RIGHT_LEFT - 0.1 - _MIDDLE_LEFT, _UPPER_HEIGHT)
+    area = sheet.Area(_MARGIN, _UPPER_TOP, _LEFT_WIDTH, _UPPER_HEIGHT)
+    _draw_participants(figure, area, finding, rows_of_finding(results, "finding_values", finding), results)
     channels = rows_of_finding(results, "finding_channels", finding)
-    _draw_effect_map(figure, area, channels, EFFECT_NAMES[finding["effect_name"]], results.has_scalp_sites)
-    curve_left = _MIDDLE_LEFT + _LABELS_WIDTH
-    area = sheet.Area(curve_left, top, _WIDTH - _MARGIN - curve_left, _UPPER_HEIGHT)
-    _draw_curve(figure, area, finding, variants)
-    _draw_choices(figure, replace(area, top=grid_top, height=grid_height), variants, choices)
+    _draw_effect_map(figure, channels, EFFECT_NAMES[finding["effect_name"]], results.has_scalp_sites)
+    _draw_checks(figure, lower, finding, variants)
     return figure
 
 
@@ -100,21 +91,9 @@ def _leave_out(_results: Results) -> Figure:
 def _spell_question(finding: Row) -> str:
     question = finding["question"]
     if pd.notna(finding["covariates"]):
-        question += f", adjusted for {finding['covariates']}"
-    effect = spell_effect(finding["effect"], finding["effect_low"], finding["effect_high"])
-    p = spell_p(finding["p_adjusted"], equals="= ")
-    return f"{as_heading(question)}. {EFFECT_NAMES[finding['effect_name']]} = {effect}, adjusted p {p}"
-
-
-def _name_panels(figure: Figure, finding: Row, top: float, n_conditions: int) -> None:
-    mark = VERDICT_MARKS[finding["verdict"]]
-    is_averaged = n_conditions > 1 and finding["condition"] == ALL and finding["kind"] != CONDITION
-    first = "(a) Participants' means over conditions" if is_averaged else "(a) Participants"
-    write = partial(sheet.place_text, figure, top=top, size=_SUBHEADING_POINTS)
-    write(first, _MARGIN)
-    write("(b) Effect by channel", _MIDDLE_LEFT)
-    write("(c) Effect by variant", _RIGHT_LEFT)
-    write(mark.word, _WIDTH - _MARGIN, ha="right", color=mark.colour)
+        titles = [VARIABLE_TITLES.get(name, name) for name in finding["covariates"].split(", ")]
+        question += f", adjusted for {', '.join(titles)}"
+    return f"{as_heading(question)} (Holm-adjusted p {spell_p(finding['p_adjusted'], equals='= ')})"
 
 
 # (a) Participants
@@ -226,7 +205,7 @@ def _choose_colours(finding: Row, results: Results) -> dict[str, str]:
     """Look up, by name, the colours of levels and conditions in other figures. Sessions have none."""
     design, term = results.design, str(finding["term"])
     if finding["kind"] == CONDITION:
-        return style.colours(results.conditions)
+        return style.colours([design.name_level(CONDITION, name) for name in results.conditions])
     grouping_of_term = {f"{group} x {SESSION}": group for group in design.groups}
     for contrast in design.contrasts:
         if contrast.group:
@@ -251,31 +230,45 @@ def _spell(label: str) -> str:
 
 # (b) Scalp map
 
-_PIXELS = 96
-# An odd number, so that 0 is white.
-_COLOURS = mpl.colormaps[DIVERGING].resampled(21)
-_NOSE = ([-0.14, 0, 0.14], [0.99, 1.14, 0.99])
-_BAR_HEIGHT, _BAR_AND_LABELS_HEIGHT = 0.07, 0.37
+_PIXELS = 192
+# Pale enough to read the electrodes' names on. With an odd number of colours, 0 is white.
+_COLOURS = ListedColormap(mpl.colormaps[DIVERGING](np.linspace(0.18, 0.82, 21)))
+_NOSE = ([-0.1, 0, 0.1], [0.995, 1.09, 0.995])
+_HEAD = sheet.Area(_RIGHT_LEFT, 0.27, 3.0, 3.0)
+_BAR = sheet.Area(6.72, 1.1, 0.07, 1.4)
+# The outermost electrodes lie this far out, so that their names stay within the head.
+_OUTER_RING = 0.88
+_MANY_SITES = 32
+_DIFFERS: dict[str, Any] = {"marker": "o", "ls": "", "ms": 4, "mew": 0.7, "mec": INK, "mfc": "white"}
 
 
-def _draw_effect_map(
-    figure: Figure, area: sheet.Area, channels: pd.DataFrame, effect_name: str, has_scalp_sites: bool
-) -> None:
+def _draw_effect_map(figure: Figure, channels: pd.DataFrame, effect_name: str, has_scalp_sites: bool) -> None:
     """Map the channels' effects on a scale that is symmetric about 0, or say why there is no map."""
-    channels = channels[np.isfinite(channels["effect"])]
-    effects = dict(zip(channels["channel"], channels["effect"], strict=True))
-    sites = select_sites(effects) if has_scalp_sites else []
+    # Results of the second release have no p.
+    channels = channels.set_index("channel").reindex(columns=["effect", "p_adjusted"]).dropna(subset="effect")
+    sites = channels.loc[select_sites(channels.index) if has_scalp_sites else []]
     if len(sites) < FEWEST_SITES:
-        remark = sheet.fit_text(_explain_no_map(len(effects), has_scalp_sites), area.width - 0.2, 4)
-        sheet.place_text(figure, remark, area.left, area.top + 0.05, color=QUIET)
+        sheet.place_text(figure, _explain_no_map(len(channels), has_scalp_sites), _HEAD.left, _UPPER_TOP, color=QUIET)
         return
-    effects = {site: effects[site] for site in sites}
-    limit = _round_up(max(map(abs, effects.values())))
-    side = area.height - _BAR_AND_LABELS_HEIGHT
-    _draw_head(figure, sheet.Area(area.left, area.top - 0.03, side, side), effects, limit)
-    bar_top = area.top + side + 0.03
-    _draw_colour_bar(figure, sheet.Area(area.left + 0.15, bar_top, side - 0.3, _BAR_HEIGHT), limit)
-    sheet.place_text(figure, effect_name, area.left + side / 2, bar_top + _BAR_HEIGHT + 0.17, ha="center")
+    # The scale never ends below 0.5, or the map of no effect would be as vivid as any other.
+    limit = max(0.5, float(np.ceil(10 * sites["effect"].abs().max()) / 10))
+    ax = sheet.place_axes(figure, "scalp", _HEAD)
+    ax.set(xlim=(-1.06, 1.06), ylim=(-1.02, 1.1))
+    ax.set_axis_off()
+    head = ax.add_artist(Circle((0, 0), 1, fill=False, color=INK, lw=0.8))
+    pixels = interpolate_map(dict(zip(sites.index, sites["effect"], strict=True)), _PIXELS, _OUTER_RING)
+    # "none" leaves the scaling to the PDF's reader, which keeps the outline sharp at any size.
+    image = ax.imshow(pixels, _COLOURS, vmin=-limit, vmax=limit, extent=(-1, 1, -1, 1), interpolation="none")
+    image.set_clip_path(head)
+    ax.plot(*_NOSE, color=INK, lw=0.8)
+    _mark_sites(ax, sites["p_adjusted"].sort_values(kind="stable"))
+
+    bar = sheet.place_axes(figure, "scale", _BAR)
+    figure.colorbar(image, bar, ticks=[-limit, 0, limit])
+    sheet.place_text(figure, effect_name.replace(" s", "\ns"), _WIDTH - _MARGIN, _BAR.top - 0.35, ha="right")
+    if sites["p_adjusted"].notna().any():
+        key = f"\N{WHITE CIRCLE} p < {ALPHA} by permutation, adjusted over channels"
+        sheet.place_text(figure, key, _HEAD.left + _HEAD.width / 2, _HEAD.top + _HEAD.height + 0.04, ha="center")
 
 
 def _explain_no_map(n_channels: int, has_scalp_sites: bool) -> str:
@@ -286,166 +279,51 @@ def _explain_no_map(n_channels: int, has_scalp_sites: bool) -> str:
     return f"No map: it needs {FEWEST_SITES} channels with positions on the scalp."
 
 
-def _round_up(largest_effect: float) -> float:
-    """The scale never ends below 0.5, or the map of no effect would be as vivid as any other."""
-    step = 0.1 if largest_effect < 3 else 1
-    return max(0.5, float(np.ceil(largest_effect / step) * step))
+def _mark_sites(ax: Axes, p_adjusted: "pd.Series[float]") -> None:
+    """Draw the electrodes, and name them in the given order. In a dense cap, a name with no room is left out."""
+    places = _OUTER_RING * locate_sites(p_adjusted.index)
+    ax.plot(*places.T, "o", ms=1.8, mew=0, color=INK, gid="sites")
+    ax.plot(*places[p_adjusted < ALPHA].T, **_DIFFERS, gid="differing")
+    points = 5.5 if len(places) > _MANY_SITES else 7
+    per_inch = np.ptp(ax.get_xlim()) / _HEAD.width
+    named: list[Bbox] = []
+    for name, (x, y) in zip(p_adjusted.index, places, strict=True):
+        width, height = sheet.measure_inches(name, points) * per_inch, points / 72 * per_inch
+        box = Bbox.from_bounds(x - width / 2, y, width, height)
+        if not box.count_overlaps(named):
+            ax.text(x, y + 0.03, name, size=points, color=INK, ha="center")
+            named.append(box)
 
 
-def _draw_head(figure: Figure, area: sheet.Area, effects: dict[str, float], limit: float) -> None:
-    ax = sheet.place_axes(figure, "scalp", area)
-    ax.set(xlim=(-1.1, 1.1), ylim=(-1.04, 1.16))
-    ax.set_axis_off()
-    head = ax.add_artist(Circle((0, 0), 1, fill=False, color=INK, lw=0.8))
-    pixels = interpolate_map(effects, _PIXELS)
-    # "none" leaves the scaling to the PDF's reader, which keeps the outline sharp at any size.
-    image = ax.imshow(pixels, _COLOURS, vmin=-limit, vmax=limit, extent=(-1, 1, -1, 1), interpolation="none")
-    image.set_clip_path(head)
-    ax.plot(*_NOSE, color=INK, lw=0.8)
-    size = 2.4 if len(effects) < 40 else 1.3
-    ax.plot(*locate_sites(effects).T, "o", ms=size, mew=size / 6, mec="white", color=INK, gid="sites")
+# (c) Checks
+
+_CHECKS_LEFT, _CHECKS_WIDTH = 2.9, 2.9
+_ROW_PADDING = 0.04
 
 
-def _draw_colour_bar(figure: Figure, area: sheet.Area, limit: float) -> None:
-    """matplotlib's own colour bar would take as long as the map."""
-    steps = np.linspace(0, 1, _COLOURS.N)
-    sheet.place_swatches(figure, area, _COLOURS(steps))
-    for fraction, label in ((0, f"\N{MINUS SIGN}{limit:g}"), (0.5, "0"), (1, f"+{limit:g}")):
-        sheet.place_text(figure, label, area.left + fraction * area.width, area.top + area.height + 0.04, ha="center")
+def _label_variant(variant: Row) -> str:
+    """A variant of the settings goes by its name, because its description is YAML."""
+    label = f"variant “{variant['variant']}”" if variant["choice"] == SETTINGS else variant["description"]
+    return sheet.fit_text(label[0].upper() + _spell(label[1:]), _CHECKS_LEFT - 2 * _MARGIN, 3)
 
 
-# (c) Specification curve
-
-_LABELS_WIDTH = 2.6
-_INDENT, _ROW_PADDING, _LEGEND_HEIGHT = 0.15, 0.015, 0.24
-_ROOMY_COLUMN = 0.1
-
-# Each thing that is varied, with the label for the primary's own choice of it.
-_PRIMARY_CHOICES = {
-    TEST: "Test: as planned",
-    PARTICIPANTS: "Participants: all",
-    CONFOUND: "Confounds: no further adjustment",
-    ESTIMATOR: "Estimator: the study's",
-    SETTINGS: "Settings: the study's",
-}
-_OTHER, _NOT_TRIED = "other", "not tried"
-_MARKS = {
-    PRIMARY: Mark("primary", INK, "D"),
-    _OTHER: Mark("variant", QUIET, "o"),
-    _NOT_TRIED: Mark("could not be tried", "#888888", "o", is_filled=False),
-    FRAGILE: VERDICT_MARKS[FRAGILE],
-    CONFOUNDED: VERDICT_MARKS[CONFOUNDED],
-}
-_DECIDING = (FRAGILE, CONFOUNDED)
-_HALF_LINE: dict[str, Any] = {"color": QUIET, "lw": 0.7, "ls": (0, (4, 2))}
-
-
-@dataclass(frozen=True)
-class _ChoiceRow:
-    """A row of the grid. `columns` are the places of the variants that make this choice."""
-
-    label: str
-    columns: list[int]
-    is_primary_choice: bool
-    colour: str = INK
-
-    @property
-    def height(self) -> float:
-        return sheet.count_lines(self.label) * sheet.LINE_INCHES + _ROW_PADDING
-
-
-def _arrange_variants(variants: pd.DataFrame, verdict: str) -> pd.DataFrame:
-    """Sort the variants by effect, with those that have none last, and give each its `role`: a key of the marks."""
-    variants = variants.sort_values(["effect", "variant"], ignore_index=True)
-    roles = np.where(variants["effect"].isna() | variants["verdict"].isna(), _NOT_TRIED, _OTHER).astype(object)
-    # A confound that cannot be told apart from the effect has no estimate, yet decides the verdict.
-    if verdict in _DECIDING:
-        roles[variants["verdict"] == verdict] = verdict
-    roles[variants["variant"] == PRIMARY] = PRIMARY
-    return variants.assign(role=roles)
-
-
-def _list_choices(variants: pd.DataFrame) -> list[_ChoiceRow]:
-    """List the grid's rows: for each thing that is varied, the primary's choice and then the others."""
-    rows = []
-    others = variants[variants["role"] != PRIMARY].sort_values("variant")
-    by_choice: dict[str, list[tuple[int, str, str]]] = {choice: [] for choice in _PRIMARY_CHOICES}
-    for column, name, choice, description, role in others[["variant", "choice", "description", "role"]].itertuples():
-        # The caveat calls a variant of the settings by its name.
-        if choice == SETTINGS and name not in description:
-            description = f"{name} ({description})"
-        by_choice[choice].append((column, description, role))
-    for choice, alternatives in by_choice.items():
-        if not alternatives:
-            continue
-        departing = {column for column, _, _ in alternatives}
-        keeping = [column for column in range(len(variants)) if column not in departing]
-        rows.append(_ChoiceRow(_PRIMARY_CHOICES[choice], keeping, is_primary_choice=True))
-        for column, description, role in alternatives:
-            label = sheet.fit_text(description, _LABELS_WIDTH - _INDENT - 0.05, 3)
-            rows.append(_ChoiceRow(label, [column], False, INK if role == _OTHER else _MARKS[role].colour))
-    return rows
-
-
-def _draw_curve(figure: Figure, area: sheet.Area, finding: Row, variants: pd.DataFrame) -> None:
+def _draw_checks(figure: Figure, area: sheet.Area, finding: Row, variants: pd.DataFrame) -> None:
+    """Draw a row for each variant. The panel's y is in inches from the top of the figure, like the text beside it."""
     ax = sheet.place_axes(figure, "variants", area)
+    ax.set(ylim=(area.top + area.height, area.top), yticks=[])
+    ax.spines["left"].set_visible(False)
+    ax.axvline(0, color=INK, lw=0.6, gid="zero")
+    ax.axvline(finding["effect"], color=QUIET, lw=0.7, ls=(0, (4, 2)), gid="planned")
     # Adjusting for a confound that almost equals the grouping gives an interval that would flatten all the others.
     reach = max(1.5 * variants["effect"].abs().max(), 3 * abs(finding["effect_low"]), 3 * abs(finding["effect_high"]))
-    limits = span_estimates(variants, reach)
-    ax.set(xlim=(-0.5, len(variants) - 0.5), ylim=limits, xticks=[])
-    ax.spines["bottom"].set_visible(False)
-    sheet.label_y(ax, EFFECT_NAMES[finding["effect_name"]], area)
-    ax.axhline(0, color=INK, lw=0.6, gid="zero")
-    ax.axhline(finding["effect"] / 2, **_HALF_LINE, gid="half")
-    for role, rows in variants.groupby("role"):
-        marker = _fit_marker(_MARKS[str(role)], area.width, len(variants))
-        draw_estimates(ax, rows.index.to_numpy(float), rows, marker, reach, upright=True, name=str(role))
-    for column, role in variants.loc[variants["effect"].isna(), "role"].items():
-        remark = "not tried" if role == _NOT_TRIED else "no estimate"
-        backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
-        options = {"rotation": 90, "ha": "center", "va": "center", "size": 6.5, "bbox": backing}
-        ax.text(column, np.mean(limits), remark, color=_MARKS[role].colour, **options)
-
-
-def _draw_choices(figure: Figure, area: sheet.Area, variants: pd.DataFrame, choices: list[_ChoiceRow]) -> None:
-    """Draw the grid under the curve, with its labels to the left. Its y is in inches from the top of the figure."""
-    left, top, width, height = astuple(area)
-    ax = sheet.place_axes(figure, "choices", area)
-    ax.set(xlim=(-0.5, len(variants) - 0.5), ylim=(top + height, top))
-    ax.set_axis_off()
-    labels_left = left - _LABELS_WIDTH
-    dots = []
-    row_top = top
-    for row in choices:
-        middle = row_top + row.height / 2
-        if row.is_primary_choice:
-            sheet.shade(figure, sheet.Area(labels_left, row_top, _LABELS_WIDTH + width, row.height))
-        indent = 0.04 if row.is_primary_choice else _INDENT
-        sheet.place_text(figure, row.label, labels_left + indent, middle, va="center", color=row.colour)
-        dots += [(column, middle) for column in row.columns]
-        row_top += row.height
-    columns, middles = np.reshape(dots, (-1, 2)).T
-    # Faint lines lead the eye from a label to its dot, and from there up to the estimate.
-    ax.vlines(range(len(variants)), top, row_top, color=GREY, lw=0.3, zorder=1)
-    ax.hlines(np.unique(middles), -0.5, len(variants) - 0.5, color=GREY, lw=0.3, zorder=1)
-    roles = variants["role"].to_numpy()[columns.astype(int)]
-    for role in sorted(set(roles)):
-        marker = _fit_marker(_MARKS[role], width, len(variants))
-        ax.plot(columns[roles == role], middles[roles == role], **marker, gid=role)
-    _draw_legend(figure, set(variants["role"]), left + width, top + height - 0.07)
-
-
-def _fit_marker(mark: Mark, width: float, n_columns: int) -> dict[str, Any]:
-    """Markers shrink where there are many variants, and those that decide the verdict stay the largest."""
-    scale = min(1, width / n_columns / _ROOMY_COLUMN)
-    if mark not in VERDICT_MARKS.values():
-        scale *= 0.8
-    return mark.properties | {"ms": scale * mark.properties["ms"]}
-
-
-def _draw_legend(figure: Figure, roles: set[str], right: float, middle: float) -> None:
-    entries = {"half the primary": _HALF_LINE}
-    for role, mark in _MARKS.items():
-        if role in roles and role != _OTHER:
-            entries[f"makes it {mark.word}" if role in _DECIDING else mark.word] = _fit_marker(mark, _ROOMY_COLUMN, 1)
-    sheet.place_legend(figure, entries, right, middle)
+    rows = variants.assign(middle=area.top + variants["height"].cumsum() - variants["height"] / 2)
+    ax.set_xlim(span_estimates(rows, reach))
+    draw_estimates(ax, rows, {"marker": "s", "ms": 4, "color": INK}, reach, "effects")
+    effect_name = EFFECT_NAMES[finding["effect_name"]]
+    sheet.label_x(ax, f"{effect_name}, with its 95% confidence interval", 6)
+    write = partial(sheet.place_text, figure, va="center")
+    write(f"{effect_name} [95% CI]", _WIDTH - _MARGIN, area.top - 0.08, ha="right", color=QUIET)
+    for row in list_rows(rows):
+        write(row["label"], area.left - _MARGIN, row["middle"], ha="right")
+        estimate = spell_effect(row["effect"], row["effect_low"], row["effect_high"])
+        write(estimate, _WIDTH - _MARGIN, row["middle"], ha="right")

@@ -1,4 +1,4 @@
-"""The forest plot of the findings, and the marks for effects and verdicts that each finding's own figure shares.
+"""The forest plot of the findings, and the drawing of effects that each finding's own figure shares.
 
 A verdict has its own marker and word, so that it survives printing in grey.
 """
@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.markers import CARETDOWNBASE, CARETLEFTBASE, CARETRIGHTBASE, CARETUPBASE
+from matplotlib.markers import CARETLEFTBASE, CARETRIGHTBASE
 
-from eegcomplexity.core.arrays import Floats
 from eegcomplexity.plotting import sheet
 from eegcomplexity.plotting.style import INK, Axes
+from eegcomplexity.report.texts import name_verdict
 from eegcomplexity.stats.checks import CONFOUNDED, FRAGILE, NOT_FOUND, ROBUST
 from eegcomplexity.stats.results import NotDrawn, Results
 
@@ -36,25 +36,11 @@ QUIET = "#666666"
 EFFECT_NAMES = {"cohens_d": "Cohen's d", "cohens_dz": "Cohen's dz", "standardised_slope": "Standardised slope"}
 
 
-@dataclass(frozen=True)
-class Mark:
-    word: str
-    colour: str
-    marker: str
-    is_filled: bool = True
-
-    @property
-    def properties(self) -> dict[str, Any]:
-        if self.is_filled:
-            return {"marker": self.marker, "ls": "", "ms": 5.5, "color": self.colour, "mew": 0}
-        return {"marker": self.marker, "ls": "", "ms": 4.6, "color": self.colour, "mew": 0.9, "mfc": "white"}
-
-
-VERDICT_MARKS = {
-    ROBUST: Mark("robust", "#117733", "s"),
-    FRAGILE: Mark("fragile", "#B36B00", "^"),
-    CONFOUNDED: Mark("confounded", "#882255", "X"),
-    NOT_FOUND: Mark("not found", QUIET, "o", is_filled=False),
+_VERDICT_MARKS: dict[str, dict[str, Any]] = {
+    ROBUST: {"color": "#117733", "marker": "s"},
+    FRAGILE: {"color": "#B36B00", "marker": "^"},
+    CONFOUNDED: {"color": "#882255", "marker": "X"},
+    NOT_FOUND: {"color": QUIET, "marker": "o", "ms": 4.6, "mew": 0.9, "mfc": "white"},
 }
 
 
@@ -121,8 +107,7 @@ def _draw_effects(figure: Figure, rows: pd.DataFrame, headings: list[_Heading], 
         ax.vlines([tick] * len(starts), starts, ends, color=INK if tick == 0 else "#E2E2E2", lw=0.6, zorder=1)
 
     for verdict, of_verdict in rows.groupby("verdict"):
-        middles, marker = of_verdict["middle"].to_numpy(), VERDICT_MARKS[str(verdict)].properties
-        draw_estimates(ax, middles, of_verdict, marker, reach, upright=False, name=str(verdict))
+        draw_estimates(ax, of_verdict, _VERDICT_MARKS[str(verdict)], reach, str(verdict))
 
 
 def _write_columns(figure: Figure, rows: pd.DataFrame) -> None:
@@ -132,13 +117,12 @@ def _write_columns(figure: Figure, rows: pd.DataFrame) -> None:
     write_header("Adj. p", _P_RIGHT, ha="right")
     write_header("Verdict", _VERDICT_LEFT)
     for row in rows.to_dict("records"):
-        mark = VERDICT_MARKS[row["verdict"]]
         write = partial(sheet.place_text, figure, top=row["middle"], va="center")
         write(f"{row['rank']:.0f}", _TITLE_LEFT - 0.07, ha="right", color=QUIET)
         write(row["label"], _TITLE_LEFT)
         write(spell_effect(row["effect"], row["effect_low"], row["effect_high"]), _ESTIMATE_RIGHT, ha="right")
         write(spell_p(row["p_adjusted"]), _P_RIGHT, ha="right")
-        write(mark.word, _VERDICT_LEFT, color=mark.colour)
+        write(name_verdict(row["verdict"]), _VERDICT_LEFT, color=_VERDICT_MARKS[row["verdict"]]["color"])
 
 
 def spell_effect(effect: float, low: float, high: float) -> str:
@@ -169,23 +153,15 @@ def span_estimates(estimates: pd.DataFrame, reach: float) -> tuple[float, float]
     return low - margin, high + margin
 
 
-def draw_estimates(
-    ax: Axes, places: Floats, estimates: pd.DataFrame, marker: dict[str, Any], reach: float, *, upright: bool, name: str
-) -> None:
-    """Draw effects and their confidence intervals. One that goes beyond `reach` ends there, in an arrowhead."""
-
-    def plot(across: Floats, along: Floats, **options: Any) -> None:
-        x, y = (across, along) if upright else (along, across)
-        ax.plot(x, y, **options)
-
-    effect, low, high = estimates[["effect", "effect_low", "effect_high"]].to_numpy().T
+def draw_estimates(ax: Axes, rows: pd.DataFrame, marker: dict[str, Any], reach: float, name: str) -> None:
+    """Draw each row's effect and interval at its `middle`. One beyond `reach` ends there, in an arrowhead."""
+    effect, low, high, middles = rows[["effect", "effect_low", "effect_high", "middle"]].to_numpy(float).T
     colour = marker["color"]
     # One broken line is quicker to draw than a line for each.
-    gaps = np.full(len(places), np.nan)
-    ends = np.column_stack([low, high, gaps]).clip(-reach, reach).ravel()
-    plot(np.repeat(places, 3), ends, color=colour, lw=1.1, solid_capstyle="butt", gid=f"{name} intervals")
-    plot(places, np.where(np.abs(effect) <= reach, effect, np.nan), **marker, gid=name)
-    down, up = (CARETDOWNBASE, CARETUPBASE) if upright else (CARETLEFTBASE, CARETRIGHTBASE)
-    for end, beyond, arrow in ((-reach, places[low < -reach], down), (reach, places[high > reach], up)):
-        if len(beyond):
-            plot(beyond, np.full(len(beyond), end), ls="", marker=arrow, ms=6, mew=0, color=colour, gid="beyond")
+    ends = np.column_stack([low, high, np.full(len(rows), np.nan)]).clip(-reach, reach).ravel()
+    ax.plot(ends, np.repeat(middles, 3), color=colour, lw=1.1, solid_capstyle="butt", gid=f"{name} intervals")
+    shown = np.where(np.abs(effect) <= reach, effect, np.nan)
+    ax.plot(shown, middles, **({"ls": "", "ms": 5.5, "mew": 0} | marker), gid=name)
+    for end, beyond, arrow in ((-reach, low < -reach, CARETLEFTBASE), (reach, high > reach, CARETRIGHTBASE)):
+        if beyond.any():
+            ax.plot([end] * beyond.sum(), middles[beyond], ls="", marker=arrow, ms=6, mew=0, color=colour, gid="beyond")

@@ -20,8 +20,8 @@ from eegcomplexity.report.methods import methods_citations, methods_paragraphs
 from eegcomplexity.report.quality import describe_cleaning, recording_cards, summarise_harmonising
 from eegcomplexity.report.tables import (
     list_rows,
+    list_variants,
     name_levels,
-    rows_of_finding,
     show_analysis_tables,
     show_table,
     show_with_names,
@@ -58,8 +58,6 @@ _PARTS = (
 # These have their own places on the page, ahead of the analyses.
 _PLACED_APART = ("findings", "cleaning")
 _CLAIM_COLUMNS = ["claim", "verdict", "observed", "caveat", "published", "source"]
-# What a finding's variants change, in the order of its table.
-_CHOICES = ("nothing", "test", "participants", "confound", "estimator", "settings")
 
 
 @dataclass(frozen=True)
@@ -151,8 +149,7 @@ def _list_findings(results: Results) -> list[Row]:
     """List the rows of findings.tsv by rank and as text, each with its rows of sensitivity.tsv as `variants`."""
     findings = []
     for finding in list_rows(results.table("findings").sort_values("rank")):
-        variants = list_rows(rows_of_finding(results, "sensitivity", finding))
-        variants.sort(key=lambda variant: _CHOICES.index(variant["choice"]))
+        variants = list_rows(list_variants(results, finding))
         findings.append(_as_text(finding) | {"rank": int(finding["rank"]), "variants": list(map(_as_text, variants))})
     return findings
 

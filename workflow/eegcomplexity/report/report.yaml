@@ -12,9 +12,9 @@ captions:
   findings-each: >-
     (a) Every participant's value, not adjusted for covariates, with the mean or the fitted line and its 95% confidence
     interval. Thin lines join one participant's values. Open grey marks, if any, are of copies that keep only the
-    spectrum. (b) The effect in each channel, as a description and not a
-    further test. (c) The effect and its 95% confidence interval under each variant, in order of size, above the
-    choices that the variant makes. A variant beyond the dashed line, on the side of 0, removes over half of the effect.
+    spectrum. (b) The effect in each channel. Rings mark those that differ by a max-statistic permutation test of this
+    comparison, adjusted over the measure's channels and regions but not over the findings. (c) The effect and its 95%
+    confidence interval as planned, which the dashed line marks, and in each check and variant.
   cleaning-spectra: >-
     Spectra before and after components were removed or the EOG was regressed out: the median over recordings, with
     the quartiles. Removing the eyes lowers the slowest frequencies, and should leave the alpha peak as it was.

@@ -19,6 +19,8 @@ from eegcomplexity.tables.rows import Row
 OTHER = "other"
 # What a test may be about, in the order of the page. The words are those of the findings' `kind`, where it has one.
 _TOPICS = ("group", "condition", "session", "crossover", "contrast", "interaction", "correlate", OTHER)
+# What a finding's variants change, in the order of its table and its figure.
+_CHOICES = ("nothing", "test", "participants", "confound", "estimator", "settings")
 _MOST_ROWS = 600
 _MOST_TESTS = 2500
 _TEST_COLUMNS = (
@@ -96,6 +98,11 @@ def rows_of_finding(results: Results, name: str, finding: Row) -> pd.DataFrame:
             continue
         rows = rows[rows[column].isna()] if pd.isna(finding[column]) else rows[rows[column] == finding[column]]
     return rows
+
+
+def list_variants(results: Results, finding: Row) -> pd.DataFrame:
+    variants = rows_of_finding(results, "sensitivity", finding)
+    return variants.sort_values("choice", key=lambda choices: choices.map(_CHOICES.index), kind="stable")
 
 
 def _select_tests(results: Results, analysis: str, left_out: Collection[str]) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from eegcomplexity.analyses.registry import analysis_folder
 from eegcomplexity.core.files import PACKAGE, from_plain, read_yaml
+from eegcomplexity.core.warning_record import StudyWarning
 
 NOT_FOUND = "not_found"
 MEANINGS = {
@@ -38,6 +39,14 @@ class ReportTexts:
         """The figures of single findings, findings-<rank>, share a caption."""
         section, _, name = figure.partition("-")
         return self.captions[f"{section}-each" if name.isdigit() else figure]
+
+
+@dataclass(frozen=True)
+class FigureIndex:
+    """What the figures' job tells the report. `reasons_not_drawn` has "" for each figure that was drawn."""
+
+    reasons_not_drawn: dict[str, str]
+    warnings: list[StudyWarning]
 
 
 def load_texts(analyses: Iterable[str]) -> ReportTexts:

@@ -95,7 +95,7 @@ tables:
   finding_channels:
     file: stats/finding_channels.tsv
     stage: findings
-    about: Each finding's effect in each channel, for its map. These are descriptions, not further tests.
+    about: Each finding's effect in each channel, for its map.
     key: [measure, term, contrast, condition, channel]
     columns:
       measure:
@@ -105,3 +105,4 @@ tables:
       channel: The channel [text]
       n:
       effect:
+      p_adjusted: p by a max-statistic permutation test of the finding's comparison, adjusted over the measure's channels and regions
