@@ -1,6 +1,7 @@
 """Which figures are saved, and which the report is told of."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib as mpl
@@ -8,11 +9,11 @@ import pytest
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
-from eegcomplexity.plotting import fonts
-from eegcomplexity.report.figures import draw_figures
+from eegcomplexity.plotting import fonts, style
+from eegcomplexity.report.figures import draw_figure, draw_figures
 from eegcomplexity.stats.results import NotDrawn, OtherDesign
 
-from .small_study import small_study
+from .small_study import DESIGN, small_study
 
 
 def refusing(reason):
@@ -62,3 +63,17 @@ def test_a_letter_comes_from_the_systems_fonts_or_else_its_label_is_named_once(t
     assert "in place of 患者:" in warning.text
     assert b"STIXGeneral" in (tmp_path / "figures/standard-a.pdf").read_bytes()
     assert b"STIXGeneral" not in (tmp_path / "figures/standard-b.pdf").read_bytes()
+
+
+def test_titles_and_legends_give_a_condition_its_proper_name(tmp_path):
+    def draw(results):
+        figure, (ax,) = style.panels(1)
+        ax.set(title=style.wrap_label("rest"), xlabel=style.recording_label("p1", "rest"))
+        style.legend(figure, style.line_entries(style.colours(results.conditions)))
+        return figure
+
+    results = small_study(tmp_path, design=replace(DESIGN, labels={"condition": {"rest": "Eyes closed"}}))
+    figure = draw_figure("standard-a", draw, results)
+    shown = figure.axes[0].get_title(), figure.axes[0].get_xlabel(), figure.legends[0].texts[0].get_text()
+    assert shown == ("Eyes closed", "p1, Eyes closed", "Eyes closed")
+    assert style.wrap_label("rest") == "rest"

@@ -1,5 +1,7 @@
 """The page of a small study, in Chromium where a reader would use it."""
 
+from dataclasses import replace
+
 import pytest
 
 from eegcomplexity.core.files import PACKAGE, ROOT
@@ -10,7 +12,7 @@ from eegcomplexity.report.texts import MEANINGS
 from eegcomplexity.stats.checks import VERDICTS
 
 from .browser import open_offline
-from .small_study import judged, render, small_study, tried
+from .small_study import DESIGN, judged, render, small_study, tried
 
 pytestmark = pytest.mark.xdist_group("page")
 
@@ -156,3 +158,16 @@ def test_an_edit_to_any_part_of_the_template_remakes_the_report():
 
 def test_every_verdict_is_explained():
     assert tuple(MEANINGS) == VERDICTS
+
+
+def test_a_main_question_that_was_not_found_opens_the_list(tmp_path):
+    findings = [each | {"is_main": each["rank"] == 9} for each in FINDINGS]
+    in_view, _, folded = render(small_study(tmp_path, findings=findings)).partition('<details id="not-found"')
+    assert in_view.index("Main question.") < in_view.index("Sentence 9.") < in_view.index("Sentence 2.")
+    assert "Sentence 9." not in folded.partition("</details>")[0]
+
+
+def test_tables_show_a_conditions_proper_name(tmp_path):
+    text = render(small_study(tmp_path, design=replace(DESIGN, labels={"condition": {"rest": "Repose"}}), tests=TESTS))
+    assert text.count("<td>Repose</td>") == len(TESTS)
+    assert "condition: Repose 6" in text

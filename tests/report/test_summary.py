@@ -86,3 +86,10 @@ def test_the_summary_imports_nothing_slow():
     program = "import sys, eegcomplexity.report.summary; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert {"pandas", "mne", "numba", "scipy", "matplotlib", "jinja2"}.isdisjoint(loaded)
+
+
+@pytest.mark.parametrize("other", ["robust", "not_found"])
+def test_the_main_question_is_answered_though_nothing_was_found(tmp_path, other):
+    main = judged(2, "not_found", is_main=True, caveat="It rules out 1 SD.")
+    finish_run(tmp_path, [judged(1, other, is_main=False), main])
+    assert summarise(tmp_path)[-3:-1] == ["  Main question: [not found] Sentence 2.", "     It rules out 1 SD."]

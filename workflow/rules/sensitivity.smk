@@ -1,4 +1,5 @@
 from eegcomplexity.pipeline.variants import list_variant_files
+from eegcomplexity.stats.settings import InferenceStepSettings
 
 VARIANT_FILES = [list_variant_files(variant) for variant in PLAN.variants]
 FIXED_H_TABLES = ["qfit_wide"] if "qstat" in ANALYSES else []
@@ -41,6 +42,7 @@ rule judge_findings:
         of_copies=OF_COPIES,
         primary={measure.name: list(measure.channels) for measure in PLAN.primary},
         variants=[to_plain(files) for files in VARIANT_FILES],
+        settings=settings(InferenceStepSettings),
         code=code_digest("judge_findings.py"),
     script:
         "../../scripts/judge_findings.py"

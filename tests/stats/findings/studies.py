@@ -14,11 +14,13 @@ from eegcomplexity.settings import resolve
 from eegcomplexity.stats.confounds import check_confounds
 from eegcomplexity.stats.findings import run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import conform, select_rows
 
 MEASURES = ["exponent", "offset", "q", "theta_over_beta1", "log10_theta_over_beta1"]
 RECORDS = list_measures(resolve({}), ["spectra"])
+INFERENCE = InferenceStepSettings.select(resolve({}).plain())
 PARTICIPANT_COLUMNS = ["group", "drug", "age", "site", "sex", "mmse", "medication", "clinic_id", "lesion_site"]
 EMPTY = {name: conform(table, pd.DataFrame()) for name, table in all_tables().items()}
 
@@ -79,7 +81,7 @@ def judge(rows, primary=("exponent",), variants=(), tables=None, settings=None, 
     declared = list_measures(resolve(settings or {}), ["qstat", "spectra", "attractors"])
     records = [replace(measure, title=measure.name) for measure in declared]
     results = find_and_judge(
-        tables | {"confounds": confounds}, design, records, as_primary(primary), variants, of_copies
+        tables | {"confounds": confounds}, design, records, as_primary(primary), variants, INFERENCE, of_copies
     )
     results = {name: conform(all_tables()[name], frame) for name, frame in results.items()}
     for name, frame in results.items():

@@ -16,10 +16,12 @@ from eegcomplexity.stats.estimates import (
     hodges_lehmann_shift,
     leave_one_out,
 )
+from eegcomplexity.stats.exploratory import run_exploratory_tests
 from eegcomplexity.stats.gathering import average_conditions
+from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.study.sessions import SessionPlan
 
-from .studies import judge, only, plant, primary_tests, recordings
+from .studies import INFERENCE, cohort_of, judge, only, plant, primary_tests, recordings
 
 TRIAL = SessionPlan("compare", ["pre", "post"])
 
@@ -145,3 +147,39 @@ def test_a_channels_effect_is_found_as_the_pooled_one_is_and_regions_have_none()
     assert channels[["channel", "n"]].to_numpy().tolist() == [["Fz", 40], ["Oz", 34]]
     expected = [only(results["findings"]).effect, -without_six.estimate.effect.size]
     assert channels["effect"].tolist() == pytest.approx(expected)
+
+
+def with_channels(rows, where):
+    """Add 19 channels of noise, and an effect in the first."""
+    noise = np.random.default_rng(1).normal(size=(19, len(rows)))
+    noise[0] += 2.5 * rows.eval(where)
+    return rows.assign(**{f"exponent E{number}": values for number, values in enumerate(noise)})
+
+
+@pytest.mark.parametrize(
+    ("shape", "where", "design"),
+    [
+        ({"levels": ("a", "b", "control"), "conditions": ("open", "closed")}, "group == 'a'", {"covariates": ["age"]}),
+        ({"conditions": ("open", "closed")}, "condition == 'open'", {}),
+    ],
+)
+def test_a_map_marks_just_the_channel_that_differs_in_the_findings_own_comparison(shape, where, design):
+    channels = judge(with_channels(recordings(**shape), where), **design)["finding_channels"]
+    assert channels["p_adjusted"].notna().all()
+    marked = channels.loc[channels["p_adjusted"] < 0.05, ["contrast", "channel"]]
+    assert marked.to_numpy().tolist() == [["a - control" if design else "closed - open", "E0"]]
+
+
+def test_a_maps_p_is_that_of_the_exploratory_permutation_test():
+    rows, log = with_channels(recordings(), "group == 'patient'"), StatisticsLog()
+    run_exploratory_tests(log, cohort_of(rows), INFERENCE)
+    explored = log.tests().query("test == 'max_t'").set_index("channel")["p_adjusted"]
+    assert judge(rows)["finding_channels"].set_index("channel")["p_adjusted"].to_dict() == explored.to_dict()
+
+
+def test_the_main_question_is_the_first_measure_in_the_first_grouping_whatever_is_found():
+    rows = plant(recordings(conditions=("open", "closed")), 3, "condition == 'open'")
+    rows = rows.assign(offset=-rows["exponent"], sex=np.where(rows["number"] < 20, "F", "M"))
+    groups = {"sex": ["F", "M"], "group": ["control", "patient"]}
+    main = only(judge(rows, ["offset", "exponent"], groups=groups)["findings"], is_main=True)
+    assert (main.measure, main.term, main.verdict) == ("offset", "group", "not_found")

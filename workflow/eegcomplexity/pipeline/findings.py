@@ -32,7 +32,7 @@ from eegcomplexity.stats.confounds import CATEGORY
 from eegcomplexity.stats.finding_tables import tabulate_findings
 from eegcomplexity.stats.findings import Finding, list_confounds, run_primary_tests
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.settings import WITHOUT_FLAGGED
+from eegcomplexity.stats.settings import WITHOUT_FLAGGED, InferenceStepSettings
 from eegcomplexity.stats.spectral_check import OF_COPIES, OF_ORIGINALS, OWN_EXCESS, SpectralCheck, check_against_copies
 from eegcomplexity.study.design import Design, read_design
 from eegcomplexity.tables.files import read_table
@@ -48,6 +48,7 @@ def find_and_judge(
     measures: Sequence[Measure],
     primary: Primary,
     variants: Sequence[Variant],
+    settings: InferenceStepSettings,
     of_copies: pd.DataFrame | None = None,
 ) -> Frames:
     """Test and check the findings of the `primary` measures, and return their tables.
@@ -63,7 +64,7 @@ def find_and_judge(
             if finding.measure not in spectral and not finding.spectral_check:
                 check = check_against_copies(finding.sample, cohort, finding.measure)
                 findings[index] = replace(finding, spectral_check=check)
-    return tabulate_findings(findings, design, set(tables["regions"]["region"]))
+    return tabulate_findings(findings, design, set(tables["regions"]["region"]), settings)
 
 
 def check_findings(

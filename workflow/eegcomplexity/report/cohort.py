@@ -68,7 +68,8 @@ def trace_flow(results: Results, settings: Settings) -> list[FlowBox]:
     analysed.losses.extend(_list_later_losses(found, usable, design))
     conditions = usable["condition"].value_counts().reindex(results.conditions).drop(MISSING, errors="ignore")
     if len(conditions):
-        analysed.details.append("condition: " + ", ".join(f"{name} {count}" for name, count in conditions.items()))
+        counts = [f"{design.name_level('condition', str(name))} {count}" for name, count in conditions.items()]
+        analysed.details.append(f"condition: {', '.join(counts)}")
     if n_duplicates := results.table("quality", status="ok")["duplicate_of"].count():
         analysed.details.append(f"Including {counted(n_duplicates, 'duplicate')} of another recording")
 

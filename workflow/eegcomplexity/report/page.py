@@ -159,7 +159,7 @@ def _list_untested(results: Results) -> list[str]:
     lines = []
     for row in results.table("skipped", family=PRIMARY).fillna("").to_dict("records"):
         is_of_one_condition = len(results.conditions) > 1 and row["condition"] in results.conditions
-        where = f" in {row['condition']}" if is_of_one_condition else ""
+        where = f" in {results.design.name_level('condition', row['condition'])}" if is_of_one_condition else ""
         measures = f" ({row['measures']})" if row["measures"] else ""
         lines.append(f"{row['term']}{where}{measures}: {row['reason']}.")
     return lines

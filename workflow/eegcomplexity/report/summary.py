@@ -17,7 +17,7 @@ from eegcomplexity.core.warning_record import worst_first
 from eegcomplexity.pipeline.plan import Plan
 from eegcomplexity.pipeline.receipts import receipt_path
 from eegcomplexity.preprocessing.cohort import CohortSummary
-from eegcomplexity.report.texts import NOT_FOUND, count_verdicts
+from eegcomplexity.report.texts import NOT_FOUND, count_verdicts, name_verdict
 from eegcomplexity.study.design import read_design
 
 _MOST_LOG_LINES, _MOST_WARNINGS, _LONGEST_WARNING = 25, 8, 300
@@ -111,23 +111,25 @@ def _is_current(output: Path, sources: Iterable[Path]) -> bool:
 
 
 def _finding_lines(table: Path, simulated: bool) -> list[str]:
-    """List the first few findings with their verdicts, and count the rest."""
+    """List the first few findings and the main question with their verdicts, and count the rest."""
     findings = _read_findings(table)
     heading = "Findings in SIMULATED data" if simulated else "Findings"
     if not findings:
         return [f"{heading}: none, as no primary measure could be tested. The report says why."]
     found = [finding for finding in findings if finding["verdict"] != NOT_FOUND]
-    if not found:
-        return [f"{heading}: none. No primary test of {len(findings)} is significant after Holm's adjustment."]
-
     lines = [f"{heading} ({count_verdicts(finding['verdict'] for finding in findings)}):"]
-    for finding in found[:_MOST_FINDINGS]:
-        lines.append(f"  {finding['rank']}. [{finding['verdict']}] {finding['sentence']}")
+    if not found:
+        lines = [f"{heading}: none. No primary test of {len(findings)} is significant after Holm's adjustment."]
+    first = found[:_MOST_FINDINGS]
+    main = [finding for finding in findings if finding.get("is_main") == "true" and finding not in first]
+    for finding in first + main:
+        opening = "Main question:" if finding in main else f"{finding['rank']}."
+        lines.append(f"  {opening} [{name_verdict(finding['verdict'])}] {finding['sentence']}")
         if finding["verdict"] != "robust" and finding["caveat"] != MISSING:
             lines.append(f"     {finding['caveat']}")
-        if finding.get("spectral_sentence", MISSING) != MISSING:
+        if finding["verdict"] != NOT_FOUND and finding.get("spectral_sentence", MISSING) != MISSING:
             lines.append(f"     {finding['spectral_sentence']}")
-    if rest := found[_MOST_FINDINGS:]:
+    if rest := [finding for finding in found if finding not in first + main]:
         lines.append(f"  And {len(rest)} more ({count_verdicts(finding['verdict'] for finding in rest)}) in {table}")
     return lines
 

@@ -77,7 +77,10 @@ def show_analysis_tables(
         _show_tests(of_design, f"Tests of the design's terms, on pooled measures.{note}"),
         show_table("descriptives", descriptives, f"Pooled measures over participants.{note}"),
         *(show_with_names(results, name) for name in own_tables),
-        _show_tests(tests[is_other], "Measures tested against each other, or against their surrogates."),
+        _show_tests(
+            name_levels(tests[is_other], results.design),
+            "Measures tested against each other, or against their surrogates.",
+        ),
     ]
 
 
@@ -93,8 +96,8 @@ def rows_of_finding(results: Results, name: str, finding: Row) -> pd.DataFrame:
     """Select a table's rows of one finding. A part of its key may be missing, as a correlate's contrast is."""
     rows = results.table(name)
     for column in all_tables()["findings"].key:
-        # A map has every channel.
-        if (name, column) == ("finding_channels", "channel"):
+        # A map has every channel, and findings of the second release have none.
+        if column == "channel" and (name == "finding_channels" or column not in finding):
             continue
         rows = rows[rows[column].isna()] if pd.isna(finding[column]) else rows[rows[column] == finding[column]]
     return rows
@@ -142,11 +145,11 @@ def _format_cell(value: Any) -> Cell:
 
 
 def name_levels(frame: pd.DataFrame, design: Design) -> pd.DataFrame:
-    """Return a copy of a table with the levels' names, where the dataset has any, in place of their codes."""
+    """Return a copy of a table with the names of groups, conditions and sessions in place of their codes."""
     if not design.shown_names or frame.empty:
         return frame
     rows = [_name_row(row, design) for row in list_rows(frame)]
-    changed = [column for column in ("level", "contrast", "summary", "term") if column in frame]
+    changed = [column for column in ("level", "contrast", "summary", "term", "condition", "session") if column in frame]
     return frame.assign(**{column: [row[column] for row in rows] for column in changed})
 
 
@@ -154,6 +157,8 @@ def _name_row(row: Row, design: Design) -> Row:
     term: Any = row.get("group", row.get("term", ""))
     if isinstance(row.get("level"), str):
         row["level"] = design.name_level(term, row["level"])
+    for column in row.keys() & {"condition", "session"}:
+        row[column] = design.name_level(column, row[column])
     if isinstance(row.get("contrast"), str):
         row["contrast"] = design.name_contrast(term, row["contrast"])
     if isinstance(row.get("summary"), str) and term in design.shown_names:

@@ -78,14 +78,15 @@ def _run_tests(log: StatisticsLog, cohort: Cohort, sample: Sample, settings: Inf
             of_pair = replace(asked, contrast=contrast_of([levels[earlier], levels[later]]))
             log.run(of_pair, partial(test, pair=(later, earlier)), columns, values, *scores.variables)
     if comparison.kind in (GROUP, CONDITION, CORRELATE):
-        _permute_channels(log, comparison, sample.columns, scores, settings)
+        permute_channels(log, comparison, sample.columns, scores, settings)
     if comparison.kind == comparison.topic == CONDITION and not scores.is_adjusted:
         _run_as_independent(log, sample.keep_columns(pooled), mann_whitney)
 
 
-def _permute_channels(
+def permute_channels(
     log: StatisticsLog, comparison: Comparison, columns: pd.Index, scores: Scores, settings: InferenceStepSettings
 ) -> None:
+    """Log the permutation test of each channel and region, adjusted over those of its measure."""
     values, covariates = pd.DataFrame(scores.values, columns=columns), scores.all_covariates
     if scores.predictor is None and scores.is_adjusted:
         # The difference is that of a participant with the average covariates.

@@ -23,6 +23,7 @@ from eegcomplexity.stats.comparisons import (
     find_control,
 )
 from eegcomplexity.stats.confounds import VARIABLE_TITLES
+from eegcomplexity.stats.exploratory import permute_channels
 from eegcomplexity.stats.findings import Finding
 from eegcomplexity.stats.inference import (
     ALPHA,
@@ -31,8 +32,9 @@ from eegcomplexity.stats.inference import (
     Interval,
     ignoring_constant_values,
 )
+from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.samples import Sample
-from eegcomplexity.stats.settings import AS_LOGARITHM, PRIMARY, RANKS
+from eegcomplexity.stats.settings import AS_LOGARITHM, PRIMARY, RANKS, InferenceStepSettings
 from eegcomplexity.stats.spectral_check import BEYOND_SPECTRUM, SPECTRUM, UNDETERMINED, SpectralCheck
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.rows import Frames, Row, stack
@@ -47,7 +49,9 @@ _SPECTRAL_OPENINGS = {
 _LONGEST_CODE = 2
 
 
-def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Collection[str]) -> Frames:
+def tabulate_findings(
+    findings: Sequence[Finding], design: Design, regions: Collection[str], settings: InferenceStepSettings
+) -> Frames:
     """Rank the findings by verdict and p. `regions` names those of the cohort's channels that are means of others."""
     ranked = sorted(findings, key=lambda finding: (VERDICTS.index(finding.verdict), finding.estimate.p))
     summaries, variants, values, maps = [], [], [], {}
@@ -56,10 +60,10 @@ def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Coll
         key: Row = {"measure": finding.measure, "term": comparison.term}
         key |= {"contrast": comparison.contrast, "condition": comparison.condition}
         # The findings of one measure in several channels share a map.
-        maps[tuple(key.values())] = [key | row for row in _map_channels(finding.sample, regions)]
+        maps[tuple(key.values())] = [key | row for row in _map_channels(finding.sample, regions, settings)]
         key["channel"] = comparison.channel
         summary = _summarise(finding, design) | _summarise_spectral_check(finding.spectral_check)
-        summaries.append(key | summary | {"rank": rank})
+        summaries.append(key | summary | {"rank": rank, "is_main": finding is min(findings, key=_order_by_interest)})
         variants += [key | row for row in _list_variants(finding)]
         values += [key | row for row in _list_values(finding, design)]
     return {
@@ -68,6 +72,12 @@ def tabulate_findings(findings: Sequence[Finding], design: Design, regions: Coll
         "finding_values": stack(values),
         "finding_channels": stack([row for rows in maps.values() for row in rows]),
     }
+
+
+def _order_by_interest(finding: Finding) -> tuple[bool, ...]:
+    """Put a trial's question first, and sex and correlates last. The findings are in the study file's order already."""
+    kind, column = finding.comparison.kind, finding.comparison.column
+    return kind not in (GROUP_BY_SESSION, CROSSOVER), kind == CORRELATE, column in ("sex", "gender")
 
 
 def _summarise(finding: Finding, design: Design) -> Row:
@@ -138,8 +148,11 @@ def _list_values(finding: Finding, design: Design) -> Iterator[Row]:
         yield row
 
 
-def _map_channels(sample: Sample, regions: Collection[str]) -> Iterator[Row]:
-    """Compute each channel's effect by least squares, in that channel's own SD."""
+def _map_channels(sample: Sample, regions: Collection[str], settings: InferenceStepSettings) -> Iterator[Row]:
+    """Compute each channel's effect by least squares, in that channel's own SD, and its p by permutation."""
+    log = StatisticsLog()
+    permute_channels(log, sample.comparison, sample.columns, sample.all_scores(), settings)
+    p_adjusted = log.tests().reindex(columns=["channel", "p_adjusted"]).set_index("channel")["p_adjusted"]
     channels = sample.columns.get_level_values("channel").to_numpy(str)
     is_channel = ~np.isin(channels, [ALL, *regions])
     for in_batch, scores in sample.all_scores().complete_cases():
@@ -151,7 +164,13 @@ def _map_channels(sample: Sample, regions: Collection[str]) -> Iterator[Row]:
             effects = scores.solver()[0] @ scores.values / scores.scale()
         shown = is_channel[in_batch] & np.isfinite(effects)
         if shown.any():
-            yield {"channel": channels[in_batch][shown], "n": n, "effect": effects[shown]}
+            names = channels[in_batch][shown]
+            yield {
+                "channel": names,
+                "n": n,
+                "effect": effects[shown],
+                "p_adjusted": p_adjusted.reindex(names).to_numpy(),
+            }
 
 
 def _write_question(comparison: Comparison, design: Design) -> str:

@@ -46,6 +46,7 @@ tables:
       channel: The channel or region that was tested, or `all` for the pooled value [text]
       mean_first: Mean of the first side of the contrast, not adjusted for covariates. For group x session, its mean change
       mean_second: The same of the second side, which is subtracted
+      is_main: Whether it is the study's main question, which is the first primary measure in the leading comparison [flag]
   sensitivity:
     file: stats/sensitivity.tsv
     stage: findings
