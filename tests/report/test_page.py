@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from eegcomplexity.core.files import PACKAGE, ROOT
@@ -171,3 +172,9 @@ def test_tables_show_a_conditions_proper_name(tmp_path):
     text = render(small_study(tmp_path, design=replace(DESIGN, labels={"condition": {"rest": "Repose"}}), tests=TESTS))
     assert text.count("<td>Repose</td>") == len(TESTS)
     assert "condition: Repose 6" in text
+
+
+def test_an_interaction_names_both_of_its_contrasts():
+    design = replace(DESIGN, conditions=["ec", "eo"], labels={"condition": {"ec": "Closed", "eo": "Open"}})
+    named = tables.name_levels(pd.DataFrame({"term": ["group x condition"], "contrast": "(P - C) x (eo - ec)"}), design)
+    assert named["contrast"].tolist() == ["(Patients - Controls) x (Open - Closed)"]

@@ -170,6 +170,14 @@ def test_a_map_marks_just_the_channel_that_differs_in_the_findings_own_compariso
     assert marked.to_numpy().tolist() == [["a - control" if design else "closed - open", "E0"]]
 
 
+def test_a_trials_map_marks_the_channel_that_changes_in_one_group():
+    rows = with_channels(recordings(60, sessions=("pre", "post")), "(group == 'patient') & (session == 'post')")
+    results = judge(rows, sessions=SessionPlan(["pre", "post"], "compare"))
+    main = only(results["findings"], is_main=True)
+    assert main.kind == "group x session"
+    assert results["finding_channels"].query("term == @main.term and p_adjusted < 0.05")["channel"].tolist() == ["E0"]
+
+
 def test_a_maps_p_is_that_of_the_exploratory_permutation_test():
     rows, log = with_channels(recordings(), "group == 'patient'"), StatisticsLog()
     run_exploratory_tests(log, cohort_of(rows), INFERENCE)

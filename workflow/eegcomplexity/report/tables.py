@@ -161,6 +161,9 @@ def _name_row(row: Row, design: Design) -> Row:
         row[column] = design.name_level(column, row[column])
     if isinstance(row.get("contrast"), str):
         row["contrast"] = design.name_contrast(term, row["contrast"])
+        if interaction := re.fullmatch(r"\((.+)\) x \((.+)\)", row["contrast"]):
+            of_groups, of_cells = map(design.name_contrast, term.rpartition(" x ")[::2], interaction.groups())
+            row["contrast"] = f"({of_groups}) x ({of_cells})"
     if isinstance(row.get("summary"), str) and term in design.shown_names:
         # A confound's summary reads "A: 66, C: 67".
         codes = "|".join(map(re.escape, design.shown_names[term]))
