@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import matplotlib as mpl
@@ -45,9 +46,8 @@ def system_fonts(tmp_path, monkeypatch):
     font = shutil.copy(Path(mpl.get_data_path(), "fonts/ttf/STIXGeneral.ttf"), tmp_path)
     monkeypatch.setattr(font_manager, "findSystemFonts", lambda paths=None, fontext="ttf": [font][: fontext == "ttf"])
     monkeypatch.setattr(font_manager.fontManager, "ttflist", list(font_manager.fontManager.ttflist))
-    yield
-    for cached in (fonts.find_font, fonts._list_system_fonts, fonts._register):
-        cached.cache_clear()
+    for name in ("find_font", "_list_system_fonts", "_register"):
+        monkeypatch.setattr(fonts, name, cache(getattr(fonts, name).__wrapped__))
 
 
 def titled(title):

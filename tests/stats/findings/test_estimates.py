@@ -172,7 +172,7 @@ def test_a_map_marks_just_the_channel_that_differs_in_the_findings_own_compariso
 
 def test_a_trials_map_marks_the_channel_that_changes_in_one_group():
     rows = with_channels(recordings(60, sessions=("pre", "post")), "(group == 'patient') & (session == 'post')")
-    results = judge(rows, sessions=SessionPlan(["pre", "post"], "compare"))
+    results = judge(rows, sessions=TRIAL)
     main = only(results["findings"], is_main=True)
     assert main.kind == "group x session"
     assert results["finding_channels"].query("term == @main.term and p_adjusted < 0.05")["channel"].tolist() == ["E0"]
