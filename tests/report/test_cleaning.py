@@ -6,12 +6,12 @@ import pytest
 from PIL import Image
 
 from eegcomplexity.plotting.scalp_maps import scalp_map_png
-from eegcomplexity.report.methods import methods_citations, methods_paragraphs
+from eegcomplexity.report.methods import methods_citations
 from eegcomplexity.report.quality import describe_cleaning, removed_components, summarise_harmonising
-from eegcomplexity.settings import resolve
 from eegcomplexity.simulate.eeg import SITES
 
 from .stored import IDENTITY, stored, with_settings
+from .test_methods import write_methods
 
 FIRST = IDENTITY | {"subject": "p1"}
 COMPONENTS = FIRST | {
@@ -25,8 +25,7 @@ MAPS = FIRST | {"component": 1, "channel": list(SITES), "weight": [float(site ==
 
 
 def methods(results):
-    provenance = {"simulated": True, "code": {"version": "1"}}
-    return methods_paragraphs(results, resolve(results.settings | {"analyses": ["standard"]}), provenance)[0]
+    return write_methods(results.settings, **{name: results.table(name) for name in ("quality", "components")})
 
 
 @pytest.mark.parametrize("site", ["Fp1", "T8", "O1", "Cz"])
@@ -80,4 +79,4 @@ def test_the_cost_of_harmonising_leaves_out_the_odd_recording(tmp_path):
     assert "114 s of 228 s of clean signal (50%)" in summary.text
     assert "1 of 3 recordings" in summary.text
     assert [row[1:] for row in summary.rows] == [("9 to 171", "57")]
-    assert "first 57 s of clean signal. Recordings that could not meet this were left out: 1 of 3" in methods(results)
+    assert "first 57 s of clean signal." in methods(results)

@@ -19,11 +19,14 @@ def test_the_measures_tests_and_variants_are_named(tmp_path):
         tried(1, "failed", "settings", float("nan")),
     ]
     results = small_study(tmp_path, {"statistics": {"primary": ["dfa"]}}, findings=findings, sensitivity=sensitivity)
-    text = findings_paragraph(*with_settings(replace(results, design=replace(DESIGN, covariates=["age"]))))
-    assert "own choice: aperiodic exponent." in text
+    variants = {"ica": "ICA was used", "failed": "nothing was left"}
+    text = findings_paragraph(*with_settings(replace(results, design=replace(DESIGN, covariates=["age"]))), variants)
+    assert "The primary measure was the aperiodic exponent." in text
     assert ", adjusted for age. Associations with age were tested by Pearson's correlation." in text
-    assert all(words in text for words in ("2 in all", "Holm 1979", "most influential", "ica (preprocess.ica: true)."))
-    assert not any(words in text for words in ("p3", "failed", "rank-based", "mean over conditions", "No variant"))
+    assert all(words in text for words in ("2 in all", "Holm 1979", "most influential", "“ica”, ICA was used."))
+    assert not any(
+        words in text for words in ("p3", "failed", "rank-based", "mean over conditions", "preprocess", "No variant")
+    )
 
 
 @pytest.mark.parametrize(
@@ -31,7 +34,7 @@ def test_the_measures_tests_and_variants_are_named(tmp_path):
 )
 def test_every_kind_of_finding_has_its_sentence(tmp_path, kinds):
     results = small_study(tmp_path, findings=[judged(1 + n, kind=kind) for n, kind in enumerate(kinds)])
-    text = findings_paragraph(*with_settings(results))
+    text = findings_paragraph(*with_settings(results), {})
     assert text.count("by Welch's t test") == len(kinds)
     assert ("Holm" in text, "default" in text, "No variant" in text) == (bool(kinds),) * 3
     assert "exploratory" in text

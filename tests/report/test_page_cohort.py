@@ -45,8 +45,8 @@ def test_the_flow_accounts_for_every_recording(tmp_path):
     assert [step.count for step in (found, analysed, participants)] == [8, 5, 5]
     assert [(loss.count, loss.label, *loss.details) for loss in found.losses] == [
         (1, "excluded: could not be read, or had no usable signal", "group: Controls 0, Patients 1"),
-        (1, "excluded: pass band or sampling rate too low to harmonise", "group: Controls 0, Patients 1"),
-        (1, "excluded: too little clean signal to harmonise", "group: Controls 1, Patients 0"),
+        (1, "excluded: had a pass band or sampling rate too low to harmonise", "group: Controls 0, Patients 1"),
+        (1, "excluded: had too little clean signal to harmonise", "group: Controls 1, Patients 0"),
     ]
     assert "Including 1 duplicate of another recording" in analysed.details
     assert [(loss.count, loss.label) for loss in analysed.losses] == [(3, "participants with no usable recording")]

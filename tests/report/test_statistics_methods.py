@@ -16,22 +16,16 @@ from ..cohorts import design_of, null_cohort, statistics
 from .stored import stored, with_settings
 
 DESIGN = Design(["rest"], {"group": ["a", "b"], "sex": ["f", "m"]}, ["age"], ["sex", "site"], categorical=["site"])
-COMPARISON = {"group": ["sex"], "contrast": "m - f", "condition": "rest", "region": "all", "dimension": 6, "delay": 1}
 
 
-def methods(folder, rows, design=DESIGN, quality=None, comparison=None):
+def methods(folder, rows, design=DESIGN, quality=None):
     """Each row is a test, its term, and its covariates."""
     tests = pd.DataFrame(rows, columns=["test", "term", "covariates"])
     tests = tests.assign(family="a/b", measure="q", channel="all", condition="rest", uses_labels=False)
     tests["role"] = [KINDS[test].role for test in tests["test"]]
     results = stored(folder, quality=quality)
     paths = dict(results.paths)
-    for name, columns in {
-        "tests": tests,
-        "claims": {},
-        "reliability": {},
-        "renyi_comparison": comparison or {},
-    }.items():
+    for name, columns in {"tests": tests, "claims": {}, "reliability": {}}.items():
         paths[name] = str(folder / f"{name}.tsv")
         write_table(paths[name], all_tables()[name], pd.DataFrame(columns))
     return " ".join(statistics_paragraphs(*with_settings(replace(results, paths=paths, design=design))))
@@ -40,11 +34,11 @@ def methods(folder, rows, design=DESIGN, quality=None, comparison=None):
 @pytest.mark.parametrize("test", ["welch_t", "t_test", "tukey_hsd", "games_howell", "max_t"])
 def test_a_test_is_named_with_its_own_adjustment_and_role(tmp_path, test):
     kind, text = KINDS[test], methods(tmp_path, [(test, "group", "")])
-    assert f"Groups (group) were compared by {kind.name}." in text
+    assert f"Groups were compared by {kind.name}." in text
     assert ("Benjamini-Hochberg" in text) == (not kind.adjusts_itself)
     assert kind.adjusts_itself in text
-    assert ("as_published" in text) == (kind.role == "as_published")
-    assert not any(words in text for words in ("adjusted for sex", "independent samples", "channel as", "session"))
+    assert ("original papers' methods" in text) == (kind.role == "as_published")
+    assert not any(words in text for words in ("adjusted for sex", "independent samples", "session"))
 
 
 def test_covariates_are_named_beside_the_tests_that_had_them(tmp_path):
@@ -61,9 +55,8 @@ def test_covariates_are_named_beside_the_tests_that_had_them(tmp_path):
 
 def test_rows_whose_unit_is_not_the_participant_are_named(tmp_path):
     rows = [("anova", "condition", ""), ("paired_t", "condition", ""), ("mann_whitney", "group", "")]
-    text = methods(tmp_path, rows, comparison=COMPARISON)
+    text = methods(tmp_path, rows)
     assert "Between conditions, one-way ANOVA treated a participant's values as independent samples." in text
-    assert "(renyi_comparison.tsv) has the channel as its unit" in text
 
 
 @pytest.mark.parametrize(

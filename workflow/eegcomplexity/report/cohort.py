@@ -58,7 +58,7 @@ def trace_flow(results: Results, settings: Settings) -> list[FlowBox]:
     is_usable = (results.table("quality")["status"] == "ok").to_numpy()
     usable, excluded = found[is_usable], found[~is_usable]
 
-    causes = _name_causes(results, settings, excluded)
+    causes = name_causes(results, settings, excluded)
     first = _count(found, f"{plural(len(found), 'recording')} found", design)
     first.losses.extend(_count(rows, f"excluded: {cause}", design) for cause, rows in excluded.groupby(causes))
     if n_ignored := len(settings.ignore_files):
@@ -81,15 +81,15 @@ def trace_flow(results: Results, settings: Settings) -> list[FlowBox]:
     return [first, analysed, last]
 
 
-def _name_causes(results: Results, settings: Settings, excluded: pd.DataFrame) -> "pd.Series[str]":
+def name_causes(results: Results, settings: Settings, excluded: pd.DataFrame) -> "pd.Series[str]":
     """Say why each recording was excluded."""
     left_out = results.table("harmonised", kept=False)
     own_s = excluded[list(IDENTITY)].merge(left_out, how="left")["seconds_used"].set_axis(excluded.index)
     causes = pd.Series("could not be read, or had no usable signal", index=excluded.index)
-    causes[own_s.notna()] = "pass band or sampling rate too low to harmonise"
+    causes[own_s.notna()] = "had a pass band or sampling rate too low to harmonise"
     if "duration" in settings.harmonise:
         common_s = results.table("quality", status="ok")["seconds_used"].min()
-        causes[own_s < common_s] = "too little clean signal to harmonise"
+        causes[own_s < common_s] = "had too little clean signal to harmonise"
     return causes
 
 

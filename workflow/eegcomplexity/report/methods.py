@@ -1,17 +1,23 @@
 """The methods text, written from the settings that were used and the tests that were run."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import jinja2
+import numpy as np
 import pandas as pd
 
-from eegcomplexity.core.errors import join_names
+from eegcomplexity.core.errors import counted, join_names, plural
 from eegcomplexity.core.files import PACKAGE, read_yaml
 from eegcomplexity.core.measure import LOGARITHM
-from eegcomplexity.core.names import ALL, IDENTITY
+from eegcomplexity.core.names import ALL, IDENTITY, as_labels, column_key
+from eegcomplexity.pipeline.variants import lay_over
+from eegcomplexity.report.cohort import name_causes
 from eegcomplexity.report.tables import OTHER, name_topics
 from eegcomplexity.settings import Settings
+from eegcomplexity.stats.confounds import VARIABLE_TITLES
 from eegcomplexity.stats.kinds import AS_PUBLISHED, KINDS, PRIMARY
 from eegcomplexity.stats.results import Results
 from eegcomplexity.stats.settings import PRIMARY as PRIMARY_VARIANT
@@ -62,43 +68,71 @@ def methods_citations(results: Results) -> list[str]:
 
 
 def methods_paragraphs(results: Results, settings: Settings, provenance: Mapping[str, Any]) -> list[str]:
-    """Write the methods, of the usable recordings. Each analysis adds its own methods.txt."""
-    quality = results.table("quality", status="ok")
-    loader = jinja2.FileSystemLoader([PACKAGE / "report", PACKAGE])
-    environment = jinja2.Environment(loader=loader, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    text = environment.get_template("methods.txt").render(
-        # These print as they were typed, with 1 and not 1.0.
-        settings=settings.plain(),
-        analyses=settings.analyses_in_order,
+    """Write the methods as prose for a paper. Each analysis adds its own methods.txt."""
+    quality = results.table("quality")
+    write = partial(
+        _load_template(results.design).render,
+        results=results,
         provenance=provenance,
-        quality=quality,
-        components=results.table("components").merge(quality[list(IDENTITY)]),
-        harmonised=results.table("harmonised"),
-        statistics=[findings_paragraph(results, settings), *statistics_paragraphs(results, settings)],
+        analyses=settings.analyses_in_order,
+        identity=list(IDENTITY),
+        quality=results.table("quality", status="ok"),
+        causes=name_causes(results, settings, quality[quality["status"] != "ok"]).value_counts(),
     )
-    return [" ".join(paragraph.split()) for paragraph in text.split("\n\n") if paragraph.strip()]
+
+    def list_sentences(varied: Settings) -> list[str]:
+        text = write(settings=varied.plain(), varied=True, statistics=[], review=lambda path: f"the review in {path}")
+        return re.split(r"(?<=\.) (?=[A-Z])", " ".join(text.replace("¶", " ").split()))
+
+    variants, usual = {}, list_sentences(settings) if settings.sensitivity else []
+    for variant in settings.sensitivity:
+        changed = [each for each in list_sentences(lay_over(settings, variant.changes)) if each not in usual]
+        variants[variant.name] = "; ".join(each[0].lower() + each[1:-1] for each in changed)
+    statistics = [findings_paragraph(results, settings, variants), *statistics_paragraphs(results, settings)]
+    # Plain settings print as they were typed, with 1 and not 1.0.
+    text = write(settings=settings.plain(), varied=False, statistics=statistics, review=lambda _: "a manual review")
+    return [" ".join(paragraph.split()) for paragraph in text.split("¶") if paragraph.strip()]
 
 
-def findings_paragraph(results: Results, settings: Settings) -> str:
-    """Say which measures were primary, how they were tested, and which variants were tried."""
+def _load_template(design: Design) -> jinja2.Template:
+    loader = jinja2.FileSystemLoader([PACKAGE / "report", PACKAGE])
+    environment = jinja2.Environment(loader=loader, undefined=jinja2.StrictUndefined)
+    environment.filters.update(
+        counted=counted,
+        column_key=column_key,
+        words=lambda code: code.replace("_", " "),
+        condition=lambda code: design.name_level("condition", code).replace("_", " "),
+        names=lambda items: join_names([*map(str, items)] or [""]),
+        quoted=lambda labels: " or ".join(f"“{label}”" for label in as_labels(labels)),
+        span=lambda values: "-".join(dict.fromkeys(f"{value:g}" for value in (np.min(values), np.max(values)))),
+    )
+    return environment.get_template("methods.txt")
+
+
+def findings_paragraph(results: Results, settings: Settings, variants: Mapping[str, str]) -> str:
+    """Say which measures were primary and how they were tested and checked. `variants` says what each changes."""
     findings = results.table("findings").fillna({"covariates": ""})
     if findings.empty:
         return "No primary measure could be tested, so any result is exploratory."
-    titles = findings["title"].unique()
-    chosen = "the workflow's default" if settings.statistics.primary is None else "the study's own choice"
-    subject = "measure that was tested was" if len(titles) == 1 else "measures that were tested were"
+    titles = [f"the {title}" for title in findings["title"].unique()]
+    chosen = ", by the software's default," if settings.statistics.primary is None else ""
     sentences = [
-        f"The primary {subject} {chosen}: {'; '.join(titles)}. "
+        f"The primary {plural(len(titles), 'measure')}{chosen} {'was' if len(titles) == 1 else 'were'} "
+        f"{join_names(titles)}. "
         f"There was one two-sided test for each measure and comparison, {len(findings)} in all."
     ]
     sentences += _describe_tests(findings, results.design)
+    for contrast in results.design.contrasts:
+        name = partial(results.design.name_level, contrast.group or "condition")
+        first, second = (join_names(map(name, side)) for side in (contrast.first, contrast.second))
+        sentences.append(f"The contrast “{contrast.name}” set {first} against {second}.")
     between_participants = findings[findings["kind"].isin(["group", "correlate"])]
     if len(results.conditions) > 1 and (between_participants["condition"] == ALL).any():
         sentences.append("Groups and correlates were tested on each participant's mean over conditions.")
     if results.design.covariates and findings["term"].isin(results.design.covariates).any():
         sentences.append("No variable was adjusted for itself.")
     sentences.append("p values were adjusted over all of these tests together by Holm's method (Holm 1979).")
-    sentences += _describe_variants(results.table("sensitivity").dropna(subset="effect"))
+    sentences += _describe_variants(results.table("sensitivity").dropna(subset="effect"), variants)
     sentences.append(
         "A result with an adjusted p below 0.05 was called confounded if adjusting for a confound removed over half of "
         "its effect or, between participants, its significance, or if the two could not be told apart. It was called "
@@ -109,22 +143,21 @@ def findings_paragraph(results: Results, settings: Settings) -> str:
     return " ".join(sentences)
 
 
-def _describe_variants(tried: pd.DataFrame) -> list[str]:
-    variants = tried[tried["variant"] != PRIMARY_VARIANT].drop_duplicates("variant")
-    checks, of_study = [], []
-    for name, choice, description in variants[["variant", "choice", "description"]].itertuples(index=False):
-        if choice == "settings":
-            of_study.append(f"{name} ({description})")
-        else:
-            checks.append(_CHECKS.get(name, description))
-    sentences = []
+def _describe_variants(tried: pd.DataFrame, variants: Mapping[str, str]) -> Iterator[str]:
+    descriptions = dict(zip(tried["variant"], tried["description"], strict=True))
+    checks = [
+        _CHECKS.get(name, text) for name, text in descriptions.items() if name not in (PRIMARY_VARIANT, *variants)
+    ]
     if checks:
-        sentences.append(f"Each test was repeated, where that applied and was possible: {'; '.join(checks)}.")
-    if of_study:
-        sentences.append(f"The measures were also computed and tested under other settings: {join_names(of_study)}.")
-    else:
-        sentences.append("No variant of the study's settings was tried.")
-    return sentences
+        yield f"Each test was repeated, where that applied and was possible: {'; '.join(dict.fromkeys(checks))}."
+    names = [name for name in variants if name in descriptions]
+    yield (
+        f"The tests were repeated in {counted(len(names), 'variant')} of the analysis."
+        if names
+        else "No variant of the analysis was tried."
+    )
+    for name in names:
+        yield f"In the variant “{name}”, {variants[name] or 'nothing that bears on the measures differed'}."
 
 
 def statistics_paragraphs(results: Results, settings: Settings) -> list[str]:
@@ -137,21 +170,25 @@ def statistics_paragraphs(results: Results, settings: Settings) -> list[str]:
     comparisons = _list_comparisons(tests, results.design)
     what = [_describe_unit(results), "The exploratory tests were as follows."]
     if tests["measure"].str.startswith(LOGARITHM).any():
-        what.append("Band power and its ratios were also tested as logarithms.")
+        what.append("Band powers and any ratios of them were also tested as logarithms.")
     what += _describe_tests(comparisons, results.design)
     if settings.outputs == "lean":
         what.append(
-            "Single channels and regions were tested only for the primary measures and in the original papers' own "
-            "tests (outputs: lean)."
+            "Single channels and regions were tested only for primary measures and in the original papers' own tests."
         )
     if comparisons["is_own_covariate"].any():
         what.append("No variable was adjusted for itself.")
+    if results.design.items and not results.table("factors").empty:
+        what.append(
+            f"From {len(results.design.items)} questionnaire items, maximum-likelihood factor analysis with varimax "
+            f"rotation drew {counted(settings.statistics.n_factors, 'factor')}, which were scored by regression."
+        )
     if results.design.sessions.compares and not results.table("reliability").empty:
         what.append("Test-retest reliability was the intraclass correlation, ICC(A,1) and ICC(C,1).")
 
-    how = [*_describe_adjustment(tests, settings.statistics.permutations), *_describe_exceptions(comparisons, results)]
+    how = [*_describe_adjustment(tests, settings.statistics.permutations), *_describe_exceptions(comparisons)]
     if (results.table("claims")["verdict"] != "not testable").any():
-        how.append("Claims (claims.tsv) were not adjusted for one another, and each row names its test and covariates.")
+        how.append("Tests of single claims, such as those of the original papers, were not adjusted for one another.")
     return [" ".join(what), " ".join(how)]
 
 
@@ -167,13 +204,13 @@ def _describe_unit(results: Results) -> str:
     plan = results.design.sessions
     sessions = results.table("quality", status="ok").groupby("subject")["session"].nunique(dropna=False)
     unit = "Except where stated, the unit of analysis was the participant, whose runs"
+    name = partial(results.design.name_level, "session")
     if plan.compares:
-        baseline = "each condition's first session" if plan.baselines else f"the session {plan.order[0]}"
-        return (
-            f"{unit} were averaged. Sessions ({join_names(plan.order)}) were compared, and other tests used {baseline}."
-        )
+        order = list(map(name, plan.order))
+        baseline = "each condition's first session" if plan.baselines else f"the session {order[0]}"
+        return f"{unit} were averaged. Sessions ({join_names(order)}) were compared, and other tests used {baseline}."
     if plan.use not in (AVERAGE, COMPARE):
-        return f"{unit} were averaged. Only the session {plan.use} was used."
+        return f"{unit} were averaged. Only the session {name(plan.use)} was used."
     return f"{unit} and sessions were averaged." if (sessions > 1).any() else f"{unit} were averaged."
 
 
@@ -181,7 +218,8 @@ def _describe_tests(comparisons: pd.DataFrame, design: Design) -> Iterator[str]:
     """Write a sentence for each `kind` of comparison."""
     for kind, opening in _OPENINGS.items():
         if not (of_kind := comparisons[comparisons["kind"] == kind]).empty:
-            yield f"{opening.format(terms=join_names(of_kind['term']))} {_name_tests_by_covariates(of_kind, design)}."
+            subject = opening.format(terms=join_names(of_kind["term"])).replace("Groups (group)", "Groups")
+            yield f"{subject} {_name_tests_by_covariates(of_kind, design)}."
 
 
 def _name_tests_by_covariates(comparisons: pd.DataFrame, design: Design) -> str:
@@ -196,7 +234,9 @@ def _name_tests_by_covariates(comparisons: pd.DataFrame, design: Design) -> str:
         tests_by_covariates.setdefault(tuple(covariates), []).append(test)
     clauses = []
     for names, tests in tests_by_covariates.items():
-        described = [f"{name} (categorical)" if name in design.categorical else name for name in names]
+        described = [
+            f"{name} (categorical)" if name in design.categorical else VARIABLE_TITLES.get(name, name) for name in names
+        ]
         if tests:
             clauses.append(f"by {_name_tests(tests)}" + (f", adjusted for {join_names(described)}" if names else ""))
     return "; and ".join(clauses)
@@ -221,14 +261,14 @@ def _describe_adjustment(tests: pd.DataFrame, n_permutations: int) -> list[str]:
     return sentences
 
 
-def _describe_exceptions(comparisons: pd.DataFrame, results: Results) -> list[str]:
+def _describe_exceptions(comparisons: pd.DataFrame) -> list[str]:
     """Name the results that follow a paper's method at the cost of their error rate."""
     sentences = []
     as_published = comparisons.loc[comparisons["role"] == AS_PUBLISHED, "test"]
     if not as_published.empty:
         sentences.append(
-            f"Results marked as_published ({_name_tests(as_published)}) repeat the original papers' methods, and may "
-            "not hold their error rate."
+            f"Some results (by {_name_tests(as_published)}) repeat the original papers' methods, and may not hold "
+            "their error rate."
         )
     unpaired = comparisons.loc[(comparisons["kind"] == "condition") & comparisons["test"].isin(_UNPAIRED_TESTS), "test"]
     if not unpaired.empty:
@@ -236,12 +276,7 @@ def _describe_exceptions(comparisons: pd.DataFrame, results: Results) -> list[st
             f"Between conditions, {_name_tests(unpaired)} treated a participant's values as independent samples."
         )
     if comparisons["uses_labels"].any():
-        sentences.append("Results marked uses_labels are circular, as the measure was fitted with the group known.")
-    if "renyi_comparison" in results.paths and not results.table("renyi_comparison").empty:
-        sentences.append(
-            "The comparison of Rényi curves by their separation (renyi_comparison.tsv) has the channel as its unit, "
-            "and gives no p value."
-        )
+        sentences.append("Tests of a measure that was fitted with the participant's group known are circular.")
     return sentences
 
 
