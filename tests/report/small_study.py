@@ -61,5 +61,5 @@ def small_study(folder, settings=None, design=DESIGN, **changes):
 def render(results, warnings=()):
     code = {"version": "1", "digest": "0", "commit": ""}
     provenance = {"simulated": False, "code": code, "format_version": 1}
-    provenance |= {"packages": {}, "inputs_sha256": {}}
+    provenance |= {"packages": {}, "inputs_sha256": {}, "common": {"channels": None, "sfreq": 250}}
     return render_report(results, provenance=provenance, warnings=warnings, figure_folder=None, reasons_not_drawn={})

@@ -16,13 +16,14 @@ from .small_study import PARTICIPANTS, QUALITY, judged, tried
 
 ANALYSES = ["qstat", "renyi", "spectra", "attractors", "standard"]
 EMPTY = {name: conform(table, pd.DataFrame()) for name, table in all_tables().items()}
-FIRST = {"subject": "p1", "session": "n/a", "condition": "rest", "run": "n/a", "channel": "all"}
+FIRST = {"subject": "p1", "session": "n/a", "condition": "rest", "run": "n/a"}
+POOLED = FIRST | {"channel": "all"}
 YAML = re.compile(r"[_{}\[\]]|\b(null|true|false|None|nan)\b|\.tsv|\w\.[a-z]+:| [,.]")
 
 
 def write_methods(settings, design=None, **tables):
     settings = resolve(settings | {"analyses": ANALYSES})
-    tables = {"quality": QUALITY} | tables
+    tables = {"quality": QUALITY | {"median_sd_uv": 10}} | tables
     frames = EMPTY | {name: conform(all_tables()[name], pd.DataFrame(rows)) for name, rows in tables.items()}
     frames["participants"] = pd.DataFrame(PARTICIPANTS)
     common = {"channels": ["Fz", "Cz"], "sfreq": 250.0, "n_windows": 100}
@@ -34,7 +35,7 @@ def write_methods(settings, design=None, **tables):
 
 
 def test_only_what_the_harmonised_band_holds_is_named():
-    powers = FIRST | {"band": ["theta", "alpha", "beta1", "gamma"], "absolute": [1, 1, None, None]}
+    powers = POOLED | {"band": ["theta", "alpha", "beta1", "gamma"], "absolute": [1, 1, None, None]}
     series = FIRST | {"parameter": ["alpha", "gamma"], "dimension": [3, None], "channels": "Pz"}
     quality = QUALITY | {"low_hz": 1, "high_hz": 11}
     text = write_methods({"harmonise": ["band"]}, quality=quality, bandpower=powers, attractors=series)
@@ -55,7 +56,7 @@ def test_exclusions_manual_spans_and_cut_conditions_are_stated():
         Design(["rest", "in_task"], labels={"condition": {"rest": "Resting"}}),
         harmonised=[FIRST | {"subject": "p8", "kept": False, "seconds_used": 9}],
         masks=FIRST | {"channel": ["Fz", "Cz", "Cz"], "kind": "user", "start_s": [1, 1, 5], "stop_s": [2, 2, 6]},
-        qfit_exclusions=[FIRST | {"rule": "list", "reason": "a poor fit"}],
+        qfit_exclusions=[POOLED | {"rule": "list", "reason": "a poor fit"}],
     )
     for words in (
         "6 recordings of 6 participants",
