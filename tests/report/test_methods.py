@@ -55,7 +55,8 @@ def test_exclusions_manual_spans_and_cut_conditions_are_stated():
         settings | {"harmonise": ["duration"]},
         Design(["rest", "in_task"], labels={"condition": {"rest": "Resting"}}),
         harmonised=[FIRST | {"subject": "p8", "kept": False, "seconds_used": 9}],
-        masks=FIRST | {"channel": ["Fz", "Cz", "Cz"], "kind": "user", "start_s": [1, 1, 5], "stop_s": [2, 2, 6]},
+        masks=FIRST
+        | {"channel": ["Fz", "Cz", "Cz", "Cz"], "kind": "user", "start_s": [1, 1, 5, 9], "stop_s": [2, 2, 6, 9]},
         qfit_exclusions=[POOLED | {"rule": "list", "reason": "a poor fit"}],
     )
     for words in (
