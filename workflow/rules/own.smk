@@ -1,14 +1,11 @@
 from eegcomplexity.analyses.own.settings import OwnStepSettings
 
-OWN_FUNCTIONS = {own.name: own for own in SETTINGS.own_measures if own.function}
-
-
-def one_own_measure(wildcards):
-    """Pass a job its own measure alone, so that a change to another does not make it run again."""
-    own = OWN_FUNCTIONS[wildcards.measure]
-    return cohort_settings(OwnStepSettings)(wildcards) | {
-        "own_measures": [{"name": own.name, "function": own.function}]
-    }
+# A job is given its own measure alone, so that a change to another does not make it run again.
+OWN_FUNCTIONS = {
+    own.name: {"own_measures": [{"name": own.name, "function": own.function}]}
+    for own in SETTINGS.own_measures
+    if own.function
+}
 
 
 rule measure_own:
@@ -27,7 +24,7 @@ rule measure_own:
         mem_mb=batch_memory(2000, 3, signal_files),
         runtime=batch_minutes(30, 1, signal_files),
     params:
-        settings=one_own_measure,
+        settings=lambda wildcards: cohort_settings(OwnStepSettings)(wildcards) | OWN_FUNCTIONS[wildcards.measure],
         files=lambda wildcards: own_code([wildcards.measure]),
         code=code_digest("measure_own.py"),
     script:
