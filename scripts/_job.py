@@ -39,8 +39,10 @@ Job = Any
 Main = Callable[[Job], Iterable[Path] | None]
 
 
-def run(main: Main, job: Job) -> None:
+def run(main: Main) -> None:
     """Run a job. A fault in the study or a full disk ends it with a message, and a bug with its traceback."""
+    # Snakemake defines this global in the script that it runs.
+    job = sys.modules["__main__"].snakemake
     announce_job()
     try:
         with Path(job.log[0]).open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):

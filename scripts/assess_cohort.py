@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -12,9 +11,6 @@ from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
 from eegcomplexity.pipeline.leftovers import remove_unused_work
 from eegcomplexity.preprocessing.cohort import read_outcomes, summarise_cohort
 from eegcomplexity.preprocessing.duplicates import find_cohort_duplicates, note_duplicates, warn_of_duplicates
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -31,4 +27,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

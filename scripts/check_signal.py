@@ -1,7 +1,6 @@
 """Write a recording's filtered signal if its batch's job did not keep it, or say why it has none."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -9,9 +8,6 @@ from eegcomplexity.core.errors import StudyError
 from eegcomplexity.pipeline.filter_job import write_filtered
 from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.preprocessing.cohort import read_outcomes
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -24,4 +20,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,7 +1,5 @@
 """Choose the band, rate and length that the cohort's recordings are brought to."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.core.files import to_plain, write_json
@@ -10,9 +8,6 @@ from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.harmonise.target import Target, choose_target, list_subgroups, measure_extent
 from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -29,4 +24,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,15 +1,10 @@
 """Put the measures of every analysis side by side."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.features import write_features
 from eegcomplexity.tables.files import StoredTables
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -17,4 +12,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

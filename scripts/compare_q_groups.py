@@ -1,7 +1,5 @@
 """Compare the groups in the (c, q) plane."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.analyses.qstat.exclusions import drop_excluded
@@ -12,9 +10,6 @@ from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.stats.cohort import participants_in_use, rows_in_use
 from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -33,4 +28,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

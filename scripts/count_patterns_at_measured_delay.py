@@ -1,19 +1,9 @@
 """Compute each recording's Rényi curves at its condition's measured delay."""
 
-from typing import TYPE_CHECKING
-
-from _job import Job, run
+from _job import run
 
 from eegcomplexity.analyses.renyi.pattern_steps import COUNT_PATTERNS_AT_MEASURED_DELAY
 from eegcomplexity.pipeline.recording_job import run_recording_step
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
-
-
-def main(job: Job) -> None:
-    run_recording_step(COUNT_PATTERNS_AT_MEASURED_DELAY, job)
-
-
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(lambda job: run_recording_step(COUNT_PATTERNS_AT_MEASURED_DELAY, job))

@@ -1,7 +1,5 @@
 """Show how far the data determine q."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.analyses.qstat.determination import determination_tables
@@ -9,9 +7,6 @@ from eegcomplexity.analyses.qstat.settings import DeterminationStepSettings
 from eegcomplexity.core.names import ALL
 from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.tables.files import read_table
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -25,4 +20,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,14 +1,10 @@
 """Download one file, and verify it if the checksums are among the inputs."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
 from eegcomplexity.study.download import fetch
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -17,4 +13,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,7 +1,6 @@
 """Draw one recording's fits, channel by channel."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -11,9 +10,6 @@ from eegcomplexity.core.files import atomic_write
 from eegcomplexity.plotting.fonts import add_fallback_fonts
 from eegcomplexity.plotting.style import apply_style
 from eegcomplexity.tables.files import read_table
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -33,4 +29,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,7 +1,6 @@
 """Draw the study's figures."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -13,9 +12,6 @@ from eegcomplexity.report.finding_figure import list_finding_figures
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -29,4 +25,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,7 +1,6 @@
 """Draw the reference systems' figures."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -11,9 +10,6 @@ from eegcomplexity.report.figures import draw_figures
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
-
 
 def main(job: Job) -> None:
     results = Results(table_paths(job.input), Design(conditions=[]), settings={}, simulated=True)
@@ -21,4 +17,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,7 +1,6 @@
 """Read, mask and filter a batch of recordings."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -9,9 +8,6 @@ from eegcomplexity.core.files import from_plain
 from eegcomplexity.pipeline.filter_job import filter_recordings
 from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.study.entries import Entry
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> list[Path]:
@@ -27,4 +23,4 @@ def main(job: Job) -> list[Path]:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,7 +1,6 @@
 """Fit and label the independent components of a batch of recordings."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -9,9 +8,6 @@ from eegcomplexity.core.files import from_plain
 from eegcomplexity.pipeline.components_job import fit_components
 from eegcomplexity.preprocessing.settings import ComponentFitSettings
 from eegcomplexity.readers.selection import Selection
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -24,4 +20,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,7 +1,5 @@
 """Gather the study's own measures: the rows of its functions, and the values that its tables give."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from _job import Job, run
@@ -10,9 +8,6 @@ from eegcomplexity.analyses.own.given import tabulate_given
 from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
 from eegcomplexity.tables.files import read_table
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
-
 
 def main(job: Job) -> None:
     given = tabulate_given(job.params.given, read_table(job.input.channels))
@@ -20,4 +15,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,16 +1,11 @@
 """Make a variant's measures, and any other tables that its rule names."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.pipeline.features import write_features
 from eegcomplexity.pipeline.variant_job import VariantTables
 from eegcomplexity.study.settings import RegionStepSettings
 from eegcomplexity.study.tables import region_table
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -23,4 +18,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

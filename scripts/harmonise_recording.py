@@ -1,16 +1,12 @@
 """Bring a batch of filtered recordings to the cohort's band, rate and length."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
 from eegcomplexity.core.files import from_plain
 from eegcomplexity.pipeline.harmonise_job import harmonise_recordings
 from eegcomplexity.preprocessing.harmonise.target import Target
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> list[Path]:
@@ -25,4 +21,4 @@ def main(job: Job) -> list[Path]:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -2,7 +2,6 @@
 
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -18,9 +17,6 @@ from eegcomplexity.study.settings import DesignStepSettings
 from eegcomplexity.study.tables import participant_columns, participant_table
 from eegcomplexity.tables.files import with_columns, write_table
 from eegcomplexity.tables.schema import common_tables
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -43,4 +39,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

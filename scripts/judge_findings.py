@@ -1,7 +1,5 @@
 """Test the primary measures, and try each finding against the choices that could have made it."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.core.files import from_plain
@@ -14,9 +12,6 @@ from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables, read_table
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
-
 
 def main(job: Job) -> None:
     tables, measures = StoredTables(table_paths(job.input)), from_plain(job.params.measures, list[Measure])
@@ -28,4 +23,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

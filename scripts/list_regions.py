@@ -1,16 +1,11 @@
 """List the usable channels of each region."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.study.settings import RegionStepSettings
 from eegcomplexity.study.tables import region_table
 from eegcomplexity.tables.files import read_table
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -20,4 +15,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,15 +1,10 @@
 """Compute the reference systems' curves and the complexity bounds."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.analyses.renyi.settings import SystemStepSettings
 from eegcomplexity.analyses.renyi.systems import system_tables
 from eegcomplexity.pipeline.cohort_job import write_tables
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -17,4 +12,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,16 +1,11 @@
 """Record what the results were made from."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.core.files import checksums, read_json, read_record, write_json
 from eegcomplexity.pipeline.provenance import describe_provenance
 from eegcomplexity.preprocessing.cohort import CohortSummary, read_outcomes
 from eegcomplexity.settings import resolve
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -30,4 +25,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,7 +1,5 @@
 """Run the study's statistical tests."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.core.files import from_plain
@@ -13,9 +11,6 @@ from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
 
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
-
 
 def main(job: Job) -> None:
     tables = StoredTables(table_paths(job.input))
@@ -26,4 +21,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

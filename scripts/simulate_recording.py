@@ -1,7 +1,6 @@
 """Write the simulated recordings."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -9,9 +8,6 @@ from eegcomplexity.pipeline.workers import map_in_workers
 from eegcomplexity.simulate.cohort import simulated_participants
 from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
 from eegcomplexity.simulate.settings import SimulateStepSettings
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -35,4 +31,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,16 +1,11 @@
 """Summarise how far the cohort's q can be trusted."""
 
-from typing import TYPE_CHECKING
-
 from _job import Job, run
 
 from eegcomplexity.analyses.qstat.exclusions import drop_excluded
 from eegcomplexity.analyses.qstat.fit_summary import summarise_fits
 from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.tables.files import read_table
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -20,4 +15,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

@@ -1,15 +1,11 @@
 """Compare the study's tables with an earlier copy."""
 
 import sys
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
 from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.verify import verify
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -17,4 +13,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

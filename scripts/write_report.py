@@ -1,7 +1,6 @@
 """Write the study's report."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from _job import Job, run
 
@@ -14,9 +13,6 @@ from eegcomplexity.report.texts import FigureIndex
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def main(job: Job) -> None:
@@ -35,4 +31,4 @@ def main(job: Job) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main)

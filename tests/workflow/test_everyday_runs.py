@@ -89,7 +89,7 @@ def test_a_full_disk_ends_with_one_line(folder):
     script.write_text(
         f"import sys; sys.path.insert(0, {str(ROOT / 'scripts')!r})\n"
         "from _job import run\n"
-        "run(lambda job: open('/dev/full', 'wb', buffering=0).write(b'x'), snakemake)\n"
+        "run(lambda job: open('/dev/full', 'wb', buffering=0).write(b'x'))\n"
     )
     (folder / "Snakefile").write_text(
         f'include: "{ROOT}/Snakefile"\n'
