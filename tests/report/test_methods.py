@@ -72,6 +72,11 @@ def test_exclusions_manual_spans_and_cut_conditions_are_stated():
         assert words in text
 
 
+def test_an_own_measure_is_described_without_its_file():
+    text = write_methods({"own_measures": [{"name": "hjorth_mobility", "function": "mine.py:mobility"}]})
+    assert "The hjorth mobility was computed by a function of our own in" in text
+
+
 # Another value for each setting that a variant may have, unless it is a flag or a number that can be raised.
 OTHER = {
     "preprocess.highpass_method": "fir",

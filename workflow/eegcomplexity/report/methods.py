@@ -144,7 +144,7 @@ def findings_paragraph(results: Results, settings: Settings, variants: Mapping[s
 
 
 def _describe_variants(tried: pd.DataFrame, variants: Mapping[str, str]) -> Iterator[str]:
-    descriptions = dict(zip(tried["variant"], tried["description"], strict=True))
+    descriptions: dict[str, str] = dict(zip(tried["variant"], tried["description"], strict=True))
     checks = [
         _CHECKS.get(name, text) for name, text in descriptions.items() if name not in (PRIMARY_VARIANT, *variants)
     ]
