@@ -227,14 +227,14 @@ def _state_means(finding: Finding, is_turned: bool) -> str:
     first, second = finding.means
     difference, is_change = finding.estimate.difference, finding.comparison.kind == GROUP_BY_SESSION
     adjective = "" if math.isclose(first - second, difference.size, rel_tol=1e-6) else "unadjusted "
-    # One digit fewer than the difference has.
-    precision = 5 * (difference.high - difference.low)
+    margin = (difference.high - difference.low) / 2
     means = []
     for mean in (second, first) if is_turned else (first, second):
         if finding.proportion and not is_change:
-            means.append(f"{format_number(100 * mean, 100 * precision)}%")
+            # Percentages need one digit fewer than the difference has.
+            means.append(f"{format_number(100 * mean, 1000 * margin)}%")
         else:
-            means.append(_with_unit(format_number(mean, precision), finding.unit))
+            means.append(_with_unit(format_number(mean, margin), finding.unit))
     return f" The {adjective}{'mean changes' if is_change else 'means'} are {means[0]} against {means[1]}."
 
 
@@ -242,7 +242,7 @@ def _list_qualifiers(finding: Finding, design: Design) -> list[str]:
     comparison = finding.comparison
     qualifiers = []
     if comparison.condition != ALL and len(design.conditions) > 1:
-        qualifiers.append(f"in {_label(CONDITION, design.name_level(CONDITION, comparison.condition))}")
+        qualifiers.append(f"in {_label(CONDITION, design.name_level(CONDITION, comparison.condition), design)}")
     elif comparison.condition == ALL and comparison.kind != CONDITION:
         qualifiers.append("averaged over the conditions")
     if not comparison.paired:
@@ -327,16 +327,18 @@ def _name_cells(comparison: Comparison, design: Design) -> list[str]:
 
 def _name_sides(comparison: Comparison, design: Design) -> list[str]:
     if comparison.column:
-        return [_label(comparison.column, name) for name in _name_levels(comparison, design)]
-    return [_label(comparison.kind, name) for name in _name_cells(comparison, design)]
+        return [_label(comparison.column, name, design) for name in _name_levels(comparison, design)]
+    return [_label(comparison.kind, name, design) for name in _name_cells(comparison, design)]
 
 
 def _span(comparison: Comparison, design: Design) -> str:
-    earlier, later = (_label(SESSION, name) for name in _name_cells(comparison, design))
+    earlier, later = (_label(SESSION, name, design) for name in _name_cells(comparison, design))
     return f"from {earlier} to {later}"
 
 
-def _label(column: str, name: str) -> str:
+def _label(column: str, name: str, design: Design) -> str:
+    if name in design.labels.get(column, {}).values():
+        return name
     is_code = len(name) <= _LONGEST_CODE or name.isdigit() or name.casefold() in ("yes", "true", "false")
     return f"{column} {name}" if is_code else name
 
