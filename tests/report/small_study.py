@@ -1,8 +1,14 @@
 """A study of eight participants with made-up tables, of whom the last two were excluded."""
 
+import json
+from functools import cache
+
 import pandas as pd
 
 from eegcomplexity.pipeline.catalogue import study_tables
+from eegcomplexity.preprocessing.pictures import picture_recording
+from eegcomplexity.preprocessing.preprocess import preprocess_raw
+from eegcomplexity.readers.load import load_raw
 from eegcomplexity.report.page import render_report
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.results import Results
@@ -12,6 +18,7 @@ from eegcomplexity.tables.files import with_columns, write_table
 
 from .made_up_findings import finding, variant
 from .stored import ORDINARY
+from tests.recordings import as_raw, eeg
 
 SUBJECTS = [f"p{number}" for number in range(1, 9)]
 RECORDINGS = {"subject": SUBJECTS, "session": "n/a", "condition": "rest", "run": "n/a"}
@@ -58,8 +65,27 @@ def small_study(folder, settings=None, design=DESIGN, **changes):
     return Results(paths, design, resolve({"analyses": ["standard"]} | (settings or {})).plain(), simulated=False)
 
 
-def render(results, warnings=()):
+@cache
+def pictures():
+    raw, settings = as_raw(eeg(10)), resolve({})
+    recorded = load_raw(raw, settings, reference_channels=(), with_ecg=False)
+    return json.loads(picture_recording(preprocess_raw(raw, settings)[0], recorded)["pictures"]["json"].item())
+
+
+def render(results, warnings=(), doubts=(0,) * 8, n_with_traces=1):
     code = {"version": "1", "digest": "0", "commit": ""}
     provenance = {"simulated": False, "code": code, "format_version": 1}
     provenance |= {"packages": {}, "inputs_sha256": {}, "common": {"channels": None, "sfreq": 250}}
-    return render_report(results, provenance=provenance, warnings=warnings, figure_folder=None, reasons_not_drawn={})
+    drawn = {
+        (name, "n/a", "rest", "n/a"): pictures() | {"doubt": doubt}
+        for name, doubt in zip(SUBJECTS, doubts, strict=True)
+    }
+    return render_report(
+        results,
+        provenance=provenance,
+        warnings=warnings,
+        figure_folder=None,
+        reasons_not_drawn={},
+        pictures=drawn,
+        n_with_traces=n_with_traces,
+    )

@@ -1,5 +1,6 @@
 """The page of a small study, in Chromium where a reader would use it."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -178,3 +179,11 @@ def test_an_interaction_names_both_of_its_contrasts():
     design = replace(DESIGN, conditions=["ec", "eo"], labels={"condition": {"ec": "Closed", "eo": "Open"}})
     named = tables.name_levels(pd.DataFrame({"term": ["group x condition"], "contrast": "(P - C) x (eo - ec)"}), design)
     assert named["contrast"].tolist() == ["(Patients - Controls) x (Open - Closed)"]
+
+
+def test_cards_are_sorted_by_doubt_and_carry_the_users_labels(tmp_path):
+    labels = {"condition": {"rest": "Repose"}, "group": {"P": "Cases"}}
+    text = render(small_study(tmp_path, design=replace(DESIGN, labels=labels)), doubts=[0, 0.1, 0, 0.6, 0, 0, 0, 0])
+    titles = re.findall('class="card"><strong>(.*?)<', text)
+    assert titles[:3] == ["p4, Cases, Repose", "p2, Controls, Repose", "p1, Controls, Repose"]
+    assert ['alt="traces as recorded"' in card for card in text.split('class="card"')[1:]] == [True] + 5 * [False]

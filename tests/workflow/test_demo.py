@@ -150,7 +150,8 @@ def test_the_report_loads_offline_without_errors_and_sorts(demo):
         assert page.locator("figure img").evaluate_all(count_drawn) == len(GALLERY) + len(findings)
         assert page.locator("ol.findings a").all_text_contents() == findings["sentence"].tolist()
         removed = read_table(demo / "tables/components.tsv", removed=True)
-        assert page.locator(".card img").evaluate_all(count_drawn) == len(removed)
+        assert page.locator(".maps img").evaluate_all(count_drawn) == len(removed)
+        assert page.locator(".amplitudes img, .stretch img").evaluate_all(count_drawn) == 5 * 40
         fold = page.locator("details", has=page.get_by_text("q_mean", exact=True)).first
         fold.locator("summary").click()
         table = fold.locator("table.sortable")

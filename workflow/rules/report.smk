@@ -36,6 +36,7 @@ rule write_report:
     """The report: one HTML file that needs no network."""
     input:
         **tables(*RESULT_TABLES, *STATISTICS_TABLES),
+        batches=signal_batches,
         figures=rules.draw_figures.output.figures,
         figure_index=rules.draw_figures.output.index,
         design=DESIGN,
@@ -58,6 +59,7 @@ rule write_report:
         runtime=minutes(10, 0.05),
     params:
         analyses=ANALYSES,
+        recordings=usable_recordings,
         code=code_digest("write_report.py"),
     script:
         "../../scripts/write_report.py"

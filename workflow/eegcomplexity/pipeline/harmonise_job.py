@@ -5,7 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegcomplexity.core.files import to_plain
-from eegcomplexity.pipeline.signal_files import Recipe, load_signal, release_signals, write_signal_batch
+from eegcomplexity.numerics.fourier import rate_ratio
+from eegcomplexity.pipeline.filter_job import take_pictures
+from eegcomplexity.pipeline.signal_files import Recipe, load_signal, read_recipe, release_signals, write_signal_batch
 from eegcomplexity.pipeline.workers import working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes, signal_file
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording, tabulate_extent
@@ -20,7 +22,7 @@ def harmonise_recordings(
     filtered: Path, target: Target, folder: Path, *, simulated: bool, keep: bool = True, n_workers: int
 ) -> list[Path]:
     """Write what became of every recording to `folder`. Write each usable one's signal, and list those to `keep`."""
-    before = read_outcomes(filtered)
+    before, filtering = read_outcomes(filtered), read_recipe(filtered)
 
     def harmonise_one(name: str) -> tuple[FilterOutcome, Frames]:
         outcome, fif = before[name], signal_file(folder, name)
@@ -38,6 +40,10 @@ def harmonise_recordings(
             signal = load_signal(filtered, name, outcome.header)
             signal, frames = harmonise_recording(signal, tables, extent, target)
             write_fif(signal, fif, "Simulated EEG, harmonised" if simulated else "Harmonised EEG")
+            if keep:
+                # Over a night, the rate that was asked for would drift from the file's clock by seconds.
+                exact = replace(signal, sfreq=outcome.header.sfreq * rate_ratio(outcome.header.sfreq, signal.sfreq))
+                frames |= take_pictures(exact, *filtering.how_filtered(name))
         reason, checksum = frames["quality"]["reason"].item(), hashlib.sha256(signal.volts.data).hexdigest()
         return replace(outcome, reason=reason, header=signal_header(signal), signal_sha256=checksum), frames
 

@@ -9,7 +9,9 @@ from eegcomplexity.core.files import from_plain, read_record, to_plain, write_js
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.workers import map_in_workers
 from eegcomplexity.preprocessing.cohort import FilterOutcome, SignalHeader, outcomes_file, read_outcomes, signal_file
+from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.preprocessing.store import read_signal
+from eegcomplexity.readers.selection import Selection
 from eegcomplexity.tables.batch_tables import BatchWriter
 from eegcomplexity.tables.rows import Frames
 
@@ -25,6 +27,10 @@ class Recipe:
     settings: dict[str, Any]
     source: str | None
     selections: dict[str, Any] | None = None
+
+    def how_filtered(self, recording: str) -> tuple[Selection, FilterStepSettings]:
+        assert self.selections
+        return from_plain(self.selections[recording], Selection), FilterStepSettings.select(self.settings)
 
 
 def write_signal_batch(
@@ -50,15 +56,19 @@ def load_signal(folder: Path | str, recording: str, header: SignalHeader) -> Sig
     try:
         return read_signal(signal_file(folder, recording), header)
     except FileNotFoundError:
-        return _make_again(read_record(_recipe_file(folder), Recipe), recording)
+        return _make_again(read_recipe(folder), recording)
 
 
 def release_signals(folder: Path | str) -> None:
     """Remove a batch's signals, unless they are to be kept. MNE numbers the further files of a long one."""
-    if not read_record(_recipe_file(folder), Recipe).keep:
+    if not read_recipe(folder).keep:
         for first in (signal_file(folder, recording) for recording in read_outcomes(folder)):
             for file in [first, *first.parent.glob(f"{first.stem}-*.fif")]:
                 file.unlink(missing_ok=True)
+
+
+def read_recipe(folder: Path | str) -> Recipe:
+    return read_record(_recipe_file(folder), Recipe)
 
 
 def _recipe_file(folder: Path | str) -> Path:
@@ -72,13 +82,9 @@ def _make_again(recipe: Recipe, recording: str) -> Signal:
     from eegcomplexity.preprocessing.harmonise.signals import harmonise_signal
     from eegcomplexity.preprocessing.harmonise.target import Target
     from eegcomplexity.preprocessing.preprocess import preprocess_files
-    from eegcomplexity.preprocessing.settings import FilterStepSettings
-    from eegcomplexity.readers.selection import Selection
 
     if recipe.selections:
-        selection = from_plain(recipe.selections[recording], Selection)
-        settings = FilterStepSettings.select(recipe.settings)
-        return preprocess_files(selection, settings, read_decomposition(recipe.source, recording))[0]
+        return preprocess_files(*recipe.how_filtered(recording), read_decomposition(recipe.source, recording))[0]
     assert recipe.source
     header = read_outcomes(recipe.source)[recording].header
     assert header

@@ -29,7 +29,7 @@ from eegcomplexity.readers.formats import (
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.readers.settings import MatrixSettings, ReaderSettings
 from eegcomplexity.readers.sidecars import apply_sidecars
-from eegcomplexity.readers.source import Source, common_band_hz, intersect_bands
+from eegcomplexity.readers.source import SegmentStart, Source, common_band_hz, intersect_bands
 from eegcomplexity.readers.timeline import Timeline, choose_segments
 from eegcomplexity.readers.units import scale_to_microvolts
 
@@ -50,6 +50,7 @@ class LoadedRecording:
     eog: dict[str, Floats]
     sfreq: float
     masks: Masks
+    segment_starts: list[SegmentStart]
     calibrated: bool
     intracranial: bool
     band_hz: tuple[float, float]
@@ -236,6 +237,7 @@ def _load_source(
         eog=eog,
         sfreq=sfreq,
         masks=masks,
+        segment_starts=timeline.list_starts(),
         calibrated=calibrated,
         intracranial=choice.intracranial,
         band_hz=common_band_hz([channels[name] for name in choice.eeg], sfreq),

@@ -20,7 +20,7 @@ from eegcomplexity.readers.annotations import (
     note_unmasked,
 )
 from eegcomplexity.readers.selection import Selection
-from eegcomplexity.readers.source import Source
+from eegcomplexity.readers.source import SegmentStart, Source
 
 # Segments this close together touch, whatever the rounding of their times.
 _TOUCHING_S = 1e-6
@@ -42,6 +42,13 @@ class Timeline:
         offsets = file_samples[..., None] - self.segments[:, 0]
         n_read_before = np.clip(offsets, 0, lengths(self.segments))
         return as_segments(n_read_before.sum(axis=-1))
+
+    def list_starts(self) -> list[SegmentStart]:
+        """List where the clock jumps among the segments laid end to end. Of starts in one place, the last holds."""
+        times_s = [self.source.clock_s(start / self.sfreq) for start in self.segments[:, 0]]
+        times_s = sorted(times_s + [start.clock_s for start in self.source.segment_starts])
+        positions_s = self.locate([(time_s, time_s) for time_s in times_s])[:, 0] / self.sfreq
+        return list(map(SegmentStart, positions_s, times_s))
 
     def make_masks(self) -> Masks:
         """Mask the discontinuities, and the segments that are annotated as bad."""

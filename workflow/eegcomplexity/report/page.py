@@ -14,7 +14,7 @@ import pandas as pd
 from eegcomplexity.analyses.registry import import_optional
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.core.warning_record import StudyWarning, worst_first
-from eegcomplexity.plotting.cards import HEIGHT, WIDTH
+from eegcomplexity.plotting.cards import HEIGHT, WIDTH, RecordingKey
 from eegcomplexity.report.cohort import tabulate_participants, trace_flow
 from eegcomplexity.report.methods import methods_citations, methods_paragraphs
 from eegcomplexity.report.quality import describe_cleaning, recording_cards, summarise_harmonising
@@ -78,6 +78,8 @@ def render_report(
     warnings: Sequence[StudyWarning],
     figure_folder: Path,
     reasons_not_drawn: Mapping[str, str],
+    pictures: Mapping[RecordingKey, Row],
+    n_with_traces: int,
 ) -> str:
     """Write the page. `warnings` are those about the cohort and its participants, and the analyses add their own."""
     settings = resolve(results.settings)
@@ -111,7 +113,8 @@ def render_report(
         harmonised=show_table("harmonised", results.table("harmonised")),
         quality=show_table("quality", quality),
         bad_channels=show_table("channels", results.table("channels", status="bad"), "Bad channels"),
-        cards=recording_cards(results, reports.values()),
+        cards=recording_cards(results, reports.values(), pictures),
+        n_with_traces=n_with_traces,
         canvas=(WIDTH, HEIGHT),
         sections=sections,
         # A section that has its analysis's name also shows that analysis's tests.

@@ -1,24 +1,22 @@
 """What preprocessing did to the recordings: summaries of cleaning and harmonising, and a card for each recording."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import starmap
 
-import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import IDENTITY, MISSING
-from eegcomplexity.core.segments import runs
 from eegcomplexity.pipeline.cohort_needs import format_range
-from eegcomplexity.plotting.cards import WIDTH, CardPanel, RecordingKey, Stroke, line_path, split_by_recording
+from eegcomplexity.plotting.cards import CardPanel, RecordingKey, Stroke, line_path, split_by_recording
 from eegcomplexity.plotting.scalp_maps import scalp_map_png
 from eegcomplexity.report.tables import list_rows
 from eegcomplexity.settings import Settings
 from eegcomplexity.stats.results import AnalysisReport, Results
 from eegcomplexity.tables.rows import Row
 
-_BAR_WIDTH, _BAR_HEIGHT = 2 * WIDTH, 8
 # Each column's title, the decimals to show, and the part of `harmonise` that decides it.
 _QUANTITIES = {
     "low_hz": ("Lower edge of the pass band (Hz)", 1, "band"),
@@ -34,18 +32,6 @@ class HarmonisingSummary:
 
     text: str
     rows: list[tuple[str, str, str]]
-
-
-@dataclass(frozen=True)
-class Card:
-    """`masked` is an SVG path on the bar that stands for the recording. `components` are those removed."""
-
-    title: str
-    summary: str
-    note: str
-    masked: str
-    panels: list[CardPanel]
-    components: list[Row]
 
 
 def describe_cleaning(results: Results) -> str:
@@ -103,31 +89,26 @@ def summarise_harmonising(results: Results, settings: Settings) -> HarmonisingSu
     return HarmonisingSummary(" ".join(sentences), rows)
 
 
-def recording_cards(results: Results, reports: Iterable[AnalysisReport]) -> list[Card]:
-    """Make the cards, first those of the recordings that lost most to masks and bad channels."""
-    quality = results.table("quality", status="ok")
-    n_recorded = quality["n_channels"] + quality["n_bad_channels"]
-    proportion_kept = (1 - quality["fraction_rejected"]) * quality["n_channels"] / n_recorded
-    spectra = split_by_recording(results.table("raw_spectra"))
-    masks = split_by_recording(results.table("masks"))
+def recording_cards(
+    results: Results, reports: Iterable[AnalysisReport], pictures: Mapping[RecordingKey, Row]
+) -> list[Row]:
+    """Make the cards: rows of quality.tsv with their drawings. The most doubtful come first, and then the shortest."""
+    design, spectra = results.design, split_by_recording(results.table("raw_spectra"))
     panels_by_analysis = [report.card_panels(results) for report in reports if report.card_panels]
     components = removed_components(results)
+    # A participant who is not in the statistics has a card too.
+    participants = {row["subject"]: row for row in list_rows(results.table("participants"))}
     cards = []
-    for row in quality.loc[proportion_kept.sort_values(kind="stable").index].to_dict("records"):
+    for row in list_rows(results.table("quality", status="ok").fillna({"reason": ""})):
         key = tuple(row[column] for column in IDENTITY)
+        levels = {group: participants.get(row["subject"], {}).get(group) for group in design.groupings}
+        levels |= {column: row[column] for column in ("session", "condition", "run")}
+        known = {column: str(level) for column, level in levels.items() if pd.notna(level) and level != MISSING}
         panels = [_spectrum_panel(spectra.get(key))]
         panels.extend(of_analysis[key] for of_analysis in panels_by_analysis if key in of_analysis)
-        card = Card(
-            title=", ".join(label for label in key if label != MISSING),
-            summary=f"{row['fraction_rejected']:.0%} masked of {row['seconds']:.0f} s, "
-            f"{row['n_channels']:.0f} channels, {row['sfreq']:g} Hz",
-            note="" if pd.isna(row["reason"]) else row["reason"],
-            masked=_mask_path(masks[key], row["seconds"]) if key in masks else "",
-            panels=panels,
-            components=components.get(key, []),
-        )
-        cards.append(card)
-    return cards
+        title = ", ".join([row["subject"], *starmap(design.name_level, known.items())])
+        cards.append(row | pictures[key] | {"title": title, "panels": panels, "components": components.get(key, [])})
+    return sorted(cards, key=lambda card: (-card["doubt"], card["seconds_used"]))
 
 
 def removed_components(results: Results) -> dict[RecordingKey, list[Row]]:
@@ -142,14 +123,6 @@ def removed_components(results: Results) -> dict[RecordingKey, list[Row]]:
         recording = tuple(row[column] for column in IDENTITY)
         by_recording[recording].append(row | {"png": scalp_map_png(weights[*recording, row["component"]])})
     return by_recording
-
-
-def _mask_path(masks: pd.DataFrame, duration_s: float) -> str:
-    """Fill each unit of the bar's width in which any channel is masked."""
-    covered = np.zeros(_BAR_WIDTH + 1, dtype=bool)
-    for start, stop in masks[["start_s", "stop_s"]].to_numpy() * _BAR_WIDTH / duration_s:
-        covered[int(start) : int(stop) + 1] = True
-    return "".join(f"M{start} 0H{stop}V{_BAR_HEIGHT}H{start}z" for start, stop in runs(covered))
 
 
 def _spectrum_panel(spectrum: pd.DataFrame | None) -> CardPanel:
