@@ -12,7 +12,6 @@ dependencies:
       - charset-normalizer==3.5.3
       - click==8.5.1
       - contourpy==1.3.3
-      - curryreader==0.1.2
       - cycler==0.12.1
       - decorator==5.3.2
       - deprecated==1.3.1
@@ -52,8 +51,6 @@ dependencies:
       - pyyaml==6.0.5
       - requests==2.34.2
       - scipy==1.17.1
-      - setuptools==84.2.1
-      - six==1.17.0
       - threadpoolctl==3.8.0
       - tqdm==4.70.2
       - typing-extensions==4.16.0

@@ -11,7 +11,7 @@ from mffpy.bin_writer import BinWriter
 from ..recordings import NAMES, SFREQ
 
 
-def write_neuroscan(path, samples, *, bits, step_uv=0.1, n_claimed=0, events=(), block_length=1):
+def write_neuroscan(path, samples, *, bits, step_uv=0.1, n_claimed=0, events=(), block_length=1, names=NAMES):
     """Each event is a sample, a code, and the byte of flags."""
     n_channels, sample_bytes = len(samples), bits // 8
     blocks = np.round(samples / step_uv).astype(f"<i{sample_bytes}").reshape(n_channels, -1, block_length)
@@ -22,7 +22,7 @@ def write_neuroscan(path, samples, *, bits, step_uv=0.1, n_claimed=0, events=(),
     struct.pack_into("<i", header, 864, n_claimed)
     block_bytes = block_length * sample_bytes if block_length > 1 else 1
     struct.pack_into("<ifi", header, 886, len(header) + len(body), 0, block_bytes)
-    for row, name in enumerate(NAMES[:n_channels]):
+    for row, name in enumerate(names[:n_channels]):
         start = 900 + 75 * row
         struct.pack_into("<10s", header, start, name.encode())
         struct.pack_into("<2f", header, start + 19, np.cos(row) * (row + 1), np.sin(row))

@@ -1,4 +1,5 @@
 import logging
+import struct
 
 import mne
 import numpy as np
@@ -72,6 +73,36 @@ def test_neuroscan_pauses_and_triggers(tmp_path):
     assert list(opened(path).annotations) == [(2, 0, "7")]
 
 
+def test_neuroscan_long_names_are_not_marks_of_bad_channels(tmp_path):
+    names = ["FCC3h", "FCC4h", "AFF1h", "AFF2h", "CPP5h", "Cz"]
+    path = write_neuroscan(tmp_path / "a.cnt", EEG, bits=16, names=names)
+    content = bytearray(path.read_bytes())
+    content[900 + 75 * 1 + 14] = 1
+    path.write_bytes(content)
+    assert [channel.label for channel in opened(path).channels if channel.fault] == ["FCC4h"]
+
+
+def test_neuroscan_rejections_last_to_the_next_acceptance_or_the_end(tmp_path):
+    events = [(201, 0, 0xD0), (401, 0, 0xC0), (501, 0, 0xC0), (801, 0, 0xD0), (3001, 0, 0xC0)]
+    signal, _ = unfiltered(write_neuroscan(tmp_path / "a.cnt", EEG, bits=16, events=events))
+    assert clean_seconds(signal) == [[0, 2], [4, 15]]
+
+
+def test_neuroscan_is_read_as_mne_reads_it(tmp_path):
+    events = [(1, 3, 0), (401, 0, 0xC0), (601, 0, 2), (801, 0, 0xD0)]
+    path = write_neuroscan(tmp_path / "a.cnt", EEG, bits=32, events=events, block_length=40)
+    content = bytearray(path.read_bytes())
+    struct.pack_into("<??", content, 438, True, True)
+    struct.pack_into("<f2xf", content, 869, 0.5, 70)
+    struct.pack_into("<h", content, 900 + 47, -300)
+    path.write_bytes(content)
+    source, raw = opened(path), mne.io.read_raw_cnt(path, data_format="int32", preload=True, verbose="error")
+    np.testing.assert_allclose(source.read([2, 0], 35, 1234), raw.get_data([2, 0], 35, 1234), rtol=1e-6)
+    assert source.channels[0].band_hz == (raw.info["highpass"], raw.info["lowpass"]) == (0.5, 70)
+    marks = raw.annotations
+    assert source.annotations == list(zip(marks.onset, marks.duration, marks.description, strict=True))
+
+
 def test_ant_leaves_out_auxiliary_inputs_and_notes_mixed_references(tmp_path):
     references = ["Fz"] + ["CPz"] * (len(NAMES) - 1) + [""]
     path = write_ant(tmp_path / "a.cnt", np.vstack([EEG, EEG[0]]), [*NAMES, "BIP1"], references)
@@ -109,6 +140,32 @@ def test_mff_pauses_are_gaps_and_not_zeros(tmp_path, capsys):
     assert not capsys.readouterr().out
 
 
+def test_mff_events_keep_their_durations(tmp_path):
+    folder = write_mff(tmp_path / "a.mff", [NET], [None])
+    (folder / "Events_a.xml").write_text(
+        '<eventTrack xmlns="http://www.egi.com/event_mff"><name>a</name><trackType>STIM</trackType><event><beginTime>'
+        "2020-01-02T04:04:06.006000+01:00</beginTime><duration>2000000</duration><code>eyec</code></event></eventTrack>"
+    )
+    assert opened(folder).annotations == [(1, 2, "eyec")]
+
+
+def test_mff_bad_segments_are_masked_and_cost_no_channel(tmp_path):
+    folder = write_mff(tmp_path / "a.mff", np.hsplit(NET, 3), [None, 0, 0])
+    segments = "".join(
+        f'<seg status="{status}"><beginTime>{start_us}</beginTime><endTime>{start_us + 2_000_000}</endTime>'
+        '<evtBegin>0</evtBegin><evtEnd>0</evtEnd><channelStatus><channels signalBin="1" exclusion="badChannels">'
+        f"{channels}</channels></channelStatus></seg>"
+        for status, start_us, channels in [("good", 0, ""), ("bad", 2_000_000, "1 2"), ("good", 4_000_000, "3")]
+    )
+    (folder / "categories.xml").write_text(
+        f'<categories xmlns="http://www.egi.com/categories_mff"><cat><name>a</name><segments>{segments}</segments>'
+        "</cat></categories>"
+    )
+    signal, log = unfiltered(folder)
+    assert clean_seconds(signal, "E1") == [[0, 2], [4, 6]]
+    assert list(log.bad_channels) == ["E3"]
+
+
 def test_mff_faults_are_named_without_the_date(tmp_path):
     folder = write_mff(tmp_path / "a.mff", [NET], [None])
     (folder / "Events_a.xml").write_text("<eventTrack")
@@ -131,6 +188,34 @@ def test_curry_versions_orders_and_epochs(tmp_path, monkeypatch, name, version, 
     assert_same(signal)
     assert clean_seconds(signal) == [[0, 10], [10, 20]]
     assert not logging.root.handlers
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "names", ["a.cdt a.cdt.dpa a.cdt.ceo", "A.CDT A.CDT.DPA A.CDT.CEF", "A.CDT A.CDT.dpa A.cdt.cef"]
+)
+def test_curry_events_in_any_encoding_and_names_in_any_case(tmp_path, encoding, names):
+    main, header, events = (tmp_path / name for name in names.split())
+    write_curry(tmp_path / "x.cdt", EEG, version=8).rename(main)
+    (tmp_path / "x.cdt.dpa").rename(header)
+    lines = ["NUMBER_LIST START_LIST", "200 0 4 -1 200 200 0 0 0 0 0", "400 0 5 -1 400 800 0 0 0 0 0"]
+    lines += ["NUMBER_LIST END_LIST", "REMARK_LIST START_LIST", "", "Augen geöffnet", "REMARK_LIST END_LIST"]
+    events.write_bytes("\r\n".join(lines).encode(encoding))
+    assert_same(unfiltered(main)[0])
+    assert opened(main).annotations == [(1, 0, "4"), (2, 2, "5"), (2, 2, "Augen geöffnet")]
+    events.write_text(lines[0])
+    assert "holds no whole list" in opened(main).notes[0]
+
+
+def test_curry_text_samples_and_rejected_epochs(tmp_path):
+    path = write_curry(tmp_path / "a.cdt", EEG, version=8, n_epochs=2)
+    np.savetxt(path, EEG.T)
+    with (tmp_path / "a.cdt.dpa").open("a") as header:
+        header.write("DataFormat = ASCII\nEPOCH_INFORMATION START_LIST\n1 1 7 0 0 0 0\n1 1 8 1 0 0 0\n")
+        header.write("EPOCH_INFORMATION END_LIST\n")
+    signal, _ = unfiltered(path)
+    np.testing.assert_allclose(samples_of(opened(path)), EEG, atol=1e-3)
+    assert clean_seconds(signal) == [[10, 20]]
 
 
 def test_curry_channel_that_is_named_but_not_stored(tmp_path):

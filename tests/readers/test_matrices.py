@@ -271,3 +271,21 @@ def test_real_exports(data, name, n_channels, sfreq):
     signal, _ = unfiltered(data / "formats" / name)
     assert (len(signal.names), signal.sfreq, signal.calibrated) == (n_channels, sfreq, True)
     assert 3 < np.median([typical_sd(row * 1e6, sfreq) for row in signal.volts]) < 500
+
+
+@pytest.mark.parametrize("header", [[], ["uV"]])
+def test_one_column_holds_the_named_channels_end_to_end(tmp_path, header):
+    path = tmp_path / "a.txt"
+    write(path, header, [EEG.ravel()], keep=range(EEG.size))
+    source = open_matrix(path, MatrixSettings(sfreq=128, channels=SITES))
+    assert [channel.label for channel in source.channels] == SITES
+    np.testing.assert_array_equal(source.read([0, 1, 2, 3], 0, N), EEG)
+    assert "4 channels of matrix.channels, end to end" in source.notes[0]
+    with pytest.raises(DataError, match="cannot be 5 equal channels"):
+        open_matrix(path, MatrixSettings(sfreq=128, channels=[*SITES, "Cz"]))
+
+
+def test_one_column_with_no_name_leaves_a_note(tmp_path):
+    np.save(tmp_path / "a.npy", EEG.ravel())
+    assert "several end to end" in open_matrix(tmp_path / "a.npy", MatrixSettings(sfreq=128)).notes[0]
+    assert not open_matrix(tmp_path / "a.npy", MatrixSettings(sfreq=128, channels=["Cz"])).notes

@@ -1,11 +1,11 @@
-"""Curry files, of versions 6 to 9."""
+"""Curry files, of versions 6 to 9.
 
-import logging
+The maker's reader drops events that are not in UTF-8, gives no units, and misreads samples stored channel by channel.
+"""
+
 import re
 from pathlib import Path
-from typing import Any
 
-import curryreader
 import numpy as np
 
 from eegcomplexity.core.errors import DataError, listing
@@ -14,6 +14,7 @@ from eegcomplexity.readers.source import (
     Annotation,
     Channel,
     Source,
+    StoredArray,
     array_reader,
     check_size,
     parsing,
@@ -28,53 +29,40 @@ _FIRST_UNKNOWN_EVENT_TYPE = 200_000
 
 
 def open_curry(path: Path) -> Source:
-    header = _read_header(path)
+    texts = {file.suffix.lower(): decode(file.read_bytes()).replace("\r", "") for file in files_of(path)[1:]}
+    # The parameters and the labels have a file each before version 8.
+    needed = [".dap", ".rs3"]
+    if path.suffix.lower() == ".cdt":
+        needed = [".dpo" if ".dpo" in texts and ".dpa" not in texts else ".dpa"]
+    for suffix in needed:
+        if suffix not in texts:
+            raise DataError(f"its companion {suffix} file is missing")
+    header = "\n".join(texts[suffix] for suffix in needed)
     n_samples, n_channels, n_epochs = (int(_number(header, key)) for key in ("NumSamples", "NumChannels", "NumTrials"))
     sfreq = _find_sfreq(header)
     duration_s = n_samples * n_epochs / sfreq
-    check_size(n_samples * n_epochs * n_channels, duration_s)
-    _check_storage(path, header, n_values=n_samples * n_epochs * n_channels)
+    n_values = n_samples * n_epochs * n_channels
+    check_size(n_values, duration_s)
+    samples = _read_samples(path, header, n_values)
     channels = _read_channels(header, sfreq)
     if len(channels) != n_channels:
         raise DataError(f"its header names {len(channels)} channels, but claims {n_channels}")
 
-    content = _load(path)
-    samples = content["data"].T
     if _field(header, "DataSampOrder") == "CHAN":
-        # The library takes every file to be stored sample after sample, and then transposes this kind.
-        samples = np.hstack(samples.reshape(n_epochs, n_channels, n_samples))
+        samples = np.hstack(list(samples.reshape(n_epochs, n_channels, n_samples)))
+    else:
+        samples = samples.reshape(-1, n_channels).T
 
-    annotations, notes = _read_events(content, sfreq)
+    annotations, notes = _read_events(texts.get(".cef") or texts.get(".ceo", ""), sfreq)
     epoch_s = n_samples / sfreq
+    for epoch, (n_averaged, _, event_type, is_accepted, *_) in enumerate(_read_table(header, "EPOCH_INFORMATION", 7)):
+        if n_averaged > 1:
+            raise DataError("it holds averages, not a recording")
+        if n_epochs > 1:
+            labels = [str(event_type)] if is_accepted else [str(event_type), "BAD_rejected"]
+            annotations += [Annotation(epoch * epoch_s, epoch_s, label) for label in labels]
     starts = start_segments_at(epoch * epoch_s for epoch in range(n_epochs))
-    if n_epochs > 1:
-        annotations += _label_epochs(content["epochinfo"], epoch_s)
-    if any(n_averaged > 1 for n_averaged, *_ in content["epochinfo"]):
-        raise DataError("it holds averages, not a recording")
     return Source(channels, duration_s, array_reader(samples), annotations, starts, notes=notes)
-
-
-def _load(path: Path) -> dict[str, Any]:
-    # The library sets up the whole program's logging, unless that already has a handler.
-    handler = logging.NullHandler()
-    logging.root.addHandler(handler)
-    try:
-        with parsing("Curry"):
-            return dict(curryreader.read(str(path), plotdata=0, verbosity=1))
-    finally:
-        logging.root.removeHandler(handler)
-
-
-def _read_header(path: Path) -> str:
-    """Read the text of the parameters and the labels, which have a file each before version 8."""
-    by_suffix = {file.suffix.lower(): file for file in files_of(path)}
-    needed = [".dap", ".rs3"]
-    if path.suffix.lower() == ".cdt":
-        needed = [".dpo" if ".dpo" in by_suffix and ".dpa" not in by_suffix else ".dpa"]
-    for suffix in needed:
-        if suffix not in by_suffix:
-            raise DataError(f"its companion {suffix} file is missing")
-    return "\n".join(decode(by_suffix[suffix].read_bytes()) for suffix in needed).replace("\r", "")
 
 
 def _field(text: str, key: str) -> str:
@@ -99,8 +87,8 @@ def _find_sfreq(header: str) -> float:
     return sfreq if sfreq > 0 else 1e6 / interval_us
 
 
-def _check_storage(path: Path, header: str, n_values: int) -> None:
-    """Refuse what the library would misread."""
+def _read_samples(path: Path, header: str, n_values: int) -> StoredArray:
+    """Read the values in the order in which they are stored."""
     advice = "Save it from Curry as raw float"
     if _field(header, "DataGuid") == _COMPRESSED:
         raise DataError(f"it is compressed. {advice}")
@@ -109,16 +97,17 @@ def _check_storage(path: Path, header: str, n_values: int) -> None:
     if n_values <= 0:
         raise DataError(f"its header states no length. {advice}")
     if _field(header, "DataFormat") == "ASCII":
-        return
+        with parsing("Curry"):
+            return np.fromfile(path, np.float32, n_values, sep=" ").reshape(n_values)
     if _field(header, "DataByteOrder") not in ("", "INTEL"):
         raise DataError(f"its byte order is not read. {advice}")
     n_bytes = path.stat().st_size
     if n_bytes != _SAMPLE_BYTES * n_values:
         raise DataError(f"it has {n_bytes} bytes, but its header describes {_SAMPLE_BYTES * n_values}. {advice}")
+    return np.memmap(path, "<f4", "r")
 
 
 def _read_channels(header: str, sfreq: float) -> list[Channel]:
-    """Read each group of channels. The library gives no units, and splits a label at its spaces."""
     channels = []
     positions: list[str] = []
     for group, labels in re.findall(r"^LABELS(\w*) START_LIST.*\n((?:.*\n)*?)LABELS\1 END_LIST", header, re.MULTILINE):
@@ -143,12 +132,17 @@ def _find_section(header: str, name: str, ending: str) -> str:
     return section[1] if section else ""
 
 
-def _read_events(content: dict[str, Any], sfreq: float) -> tuple[list[Annotation], list[str]]:
+def _read_table(text: str, name: str, n_columns: int) -> list[list[int]]:
+    with parsing("Curry"):
+        return list(np.array(_find_section(text, name, "_LIST").split(), int).reshape(-1, n_columns).tolist())
+
+
+def _read_events(text: str, sfreq: float) -> tuple[list[Annotation], list[str]]:
     """Make an annotation of each event's type, and another of its remark. A note names the unknown types."""
     annotations = []
     unknown_types = set()
-    remarks = iter(content["annotations"])
-    for sample, event_type, start, stop in np.asarray(content["events"], int).tolist():
+    remarks = iter(_find_section(text, "REMARK_LIST", "_LIST").split("\n"))
+    for sample, _, event_type, _, start, stop, *_ in _read_table(text, "NUMBER_LIST", 11):
         onset_s = (start if stop > start else sample) / sfreq
         duration_s = max(stop - start, 0) / sfreq
         annotations.append(Annotation(onset_s, duration_s, str(event_type)))
@@ -156,16 +150,9 @@ def _read_events(content: dict[str, Any], sfreq: float) -> tuple[list[Annotation
             annotations.append(Annotation(onset_s, duration_s, remark))
         if event_type >= _FIRST_UNKNOWN_EVENT_TYPE:
             unknown_types.add(event_type)
-    if not unknown_types:
-        return annotations, []
-    types = listing(sorted(unknown_types))
-    return annotations, [f"its events of type {types} are not understood: any pause that they mark is not a gap here"]
-
-
-def _label_epochs(epoch_table: Any, epoch_s: float) -> list[Annotation]:
-    annotations = []
-    for epoch, (_, _, event_type, is_accepted, *_) in enumerate(epoch_table):
-        annotations.append(Annotation(epoch * epoch_s, epoch_s, str(int(event_type))))
-        if not is_accepted:
-            annotations.append(Annotation(epoch * epoch_s, epoch_s, "BAD_rejected"))
-    return annotations
+    notes = []
+    if types := listing(sorted(unknown_types)):
+        notes.append(f"its events of type {types} are not understood: any pause that they mark is not a gap here")
+    if text and "NUMBER_LIST END_LIST" not in text:
+        notes.append("its file of events holds no whole list of them, and was not read")
+    return annotations, notes

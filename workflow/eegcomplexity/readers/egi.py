@@ -6,6 +6,7 @@ import re
 import struct
 from contextlib import redirect_stdout
 from dataclasses import replace
+from datetime import datetime
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ from eegcomplexity.readers.source import (
 
 _MFF_FILES = ("info.xml", "info1.xml", "epochs.xml", "sensorLayout.xml", "signal1.bin")
 _MAX_PADDING_S = 1.0
+_TIMING_CODES = ("sync", "TREV")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 # The version, then after the time: the rate, channels, gain, bits, range in µV, samples and event codes.
@@ -44,12 +46,15 @@ def open_egi_mff(folder: Path) -> Source:
         if not (folder / name).is_file():
             raise DataError(f"it is not a whole MFF folder: {name} is missing")
     try:
-        raw, epochs, lengths, filters = _parse_mff(folder)
+        raw, epochs, lengths, filters, segments = _parse_mff(folder)
     except DataError as error:
         if _DATE.search(str(error).replace(str(folder), "")):
             raise DataError("it cannot be read as EGI MFF: one of its times is not in the expected form") from None
         raise
-    # The events are annotations already.
+    # MNE takes a channel that is bad in any segment for bad, even if that segment is rejected.
+    kept = [listed for segment in segments if segment["status"] != "bad" for listed in segment["channelStatus"] or []]
+    numbers = {number for listed in kept if listed["exclusion"] == "badChannels" for number in listed["channels"]}
+    raw.info["bads"] = [name for name in raw.info["bads"] if raw.ch_names.index(name) + 1 in numbers]
     triggers = [name for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "stim"]
     padded = source_from_raw(raw.drop_channels(triggers), kinds_are_stated=True)
 
@@ -67,6 +72,14 @@ def open_egi_mff(folder: Path) -> Source:
                 pieces.append(_read_quietly(padded, rows, clock_first + low, clock_first + high))
         return np.hstack(pieces)
 
+    ticks_per_s = epochs[-1].endTime / padded.duration_s
+    annotations, notes = _read_mff_events(folder, raw.info["meas_date"], padded, ticks_per_s)
+    annotations += [annotation for annotation in padded.annotations if annotation.label == "BAD_EGI_PSG"]
+    for segment in segments:
+        if segment["status"] == "bad":
+            start_s, stop_s = segment["beginTime"] / ticks_per_s, segment["endTime"] / ticks_per_s
+            annotations.append(Annotation(start_s, stop_s - start_s, "BAD_segment"))
+
     band_hz = _find_band_hz(filters)
     segment_starts = [SegmentStart(at / sfreq, clock / sfreq) for at, clock in zip(starts, clock_starts, strict=True)]
     return replace(
@@ -74,9 +87,9 @@ def open_egi_mff(folder: Path) -> Source:
         channels=[replace(channel, band_hz=band_hz) for channel in padded.channels],
         duration_s=sum(lengths) / sfreq,
         read=read,
-        annotations=[annotation for annotation in padded.annotations if annotation.label != "BAD_ACQ_SKIP"],
+        annotations=sorted(annotations),
         segment_starts=segment_starts,
-        notes=[*padded.notes, *_note_damaged_events(folder)],
+        notes=[*padded.notes, *notes],
     )
 
 
@@ -119,8 +132,8 @@ def _read_quietly(padded: Source, rows: list[int], start: int, stop: int) -> Flo
         return padded.read(rows, start, stop)
 
 
-def _parse_mff(folder: Path) -> tuple[Any, list[Any], list[int], list[dict[str, Any]]]:
-    """Read MNE's recording, the epochs between pauses, their lengths in samples, and the filters."""
+def _parse_mff(folder: Path) -> tuple[Any, list[Any], list[int], list[dict[str, Any]], list[dict[str, Any]]]:
+    """Read MNE's recording, the epochs between pauses, their lengths in samples, the filters and any segments."""
     # mffpy prints a remark whenever it lists the epochs of a continuous recording.
     with parsing("EGI MFF"), redirect_stdout(io.StringIO()):
         reader = mffpy.Reader(str(folder))
@@ -133,7 +146,9 @@ def _parse_mff(folder: Path) -> tuple[Any, list[Any], list[int], list[dict[str, 
         n_padded = lengths[0] * epochs[-1].endTime / (epochs[0].endTime - epochs[0].beginTime)
         check_size(n_padded * reader.num_channels["EEG"], n_padded / reader.sampling_rates["EEG"])
         filters = mffpy.XML.from_file(str(folder / "info1.xml")).filters
-        return mne.io.read_raw_egi(folder, verbose="error"), epochs, lengths, filters
+        categories = reader.categories.categories if (folder / "categories.xml").is_file() else {}
+        segments = [segment for of_category in categories.values() for segment in of_category]
+        return mne.io.read_raw_egi(folder, verbose="error"), epochs, lengths, filters, segments
 
 
 def _find_band_hz(filters: list[dict[str, Any]]) -> Band:
@@ -143,15 +158,24 @@ def _find_band_hz(filters: list[dict[str, Any]]) -> Band:
     return intersect_bands(*high_passes, *low_passes)
 
 
-def _note_damaged_events(folder: Path) -> list[str]:
-    """MNE passes over a track of events that it cannot parse."""
+def _read_mff_events(
+    folder: Path, start: datetime, padded: Source, ticks_per_s: float
+) -> tuple[list[Annotation], list[str]]:
+    """Read the tracks of events. MNE sets their durations to 0, and passes over one that it cannot parse."""
+    sfreq = padded.channels[0].sfreq
+    annotations, notes = [], []
     for track in folder.glob("Events*.xml"):
         try:
             with parsing("events"):
-                mffpy.XML.from_file(str(track))
+                events = mffpy.XML.from_file(str(track)).events
         except DataError:
-            return ["one of its tracks of events is damaged, and was not read"]
-    return []
+            notes = ["one of its tracks of events is damaged, and was not read"]
+            continue
+        for event in events:
+            onset_s = round((event["beginTime"] - start).total_seconds() * sfreq) / sfreq
+            if 0 <= onset_s <= padded.duration_s and event["code"] not in _TIMING_CODES:
+                annotations.append(Annotation(onset_s, event["duration"] / ticks_per_s, event["code"]))
+    return annotations, notes
 
 
 def _join_held_codes(source: Source, sfreq: float) -> list[Annotation]:

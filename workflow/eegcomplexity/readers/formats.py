@@ -6,6 +6,7 @@ import struct
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from eegcomplexity.core.errors import DataError
@@ -196,11 +197,9 @@ def read_first_bytes(path: Path) -> bytes:
 
 
 def sibling(path: Path, suffix: str) -> Path | None:
-    """Find the file or link with the same stem and this suffix, in lower or upper case."""
-    for candidate in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
-        if _is_present(candidate):
-            return candidate
-    return None
+    """Find the file or link with the same stem and this suffix, each part of which may be in upper case."""
+    spellings = product(*((f".{part}", f".{part.upper()}") for part in suffix.split(".")[1:]))
+    return next(filter(_is_present, (path.with_suffix("".join(parts)) for parts in spellings)), None)
 
 
 def stated_file(header: Path, stated_name: str) -> Path | None:

@@ -47,6 +47,7 @@ def states_its_rate(path: Path, variable: str | None = None) -> bool:
 
 
 def _as_source(matrix: Matrix, settings: MatrixSettings) -> Source:
+    matrix = _split_lone_column(matrix, settings.channels)
     values = matrix.values
     _check_agreement(matrix.sfreq, settings.sfreq)
     lost = None if matrix.counter_row is None else count_lost(values[matrix.counter_row])
@@ -107,6 +108,19 @@ def _put_channels_first(matrix: Matrix, n_named: int) -> Matrix:
     if n_samples < _MIN_CLEAR_ASPECT * n_channels and (n_channels != n_named or n_channels == n_samples):
         notes.append(f"it could be either way round, and was read as {n_channels} channels of {n_samples} samples")
     return replace(matrix, values=values, notes=notes)
+
+
+def _split_lone_column(matrix: Matrix, names: list[str]) -> Matrix:
+    """Divide a file's only column between the channels that the settings name, one after another."""
+    if len(matrix.values) > 1 or len(names) == 1 or set(map(loose_key, matrix.labels)) & set(map(loose_key, names)):
+        return matrix
+    if not names:
+        note = "it was read as one channel. Name that in matrix.channels, or all if it holds several end to end"
+        return matrix if matrix.labels else replace(matrix, notes=[*matrix.notes, note])
+    if matrix.values.size % len(names):
+        raise DataError(f"it has one column, whose {matrix.values.size} values cannot be {len(names)} equal channels")
+    note = f"its one column was read as the {len(names)} channels of matrix.channels, end to end"
+    return replace(matrix, values=matrix.values.reshape(len(names), -1), labels=[], notes=[*matrix.notes, note])
 
 
 def _describe_channels(matrix: Matrix, rows: list[int], given_names: list[str], sfreq: float) -> list[Channel]:

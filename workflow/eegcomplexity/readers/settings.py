@@ -25,7 +25,9 @@ class MatrixSettings(Section):
         default=None, description="Sampling rate in Hz of MATLAB, NumPy and text files that do not give it."
     )
     channels: Labels = Field(
-        default=[], description="Their channel names, in order. A text file's header row serves too."
+        default=[],
+        description="Their channel names, in order. A text file's header row serves too. A file with one column is "
+        "divided between them, end to end.",
     )
     unit: Unit = Field(default="auto", description="Their unit, with the choices of `unit`.")
     variable: Text | None = Field(
