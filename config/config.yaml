@@ -19,6 +19,9 @@ unit: auto
 group_in_subject: false
 # Recordings to leave out, each by its path within the recordings' folder.
 ignore_files: []
+# Participants or recordings to leave out, each {subject, reason} and perhaps a `session`, `condition` or
+# `run`. The flow chart, quality.tsv and the methods give the reason.
+exclude: []
 # Which recordings of a BIDS folder to use, by `datatype` or by any entity of their names, such as {datatype:
 # eeg, acq: wet, run: [1, 2]}. The label n/a stands for a name without that entity.
 bids: {}
@@ -66,7 +69,8 @@ channels:
 matrix:
   # Sampling rate in Hz of MATLAB, NumPy and text files that do not give it.
   sfreq: null
-  # Their channel names, in order. A text file's header row serves too.
+  # Their channel names, in order. A text file's header row serves too. A file with one column is divided
+  # between them, end to end.
   channels: []
   # Their unit, with the choices of `unit`.
   unit: auto

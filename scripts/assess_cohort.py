@@ -14,8 +14,8 @@ from eegcomplexity.preprocessing.duplicates import find_cohort_duplicates, note_
 
 
 def main(job: Job) -> None:
-    outcomes = read_outcomes(*job.input.batches)
-    cohort = summarise_cohort(outcomes, job.params.stop_if_excluded)
+    outcomes = read_outcomes(*job.input.batches, without=job.params.exclusions)
+    cohort = summarise_cohort(outcomes, job.params.stop_if_excluded, len(job.params.exclusions))
     duplicates = find_cohort_duplicates(job.input.batches, outcomes)
     cohort = replace(cohort, warnings=cohort.warnings + warn_of_duplicates(duplicates, outcomes))
 

@@ -11,7 +11,7 @@ from eegcomplexity.tables.files import read_table
 
 
 def main(job: Job) -> None:
-    outcomes = read_outcomes(*job.input.batches)
+    outcomes = read_outcomes(*job.input.batches, without=job.params.excluded)
     extents = {name: measure_extent(outcome.header) for name, outcome in outcomes.items() if outcome.header}
     # If no recording is usable there is nothing to choose, and assess_cohort gives the reasons.
     target = Target()

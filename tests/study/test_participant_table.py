@@ -198,3 +198,42 @@ def test_the_page_names_each_groupings_own_levels():
     assert list(named["term"]) == ["group", "sex", "ill", "condition", "condition in Female"]
     others = pd.DataFrame({"group": ["group"], "level": ["F"], "summary": ["A: 3 F, F: 2 M"]})
     assert list(name_levels(others, design).iloc[0]) == ["group", "FTD", "AD: 3 F, FTD: 2 M"]
+
+
+@pytest.mark.parametrize("header", ["visit", "Timepoint", "Visit ID"])
+def test_a_column_of_visits_joins_by_session(tmp_path, header):
+    (tmp_path / "table.csv").write_text(f"id,{header},score\n1,v2,7\n1,v1,5\n")
+    entries = [Entry(Selection(()), "001", session) for session in ("v1", "v2")]
+    joined = join_participants(entries, tmp_path / "table.csv", DesignSettings())
+    assert (joined.columns, joined.warnings) == ({"score": [5, 7]}, [])
+
+
+def test_one_visit_each_describes_the_participants(tmp_path):
+    assert join(tmp_path, column("visit", "1,2,1,1")).columns == {"visit": [1, 2, 1, 1]}
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "is_kept"),
+    [
+        *((header, "36892", False) for header in ("demo_dob", "birth_dt", "BRTHDAT")),
+        *(("Born on", cell, False) for cell in ("2001-01-31", "31.1.01", "31JAN2001", "20010131")),
+        ("birth_weight", "3200", True),
+        ("birth_order", "2", True),
+        ("eeg_date", "2001-01-31", True),
+    ],
+)
+def test_birth_dates_are_left_out_under_any_header(tmp_path, header, cell, is_kept):
+    joined = join(tmp_path, column(header, ",".join([cell] * 4)))
+    assert (bool(joined.columns), len(joined.warnings)) == (is_kept, 0 if is_kept else 1)
+
+
+@pytest.mark.parametrize("header", ["Age (months)", "age_mo", "AgeInDays", "infant age weeks"])
+def test_an_age_that_is_not_in_years_is_pointed_out(tmp_path, header):
+    (warning,) = join(tmp_path, column(header, "6,12,18,24")).warnings
+    assert "is not in years" in warning.text
+
+
+def test_a_capped_age_is_its_number(tmp_path):
+    joined = join(tmp_path, column("age", "89+,>89,65+,70"))
+    assert joined.columns["age"] == [89, 89, None, 70]
+    assert "89+, >89 was read as that number" in joined.warnings[-1].text

@@ -72,7 +72,7 @@ def test_an_ambiguous_subject_is_not_guessed(tmp_path):
 
 
 def test_levels_missing_values_and_ages_that_are_no_numbers(tmp_path):
-    table = "id,Gender,Group,AGE\n1,F,ADHD,18-38\n2,f,adhd ,NA\n3,female,ADHD,89+\n4,n/a,,50"
+    table = "id,Gender,Group,AGE\n1,F,ADHD,18-38\n2,f,adhd ,NA\n3,female,ADHD,65+\n4,n/a,,50"
     participants, design = join(tmp_path, table, [f"{n}.edf" for n in "1234"])
     assert participants.columns == {
         "gender": ["F", "F", "F", None],

@@ -94,6 +94,22 @@ def test_a_mended_file_and_an_edited_companion_are_picked_up(folder):
     assert "filter_recording" in planned(folder, "filtered", **STUDY)
 
 
+def test_an_excluded_recording_counts_for_nothing_and_no_signal_is_made_again(folder):
+    study = STUDY | {"exclude": [{"subject": "FAST", "reason": "fell asleep"}], "on_bad_recording": "stop"}
+    snakemake(folder, "filtered", **STUDY)
+    assert "filter_recording" not in planned(folder, "filtered", **study)
+    assert "2 of 3 recordings were analysed." in snakemake(folder, **study)
+    assert table(folder, "quality", status="excluded")[["subject", "reason"]].values.tolist() == [
+        ["fast", "fell asleep"]
+    ]
+    assert all("fast" not in set(table(folder, name)["subject"]) for name in ("channels", "qfit", "features"))
+    report = " ".join((folder / "results/my study/report.html").read_text().split())
+    assert "excluded: fell asleep" in report
+    assert "We excluded 1 further recording on review (fell asleep)." in report
+    assert "Channels differ" not in report
+    assert "Sampling rates differ" not in report
+
+
 def test_no_usable_recording_fails_with_the_causes(tmp_path):
     (tmp_path / "a.edf").touch()
     assert "No recording is usable:\n  a.edf: it is empty" in snakemake(

@@ -118,10 +118,9 @@ def _resolve_for_one_recording(settings: dict[str, Any], call: str) -> Settings:
     resolved = resolve(settings)
     if resolved.bad_spans or any(condition.annotation for condition in resolved.conditions):
         raise StudyError(f"{call} takes no bad_spans, and cuts no conditions. Annotate or crop the Raw itself.")
-    if resolved.component_choices:
-        raise StudyError(f"{call} takes no component_choices: that table names the recordings of a study.")
-    if resolved.excluded_fits:
-        raise StudyError(f"{call} takes no excluded_fits: that table names the recordings of a study.")
+    for name in ("component_choices", "excluded_fits", "exclude"):
+        if getattr(resolved, name):
+            raise StudyError(f"{call} takes no {name}: that names the recordings of a study.")
     if any(own.table for own in resolved.own_measures):
         raise StudyError(f"{call} takes no table in own_measures: that table names the recordings of a study.")
     check_own_measures(resolved)

@@ -33,8 +33,14 @@ def settings(model):
 
 
 def cohort_settings(*models):
-    """The same for models that may also list what the cohort has in common."""
-    return lambda _: _select_for_cohort(models, _cohort_written())
+    """The same for models that may also list what the cohort has in common. They name the recordings to skip."""
+
+    def select(wildcards):
+        recordings = batches().get(wildcards.get("batch"), STUDY.entries)
+        excluded = [name for name in recordings if name in STUDY.exclusions]
+        return _select_for_cohort(models, _cohort_written()) | {"excluded": excluded}
+
+    return select
 
 
 @cache

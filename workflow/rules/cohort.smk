@@ -20,6 +20,7 @@ checkpoint assess_cohort:
         runtime=minutes(10, 0.05),
     params:
         recordings=lambda _: with_batches(STUDY.entries),
+        exclusions=lambda _: STUDY.exclusions,
         harmonise=SETTINGS.harmonise,
         stop_if_excluded=SETTINGS.on_bad_recording == "stop",
         code=code_digest("assess_cohort.py"),

@@ -19,6 +19,7 @@ checkpoint choose_harmonisation:
         runtime=minutes(10, 0.05),
     params:
         batches=lambda _: list(batches()),
+        excluded=list(STUDY.exclusions),
         settings=settings(HarmoniseSettings),
         code=code_digest("choose_harmonisation.py"),
     script:

@@ -533,6 +533,44 @@ $defs:
         type: array
     title: DownloadSettings
     type: object
+  Exclusion:
+    additionalProperties: false
+    description: A participant's recordings, or just those that have the further labels.
+    properties:
+      subject:
+        minLength: 1
+        title: Subject
+        type: string
+      session:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Session
+      condition:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Condition
+      run:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Run
+      reason:
+        pattern: \S
+        title: Reason
+        type: string
+    required:
+    - subject
+    - reason
+    title: Exclusion
+    type: object
   FooofSettings:
     additionalProperties: false
     properties:
@@ -629,7 +667,8 @@ $defs:
         title: Sfreq
       channels:
         default: []
-        description: Their channel names, in order. A text file's header row serves too.
+        description: Their channel names, in order. A text file's header row serves too. A file with one column is divided
+          between them, end to end.
         items:
           type: string
         title: Channels
@@ -1653,6 +1692,14 @@ properties:
       minLength: 1
       type: string
     title: Ignore Files
+    type: array
+  exclude:
+    default: []
+    description: Participants or recordings to leave out, each {subject, reason} and perhaps a `session`, `condition` or `run`.
+      The flow chart, quality.tsv and the methods give the reason.
+    items:
+      $ref: '#/$defs/Exclusion'
+    title: Exclude
     type: array
   bids:
     additionalProperties:

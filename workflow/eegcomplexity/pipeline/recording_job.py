@@ -78,7 +78,7 @@ def measure_batch(
     selected = [step.settings.select(job.params.settings) for step in steps]
     wanted = from_plain(job.params.get("wanted", {}), Wanted)
     seed = job.params.get("copy_seed")
-    outcomes = read_outcomes(folder)
+    outcomes = read_outcomes(folder, without=job.params.settings.get("excluded", []))
     headers = {name: outcome.header for name, outcome in outcomes.items() if outcome.header}
 
     def measure(name: str) -> Measured:

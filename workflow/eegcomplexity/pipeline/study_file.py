@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.study.paths import find_by_pattern, has_wildcards, split_pattern
 
@@ -127,6 +128,8 @@ def _check_mappings(file: Path, text: str, node: yaml.Node | None, checked: set[
                         "The first would be lost: merge them, or remove one."
                     )
                 lines[key.value] = line
+            if key.value in IDENTITY and value.tag.endswith(":int") and not re.fullmatch(r"0*\d|[1-9]\d*", value.value):
+                raise StudyError(f"{file}: YAML misreads the {key.value} {value.value}. Put it in quotes.")
             if key.value in _PATH_SETTINGS and isinstance(value, yaml.ScalarNode) and value.style == '"':
                 as_typed = text[value.start_mark.index : value.end_mark.index]
                 if _GARBLING_ESCAPE.search(as_typed.replace("\\\\", "/")):

@@ -1,6 +1,6 @@
 """What became of each recording when it was filtered, and what the usable ones have in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -64,15 +64,19 @@ def signal_file(folder: Path | str, recording: str) -> Path:
     return Path(folder).parents[2] / Path(folder).parent.name / f"{recording}_eeg.fif"
 
 
-def read_outcomes(*folders: Path | str) -> dict[str, FilterOutcome]:
+def read_outcomes(*folders: Path | str, without: Collection[str] = ()) -> dict[str, FilterOutcome]:
     """Read what became of the recordings of these batches, by name and in the order of the tables."""
     outcomes: dict[str, FilterOutcome] = {}
     for folder in folders:
         outcomes |= read_record(outcomes_file(folder), dict[str, FilterOutcome])
-    return dict(sorted(outcomes.items(), key=lambda item: tuple(item[1].identity.values())))
+    names = sorted(outcomes.keys() - without, key=lambda name: tuple(outcomes[name].identity.values()))
+    return {name: outcomes[name] for name in names}
 
 
-def summarise_cohort(outcomes: Mapping[str, FilterOutcome], stop_if_excluded: bool) -> CohortSummary:
+def summarise_cohort(
+    outcomes: Mapping[str, FilterOutcome], stop_if_excluded: bool, n_set_aside: int = 0
+) -> CohortSummary:
+    """`n_set_aside` counts the further recordings that the user excludes, whose outcomes count for nothing."""
     usable = {name: outcome for name, outcome in outcomes.items() if outcome.header}
     exclusions = [outcome.reason for outcome in outcomes.values() if not outcome.header]
     if not usable:
@@ -102,7 +106,7 @@ def summarise_cohort(outcomes: Mapping[str, FilterOutcome], stop_if_excluded: bo
     durations_s = sorted(header.n_samples / header.sfreq for header in headers)
     return CohortSummary(
         usable=list(usable),
-        n_excluded=len(exclusions),
+        n_excluded=len(exclusions) + n_set_aside,
         n_with_notes=sum(bool(outcome.reason) for outcome in usable.values()),
         shared=SharedProperties(channels, rates[0], durations_s),
         warnings=warnings,
@@ -141,5 +145,5 @@ def _common_channels(recorded: Sequence[set[str]]) -> tuple[list[str] | None, li
         f"Channels differ between recordings. Pooled values use the {len(common)} in common, "
         f"which leaves out {listing(sorted(every - common), 20)}."
     )
-    advice = "If a few recordings lack them, leave those out with ignore_files."
+    advice = "If a few recordings lack them, leave those out with `exclude`."
     return sorted(common), [StudyWarning(text, severity=Severity.NOTE, advice=advice)]

@@ -82,7 +82,7 @@ def trace_flow(results: Results, settings: Settings) -> list[FlowBox]:
 
 
 def name_causes(results: Results, settings: Settings, excluded: pd.DataFrame) -> "pd.Series[str]":
-    """Say why each recording was excluded."""
+    """Say why each recording was excluded, in the user's words if `exclude` names it."""
     left_out = results.table("harmonised", kept=False)
     own_s = excluded[list(IDENTITY)].merge(left_out, how="left")["seconds_used"].set_axis(excluded.index)
     causes = pd.Series("could not be read, or had no usable signal", index=excluded.index)
@@ -90,7 +90,8 @@ def name_causes(results: Results, settings: Settings, excluded: pd.DataFrame) ->
     if "duration" in settings.harmonise:
         common_s = results.table("quality", status="ok")["seconds_used"].min()
         causes[own_s < common_s] = "had too little clean signal to harmonise"
-    return causes
+    reasons = results.table("quality")["reason"].loc[excluded.index]
+    return causes.mask(reasons.isin([exclusion.reason for exclusion in settings.exclude]), reasons)
 
 
 def _list_later_losses(found: pd.DataFrame, usable: pd.DataFrame, design: Design) -> list[FlowBox]:

@@ -3,12 +3,14 @@
 import logging
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.readers.spreadsheet import Spreadsheet
+from eegcomplexity.study.labels import level_key
 
 SUBJECT_COLUMNS = "subject participant_id subject_id participant id sub subj patient patient_id".split()
 _SPELLINGS = {
@@ -68,6 +70,18 @@ def choose_one(sheet: Spreadsheet, name: str, columns: list[str]) -> str | None:
             f"{sheet.path}: both '{columns[0]}' and '{columns[1]}' could be the {name}. Remove or rename one."
         )
     return columns[0] if columns else None
+
+
+def find_differing_rows(sheet: Spreadsheet, column: str, alike_in: list[str]) -> tuple[int, int] | None:
+    """Find two rows that agree in the columns `alike_in`, and have different values in `column`."""
+    rows_by_value: dict[tuple[str, ...], dict[object, int]] = defaultdict(dict)
+    for row_number, row in sheet.rows.items():
+        if row[column]:
+            seen = rows_by_value[tuple(row[name].casefold() for name in alike_in)]
+            seen.setdefault(level_key(column, row[column]), row_number)
+            if len(seen) > 1:
+                return min(seen.values()), row_number
+    return None
 
 
 def is_remark(column: str) -> bool:

@@ -84,7 +84,7 @@ def _group_by_form(labels: Iterable[str], simplify: Callable[[str], str]) -> dic
 
 def _strip_identifier(label: str) -> str:
     """Remove a prefix such as `sub-`, the `.0` that a spreadsheet adds, and leading zeros."""
-    without_prefix = re.sub(r"^(subject|subj|sub|session|ses|run)[-_ ]?|^s(?=\d)", "", label.casefold())
+    without_prefix = re.sub(r"^(subject|subj|sub|session|ses|visit|run)[-_ ]?|^s(?=\d)", "", label.casefold())
     without_decimal = re.sub(r"(?<=\d)\.0$", "", without_prefix)
     return re.sub(r"(?<!\d)0+(?=\d)", "", without_decimal)
 

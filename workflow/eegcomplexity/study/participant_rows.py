@@ -11,7 +11,7 @@ from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import IDENTITY, MISSING, loose_key
 from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES, Spreadsheet, read_spreadsheet
 from eegcomplexity.readers.text import open_text
-from eegcomplexity.study.columns import SUBJECT_COLUMNS
+from eegcomplexity.study.columns import SUBJECT_COLUMNS, choose_one, find_differing_rows, find_spellings
 from eegcomplexity.study.labels import level_key, match_label, match_labels
 from eegcomplexity.study.settings import ParticipantTableSettings
 
@@ -46,14 +46,17 @@ class ParticipantRow:
         """Fill the row's blanks, and refuse a value that conflicts with an earlier one."""
         for column in self.fill_blanks(cells):
             cell, earlier = cells[column], self.cells[column]
-            raise StudyError(f"{source} gives {self.subject} the {column} '{cell}', which conflicts with '{earlier}'.")
+            raise StudyError(
+                f"{source} gives {self.subject} the {column} '{cell}', which conflicts with '{earlier}'. "
+                "If they are of different sessions, tell those apart in a column named 'session'."
+            )
 
 
 def fill_from_table(rows: Sequence[ParticipantRow], path: Path, settings: ParticipantTableSettings) -> list[str]:
     """Copy a table's cells into the rows that they describe. Return a warning for whatever has no match."""
     by_subject = index_rows(rows)
     sheet = read_subject_table(path, by_subject, settings)
-    session_column = sheet.find(_SESSION_COLUMNS)
+    session_column = sheet.find(_SESSION_COLUMNS) or _find_visits(sheet)
     value_columns = [column for column in sheet.columns if column not in (sheet.key_column, session_column)]
     recorded_as = match_subjects(sheet, sheet.key_column, by_subject)
 
@@ -184,6 +187,12 @@ def match_subjects(sheet: Spreadsheet, subject_column: str, subjects: Collection
 def _match_rows(labels: Mapping[int, str], subjects_by_label: Mapping[str, str]) -> dict[int, str]:
     pairs = match_labels(labels.values(), subjects_by_label)
     return {number: subjects_by_label[pairs[label]] for number, label in labels.items() if label in pairs}
+
+
+def _find_visits(sheet: Spreadsheet) -> str | None:
+    """Find a column such as `visit` that tells a participant's rows apart. Any other describes the participant."""
+    visits = [name for name in find_spellings(sheet, "session") if find_differing_rows(sheet, name, [sheet.key_column])]
+    return choose_one(sheet, "session", visits)
 
 
 def _restore_minus_signs(sheet: Spreadsheet) -> dict[int, dict[str, str]]:

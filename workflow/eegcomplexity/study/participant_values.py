@@ -36,6 +36,10 @@ _NUMBERS = (
 )
 _IDENTIFIER = re.compile(f"{_WHOSE}({_NAMES}|{_BIRTH_DATES}|{_CONTACTS}|{_NUMBERS})(of{_WHOSE})?")
 _DATE_FORMAT = re.compile(r"(dd|mm|yyyy){3}$")
+# Any name with one of these holds birth dates if its cells are dates, unlike `birth_weight`.
+_OF_BIRTH = re.compile("dob|bi?rth|born|bda(y|te)|^geb|naiss|nacim|nasc")
+_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|^\d{8}$|(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\D*\d\d")
+_BIRTH_DATE_WORD = re.compile(r"(?<![a-z])dob(?![a-z])|bi?rth[\W_]*(dat|dt)")
 _EMAIL = re.compile(r"[\w.+-]+@[\w-]+\.[A-Za-z]{2,}")
 
 
@@ -95,8 +99,10 @@ def find_likely_missing_codes(cells: Sequence[str]) -> list[float]:
 
 
 def is_identifier(column: str, cells: Sequence[str]) -> bool:
-    """Tell by a column's name, without any remark in brackets, or by an e-mail address among its cells."""
+    """Tell by a column's name, without any remark in brackets, or by birth dates or e-mail addresses in it."""
     name = loose_key(strip_accents(re.sub(r"[(\[].*", "", column)))
-    if _IDENTIFIER.fullmatch(_DATE_FORMAT.sub("", name)):
+    if _IDENTIFIER.fullmatch(_DATE_FORMAT.sub("", name)) or _BIRTH_DATE_WORD.search(column):
+        return True
+    if _OF_BIRTH.search(loose_key(column)) and any(map(_DATE.search, cells)):
         return True
     return any("@" in cell and _EMAIL.search(cell) for cell in cells)

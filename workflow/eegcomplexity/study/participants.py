@@ -21,12 +21,15 @@ from eegcomplexity.study.bids_tables import (
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import unify_spelling
 from eegcomplexity.study.participant_rows import ParticipantRow, fill_from_table
-from eegcomplexity.study.participant_values import find_likely_missing_codes, is_age, is_identifier, to_range
+from eegcomplexity.study.participant_values import find_age, find_likely_missing_codes, is_age, is_identifier, to_range
 from eegcomplexity.study.settings import Cut, DesignSettings, ParticipantTableSettings
 
 # These columns hold levels even where they are coded as numbers.
 USUAL_GROUPS = ("group", "diagnosis", "sex", "gender")
 _OLDEST_YEARS = 120
+# BIDS writes 89+ for the oldest, whose ages could identify them. A lower one, such as 65+, is a band of ages.
+_CAPPED_AGE = re.compile(r"(>=?|≥) ?[89]\d|[89]\d ?\+")
+_AGE_IN_OTHER_UNITS = re.compile(r"(?<![a-z])age[\W_]*(in_?)?(months?|m(th|o)?s?|weeks?|wk?s?|days?|d)(?![a-z])")
 _CHECK_TABLE = "Check the table against docs/participants.md."
 
 Value = str | float | None
@@ -74,6 +77,7 @@ def join_participants(
     columns: dict[str, list[Value]] = {}
     places = [row.table_row or row.subject for row in rows]
     for name, cells in texts.items():
+        warnings += _read_capped_ages(name, cells)
         faults += _blank_impossible_ages(name, cells, places)
         if name not in with_codes:
             warnings += _warn_of_likely_codes(name, cells)
@@ -83,6 +87,7 @@ def join_participants(
             warnings += _suggest_midpoints(name, cells)
         else:
             columns[name] = list(unify_spelling(name, cells))
+    warnings += _warn_of_age_units(columns, settings)
     for cut in settings.cuts:
         if cut not in uncut:
             warnings += _add_cut(columns, rows, cut)
@@ -160,6 +165,25 @@ def _drop_identifiers(texts: dict[str, list[str]], settings: DesignSettings, kee
     text = f"These columns could identify a participant, and are left out of the results: {listing(identifiers, 50)}."
     advice = "To keep one, list it in participant_table.keep_columns."
     return [StudyWarning(text, severity=Severity.NOTE, advice=advice)]
+
+
+def _read_capped_ages(column: str, cells: list[str]) -> list[StudyWarning]:
+    """Replace each age such as 89+ by its number, and return a note if there was one."""
+    capped = sorted(set(filter(_CAPPED_AGE.fullmatch, cells)))
+    if not capped or not is_age(column):
+        return []
+    cells[:] = [cell.strip(">=≥+ ") if cell in capped else cell for cell in cells]
+    text = f"In the column '{column}', {listing(capped)} was read as that number, though the age may be higher."
+    return [StudyWarning(text, severity=Severity.NOTE, advice="Say so where you report ages.")]
+
+
+def _warn_of_age_units(columns: Collection[str], settings: DesignSettings) -> list[StudyWarning]:
+    """Point out an age that is passed over because it is not in years."""
+    others = list(filter(_AGE_IN_OTHER_UNITS.search, columns))
+    if not others or find_age(columns) or settings.number_columns.intersection(others):
+        return []
+    text = f"The column '{others[0]}' is not in years, so it is not taken for the age, as a correlate or a confound."
+    return [StudyWarning(text, advice="Add a column 'age' in years, or list this one in statistics.correlates.")]
 
 
 def _blank_impossible_ages(column: str, cells: list[str], places: Sequence[str]) -> list[str]:

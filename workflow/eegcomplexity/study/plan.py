@@ -24,7 +24,13 @@ from eegcomplexity.study.labels import match_labels
 from eegcomplexity.study.own_values import read_own_values
 from eegcomplexity.study.participants import Participants, join_participants
 from eegcomplexity.study.paths import describe_missing_path, match_pattern
-from eegcomplexity.study.review_tables import ListedFit, add_bad_segments, add_component_choices, read_excluded_fits
+from eegcomplexity.study.review_tables import (
+    ListedFit,
+    add_bad_segments,
+    add_component_choices,
+    match_exclusions,
+    read_excluded_fits,
+)
 from eegcomplexity.study.settings import Condition, StudySettings
 
 Origin = Literal["files", "download", "simulate"]
@@ -39,12 +45,16 @@ class Study:
     `participant_files` are all that the participants' columns are read from: their table, its dictionary, and the
     `bids_tables` of sessions and scans. `tables` adds the sheet, the bad segments, the choices of components, the
     excluded fits and the tables of own measures to those that can be read. `own_values` has the last ones' rows.
+
+    `exclusions` gives the user's reason for each of the `entries` that is left out. It is filtered with its batch all
+    the same, so that no signal is made again when the list changes.
     """
 
     settings: StudySettings
     results: str
     origin: Origin
     entries: dict[str, Entry]
+    exclusions: dict[str, str]
     participants: Path | None
     bids_tables: list[Path]
     participant_files: list[Path]
@@ -106,6 +116,7 @@ def plan_study(settings: StudySettings) -> Study:
         results=results,
         origin=origin,
         entries={entry.name: entry for entry in entries},
+        exclusions=match_exclusions(entries, settings.exclude),
         participants=participants,
         bids_tables=dataset.bids_tables,
         participant_files=participant_files,
@@ -267,7 +278,7 @@ def _merge_entries(earlier: Entry, later: Entry) -> Entry:
 def _check_study(study: Study) -> None:
     matrix = study.settings.matrix
     files = dict.fromkeys(Path(file.path) for entry in study.entries.values() for file in entry.selection.files)
-    for file in files:
+    for file in dict.fromkeys(entry.path for name, entry in study.entries.items() if name not in study.exclusions):
         if matrix.sfreq is None and lacks_rate(file, matrix.variable):
             raise StudyError(f"{file} has no header. Give its sampling rate in Hz as the setting 'matrix.sfreq'.")
     if any(entry.condition == ALL for entry in study.entries.values()):

@@ -1,11 +1,11 @@
-"""The tables in which a user records a manual review: `bad_spans`, `component_choices` and `excluded_fits`.
+"""A user's manual review: `exclude`, and the tables `bad_spans`, `component_choices` and `excluded_fits`.
 
 Each row names a subject, and perhaps a session, condition and run.
 """
 
 import logging
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -27,6 +27,7 @@ from eegcomplexity.study.columns import (
 )
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import match_label
+from eegcomplexity.study.settings import Exclusion
 
 _REMARK_ADVICE = "A column that is only a remark needs 'note' in its name."
 
@@ -51,6 +52,21 @@ class ListedFit:
     channel: str
     remark: str
     place: str
+
+
+def match_exclusions(entries: list[Entry], exclusions: Sequence[Exclusion]) -> dict[str, str]:
+    """Find the user's reason for each recording that `exclude` names. Of several, the first counts."""
+    find = _recording_finder(entries)
+    reasons: dict[str, str] = {}
+    for number, exclusion in enumerate(exclusions, start=1):
+        place = f"The setting 'exclude[{number}]'"
+        named, fault = find(exclusion.plain(), place)
+        if fault:
+            raise StudyError(f"{place}: {fault}.")
+        reasons = {entry.name: exclusion.reason for entry in named} | reasons
+    if len(reasons) == len(entries):
+        raise StudyError("The setting 'exclude' leaves no recording.")
+    return reasons
 
 
 def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
@@ -174,24 +190,33 @@ def _match_recordings(
 ) -> Iterator[tuple[int, list[Entry], str]]:
     """Yield each row's number, the recordings that it names, and the reason if there are none."""
     check_cells(sheet, list(columns.values()))
-    known_labels = {key: {getattr(entry, key) for entry in entries} for key in IDENTITY if key in columns}
-    entries_by_subject = defaultdict(list)
-    for entry in entries:
-        entries_by_subject[entry.subject].append(entry)
+    find = _recording_finder(entries)
     for row_number, row in sheet.rows.items():
         if not row[columns["subject"]]:
             raise StudyError(f"{sheet.path}, row {row_number} names no subject.")
+        labels = {key: row[columns[key]] for key in IDENTITY if key in columns}
+        yield row_number, *find(labels, f"{sheet.path}, row {row_number}")
+
+
+def _recording_finder(entries: Sequence[Entry]) -> Callable[[Mapping[str, str], str], tuple[list[Entry], str]]:
+    """Make a function that finds the recordings with the labels typed at a place, and the reason if there are none."""
+    known = {key: {getattr(entry, key) for entry in entries} for key in IDENTITY}
+    by_subject = defaultdict(list)
+    for entry in entries:
+        by_subject[entry.subject].append(entry)
+
+    def find(typed: Mapping[str, str], place: str) -> tuple[list[Entry], str]:
         wanted = {}
-        for key, labels in known_labels.items():
-            if cell := row[columns[key]]:
-                label = cell if cell in labels else match_label(cell, labels)
-                if label is None:
-                    advice = suggest(cell, sorted(labels))
-                    raise StudyError(f"{sheet.path}, row {row_number}: no {key} is '{cell}'. {advice}")
-                wanted[key] = label
-        named = [entry for entry in entries_by_subject[wanted["subject"]] if wanted.items() <= entry.identity.items()]
+        for key in filter(typed.get, IDENTITY):
+            label = typed[key] if typed[key] in known[key] else match_label(typed[key], known[key])
+            if label is None:
+                raise StudyError(f"{place}: no {key} is '{typed[key]}'. {suggest(typed[key], sorted(known[key]))}")
+            wanted[key] = label
+        named = [entry for entry in by_subject[wanted["subject"]] if wanted.items() <= entry.identity.items()]
         identity = ", ".join(f"{key} {label}" for key, label in wanted.items())
-        yield row_number, named, "" if named else f"no recording has {identity}"
+        return named, "" if named else f"no recording has {identity}"
+
+    return find
 
 
 def _match_single_recordings(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from eegcomplexity.core.errors import StudyError
@@ -23,6 +23,7 @@ from eegcomplexity.core.settings import (
     or_its_name,
 )
 from eegcomplexity.readers.settings import ReaderSettings
+from eegcomplexity.readers.text import tidy
 from eegcomplexity.simulate.settings import SimulateSettings
 
 
@@ -94,6 +95,16 @@ class Condition(Section):
 class Region(Section):
     name: Text
     channels: Annotated[Labels, Field(min_length=1)]
+
+
+class Exclusion(Section):
+    """A participant's recordings, or just those that have the further labels."""
+
+    subject: Text
+    session: Text | None = None
+    condition: Text | None = None
+    run: Text | None = None
+    reason: Annotated[str, Field(pattern=r"\S"), AfterValidator(tidy), must_be("a reason in words")]
 
 
 class OwnMeasure(Section):
@@ -258,6 +269,11 @@ class StudySettings(ReaderSettings):
     )
     ignore_files: list[Text] = Field(
         default=[], description="Recordings to leave out, each by its path within the recordings' folder."
+    )
+    exclude: list[Exclusion] = Field(
+        default=[],
+        description="Participants or recordings to leave out, each {subject, reason} and perhaps a `session`, "
+        "`condition` or `run`. The flow chart, quality.tsv and the methods give the reason.",
     )
     bids: BidsChoice = Field(
         default={},

@@ -3,7 +3,6 @@
 import logging
 import math
 import re
-from collections import defaultdict
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -18,6 +17,7 @@ from eegcomplexity.study.columns import (
     check_cells,
     choose_one,
     describe_unclear_time,
+    find_differing_rows,
     find_misspelt,
     find_spellings,
     find_time_columns,
@@ -27,7 +27,6 @@ from eegcomplexity.study.columns import (
     split_channel_names,
 )
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import level_key
 from eegcomplexity.study.paths import describe_missing_path
 
 _PATH_COLUMNS = "path file_path file file_name eeg_file eeg_path recording".split()
@@ -77,7 +76,7 @@ def _find_columns(sheet: Spreadsheet) -> dict[str, str]:
         spellings = [
             column
             for column in find_spellings(sheet, key)
-            if column.startswith(key) or _find_differing_rows(sheet, column, identity_columns)
+            if column.startswith(key) or find_differing_rows(sheet, column, identity_columns)
         ]
         if chosen := choose_one(sheet, key, spellings):
             columns[key] = chosen
@@ -125,9 +124,9 @@ def _find_participant_columns(sheet: Spreadsheet, others: list[str], columns: di
     kept = []
     for column in others:
         describes_row = is_remark(column) or _ROW_COUNTER.fullmatch(loose_key(column))
-        if describes_row and _find_differing_rows(sheet, column, session_columns):
+        if describes_row and find_differing_rows(sheet, column, session_columns):
             continue
-        if rows := _find_differing_rows(sheet, column, recording_columns):
+        if rows := find_differing_rows(sheet, column, recording_columns):
             raise StudyError(
                 f"{sheet.path}: rows {rows[0]} and {rows[1]} are segments of one recording, but differ in '{column}'. "
                 "To keep them apart, give each its own condition or run."
@@ -138,18 +137,6 @@ def _find_participant_columns(sheet: Spreadsheet, others: list[str], columns: di
 
 def _names_channels(sheet: Spreadsheet, column: str) -> bool:
     return any(_ELECTRODE_NAME.search(row[column]) for row in sheet.rows.values())
-
-
-def _find_differing_rows(sheet: Spreadsheet, column: str, alike_in: list[str]) -> tuple[int, int] | None:
-    """Find two rows that agree in the columns `alike_in`, and have different values in `column`."""
-    rows_by_value: dict[tuple[str, ...], dict[object, int]] = defaultdict(dict)
-    for row_number, row in sheet.rows.items():
-        if row[column]:
-            seen = rows_by_value[tuple(row[name].casefold() for name in alike_in)]
-            seen.setdefault(level_key(column, row[column]), row_number)
-            if len(seen) > 1:
-                return min(seen.values()), row_number
-    return None
 
 
 def _read_identities(sheet: Spreadsheet, columns: dict[str, str]) -> dict[int, dict[str, str]]:
