@@ -1,7 +1,8 @@
 """Names that the whole workflow shares."""
 
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 
 # The labels that tell one recording from another.
 IDENTITY = ("subject", "session", "condition", "run")
@@ -18,6 +19,24 @@ def column_key(name: object) -> str:
 def loose_key(name: object) -> str:
     """Strip a name of its case and punctuation."""
     return re.sub(r"[\W_]", "", str(name).casefold())
+
+
+def pair_labels(
+    labels: Iterable[str], names: Iterable[str], spellings: Iterable[Callable[[str], str]]
+) -> dict[str, str]:
+    """Pair labels with names by each of the `spellings` in turn, where nothing else on either side could be meant."""
+    pairs: dict[str, str] = {}
+    unpaired = set(labels), set(names)
+    for spell in spellings:
+        by_form: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+        for side, texts in enumerate(unpaired):
+            for text in texts:
+                by_form[spell(text)][side].append(text)
+        pairs |= {left[0]: right[0] for left, right in by_form.values() if len(left) == len(right) == 1}
+        unpaired = unpaired[0] - pairs.keys(), unpaired[1].difference(pairs.values())
+        if not unpaired[0]:
+            break
+    return pairs
 
 
 def describe_recording(identity: Mapping[str, str]) -> str:

@@ -49,7 +49,7 @@ def open_ant(path: Path) -> Source:
             return np.asarray(read_data(cnt, start, stop)[rows])
 
     annotations, cuts_s = _read_events(cnt, sfreq, duration_s)
-    starts = start_segments_at([0.0, *cuts_s])
+    starts = start_segments_at(cuts_s)
     notes = _note_references(eeg_references) + _note_segments(path, n_marked=len(starts))
     return Source(channels, duration_s, read, annotations=annotations, segment_starts=starts, notes=notes)
 
@@ -92,7 +92,7 @@ def _read_events(cnt: Any, sfreq: float, duration_s: float) -> tuple[list[Annota
         stop_s = min((stop / sfreq for stop in disconnections["stop"] if stop >= start), default=duration_s)
         annotations.append(Annotation(start / sfreq, stop_s - start / sfreq, "BAD_disconnection"))
         cuts_s.add(stop_s)
-    return annotations, sorted(cut_s for cut_s in cuts_s if 0 < cut_s < duration_s)
+    return annotations, [cut_s for cut_s in cuts_s if 0 < cut_s < duration_s]
 
 
 def _note_references(references: dict[str, str]) -> list[str]:

@@ -35,14 +35,12 @@ _FIELDTRIP_KINDS = {"trigger": "stim", "lfp": "seeg", "ieeg": "seeg", "ekg": "ec
 
 
 def read_matlab(path: Path, variable: str | None) -> Matrix:
-    if h5py.is_hdf5(path):
-        with parsing("MATLAB 7.3"), h5py.File(path, "r") as file:
-            shapes = {name: item.shape for name, item in file.items() if isinstance(item, h5py.Dataset)}
-            return _as_matrix(file, _choose_variable(shapes, variable), shapes)
     with parsing("MATLAB"):
-        variables = whosmat(str(path), appendmat=False)
-        shapes = {name: shape for name, shape, matlab_class in variables if _MATLAB_NUMERIC_CLASS.match(matlab_class)}
+        _, shapes = _list_variables(path)
         chosen = _choose_variable(shapes, variable)
+        if h5py.is_hdf5(path):
+            with h5py.File(path, "r") as file:
+                return _as_matrix(file, chosen, shapes)
         content = loadmat(str(path), appendmat=False, variable_names=[chosen, *_find_rates(shapes)])
         return _as_matrix(content, chosen, shapes)
 
@@ -64,15 +62,17 @@ def open_fieldtrip(path: Path, variable: str | None) -> Source | None:
     if path.suffix.lower() != ".mat":
         return None
     with parsing("MATLAB"):
-        struct_names, matrix_names = _list_variables(path, variable)
+        structs, shapes = _list_variables(path)
+        struct_names = [name for name in structs if variable in (None, name)]
+        check_size(sum(structs[name] for name in struct_names))
         content = read_mat(path, variable_names=struct_names, ignore_fields=["previous"]) if struct_names else {}
     names = [
         name for name in struct_names if isinstance(content[name], dict) and set(content[name]) >= _FIELDTRIP_FIELDS
     ]
     if not names:
         return None
-    if len(names + matrix_names) > 1:
-        raise DataError(f"it holds several sets of data: {listing(names + matrix_names)}. Name one in matrix.variable")
+    if not variable and len(every := names + _with_long_axes(shapes, fewest=2)) > 1:
+        raise DataError(f"it holds several sets of data: {listing(every)}. Name one in matrix.variable")
     return _join_trials(content[names[0]])
 
 
@@ -127,26 +127,16 @@ def _check_real(values: StoredArray) -> StoredArray:
     return np.squeeze(values)
 
 
-def _list_variables(path: Path, variable: str | None) -> tuple[list[str], list[str]]:
-    """List the structs and the matrices. Only version 7.3 tells a struct's size, and only there can it pass 4 GB."""
-    struct_names = []
-    shapes = {}
-    if h5py.is_hdf5(path):
-        with h5py.File(path, "r") as file:
-            for name in [name for name in file if variable in (None, name)]:
-                item = file[name]
-                if isinstance(item, h5py.Dataset):
-                    shapes[name] = item.shape
-                elif set(item) >= _FIELDTRIP_FIELDS:
-                    check_size(_count_samples(file, item["trial"]))
-                    struct_names.append(name)
-    else:
-        for name, shape, matlab_class in whosmat(str(path), appendmat=False):
-            if variable in (None, name) and matlab_class == "struct":
-                struct_names.append(name)
-            elif variable in (None, name) and matlab_class not in ("cell", "char"):
-                shapes[name] = shape
-    return struct_names, _with_long_axes(shapes, fewest=2)
+def _list_variables(path: Path) -> tuple[dict[str, float], dict[str, Sequence[int]]]:
+    """List the structs' sizes and the arrays' shapes. Only version 7.3, which can pass 4 GB, tells the sizes."""
+    if not h5py.is_hdf5(path):
+        variables = whosmat(str(path), appendmat=False)
+        structs = {name: 0.0 for name, _, kind in variables if kind == "struct"}
+        return structs, {name: shape for name, shape, kind in variables if _MATLAB_NUMERIC_CLASS.match(kind)}
+    with h5py.File(path, "r") as file:
+        shapes = {name: item.shape for name, item in file.items() if isinstance(item, h5py.Dataset)}
+        names = [name for name in file if name not in shapes and set(file[name]) >= _FIELDTRIP_FIELDS]
+        return {name: _count_samples(file, file[name]["trial"]) for name in names}, shapes
 
 
 def _count_samples(file: h5py.File, trials: h5py.Dataset) -> float:

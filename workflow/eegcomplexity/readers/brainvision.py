@@ -117,10 +117,8 @@ def _find_epoch_starts(header: Path, n_samples: int, sfreq: float) -> list[Segme
     """Cut a segmented export into its epochs, which its markers need not show."""
     stated_length = brainvision_field(header, "SegmentDataPoints") or ""
     is_segmented = brainvision_field(header, "SegmentationType") in ("MARKERBASED", "FIXTIME")
-    starts = [0]
-    if is_segmented and stated_length.isdecimal() and int(stated_length):
-        starts += range(int(stated_length), n_samples, int(stated_length))
-    return start_segments_at(start / sfreq for start in starts)
+    length = int(stated_length) if is_segmented and stated_length.isdecimal() else 0
+    return start_segments_at(start / sfreq for start in range(0, n_samples, length or n_samples + 1))
 
 
 def _note_doubts(header: Path, data_file: Path) -> list[str]:

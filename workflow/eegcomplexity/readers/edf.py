@@ -220,8 +220,12 @@ def read_header(path: Path) -> Header:
     is_bdf = fixed[:1] == _BDF_FIRST_BYTE
     signals = []
     record_bytes = 0
-    # A record holds each signal's samples in turn.
-    for fields in _split_fields(signal_bytes, n_signals):
+    # The header holds all the labels, then all the transducers, and so on. A record holds each signal in turn.
+    table = np.frombuffer(
+        signal_bytes, [(name, f"S{size}", (n_signals,)) for name, size in _SIGNAL_FIELD_BYTES.items()]
+    )
+    for index in range(n_signals):
+        fields = {name: bytes(table[name][0, index]) for name in _SIGNAL_FIELD_BYTES}
         signals.append(_parse_signal(fields, first_byte=record_bytes, sample_bytes=3 if is_bdf else 2))
         record_bytes = signals[-1].place.stop
     file_bytes = path.stat().st_size
@@ -270,17 +274,6 @@ def read_annotations(path: Path, header: Header) -> tuple[list[float], list[Anno
                     for label in filter(None, labels.split(b"\x14")):
                         annotations.append(Annotation(float(onset), float(duration or 0), _decode(label)))
     return list(record_starts_s.values()), annotations
-
-
-def _split_fields(signal_bytes: bytes, n_signals: int) -> list[dict[str, bytes]]:
-    """Split the header by signal. It holds all the labels, then all the transducers, and so on."""
-    signals: list[dict[str, bytes]] = [{} for _ in range(n_signals)]
-    position = 0
-    for name, size in _SIGNAL_FIELD_BYTES.items():
-        for fields in signals:
-            fields[name] = signal_bytes[position : position + size]
-            position += size
-    return signals
 
 
 def _parse_signal(fields: dict[str, bytes], first_byte: int, sample_bytes: int) -> SignalHeader:

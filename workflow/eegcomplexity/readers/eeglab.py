@@ -14,12 +14,11 @@ import mne
 import numpy as np
 from pymatreader import read_mat
 
-from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.readers.annotations import is_discontinuity, marks_bad
 from eegcomplexity.readers.epoch_overlap import JoinedEpochs, join_epochs
 from eegcomplexity.readers.formats import eeglab_file, stated_file
-from eegcomplexity.readers.source import Annotation, Channel, Source, check_size, note_truncation, parsing
+from eegcomplexity.readers.source import Annotation, Channel, Source, array_reader, check_size, note_truncation, parsing
 
 _HEADER_FIELDS = ("nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "event", "reject")
 _FDT_SAMPLE = np.dtype("<f4")
@@ -55,12 +54,8 @@ def open_eeglab(path: Path) -> Source:
     if _find_flagged(fields, ["gcompreject"]):
         notes.append("it has ICA components that are flagged for rejection, but they were never removed")
 
-    def read(rows: list[int], start: int, stop: int) -> Floats:
-        samples: Floats = stored[rows, start:stop].astype(float)
-        return np.asarray(samples * _VOLTS_PER_UNIT)
-
     channels = _describe_channels(fields.get("chanlocs"), n_channels, sfreq)
-    source = Source(channels, stored.shape[1] / sfreq, read, notes=notes)
+    source = Source(channels, stored.shape[1] / sfreq, array_reader(stored, _VOLTS_PER_UNIT), notes=notes)
     events = _list_events(fields.get("event"), length)
     if n_epochs > 1:
         return _join_epochs(source, fields, events, length)

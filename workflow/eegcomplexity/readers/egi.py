@@ -17,13 +17,16 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.segments import runs
 from eegcomplexity.readers.formats import read_first_bytes
 from eegcomplexity.readers.mne_raw import source_from_raw
 from eegcomplexity.readers.source import (
     Annotation,
     Band,
+    Channel,
     SegmentStart,
     Source,
+    array_reader,
     check_size,
     intersect_bands,
     parsing,
@@ -37,7 +40,7 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 # The version, then after the time: the rate, channels, gain, bits, range in µV, samples and event codes.
 _RAW_HEADER = struct.Struct(">I16x5hIH")
-_RAW_SAMPLE_BYTES = {2: 2, 4: 4, 6: 8}
+_RAW_TYPES = {2: np.dtype(">i2"), 4: np.dtype(">f4"), 6: np.dtype(">f8")}
 _EPOCH_START = "epoc"
 
 
@@ -96,27 +99,28 @@ def open_egi_mff(folder: Path) -> Source:
 def open_egi_raw(path: Path) -> Source:
     header = read_first_bytes(path)
     version, sfreq, n_channels, _, n_bits, range_uv, n_samples, n_codes = _RAW_HEADER.unpack_from(header)
-    if version not in _RAW_SAMPLE_BYTES:
+    if version not in _RAW_TYPES:
         raise DataError("it is a segmented EGI file. Export the continuous recording, or use its MFF")
     n_values = n_samples * (n_channels + n_codes)
     check_size(n_values, n_samples / sfreq)
-    if path.stat().st_size < _RAW_HEADER.size + 4 * n_codes + n_values * _RAW_SAMPLE_BYTES[version]:
+    data_start = _RAW_HEADER.size + 4 * n_codes
+    if not 0 < n_values * _RAW_TYPES[version].itemsize <= path.stat().st_size - data_start:
         raise DataError(f"it is cut short: it holds less than the {n_samples / sfreq:g} s that its header claims")
-    with parsing("EGI RAW"):
-        raw = mne.io.read_raw_egi(path, verbose="error")
-    source = source_from_raw(raw.pick("eeg"), kinds_are_stated=True)
+    codes = np.fromfile(path, "S4", n_codes, offset=_RAW_HEADER.size)
+    values = np.memmap(path, _RAW_TYPES[version], "r", data_start, (n_samples, n_channels + n_codes)).T
+    # MNE's reader takes the range of a file in amplifier units for volts.
+    step_v = 1e-6 * (range_uv / 2.0**n_bits if n_bits and range_uv else 1.0)
 
-    # MNE takes the range of a file in amplifier units for volts.
-    step_uv = range_uv / 2.0**n_bits if n_bits and range_uv else 1.0
-    correction = 1e-6 * step_uv / raw.info["chs"][0]["cal"]
-
-    def read(rows: list[int], start: int, stop: int) -> Floats:
-        return np.asarray(source.read(rows, start, stop) * correction)
-
-    annotations = _join_held_codes(source, sfreq)
-    starts_s = {0.0} | {annotation.onset_s for annotation in annotations if annotation.label == _EPOCH_START}
-    starts = start_segments_at(sorted(starts_s))
-    return replace(source, read=read, annotations=annotations, segment_starts=starts)
+    annotations = []
+    for code, is_on in zip(np.char.decode(codes, "latin-1").tolist(), values[n_channels:] != 0, strict=True):
+        if code not in _TIMING_CODES:
+            annotations += [
+                Annotation(start / sfreq, (stop - start) / sfreq, code) for start, stop in runs(is_on).tolist()
+            ]
+    starts_s = {annotation.onset_s for annotation in annotations if annotation.label == _EPOCH_START}
+    channels = [Channel(f"E{row + 1}", float(sfreq), "V", kind_is_stated=True) for row in range(n_channels)]
+    read = array_reader(values, step_v)
+    return Source(channels, n_samples / sfreq, read, sorted(annotations), start_segments_at(starts_s))
 
 
 def _measure_signal(padded: Source, start: int, length: int) -> int:
@@ -176,14 +180,3 @@ def _read_mff_events(
             if 0 <= onset_s <= padded.duration_s and event["code"] not in _TIMING_CODES:
                 annotations.append(Annotation(onset_s, event["duration"] / ticks_per_s, event["code"]))
     return annotations, notes
-
-
-def _join_held_codes(source: Source, sfreq: float) -> list[Annotation]:
-    """Make one annotation of a code that is held over several samples. MNE gives one for each."""
-    joined: list[Annotation] = []
-    for onset_s, _, label in sorted(source.annotations, key=lambda annotation: (annotation.label, annotation.onset_s)):
-        if joined and joined[-1].label == label and onset_s < joined[-1].onset_s + joined[-1].duration_s + 0.5 / sfreq:
-            joined[-1] = joined[-1]._replace(duration_s=joined[-1].duration_s + 1 / sfreq)
-        else:
-            joined.append(Annotation(onset_s, 1 / sfreq, label))
-    return sorted(joined)

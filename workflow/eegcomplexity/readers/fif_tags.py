@@ -1,7 +1,6 @@
 """What a FIF file's chain of tags shows, read without MNE so that planning a study stays quick."""
 
 import struct
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
@@ -14,7 +13,6 @@ _REFERENCE_ROLE = 115
 _REFERENCE_NUMBER = 117
 _REFERENCE_NAME = 118
 _DATA_BUFFER = 300
-_END_OF_FILE = -1
 _ROLE_PREVIOUS = 1
 _ROLE_NEXT = 2
 _MAX_NAME_BYTES = 1024
@@ -45,49 +43,32 @@ def read_outline(path: Path) -> Outline:
 def _read_outline(path: Path, _modified_ns: int, _size: int) -> Outline:
     """The file's time and size are arguments so that a change renews the cache."""
     outline = Outline()
-    role = 0
-    for kind, n_bytes, content in _walk_tags(path):
-        if not outline.is_fif and kind != _FILE_ID:
-            break
-        outline.is_fif = True
-        if kind == _END_OF_FILE:
-            outline.is_truncated = True
-        elif kind == _DATA_BUFFER:
-            outline.last_buffer_bytes = n_bytes
-        elif kind == _REFERENCE_ROLE:
-            role = int.from_bytes(content)
-            outline.is_later_split |= role == _ROLE_PREVIOUS
-        elif kind == _REFERENCE_NAME and role == _ROLE_PREVIOUS:
-            outline.previous_name = _decode_name(content)
-        elif kind == _REFERENCE_NAME and role == _ROLE_NEXT:
-            outline.next_name = _decode_name(content)
-        elif kind == _REFERENCE_NUMBER and role == _ROLE_NEXT and not outline.next_name:
-            # Older files give only the number that ends the next part's name.
-            number = int.from_bytes(content)
-            outline.next_name = f"{path.stem.removesuffix(f'-{number - 1}')}-{number}{path.suffix}"
-    return outline
-
-
-def _walk_tags(path: Path) -> Iterator[tuple[int, int, bytes]]:
-    """Yield each tag's kind and size, and its content if it refers to another file."""
-    position = 0
+    role = position = 0
     with path.open("rb", buffering=0) as file:
-        while True:
-            file.seek(position)
-            header = file.read(_TAG_HEADER.size)
-            if len(header) < _TAG_HEADER.size:
-                yield _END_OF_FILE, 0, b""
-                return
+        while len(header := file.read(_TAG_HEADER.size)) == _TAG_HEADER.size:
             kind, _, n_bytes, next_position = _TAG_HEADER.unpack(header)
+            if not outline.is_fif and kind != _FILE_ID:
+                return outline
+            outline.is_fif = True
             is_reference = _REFERENCE_ROLE <= kind <= _REFERENCE_NAME and 0 < n_bytes <= _MAX_NAME_BYTES
-            yield kind, n_bytes, file.read(n_bytes) if is_reference else b""
-            if next_position == 0:
-                next_position = position + _TAG_HEADER.size + n_bytes
+            content = file.read(n_bytes) if is_reference else b""
+            if kind == _DATA_BUFFER:
+                outline.last_buffer_bytes = n_bytes
+            elif kind == _REFERENCE_ROLE:
+                role = int.from_bytes(content)
+                outline.is_later_split |= role == _ROLE_PREVIOUS
+            elif kind == _REFERENCE_NAME and role == _ROLE_PREVIOUS:
+                outline.previous_name = PureWindowsPath(content.decode("latin-1")).name
+            elif kind == _REFERENCE_NAME and role == _ROLE_NEXT:
+                outline.next_name = PureWindowsPath(content.decode("latin-1")).name
+            elif kind == _REFERENCE_NUMBER and role == _ROLE_NEXT and not outline.next_name:
+                # Older files give only the number that ends the next part's name.
+                number = int.from_bytes(content)
+                outline.next_name = f"{path.stem.removesuffix(f'-{number - 1}')}-{number}{path.suffix}"
+            next_position = next_position or position + _TAG_HEADER.size + n_bytes
             # The last tag points to -1. A directory of tags, if there is one, follows all the samples.
             if next_position <= position or kind == _DIRECTORY:
-                return
-            position = next_position
-
-
-def _decode_name(content: bytes) -> str:
-    return PureWindowsPath(content.decode("latin-1")).name
+                return outline
+            position = file.seek(next_position)
+    outline.is_truncated = outline.is_fif
+    return outline

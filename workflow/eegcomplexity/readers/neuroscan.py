@@ -107,11 +107,11 @@ def _find_sample_bytes(stored: StoredArray, n_channels: int, n_claimed: int, blo
 def _read_events(
     table: bytes, samples_offset: int, frame_bytes: int, sfreq: float, duration_s: float
 ) -> tuple[list[Annotation], list[float]]:
-    """Read the annotations as MNE names them, and the times at which the recording started or was resumed."""
+    """Read the annotations as MNE names them, and the times at which the recording was resumed."""
     kind, n_bytes, _ = _TABLE_HEADER.unpack_from(table)
     if kind not in _EVENT_BYTES or n_bytes % _EVENT_BYTES[kind] or _TABLE_HEADER.size + n_bytes > len(table):
         raise DataError("the table at its end, which marks its pauses, is damaged or cut short")
-    annotations, cuts_s, rejects, accepts_s = [], {0.0}, [], [duration_s]
+    annotations, cuts_s, rejects, accepts_s = [], [], [], [duration_s]
     for start in range(_TABLE_HEADER.size, _TABLE_HEADER.size + n_bytes, _EVENT_BYTES[kind]):
         code, key, flags, offset = struct.unpack_from("<HBBI", table, start)
         # The third kind of table counts samples, and the others bytes.
@@ -120,7 +120,7 @@ def _read_events(
         action, button = divmod(flags, 16)
         label = f"KeyPad Response {button}" if button else f"Keyboard Response {key}" if key else str(code)
         if action in _DISCONTINUITY_CODES and 0 < sample / sfreq < duration_s:
-            cuts_s.add(sample / sfreq)
+            cuts_s.append(sample / sfreq)
         if action == _REJECT:
             rejects.append((onset_s, f"BAD_{label}"))
         elif action == _ACCEPT:
@@ -131,4 +131,4 @@ def _read_events(
     for onset_s, label in rejects:
         if later_s := [accept_s for accept_s in accepts_s if accept_s >= onset_s]:
             annotations.append(Annotation(onset_s, min(later_s) - onset_s, label))
-    return sorted(annotations), sorted(cuts_s)
+    return sorted(annotations), cuts_s

@@ -1,7 +1,8 @@
 """Nihon Kohden files."""
 
 import re
-from dataclasses import dataclass, replace
+import weakref
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -22,19 +23,6 @@ _AUXILIARY_INPUT = re.compile(r"(DC|NA)\d.*|\$.*|Z")
 _BLOCK_EDGE_LABELS = ("EDGE boundary", "BAD boundary")
 
 
-@dataclass(frozen=True)
-class _BlockReader:
-    """Reads one block at a time, as MNE fails across their edges. `folder` must last as long as this does."""
-
-    source: Source
-    block_starts: list[int]
-    folder: TemporaryDirectory[str]
-
-    def read(self, rows: list[int], start: int, stop: int) -> Floats:
-        edges = [start, *(edge for edge in self.block_starts if start < edge < stop), stop]
-        return np.hstack([self.source.read(rows, first, last) for first, last in pairwise(edges)])
-
-
 def open_nihon_kohden(path: Path) -> Source:
     with path.open("rb") as file:
         if not _DEVICE_NAME.match(file.read(4)):
@@ -46,7 +34,7 @@ def open_nihon_kohden(path: Path) -> Source:
     source = source_from_raw(raw)
 
     sfreq = raw.info["sfreq"]
-    block_starts = {0}
+    block_starts = set()
     annotations = []
     for annotation in source.annotations:
         if annotation.label in _BLOCK_EDGE_LABELS:
@@ -55,12 +43,19 @@ def open_nihon_kohden(path: Path) -> Source:
             annotations.append(annotation)
     if not sibling(path, ".21e"):
         source = source.with_notes(f"{path.stem}.21E is missing, so its channels have the maker's default names")
+
+    def read(rows: list[int], start: int, stop: int) -> Floats:
+        """Read one block at a time, as MNE fails across their edges."""
+        edges = [start, *sorted(edge for edge in block_starts if start < edge < stop), stop]
+        return np.hstack([source.read(rows, first, last) for first, last in pairwise(edges)])
+
+    weakref.finalize(read, folder.cleanup)
     return replace(
         source,
         channels=[_correct_kind(channel) for channel in source.channels],
-        read=_BlockReader(source, sorted(block_starts), folder).read,
+        read=read,
         annotations=annotations,
-        segment_starts=start_segments_at(start / sfreq for start in sorted(block_starts)),
+        segment_starts=start_segments_at(start / sfreq for start in block_starts),
     )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import DataError, StudyError, listing
+from eegcomplexity.core.names import pair_labels
 from eegcomplexity.readers.annotations import find_discontinuities_s, is_discontinuity, label_key, marks_bad
 from eegcomplexity.readers.formats import describe_placeholder
 from eegcomplexity.readers.pass_band import apply_filters, narrow_band, read_cutoff_hz
@@ -29,6 +30,7 @@ _OTHER_KINDS = set(
 # A lone cut-off beyond these is in the wrong column: EEG is not high-passed so high, nor low-passed so low.
 _MAX_HIGH_PASS_HZ = 25.0
 _MIN_LOW_PASS_HZ = 5.0
+# By these, `EEG C3-REF` in the file is `C3` in the table.
 _SPELLINGS: tuple[Callable[[str], str], ...] = (
     tidy,
     lambda label: tidy(label).casefold(),
@@ -117,11 +119,8 @@ def _mark_epochs(source: Source, epoch_s: float, sfreq: float) -> Source:
     else:
         source = source.with_notes(f"it does not hold a whole number of its sidecar's epochs of {epoch_s:g} s")
 
-    boundaries = []
-    position_s = epoch_s
-    while position_s < source.duration_s - 0.5 / sfreq:
-        boundaries.append(Annotation(source.clock_s(position_s), 0.0, "boundary"))
-        position_s = (len(boundaries) + 1) * epoch_s
+    n_epochs = math.ceil((source.duration_s - 0.5 / sfreq) / epoch_s)
+    boundaries = [Annotation(source.clock_s(epoch * epoch_s), 0.0, "boundary") for epoch in range(1, n_epochs)]
     return replace(source, annotations=[*source.annotations, *boundaries])
 
 
@@ -138,7 +137,7 @@ def _apply_channels(source: Source, path: Path) -> Source:
     sheet = read_spreadsheet(path, ["name"])
     for row in sheet.rows.values():
         rows_by_name[row.get("name", "")].append(row)
-    names_by_label = _match_names([channel.label for channel in source.channels], list(rows_by_name))
+    names_by_label = pair_labels([channel.label for channel in source.channels], rows_by_name, _SPELLINGS)
 
     channels = []
     names_by_fault = defaultdict(list)
@@ -157,21 +156,6 @@ def _apply_channels(source: Source, path: Path) -> Source:
             names_by_fault["rows that match no channel of the file, which were not used"].append(name or "no name")
     notes = [f"{path.name} has {fault} ({listing(names, 5)})" for fault, names in names_by_fault.items()]
     return replace(source, channels=channels).with_notes(*sheet.warnings, *notes)
-
-
-def _match_names(labels: Sequence[str], names: Sequence[str]) -> dict[str, str]:
-    """Pair the file's labels with the table's names, as `EEG C3-REF` with `C3`, where no other could be meant."""
-    pairs: dict[str, str] = {}
-    for spell in _SPELLINGS:
-        labels_by_form, names_by_form = defaultdict(list), defaultdict(list)
-        for label in set(labels).difference(pairs):
-            labels_by_form[spell(label)].append(label)
-        for name in set(names).difference(pairs.values()):
-            names_by_form[spell(name)].append(name)
-        for form, alike in labels_by_form.items():
-            if len(alike) == 1 and len(names_by_form[form]) == 1:
-                pairs[alike[0]] = names_by_form[form][0]
-    return pairs
 
 
 def _update_channel(channel: Channel, row: Row, sidecar_name: str) -> tuple[Channel, list[str]]:

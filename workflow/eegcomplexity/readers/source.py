@@ -109,14 +109,16 @@ class Source:
         return replace(self, notes=[*self.notes, *notes])
 
 
-def array_reader(values: StoredArray) -> SampleReader:
+def array_reader(values: StoredArray, gain: float = 1.0) -> SampleReader:
     """Make a source's `read` for an array of channels x time."""
-    return lambda rows, start, stop: np.array(values[rows, start:stop], dtype=np.float64, order="C")
+    return lambda rows, start, stop: np.multiply(
+        values[rows, start:stop], gain, dtype=np.float64, order="C", subok=False
+    )
 
 
 def start_segments_at(times_s: Iterable[float]) -> list[SegmentStart]:
-    """Start a segment at each time, in a file whose clock stands still at a discontinuity."""
-    return [SegmentStart(position_s=time_s, clock_s=time_s) for time_s in times_s]
+    """Start a segment at 0 and at each time, in a file whose clock stands still at a discontinuity."""
+    return [SegmentStart(position_s=time_s, clock_s=time_s) for time_s in sorted({0.0, *times_s})]
 
 
 def intersect_bands(*bands: Band) -> Band:

@@ -138,7 +138,7 @@ def convert_to_years(cells: dict[str, str], units_per_year: Mapping[str, float])
         if (age := to_number(cells.get(column, ""))) is not None:
             cells[column] = repr(age / count)
         elif ages := to_range(cells.get(column, "")):
-            cells[column] = f"{ages.low / count:.6f}-{ages.high / count:.6f}"
+            cells[column] = "-".join(f"{end / count:.6f}" for end in ages)
 
 
 def read_level_names(

@@ -5,7 +5,6 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import loose_key
@@ -125,41 +124,33 @@ def split_channel_names(cell: str) -> list[str]:
     return [name.strip() for name in re.split(separator, cell) if name.strip()]
 
 
-@dataclass(frozen=True)
-class TimeColumn:
-    """`unit` is None where the column's name states none."""
-
-    name: str
-    unit: str | None
-
-    @property
-    def ms_per_unit(self) -> int:
-        return _MS_PER_UNIT[self.unit or "s"]
-
-
-def find_time_columns(sheet: Spreadsheet) -> dict[str, TimeColumn]:
+def find_time_columns(sheet: Spreadsheet) -> dict[str, str]:
     """Find which of start, stop and duration the table gives, and refuse a set that can be read in two ways."""
     times = {}
     for role, spelling in _TIME_SPELLINGS.items():
-        units = {}
-        for column in sheet.columns:
-            # Without its brackets, `t (min)` would be `tmin`.
-            if (match := spelling.fullmatch(loose_key(column))) and not re.match(r"t_?[(\[]", column):
-                units[column] = match["unit"]
-        if name := choose_one(sheet, role, list(units)):
-            times[role] = TimeColumn(name, units[name])
+        # Without its brackets, `t (min)` would be `tmin`.
+        named = [
+            name for name in sheet.columns if spelling.fullmatch(loose_key(name)) and not re.match(r"t_?[(\[]", name)
+        ]
+        if column := choose_one(sheet, role, named):
+            times[role] = column
 
     if "duration" in times and "start" not in times:
-        raise StudyError(describe_unclear_time(sheet, times["duration"].name))
+        raise StudyError(describe_unclear_time(sheet, times["duration"]))
     # Except beside an onset, an offset may as well be where a segment starts.
-    has_onset = "start" in times and "onset" in times["start"].name
-    if "stop" in times and "offset" in times["stop"].name and not has_onset:
-        raise StudyError(describe_unclear_time(sheet, times["stop"].name))
-    without_unit = [column.name for column in times.values() if column.unit is None]
-    not_seconds = [column.name for column in times.values() if column.ms_per_unit != _MS_PER_UNIT["s"]]
+    if "offset" in times.get("stop", "") and "onset" not in times.get("start", ""):
+        raise StudyError(describe_unclear_time(sheet, times["stop"]))
+    without_unit = [column for column in times.values() if not ms_per_unit(column)]
+    not_seconds = [column for column in times.values() if ms_per_unit(column) not in (None, 1000)]
     if without_unit and not_seconds:
         raise StudyError(f"{sheet.path}: '{not_seconds[0]}' has a unit and '{without_unit[0]}' has none. Give it one.")
     return times
+
+
+def ms_per_unit(time_column: str) -> int | None:
+    """Look up the unit that a time column's name states, if it states one."""
+    matches = (spelling.fullmatch(loose_key(time_column)) for spelling in _TIME_SPELLINGS.values())
+    return _MS_PER_UNIT.get(next(filter(None, matches))["unit"])
 
 
 def describe_unclear_time(sheet: Spreadsheet, column: str) -> str:
@@ -184,7 +175,7 @@ def looks_like_time(sheet: Spreadsheet, column: str) -> bool:
     return words[-1] in _MS_PER_UNIT or any(_RANGE_OR_CLOCK.fullmatch(cell) for cell in cells)
 
 
-def read_segment_s(sheet: Spreadsheet, row_number: int, times: dict[str, TimeColumn]) -> tuple[float, float]:
+def read_segment_s(sheet: Spreadsheet, row_number: int, times: dict[str, str]) -> tuple[float, float]:
     """Read a row's start and stop in seconds. A blank is the start or the end of the file."""
     place = f"{sheet.path}, row {row_number}"
     seconds = {role: _read_seconds(sheet, row_number, column) for role, column in times.items()}
@@ -196,9 +187,9 @@ def read_segment_s(sheet: Spreadsheet, row_number: int, times: dict[str, TimeCol
     elif duration_s is not None and stop_s is not None:
         # Each of the three may have been rounded to a hundredth of a second.
         if abs(start_s + duration_s - stop_s) > 0.015:
-            raise StudyError(f"{place}: '{times['duration'].name}' is not the time from start to stop.")
+            raise StudyError(f"{place}: '{times['duration']}' is not the time from start to stop.")
     elif "duration" in times and "stop" not in times and seconds["start"] is not None:
-        raise StudyError(f"{place} has a start, but no '{times['duration'].name}'.")
+        raise StudyError(f"{place} has a start, but no '{times['duration']}'.")
     if stop_s is None:
         stop_s = math.inf
     if start_s < 0 or stop_s <= start_s:
@@ -206,11 +197,9 @@ def read_segment_s(sheet: Spreadsheet, row_number: int, times: dict[str, TimeCol
     return start_s, stop_s
 
 
-def _read_seconds(sheet: Spreadsheet, row_number: int, column: TimeColumn) -> float | None:
-    value = sheet.number(row_number, column.name)
-    if value is None or column.ms_per_unit == _MS_PER_UNIT["s"]:
-        return value
-    return round(value * column.ms_per_unit / 1000, 9)
+def _read_seconds(sheet: Spreadsheet, row_number: int, column: str) -> float | None:
+    value, unit_ms = sheet.number(row_number, column), ms_per_unit(column) or 1000
+    return value if value is None or unit_ms == 1000 else round(value * unit_ms / 1000, 9)
 
 
 def _split_words(column: str) -> list[str]:

@@ -80,21 +80,13 @@ def find_in_folder(folder: Path, bids: Choice) -> Dataset:
 
 def list_recording_files(folder: Path) -> list[Path]:
     """List the recordings at any depth: files with headers, or else binary matrices, or else text ones."""
-    with_headers, binary_matrices, text_matrices = [], [], []
+    by_rank = defaultdict(list)
     for file in sorted(_walk_visible_files(folder)):
-        file_format = find_format(file)
-        if file_format is None:
-            continue
-        if file_format.has_header:
-            with_headers.append(file)
-        elif recording_suffix(file).removesuffix(".gz") in TABLE_SUFFIXES:
-            text_matrices.append(file)
-        else:
-            binary_matrices.append(file)
-    for files in (with_headers, binary_matrices, text_matrices):
-        recordings = [file for file in files if not is_companion(file) and not looks_like_participants(file)]
-        if recordings:
-            return drop_exported_originals(recordings)
+        if file_format := find_format(file):
+            by_rank[not file_format.has_header, file_format.name == "Text"].append(file)
+    for rank in sorted(by_rank):
+        if files := [file for file in by_rank[rank] if not is_companion(file) and not looks_like_participants(file)]:
+            return drop_exported_originals(files)
     return []
 
 

@@ -18,7 +18,9 @@ def fetch(url: str, name: str, target: Path, checksums: Path | None) -> None:
     address = f"{url.rstrip('/')}/{quote(name)}"
     expected_hash = None
     if checksums is not None:
-        expected_hash = f"sha256:{_look_up_checksum(checksums, name)}"
+        if not (checksum := read_checksums(checksums).get(name)):
+            raise StudyError(f"{checksums} lists no checksum for {name}. If it is damaged, delete it and run again.")
+        expected_hash = f"sha256:{checksum}"
     for attempt in range(_ATTEMPTS):
         wait_s = attempt**2 / 2
         time.sleep(wait_s)
@@ -34,10 +36,3 @@ def fetch(url: str, name: str, target: Path, checksums: Path | None) -> None:
         f"{address} could not be downloaded: {cause}. Run again to fetch what is missing, "
         "or give a local copy as `recordings`."
     )
-
-
-def _look_up_checksum(checksums: Path, name: str) -> str:
-    listed = read_checksums(checksums)
-    if name in listed:
-        return listed[name]
-    raise StudyError(f"{checksums} lists no checksum for {name}. If it is damaged, delete it and run again.")

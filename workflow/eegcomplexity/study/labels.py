@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Iterable
 
+from eegcomplexity.core.names import pair_labels
 from eegcomplexity.readers.text import to_number
 
 _SEX_COLUMNS = ("sex", "gender")
@@ -24,25 +25,8 @@ _IBERIAN = {"mujer", "mulher", "hombre", "homem", "varon"}
 
 
 def match_labels(labels: Iterable[str], candidates: Iterable[str]) -> dict[str, str]:
-    """Pair labels with candidates: exactly, then without case, then as `sub-01`, `01` and `1` agree.
-
-    A pair is made only where nothing else on either side could be meant.
-    """
-    unpaired_labels, unpaired_candidates = set(labels), set(candidates)
-    pairs = {}
-    for simplify in (str, str.casefold, _strip_identifier):
-        labels_by_form = _group_by_form(unpaired_labels, simplify)
-        candidates_by_form = _group_by_form(unpaired_candidates, simplify)
-        for form, alike_labels in labels_by_form.items():
-            alike_candidates = candidates_by_form.get(form, [])
-            if len(alike_labels) == 1 and len(alike_candidates) == 1:
-                label, candidate = alike_labels[0], alike_candidates[0]
-                pairs[label] = candidate
-                unpaired_labels.remove(label)
-                unpaired_candidates.remove(candidate)
-        if not unpaired_labels:
-            break
-    return pairs
+    """Pair labels with candidates: exactly, then without case, then as `sub-01`, `01` and `1` agree."""
+    return pair_labels(labels, candidates, (str, str.casefold, _strip_identifier))
 
 
 def match_label(label: str, candidates: Iterable[str]) -> str | None:
@@ -73,13 +57,6 @@ def unify_spelling(column: str, cells: list[str]) -> list[str | None]:
 
 def strip_accents(text: str) -> str:
     return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-
-
-def _group_by_form(labels: Iterable[str], simplify: Callable[[str], str]) -> dict[str, list[str]]:
-    by_form = defaultdict(list)
-    for label in labels:
-        by_form[simplify(label)].append(label)
-    return by_form
 
 
 def _strip_identifier(label: str) -> str:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.readers.text import to_number
@@ -61,29 +60,11 @@ def find_age(columns: Iterable[str]) -> str | None:
     return ages[0] if ages else None
 
 
-@dataclass(frozen=True)
-class Range:
-    low: float
-    high: float
-
-    @property
-    def midpoint(self) -> float:
-        return (self.low + self.high) / 2
-
-    def straddles(self, edges: Sequence[float]) -> bool:
-        """Tell whether an edge lies inside. Tables have 20-25 beside 25-30, so a range may end at an edge."""
-        return any(self.low < edge < self.high for edge in edges)
-
-
-def to_range(cell: str) -> Range | None:
-    """Read a cell such as `20-25` or `20 to 25`, or return None if it holds anything else."""
+def to_range(cell: str) -> tuple[float, float] | None:
+    """Read the ends of a range such as `20-25` or `20 to 25`, or return None if the cell holds anything else."""
     match = _RANGE.fullmatch(cell)
-    if not match:
-        return None
-    low, high = map(to_number, match.groups())
-    if low is None or high is None or low > high:
-        return None
-    return Range(low, high)
+    low, high = map(to_number, match.groups()) if match else (None, None)
+    return None if low is None or high is None or low > high else (low, high)
 
 
 def find_likely_missing_codes(cells: Sequence[str]) -> list[float]:

@@ -142,12 +142,12 @@ def _take_midpoints(column: str, cells: list[str]) -> list[StudyWarning]:
     ranges = {index: found for index, cell in enumerate(cells) if (found := to_range(cell))}
     if not ranges:
         return []
-    for index, found in ranges.items():
-        cells[index] = repr(found.midpoint)
-    widest = max(ranges.values(), key=lambda found: found.high - found.low)
+    for index, (low, high) in ranges.items():
+        cells[index] = repr((low + high) / 2)
+    low, high = max(ranges.values(), key=lambda ends: ends[1] - ends[0])
     text = (
         f"The ranges in the column '{column}' were read as their midpoints. The widest is "
-        f"{widest.low:g}-{widest.high:g}, read as {widest.midpoint:g}."
+        f"{low:g}-{high:g}, read as {(low + high) / 2:g}."
     )
     advice = "Its means, SDs and correlations are approximate: say so where you report them."
     return [StudyWarning(text, severity=Severity.NOTE, advice=advice)]
@@ -221,14 +221,12 @@ def _add_cut(columns: dict[str, list[Value]], rows: Sequence[ParticipantRow], cu
     levels: list[Value] = []
     undecided = []
     for row, value in zip(rows, columns[column], strict=True):
-        found = to_range(row.cells.get(column, ""))
-        if not isinstance(value, float):
-            levels.append(None)
-        elif found and found.straddles(cut.edges):
-            levels.append(None)
-            undecided.append(f"{row.subject} ({found.low:g}-{found.high:g})")
-        else:
-            levels.append(cut.labels[bisect_right(cut.edges, value)])
+        low, high = to_range(row.cells.get(column, "")) or (0, 0)
+        # Tables have 20-25 beside 25-30, so a range may end at an edge.
+        if isinstance(value, float) and any(low < edge < high for edge in cut.edges):
+            undecided.append(f"{row.subject} ({low:g}-{high:g})")
+            value = None
+        levels.append(cut.labels[bisect_right(cut.edges, value)] if isinstance(value, float) else None)
     columns[column_key(cut.name)] = levels
     if not undecided:
         return []

@@ -76,7 +76,7 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
     """
     sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
     times = find_time_columns(sheet)
-    columns = _find_label_columns(sheet, "channel") | {role: column.name for role, column in times.items()}
+    columns = _find_label_columns(sheet, "channel") | times
     # Ignoring an unknown column would mask too much.
     remarks = [column for column in sheet.columns if is_remark(column) and not looks_like_time(sheet, column)]
     takes = ["channel", "start", "stop", "duration"]

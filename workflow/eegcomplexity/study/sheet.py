@@ -13,7 +13,6 @@ from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.readers.spreadsheet import Spreadsheet, read_spreadsheet
 from eegcomplexity.study.columns import (
     SUBJECT_COLUMNS,
-    TimeColumn,
     check_cells,
     choose_one,
     describe_unclear_time,
@@ -23,6 +22,7 @@ from eegcomplexity.study.columns import (
     find_time_columns,
     is_remark,
     looks_like_time,
+    ms_per_unit,
     read_segment_s,
     split_channel_names,
 )
@@ -45,7 +45,7 @@ def read_sheet(path: Path) -> list[Entry]:
         sheet = read_spreadsheet(path, _PATH_COLUMNS)
     columns = _find_columns(sheet)
     times = find_time_columns(sheet)
-    used = [*columns.values(), *(column.name for column in times.values())]
+    used = [*columns.values(), *times.values()]
     others = [column for column in sheet.columns if column not in used]
     _refuse_unclear_columns(sheet, others, columns, times)
     check_cells(sheet, used)
@@ -93,7 +93,7 @@ def _find_columns(sheet: Spreadsheet) -> dict[str, str]:
 
 
 def _refuse_unclear_columns(
-    sheet: Spreadsheet, others: list[str], columns: dict[str, str], times: dict[str, TimeColumn]
+    sheet: Spreadsheet, others: list[str], columns: dict[str, str], times: dict[str, str]
 ) -> None:
     """Refuse a column that would be taken to describe the participant, but may be meant to select a recording."""
     absent = [name for name in ("session", "condition", "run", "channel") if name not in columns]
@@ -113,8 +113,8 @@ def _refuse_unclear_columns(
     if len(times) == 1:
         # On its own, `onset` may be that of an illness.
         (only,) = times.values()
-        if only.unit is None and only.name not in ("start", "stop"):
-            raise StudyError(describe_unclear_time(sheet, only.name))
+        if not ms_per_unit(only) and only not in ("start", "stop"):
+            raise StudyError(describe_unclear_time(sheet, only))
 
 
 def _find_participant_columns(sheet: Spreadsheet, others: list[str], columns: dict[str, str]) -> list[str]:

@@ -38,7 +38,12 @@ def region_table(channels: pd.DataFrame, regions: Sequence[Region], dataset_regi
     """List the usable channels of each region in each recording. The study's `regions` apply to every recording."""
     usable = channels.loc[channels["status"] == "ok", [*IDENTITY, "channel"]]
     study_members = _list_study_members(regions, list(channels["channel"].unique()))
-    dataset_members = _list_dataset_members(dataset_regions)
+    rows = [
+        {**identity, "region": name, "channel": members}
+        for identity, named in dataset_regions
+        for name, members in named.items()
+    ]
+    dataset_members = pd.DataFrame(rows, columns=[*IDENTITY, "region", "channel"]).explode("channel").astype("str")
     return pd.concat([usable.merge(study_members), usable.merge(dataset_members)]).drop_duplicates()
 
 
@@ -53,12 +58,3 @@ def _list_study_members(regions: Sequence[Region], recorded_channels: list[str])
                 raise StudyError(f"The region '{region.name}' names '{label}', which no recording has. {advice}")
             rows.append((region.name, channel))
     return pd.DataFrame(rows, columns=["region", "channel"]).astype("str")
-
-
-def _list_dataset_members(dataset_regions: DatasetRegions) -> pd.DataFrame:
-    rows = []
-    for identity, channels_by_region in dataset_regions:
-        for region, channels in channels_by_region.items():
-            for channel in channels:
-                rows.append({**identity, "region": region, "channel": channel})
-    return pd.DataFrame(rows, columns=[*IDENTITY, "region", "channel"]).astype("str")
