@@ -25,7 +25,9 @@ def plan(sessions_by_subject, **statistics):
         for session, _, condition in (label.partition(":") for label in sessions.split()):
             labels = {"subject": subject, "session": session, "condition": condition or "rest"}
             entries.append(Entry(Selection(()), **labels, fields={"group": subject[0]}))
-    settings = DesignStepSettings.model_validate({"conditions": [], "statistics": statistics, "participant_table": {}})
+    settings = DesignStepSettings.model_validate(
+        {"conditions": [], "labels": {}, "statistics": statistics, "participant_table": {}}
+    )
     participants = join_participants(entries, None, settings.statistics)
     design = make_design(entries, participants, settings)
     recordings = pd.DataFrame([entry.identity for entry in entries])

@@ -7,7 +7,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import StudyError, listing, suggest
 from eegcomplexity.core.names import ALL, IDENTITY, MISSING, column_key, describe_recording
 from eegcomplexity.readers.spreadsheet import Spreadsheet
@@ -23,6 +22,9 @@ _log = logging.getLogger(__name__)
 
 def read_own_values(path: Path, own: OwnMeasure, entries: Sequence[Entry]) -> list[dict[str, Any]]:
     """List the numbers in the measure's column, each with a recording's identity, a `channel`, and any `reason`."""
+    # This import loads NumPy, which planning any other study must not wait for.
+    from eegcomplexity.core.channel_names import clean_name
+
     sheet = read_subject_table(path, {entry.subject for entry in entries})
     name = own.column or own.name
     column = column_key(name) if column_key(name) in sheet.columns else sheet.find([name])
