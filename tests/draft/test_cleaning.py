@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import mne
 import numpy as np
 import pytest
@@ -71,6 +73,14 @@ def variant_names(settings):
 def test_variants_reverse_the_choices_that_were_made(init):
     settings = init(ROWS + 6 * eeg(30, seed=1)[3])
     assert variant_names(settings) == ["as_recorded", "without_ica", "narrow_band"]
+
+
+@pytest.mark.parametrize("common", [0, 6])
+def test_a_bipolar_montage_gets_no_average_reference(init, common):
+    pairs = [f"{first}-{second}" for first, second in pairwise(NAMES)]
+    settings = init(np.diff(ROWS, axis=0) + common * eeg(30, seed=1)[3], names=pairs)
+    assert settings.preprocess.rereference is None
+    assert "average_reference" not in variant_names(settings)
 
 
 def test_variants_try_the_average_reference_where_it_is_off(init):

@@ -5,9 +5,12 @@ import pytest
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.cleaning import regress_out_eog
+from eegcomplexity.preprocessing.preprocess import preprocess_raw
 from eegcomplexity.readers.load import load_raw
 from eegcomplexity.readers.settings import ReaderSettings
+from eegcomplexity.settings import resolve
 
+from ..recordings import NO_CLEANING, as_raw
 from .planted import SFREQ, blink_train, noise
 
 
@@ -63,3 +66,21 @@ def test_the_eog_is_read_if_asked_for(others, expected):
     for samples, row in zip(eog.values(), rows[3:], strict=False):
         assert np.corrcoef(samples, row)[0, 1] == pytest.approx(1)
     assert not load_raw(raw, ReaderSettings(), reference_channels=[], with_ecg=False).eog
+
+
+@pytest.mark.parametrize(
+    ("blink_size", "pickup", "correction", "takes_eeg"),
+    [(0, 0.5, "none", False), (1, 0, "eog_regression", False), (0.5, 1, "eog_regression", True)],
+)
+def test_the_eog_is_regressed_out_only_if_the_eyes_move_and_lost_eeg_is_noted(
+    blink_size, pickup, correction, takes_eeg
+):
+    rng = np.random.default_rng(0)
+    brain = 10 * noise(rng, "waxing alpha", 1, 60) + 3 * noise(rng, "1/f", 3, 60)
+    blinks = blink_size * blink_train(rng, 60, 15)[0]
+    eog = blinks + pickup * brain[0] + rng.standard_normal(len(blinks))
+    raw = as_raw([*(brain + 0.4 * blinks), eog], ["F3", "F4", "C3", "EOG"], SFREQ, ["eeg"] * 3 + ["eog"])
+    signal, log = preprocess_raw(raw, resolve({"preprocess": NO_CLEANING | {"ica": True}}))
+    assert log.cleaning["eye_correction"] == correction
+    assert ("took EEG with it" in log.reason) == takes_eeg
+    assert (np.std(signal.volts * 1e6 - brain) > 2) == takes_eeg

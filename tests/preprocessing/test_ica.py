@@ -4,6 +4,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import mne
 import numpy as np
 import pytest
 from scipy import signal as dsp
@@ -228,6 +229,41 @@ def test_without_ica_the_eog_or_rejection_takes_over(names, seconds, eog, cause,
     assert (("blink", "") in signal.masks.segments) == (correction == "blink_rejection")
     samples, clean = signal.channel(names[0])
     assert (samples[to_mask(clean, len(samples))].max() > 80) == (correction == "none")
+
+
+@pytest.mark.parametrize(
+    ("blinks", "steps", "n_removed"),
+    [
+        (blink_train(40), {}, 1),
+        (blink_train(40), {"ica_remove": ["heart"]}, 0),
+        (blink_train(40) * (np.arange(40 * SFREQ) < 8 * SFREQ), {}, 0),
+        (40 * np.sin(2 * np.pi * 2 * np.arange(40 * SFREQ) / SFREQ), {}, 0),
+    ],
+    ids=["blinks", "eyes not asked for", "two blinks", "frontal delta"],
+)
+def test_the_blinks_give_away_a_component_that_iclabel_calls_brain(monkeypatch, blinks, steps, n_removed):
+    monkeypatch.setattr(ica, "label_components", lambda sources, *_: np.tile(BRAIN, (len(sources), 1)))
+    # Occipital activity that follows each blink is the brain's.
+    alpha = 2 * np.roll(blinks, SFREQ // 4) * np.sin(2 * np.pi * 10.1 * np.arange(40 * SFREQ) / SFREQ)
+    response = np.outer(np.isin(SITES, ["O1"]), alpha)
+    raw = as_raw(noise(12, 40) + np.outer(BLINK_MAP, blinks) + response, SITES)
+    _, log = preprocess_raw(raw, resolve({"preprocess": KEEP_ALL | steps | {"ica": True}}))
+    assert log.cleaning["n_components_removed"] == n_removed
+    assert not n_removed or log.cleaning["blinks_left_per_minute"] == 0
+
+
+@pytest.mark.parametrize(
+    ("sites", "lowpass_hz"),
+    [
+        ("Fp1 Fp2 F3 F4 C3 C4 P3 P4 O1 O2 F7 F8 T7 T8 P7 P8 Fz Cz Pz", 30),
+        ("AF3 F7 F3 FC5 T7 P7 O1 O2 P8 T8 FC6 F4 F8 AF4", None),
+    ],
+)
+def test_real_blinks_are_removed_from_low_passed_data_and_a_small_cap(data, sites, lowpass_hz):
+    raw = mne.io.read_raw_edf(data / "eyes/S003R01.edf", preload=True).crop(0, 60).filter(None, lowpass_hz)
+    _, log = preprocess_raw(raw, resolve({"channels": {"include": sites.split()}, "preprocess": {"ica": True}}))
+    assert log.cleaning["blinks_per_minute"] > 20
+    assert log.cleaning["blinks_left_per_minute"] < 2
 
 
 def test_real_blinks_are_taken_out_of_real_eeg(data):

@@ -66,6 +66,12 @@ def test_what_was_done_to_each_recording_is_shown_and_cited(tmp_path):
     assert [paper.split()[0] for paper in methods_citations(results)] == ["Ablin", "Pion-Tonachini"]
 
 
+def test_the_methods_do_not_claim_a_reference_that_a_recording_lacks(tmp_path):
+    quality = {"reference": ["bipolar", "average of 19 channels"]}
+    text = methods(stored(tmp_path, {"preprocess": {"rereference": "average"}}, quality=quality))
+    assert "The exception was 1 bipolar recording, analysed as recorded. The reference differed" in text
+
+
 def test_ica_that_never_ran_is_not_cited(tmp_path):
     results = stored(tmp_path, {"preprocess": {"ica": True}}, quality={"eye_correction": "eog_regression"})
     assert methods_citations(results) == []

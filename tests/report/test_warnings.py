@@ -41,6 +41,7 @@ def test_an_ordinary_cohort_has_no_warning(tmp_path):
         ({"quality": {"seconds": [60, 180]}}, "harmonise: [duration]"),
         ({"quality": {"n_channels": 64}}, "preprocess.reject_rule: calibrated"),
         ({"quality": {"channel_correlation": 0.95}}, "preprocess.rereference: average"),
+        ({"confounds": confound("reference_code")}, "preprocess.rereference: average"),
         ({"confounds": confound("high_hz")}, "harmonise: [band]"),
         ({"confounds": confound("seconds_used", "condition", "condition")}, "harmonise: [duration]"),
         ({"confounds": confound("fraction_bridged", "session", "session")}, "preprocess.reject_rule: calibrated"),

@@ -22,6 +22,7 @@ def judged(columns):
     "columns",
     [
         {"mains_db": (0, 0.4)},
+        {"reference": ("linked ears", None)},
         {"mains_db": (0, -6), "mains_prominence_db": (0, 0)},
         {"mains_db": (4, 0), "mains_prominence_db": (2, 6)},
         {"tie_share": (0.05, 0.1), "step_uv": (1, 1)},
@@ -48,6 +49,7 @@ def test_what_is_small_or_removed_or_may_be_the_eeg_decides_nothing(columns):
         ({"n_bridged_channels": (0, 2)}, "has_bridged_channels"),
         ({"n_bad_channels": (0, 1)}, "has_bad_channels"),
         ({"n_channels": (19, 19), "channel_correlation": (0.5, 0.95)}, "has_common_signal"),
+        ({"reference": ("linked ears", "average")}, "reference_code"),
     ],
     ids=str,
 )

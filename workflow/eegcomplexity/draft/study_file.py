@@ -13,7 +13,7 @@ import pandas as pd
 import yaml
 
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.core.channel_names import are_sites
+from eegcomplexity.core.channel_names import are_sites, find_bipolar
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.settings import validate
@@ -253,10 +253,16 @@ def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
         advice["ica_precision: single"] = ["The fit is faster, and as good."]
     advice |= calibrated
     correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"].dropna()
-    if correlations.median() > COMMON_SIGNAL_CORRELATION:
+    if correlations.median() > COMMON_SIGNAL_CORRELATION and _has_average(survey):
         reason = f"One common signal dominates all channels, which correlate at {correlations.median():.2f}."
         advice["rereference: average"] = [reason]
     return advice
+
+
+def _has_average(survey: Survey) -> bool:
+    """Tell whether every recording has enough scalp channels for an average reference. Bipolar pairs do not count."""
+    counts = [len(header.channels) - len(find_bipolar(header.channels)) for header in survey.headers.values()]
+    return min(counts, default=0) >= MIN_CHANNELS_FOR_AVERAGE and not survey.any_intracranial
 
 
 def _advise_harmonising(survey: Survey, quality: pd.DataFrame) -> Advice:
@@ -291,11 +297,10 @@ def _expect_band_hz(survey: Survey, quality: pd.DataFrame, settings: Settings) -
 
 def _list_variants(survey: Survey, settings: Settings, band_hz: tuple[float, float]) -> Iterator[tuple[str, str]]:
     """Yield a reason and a variant for each choice that a reviewer might question, the most important first."""
-    headers, preprocess = survey.headers.values(), settings.preprocess
-    fewest_channels = min((len(header.channels) for header in headers), default=0)
+    preprocess = settings.preprocess
     if preprocess.rereference:
         yield "Does it depend on the reference?", "{name: as_recorded, preprocess: {rereference: null}}"
-    elif fewest_channels >= MIN_CHANNELS_FOR_AVERAGE and not survey.any_intracranial:
+    elif _has_average(survey):
         yield "Does it depend on the reference?", "{name: average_reference, preprocess: {rereference: average}}"
     if preprocess.ica:
         yield "Did ICA make it?", "{name: without_ica, preprocess: {ica: false}}"

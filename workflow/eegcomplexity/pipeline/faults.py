@@ -22,14 +22,17 @@ _HIDING_PROPORTION = 0.8
 
 
 def add_faults(quality: pd.DataFrame) -> pd.DataFrame:
-    """Add `cutoff_hz`, and a column of 0 and 1 for each fault of the channels."""
+    """Add `cutoff_hz`, a column of 0 and 1 for each fault of the channels, and a code for references that differ."""
     numbers = quality.select_dtypes("number").astype(float)
     correlation = numbers["channel_correlation"].where(numbers["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE)
 
     def exceeds(values: "pd.Series[float]", limit: float) -> "pd.Series[float]":
         return (values > limit).astype(float).where(values.notna())
 
+    references = quality.reindex(columns=["reference"])["reference"]
+    codes = {name: code for code, name in enumerate(references.value_counts().index)}
     return quality.assign(
+        reference_code=references.map(codes if len(codes) > 1 else {}).astype(float),
         cutoff_hz=estimate_cutoffs_hz(quality),
         has_bad_channels=exceeds(numbers["n_bad_channels"], 0),
         has_bridged_channels=exceeds(numbers["n_bridged_channels"], 0),

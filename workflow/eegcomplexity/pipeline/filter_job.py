@@ -83,6 +83,7 @@ def _filter_recording(
         signal_sha256=hashlib.sha256(signal.volts.data).hexdigest(),
         inputs_sha256=checksums(entry.selection.paths_read()),
         left_out=log.unexpected,
+        reference=log.reference,
     )
     # A signal that is not kept is a variant's, or has yet to be harmonised, and has no card.
     return outcome, quality_tables(signal, log) | (take_pictures(signal, entry.selection, settings) if keep else {})

@@ -21,6 +21,9 @@ _ANTERIOR_FRONTAL = re.compile(r"AF(z|\d+)", re.IGNORECASE)
 _FAR_FROM_EYES = re.compile(r"(CP?|TP?|PO?|O)(z|\d+)h?", re.IGNORECASE)
 _MAX_FAR_CHANNELS = 7
 
+# Fewer in a recording may be slow waves.
+MIN_BLINKS = 3
+
 _WORKING_SFREQ = 50
 _SMOOTHING_SD_S = 0.025
 _MIN_SEGMENT_S = 1.0

@@ -1,8 +1,8 @@
 """Subtracting eye, heart and muscle activity from the filtered channels.
 
 Independent components are subtracted in the study's own reference and band. A recording that cannot have ICA has its
-EOG regressed out (after Gratton, Coles and Donchin 1983), or else its blinks rejected. With or without ICA, the mean
-heartbeat can be subtracted, timed by the ECG channel.
+EOG regressed out (after Gratton, Coles and Donchin 1983) if there is eye activity, or else its blinks rejected. With or
+without ICA, the mean heartbeat can be subtracted, timed by the ECG channel.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,7 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.smoothing import smooth
-from eegcomplexity.preprocessing.blinks import find_blinks
+from eegcomplexity.preprocessing.blinks import MIN_BLINKS, find_blinks
 from eegcomplexity.preprocessing.clean_segments import clean_in_all, clean_in_any, tie_proportion
 from eegcomplexity.preprocessing.decomposition import Decomposition
 from eegcomplexity.preprocessing.filters import filter_channel
@@ -42,6 +42,13 @@ _MAX_EOG_TIE_PROPORTION = 0.9
 _MIN_VARIANCE = 1e-6
 # An EOG that explains less than this of every channel's variance in that band may be an unplugged input.
 _MIN_EXPLAINED = 0.05
+# Blinks and saccades raise an EOG's mean power to this many times that of its quiet windows. EEG alone gives 2-4.
+_MIN_EYE_POWER_RATIO = 5
+_QUIET_QUANTILE = 0.2
+_QUIET_WINDOW_S = 0.5
+# The eyes make little alpha, so a greater loss than this is EEG that the EOG picked up.
+_ALPHA_HZ = (8, 13)
+_MAX_ALPHA_LOST = 0.2
 
 _MIN_BEATS = 20
 # A longer recording's beats are thinned evenly to this many before they are averaged.
@@ -143,7 +150,7 @@ def _remove_components(
 def _choose_components(
     decomposition: Decomposition, choices: Mapping[int, bool], settings: PreprocessSettings
 ) -> list[int]:
-    """List the components to remove: by their class and its probability, unless the user has chosen."""
+    """List the components to remove: by their labels or by the blinks, unless the user has chosen."""
     n_components = len(decomposition.components)
     for number in choices:
         if not 0 <= number < n_components:
@@ -154,7 +161,7 @@ def _choose_components(
     removed = []
     for number, component in enumerate(decomposition.components):
         is_artifact = component.label in settings.ica_remove and component.probability >= settings.ica_probability
-        if choices.get(number, is_artifact):
+        if choices.get(number, is_artifact or (component.carries_blinks and "eye" in settings.ica_remove)):
             removed.append(number)
     return removed
 
@@ -239,6 +246,7 @@ def _tabulate_components(decomposition: Decomposition, removed: Sequence[int], c
                 "variance_explained": component.variance_explained,
                 "removed": number in removed,
                 "overruled": number in choices,
+                "carries_blinks": component.carries_blinks,
             }
         )
         maps.append({"component": number, "channel": decomposition.channels, "weight": component.pattern})
@@ -260,13 +268,35 @@ def _correct_eyes_without_ica(
                 filter_channel(samples, segments, sfreq, line_hz, settings)
                 eog[name] = samples
         _, before = compute_spectra(eeg, masks, sfreq, _SPECTRUM_OVERLAP)
-        if regress_out_eog(eeg, eog, masks, sfreq):
+        has_blinks = blinks is not None and len(blinks) >= MIN_BLINKS
+        if eog and not has_blinks and not any(_shows_eye_activity(lead, segments, sfreq) for lead in eog.values()):
+            notes.append("the EOG was not regressed out: no eye activity stands out in it")
+        elif regress_out_eog(eeg, eog, masks, sfreq):
             tables = _tabulate_change(before, recording)
-            return Cleaning("eog_regression", notes=["the EOG was regressed out instead"], tables=tables)
-        notes.append("the EOG is too short or too poor to regress out")
+            notes = ["the EOG was regressed out instead", *_note_lost_alpha(tables)]
+            return Cleaning("eog_regression", notes=notes, tables=tables)
+        else:
+            notes.append("the EOG is too short or too poor to regress out")
     if blinks is None:
         return Cleaning(notes=[*notes, "eye activity was not corrected: no channel shows blinks"])
     return Cleaning("blink_rejection", notes=[*notes, "blinks were rejected instead"], rejected_blinks=blinks)
+
+
+def _shows_eye_activity(eog: Floats, segments: Ints, sfreq: float) -> bool:
+    """Tell whether an EOG holds more than the EEG that it picks up, which a regression would take out of the EEG."""
+    power = _keep_eye_band(eog, segments, sfreq) ** 2
+    window_powers = scipy.ndimage.uniform_filter1d(power, round(_QUIET_WINDOW_S * sfreq))
+    return bool(power.mean() >= _MIN_EYE_POWER_RATIO * np.quantile(window_powers, _QUIET_QUANTILE))
+
+
+def _note_lost_alpha(tables: Frames) -> list[str]:
+    if not tables:
+        return []
+    spectra = tables["cleaning_spectra"]
+    alpha = spectra[(spectra["channel"] == ALL) & spectra["frequency_hz"].between(*_ALPHA_HZ)]
+    before, after = (10 ** (alpha[["before_db", "after_db"]] / 10)).sum()
+    lost = 1 - after / before
+    return [f"that took EEG with it: {lost:.0%} of the alpha power"] if lost > _MAX_ALPHA_LOST else []
 
 
 def regress_out_eog(eeg: Mapping[str, Floats], eog: Mapping[str, Floats], masks: Masks, sfreq: float) -> bool:

@@ -1,10 +1,12 @@
 """What became of each recording when it was filtered, and what the usable ones have in common."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from eegcomplexity.core.analysis import SharedProperties
+from eegcomplexity.core.channel_names import OWN_AVERAGE
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.files import read_record
 from eegcomplexity.core.warning_record import Severity, StudyWarning
@@ -42,6 +44,7 @@ class FilterOutcome:
     signal_sha256: str = ""
     inputs_sha256: dict[str, str] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
+    reference: str = ""
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,7 @@ def summarise_cohort(
     warnings: list[StudyWarning] = []
     if not any(header.intracranial for header in headers):
         channels, warnings = _common_channels([set(outcome.recorded_channels) for outcome in usable.values()])
+        warnings += _warn_of_references(list(usable.values()), channels)
     warnings += _warn_of_left_out(list(usable.values()))
     rates = sorted({header.sfreq for header in headers})
     if len(rates) > 1:
@@ -111,6 +115,19 @@ def summarise_cohort(
         shared=SharedProperties(channels, rates[0], durations_s),
         warnings=warnings,
     )
+
+
+def _warn_of_references(outcomes: Sequence[FilterOutcome], common_channels: list[str] | None) -> list[StudyWarning]:
+    counts = Counter(outcome.reference for outcome in outcomes if outcome.reference)
+    if len(counts) < 2:
+        return []
+    each = "; ".join(f"{reference} in {count}" for reference, count in counts.most_common())
+    text = f"The recordings have different references: {each}. That alone changes every measure."
+    if common_channels and all(reference.startswith(OWN_AVERAGE) for reference in counts):
+        setting = f"channels.include: [{', '.join(common_channels)}]"
+        return [StudyWarning(text, setting, advice="The averages then cover the same channels.")]
+    advice = "The column reference of tables/quality.tsv gives each recording's."
+    return [StudyWarning(text, "preprocess.rereference: average", Severity.SERIOUS, advice)]
 
 
 def _warn_of_left_out(outcomes: Sequence[FilterOutcome]) -> list[StudyWarning]:

@@ -18,6 +18,7 @@ class Component:
     pattern: list[float]
     probabilities: list[float]
     variance_explained: float
+    carries_blinks: bool = False
 
     @property
     def probability(self) -> float:

@@ -15,11 +15,12 @@ from threadpoolctl import threadpool_limits
 from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.channel_names import are_sites, site_positions
 from eegcomplexity.core.errors import listing
-from eegcomplexity.core.segments import as_segments, lengths, runs, to_mask
+from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import rate_ratio, resample
+from eegcomplexity.preprocessing.blinks import MIN_BLINKS, find_blinks
 from eegcomplexity.preprocessing.clean_segments import clean_in_all
-from eegcomplexity.preprocessing.decomposition import Component, Decomposition
+from eegcomplexity.preprocessing.decomposition import CLASSES, Component, Decomposition
 from eegcomplexity.preprocessing.filters import remove_line_noise
 from eegcomplexity.preprocessing.iclabel import label_components
 from eegcomplexity.preprocessing.raw_spectrum import compute_raw_spectrum
@@ -57,6 +58,11 @@ _MIN_VARIANCE_OF_LARGEST = 1e-7
 _MAX_ITERATIONS = 500
 # The network computes in single precision.
 _PROBABILITY_DECIMALS = 3
+# During blinks, a blink component has this many times its other power, and this proportion of all that is added.
+_MIN_BLINK_POWER_RATIO = 5
+_MIN_BLINK_PROPORTION = 0.05
+# One that ICLabel calls brain must hold more: a lesser share is often EEG that a movement disturbed.
+_MIN_BLINK_PROPORTION_OF_BRAIN = 0.2
 
 
 @dataclass(frozen=True)
@@ -117,7 +123,8 @@ def _fit_recording(recording: LoadedRecording, settings: ComponentFitSettings) -
             cause = f"{seconds:g} s of clean signal support no more"
         notes.append(f"ICA was reduced to {n_components} components: {cause}")
 
-    components, converged = _decompose(training, channels, n_components, settings)
+    in_blink = _mark_blinks(recording, good_channels, training)
+    components, converged = _decompose(training, channels, in_blink, n_components, settings)
     if not converged:
         notes.append(f"ICA did not converge in {_MAX_ITERATIONS} iterations")
     return Decomposition(notes, channels, training.segments.tolist(), components)
@@ -135,7 +142,7 @@ def estimate_rank(samples: Floats) -> int:
 
 
 def _decompose(
-    training: TrainingData, channels: list[str], n_components: int, settings: ComponentFitSettings
+    training: TrainingData, channels: list[str], in_blink: Bools, n_components: int, settings: ComponentFitSettings
 ) -> tuple[list[Component], bool]:
     """Fit and label the components. Return them by falling variance, and whether the fit converged."""
     # `init` imports this module, and should not wait for the compiler.
@@ -155,6 +162,10 @@ def _decompose(
         probabilities = label_components(sources, round(training.sfreq), patterns, positions)
     variances = sources.var(axis=1) * (patterns**2).sum(axis=1)
     total_variance = training.samples.var(axis=1).sum()
+    peaks_near_eyes = _is_near_eyes(channels)[np.abs(patterns).argmax(axis=1)]
+    is_brain = probabilities.argmax(axis=1) == CLASSES.index("brain")
+    needed = np.where(is_brain, _MIN_BLINK_PROPORTION_OF_BRAIN, _MIN_BLINK_PROPORTION)
+    carries_blinks = peaks_near_eyes & _follow_blinks(sources, patterns, in_blink, needed)
 
     components = []
     for row in np.argsort(-variances, kind="stable"):
@@ -165,9 +176,35 @@ def _decompose(
                 pattern=(patterns[row] / largest_weight).tolist(),
                 probabilities=[round(float(value), _PROBABILITY_DECIMALS) for value in probabilities[row]],
                 variance_explained=float(variances[row] / total_variance),
+                carries_blinks=bool(carries_blinks[row]),
             )
         )
     return components, converged
+
+
+def _mark_blinks(recording: LoadedRecording, channels: Sequence[str], training: TrainingData) -> Bools:
+    """Mark the training samples that lie in a blink, if there are enough blinks to know a component by."""
+    eeg, masks = {name: recording.eeg[name] for name in channels}, recording.masks
+    blinks = find_blinks(eeg, masks, recording.sfreq, calibrated=recording.calibrated, intracranial=False)
+    n_samples = training.samples.shape[1]
+    if blinks is None or np.count_nonzero(inside(training.segments, blinks[:, 0], 1)) < MIN_BLINKS:
+        return np.zeros(n_samples, dtype=bool)
+    in_blink = to_mask(blinks, masks.n_samples)[to_mask(training.segments, masks.n_samples)]
+    return np.asarray(in_blink[np.arange(n_samples) * len(in_blink) // n_samples])
+
+
+def _follow_blinks(sources: Floats, patterns: Floats, in_blink: Bools, min_proportions: Floats) -> Bools:
+    """Tell which sources follow the blinks. Unlike ICLabel, this needs neither a dense cap nor a wide band."""
+    if not in_blink.any():
+        return np.zeros(len(sources), dtype=bool)
+    during, between = (np.mean(sources[:, chosen] ** 2, axis=1) for chosen in (in_blink, ~in_blink))
+    added = np.maximum(during - between, 0) * (patterns**2).sum(axis=1)
+    return np.asarray((during >= _MIN_BLINK_POWER_RATIO * between) & (added >= min_proportions * added.sum()))
+
+
+def _is_near_eyes(channels: Sequence[str]) -> Bools:
+    positions = site_positions()
+    return np.array([positions[name][1] / np.linalg.norm(positions[name]) >= _NEAR_EYES_FROM for name in channels])
 
 
 def drop_often_masked(channels: Sequence[str], masks: Masks) -> list[str]:
@@ -238,7 +275,5 @@ def _find_gross_epochs(epochs: Floats, channels: Sequence[str]) -> Bools:
     usual_peaks = np.median(peaks, axis=1)
     # A channel close to the average is small, and any artifact elsewhere would stand out in it.
     usual_peaks = np.maximum(usual_peaks, np.median(usual_peaks))
-    positions = site_positions()
-    forwardness = np.array([positions[name][1] / np.linalg.norm(positions[name]) for name in channels])
-    ratios = np.where(forwardness >= _NEAR_EYES_FROM, _GROSS_PEAK_RATIO_NEAR_EYES, _GROSS_PEAK_RATIO)
+    ratios = np.where(_is_near_eyes(channels), _GROSS_PEAK_RATIO_NEAR_EYES, _GROSS_PEAK_RATIO)
     return np.asarray((peaks > (ratios * usual_peaks)[:, None]).any(axis=0))

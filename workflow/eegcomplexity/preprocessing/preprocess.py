@@ -1,5 +1,6 @@
 """The steps from a recording to a filtered, cleaned signal, in their order, with a log of what was done."""
 
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from eegcomplexity.core.channel_names import is_usual_reference
+from eegcomplexity.core.channel_names import BIPOLAR, OWN_AVERAGE, is_usual_reference
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.preprocessing.artifacts import find_artifacts
@@ -47,6 +48,7 @@ class PreprocessingLog:
     steps_uv: dict[str, float]
     raw_spectrum: RawSpectrum
     line_hz: float | None
+    reference: str
     unexpected: list[str]
     filters: Row
     cleaning: Row
@@ -109,6 +111,7 @@ def _preprocess(
     """Run every step. The channels, samples and masks change in place, so that a long recording is held only once."""
     eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
     notes = list(recording.notes)
+    reference = _name_reference(recording, settings)
     bad_channels: dict[str, str] = {}
 
     def drop(reasons: Mapping[str, str]) -> None:
@@ -133,7 +136,7 @@ def _preprocess(
     notes += recorded.notes
 
     if settings.rereference:
-        _rereference(recording, to_average=settings.rereference == "average")
+        notes += _rereference(recording, to_average=settings.rereference == "average")
         if old_reference:
             notes.append(f"{old_reference} is zero throughout, and was taken for the recording's reference")
         if old_reference in eeg:
@@ -189,6 +192,7 @@ def _preprocess(
         steps_uv=steps_uv,
         raw_spectrum=spectrum,
         line_hz=line_hz,
+        reference=reference,
         unexpected=[name for name, left_out in recording.not_analysed.items() if not left_out.expected],
         filters={
             "stated_high_hz": recording.band_hz[1],
@@ -243,17 +247,37 @@ def _check_new_reference(
             raise DataError(f"a channel of its new reference, {reference}, is bad: {name} is {reasons[name]}")
 
 
-def _rereference(recording: LoadedRecording, *, to_average: bool) -> None:
-    """Subtract the mean of the reference channels from every channel, in place."""
-    reference = recording.eeg
+def _name_reference(recording: LoadedRecording, settings: PreprocessSettings) -> str:
+    """Name the reference that the signal will have, or return "" if it is not known."""
+    cap = sorted(name for name in recording.eeg if recording.references.get(name) != BIPOLAR)
+    if not settings.rereference or not cap:
+        return ", ".join(sorted(set(recording.references.values())))
+    if settings.rereference == "average":
+        # The checksum tells two caps of one size apart. Bad channels count, as they belong to the cap.
+        return f"{OWN_AVERAGE} {len(cap)} channels (cap {zlib.crc32(' '.join(cap).encode()):08x})"
+    return " + ".join(settings.rereference)
+
+
+def _rereference(recording: LoadedRecording, *, to_average: bool) -> list[str]:
+    """Subtract the mean of the reference channels from every channel but bipolar pairs, in place. Return any notes."""
+    stated = set(recording.references.values())
+    notes = ["its bipolar channels have no reference to change, and stay as recorded"] if BIPOLAR in stated else []
+    if len(old := sorted(stated - {BIPOLAR})) > 1:
+        notes.append(f"its labels state different references ({listing(old)}), which a new one does not make equal")
+    reference = changed = {
+        name: row for name, row in recording.eeg.items() if recording.references.get(name) != BIPOLAR
+    }
+    if not changed:
+        return notes
     if not to_average:
         available = recording.eeg | recording.reference_only
         reference = {name: samples for name, samples in available.items() if name in recording.reference_names}
     mean = sum(reference.values()) / len(reference)
-    for samples in recording.eeg.values():
+    for samples in changed.values():
         samples -= mean
 
     # What is masked in a reference channel now spoils every channel.
     for (_, channel), segments in list(recording.masks.segments.items()):
         if channel in reference:
             recording.masks.add("reference", segments)
+    return notes

@@ -108,6 +108,7 @@ def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: li
         "step_uv": _median_of_known(np.array([row["step_uv"] for row in good_channels])),
         "cutoff_min_hz": cutoff_min_hz,
         "cutoff_max_hz": cutoff_max_hz,
+        "reference": log.reference,
     }
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
+from eegcomplexity.core.channel_names import read_references
 from eegcomplexity.core.errors import DataError, listing, suggest
 from eegcomplexity.core.memory import allocate_samples, log_memory_needed
 from eegcomplexity.core.segments import as_segments, lengths
@@ -38,12 +39,14 @@ from eegcomplexity.readers.units import scale_to_microvolts
 class LoadedRecording:
     """A recording before preprocessing. Its samples are in µV if it is `calibrated`.
 
+    `references` holds the reference that each channel's label states, if any.
     `reference_names` are the channels of a new reference, and `reference_only` holds those that are not analysed.
     `marked_bad` gives the reason for each channel that the file or the user marks as bad, and `not_analysed` for each
     that was not chosen. `ecg` and `eog` are in the file's own units.
     """
 
     eeg: dict[str, Floats]
+    references: dict[str, str]
     reference_names: list[str]
     reference_only: dict[str, Floats]
     ecg: Floats | None
@@ -174,6 +177,7 @@ def _combine(first: LoadedRecording, other: LoadedRecording) -> LoadedRecording:
     return replace(
         first,
         eeg=eeg,
+        references=first.references | other.references,
         reference_names=list(dict.fromkeys(first.reference_names + other.reference_names)),
         reference_only={name: samples for name, samples in reference_only.items() if name not in eeg},
         ecg=other.ecg if first.ecg is None else first.ecg,
@@ -231,6 +235,7 @@ def _load_source(
     )
     return LoadedRecording(
         eeg={name: samples[name] for name in choice.eeg},
+        references=read_references({name: channels[name].label for name in choice.eeg}),
         reference_names=list(reference_rows),
         reference_only={name: samples[name] for name in reference_rows if name not in choice.eeg},
         ecg=ecg,

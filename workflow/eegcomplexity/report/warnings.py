@@ -219,6 +219,7 @@ def _list_remedies(remedies: Remedies, quality: pd.DataFrame, flagged: Collectio
         "has_bad_channels": [""],
         "has_bridged_channels": [_MARK_BRIDGES],
         "has_common_signal": [remedies.average_reference],
+        "reference_code": [remedies.average_reference or "channels.include"],
     }
 
 

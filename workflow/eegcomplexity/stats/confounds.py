@@ -73,6 +73,7 @@ _EQUIPMENT_VARIABLES = {
     "has_bad_channels": Variable("bad channels", 0.1),
     "has_bridged_channels": Variable("bridged channels", 0.1),
     "has_common_signal": Variable("a signal common to all channels", 0.1),
+    "reference_code": Variable("the reference", 0.1),
 }
 VARIABLES |= _EQUIPMENT_VARIABLES
 # These are estimated with an error, so adjusting for one leaves a part of its effect.

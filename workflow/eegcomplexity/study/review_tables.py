@@ -33,7 +33,7 @@ _REMARK_ADVICE = "A column that is only a remark needs 'note' in its name."
 
 _CHOICE_COLUMNS = {"component": ("component", "components", "ic"), "remove": ("remove", "removed")}
 # The other columns of tables/components.tsv, so that an edited copy of it serves.
-_DESCRIPTIONS = ("label", "probability", "varianceexplained", "overruled")
+_DESCRIPTIONS = ("label", "probability", "varianceexplained", "overruled", "carriesblinks")
 _REMOVE = ("yes", "y", "remove", "true", "1", "1.0")
 _KEEP = ("no", "n", "keep", "false", "0", "0.0")
 

@@ -14,6 +14,7 @@ tables:
       variance_explained: Proportion of the variance above 1 Hz, against the average reference
       removed: Whether it was taken out of the signal [flag]
       overruled: Whether the table `component_choices` decided that [flag]
+      carries_blinks: Whether it follows the blinks, and so counts as an eye component [flag]
   component_maps:
     file: tables/component_maps.parquet
     about: Each component's pattern over the scalp, against the average reference.

@@ -35,6 +35,7 @@ tables:
       cutoff_min_hz: Lowest half-power frequency of a low-pass that the spectrum before filtering is consistent with [Hz]
       cutoff_max_hz: The highest. It is the Nyquist frequency if there may be no low-pass [Hz]
       lowpass_hz: The study's own low-pass, by filtering or harmonising, or else the Nyquist frequency [Hz]
+      reference: The new reference, or else the one that the channels' labels state. An average has a code for its set of channels [text]
   channels:
     file: tables/channels.tsv
     about: What became of each channel.
