@@ -125,7 +125,7 @@ preprocess:
   # How many SD above a channel's mean peak a rejected epoch lies. Under the `calibrated` rule too, a higher
   # value rejects less.
   reject_sd: 3
-  # Mask padding, held samples, and dropouts filled with a straight line.
+  # Mask padding, held samples, dropouts filled with a straight line, and calibration signals.
   mask_flat: true
   # Shortest constant run that counts as flat. It is never under 10 samples.
   flat_ms: 100

@@ -26,6 +26,12 @@ def as_study_file(setting):
     return {section: {name: value} if name else value}
 
 
+def test_doubts_about_a_recording_are_quoted(tmp_path):
+    (warning,) = warned(tmp_path, quality={"doubts": ["", "T7 is unrelated"]})
+    assert "1 of 2 recordings" in warning.text
+    assert "T7 is unrelated" in warning.text
+
+
 def test_an_ordinary_cohort_has_no_warning(tmp_path):
     assert warned(tmp_path) == []
 

@@ -943,7 +943,7 @@ $defs:
         type: number
       mask_flat:
         default: true
-        description: Mask padding, held samples, and dropouts filled with a straight line.
+        description: Mask padding, held samples, dropouts filled with a straight line, and calibration signals.
         title: Mask Flat
         type: boolean
       flat_ms:

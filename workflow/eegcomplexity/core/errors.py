@@ -49,6 +49,8 @@ def counted(number: int, noun: str) -> str:
 
 
 NO_USABLE_CHANNEL = "none of the cohort's common channels is usable"
+# The power in one epoch's spectrum has an SD as large as its mean.
+FEW_EPOCHS = 5
 
 
 @contextmanager
@@ -65,6 +67,13 @@ def add_reason(row: dict[str, Any], text: str, code: str = "") -> None:
     _append(row, "reason", text, "; ")
     if code:
         _append(row, "reason_code", code, ",")
+
+
+def note_few_epochs(row: dict[str, Any], n_epochs: int) -> None:
+    if 0 < n_epochs < FEW_EPOCHS:
+        add_reason(
+            row, f"it is a mean of only {counted(n_epochs, 'epoch')}: a shorter epoch_s may fit more between masks"
+        )
 
 
 def _append(row: dict[str, Any], column: str, text: str, separator: str) -> None:

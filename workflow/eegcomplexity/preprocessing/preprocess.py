@@ -15,6 +15,7 @@ from eegcomplexity.preprocessing.artifacts import find_artifacts
 from eegcomplexity.preprocessing.clean_segments import find_step, tie_proportion
 from eegcomplexity.preprocessing.cleaning import clean_channels, count_blinks, needs_fallback, remove_heartbeat
 from eegcomplexity.preprocessing.decomposition import Decomposition
+from eegcomplexity.preprocessing.doubts import UNRELATED, doubt_amplitudes, find_unrelated_channels
 from eegcomplexity.preprocessing.filters import filter_channel, find_notches_hz, narrow_by_filters, resample_to_volts
 from eegcomplexity.preprocessing.pass_band import find_recorded_band
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum, compute_raw_spectrum
@@ -38,7 +39,7 @@ class PreprocessingLog:
     should be told of. `tie_proportions` has a value for each channel of the signal. It, `steps_uv` and
     `raw_spectrum` are from before filtering. `line_hz` is the line noise that was removed. `filters` holds the
     columns of quality.tsv about low-passes, `cleaning` those about blinks and components, and `tables` the rows of the
-    components' tables.
+    components' tables. `doubts` are the notes that say why the measures may not be those of resting EEG.
     """
 
     notes: list[str]
@@ -53,6 +54,8 @@ class PreprocessingLog:
     filters: Row
     cleaning: Row
     tables: Frames
+    doubts: list[str]
+    unrelated_channels: list[str]
 
     @property
     def recorded_channels(self) -> list[str]:
@@ -62,7 +65,7 @@ class PreprocessingLog:
     @property
     def reason(self) -> str:
         """The notes, as quality.tsv shows them."""
-        return "; ".join(self.notes)
+        return "; ".join([*self.doubts, *self.notes])
 
 
 def preprocess_files(
@@ -134,6 +137,10 @@ def _preprocess(
     spectrum = compute_raw_spectrum(measured, masks, sfreq)
     recorded = find_recorded_band(recording.band_hz, spectrum, settings)
     notes += recorded.notes
+    unrelated = find_unrelated_channels(measured, recording)
+    if any(kind == "calibration" for kind, _ in masks.segments):
+        notes.append("a calibration signal, the same in all channels, was masked")
+        recording.procedures_s.pop("calibration", None)
 
     if settings.rereference:
         notes += _rereference(recording, to_average=settings.rereference == "average")
@@ -170,6 +177,10 @@ def _preprocess(
     if bad_channels:
         notes.append(f"bad channels dropped: {listing(bad_channels, _MAX_LISTED_CHANNELS)}")
     masks.keep(eeg)
+    doubts = [*recording.doubts, *(f"{name} is {UNRELATED}" for name in unrelated)]
+    for procedure, time_s in recording.procedures_s.items():
+        doubts.append(f"{procedure} is marked in the analysed part, first at {time_s:.0f} s of the file")
+    doubts += doubt_amplitudes(recording, steps_uv)
     _, blinks_left_per_minute = count_blinks(recording)
 
     volts, masks, sfreq = resample_to_volts(eeg, filtered_segments, masks, sfreq, settings.resample_hz or sfreq)
@@ -205,6 +216,8 @@ def _preprocess(
             "n_components_removed": cleaning.n_components_removed,
         },
         tables=cleaning.tables,
+        doubts=doubts,
+        unrelated_channels=unrelated,
     )
     return signal, log
 

@@ -9,6 +9,7 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import inside, lengths, to_mask
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.preprocessing.cutoff import find_cutoff_range_hz
+from eegcomplexity.preprocessing.doubts import UNRELATED
 from eegcomplexity.preprocessing.duplicates import FINGERPRINT_TABLE, take_fingerprint
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog
 from eegcomplexity.preprocessing.raw_spectrum import LINE_FREQUENCIES_HZ, is_stored
@@ -33,6 +34,7 @@ def quality_tables(signal: Signal, log: PreprocessingLog) -> Frames:
         name = row["channel"]
         row.update(status="ok", tie_share=log.tie_proportions[name], bridged_with=", ".join(bridges.get(name, [])))
         row["step_uv"] = log.steps_uv.get(name, np.nan)
+        row["reason"] = UNRELATED if name in log.unrelated_channels else ""
     others = []
     for status, reasons in (("bad", log.bad_channels), ("not_analysed", log.not_analysed)):
         others += [{"channel": name, "status": status, "reason": reason} for name, reason in reasons.items()]
@@ -94,6 +96,7 @@ def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: li
     return {
         "status": "ok",
         "reason": log.reason,
+        "doubts": "; ".join(log.doubts),
         **describe_signal(signal, good_channels),
         "n_bad_channels": len(log.bad_channels),
         "tie_share": np.mean([row["tie_share"] for row in good_channels]),

@@ -1,15 +1,16 @@
-"""What is masked or dropped before any filter blurs it: gaps, padding, straight lines and bad channels.
+"""What is masked or dropped before any filter blurs it: gaps, padding, straight lines, test signals, bad channels.
 
 Filtering and the fit of ICA must agree on these.
 """
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.segments import as_segments, lengths, runs, to_mask
-from eegcomplexity.core.signal import Masks
+from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
+from eegcomplexity.core.signal import EVERY_CHANNEL, Masks
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum
 from eegcomplexity.preprocessing.settings import PreprocessSettings, ScreeningSettings
 from eegcomplexity.readers.load import LoadedRecording
@@ -34,9 +35,17 @@ _MIN_TOLERANCE_OF_BEND = 1e-3
 # The shortest line holds this many points of the grid on which lines are looked for.
 _GRID_POINTS = 5
 
+# In a test signal, the variance of two channels' difference is under these proportions of their own and of its usual.
+_MAX_UNSHARED_VARIANCE = 0.02
+_MAX_USUAL_VARIANCE = 0.1
+_MIN_TEST_SIGNAL_S = 2
+# About this many samples of each second are enough to compare variances.
+_SAMPLES_COMPARED = 60
+_MARKED_BY = {"annotated": "marked bad by an annotation", "user": "marked bad in the table bad_spans"}
+
 
 def screen(recording: LoadedRecording, settings: AnyScreeningSettings, old_reference: str | None) -> dict[str, str]:
-    """Mask what is missing, flat or straight, and return the reason for each bad EEG channel.
+    """Mask what is missing, flat, straight or a test signal, and return the reason for each bad EEG channel.
 
     `old_reference` names a channel of zeros that is no fault.
     """
@@ -50,7 +59,30 @@ def screen(recording: LoadedRecording, settings: AnyScreeningSettings, old_refer
         samples[is_missing] = 0
         if mask_flat:
             masks.add("flat", find_straight_runs(samples, sfreq, settings.flat_ms), name)
-    return find_faults(recording.eeg, recording, settings, old_reference)
+    faults = find_faults(recording.eeg, recording, settings, old_reference)
+    if settings.mask_flat:
+        good = [samples for name, samples in recording.eeg.items() if name not in faults and name != old_reference]
+        masks.add("calibration", _find_test_signal(good, masks, round(sfreq)))
+    return faults
+
+
+def _find_test_signal(channels: list[Floats], masks: Masks, length: int) -> Ints:
+    """Find the epochs in which all channels hold one signal, as in an amplifier's calibration.
+
+    The differences between channels must vanish. Under a large common artifact or line noise, they remain.
+    """
+    starts = np.arange(0, masks.n_samples - length + 1, length)
+    starts = starts[inside(masks.clean(EVERY_CHANNEL), starts, length)]
+    if len(channels) < 2 or not len(starts):
+        return as_segments([])
+    probes = starts[:, None] + np.arange(0, length, max(1, length // _SAMPLES_COMPARED))
+    own = np.median([samples[probes].var(axis=1) for samples in channels], axis=0)
+    unshared = np.median([(one[probes] - other[probes]).var(axis=1) for one, other in pairwise(channels)], axis=0)
+    is_shared = unshared < np.minimum(_MAX_UNSHARED_VARIANCE * own, _MAX_USUAL_VARIANCE * np.median(unshared))
+    found = runs(to_mask(starts[is_shared, None] + [0, length], masks.n_samples))
+    # The test signal starts and ends somewhere within the epochs on either side.
+    found = found[lengths(found) >= _MIN_TEST_SIGNAL_S * length] + [-length, length]
+    return as_segments(found.clip(0, masks.n_samples))
 
 
 def find_faults(
@@ -71,8 +103,15 @@ def find_empty_channels(eeg: Mapping[str, Floats], masks: Masks) -> dict[str, st
     for name, samples in eeg.items():
         varies = any(np.ptp(samples[start:stop]) for start, stop in masks.clean(name))
         if not varies:
-            reasons[name] = "flat or missing throughout"
+            reasons[name] = f"{_describe_masking(masks, name)} throughout"
     return reasons
+
+
+def _describe_masking(masks: Masks, name: str) -> str:
+    """Name what masks the most of a channel."""
+    sizes = {key: lengths(spans).sum() for key, spans in masks.segments.items() if key[1] in (EVERY_CHANNEL, name)}
+    kind, _ = max(sizes, key=sizes.__getitem__, default=("flat", name))
+    return _MARKED_BY.get(kind, "flat or missing")
 
 
 def choose_line_hz(spectrum: RawSpectrum, stated_hz: float | None, settings: AnyScreeningSettings) -> float | None:
@@ -89,9 +128,9 @@ def _find_bad_channels(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, in
         clean_samples = samples[to_mask(masks.clean(name), len(samples))]
         n_clean[name] = len(clean_samples)
         sds[name] = typical_sd(clean_samples, sfreq)
-        n_at_limits = np.count_nonzero((samples == clean_samples.min()) | (samples == clean_samples.max()))
+        n_at_limits = np.count_nonzero((clean_samples == clean_samples.min()) | (clean_samples == clean_samples.max()))
         # Every channel has one minimum and one maximum.
-        clipped_proportions[name] = (n_at_limits - 2) / len(samples)
+        clipped_proportions[name] = (n_at_limits - 2) / len(clean_samples)
 
     most_clean = max(n_clean.values())
     median_sd = float(np.median(list(sds.values())))
@@ -100,7 +139,9 @@ def _find_bad_channels(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, in
     reasons = {}
     for name in eeg:
         if n_clean[name] < most_clean / 2:
-            reasons[name] = f"flat or missing for {1 - n_clean[name] / masks.n_samples:.0%} of the time"
+            reasons[name] = (
+                f"{_describe_masking(masks, name)} for {1 - n_clean[name] / masks.n_samples:.0%} of the time"
+            )
         elif clipped_proportions[name] > _MAX_CLIPPED_PROPORTION:
             reasons[name] = f"clipped in {clipped_proportions[name]:.0%} of its samples"
         elif compare_sds:

@@ -71,7 +71,8 @@ class PreprocessSettings(Section):
         "a higher value rejects less.",
     )
     mask_flat: bool = Field(
-        default=True, description="Mask padding, held samples, and dropouts filled with a straight line."
+        default=True,
+        description="Mask padding, held samples, dropouts filled with a straight line, and calibration signals.",
     )
     flat_ms: Positive = Field(
         default=100, description="Shortest constant run that counts as flat. It is never under 10 samples."

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -29,6 +29,15 @@ _DISCONTINUITY = re.compile(
 )
 # As in MNE, any label that starts with "bad", except for a few ordinary words.
 _BAD = re.compile(r"(comment/)?bad(?!minton|ger?s?\b)", re.IGNORECASE)
+# What MNE puts between a label and the one channel that it applies to, when it writes EDF.
+ON_CHANNEL = "@@"
+# The parts of a clinical EEG that are not rest. An underscore or a digit may adjoin an abbreviation.
+_PROCEDURES = {
+    "photic stimulation": re.compile(r"(ph|f)ot(ic|o(?!diode|cell|sens))|strob|flash|(?<![a-z])(ips|sli)(?![a-z])"),
+    "hyperventilation": re.compile(r"h[yi]perv|hyperpn|overbreath|(?<![a-z])(hvt?|hpn)(?![a-z])"),
+    "calibration": re.compile(r"[ck]alib|(?<![a-z])(bio)?cal(?![a-z])"),
+}
+_ENDING = re.compile(r"(?<![a-z])(end|stop|off|post)")
 _ARTIFACT = re.compile(r"art[ie]fa[ck]t|reject", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 # A letter, a digit, a plus or a decimal point.
@@ -38,7 +47,8 @@ _YEAR = re.compile(r"(19|20)\d\d")
 _PLAIN_WORDS = re.compile(
     r"[a-z]|ec|eo|eyes?|(eyes?)?(open(ed)?|closed?)|rest(ing)?|state|task|base(line)?|start|begin|end|stop|on|off|"
     r"onset|pre|post|block|trial|run|cond(ition)?|stim(ulus)?|sti|resp(onse)?|event|marker|comment|trig(ger)?|din|"
-    r"target|standard|deviant|cue|fix(ation)?|left|right|go|nogo|sleep|stage|wake|n?rem|photic|hv|hyperventilation|"
+    r"target|standard|deviant|cue|fix(ation)?|left|right|go|nogo|sleep|stage|wake|n?rem|"
+    r"photic|photo|stimulation|hz|hv|hyperventilation|calibration|"
     r"rec(ording)?|impedance|sync|status|optic|blink|move(ment)?|muscle|bad|new|segment|boundary|edge"
 )
 _MAX_SHOWN_LENGTH = 24
@@ -139,6 +149,34 @@ def note_unlisted_markers(annotations: Sequence[Annotation], condition: Annotate
     return notes
 
 
+def doubt_wordings(annotations: Sequence[Annotation], condition: AnnotatedCondition) -> Iterator[str]:
+    """Say if the eyes' state that a condition asks for is also marked in words that the study does not list."""
+    states = {eye_state(label) for label in condition.labels} - {None}
+    labels = {annotation.label for annotation in annotations}
+    alike = {label for label in labels if eye_state(label.rstrip("0123456789")) in states}
+    if unlisted := {label for label in alike if not _is_one_of(label, [*condition.labels, *condition.end_labels])}:
+        yield (
+            f"the condition '{condition.name}' lacks the blocks that are marked in other words "
+            f"({_show_labels(unlisted)}): add those to its `annotation`"
+        )
+
+
+def find_procedures(
+    annotations: Sequence[Annotation], condition: AnnotatedCondition | None
+) -> dict[str, list[TimeRange]]:
+    """Find when each procedure is marked as under way, except one that the condition is meant to hold."""
+    wanted = " ".join([condition.name, *condition.labels]).casefold() if condition else ""
+    ranges_s = defaultdict(list)
+    for onset_s, duration_s, label in annotations:
+        for procedure, words in _PROCEDURES.items():
+            if words.search(label.casefold()) and not words.search(wanted) and not marks_bad(label):
+                # A marker of the end says that it was under way just before.
+                ended = _ENDING.search(label.casefold())
+                range_s = (onset_s - _MOMENT_S, onset_s) if ended else (onset_s, onset_s + max(duration_s, _MOMENT_S))
+                ranges_s[procedure].append(range_s)
+    return ranges_s
+
+
 def find_event_labels(annotations: Sequence[Annotation]) -> set[str]:
     """Find the labels of events that recur within a block, such as stimuli and responses."""
     onsets_s = defaultdict(list)
@@ -170,13 +208,18 @@ def find_discontinuities_s(annotations: Sequence[Annotation]) -> list[float]:
     return [annotation.onset_s for annotation in annotations if is_discontinuity(annotation.label)]
 
 
-def find_bad_segments(annotations: Sequence[Annotation]) -> list[TimeRange]:
-    return [(onset_s, onset_s + duration_s) for onset_s, duration_s, label in annotations if marks_bad(label)]
+def find_bad_segments(annotations: Sequence[Annotation]) -> dict[str, list[TimeRange]]:
+    """Find the bad segments by their channel's label, which is "" for those of every channel."""
+    ranges_s = defaultdict(list)
+    for onset_s, duration_s, label in annotations:
+        if marks_bad(label):
+            ranges_s[label.partition(ON_CHANNEL)[2]].append((onset_s, onset_s + duration_s))
+    return ranges_s
 
 
 def note_unmasked(annotations: Sequence[Annotation]) -> list[str]:
     """Note if annotations seem to mark artifacts, but mask nothing."""
-    n_without_duration = sum(not stop_s > start_s for start_s, stop_s in find_bad_segments(annotations))
+    n_without_duration = sum(marks_bad(label) and not duration_s > 0 for _, duration_s, label in annotations)
     n_not_bad = sum(bool(_ARTIFACT.search(label)) and not _BAD.match(label) for _, _, label in annotations)
     notes = []
     if n_without_duration:

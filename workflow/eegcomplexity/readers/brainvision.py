@@ -11,6 +11,7 @@ import mne
 from mne.io.constants import FIFF
 
 from eegcomplexity.core.errors import DataError
+from eegcomplexity.readers.annotations import ON_CHANNEL, marks_bad
 from eegcomplexity.readers.formats import brainvision_field, brainvision_file, sibling, stated_file
 from eegcomplexity.readers.mne_raw import source_from_raw
 from eegcomplexity.readers.source import (
@@ -29,7 +30,7 @@ from eegcomplexity.readers.units import microvolts_per
 # Positions and impedances are never used. MNE can fail on them, and takes a channel with no position for no EEG.
 _UNUSED = re.compile(rb"^\[Coordinates\].*?(?=^\[|\Z)|^Impedance[^\n]*", re.MULTILINE | re.DOTALL)
 # A marker's type, text, first sample (from 1) and number of samples.
-_MARKER = re.compile(r"Mk\d+=([^,]*),([^,]*),\s*(-?\d+)\s*(?:,\s*(\d*).*)?")
+_MARKER = re.compile(r"Mk\d+=([^,]*),([^,]*),\s*(-?\d+)\s*(?:,\s*(\d*)\s*(?:,\s*(\d*))?.*)?")
 
 
 def open_brainvision(header: Path) -> Source:
@@ -50,7 +51,7 @@ def open_brainvision(header: Path) -> Source:
     return replace(
         source,
         channels=channels,
-        annotations=[*source.annotations, *(_read_markers(marker_file, raw.info["sfreq"]) if marker_file else [])],
+        annotations=[*source.annotations, *(_read_markers(marker_file, raw) if marker_file else [])],
         segment_starts=_find_epoch_starts(header, raw.n_times, raw.info["sfreq"]),
         notes=[*notes, *source.notes, *_check_length(header, source), *_note_doubts(header, data_file)],
     )
@@ -98,8 +99,9 @@ def _with_stated_unit(channel: Channel, header: Path, row: int) -> Channel:
     return replace(channel, unit=unit, kind="eeg" if microvolts_per(unit) else channel.kind)
 
 
-def _read_markers(path: Path, sfreq: float) -> list[Annotation]:
+def _read_markers(path: Path, raw: Any) -> list[Annotation]:
     """Read every marker. MNE drops the first New Segment, wherever it is, and fails on a faulty date."""
+    sfreq, names = raw.info["sfreq"], dict(enumerate(raw.ch_names, start=1))
     annotations: list[Annotation] = []
     for line in decode(path.read_bytes()).splitlines():
         if not re.match(r"Mk\d+=", line):
@@ -107,8 +109,10 @@ def _read_markers(path: Path, sfreq: float) -> list[Annotation]:
         marker = _MARKER.fullmatch(line)
         if not marker:
             raise DataError(f"its companion file {path.name} is damaged at marker {len(annotations) + 1}")
-        kind, text, first_sample, n_samples = marker.groups()
+        kind, text, first_sample, n_samples, channel = marker.groups()
         label = f"{kind}/{text}".replace(r"\1", ",")
+        if marks_bad(label) and (name := names.get(int(channel or 0))):
+            label += ON_CHANNEL + name
         annotations.append(Annotation((int(first_sample) - 1) / sfreq, int(n_samples or 0) / sfreq, label))
     return annotations
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -42,7 +42,8 @@ class LoadedRecording:
     `references` holds the reference that each channel's label states, if any.
     `reference_names` are the channels of a new reference, and `reference_only` holds those that are not analysed.
     `marked_bad` gives the reason for each channel that the file or the user marks as bad, and `not_analysed` for each
-    that was not chosen. `ecg` and `eog` are in the file's own units.
+    that was not chosen. `ecg` and `eog` are in the file's own units. `doubts` are notes on lost parts of a condition.
+    `procedures_s` gives the time in the file of the first analysed mark of each procedure that is not rest.
     """
 
     eeg: dict[str, Floats]
@@ -61,6 +62,8 @@ class LoadedRecording:
     marked_bad: dict[str, str]
     not_analysed: dict[str, LeftOut]
     notes: list[str]
+    doubts: list[str] = field(default_factory=list)
+    procedures_s: dict[str, float] = field(default_factory=dict)
 
 
 def load_files(
@@ -188,6 +191,8 @@ def _combine(first: LoadedRecording, other: LoadedRecording) -> LoadedRecording:
         marked_bad=first.marked_bad | other.marked_bad,
         not_analysed={name: left_out for name, left_out in not_analysed.items() if name not in eeg},
         notes=first.notes + other.notes,
+        doubts=list(dict.fromkeys(first.doubts + other.doubts)),
+        procedures_s=other.procedures_s | first.procedures_s,
     )
 
 
@@ -217,7 +222,7 @@ def _load_source(
     fallback_unit = _fallback_unit(file, settings)
     calibrated, unit_notes = scale_to_microvolts([samples[name] for name in channels], units, sfreq, fallback_unit)
 
-    masks = timeline.make_masks()
+    masks = timeline.make_masks(choice.find_name)
     marked_bad = {name: channel.fault for name, channel in channels.items() if channel.fault}
     for start_s, stop_s, label in selection.bad_segments:
         name = choice.find_name(label) if label else EVERY_CHANNEL
@@ -250,6 +255,8 @@ def _load_source(
         marked_bad=marked_bad,
         not_analysed=choice.not_analysed,
         notes=[*source.notes, *choice.notes, *timeline.notes, *unit_notes],
+        doubts=timeline.doubts,
+        procedures_s=timeline.find_procedures_s(masks),
     )
 
 

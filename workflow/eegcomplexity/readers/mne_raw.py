@@ -9,7 +9,7 @@ from mne.io.constants import FIFF
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.readers.annotations import add_biosemi_marks
+from eegcomplexity.readers.annotations import ON_CHANNEL, add_biosemi_marks, is_discontinuity, marks_bad
 from eegcomplexity.readers.fif_tags import read_outline
 from eegcomplexity.readers.formats import later_splits
 from eegcomplexity.readers.source import BRAIN_KINDS, Annotation, Channel, Source, check_size, parsing
@@ -91,8 +91,9 @@ def _read_annotations(raw: Any) -> list[Annotation]:
     for onset_s, duration_s, label, channel_names in zip(
         marked.onset, marked.duration, marked.description, marked.ch_names, strict=True
     ):
-        # A bad segment of some channels is masked in all: losing signal is safer than keeping noise.
-        if not channel_names or label.casefold().startswith("bad"):
-            known_duration_s = float(np.nan_to_num(duration_s))
-            annotations.append(Annotation(float(onset_s - raw.first_time), known_duration_s, str(label)))
+        times_s = float(onset_s - raw.first_time), float(np.nan_to_num(duration_s))
+        if channel_names and marks_bad(label):
+            annotations += [Annotation(*times_s, f"{label}{ON_CHANNEL}{name}") for name in channel_names]
+        elif not channel_names or is_discontinuity(label):
+            annotations.append(Annotation(*times_s, str(label)))
     return annotations

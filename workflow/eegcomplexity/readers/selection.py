@@ -20,13 +20,14 @@ class AnnotatedCondition:
     """A condition whose segments are cut from a long file.
 
     A segment starts at an annotation with one of `labels`. It lasts `seconds`, or else that annotation's duration,
-    or else until an annotation with one of `end_labels`.
+    or else until an annotation with one of `end_labels`. `has_until` tells whether the study gave it an end of its own.
     """
 
     name: str
     labels: tuple[str, ...]
     end_labels: tuple[str, ...]
     seconds: float | None = None
+    has_until: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,29 +1,34 @@
 """Which segments of a file are read, and where a time on its clock falls once they are laid end to end."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.segments import as_segments, lengths
-from eegcomplexity.core.signal import DISCONTINUITY, Masks
+from eegcomplexity.core.segments import as_segments, inside, lengths
+from eegcomplexity.core.signal import DISCONTINUITY, EVERY_CHANNEL, Masks
 from eegcomplexity.readers.annotations import (
     TimeRange,
+    doubt_wordings,
     find_bad_segments,
     find_condition,
     find_discontinuities_s,
+    find_procedures,
     list_markers,
     note_unlisted_markers,
     note_unmasked,
 )
-from eegcomplexity.readers.selection import Selection
-from eegcomplexity.readers.source import SegmentStart, Source
+from eegcomplexity.readers.selection import AnnotatedCondition, Selection
+from eegcomplexity.readers.source import Annotation, SegmentStart, Source
 
 # Segments this close together touch, whatever the rounding of their times.
 _TOUCHING_S = 1e-6
+# Some writers give every marker a nominal duration, which is no longer than this.
+_NOMINAL_DURATION_S = 2
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class Timeline:
     sfreq: float
     segments: Ints
     notes: list[str]
+    doubts: list[str]
+    condition: AnnotatedCondition | None
 
     def locate(self, ranges_s: Sequence[TimeRange]) -> Ints:
         """Convert times on the clock to samples of the segments laid end to end."""
@@ -50,8 +57,8 @@ class Timeline:
         positions_s = self.locate([(time_s, time_s) for time_s in times_s])[:, 0] / self.sfreq
         return list(map(SegmentStart, positions_s, times_s))
 
-    def make_masks(self) -> Masks:
-        """Mask the discontinuities, and the segments that are annotated as bad."""
+    def make_masks(self, find_name: Callable[[str], str | None] = str) -> Masks:
+        """Mask the discontinuities, and the segments that are annotated as bad. `find_name` names a channel's label."""
         masks = Masks(int(lengths(self.segments).sum()))
         gaps_s = [start.clock_s for start in self.source.segment_starts[1:]]
         gaps_s += find_discontinuities_s(self.source.annotations)
@@ -60,8 +67,22 @@ class Timeline:
         discontinuities = np.union1d(gaps, segment_stops)
         discontinuities = discontinuities[(discontinuities > 0) & (discontinuities < masks.n_samples)]
         masks.add(DISCONTINUITY, as_segments(np.repeat(discontinuities, 2)))
-        masks.add("annotated", self.locate(find_bad_segments(self.source.annotations)))
+        labels = {channel.label for channel in self.source.channels}
+        for label, ranges_s in find_bad_segments(self.source.annotations).items():
+            # A mark on a channel that the file does not have may mean any.
+            name = find_name(label) if label in labels else EVERY_CHANNEL
+            if name is not None:
+                masks.add("annotated", self.locate(ranges_s), name)
         return masks
+
+    def find_procedures_s(self, masks: Masks) -> dict[str, float]:
+        """Find when each procedure, such as photic stimulation, is first marked in the signal that is left."""
+        first_s, clean = {}, masks.clean(EVERY_CHANNEL)
+        for procedure, ranges_s in find_procedures(self.source.annotations, self.condition).items():
+            is_analysed = [inside(clean, np.arange(start, stop), 1).any() for start, stop in self.locate(ranges_s)]
+            if any(is_analysed):
+                first_s[procedure], _ = min(compress(ranges_s, is_analysed))
+        return first_s
 
 
 def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timeline:
@@ -73,15 +94,31 @@ def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timel
     if late_stops_s:
         notes.append(f"it ends at {end_s:g} s, before the stop at {late_stops_s[-1]:g} s")
 
+    doubts: list[str] = []
     if selection.annotated:
         markers = list_markers(source, selection.annotated)
         condition_s = _merge(find_condition(markers, selection.annotated))
         notes += note_unlisted_markers(markers, selection.annotated)
+        doubts += doubt_wordings(markers, selection.annotated)
+        doubts += _doubt_durations(markers, selection.annotated, condition_s, end_s)
         ranges_s = _intersect(ranges_s, condition_s)
     segments = _to_file_samples(source, ranges_s, sfreq)
     if not (lengths(segments) > 1).any():
         raise DataError(f"the chosen segment holds no samples: the file ends at {end_s:g} s")
-    return Timeline(source, sfreq, segments[lengths(segments) > 0], notes)
+    return Timeline(source, sfreq, segments[lengths(segments) > 0], notes, doubts, selection.annotated)
+
+
+def _doubt_durations(
+    markers: Sequence[Annotation], condition: AnnotatedCondition, condition_s: Sequence[TimeRange], end_s: float
+) -> Iterator[str]:
+    """Say if the markers' own durations leave under half of what the condition would have without them."""
+    unended_s = _merge(find_condition([marker._replace(duration_s=0) for marker in markers], condition))
+    kept_s, possible_s = (np.diff(np.minimum(ranges_s, end_s)) for ranges_s in (condition_s, unended_s))
+    if (condition.has_until or kept_s.max() <= _NOMINAL_DURATION_S) and kept_s.sum() < possible_s.sum() / 2:
+        yield (
+            f"the markers of the condition '{condition.name}' have durations, which overrule `until` and leave "
+            f"{kept_s.sum():g} s of {possible_s.sum():g}: give `seconds`, or the times in a sheet of recordings"
+        )
 
 
 def _to_file_samples(source: Source, ranges_s: Sequence[TimeRange], sfreq: float) -> Ints:

@@ -55,6 +55,7 @@ def result_warnings(results: Results, settings: Settings, reports: Iterable[Anal
     warnings = [
         *_warn_of_confounds(results, quality, remedies),
         *_note_sessions_used(results),
+        *_warn_of_doubts(quality),
         *_warn_of_blinks(quality, preprocess, remedies),
         *_warn_of_fallbacks(quality, preprocess),
         *_warn_of_unlike_recordings(quality, remedies),
@@ -70,6 +71,17 @@ def result_warnings(results: Results, settings: Settings, reports: Iterable[Anal
 def _note_sessions_used(results: Results) -> Iterator[StudyWarning]:
     if text := describe_sessions_used(results.design.sessions):
         yield StudyWarning(text, severity=Severity.NOTE, advice="docs/sessions.md gives the other choices.")
+
+
+def _warn_of_doubts(quality: pd.DataFrame) -> Iterator[StudyWarning]:
+    doubted = quality.dropna(subset="doubts")
+    if len(doubted):
+        first = doubted.iloc[0]
+        yield StudyWarning(
+            f"The measures of {len(doubted)} of {len(quality)} recordings may not be those of their resting EEG. "
+            f"For {first['subject']}, {first['doubts']}.",
+            advice="The column doubts of tables/quality.tsv gives each cause. bad_spans masks a span or a channel.",
+        )
 
 
 def _warn_of_blinks(

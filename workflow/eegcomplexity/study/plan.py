@@ -225,7 +225,9 @@ def _apply_conditions(entries: list[Entry], conditions: Sequence[Condition]) -> 
             annotated = None
             if condition.annotation is not None:
                 labels, ends = as_labels(condition.annotation), starts + as_labels(condition.until or [])
-                annotated = AnnotatedCondition(condition.name, tuple(labels), tuple(ends), condition.seconds)
+                annotated = AnnotatedCondition(
+                    condition.name, tuple(labels), tuple(ends), condition.seconds, bool(condition.until)
+                )
             selection = replace(entry.selection, annotated=annotated)
             applied.append(replace(entry, condition=condition.name, selection=selection))
     return applied

@@ -5,6 +5,7 @@ tables:
     about: What became of each recording.
     per_recording: true
     key: []
+    prose: [doubts]
     columns:
       status: '`ok` or `excluded` [text]'
       reason:
@@ -36,6 +37,7 @@ tables:
       cutoff_max_hz: The highest. It is the Nyquist frequency if there may be no low-pass [Hz]
       lowpass_hz: The study's own low-pass, by filtering or harmonising, or else the Nyquist frequency [Hz]
       reference: The new reference, or else the one that the channels' labels state. An average has a code for its set of channels [text]
+      doubts: Those notes in `reason` that say why the measures may not be those of the resting EEG [text]
   channels:
     file: tables/channels.tsv
     about: What became of each channel.
@@ -58,7 +60,7 @@ tables:
     measured_key: [start_s, stop_s]
     columns:
       channel:
-      kind: '`flat`, `missing`, `artifact`, `annotated`, `user`, `reference`, `blink`, `ica`, or `join`: a discontinuity, which has no length [text]'
+      kind: '`flat`, `missing`, `calibration`, `artifact`, `annotated`, `user`, `reference`, `blink`, `ica`, or `join`: a discontinuity, which has no length [text]'
       start_s: Start, in the filtered signal [s]
       stop_s: End [s]
   raw_spectra:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.analyses.qstat.exclusions import EXCLUSIONS, FIT_KEY, drop_excluded, exclusions_among, is_excluded
-from eegcomplexity.analyses.qstat.settings import BY_LIST, BY_RMSE, MeasureSettings
+from eegcomplexity.analyses.qstat.settings import BY_LIST, BY_RMSE, LIMIT_CUTS_EEG, MeasureSettings
 from eegcomplexity.core.errors import counted, listing
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.warning_record import Severity, StudyWarning
@@ -38,6 +38,7 @@ def list_warnings(results: Results) -> Iterator[StudyWarning]:
     yield from warn_of_exclusions(results)
     yield from _warn_of_fits(drop_excluded(pooled_fits, exclusions_of(results)))
     yield from _warn_of_reliability(results, estimator)
+    yield from _warn_of_amplitude_limit(results.table("tail", channel=ALL))
     excluded = results.table("q_exclusions")["subject"]
     if len(excluded):
         yield StudyWarning(
@@ -79,6 +80,15 @@ def warn_of_exclusions(results: Results) -> Iterator[StudyWarning]:
         advice="tables/qfit_exclusions.tsv lists them. Choosing fits can make a finding: try a sensitivity variant "
         "that keeps them all.",
     )
+
+
+def _warn_of_amplitude_limit(tails: pd.DataFrame) -> Iterator[StudyWarning]:
+    if "reason_code" in tails and (count := (tails["reason_code"] == LIMIT_CUTS_EEG).sum()):
+        yield StudyWarning(
+            f"The EEG of {count} of {len(tails)} recordings often passes the amplitude limit, as a child's or a "
+            "sleeper's can. That lowers the events' threshold, so q and tail_exponent depend on the amplitude.",
+            "intervals.amplitude_limit_uv: null",
+        )
 
 
 def _warn_of_clusters(summary: pd.DataFrame) -> Iterator[StudyWarning]:

@@ -13,6 +13,8 @@ ESTIMATORS = ("least_squares", "likelihood")
 PAPERS_LEFT_OUT_MS = (80.0, 120.0)
 # The rules that leave a fit out: the user's table `excluded_fits`, and `qstat.exclude_rmse_above`.
 BY_LIST, BY_RMSE = "list", "rmse"
+# The code of the reason that many samples lie beyond `intervals.amplitude_limit_uv`.
+LIMIT_CUTS_EEG = "limit_cuts_eeg"
 
 LeftOut = Annotated[
     RangeFromZero | Literal["alpha"] | None, must_be("[low, high] in ms with 0 ≤ low < high, alpha or null")

@@ -340,3 +340,4 @@ tables:
       from_ms: Lower end of `qstat.tail_ms` [ms]
       to_ms: Its upper end [ms]
       reason:
+      reason_code: '`limit_cuts_eeg` if the reason says that many samples lie beyond the amplitude limit [text]'

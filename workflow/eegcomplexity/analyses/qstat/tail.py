@@ -15,10 +15,10 @@ import scipy
 from numpy.typing import NDArray
 
 from eegcomplexity.analyses.qstat.events import EVENT_RATE_HZ, Intervals, SmoothedSignal, crossing_intervals
-from eegcomplexity.analyses.qstat.settings import TailStepSettings
+from eegcomplexity.analyses.qstat.settings import LIMIT_CUTS_EEG, TailStepSettings
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.core.errors import DataError, record_reason
+from eegcomplexity.core.errors import DataError, add_reason, record_reason
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import to_mask
 from eegcomplexity.core.signal import Signal
@@ -27,6 +27,8 @@ from eegcomplexity.numerics.smoothing import gaussian_kernel
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 _FEWEST_EPOCHS = 8
+# With this proportion of normal samples beyond it, the amplitude limit lowers the events' threshold by 5%.
+_OFTEN_BEYOND_LIMIT = 0.005
 # Newton's method starts within 5%, and each step squares the error.
 _NEWTON_STEPS = 5
 # Below this, the Langevin function's closed form loses more digits than its series does.
@@ -170,6 +172,12 @@ def fit_tails(recording: Recording, settings: TailStepSettings) -> Frames:
     events = events[fitter.is_within(events["interval_ms"].to_numpy(float))]
     surrogates_ms = _surrogate_tails(signal, fitter, settings)
 
+    limit_uv = settings.intervals.amplitude_limit_uv if signal.calibrated else None
+    beyond_limit = {
+        name: np.mean(samples_uv < -(limit_uv or np.inf), where=to_mask(segments, len(samples_uv)))
+        for name, samples_uv, segments in signal.channels()
+    }
+
     rows = []
     sources = {name: [name] for name in signal.names} | {ALL: signal.pooled_names(settings.common_channels)}
     for name, channels in sources.items():
@@ -177,6 +185,11 @@ def fit_tails(recording: Recording, settings: TailStepSettings) -> Frames:
         tail = Intervals(selected["onset_s"].to_numpy(float), selected["interval_ms"].to_numpy(float))
         by_surrogate = zip(*(surrogates_ms[channel] for channel in channels), strict=True)
         rows.append({"channel": name} | _fit_tail(fitter, tail, list(map(np.concatenate, by_surrogate)), settings))
+        if channels and (proportion := np.mean([beyond_limit[channel] for channel in channels])) > _OFTEN_BEYOND_LIMIT:
+            text = (
+                f"{proportion:.1%} of the samples lie beyond intervals.amplitude_limit_uv, which lowers the threshold"
+            )
+            add_reason(rows[-1], f"{text} of the events behind this and q", code=LIMIT_CUTS_EEG)
     return {"tail": stack(rows)}
 
 

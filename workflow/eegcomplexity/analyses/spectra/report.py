@@ -8,6 +8,7 @@ import numpy as np
 from eegcomplexity.analyses.spectra.power_law import K_FOLLOWS_PEAK
 from eegcomplexity.analyses.spectra.settings import Settings
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.errors import FEW_EPOCHS
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.warning_record import StudyWarning
 from eegcomplexity.numerics.smoothing import gaussian_kernel
@@ -24,6 +25,12 @@ def list_warnings(results: Results) -> Iterator[StudyWarning]:
     yield from warn_of_unequal_pass_bands(results)
     yield from warn_of_own_roll_offs(results)
     yield from _warn_of_k_following_peaks(results)
+    fits = results.table("aperiodic", channel=ALL)
+    if "n_epochs" in fits and (count := fits["n_epochs"].between(1, FEW_EPOCHS - 1).sum()):
+        yield StudyWarning(
+            f"The spectra of {count} of {len(fits)} recordings are means of under {FEW_EPOCHS} epochs, so are noisy.",
+            advice="A shorter spectra.epoch_s fits more epochs between masks. n_epochs in the tables counts them.",
+        )
 
 
 def warn_of_unequal_pass_bands(results: Results) -> Iterator[StudyWarning]:

@@ -19,10 +19,10 @@ from eegcomplexity.analyses.spectra.power_law import K_FOLLOWS_PEAK, fit_power_l
 from eegcomplexity.analyses.spectra.settings import BandSettings, FooofSettings, SpectraSettings, SpectraStepSettings
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import DataError, add_reason, record_reason
+from eegcomplexity.core.errors import DataError, add_reason, note_few_epochs, record_reason
 from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.names import ALL
-from eegcomplexity.core.segments import lengths
+from eegcomplexity.core.segments import lengths, window_starts
 from eegcomplexity.numerics.fourier import mean_spectrum
 from eegcomplexity.tables.rows import Frames, Row, stack
 
@@ -39,20 +39,27 @@ def measure_spectra(recording: Recording, settings: SpectraStepSettings) -> Fram
     """Measure each channel's spectrum, and average the results over the cohort's common channels."""
     signal = recording.signal
     pass_band = find_pass_band(signal, settings.common_sfreq)
-    by_channel, seconds = {}, {}
+    by_channel, seconds, n_epochs = {}, {}, {}
+    length = round(settings.spectra.epoch_s * signal.sfreq)
+    step = max(1, round(length * (1 - settings.spectra.epoch_overlap)))
     for name, samples, segments in signal.channels():
         by_channel[name] = _measure_channel(samples, segments, signal.sfreq, pass_band, settings, recording.wanted)
         seconds[name] = _count_seconds(segments, signal.sfreq, settings.spectra)
+        n_epochs[name] = len(window_starts(segments, length, step))
     pooled = signal.pooled_names(settings.common_channels)
     by_channel[ALL] = _average_channels([by_channel[name] for name in pooled])
     # Channels may be copies of one another, so their mean is taken to be no more precise than one of them.
     seconds[ALL] = max((seconds[name] for name in pooled), default=0)
+    n_epochs[ALL] = max((n_epochs[name] for name in pooled), default=0)
 
     tables: dict[str, list[Row]] = {table: [] for table in _TABLES}
     for name, channel in by_channel.items():
         # The pooled ratio and peak are those of the channels' mean, not the mean of the channels' own.
         channel["alpha_peak"] = [_measure_alpha_peak(channel.get("spectra", []), seconds[name])]
         channel["ratios"] = _divide_slow_by_fast(channel["bandpower"], settings.spectra)
+        for row in (*channel["bandpower"], *channel["aperiodic"], *channel["alpha_peak"], *channel["ratios"]):
+            row["n_epochs"] = n_epochs[name]
+            note_few_epochs(row, n_epochs[name])
         for table, rows in channel.items():
             tables[table] += [{"channel": name} | row for row in rows]
     return {table: stack(rows) for table, rows in tables.items()}

@@ -1,4 +1,6 @@
 # The tables of this analysis, in the form that tables/common.yaml explains.
+shared:
+  n_epochs: Epochs in the spectrum, which may overlap. For `all`, the most in any of its channels [count]
 tables:
   bandpower:
     file: tables/bandpower.tsv
@@ -13,6 +15,7 @@ tables:
       periodic: Mean over the band of log10 power minus the aperiodic fit
       density: Mean power density in the band [µV²/Hz]
       reason:
+      n_epochs:
   ratios:
     file: tables/ratios.tsv
     about: Each slow band over each fast one.
@@ -23,6 +26,8 @@ tables:
       slow: The band in the numerator [text]
       fast: The band in the denominator [text]
       ratio: Ratio of their mean power densities
+      n_epochs:
+      reason:
   aperiodic:
     file: tables/aperiodic.tsv
     about: FOOOF's aperiodic component, and the power-law exponent.
@@ -44,6 +49,7 @@ tables:
       power_law_high_hz: Highest frequency of that fit [Hz]
       reason:
       reason_code: '`k_follows_peak` if the reason says that k follows a peak and not the slope [text]'
+      n_epochs:
   peaks:
     file: tables/peaks.tsv
     about: FOOOF's peaks.
@@ -64,6 +70,7 @@ tables:
       channel:
       alpha_peak_hz: Frequency of the highest clear peak above the aperiodic fit, from 5.5 to 13.5 Hz [Hz]
       reason:
+      n_epochs:
   spectra:
     file: tables/spectra.parquet
     curves: true

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import NO_USABLE_CHANNEL, DataError, add_reason
+from eegcomplexity.core.errors import NO_USABLE_CHANNEL, DataError, add_reason, note_few_epochs
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import window_starts
 from eegcomplexity.tables.rows import Row
@@ -54,7 +54,11 @@ def tabulate_channels(
     """List the channels' rows and that of their mean, each with every column."""
     pooled = _average_channels([by_channel[channel] for channel in pooled_channels], columns)
     missing = dict.fromkeys(columns, math.nan)
-    return [{"channel": channel} | missing | row for channel, row in {**by_channel, ALL: pooled}.items()]
+    note_few_epochs(pooled, max((by_channel[channel]["n_epochs"] for channel in pooled_channels), default=0))
+    rows = [{"channel": channel} | missing | row for channel, row in by_channel.items()]
+    for row in rows:
+        note_few_epochs(row, row["n_epochs"])
+    return [*rows, {"channel": ALL} | missing | pooled]
 
 
 def _average_channels(rows: Sequence[Row], columns: Sequence[str]) -> Row:
