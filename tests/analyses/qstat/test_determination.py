@@ -157,3 +157,8 @@ def test_the_report_warns_of_just_what_is_wrong(tmp_path, change, words):
     (warning,) = list_warnings(stored(tmp_path, {"qfit_summary": sound | change}))
     assert words in warning.text
     assert warning.advice
+
+
+def test_the_report_warns_of_an_amplitude_limit_that_cuts_into_the_eeg(tmp_path):
+    (warning,) = list_warnings(stored(tmp_path, {"tail": {"channel": ["all"], "reason_code": "limit_cuts_eeg"}}))
+    assert warning.setting == "intervals.amplitude_limit_uv: null"

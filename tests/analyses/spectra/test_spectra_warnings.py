@@ -13,10 +13,10 @@ TABLES = study_tables(["spectra", "attractors"])
 REPORTS = {"spectra": spectra_report.REPORT, "attractors": attractors_report.REPORT}
 
 
-def list_warnings(folder, analyses, upper_edges_hz=(100, 100), codes=("", "")):
+def list_warnings(folder, analyses, upper_edges_hz=(100, 100), codes=("", ""), n_epochs=20):
     columns = {
         "quality": {"status": "ok", "high_hz": upper_edges_hz},
-        "aperiodic": {"channel": ["Cz", "all"], "reason_code": codes},
+        "aperiodic": {"channel": ["Cz", "all"], "reason_code": codes, "n_epochs": n_epochs},
         "attractors": {"parameter": ["alpha"], "dimension": 12, "fraction_bridged": 0},
         "coupling": {},
     }
@@ -44,3 +44,8 @@ def test_a_k_that_follows_a_peak_is_counted_by_its_code_in_single_channels(tmp_p
     (warning,) = list_warnings(tmp_path, ["spectra"], codes=["k_follows_peak", ""])
     assert warning.text.startswith("In 100% of channels")
     assert list_warnings(tmp_path, ["spectra"], codes=["", "k_follows_peak"]) == []
+
+
+def test_spectra_of_few_epochs_are_warned_of(tmp_path):
+    (warning,) = list_warnings(tmp_path, ["spectra"], n_epochs=4)
+    assert "under 5 epochs" in warning.text

@@ -61,7 +61,7 @@ def doubt_amplitudes(recording: LoadedRecording, steps_uv: Mapping[str, float]) 
     has_swing = np.logical_or.reduceat(is_swing, np.arange(0, masks.n_samples, length))
     if has_swing.mean() > _MANY_SWINGS:
         limit = f"{_SWING_UV} µV" if in_microvolts else f"{_SWING_SD} times its usual SD"
-        yield f"the analysed signal swings beyond {limit} in {has_swing.sum()} of its seconds: artifacts, or a wrong unit"
+        yield f"the kept signal swings beyond {limit} in {has_swing.sum()} of its seconds: artifacts, or a wrong unit"
     if coarse:
         yield (
             f"the digitiser's steps exceed sample entropy's tolerance of {_COARSE_STEP_SD} SD in {listing(coarse)}, "

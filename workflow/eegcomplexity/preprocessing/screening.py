@@ -11,6 +11,7 @@ import numpy as np
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import EVERY_CHANNEL, Masks
+from eegcomplexity.preprocessing.clean_segments import clean_in_any
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum
 from eegcomplexity.preprocessing.settings import PreprocessSettings, ScreeningSettings
 from eegcomplexity.readers.load import LoadedRecording
@@ -61,18 +62,19 @@ def screen(recording: LoadedRecording, settings: AnyScreeningSettings, old_refer
             masks.add("flat", find_straight_runs(samples, sfreq, settings.flat_ms), name)
     faults = find_faults(recording.eeg, recording, settings, old_reference)
     if settings.mask_flat:
-        good = [samples for name, samples in recording.eeg.items() if name not in faults and name != old_reference]
+        good = {name: samples for name, samples in recording.eeg.items() if name not in [*faults, old_reference]}
         masks.add("calibration", _find_test_signal(good, masks, round(sfreq)))
     return faults
 
 
-def _find_test_signal(channels: list[Floats], masks: Masks, length: int) -> Ints:
+def _find_test_signal(eeg: Mapping[str, Floats], masks: Masks, length: int) -> Ints:
     """Find the epochs in which all channels hold one signal, as in an amplifier's calibration.
 
     The differences between channels must vanish. Under a large common artifact or line noise, they remain.
     """
     starts = np.arange(0, masks.n_samples - length + 1, length)
-    starts = starts[inside(masks.clean(EVERY_CHANNEL), starts, length)]
+    starts = starts[inside(clean_in_any(masks, eeg), starts, length)]
+    channels = list(eeg.values())
     if len(channels) < 2 or not len(starts):
         return as_segments([])
     probes = starts[:, None] + np.arange(0, length, max(1, length // _SAMPLES_COMPARED))
