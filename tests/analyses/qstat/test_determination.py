@@ -58,7 +58,8 @@ def cohort(n_participants):
 
 def stored(folder, tables):
     paths = {}
-    for name in ("qfit", "qfit_profile", "qfit_wide", "qfit_summary", "q_exclusions", "refit", "cluster_summary"):
+    names = ("qfit", "qfit_profile", "qfit_wide", "qfit_summary", "q_exclusions", "refit", "cluster_summary", "tail")
+    for name in names:
         paths[name] = str(folder / f"{name}.tsv")
         write_table(paths[name], all_tables()[name], pd.DataFrame(tables.get(name, {})))
     return Results(paths, Design(["rest"]), SETTINGS, simulated=True)

@@ -47,5 +47,5 @@ def test_a_k_that_follows_a_peak_is_counted_by_its_code_in_single_channels(tmp_p
 
 
 def test_spectra_of_few_epochs_are_warned_of(tmp_path):
-    (warning,) = list_warnings(tmp_path, ["spectra"], n_epochs=4)
-    assert "under 5 epochs" in warning.text
+    (warning,) = list_warnings(tmp_path, ["spectra"], n_epochs=3)
+    assert "under 4 epochs" in warning.text

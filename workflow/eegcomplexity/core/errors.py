@@ -50,7 +50,7 @@ def counted(number: int, noun: str) -> str:
 
 NO_USABLE_CHANNEL = "none of the cohort's common channels is usable"
 # The power in one epoch's spectrum has an SD as large as its mean.
-FEW_EPOCHS = 5
+FEW_EPOCHS = 4
 
 
 @contextmanager

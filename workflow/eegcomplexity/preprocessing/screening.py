@@ -81,10 +81,10 @@ def _find_test_signal(eeg: Mapping[str, Floats], masks: Masks, length: int) -> I
     own = np.median([samples[probes].var(axis=1) for samples in channels], axis=0)
     unshared = np.median([(one[probes] - other[probes]).var(axis=1) for one, other in pairwise(channels)], axis=0)
     is_shared = unshared < np.minimum(_MAX_UNSHARED_VARIANCE * own, _MAX_USUAL_VARIANCE * np.median(unshared))
-    found = runs(to_mask(starts[is_shared, None] + [0, length], masks.n_samples))
+    found = runs(to_mask(as_segments(starts[is_shared, None] + [0, length]), masks.n_samples))
     # The test signal starts and ends somewhere within the epochs on either side.
-    found = found[lengths(found) >= _MIN_TEST_SIGNAL_S * length] + [-length, length]
-    return as_segments(found.clip(0, masks.n_samples))
+    widened = found[lengths(found) >= _MIN_TEST_SIGNAL_S * length] + [-length, length]
+    return as_segments(widened.clip(0, masks.n_samples))
 
 
 def find_faults(

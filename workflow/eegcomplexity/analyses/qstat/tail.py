@@ -175,6 +175,8 @@ def fit_tails(recording: Recording, settings: TailStepSettings) -> Frames:
     limit_uv = settings.intervals.amplitude_limit_uv if signal.calibrated else None
     beyond_limit = {
         name: np.mean(samples_uv < -(limit_uv or np.inf), where=to_mask(segments, len(samples_uv)))
+        if len(segments)
+        else 0.0
         for name, samples_uv, segments in signal.channels()
     }
 

@@ -55,7 +55,7 @@ def tabulate_channels(
     pooled = _average_channels([by_channel[channel] for channel in pooled_channels], columns)
     missing = dict.fromkeys(columns, math.nan)
     note_few_epochs(pooled, max((by_channel[channel]["n_epochs"] for channel in pooled_channels), default=0))
-    rows = [{"channel": channel} | missing | row for channel, row in by_channel.items()]
+    rows: list[Row] = [{"channel": channel} | missing | row for channel, row in by_channel.items()]
     for row in rows:
         note_few_epochs(row, row["n_epochs"])
     return [*rows, {"channel": ALL} | missing | pooled]
