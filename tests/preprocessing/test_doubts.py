@@ -7,6 +7,7 @@ import pytest
 from eegcomplexity import DataError, analyze
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.settings import resolve
+from eegcomplexity.simulate.eeg import SITES
 from eegcomplexity.study.plan import plan_study
 
 from ..recordings import NAMES, SFREQ, as_raw, clean_seconds, eeg, read, unfiltered, write_edf
@@ -89,12 +90,18 @@ def test_lost_blocks_of_a_condition_are_named(tmp_path, rows, duration_s, second
     assert doubt in doubts[0] if doubt else not doubts
 
 
-@pytest.mark.parametrize("noise", [13 * NOISE[0], np.cumsum(NOISE[0]) / 2])
-def test_an_unplugged_electrode_is_named_under_any_reference(tmp_path, rows, noise):
-    rows[2] = noise + 10 * np.sin(100 * np.pi * TIME_S)
-    tables = quality_tables(*read(write_edf(tmp_path / "a.edf", rows), preprocess={"rereference": "average"}))
+@pytest.mark.parametrize(("names", "noise"), [(NAMES, 13 * NOISE[0]), (list(SITES)[:19], np.cumsum(NOISE[0]) / 2)])
+def test_an_unplugged_electrode_is_named_under_any_reference(tmp_path, names, noise):
+    rows = eeg(60, names=names) + eeg(60, seed=1)[3]
+    rows[names.index("T7")] = noise + 10 * np.sin(100 * np.pi * TIME_S)
+    tables = quality_tables(*read(write_edf(tmp_path / "a.edf", rows, names), preprocess={"rereference": "average"}))
     assert tables["quality"]["doubts"].item().startswith("T7 is unrelated")
     assert tables["channels"].query("reason != ''")["channel"].tolist() == ["T7"]
+
+
+def test_a_good_electrode_with_no_neighbour_is_not_doubted(tmp_path):
+    names = ["Fp1", "Fp2", "O1"]
+    assert read(write_edf(tmp_path / "a.edf", eeg(60, names=names), names))[1].doubts == []
 
 
 def test_swings_that_rejection_keeps_are_named(tmp_path, rows):
