@@ -18,10 +18,10 @@ _COMPARED_BINS = slice(2, 31)
 # A channel's highest correlation with another. On the scalp, that of the median channel is usually 0.8 or more.
 _UNRELATED_BELOW = 0.2
 _RELATED_FROM = 0.5
-# Among fewer channels, a good one may just have no neighbour. So it must also be white, with little power below 9 Hz.
+# Among fewer channels, a good one may just have no neighbour. So it must also be white, with much power above 16 Hz.
 _DENSE_FROM_CHANNELS = 16
-_N_SLOW_BINS = 7
-_WHITE_SLOW_PROPORTION = 0.35
+_N_FAST_BINS = 14
+_WHITE_FAST_PROPORTION = 0.35
 
 # Slow waves of sleep and anaesthesia stay well below this. Where µV say nothing, the limit is in typical SDs.
 _SWING_UV = 500
@@ -37,17 +37,17 @@ def find_unrelated_channels(eeg: Mapping[str, Floats], recording: LoadedRecordin
     starts = window_starts(clean_in_all(recording.masks, eeg), length, length)
     if recording.intracranial or not len(starts):
         return []
-    correlations, slow_proportions = [], []
+    correlations, fast_proportions = [], []
     for start in starts[:: 1 + len(starts) // _MAX_EPOCHS]:
         epoch = np.array([samples[start : start + length] for samples in eeg.values()])
         spectra = np.fft.rfft((epoch - epoch.mean(axis=1, keepdims=True)) * np.hanning(length))[:, _COMPARED_BINS]
         spectra /= np.linalg.norm(spectra, axis=1, keepdims=True) + np.finfo(float).tiny
         correlations.append((spectra @ spectra.conj().T).real)
-        slow_proportions.append(np.sum(np.abs(spectra[:, :_N_SLOW_BINS]) ** 2, axis=1))
+        fast_proportions.append(np.sum(np.abs(spectra[:, -_N_FAST_BINS:]) ** 2, axis=1))
     highest = np.abs(np.median(correlations, axis=0) * (1 - np.eye(len(eeg)))).max(axis=1)
     is_unrelated = (highest < _UNRELATED_BELOW) & (np.median(highest) >= _RELATED_FROM)
     if len(eeg) < _DENSE_FROM_CHANNELS:
-        is_unrelated &= np.median(slow_proportions, axis=0) < _WHITE_SLOW_PROPORTION
+        is_unrelated &= np.median(fast_proportions, axis=0) > _WHITE_FAST_PROPORTION
     return [name for name, unrelated in zip(eeg, is_unrelated, strict=True) if unrelated]
 
 
