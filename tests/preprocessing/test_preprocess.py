@@ -197,6 +197,32 @@ def test_a_sheet_cuts_segments_and_channels_and_a_table_marks_bad_ones(tmp_path)
     }
 
 
+def with_bad_span(folder, row):
+    """Select the second of two conditions in one file."""
+    write_edf(folder / "a.edf")
+    (folder / "sheet.csv").write_text("path,subject,condition,start,stop\na.edf,01,a,0,8\na.edf,01,b,10,\n")
+    (folder / "bad.csv").write_text(f"subject,condition,start,stop\n{row}\n")
+    study = plan_study(resolve({"recordings": str(folder / "sheet.csv"), "bad_spans": "bad.csv"}))
+    return study.entries["sub-01_cond-b"].selection
+
+
+@pytest.mark.parametrize(("row", "warns"), [("1,b,2,3", True), ("1,,2000,3000", True), ("1,,2,3", False)])
+def test_a_bad_span_outside_the_analysed_part_is_pointed_out(tmp_path, row, warns):
+    _, log = unfiltered(with_bad_span(tmp_path, row))
+    assert "as the analysed part is 10-20 s of the file" in log.reason
+    assert any("bad_spans" in doubt for doubt in log.doubts) == warns
+
+
+def test_a_bad_span_that_reaches_the_analysed_part_needs_no_note(tmp_path):
+    assert "bad_spans" not in unfiltered(with_bad_span(tmp_path, "1,b,9,11"))[1].reason
+
+
+def test_a_blank_bad_span_is_the_reason_that_nothing_is_left(tmp_path):
+    with pytest.raises(DataError, match="marked bad in the table bad_spans") as refusal:
+        unfiltered(with_bad_span(tmp_path, "1,,,"))
+    assert "flat" not in str(refusal.value)
+
+
 def test_a_recording_too_short_for_some_analyses_gets_the_others():
     raw = as_raw(eeg(6))
     before = raw.get_data()

@@ -163,7 +163,8 @@ def test_mff_bad_segments_are_masked_and_cost_no_channel(tmp_path):
     )
     signal, log = unfiltered(folder)
     assert clean_seconds(signal, "E1") == [[0, 2], [4, 6]]
-    assert list(log.bad_channels) == ["E3"]
+    assert clean_seconds(signal, "E3") == [[0, 2]]
+    assert not {"E1", "E2"} & set(log.bad_channels)
 
 
 def test_mff_faults_are_named_without_the_date(tmp_path):

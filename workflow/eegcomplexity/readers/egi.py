@@ -18,6 +18,7 @@ import numpy as np
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.segments import runs
+from eegcomplexity.readers.annotations import ON_CHANNEL
 from eegcomplexity.readers.formats import read_first_bytes
 from eegcomplexity.readers.mne_raw import source_from_raw
 from eegcomplexity.readers.source import (
@@ -40,7 +41,7 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 # The version, then after the time: the rate, channels, gain, bits, range in µV, samples and event codes.
 _RAW_HEADER = struct.Struct(">I16x5hIH")
-_RAW_TYPES = {2: np.dtype(">i2"), 4: np.dtype(">f4"), 6: np.dtype(">f8")}
+_RAW_TYPES: dict[int, np.dtype[Any]] = {2: np.dtype(">i2"), 4: np.dtype(">f4"), 6: np.dtype(">f8")}
 _EPOCH_START = "epoc"
 
 
@@ -54,10 +55,8 @@ def open_egi_mff(folder: Path) -> Source:
         if _DATE.search(str(error).replace(str(folder), "")):
             raise DataError("it cannot be read as EGI MFF: one of its times is not in the expected form") from None
         raise
-    # MNE takes a channel that is bad in any segment for bad, even if that segment is rejected.
-    kept = [listed for segment in segments if segment["status"] != "bad" for listed in segment["channelStatus"] or []]
-    numbers = {number for listed in kept if listed["exclusion"] == "badChannels" for number in listed["channels"]}
-    raw.info["bads"] = [name for name in raw.info["bads"] if raw.ch_names.index(name) + 1 in numbers]
+    # MNE takes a channel that is bad in any segment for bad throughout.
+    raw.info["bads"], names = [], dict(enumerate(raw.ch_names, start=1))
     triggers = [name for name, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True) if kind == "stim"]
     padded = source_from_raw(raw.drop_channels(triggers), kinds_are_stated=True)
 
@@ -79,9 +78,12 @@ def open_egi_mff(folder: Path) -> Source:
     annotations, notes = _read_mff_events(folder, raw.info["meas_date"], padded, ticks_per_s)
     annotations += [annotation for annotation in padded.annotations if annotation.label == "BAD_EGI_PSG"]
     for segment in segments:
-        if segment["status"] == "bad":
-            start_s, stop_s = segment["beginTime"] / ticks_per_s, segment["endTime"] / ticks_per_s
-            annotations.append(Annotation(start_s, stop_s - start_s, "BAD_segment"))
+        labels = ["BAD_segment"] if segment["status"] == "bad" else []
+        for listed in segment["channelStatus"] or []:
+            if listed["exclusion"] == "badChannels" and listed["signalBin"] == 1:
+                labels += [f"BAD_channel{ON_CHANNEL}{names[number]}" for number in names.keys() & listed["channels"]]
+        start_s, stop_s = segment["beginTime"] / ticks_per_s, segment["endTime"] / ticks_per_s
+        annotations += [Annotation(start_s, stop_s - start_s, label) for label in labels]
 
     band_hz = _find_band_hz(filters)
     segment_starts = [SegmentStart(at / sfreq, clock / sfreq) for at, clock in zip(starts, clock_starts, strict=True)]

@@ -233,6 +233,10 @@ def _load_source(
             marked_bad[name] = "marked bad in the table bad_spans"
         else:
             masks.add("user", timeline.locate([(start_s, stop_s)]), name)
+    outside = timeline.note_outside([(start_s, stop_s) for start_s, stop_s, _ in selection.bad_segments])
+    is_in_file = all(start_s < source.end_clock_s for start_s, _, _ in selection.bad_segments)
+    # A row that also names another part of this file is likely meant for that.
+    notes, doubts = (outside, []) if selection.shares_bad_segments and is_in_file else ([], outside)
 
     ecg = _read_at_eeg_samples(source, choice.ecg_row, timeline) if with_ecg and choice.ecg_row is not None else None
     eog = (
@@ -254,8 +258,8 @@ def _load_source(
         line_hz=source.line_hz,
         marked_bad=marked_bad,
         not_analysed=choice.not_analysed,
-        notes=[*source.notes, *choice.notes, *timeline.notes, *unit_notes],
-        doubts=timeline.doubts,
+        notes=[*source.notes, *choice.notes, *timeline.notes, *unit_notes, *notes],
+        doubts=timeline.doubts + doubts,
         procedures_s=timeline.find_procedures_s(masks),
     )
 

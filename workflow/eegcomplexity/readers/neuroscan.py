@@ -89,7 +89,7 @@ def _find_sample_bytes(stored: StoredArray, n_channels: int, n_claimed: int, blo
     # Steps are taken all through the file, whose start may be flat.
     stride = 1 + blocks.size // n_channels // _N_INSPECTED_SAMPLES
     if blocks.shape[2] > 1:
-        steps = np.diff(blocks[::stride].astype(np.int64))
+        steps: StoredArray = np.diff(blocks[::stride].astype(np.int64))
     else:
         steps = blocks[1::stride].astype(np.int64) - blocks[:-1:stride]
     steps = steps[steps != 0]

@@ -35,7 +35,8 @@ class Selection:
     """All that decides which samples are read. Times are in seconds from the start of the file.
 
     Each of `bad_segments` is (start, stop, channel), with "" for every channel. Each of `component_choices`
-    is an independent component's number, and whether the user wants it removed.
+    is an independent component's number, and whether the user wants it removed. It `shares_bad_segments` if one of
+    them is also given for another part of the same file.
     """
 
     files: tuple[SelectedFile, ...]
@@ -45,6 +46,7 @@ class Selection:
     sidecars: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     intracranial: bool = False
     component_choices: tuple[tuple[int, bool], ...] = ()
+    shares_bad_segments: bool = False
 
     def paths_read(self) -> list[str]:
         """List every file that is read: the selected ones, their companions and their sidecars."""

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from eegcomplexity.core.arrays import Ints
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.segments import as_segments, inside, lengths
 from eegcomplexity.core.signal import DISCONTINUITY, EVERY_CHANNEL, Masks
 from eegcomplexity.readers.annotations import (
@@ -56,6 +56,18 @@ class Timeline:
         times_s = sorted(times_s + [start.clock_s for start in self.source.segment_starts])
         positions_s = self.locate([(time_s, time_s) for time_s in times_s])[:, 0] / self.sfreq
         return list(map(SegmentStart, positions_s, times_s))
+
+    def note_outside(self, ranges_s: Sequence[TimeRange]) -> list[str]:
+        """Note if any of these times from `bad_spans` holds none of the samples that are read."""
+        outside_s = list(compress(ranges_s, lengths(self.locate(ranges_s)) == 0))
+        if not outside_s:
+            return []
+        clock_s, sample_s = self.source.clock_s, 1 / self.sfreq
+        parts_s = [
+            (clock_s(start * sample_s), clock_s((stop - 1) * sample_s) + sample_s) for start, stop in self.segments
+        ]
+        outside, parts = (listing(f"{start:g}-{stop:g} s" for start, stop in each) for each in (outside_s, parts_s))
+        return [f"bad_spans masks nothing at {outside}, as the analysed part is {parts} of the file"]
 
     def make_masks(self, find_name: Callable[[str], str | None] = str) -> Masks:
         """Mask the discontinuities, and the segments that are annotated as bad. `find_name` names a channel's label."""

@@ -84,7 +84,7 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
     if len(times) == 1 or not (times or "channel" in columns):
         raise StudyError(f"{path} needs the columns 'start' and 'stop', or 'channel', or all three.")
 
-    bad: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
+    selections = {entry.name: entry.selection for entry in entries}
     for row_number, named, fault in _match_recordings(sheet, columns, entries):
         start_s, stop_s = read_segment_s(sheet, row_number, times)
         channels = split_channel_names(sheet.rows[row_number].get(columns.get("channel", ""), ""))
@@ -92,11 +92,15 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
             channels = [""]
         if fault:
             _log.warning("Warning: %s, row %s masks nothing: %s.", path, row_number, fault)
+        files = [entry.selection.files for entry in named]
         for entry in named:
-            bad[entry.name] += [(start_s, stop_s, channel) for channel in channels]
-    return [
-        replace(entry, selection=replace(entry.selection, bad_segments=tuple(bad[entry.name]))) for entry in entries
-    ]
+            selection = selections[entry.name]
+            selections[entry.name] = replace(
+                selection,
+                bad_segments=(*selection.bad_segments, *((start_s, stop_s, channel) for channel in channels)),
+                shares_bad_segments=selection.shares_bad_segments or files.count(selection.files) > 1,
+            )
+    return [replace(entry, selection=selections[entry.name]) for entry in entries]
 
 
 def add_component_choices(entries: list[Entry], path: Path) -> list[Entry]:
