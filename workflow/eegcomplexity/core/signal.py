@@ -1,15 +1,17 @@
 """A filtered recording with its masks: what every analysis starts from."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from numbers import Real
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.segments import as_segments, between
+from eegcomplexity.core.memory import allocate_samples
+from eegcomplexity.core.segments import as_segments, between, inside, lengths
 
 # The sampling rates and amplitudes that EEG can have. A value beyond them is in another unit.
 MIN_SFREQ = 32
@@ -74,7 +76,8 @@ class Signal:
     """`volts` has a row per name, in the precision that FIF stores. Uncalibrated, its unit is unknown.
 
     `band_hz` is the pass band, and `notches_hz` the (low, high) ranges that line noise has spoilt. `cutoff_hz` is
-    that of the low-pass, if it is known: the pass band may end before it.
+    that of the low-pass, if it is known: the pass band may end before it. `clock` places the signal in its file:
+    for each continuous piece, the second at which it starts among these samples, and on the file's clock.
     """
 
     volts: NDArray[np.float32]
@@ -86,6 +89,7 @@ class Signal:
     band_hz: Sequence[float]
     notches_hz: Sequence[Sequence[float]]
     cutoff_hz: float | None = None
+    clock: Sequence[Sequence[float]] = ((0.0, 0.0),)
 
     def channel(self, name: str) -> tuple[Floats, Ints]:
         """A channel's samples in µV, and its clean segments."""
@@ -98,3 +102,47 @@ class Signal:
     def pooled_names(self, common: Sequence[str] | None) -> list[str]:
         """The channels that a pooled value is taken over, given those the cohort has in common."""
         return [name for name in self.names if common is None or name in common]
+
+    def pieces(self) -> tuple[Ints, Floats]:
+        """The segments over which the file's clock runs on, and the time at which each starts."""
+        clock_at = {round(position_s * self.sfreq): clock_s for position_s, clock_s in self.clock}
+        starts = [sample for sample in clock_at if sample < self.masks.n_samples]
+        return as_segments(list(pairwise([*starts, self.masks.n_samples]))), np.array([clock_at[at] for at in starts])
+
+    def locate(self, ranges_s: ArrayLike) -> Ints:
+        """Convert (start, stop) times on the file's clock to segments. A time that is not held goes to the cut."""
+        pieces, starts_s = self.pieces()
+        ends_s = np.maximum.accumulate(np.column_stack([starts_s, starts_s + lengths(pieces) / self.sfreq]).ravel())
+        return as_segments(np.rint(np.interp(np.asarray(ranges_s, dtype=float), ends_s, pieces.ravel())))
+
+    def cut(self, segments: Ints) -> "Signal":
+        """Lay sorted, disjoint segments end to end, with their masks and times, and a join between each two.
+
+        Channels with no clean sample there are dropped. If none is left, this raises a `DataError`.
+        """
+        segments = segments[lengths(segments) > 0]
+        stops = np.cumsum(lengths(segments))
+        masks = Masks(int(lengths(segments).sum()))
+
+        def move(samples: Ints) -> Ints:
+            return (samples[..., None] - segments[:, 0]).clip(0, lengths(segments)).sum(axis=-1)
+
+        for (kind, channel), masked in self.masks.segments.items():
+            moved = move(masked)
+            masks.add(kind, moved[(lengths(moved) > 0) | inside(segments, masked[:, 0], 1)], channel)
+        joins = np.setdiff1d(stops[:-1], masks.segments.get((DISCONTINUITY, EVERY_CHANNEL), []))
+        masks.add(DISCONTINUITY, as_segments(np.repeat(joins, 2)))
+        names = [name for name in self.names if len(masks.clean(name))]
+        if not names:
+            raise DataError("no channel has any clean signal")
+        masks.keep(names)
+
+        volts = allocate_samples(len(names), masks.n_samples, np.float32)
+        for row, name in enumerate(names):
+            np.concatenate([self.volts[self.names.index(name), start:stop] for start, stop in segments], out=volts[row])
+        pieces, starts_s = self.pieces()
+        starts = np.union1d(segments[:, 0], pieces[inside(segments, pieces[:, 0], 1), 0])
+        piece = np.searchsorted(pieces[:, 0], starts, side="right") - 1
+        times_s = starts_s[piece] + (starts - pieces[piece, 0]) / self.sfreq
+        clock = np.column_stack([move(starts) / self.sfreq, times_s]).tolist()
+        return replace(self, volts=volts, names=names, masks=masks, clock=clock)

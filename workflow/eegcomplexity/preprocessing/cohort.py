@@ -27,6 +27,7 @@ class SignalHeader:
     notches_hz: list[list[float]]
     masks: list[tuple[str, str, list[list[int]]]]
     cutoff_hz: float | None = None
+    clock: list[list[float]] = field(default_factory=lambda: [[0.0, 0.0]])
 
 
 @dataclass(frozen=True)

@@ -33,12 +33,12 @@ def picture_recording(signal: Signal, recorded: LoadedRecording) -> Frames:
     """Draw a signal beside the recording that it was cleaned from. The table's one row holds the pictures as JSON."""
     n_samples, names = signal.masks.n_samples, list(recorded.eeg)
     # Each continuous piece of the file is cut into seconds of its own, so that no stretch spans a jump of the clock.
-    clock_at = {round(start.position_s * signal.sfreq): start.clock_s for start in recorded.segment_starts}
-    bounds = np.array([*(sample for sample in clock_at if sample < n_samples), n_samples])
+    continuous, starts_s = signal.pieces()
+    bounds = np.append(continuous[:, 0], n_samples)
     offsets_s = [np.arange(math.ceil((length - 0.5) / signal.sfreq)) for length in np.diff(bounds)]
     pieces = np.repeat(np.arange(len(offsets_s)), list(map(len, offsets_s)))
     starts = bounds[pieces] + np.round(np.concatenate(offsets_s) * signal.sfreq).astype(int)
-    times_s = np.array(list(clock_at.values()))[pieces] + np.concatenate(offsets_s)
+    times_s = starts_s[pieces] + np.concatenate(offsets_s)
 
     amplitudes, kept = _measure_seconds(signal, names, starts)
     median = float(np.median(amplitudes[amplitudes > 0])) if amplitudes.any() else 1.0

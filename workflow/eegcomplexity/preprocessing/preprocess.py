@@ -194,6 +194,7 @@ def _preprocess(
         band_hz=(low_hz, min(high_hz, sfreq / 2)),
         notches_hz=find_notches_hz(spectrum, line_hz, sfreq),
         cutoff_hz=min(cutoff_hz, sfreq / 2),
+        clock=recording.segment_starts,
     )
     log = PreprocessingLog(
         notes=notes,

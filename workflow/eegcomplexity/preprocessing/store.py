@@ -29,6 +29,7 @@ def signal_header(signal: Signal) -> SignalHeader:
         notches_hz=[list(notch) for notch in signal.notches_hz],
         masks=masks,
         cutoff_hz=signal.cutoff_hz,
+        clock=[list(map(float, start)) for start in signal.clock],
     )
 
 
@@ -81,4 +82,5 @@ def read_signal(fif: Path, header: SignalHeader) -> Signal:
         band_hz=header.band_hz,
         notches_hz=header.notches_hz,
         cutoff_hz=header.cutoff_hz,
+        clock=header.clock,
     )

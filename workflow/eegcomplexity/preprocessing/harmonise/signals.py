@@ -9,7 +9,7 @@ from scipy import fft
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.memory import allocate_samples
-from eegcomplexity.core.segments import to_mask
+from eegcomplexity.core.segments import as_segments, to_mask
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.filters import resample_to_volts
 from eegcomplexity.preprocessing.harmonise.settings import STOP_BAND_RATIO
@@ -114,7 +114,7 @@ def _filter_and_resample(signal: Signal, band_hz: list[float], new_sfreq: float)
 
 
 def _keep_first_clean(signal: Signal, seconds: float) -> Signal:
-    cropped = _crop(signal, _find_end_of_clean(signal, seconds))
+    cropped = signal.cut(as_segments([0, _find_end_of_clean(signal, seconds)]))
     if len(cropped.names) < len(signal.names):
         # Without the channels that are masked throughout, the mean reaches the length sooner.
         return _keep_first_clean(cropped, seconds)
@@ -131,20 +131,6 @@ def _find_end_of_clean(signal: Signal, seconds: float) -> int:
     # Resampling rounds the masks' ends, which can cost a recording that was just long enough a few samples.
     wanted = min(round(seconds * signal.sfreq) * len(signal.names), running_total[-1])
     return int(np.searchsorted(running_total, wanted)) + 1
-
-
-def _crop(signal: Signal, n_samples: int) -> Signal:
-    """Keep the first samples, and the channels that have a clean one among them."""
-    masks = Masks(n_samples)
-    for (kind, channel), segments in signal.masks.segments.items():
-        masks.add(kind, np.minimum(segments[segments[:, 0] < n_samples], n_samples), channel)
-    rows = [row for row, name in enumerate(signal.names) if len(masks.clean(name))]
-    names = [signal.names[row] for row in rows]
-    masks.keep(names)
-    volts = allocate_samples(len(rows), n_samples, np.float32)
-    for new_row, row in enumerate(rows):
-        volts[new_row] = signal.volts[row, :n_samples]
-    return replace(signal, volts=volts, names=names, masks=masks)
 
 
 def _update_channels(channels: pd.DataFrame, measured: list[Row], emptied: list[str]) -> pd.DataFrame:
