@@ -12,7 +12,7 @@ regions:
   - {name: posterior, channels: [P3, Pz, P4, O1, Oz, O2]}
 statistics:
   correlates: [age, symptom_score]
-  primary: [q, exponent, absolute_alpha, periodic_theta]
+  primary: [periodic_theta, q, exponent, absolute_alpha]
   spectral_check: true
 sensitivity:
   - {name: average_reference, preprocess: {rereference: average}}

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from eegcomplexity.analyses.registry import NAMES
-from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.pipeline.catalogue import study_tables
 from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.report.figures import load_figures
 from eegcomplexity.report.texts import load_texts
@@ -22,6 +22,7 @@ from ..runs import snakemake
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("demo")]
 
 # It has no questionnaire, exclusions, covariates or sessions.
+TABLES = {name: table for name, table in study_tables(NAMES).items() if table.stage != "pooled"}
 NOT_IN_THE_DEMO = ["factors", "factor_scores", "q_exclusions", "qfit_exclusions", "adjusted_means"]
 NOT_IN_THE_DEMO += ["session_descriptives", "reliability"]
 # Nor has it any paper's own design.
@@ -69,7 +70,9 @@ def test_the_findings_of_q_alone_are_checked_against_copies_that_are_not_kept(de
     findings = read_table(demo / "stats/findings.tsv").set_index(["term", "measure"])
     assert set(findings.dropna(subset="spectral_verdict").index.get_level_values("measure")) == {"q"}
     of_age = findings.loc["age", "q"]
-    assert of_age["spectral_verdict"] == "spectrum"
+    assert findings.loc["condition", "q"]["spectral_verdict"] == "spectrum"
+    # The copies leave a small excess, which q's own surrogates do not confirm.
+    assert (of_age["spectral_verdict"], of_age["spectral_share"] > 0.8) == ("undetermined", True)
     assert of_age["spectral_sentence"] in (demo / "report.html").read_text()
     assert {file.parent.name for file in demo.rglob("*.fif")} == {"harmonised"}
 
@@ -97,7 +100,7 @@ def header(file):
 
 
 def test_every_sidecar_describes_the_columns_of_its_table(demo):
-    for name, table in all_tables().items():
+    for name, table in TABLES.items():
         sidecar = json.loads((demo / table.file).with_suffix(".json").read_bytes())
         assert list(sidecar) == header(demo / table.file), name
         assert all(column["Description"] for column in sidecar.values()), name
@@ -115,7 +118,7 @@ def test_every_table_has_the_columns_of_the_first_release(demo):
 
 
 def test_every_table_is_sorted_and_has_no_repeated_key(demo):
-    for name, table in all_tables().items():
+    for name, table in TABLES.items():
         frame = read_table(demo / table.file)
         assert len(frame) or name in NOT_IN_THE_DEMO
         assert not frame.duplicated(table.key).any(), name
