@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,8 @@ def analyze(source: Any = None, *, raw: Any = None, **settings: Any) -> Recordin
         Another name for `source`.
     **settings
         Those of a study file, such as ``analyses=["qstat"]`` or ``renyi={"dimensions": [4]}``. In
-        ``own_measures``, a ``function`` may be the callable itself, and so may a whole item.
+        ``own_measures``, a ``function`` may be the callable itself, and so may a whole item. With ``stages``, such
+        as ``{"files": "night.csv", "codes": {0: "W", ...}}``, each sleep stage has its rows, named in ``condition``.
 
     Returns
     -------
@@ -128,8 +130,9 @@ def _resolve_for_one_recording(settings: dict[str, Any], call: str) -> Settings:
 
 
 def _preprocess(source: Any, settings: Settings) -> tuple[Signal, PreprocessingLog]:
+    hypnogram = settings.stages.hypnogram(os.path.expanduser(settings.stages.files or "")) if settings.stages else None
     if not isinstance(source, str | os.PathLike):
-        return preprocess_raw(source, settings)
+        return preprocess_raw(source, settings, hypnogram)
     path = Path(source).expanduser()
     if path.is_dir() and not is_recording_folder(path):
         raise DataError(
@@ -138,7 +141,7 @@ def _preprocess(source: Any, settings: Settings) -> tuple[Signal, PreprocessingL
         )
     if not os.path.lexists(path):
         raise DataError(f"the path names no recording: {describe_missing_path(path)}")
-    return preprocess_files(select_one_file(path), settings)
+    return preprocess_files(replace(select_one_file(path), hypnogram=hypnogram), settings)
 
 
 def fit_intervals(intervals_ms: ArrayLike, estimator: str = "likelihood", **settings: Any) -> Fit:

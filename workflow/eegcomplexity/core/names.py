@@ -9,6 +9,11 @@ IDENTITY = ("subject", "session", "condition", "run")
 MISSING = "n/a"
 # The channel of a pooled value, and the condition of a test that spans conditions.
 ALL = "all"
+# Sleep stages are conditions of these names.
+STAGES = ("W", "N1", "N2", "N3", "REM")
+ASLEEP = STAGES[1:]
+# The stages of vertex waves, K-complexes and slow waves, in which the eyes are nearly still.
+NON_REM = STAGES[1:4]
 
 
 def column_key(name: object) -> str:

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.core.names import ALL, IDENTITY
+from eegcomplexity.core.names import ALL, IDENTITY, STAGES
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.notebook.study import StudyResults, find_design, read_figure_settings
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
@@ -58,7 +58,6 @@ _OF_ONE_RECORDING = (
     "attractors-coupling",
     "cleaning-spectra",
 )
-_LABELS = {"subject": "recording", "condition": UNNAMED}
 
 
 @dataclass(frozen=True)
@@ -133,10 +132,12 @@ class Gallery:
 
 def recording_gallery(tables: Frames, analyses: list[str], settings: PlainSettings, simulated: bool) -> Gallery:
     """Present one recording as a study of one participant, so that the report's code can draw it."""
-    design = Design([UNNAMED])
+    stages = [stage for stage in STAGES if "features" in tables and stage in set(tables["features"]["condition"])]
+    design = Design(stages or [UNNAMED])
+    names = {"subject": "recording"} | ({} if stages else {"condition": UNNAMED})
     labelled = {}
     for name in tables.keys() & all_tables().keys():
-        labels = {column: label for column, label in _LABELS.items() if column in tables[name]}
+        labels = {column: label for column, label in names.items() if column in tables[name]}
         labelled[name] = tables[name].assign(**labels)
     study_tables = labelled | _make_cohort_tables(labelled, analyses, settings, design)
     return Gallery(

@@ -10,6 +10,7 @@ import mne
 import pandas as pd
 
 from eegcomplexity.core.errors import counted
+from eegcomplexity.core.names import STAGES
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.notebook.results import DescribedTables, Summary
 from eegcomplexity.pipeline.catalogue import all_tables
@@ -83,16 +84,18 @@ def _is_marked_as_simulated(source: Any) -> bool:
 
 def _describe_signal(tables: Frames) -> dict[str, str]:
     """The user may have changed the dict, and it must print all the same."""
-    needed = ["n_channels", "sfreq", "seconds", "seconds_used", "low_hz", "high_hz", "reason"]
+    needed = ["condition", "n_channels", "sfreq", "seconds", "seconds_used", "low_hz", "high_hz", "reason"]
     quality = tables.get("quality")
-    if not isinstance(quality, pd.DataFrame) or len(quality) != 1 or not set(needed) <= set(quality.columns):
+    if not isinstance(quality, pd.DataFrame) or not set(needed) <= set(quality.columns):
         return {}
-    n_channels, sfreq, seconds, seconds_used, low_hz, high_hz, notes = quality[needed].iloc[0]
-    signal = (
-        f"{counted(n_channels, 'channel')} at {sfreq:g} Hz, {low_hz:.3g} to {high_hz:.4g} Hz, "
-        f"{seconds_used:.0f} of {seconds:.0f} s used"
-    )
-    return {"Signal": signal} | ({"Notes": notes} if pd.notna(notes) else {})
+    lines = {}
+    for stage, n_channels, sfreq, seconds, seconds_used, low_hz, high_hz, _ in quality[needed].to_numpy():
+        lines[stage if stage in STAGES else "Signal"] = "left out" if pd.isna(sfreq) else (
+            f"{counted(n_channels, 'channel')} at {sfreq:g} Hz, {low_hz:.3g} to {high_hz:.4g} Hz, "
+            f"{seconds_used:.0f} of {seconds:.0f} s used"
+        )
+    notes = "; ".join(quality["reason"].dropna().unique())
+    return lines | ({"Notes": notes} if notes else {})
 
 
 def _count_reasons(tables: Frames) -> dict[str, str]:

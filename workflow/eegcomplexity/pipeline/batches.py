@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from eegcomplexity.core.files import read_json, write_json
+from eegcomplexity.readers.selection import group_stages
 from eegcomplexity.study.plan import Study
 
 Batches = dict[str, list[str]]
@@ -25,12 +26,20 @@ _BYTES_PER_SIMULATED_SAMPLE = 42
 
 
 def plan_batches(study: Study, n_cores: int) -> Batches:
-    """List each batch's recordings, in the order of the tables."""
+    """List each batch's recordings, in the order of the tables. A night's stages are assigned as one."""
+    groups = group_stages({name: entry.selection for name, entry in study.entries.items()})
+    sizes = recording_megabytes(study)
     filtered = {}
     for batch, recordings in read_batches(study).items():
         if Path(study.results, "work/filtered", batch).is_dir():
             filtered[batch] = recordings
-    return assign_batches(recording_megabytes(study), filtered, n_cores)
+    by_first = {names[0]: names for names in groups}
+    assigned = assign_batches({names[0]: sum(map(sizes.__getitem__, names)) for names in groups}, filtered, n_cores)
+    places = {name: place for place, name in enumerate(study.entries)}
+    return {
+        batch: sorted((name for first in firsts for name in by_first[first]), key=places.__getitem__)
+        for batch, firsts in assigned.items()
+    }
 
 
 def read_batches(study: Study) -> Batches:

@@ -8,7 +8,7 @@ from eegcomplexity.core.files import to_plain
 from eegcomplexity.numerics.fourier import rate_ratio
 from eegcomplexity.pipeline.filter_job import take_pictures
 from eegcomplexity.pipeline.signal_files import Recipe, load_signal, read_recipe, release_signals, write_signal_batch
-from eegcomplexity.pipeline.workers import working_on
+from eegcomplexity.pipeline.workers import map_in_workers, working_on
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes, signal_file
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording, tabulate_extent
 from eegcomplexity.preprocessing.harmonise.target import Target, find_shortfall, measure_extent
@@ -48,7 +48,8 @@ def harmonise_recordings(
         return replace(outcome, reason=reason, header=signal_header(signal), signal_sha256=checksum), frames
 
     recipe = Recipe(keep, to_plain(target), str(filtered))
-    kept = write_signal_batch(harmonise_one, list(before), folder, recipe, n_workers)
+    prepared = dict(zip(before, map_in_workers(harmonise_one, list(before), n_workers), strict=True))
+    kept = write_signal_batch(prepared, folder, recipe)
     release_signals(filtered)
     return kept
 

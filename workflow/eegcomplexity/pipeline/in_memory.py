@@ -1,36 +1,37 @@
 """The workflow's steps on a cohort of one recording, with its tables kept in memory."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
 from eegcomplexity.core.analysis import RecordingStep, SharedProperties, TableStore
+from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.measure import Wanted
-from eegcomplexity.core.names import IDENTITY, MISSING
+from eegcomplexity.core.names import IDENTITY, MISSING, STAGES
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.analysis_steps import load_analysis
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.features import collect_values, wide_table
 from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording
-from eegcomplexity.preprocessing.harmonise.target import choose_target, measure_extent
-from eegcomplexity.preprocessing.preprocess import PreprocessingLog
-from eegcomplexity.preprocessing.quality import quality_tables
+from eegcomplexity.preprocessing.harmonise.target import choose_target, find_shortfall, measure_extent
+from eegcomplexity.preprocessing.preprocess import AbsentStage, PreprocessingLog, cut_stage
+from eegcomplexity.preprocessing.quality import exclusion_tables, quality_tables
 from eegcomplexity.preprocessing.store import signal_header
 from eegcomplexity.settings import Settings
 from eegcomplexity.study.tables import region_table
 from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.rows import Frames
 
-_NO_LABEL = pd.array([MISSING], dtype="str")
 
 
 class RecordingInMemory:
     """A `Recording` that keeps the rows that its steps make, and the tables that are `finished` from them."""
 
-    def __init__(self, signal: Signal) -> None:
-        self.identity = dict.fromkeys(IDENTITY, MISSING)
+    def __init__(self, signal: Signal, condition: str = MISSING) -> None:
+        self.identity = dict.fromkeys(IDENTITY, MISSING) | {"condition": condition}
+        self._labels = {key: pd.array([label], dtype="str") for key, label in self.identity.items()}
         self.signal = signal
         self.wanted = Wanted()
         self.finished: Frames = {}
@@ -47,8 +48,8 @@ class RecordingInMemory:
     def add_rows(self, frames: Frames) -> None:
         for name, frame in frames.items():
             # Repeating a converted label is much quicker than `assign` of the label itself.
-            labels = _NO_LABEL.repeat(len(frame))
-            identity = pd.DataFrame(dict.fromkeys(IDENTITY, labels), frame.index, copy=False)
+            labels = {key: label.repeat(len(frame)) for key, label in self._labels.items()}
+            identity = pd.DataFrame(labels, frame.index, copy=False)
             self._rows[name].append(pd.concat([frame, identity], axis="columns"))
 
     def write(self, name: str, frames: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
@@ -78,9 +79,12 @@ def harmonise_alone(signal: Signal, quality: Frames, settings: Settings) -> tupl
     return harmonise_recording(signal, quality, extent, choose_target({"the recording": extent}, [], settings))
 
 
-def run_analyses(recording: RecordingInMemory, analyses: Iterable[str], settings: Settings) -> None:
-    signal = recording.signal
-    available = settings.for_steps(SharedProperties(None, signal.sfreq, [signal.masks.n_samples / signal.sfreq]))
+def run_analyses(
+    recording: RecordingInMemory, analyses: Iterable[str], settings: Settings, cohort: Sequence[Signal] = ()
+) -> None:
+    """Run the analyses. Settings such as a length set to `auto` go by the `cohort`'s signals, if there are others."""
+    durations_s = sorted(signal.masks.n_samples / signal.sfreq for signal in cohort or [recording.signal])
+    available = settings.for_steps(SharedProperties(None, recording.signal.sfreq, durations_s))
     for name in analyses:
         for step in load_analysis(name).steps:
             if isinstance(step, RecordingStep):
@@ -92,12 +96,46 @@ def run_analyses(recording: RecordingInMemory, analyses: Iterable[str], settings
 
 def analyse_signal(signal: Signal, log: PreprocessingLog, settings: Settings) -> Frames:
     """Run the study's analyses on one preprocessed signal, and return its result tables by name."""
+    if log.stages:
+        return _analyse_stages(signal, log, settings)
     signal, quality = harmonise_alone(signal, quality_tables(signal, log), settings)
-    recording = RecordingInMemory(signal)
+    return _measure(RecordingInMemory(signal), quality, settings)
+
+
+def _analyse_stages(night: Signal, log: PreprocessingLog, settings: Settings) -> Frames:
+    """Analyse each stage of a night. One that is absent or unusable has only a row of `quality`, with the reason."""
+    usable, excluded = {}, {}
+    for stage in STAGES:
+        try:
+            signal, of_stage = cut_stage(night, log, stage)
+            usable[stage] = signal, quality_tables(signal, of_stage)
+        except DataError as error:
+            excluded[stage] = exclusion_tables(str(error), isinstance(error, AbsentStage))
+    if settings.harmonise:
+        extents = {stage: measure_extent(signal_header(signal)) for stage, (signal, _) in usable.items()}
+        target = choose_target(extents, [[stage] for stage in extents], settings)
+        for stage, extent in extents.items():
+            if shortfall := find_shortfall(extent, target):
+                excluded[stage] = exclusion_tables(f"{stage} cannot be harmonised: {shortfall}")
+                del usable[stage]
+            else:
+                usable[stage] = harmonise_recording(*usable[stage], extent, target)
+
+    signals, rows = [signal for signal, _ in usable.values()], defaultdict(list)
+    for stage, (signal, quality) in usable.items():
+        for name, table in _measure(RecordingInMemory(signal, stage), quality, settings, signals).items():
+            rows[name].append(table)
+    for stage, tables in excluded.items():
+        identity = dict.fromkeys(IDENTITY, MISSING) | {"condition": stage}
+        rows["quality"].append(conform(all_tables()["quality"], tables["quality"].assign(**identity)))
+    return {name: pd.concat(tables, ignore_index=True) for name, tables in rows.items()}
+
+
+def _measure(recording: RecordingInMemory, quality: Frames, settings: Settings, cohort: Sequence[Signal] = ()) -> Frames:
     recording.add_rows(quality)
     recording.gather()
     recording.write("regions", region_table(recording.cohort_table("channels"), settings.regions, []))
-    run_analyses(recording, settings.analyses_in_order, settings)
+    run_analyses(recording, settings.analyses_in_order, settings, cohort)
 
     tables = recording.finished
     measures = list_measures(settings)

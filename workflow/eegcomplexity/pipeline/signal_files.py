@@ -1,19 +1,20 @@
 """A batch's signal files. With lean outputs most are removed after use, so each batch says how to make them again."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from eegcomplexity.core.files import from_plain, read_record, to_plain, write_json
 from eegcomplexity.core.signal import Signal
-from eegcomplexity.pipeline.workers import map_in_workers
 from eegcomplexity.preprocessing.cohort import FilterOutcome, SignalHeader, outcomes_file, read_outcomes, signal_file
 from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.preprocessing.store import read_signal
 from eegcomplexity.readers.selection import Selection
 from eegcomplexity.tables.batch_tables import BatchWriter
 from eegcomplexity.tables.rows import Frames
+
+# What became of each recording, and its rows, by name.
+Prepared = dict[str, tuple[FilterOutcome, Frames]]
 
 
 @dataclass(frozen=True)
@@ -33,16 +34,10 @@ class Recipe:
         return from_plain(self.selections[recording], Selection), FilterStepSettings.select(self.settings)
 
 
-def write_signal_batch(
-    prepare: Callable[[str], tuple[FilterOutcome, Frames]],
-    recordings: Sequence[str],
-    folder: Path,
-    recipe: Recipe,
-    n_workers: int,
-) -> list[Path]:
-    """Prepare each recording, and list the signal files that are to be kept."""
+def write_signal_batch(prepared: Prepared, folder: Path, recipe: Recipe) -> list[Path]:
+    """Write the batch's tables and outcomes, and list the signal files that are to be kept."""
     outcomes, writer = {}, BatchWriter()
-    for name, (outcome, frames) in zip(recordings, map_in_workers(prepare, recordings, n_workers), strict=True):
+    for name, (outcome, frames) in prepared.items():
         outcomes[name] = outcome
         writer.add(name, outcome.identity, frames)
         print(f"{name} is {folder.parent.name}." if outcome.header else f"{name} is excluded: {outcome.reason}")
@@ -81,10 +76,12 @@ def _make_again(recipe: Recipe, recording: str) -> Signal:
     from eegcomplexity.pipeline.filter_job import read_decomposition
     from eegcomplexity.preprocessing.harmonise.signals import harmonise_signal
     from eegcomplexity.preprocessing.harmonise.target import Target
-    from eegcomplexity.preprocessing.preprocess import preprocess_files
+    from eegcomplexity.preprocessing.preprocess import cut_stage, preprocess_files
 
     if recipe.selections:
-        return preprocess_files(*recipe.how_filtered(recording), read_decomposition(recipe.source, recording))[0]
+        selection, settings = recipe.how_filtered(recording)
+        cleaned = preprocess_files(selection.whole, settings, read_decomposition(recipe.source, recording))
+        return cut_stage(*cleaned, selection.stage)[0]
     assert recipe.source
     header = read_outcomes(recipe.source)[recording].header
     assert header

@@ -1,5 +1,6 @@
 """Reading a study file: refusing what YAML or JSON would silently drop or garble, and finding where its paths lead."""
 
+import glob
 import json
 import logging
 import os
@@ -58,6 +59,8 @@ def locate_inputs(config: PlainSettings, study_files: Iterable[str | Path]) -> d
                     folders[key] = file.parent
                 elif key == "own_measures" and isinstance(value, list) and config.get(key) == value:
                     config = {**config, key: [_locate_own_measure(own, file.parent) for own in value]}
+                elif key == "stages" and isinstance(value, dict) and isinstance(config.get(key), dict):
+                    config = {**config, key: _locate_pattern(config[key], "files", file.parent)}
     _refuse_windows_paths(config)
 
     located = dict(config)
@@ -82,6 +85,14 @@ def _locate_own_measure(own: Any, folder: Path) -> Any:
         if not os.path.isfile(file) and os.path.isfile(folder / file):
             return own | {key: str(folder / own[key])}
     return own
+
+
+def _locate_pattern(section: dict[str, Any], key: str, folder: Path) -> dict[str, Any]:
+    """Start a section's pattern in the study file's folder, if it fits a file from there and none from here."""
+    wildcards = re.sub(r"\{.*?\}", "*", str(section.get(key)))
+    if glob.glob(wildcards, root_dir=folder) and not glob.glob(wildcards):
+        return section | {key: str(folder / section[key])}
+    return section
 
 
 def _read_yaml(file: Path, text: str) -> Any:

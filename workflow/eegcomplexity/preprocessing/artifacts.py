@@ -7,7 +7,8 @@ import numpy as np
 import scipy
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
-from eegcomplexity.core.segments import runs, to_mask
+from eegcomplexity.core.names import NON_REM
+from eegcomplexity.core.segments import as_segments, inside, runs, to_mask
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 
@@ -19,6 +20,9 @@ _MAX_GROSS_PROPORTION = 0.1
 # However alike the peaks are, a rejected one exceeds their mean by this proportion.
 _MIN_EXCESS = 0.01
 _MIN_EPOCHS = 5
+# An adult's K-complexes and slow waves stay under this peak on the scalp.
+_SLOW_WAVE_UV = 350
+_ABOVE_SPINDLES_HZ = 22
 
 # The calibrated rule leaves out peaks of this many times the median when it fits their distribution,
 _CALIBRATED_GROSS_MEDIANS = 5
@@ -34,40 +38,66 @@ _GUMBEL_QUARTILE = -math.log(-math.log(0.75))
 _NORMAL_QUARTILE = 0.6745
 
 
-def find_artifacts(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, settings: PreprocessSettings) -> Ints:
-    """Find the epochs in which any channel's peak stands out from that channel's other peaks.
+def find_artifacts(
+    eeg: Mapping[str, Floats],
+    masks: Masks,
+    sfreq: float,
+    settings: PreprocessSettings,
+    stages: Mapping[str, Ints] | None = None,
+    in_microvolts: bool = True,
+) -> Ints:
+    """Find the epochs in which any channel's peak stands out from that channel's other peaks in the same sleep stage.
 
     The calibrated rule also judges the largest step between samples, which shows muscle under large slow waves.
+    In non-REM sleep K-complexes and spindles would stand out, so a peak must be gross, or one of faster activity.
     """
     epoch_length = round(sfreq)
     epoch_starts = np.arange(0, masks.n_samples, epoch_length)
-    peaks, steps, is_judged = [], [], []
-    for name, samples in eeg.items():
+    peaks, steps, fast_peaks = np.zeros((3, len(eeg), len(epoch_starts)))
+    is_mostly_clean = np.zeros(peaks.shape, dtype=bool)
+    for row, (name, samples) in enumerate(eeg.items()):
         segments = masks.clean(name)
         is_clean = to_mask(segments, masks.n_samples)
-        n_clean_samples = np.add.reduceat(is_clean, epoch_starts, dtype=np.int32)
-        is_mostly_clean = n_clean_samples >= epoch_length / 2
-        if is_mostly_clean.sum() < _MIN_EPOCHS:
+        is_mostly_clean[row] = np.add.reduceat(is_clean, epoch_starts, dtype=np.int32) >= epoch_length / 2
+        if not is_clean.any():
             continue
-        is_judged.append(is_mostly_clean)
-        peaks.append(_find_peaks(samples - samples[is_clean].mean(), is_clean, epoch_starts))
+        peaks[row] = _find_peaks(samples - samples[is_clean].mean(), is_clean, epoch_starts)
+        if stages:
+            fast_peaks[row] = _find_peaks(_keep_fast(samples, segments, sfreq), is_clean, epoch_starts)
         if settings.reject_rule == "calibrated":
             # The step into a segment's first sample crosses a mask or a discontinuity.
             is_clean[segments[:, 0]] = False
-            steps.append(_find_peaks(np.diff(samples, prepend=0), is_clean, epoch_starts))
+            steps[row] = _find_peaks(np.diff(samples, prepend=0), is_clean, epoch_starts)
 
     rejected = np.zeros(len(epoch_starts), dtype=bool)
-    for measure, margin in ((peaks, 1), (steps, _STEP_MARGIN)):
-        if not measure:
-            continue
-        judged = [values[is_used] for values, is_used in zip(measure, is_judged, strict=True)]
-        if settings.reject_rule == "calibrated":
-            thresholds = _calibrated_thresholds(judged, settings.reject_sd, n_tests=len(peaks) + len(steps))
-        else:
-            thresholds = [_rejection_threshold(values, settings.reject_sd) for values in judged]
-        for values, threshold in zip(measure, thresholds, strict=True):
-            rejected |= values > margin * threshold
+    middles = np.minimum(epoch_starts + epoch_length // 2, masks.n_samples - 1)
+    for stage, segments in (stages or {"": as_segments([0, masks.n_samples])}).items():
+        in_stage = inside(segments, middles, 1)
+        is_judged = is_mostly_clean & in_stage
+        rows = np.flatnonzero(is_judged.sum(axis=1) >= _MIN_EPOCHS)
+        tests = [(peaks, 1.0)]
+        if stage in NON_REM or settings.reject_rule == "calibrated":
+            tests.append((fast_peaks if stage in NON_REM else steps, _STEP_MARGIN))
+        for measure, margin in tests if len(rows) else []:
+            judged = [measure[row, is_judged[row]] for row in rows]
+            if settings.reject_rule == "calibrated":
+                thresholds = _calibrated_thresholds(judged, settings.reject_sd, n_tests=len(tests) * len(rows))
+            else:
+                thresholds = [_rejection_threshold(values, settings.reject_sd) for values in judged]
+            if stage in NON_REM and measure is peaks:
+                usual = np.array([np.median(values) for values in judged])
+                thresholds = list(np.maximum(thresholds, _SLOW_WAVE_UV if in_microvolts else _GROSS_MEDIANS * usual))
+            rejected |= in_stage & (measure[rows].T > margin * np.array(thresholds)).any(axis=1)
     return np.minimum(runs(rejected) * epoch_length, masks.n_samples)
+
+
+def _keep_fast(samples: Floats, segments: Ints, sfreq: float) -> Floats:
+    """High-pass each clean segment above the spindles."""
+    highpass = scipy.signal.butter(8, min(_ABOVE_SPINDLES_HZ, 0.4 * sfreq), "highpass", fs=sfreq, output="sos")
+    fast = np.zeros(len(samples))
+    for start, stop in segments:
+        fast[start:stop] = scipy.signal.sosfilt(highpass, samples[start:stop] - samples[start])
+    return fast
 
 
 def _find_peaks(samples: Floats, is_clean: Bools, epoch_starts: Ints) -> Floats:

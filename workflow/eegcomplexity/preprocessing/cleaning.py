@@ -14,7 +14,7 @@ import scipy
 
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.names import ALL
+from eegcomplexity.core.names import ALL, ASLEEP, NON_REM
 from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.smoothing import smooth
@@ -76,8 +76,8 @@ class Cleaning:
 
 
 def count_blinks(recording: LoadedRecording) -> tuple[Ints | None, float]:
-    """Find the blinks and their number per minute of unmasked signal, or None and NaN if they cannot be seen."""
-    eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
+    """Find the blinks and their number per unmasked minute awake, or None and NaN if they cannot be seen."""
+    eeg, masks, sfreq = recording.eeg, recording.masks_outside(ASLEEP), recording.sfreq
     blinks = find_blinks(eeg, masks, sfreq, calibrated=recording.calibrated, intracranial=recording.intracranial)
     if blinks is None:
         return None, np.nan
@@ -140,7 +140,7 @@ def _remove_components(
         has_sources = to_mask(clean_in_all(masks, decomposition.channels), masks.n_samples)
         masks.add("ica", runs(is_clean & ~has_sources))
         _, before = compute_spectra(eeg, masks, sfreq, _SPECTRUM_OVERLAP)
-        bad_channels = _subtract_components(eeg, masks, sfreq, decomposition, removed)
+        bad_channels = _subtract_components(recording, decomposition, removed)
         tables |= _tabulate_change(before, recording)
     removed_labels = [decomposition.components[number].label for number in removed]
     eye_correction = "ica" if "eye" in [*settings.ica_remove, *removed_labels] else "none"
@@ -166,10 +166,9 @@ def _choose_components(
     return removed
 
 
-def _subtract_components(
-    eeg: Mapping[str, Floats], masks: Masks, sfreq: float, decomposition: Decomposition, removed: Sequence[int]
-) -> dict[str, str]:
+def _subtract_components(recording: LoadedRecording, decomposition: Decomposition, removed: Sequence[int]) -> dict[str, str]:
     """Subtract the components from each channel in place. Return the reason for any that could not be cleaned."""
+    eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
     unmixing = np.array([component.unmixing for component in decomposition.components])
     # A fitted channel that is gone has become the reference, and so is zero.
     weights = {name: unmixing[:, column] for column, name in enumerate(decomposition.channels) if name in eeg}
@@ -178,14 +177,17 @@ def _subtract_components(
     if not patterns:
         return not_cleaned
 
-    is_clean = to_mask(clean_in_all(masks, decomposition.channels), masks.n_samples)
     # All are computed before any channel changes.
     sources = {}
     for number in removed:
         source = np.zeros(masks.n_samples)
         for name, channel_weights in weights.items():
             source += channel_weights[number] * eeg[name]
-        sources[number] = np.where(is_clean, source - source[is_clean].mean(), 0)
+        # In non-REM sleep, an eye component holds the frontal slow waves.
+        component = decomposition.components[number]
+        spared = NON_REM if component.label == "eye" or component.carries_blinks else ()
+        is_clean = to_mask(clean_in_all(recording.masks_outside(spared), decomposition.channels), masks.n_samples)
+        sources[number] = np.where(is_clean, source - source[is_clean].mean() if is_clean.any() else 0, 0)
     for name, pattern in patterns.items():
         samples = eeg[name]
         for number, source in sources.items():
@@ -256,18 +258,17 @@ def _tabulate_components(decomposition: Decomposition, removed: Sequence[int], c
 def _correct_eyes_without_ica(
     recording: LoadedRecording, blinks: Ints | None, line_hz: float | None, settings: PreprocessSettings
 ) -> Cleaning:
-    """Regress out the EOG in place. Failing that, reject the blinks."""
-    eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
+    """Regress out the EOG in place. Failing that, reject the blinks. In non-REM sleep, the EOG holds slow waves."""
+    eeg, masks, sfreq = recording.eeg, recording.masks_outside(NON_REM), recording.sfreq
     notes = []
-    if recording.eog:
-        segments = clean_in_any(masks, eeg)
+    if recording.eog and len(segments := clean_in_any(masks, eeg)):
         eog = {}
         for name, samples in recording.eog.items():
             # A flat channel is left out first, as filtering would hide that it is.
             if tie_proportion(samples, segments) < _MAX_EOG_TIE_PROPORTION:
                 filter_channel(samples, segments, sfreq, line_hz, settings)
                 eog[name] = samples
-        _, before = compute_spectra(eeg, masks, sfreq, _SPECTRUM_OVERLAP)
+        _, before = compute_spectra(eeg, recording.masks, sfreq, _SPECTRUM_OVERLAP)
         has_blinks = blinks is not None and len(blinks) >= MIN_BLINKS
         if eog and not has_blinks and not any(_shows_eye_activity(lead, segments, sfreq) for lead in eog.values()):
             notes.append("the EOG was not regressed out: no eye activity stands out in it")

@@ -35,7 +35,8 @@ class FilterOutcome:
     """What became of one recording. It has no `header` if it was excluded, and `reason` then says why.
 
     With `signal_sha256` in it, a batch's folder changes whenever one of its signals does. `left_out` names the
-    channels that were not analysed, but for those that nobody expects to be, such as an ECG.
+    channels that were not analysed, but for those that nobody expects to be, such as an ECG. A sleep stage
+    that its night lacks `is_absent`.
     """
 
     identity: dict[str, str]
@@ -46,6 +47,7 @@ class FilterOutcome:
     inputs_sha256: dict[str, str] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
     reference: str = ""
+    is_absent: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ def summarise_cohort(
 ) -> CohortSummary:
     """`n_set_aside` counts the further recordings that the user excludes, whose outcomes count for nothing."""
     usable = {name: outcome for name, outcome in outcomes.items() if outcome.header}
-    exclusions = [outcome.reason for outcome in outcomes.values() if not outcome.header]
+    exclusions = [outcome.reason for outcome in outcomes.values() if not outcome.header and not outcome.is_absent]
     if not usable:
         raise _refusal("No recording is usable", exclusions)
     if exclusions and stop_if_excluded:
@@ -111,7 +113,7 @@ def summarise_cohort(
     durations_s = sorted(header.n_samples / header.sfreq for header in headers)
     return CohortSummary(
         usable=list(usable),
-        n_excluded=len(exclusions) + n_set_aside,
+        n_excluded=len(outcomes) - len(usable) + n_set_aside,
         n_with_notes=sum(bool(outcome.reason) for outcome in usable.values()),
         shared=SharedProperties(channels, rates[0], durations_s),
         warnings=warnings,
@@ -141,6 +143,7 @@ def _warn_of_left_out(outcomes: Sequence[FilterOutcome]) -> list[StudyWarning]:
 
 
 def _refusal(heading: str, reasons: Sequence[str]) -> StudyError:
+    reasons = list(dict.fromkeys(reasons))
     lines = [f"{heading}:", *reasons[:_MOST_REASONS_SHOWN]]
     if len(reasons) > _MOST_REASONS_SHOWN:
         lines.append("...")

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.channel_names import are_sites, site_positions
 from eegcomplexity.core.errors import listing
+from eegcomplexity.core.names import ASLEEP
 from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import rate_ratio, resample
@@ -27,7 +28,7 @@ from eegcomplexity.preprocessing.raw_spectrum import compute_raw_spectrum
 from eegcomplexity.preprocessing.screening import choose_line_hz, screen
 from eegcomplexity.preprocessing.settings import ComponentFitSettings
 from eegcomplexity.readers.load import LoadedRecording, load_files, load_raw
-from eegcomplexity.readers.selection import Selection
+from eegcomplexity.readers.selection import Hypnogram, Selection
 
 _HIGHPASS_HZ = 1.0
 _LOWPASS_HZ = 100.0
@@ -79,9 +80,9 @@ def fit_files(selection: Selection, settings: ComponentFitSettings) -> Decomposi
     return _fit_recording(load_files(selection, settings, reference_channels=[], with_ecg=False), settings)
 
 
-def fit_raw(raw: Any, settings: ComponentFitSettings) -> Decomposition:
+def fit_raw(raw: Any, settings: ComponentFitSettings, hypnogram: Hypnogram | None = None) -> Decomposition:
     """Fit the components of a recording in memory, which is not changed."""
-    return _fit_recording(load_raw(raw, settings, reference_channels=[], with_ecg=False), settings)
+    return _fit_recording(load_raw(raw, settings, reference_channels=[], with_ecg=False, hypnogram=hypnogram), settings)
 
 
 def _fit_recording(recording: LoadedRecording, settings: ComponentFitSettings) -> Decomposition:
@@ -184,7 +185,7 @@ def _decompose(
 
 def _mark_blinks(recording: LoadedRecording, channels: Sequence[str], training: TrainingData) -> Bools:
     """Mark the training samples that lie in a blink, if there are enough blinks to know a component by."""
-    eeg, masks = {name: recording.eeg[name] for name in channels}, recording.masks
+    eeg, masks = {name: recording.eeg[name] for name in channels}, recording.masks_outside(ASLEEP)
     blinks = find_blinks(eeg, masks, recording.sfreq, calibrated=recording.calibrated, intracranial=False)
     n_samples = training.samples.shape[1]
     if blinks is None or np.count_nonzero(inside(training.segments, blinks[:, 0], 1)) < MIN_BLINKS:

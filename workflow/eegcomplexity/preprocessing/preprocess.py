@@ -2,15 +2,17 @@
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.channel_names import BIPOLAR, OWN_AVERAGE, is_usual_reference
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.core.signal import Signal
+from eegcomplexity.core.names import ASLEEP
+from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.artifacts import find_artifacts
 from eegcomplexity.preprocessing.clean_segments import find_step, tie_proportion
 from eegcomplexity.preprocessing.cleaning import clean_channels, count_blinks, needs_fallback, remove_heartbeat
@@ -22,13 +24,17 @@ from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum, compute_raw_sp
 from eegcomplexity.preprocessing.screening import choose_line_hz, find_empty_channels, find_faults, screen
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings, PreprocessSettings
 from eegcomplexity.readers.load import LoadedRecording, load_files, load_raw
-from eegcomplexity.readers.selection import Selection
+from eegcomplexity.readers.selection import Hypnogram, Selection
 from eegcomplexity.tables.rows import Frames, Row
 
 # Enough to name every bad channel of any montage.
 _MAX_LISTED_CHANNELS = 500
 # An integer format may store 0 as up to a step of its converter.
 _MAX_ZERO_UV = 1.0
+
+
+class AbsentStage(DataError):
+    """A night lacks a sleep stage, which is no fault of the recording."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,7 @@ class PreprocessingLog:
     `raw_spectrum` are from before filtering. `line_hz` is the line noise that was removed. `filters` holds the
     columns of quality.tsv about low-passes, `cleaning` those about blinks and components, and `tables` the rows of the
     components' tables. `doubts` are the notes that say why the measures may not be those of resting EEG.
+    `stages` has the signal's segments in each sleep stage, if it is a night with a hypnogram.
     """
 
     notes: list[str]
@@ -56,6 +63,7 @@ class PreprocessingLog:
     tables: Frames
     doubts: list[str]
     unrelated_channels: list[str]
+    stages: dict[str, Ints]
 
     @property
     def recorded_channels(self) -> list[str]:
@@ -92,17 +100,35 @@ def preprocess_files(
         raise DataError(f"{listing(file_names)}: {error}") from error
 
 
-def preprocess_raw(raw: Any, settings: FilterStepSettings) -> tuple[Signal, PreprocessingLog]:
+def preprocess_raw(raw: Any, settings: FilterStepSettings, hypnogram: Hypnogram | None = None) -> tuple[Signal, PreprocessingLog]:
     """Preprocess a recording in memory, which is not changed. With ICA on, `settings` must be a whole study's."""
     steps = settings.preprocess
     decomposition = None
     if steps.ica:
         from eegcomplexity.preprocessing.ica import fit_raw
 
-        decomposition = fit_raw(raw, ComponentFitSettings.select(settings.plain()))
+        decomposition = fit_raw(raw, ComponentFitSettings.select(settings.plain()), hypnogram)
     with_ecg, with_eog = steps.remove_cardiac, needs_fallback(decomposition, steps)
-    recording = load_raw(raw, settings, reference_channels=_list_reference(steps), with_ecg=with_ecg, with_eog=with_eog)
+    recording = load_raw(raw, settings, reference_channels=_list_reference(steps), with_ecg=with_ecg, with_eog=with_eog, hypnogram=hypnogram)
     return _preprocess(recording, steps, decomposition, choices={})
+
+
+def cut_stage(night: Signal, log: PreprocessingLog, stage: str) -> tuple[Signal, PreprocessingLog]:
+    """Cut one stage from a cleaned night. With no `stage`, return the whole."""
+    if not stage:
+        return night, log
+    if not len(log.stages[stage]):
+        raise AbsentStage(f"no epoch is scored as {stage}")
+    signal = night.cut(log.stages[stage])
+    emptied = {name: f"masked throughout {stage}" for name in night.names if name not in signal.names}
+    uncounted = dict.fromkeys(["blinks_per_minute", "blinks_left_per_minute"] if stage in ASLEEP else [], np.nan)
+    return signal, replace(
+        log,
+        notes=log.notes + [f"{name} is {reason}" for name, reason in emptied.items()],
+        bad_channels=log.bad_channels | emptied,
+        tie_proportions={name: log.tie_proportions[name] for name in signal.names},
+        cleaning=log.cleaning | uncounted,
+    )
 
 
 def _preprocess(
@@ -171,7 +197,8 @@ def _preprocess(
         notes.append(remove_heartbeat(eeg, recording.ecg, masks, sfreq))
 
     if settings.reject_artifacts:
-        masks.add("artifact", find_artifacts(eeg, masks, sfreq, settings))
+        in_microvolts = recording.calibrated and not recording.intracranial
+        masks.add("artifact", find_artifacts(eeg, masks, sfreq, settings, recording.stages, in_microvolts))
         drop(find_empty_channels(eeg, masks))
 
     if bad_channels:
@@ -183,6 +210,8 @@ def _preprocess(
     doubts += doubt_amplitudes(recording, steps_uv)
     _, blinks_left_per_minute = count_blinks(recording)
 
+    stages = Masks(masks.n_samples, {(stage, ""): segments for stage, segments in recording.stages.items()})
+    _, stages, _ = resample_to_volts({}, {}, stages, sfreq, settings.resample_hz or sfreq)
     volts, masks, sfreq = resample_to_volts(eeg, filtered_segments, masks, sfreq, settings.resample_hz or sfreq)
     signal = Signal(
         volts=volts,
@@ -219,6 +248,7 @@ def _preprocess(
         tables=cleaning.tables,
         doubts=doubts,
         unrelated_channels=unrelated,
+        stages={stage: segments for (stage, _), segments in stages.segments.items()},
     )
     return signal, log
 

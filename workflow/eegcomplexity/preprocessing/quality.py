@@ -51,9 +51,9 @@ def quality_tables(signal: Signal, log: PreprocessingLog) -> Frames:
     }
 
 
-def exclusion_tables(reason: str) -> Frames:
-    """Describe a recording that cannot be used."""
-    return {"quality": stack([{"status": "excluded", "reason": reason}])}
+def exclusion_tables(reason: str, is_absent: bool = False) -> Frames:
+    """Describe a recording that cannot be used. A stage that `is_absent` from its night lasts 0 s."""
+    return {"quality": stack([{"status": "excluded", "reason": reason, "seconds": 0.0 if is_absent else np.nan}])}
 
 
 def measure_channels(signal: Signal) -> list[Row]:

@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -86,6 +87,7 @@ class Header:
     discontinuous: bool
     data_start: int
     notes: list[str]
+    start: datetime | None
 
 
 def open_edf(path: Path) -> Source:
@@ -112,6 +114,7 @@ def open_edf(path: Path) -> Source:
         read=partial(_read_samples, path, header),
         annotations=annotations,
         segment_starts=segment_starts,
+        start=header.start,
         notes=notes,
     )
     return add_biosemi_marks(source) if header.is_bdf else source
@@ -241,7 +244,15 @@ def read_header(path: Path) -> Header:
         discontinuous=fixed[192:197] in (b"EDF+D", b"BDF+D"),
         data_start=data_start,
         notes=notes,
+        start=_parse_start(fixed[168:184]),
     )
+
+
+def _parse_start(field: bytes) -> datetime | None:
+    try:
+        return datetime.strptime(_decode(field).replace(":", "."), "%d.%m.%y%H.%M.%S")
+    except ValueError:
+        return None
 
 
 def _find_data_start(stated: float, n_signals: int, file_bytes: int, record_bytes: int) -> tuple[int, list[str]]:

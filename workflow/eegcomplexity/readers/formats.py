@@ -146,6 +146,9 @@ def is_companion(path: Path) -> bool:
         if sibling(path, ".vhdr"):
             return True
         return any(path == brainvision_file(header, "DataFile") for header in _list_beside(path, ".vhdr"))
+    if path.suffix.lower() == ".edf":
+        # A hypnogram has one signal, which is its annotations.
+        return read_first_bytes(path)[252:271].split() == [b"1", b"EDF", b"Annotations"]
     return path.suffix.lower() == ".fif" and _is_later_split(path)
 
 
@@ -191,7 +194,7 @@ def read_first_bytes(path: Path) -> bytes:
     """Read the start of a file, or nothing if it cannot be read."""
     try:
         with path.open("rb") as file:
-            return file.read(200)
+            return file.read(300)
     except OSError:
         return b""
 

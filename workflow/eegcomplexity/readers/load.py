@@ -27,7 +27,7 @@ from eegcomplexity.readers.formats import (
     is_recording_folder,
     recording_suffix,
 )
-from eegcomplexity.readers.selection import SelectedFile, Selection
+from eegcomplexity.readers.selection import Hypnogram, SelectedFile, Selection
 from eegcomplexity.readers.settings import MatrixSettings, ReaderSettings
 from eegcomplexity.readers.sidecars import apply_sidecars
 from eegcomplexity.readers.source import SegmentStart, Source, common_band_hz, intersect_bands
@@ -44,6 +44,7 @@ class LoadedRecording:
     `marked_bad` gives the reason for each channel that the file or the user marks as bad, and `not_analysed` for each
     that was not chosen. `ecg` and `eog` are in the file's own units. `doubts` are notes on lost parts of a condition.
     `procedures_s` gives the time in the file of the first analysed mark of each procedure that is not rest.
+    `stages` has the segments of each sleep stage, if there is a hypnogram.
     """
 
     eeg: dict[str, Floats]
@@ -64,6 +65,12 @@ class LoadedRecording:
     notes: list[str]
     doubts: list[str] = field(default_factory=list)
     procedures_s: dict[str, float] = field(default_factory=dict)
+    stages: dict[str, Ints] = field(default_factory=dict)
+
+    def masks_outside(self, stages: Sequence[str]) -> Masks:
+        """Return masks that leave only what lies outside these sleep stages."""
+        hidden = {(stage, EVERY_CHANNEL): segments for stage, segments in self.stages.items() if stage in stages}
+        return Masks(self.masks.n_samples, self.masks.segments | hidden)
 
 
 def load_files(
@@ -96,7 +103,7 @@ def load_files(
 
 
 def load_raw(
-    raw: Any, settings: ReaderSettings, *, reference_channels: Sequence[str], with_ecg: bool, with_eog: bool = False
+    raw: Any, settings: ReaderSettings, *, reference_channels: Sequence[str], with_ecg: bool, with_eog: bool = False, hypnogram: Hypnogram | None = None
 ) -> LoadedRecording:
     """Copy the whole length of a recording in memory: an MNE `Raw` or `Epochs`, or an array."""
     # The workflow's jobs read only files, and should not wait for the readers that this imports.
@@ -105,7 +112,7 @@ def load_raw(
     source = open_object(raw, settings.matrix)
     choice = choose_channels(source.channels, {}, settings.channels, intracranial=False)
     _require_channels([choice], reference_channels, named_in="preprocess.rereference")
-    file, selection = SelectedFile(path=""), Selection(files=())
+    file, selection = SelectedFile(path=""), Selection(files=(), hypnogram=hypnogram)
     return _load_source(source, choice, file, selection, settings, reference_channels, with_ecg, with_eog)
 
 
@@ -261,6 +268,7 @@ def _load_source(
         notes=[*source.notes, *choice.notes, *timeline.notes, *unit_notes, *notes],
         doubts=timeline.doubts + doubts,
         procedures_s=timeline.find_procedures_s(masks),
+        stages=timeline.stages,
     )
 
 

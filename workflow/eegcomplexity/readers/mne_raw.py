@@ -1,5 +1,6 @@
 """An MNE `Raw` as a source of samples, and the FIF files that it is saved in."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -44,7 +45,8 @@ def source_from_raw(raw: Any, *, kinds_are_stated: bool = False, n_intact: int |
         with parsing("samples"):
             return np.asarray(raw.get_data(rows, start, stop, verbose="error"))
 
-    source = Source(channels, duration_s, read, _read_annotations(raw), line_hz=raw.info["line_freq"])
+    start = raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None) + timedelta(seconds=raw.first_time)
+    source = Source(channels, duration_s, read, _read_annotations(raw), line_hz=raw.info["line_freq"], start=start)
     return add_biosemi_marks(source.with_notes(*_note_pending_projectors(raw, channels)))
 
 

@@ -1,7 +1,7 @@
 """Which channels and segments of which files make up one recording."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from eegcomplexity.readers.formats import files_of
@@ -31,12 +31,21 @@ class AnnotatedCondition:
 
 
 @dataclass(frozen=True)
+class Hypnogram:
+    """Where a recording's sleep stages are scored. With no `path`, they are among its own annotations."""
+
+    path: str
+    codes: Mapping[str, str]
+    epoch_s: float
+
+
+@dataclass(frozen=True)
 class Selection:
     """All that decides which samples are read. Times are in seconds from the start of the file.
 
     Each of `bad_segments` is (start, stop, channel), with "" for every channel. Each of `component_choices`
     is an independent component's number, and whether the user wants it removed. It `shares_bad_segments` if one of
-    them is also given for another part of the same file.
+    them is also given for another part of the same file. With a `hypnogram`, it is one `stage` or else the whole night.
     """
 
     files: tuple[SelectedFile, ...]
@@ -47,9 +56,20 @@ class Selection:
     intracranial: bool = False
     component_choices: tuple[tuple[int, bool], ...] = ()
     shares_bad_segments: bool = False
+    hypnogram: Hypnogram | None = None
+    stage: str = ""
+
+    @property
+    def whole(self) -> "Selection":
+        """What is cleaned as one: for a stage, that is its night."""
+        return replace(self, stage="")
+
+    @property
+    def hypnogram_files(self) -> list[str]:
+        return [self.hypnogram.path] if self.hypnogram and Path(self.hypnogram.path).is_file() else []
 
     def paths_read(self) -> list[str]:
-        """List every file that is read: the selected ones, their companions and their sidecars."""
+        """List every file that is read: the selected ones, their companions, their sidecars and their hypnogram."""
         paths: list[str] = []
         for file in self.files:
             main = Path(file.path)
@@ -61,4 +81,12 @@ class Selection:
                     paths.append(str(path))
         for sidecars in self.sidecars.values():
             paths.extend(sidecars)
-        return paths
+        return paths + self.hypnogram_files
+
+
+def group_stages(selections: Mapping[str, Selection]) -> list[list[str]]:
+    """Group the names of the recordings that are cleaned as one: a night's stages, or any other by itself."""
+    groups: dict[str, list[str]] = {}
+    for name, selection in selections.items():
+        groups.setdefault(repr(selection.whole) if selection.stage else name, []).append(name)
+    return list(groups.values())

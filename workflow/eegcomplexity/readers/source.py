@@ -6,6 +6,7 @@ from bisect import bisect
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -70,6 +71,7 @@ class Source:
     """`read(rows, start, stop)` gives the samples of channels that have the same sampling rate.
 
     `duration_s` is the length of the samples, without any gaps. `line_hz` is the stated frequency of line noise.
+    `start` is the stated date and time of the first sample.
     """
 
     channels: Sequence[Channel]
@@ -79,6 +81,7 @@ class Source:
     segment_starts: Sequence[SegmentStart] = NO_GAPS
     line_hz: float | None = None
     notes: Sequence[str] = ()
+    start: datetime | None = None
 
     @property
     def end_clock_s(self) -> float:

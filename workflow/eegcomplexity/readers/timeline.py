@@ -9,7 +9,8 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.core.segments import as_segments, inside, lengths
+from eegcomplexity.core.names import STAGES
+from eegcomplexity.core.segments import as_segments, between, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import DISCONTINUITY, EVERY_CHANNEL, Masks
 from eegcomplexity.readers.annotations import (
     TimeRange,
@@ -22,6 +23,7 @@ from eegcomplexity.readers.annotations import (
     note_unlisted_markers,
     note_unmasked,
 )
+from eegcomplexity.readers.hypnogram import UNSCORED, find_stages
 from eegcomplexity.readers.selection import AnnotatedCondition, Selection
 from eegcomplexity.readers.source import Annotation, SegmentStart, Source
 
@@ -33,7 +35,7 @@ _NOMINAL_DURATION_S = 2
 
 @dataclass(frozen=True)
 class Timeline:
-    """`segments` are those that are read, in samples of the file."""
+    """`segments` are those that are read, in samples of the file. `stages` lie among them, laid end to end."""
 
     source: Source
     sfreq: float
@@ -41,6 +43,7 @@ class Timeline:
     notes: list[str]
     doubts: list[str]
     condition: AnnotatedCondition | None
+    stages: dict[str, Ints]
 
     def locate(self, ranges_s: Sequence[TimeRange]) -> Ints:
         """Convert times on the clock to samples of the segments laid end to end."""
@@ -79,6 +82,8 @@ class Timeline:
         discontinuities = np.union1d(gaps, segment_stops)
         discontinuities = discontinuities[(discontinuities > 0) & (discontinuities < masks.n_samples)]
         masks.add(DISCONTINUITY, as_segments(np.repeat(discontinuities, 2)))
+        if self.stages:
+            masks.add(UNSCORED, between(np.vstack(list(self.stages.values())), masks.n_samples))
         labels = {channel.label for channel in self.source.channels}
         for label, ranges_s in find_bad_segments(self.source.annotations).items():
             # A mark on a channel that the file does not have may mean any.
@@ -98,7 +103,7 @@ class Timeline:
 
 
 def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timeline:
-    """Choose the selection's times, or the whole file, and within that the annotated condition if there is one."""
+    """Choose the selection's times, or the whole file, and within that the annotated condition or the stage, if any."""
     ranges_s = _merge(selection.segments_s) or [(0.0, math.inf)]
     end_s = source.end_clock_s
     notes = note_unmasked(source.annotations)
@@ -117,7 +122,24 @@ def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timel
     segments = _to_file_samples(source, ranges_s, sfreq)
     if not (lengths(segments) > 1).any():
         raise DataError(f"the chosen segment holds no samples: the file ends at {end_s:g} s")
-    return Timeline(source, sfreq, segments[lengths(segments) > 0], notes, doubts, selection.annotated)
+    stages = {}
+    if selection.hypnogram:
+        scored, stage_notes, stage_doubts = find_stages(source, selection.hypnogram)
+        notes, doubts = notes + stage_notes, doubts + stage_doubts
+        names = [UNSCORED, *STAGES]
+        stage_at = np.zeros(segments.max(), dtype=np.int8)
+        for onset_s, duration_s, stage in scored:
+            ((start, stop),) = _to_file_samples(source, [(onset_s, onset_s + duration_s)], sfreq)
+            stage_at[start:stop] = names.index(stage)
+        is_read = to_mask(segments, len(stage_at))
+        if selection.stage:
+            is_read &= stage_at == names.index(selection.stage)
+            segments = runs(is_read)
+        stage_at = stage_at[is_read]
+        if not stage_at.any():
+            raise DataError(f"no stage is scored within its {end_s:g} s")
+        stages = {stage: runs(stage_at == names.index(stage)) for stage in STAGES}
+    return Timeline(source, sfreq, segments[lengths(segments) > 0], notes, doubts, selection.annotated, stages)
 
 
 def _doubt_durations(

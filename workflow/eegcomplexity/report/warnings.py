@@ -25,6 +25,7 @@ from eegcomplexity.study.design_warnings import describe_sessions_used
 from eegcomplexity.tables.schema import common_tables
 
 _MANY_CHANNELS = 32
+_SHORT_STAGE_S = 120
 # A band that starts above or ends below these has lost half of delta or of beta1.
 _NARROW_FROM_HZ, _NARROW_TO_HZ = 2.5, 20
 _WITHOUT_ICA = {
@@ -59,6 +60,7 @@ def result_warnings(results: Results, settings: Settings, reports: Iterable[Anal
         *_warn_of_blinks(quality, preprocess, remedies),
         *_warn_of_fallbacks(quality, preprocess),
         *_warn_of_unlike_recordings(quality, remedies),
+        *(_warn_of_short_stages(results) if settings.stages else []),
         *_warn_of_narrow_band(quality, settings),
         *_warn_of_masks(quality, preprocess, remedies),
         *_warn_of_shared_signals(quality, remedies),
@@ -130,6 +132,21 @@ def _warn_of_unlike_recordings(quality: pd.DataFrame, remedies: Remedies) -> Ite
     if lengths and remedies.duration:
         text = f"The recordings' {lengths}. Length alone moves the attractors' dimension and the Rényi curves."
         yield StudyWarning(text, remedies.duration)
+
+
+def _warn_of_short_stages(results: Results) -> Iterator[StudyWarning]:
+    """Say which stage is short or absent in whom, by the lengths before any harmonising."""
+    quality, harmonised = results.table("quality"), results.table("harmonised")
+    lengths = harmonised if len(harmonised) else quality
+    short = pd.concat([quality[quality["seconds"] == 0], lengths[lengths["seconds_used"] < _SHORT_STAGE_S]])
+    each = []
+    for stage, rows in short.fillna({"seconds_used": 0}).groupby("condition"):
+        whose = [f"{subject} ({s:.0f} s)" for subject, s in zip(rows["subject"], rows["seconds_used"], strict=True)]
+        each.append(f"{stage} in {listing(whose)}")
+    if each:
+        text = f"Some stages have under {_SHORT_STAGE_S} s of clean signal: {'; '.join(each)}."
+        advice = "With `harmonise: [duration]`, it leaves out what is shorter, and cuts the others to that length."
+        yield StudyWarning(text, "harmonise_to.seconds", advice=advice)
 
 
 def _may_share_filters(quality: pd.DataFrame) -> bool:

@@ -74,6 +74,28 @@ def match_pattern(
     return entries
 
 
+def find_own_file(pattern: str, entry: Entry, folder: Path) -> str:
+    """Find the file that a pattern names for one recording, from the working directory or else from `folder`.
+
+    {subject:.7} is a label's first 7 characters, and * and ? are wildcards. If there is none, return what was sought.
+    """
+    labels = {**entry.fields, **entry.identity}
+
+    def fill(field: re.Match[str]) -> str:
+        if field[1] not in labels:
+            raise StudyError(f"The pattern {pattern} has an unknown field '{field[1]}'. {suggest(field[1], labels)}")
+        return format(labels[field[1]], field[2] or "")
+
+    sought = os.path.expanduser(re.sub(r"\{(\w+)(?::(\.\d+))?\}", fill, pattern))
+    for candidate in (sought, str(folder / sought)):
+        found = sorted(glob.glob(candidate.replace("[", "[[]")))
+        if len(found) > 1:
+            raise StudyError(f"The pattern {pattern} fits several files for {entry.path.name}: {listing(found, 3)}.")
+        if found:
+            return found[0]
+    return sought
+
+
 def describe_missing_path(path: Path) -> str:
     """Name the first step of a path that does not exist, and suggest the nearest name that does."""
     path = path.absolute()

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.core.names import ALL, MISSING, as_labels, describe_recording
+from eegcomplexity.core.errors import StudyError, listing, suggest
+from eegcomplexity.core.names import ALL, MISSING, STAGES, as_labels, describe_recording
 from eegcomplexity.readers.formats import FORMATS, describe_placeholder, recording_suffix
 from eegcomplexity.readers.selection import AnnotatedCondition, SelectedFile, Selection
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants
@@ -23,7 +23,7 @@ from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.labels import match_labels
 from eegcomplexity.study.own_values import read_own_values
 from eegcomplexity.study.participants import Participants, join_participants
-from eegcomplexity.study.paths import describe_missing_path, match_pattern
+from eegcomplexity.study.paths import describe_missing_path, find_own_file, match_pattern
 from eegcomplexity.study.review_tables import (
     ListedFit,
     add_bad_segments,
@@ -31,7 +31,7 @@ from eegcomplexity.study.review_tables import (
     match_exclusions,
     read_excluded_fits,
 )
-from eegcomplexity.study.settings import Condition, StudySettings
+from eegcomplexity.study.settings import Condition, StageSettings, StudySettings
 
 Origin = Literal["files", "download", "simulate"]
 _OUTPUT_FOLDERS = ("filtered", "work", "tables", "stats", "figures", "sensitivity")
@@ -71,7 +71,8 @@ class Study:
     def downloads_of(self, entry: Entry, available: NameIndex) -> list[str]:
         """List the files to download for a recording. Its companions are those among the `available` names."""
         folder = Path(self.results, "raw")
-        return [str(folder / name) for name in names_to_fetch(entry.path.relative_to(folder).as_posix(), available)]
+        names = names_to_fetch(entry.path.relative_to(folder).as_posix(), available)
+        return [str(folder / name) for name in names] + entry.selection.hypnogram_files
 
     def participants_and_design(self) -> tuple[Participants, Design]:
         """Read the participants table, and work out the design from it."""
@@ -90,9 +91,11 @@ def plan_study(settings: StudySettings) -> Study:
         raise StudyError("The setting 'bids' needs `recordings` to be a BIDS folder, with no `pattern`.")
 
     entries = _drop_ignored_files(dataset, settings.ignore_files)
+    if settings.stages:
+        entries = _add_hypnograms(entries, settings.stages, dataset.folder)
     if settings.group_in_subject:
         entries = [_put_group_in_subject(entry) for entry in entries]
-    entries = _merge_segments(_apply_conditions(entries, settings.conditions))
+    entries = _merge_segments(entries if settings.stages else _apply_conditions(entries, settings.conditions))
 
     bad_spans = _locate_table("bad_spans", settings.bad_spans, dataset.folder)
     choices = _locate_table("component_choices", settings.component_choices, dataset.folder)
@@ -105,6 +108,8 @@ def plan_study(settings: StudySettings) -> Study:
         entries = add_bad_segments(entries, bad_spans)
     if choices:
         entries = add_component_choices(entries, choices)
+    if settings.stages:
+        entries = _merge_segments([_take_stage(entry, stage) for entry in entries for stage in STAGES])
 
     participants, dictionaries = _find_participants(settings, origin, dataset)
     participant_files = [file for file in (participants, *dictionaries, *dataset.bids_tables) if file]
@@ -210,6 +215,31 @@ def _put_group_in_subject(entry: Entry) -> Entry:
             "a {group} field in the pattern, or a group column in the sheet."
         )
     return replace(entry, subject=f"{entry.fields['group']}-{entry.subject}")
+
+
+def _add_hypnograms(entries: list[Entry], stages: StageSettings, folder: Path) -> list[Entry]:
+    """Give each night its hypnogram. One that lacks it is excluded when it is read."""
+    paths = [find_own_file(stages.files, entry, folder) if stages.files else "" for entry in entries]
+    found = {Path(path).resolve() for path in paths if os.path.isfile(path)}
+    if stages.files and not found:
+        raise StudyError(f"The setting 'stages.files' fits no recording: {describe_missing_path(Path(paths[0]))}")
+    nights, owners = [], dict[str, Path]()
+    for entry, path in zip(entries, paths, strict=True):
+        if path and owners.setdefault(path, entry.path) != entry.path:
+            raise StudyError(f"The setting 'stages.files' gives {path} to both {owners[path]} and {entry.path}.")
+        # The recordings' own pattern may fit the hypnograms too.
+        if entry.path.resolve() not in found or entry.path.resolve() == Path(path).resolve():
+            nights.append(replace(entry, selection=replace(entry.selection, hypnogram=stages.hypnogram(path))))
+    if len(conditions := sorted({entry.condition for entry in nights})) > 1:
+        raise StudyError(
+            f"With `stages`, the stages are the conditions, but the recordings have their own: {listing(conditions)}. "
+            "Use just one, or make them sessions: {session} in the pattern, or that column in a sheet."
+        )
+    return nights
+
+
+def _take_stage(night: Entry, stage: str) -> Entry:
+    return replace(night, condition=stage, selection=replace(night.selection, stage=stage))
 
 
 def _apply_conditions(entries: list[Entry], conditions: Sequence[Condition]) -> list[Entry]:

@@ -205,13 +205,16 @@ def _match_recordings(
 def _recording_finder(entries: Sequence[Entry]) -> Callable[[Mapping[str, str], str], tuple[list[Entry], str]]:
     """Make a function that finds the recordings with the labels typed at a place, and the reason if there are none."""
     known = {key: {getattr(entry, key) for entry in entries} for key in IDENTITY}
+    # Until a night is split into its stages, a row that names one of them is for the whole night.
+    are_nights = any(entry.selection.hypnogram and not entry.selection.stage for entry in entries)
+    keys = [key for key in IDENTITY if not (are_nights and key == "condition")]
     by_subject = defaultdict(list)
     for entry in entries:
         by_subject[entry.subject].append(entry)
 
     def find(typed: Mapping[str, str], place: str) -> tuple[list[Entry], str]:
         wanted = {}
-        for key in filter(typed.get, IDENTITY):
+        for key in filter(typed.get, keys):
             label = typed[key] if typed[key] in known[key] else match_label(typed[key], known[key])
             if label is None:
                 raise StudyError(f"{place}: no {key} is '{typed[key]}'. {suggest(typed[key], sorted(known[key]))}")

@@ -1,7 +1,7 @@
 """The settings that say what a study's recordings, participants and design are."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.names import as_labels, column_key
+from eegcomplexity.core.names import STAGES, as_labels, column_key
 from eegcomplexity.core.settings import (
     Labels,
     OneOrMore,
@@ -22,6 +22,7 @@ from eegcomplexity.core.settings import (
     must_be,
     or_its_name,
 )
+from eegcomplexity.readers.selection import Hypnogram
 from eegcomplexity.readers.settings import ReaderSettings
 from eegcomplexity.readers.text import tidy
 from eegcomplexity.simulate.settings import SimulateSettings
@@ -90,6 +91,24 @@ class Condition(Section):
         if self.until is not None and (self.annotation is None or self.seconds is not None):
             raise ValueError("'until' needs an 'annotation' that starts each segment, and no 'seconds'")
         return self
+
+
+class StageSettings(Section):
+    files: Text | None = None
+    codes: Annotated[
+        dict[str, Literal["W", "N1", "N2", "N3", "REM", "unscored"]],
+        BeforeValidator(_numbers_as_text),
+        must_be("labels that each stand for W, N1, N2, N3, REM or unscored, such as {0: W, 1: N1, 5: REM}"),
+    ] = {}
+    epoch_s: Positive = 30
+
+    def hypnogram(self, path: str) -> Hypnogram:
+        return Hypnogram(path, self.codes, self.epoch_s)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, given: Any) -> Any:
+        return {} if given is True else {"files": given} if isinstance(given, str | Path) else given
 
 
 class Region(Section):
@@ -293,6 +312,12 @@ class StudySettings(ReaderSettings):
         description="Conditions' names, in display order. {name, label} renames one. {name, annotation} cuts one from "
         "a long file, and may add `seconds`, the length of each segment, or `until`, the markers that end one.",
     )
+    stages: StageSettings | None = Field(
+        default=None,
+        description="Makes W, N1, N2, N3 and REM the conditions of each recording. `true` reads its own annotations. "
+        "`files` is a pattern of hypnograms, such as data/{subject}_stages.csv, `codes` says what their numbers mean, "
+        "such as {0: W, 5: REM}, and `epoch_s`, by default 30, is the length of an epoch.",
+    )
     labels: LabelsByCode = Field(
         default={},
         description="Proper names of groups, conditions and sessions for sentences and figures, such as {sch: "
@@ -322,7 +347,15 @@ class StudySettings(ReaderSettings):
     def _check_names(self) -> Self:
         check_names([condition.name for condition in self.conditions], "conditions")
         check_names([region.name for region in self.regions], "regions")
+        if self.stages and any(each.name not in STAGES or each.label or each.annotation for each in self.conditions):
+            raise StudyError("With `stages`, `conditions` can only order them. `labels` gives them other names.")
         return self
+
+    @model_validator(mode="before")
+    @classmethod
+    def _order_stages(cls, given: Any) -> Any:
+        has_stages = isinstance(given, Mapping) and given.get("stages") is not None
+        return {**given, "conditions": given.get("conditions") or list(STAGES)} if has_stages else given
 
 
 class DesignStepSettings(Section):
