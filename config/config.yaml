@@ -30,6 +30,10 @@ on_bad_recording: exclude
 # Conditions' names, in display order. {name, label} renames one. {name, annotation} cuts one from a long
 # file, and may add `seconds`, the length of each segment, or `until`, the markers that end one.
 conditions: []
+# Makes W, N1, N2, N3 and REM the conditions of each recording. `true` reads its own annotations. `files` is a
+# pattern of hypnograms, such as data/{subject}_stages.csv, `codes` says what their numbers mean, such as {0:
+# W, 5: REM}, and `epoch_s`, by default 30, is the length of an epoch.
+stages: null
 # Proper names of groups, conditions and sessions for sentences and figures, such as {sch: Schizophrenia}, or
 # {group: {F: FTD}} where columns share a code. Tables keep the codes.
 labels: {}

@@ -1405,6 +1405,36 @@ $defs:
         type: array
     title: SpectraSettings
     type: object
+  StageSettings:
+    additionalProperties: false
+    properties:
+      files:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Files
+      codes:
+        additionalProperties:
+          enum:
+          - W
+          - N1
+          - N2
+          - N3
+          - REM
+          - unscored
+          type: string
+        default: {}
+        title: Codes
+        type: object
+      epoch_s:
+        default: 30
+        exclusiveMinimum: 0
+        title: Epoch S
+        type: number
+    title: StageSettings
+    type: object
   StandardSettings:
     additionalProperties: false
     properties:
@@ -1742,6 +1772,14 @@ properties:
       - type: string
     title: Conditions
     type: array
+  stages:
+    anyOf:
+    - $ref: '#/$defs/StageSettings'
+    - type: 'null'
+    default: null
+    description: 'Makes W, N1, N2, N3 and REM the conditions of each recording. `true` reads its own annotations. `files`
+      is a pattern of hypnograms, such as data/{subject}_stages.csv, `codes` says what their numbers mean, such as {0: W,
+      5: REM}, and `epoch_s`, by default 30, is the length of an epoch.'
   labels:
     additionalProperties:
       anyOf:

@@ -19,6 +19,7 @@ from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.settings import validate
 from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.question import THETA_OVER_ALPHA, Question, choose_measures, choose_question
+from eegcomplexity.draft.stages import draft_stages, is_hypnogram, measure_stages
 from eegcomplexity.draft.survey import (
     SECONDS_NEEDED,
     Survey,
@@ -63,6 +64,8 @@ _COMMENTS = {
     "participants": "The table with a row per participant.",
     "matrix": "These files have no header. Add `channels: [Fp1, Fp2, ...]` and `unit: uV` if you know them.",
     "conditions": "Change `name` to what a condition should be called. Their order here is their order in figures.",
+    "stages": "Sleep stages are the conditions. Numbers need their meanings, as in `codes: {0: W, 1: N1, 5: REM}`.\n"
+    "# Stages differ in length. To cut all to one, add `harmonise: [duration]` and `harmonise_to: {seconds: 300}`.",
 }
 _MOST_FINDINGS_IN_FILE = 50
 _LONGEST_FINDING_IN_FILE = 250
@@ -129,7 +132,13 @@ def _survey_folder(folder: Path, sfreq: float | None) -> tuple[Config, Survey, l
 
     has_one_condition = len({entry.condition for entry in study.entries.values()}) == 1
     headers, header_problems = read_headers(study, folder, with_triggers=has_one_condition)
-    if has_one_condition:
+    if (stages := draft_stages(study, folder, headers)) is not None:
+        if fault := _find_fault(config | {"stages": stages}):
+            problems.append(f"{fault} The hypnograms were not used.")
+        else:
+            config["stages"] = stages
+            problems += measure_stages(_plan(config), headers)
+    elif has_one_condition:
         conditions, marker_problems = draft_conditions(list_markers(headers))
         problems += marker_problems
         if conditions:
@@ -137,7 +146,7 @@ def _survey_folder(folder: Path, sfreq: float | None) -> tuple[Config, Survey, l
 
     study = _plan(config)
     participants, design = study.participants_and_design()
-    if "conditions" not in config and MISSING not in design.conditions and "pattern" not in config:
+    if config.keys().isdisjoint(["conditions", "pattern", "stages"]) and MISSING not in design.conditions:
         config["conditions"] = [{"name": label, "label": label} for label in design.conditions]
     survey = Survey(study, participants, design, headers)
     problems += [*header_problems, *map(str, participants.warnings), *find_short_recordings(survey)]
@@ -156,15 +165,17 @@ def _guess_config(folder: Path, sfreq: float | None, tables: Sequence[Path]) -> 
     is_bids_or_atlas = dataset.is_bids or any(entry.regions for entry in dataset.entries)
     if is_bids_or_atlas:
         return config, []
-    files = list_recording_files(folder)
+    files = [file for file in list_recording_files(folder) if not is_hypnogram(file)]
+    if not files:
+        raise StudyError(f"{folder} holds hypnograms, but no recordings.")
     names = [file.relative_to(folder).as_posix() for file in files]
     guess = guess_naming(names, _read_listed_subjects(tables))
     strays = dict(guess.strays)
     if guess.pattern:
         config["pattern"] = guess.pattern
-        matched = [entry.path for entry in find_by_pattern(folder, guess.pattern)]
-        for file in sorted(set(matched).difference(files)):
-            strays[file.relative_to(folder).as_posix()] = "it was not taken for a recording"
+    matched = find_by_pattern(folder, guess.pattern) if guess.pattern else dataset.entries
+    for file in sorted({entry.path for entry in matched}.difference(files)):
+        strays[file.relative_to(folder).as_posix()] = "it was not taken for a recording"
     if guess.group_in_subject:
         config["group_in_subject"] = True
     if strays:
@@ -273,7 +284,8 @@ def _advise_harmonising(survey: Survey, quality: pd.DataFrame) -> Advice:
         # A header's edge is not compared with a spectrum's: one filter would seem to be two.
         "band": describe_unequal_bands(quality["low_hz"].tolist(), quality["high_hz"].tolist(), sfreqs)
         or describe_unequal_bands(stated_low_hz, stated_high_hz, sfreqs),
-        "duration": describe_unequal_lengths(survey.lengths_s),
+        # A night's shortest stage would cost the others nearly all their signal.
+        "duration": "" if survey.study.settings.stages else describe_unequal_lengths(survey.lengths_s),
     }
     needed = {part: difference for part, difference in differences.items() if difference}
     reasons = [f"The recordings' {difference}, which alone would move the measures." for difference in needed.values()]

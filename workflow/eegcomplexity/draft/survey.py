@@ -87,6 +87,7 @@ class Header:
     band_hz: tuple[float, float]
     duration_s: float
     markers: FileMarkers | None
+    stages_s: dict[str, float] | None = None
 
 
 # By file and subject, which stay the same when conditions are cut from the files.
@@ -126,6 +127,8 @@ class Survey:
         header = self.headers.get((entry.path, entry.subject))
         if header is None:
             return 0.0
+        if entry.selection.stage:
+            return header.stages_s[entry.selection.stage] if header.stages_s else None
         if entry.selection.annotated is None:
             return header.duration_s
         if header.markers is None:
@@ -257,7 +260,7 @@ def sample_quality(survey: Survey) -> pd.DataFrame:
         samples_per_s = header.sfreq * len(header.channels) * len(entry.selection.files)
         look_s = min(_LOOK_S, _MOST_SAMPLES_OF_ONE / samples_per_s)
         start_s = min((start_s for start_s, _ in _locate_condition_s(entry, header)), default=0.0)
-        selection = replace(entry.selection, segments_s=((start_s, start_s + look_s),))
+        selection = replace(entry.selection, segments_s=((start_s, start_s + look_s),), hypnogram=None, stage="")
         try:
             signal, log = preprocess_files(selection, settings)
         except DataError:
@@ -337,7 +340,8 @@ def _spread_over_design(survey: Survey) -> list[Entry]:
     """Take the readable recordings from each group, condition and session in turn, evenly spaced within each."""
     cells = defaultdict(list)
     for entry in survey.entries:
-        if survey.measure_s(entry) != 0:
+        # One stage stands for its night.
+        if survey.measure_s(entry) != 0 and entry.selection.stage in ("", "N2"):
             cells[survey.groups.get(entry.subject), entry.condition, entry.session].append(entry)
     turns = []
     for entries in cells.values():

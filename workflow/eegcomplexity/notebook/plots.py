@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError, suggest
-from eegcomplexity.core.names import ALL, IDENTITY, STAGES
+from eegcomplexity.core.names import ALL, STAGES
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.notebook.study import StudyResults, find_design, read_figure_settings
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
@@ -179,7 +179,7 @@ def study_gallery(folder: Path, paths: Mapping[str, Path]) -> Gallery:
 
 def _make_cohort_tables(tables: Frames, analyses: list[str], settings: PlainSettings, design: Design) -> Frames:
     """Make the tables that figures read and that only a study has. Nothing is tested."""
-    participants = tables["quality"][["subject", "session"]]
+    participants = tables["quality"][["subject", "session"]].drop_duplicates()
     values = collect_values(list_measures(resolve(settings), analyses), tables)
     measures = long_table(values, tables["regions"])
     made = {
@@ -189,8 +189,8 @@ def _make_cohort_tables(tables: Frames, analyses: list[str], settings: PlainSett
         "tests": conform(all_tables()["tests"], pd.DataFrame()),
     }
     if "renyi_regions" in tables:
-        curves = tables["renyi_regions"].drop(columns=list(IDENTITY))
-        made["renyi_groups"] = curves.assign(group=ALL, level=ALL, condition=UNNAMED)
+        curves = tables["renyi_regions"].drop(columns=["subject", "session", "run"])
+        made["renyi_groups"] = curves.assign(group=ALL, level=ALL)
     return made
 
 

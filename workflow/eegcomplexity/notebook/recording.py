@@ -90,9 +90,13 @@ def _describe_signal(tables: Frames) -> dict[str, str]:
         return {}
     lines = {}
     for stage, n_channels, sfreq, seconds, seconds_used, low_hz, high_hz, _ in quality[needed].to_numpy():
-        lines[stage if stage in STAGES else "Signal"] = "left out" if pd.isna(sfreq) else (
-            f"{counted(n_channels, 'channel')} at {sfreq:g} Hz, {low_hz:.3g} to {high_hz:.4g} Hz, "
-            f"{seconds_used:.0f} of {seconds:.0f} s used"
+        lines[stage if stage in STAGES else "Signal"] = (
+            "left out"
+            if pd.isna(sfreq)
+            else (
+                f"{counted(n_channels, 'channel')} at {sfreq:g} Hz, {low_hz:.3g} to {high_hz:.4g} Hz, "
+                f"{seconds_used:.0f} of {seconds:.0f} s used"
+            )
         )
     notes = "; ".join(quality["reason"].dropna().unique())
     return lines | ({"Notes": notes} if notes else {})

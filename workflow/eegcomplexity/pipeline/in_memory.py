@@ -25,7 +25,6 @@ from eegcomplexity.tables.files import conform
 from eegcomplexity.tables.rows import Frames
 
 
-
 class RecordingInMemory:
     """A `Recording` that keeps the rows that its steps make, and the tables that are `finished` from them."""
 
@@ -131,7 +130,9 @@ def _analyse_stages(night: Signal, log: PreprocessingLog, settings: Settings) ->
     return {name: pd.concat(tables, ignore_index=True) for name, tables in rows.items()}
 
 
-def _measure(recording: RecordingInMemory, quality: Frames, settings: Settings, cohort: Sequence[Signal] = ()) -> Frames:
+def _measure(
+    recording: RecordingInMemory, quality: Frames, settings: Settings, cohort: Sequence[Signal] = ()
+) -> Frames:
     recording.add_rows(quality)
     recording.gather()
     recording.write("regions", region_table(recording.cohort_table("channels"), settings.regions, []))

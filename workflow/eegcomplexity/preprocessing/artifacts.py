@@ -87,7 +87,7 @@ def find_artifacts(
             if stage in NON_REM and measure is peaks:
                 usual = np.array([np.median(values) for values in judged])
                 thresholds = list(np.maximum(thresholds, _SLOW_WAVE_UV if in_microvolts else _GROSS_MEDIANS * usual))
-            rejected |= in_stage & (measure[rows].T > margin * np.array(thresholds)).any(axis=1)
+            rejected |= in_stage & (margin * np.array(thresholds) < measure[rows].T).any(axis=1)
     return np.minimum(runs(rejected) * epoch_length, masks.n_samples)
 
 

@@ -166,7 +166,9 @@ def _choose_components(
     return removed
 
 
-def _subtract_components(recording: LoadedRecording, decomposition: Decomposition, removed: Sequence[int]) -> dict[str, str]:
+def _subtract_components(
+    recording: LoadedRecording, decomposition: Decomposition, removed: Sequence[int]
+) -> dict[str, str]:
     """Subtract the components from each channel in place. Return the reason for any that could not be cleaned."""
     eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
     unmixing = np.array([component.unmixing for component in decomposition.components])

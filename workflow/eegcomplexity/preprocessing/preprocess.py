@@ -100,7 +100,9 @@ def preprocess_files(
         raise DataError(f"{listing(file_names)}: {error}") from error
 
 
-def preprocess_raw(raw: Any, settings: FilterStepSettings, hypnogram: Hypnogram | None = None) -> tuple[Signal, PreprocessingLog]:
+def preprocess_raw(
+    raw: Any, settings: FilterStepSettings, hypnogram: Hypnogram | None = None
+) -> tuple[Signal, PreprocessingLog]:
     """Preprocess a recording in memory, which is not changed. With ICA on, `settings` must be a whole study's."""
     steps = settings.preprocess
     decomposition = None
@@ -109,7 +111,14 @@ def preprocess_raw(raw: Any, settings: FilterStepSettings, hypnogram: Hypnogram 
 
         decomposition = fit_raw(raw, ComponentFitSettings.select(settings.plain()), hypnogram)
     with_ecg, with_eog = steps.remove_cardiac, needs_fallback(decomposition, steps)
-    recording = load_raw(raw, settings, reference_channels=_list_reference(steps), with_ecg=with_ecg, with_eog=with_eog, hypnogram=hypnogram)
+    recording = load_raw(
+        raw,
+        settings,
+        reference_channels=_list_reference(steps),
+        with_ecg=with_ecg,
+        with_eog=with_eog,
+        hypnogram=hypnogram,
+    )
     return _preprocess(recording, steps, decomposition, choices={})
 
 

@@ -102,7 +102,7 @@ def find_condition(annotations: Sequence[Annotation], condition: AnnotatedCondit
             ends_s.append(annotation.onset_s)
     if not starts:
         labels = {annotation.label for annotation in annotations}
-        hint = f"Its labels: {_show_labels(labels)}" if labels else "It has no annotations or trigger codes at all"
+        hint = f"Its labels: {show_labels(labels)}" if labels else "It has no annotations or trigger codes at all"
         raise DataError(f"it has no annotation '{condition.labels[0]}' for the condition '{condition.name}'. {hint}")
 
     segments_s = []
@@ -140,11 +140,11 @@ def note_unlisted_markers(annotations: Sequence[Annotation], condition: Annotate
             passed.add(label)
     notes = []
     if ended_by:
-        notes.append(f"the condition '{condition.name}' was ended at the marker {_show_labels(ended_by)}")
+        notes.append(f"the condition '{condition.name}' was ended at the marker {show_labels(ended_by)}")
     if passed:
         notes.append(
             f"the condition '{condition.name}' runs on through markers that `conditions` does not list "
-            f"({_show_labels(passed)}): if one ends it, give that as its `until`"
+            f"({show_labels(passed)}): if one ends it, give that as its `until`"
         )
     return notes
 
@@ -157,7 +157,7 @@ def doubt_wordings(annotations: Sequence[Annotation], condition: AnnotatedCondit
     if unlisted := {label for label in alike if not _is_one_of(label, [*condition.labels, *condition.end_labels])}:
         yield (
             f"the condition '{condition.name}' lacks the blocks that are marked in other words "
-            f"({_show_labels(unlisted)}): add those to its `annotation`"
+            f"({show_labels(unlisted)}): add those to its `annotation`"
         )
 
 
@@ -337,7 +337,7 @@ def _ends_condition(label: str, condition: AnnotatedCondition) -> bool:
     return bool(condition_states) and state not in condition_states
 
 
-def _show_labels(labels: set[str]) -> str:
+def show_labels(labels: set[str]) -> str:
     shown = [f"'{label}'" for label in sorted(labels) if is_safe_to_show(label)]
     n_hidden = len(labels) - len(shown)
     parts = [listing(shown, most=20)] if shown else []

@@ -9,9 +9,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from eegcomplexity.core.errors import DataError, StudyError, listing
+from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.names import STAGES, loose_key
-from eegcomplexity.readers.annotations import is_safe_to_show, label_key
+from eegcomplexity.readers.annotations import label_key, show_labels
 from eegcomplexity.readers.edf import read_annotations, read_header
 from eegcomplexity.readers.selection import Hypnogram
 from eegcomplexity.readers.source import Annotation, Source, parsing
@@ -28,9 +28,7 @@ _SPELLINGS = {
     "REM": "r|rem",
     UNSCORED: "|na|nan|u|l|m|mt|uns|unscored|notscored|unknown|nostage|movementtime",
 }
-_WORDS = {
-    stage: re.compile(f"(comment|sleep|stage)*({spellings})(sleep)?") for stage, spellings in _SPELLINGS.items()
-}
+_WORDS = {stage: re.compile(f"(comment|sleep|stage)*({spellings})(sleep)?") for stage, spellings in _SPELLINGS.items()}
 # As an annotation, this is an event within a stage. In a table, it is an epoch and no title.
 _MOVEMENT = re.compile("mov|mvt|art|lights", re.IGNORECASE)
 _PROFUSION_CODES = {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "N3", "5": "REM"}
@@ -61,22 +59,22 @@ def find_stages(source: Source, hypnogram: Hypnogram) -> tuple[list[Annotation],
     """Find when each stage starts on the recording's clock, and its duration. Also return notes, and doubts."""
     name = f"its hypnogram {Path(hypnogram.path).name}" if hypnogram.path else "it"
     try:
-        marks, start = read_hypnogram(hypnogram, source) if hypnogram.path else (source.annotations, None)
+        marks, start = read_hypnogram(hypnogram, source.start) if hypnogram.path else (source.annotations, None)
     except DataError as error:
         raise DataError(f"{name} cannot be used: {error}") from error
     stages = {label: name_stage(label, hypnogram.codes) for label in {mark.label for mark in marks}}
-    unknown = sorted(label for label, stage in stages.items() if not stage and is_safe_to_show(label))
+    unknown = {label for label, stage in stages.items() if not stage}
     is_table = bool(hypnogram.path) and not hypnogram.path.lower().endswith((".edf", ".bdf", ".xml"))
     has_numbers = is_table and not hypnogram.codes and any(to_number(label) is not None for label in unknown)
     if has_numbers or not set(stages.values()) & set(STAGES):
         raise DataError(
-            f"{name} has {f'the labels {listing(unknown)}, which name no stage' if unknown else 'no stages'}. Tools "
+            f"{name} has {f'labels that name no stage ({show_labels(unknown)})' if unknown else 'no stages'}. Tools "
             "number the stages differently: give their meanings as `stages.codes`, or hypnograms as `stages.files`"
         )
 
     notes, doubts = [], []
     if is_table and unknown:
-        notes.append(f"{name} has labels that name no stage, and are left out: {listing(unknown)}")
+        notes.append(f"{name} has labels that name no stage, and are left out: {show_labels(unknown)}")
     offset_s = (start - source.start).total_seconds() if start and source.start else 0.0
     if abs(offset_s) >= source.end_clock_s:
         # Anonymising often changes just the date.
@@ -112,8 +110,11 @@ def _end_marks(marks: Sequence[Annotation], end_s: float) -> list[Annotation]:
     ]
 
 
-def read_hypnogram(hypnogram: Hypnogram, source: Source | None = None) -> tuple[Sequence[Annotation], datetime | None]:
-    """Read a hypnogram's labels as it spells them, and the time from which it counts, if it states one."""
+def read_hypnogram(hypnogram: Hypnogram, start: datetime | None) -> tuple[Sequence[Annotation], datetime | None]:
+    """Read a hypnogram's labels as it spells them, and the time from which it counts, if it states one.
+
+    Times of day are counted from the recording's `start`.
+    """
     path = Path(hypnogram.path)
     if not path.is_file():
         raise DataError(f"{path} does not exist")
@@ -127,7 +128,7 @@ def read_hypnogram(hypnogram: Hypnogram, source: Source | None = None) -> tuple[
         rows = next(sheet.rows for sheet in read_worksheets(path) if sheet.rows)
     except StudyError as error:
         raise DataError(str(error).rstrip(".")) from error
-    return _read_table(rows, hypnogram, source.start if source else None), None
+    return _read_table(rows, hypnogram, start), None
 
 
 def _read_xml(root: ElementTree.Element, epoch_s: float) -> list[Annotation]:
@@ -186,7 +187,8 @@ def _read_table(rows: dict[int, list[str]], hypnogram: Hypnogram, start: datetim
         durations_s = read_times_s("duration") if "duration" in roles else np.subtract(read_times_s("stop"), onsets_s)
     else:
         durations_s = [0.0] * len(rows)
-    return list(map(Annotation, onsets_s, durations_s, columns[stage]))
+    labels = [cell if (code := to_number(cell)) is None else f"{code:g}" for cell in columns[stage]]
+    return list(map(Annotation, onsets_s, durations_s, labels))
 
 
 def _split_header(rows: dict[int, list[str]], codes: Mapping[str, str]) -> tuple[list[str], dict[int, list[str]]]:
@@ -202,7 +204,9 @@ def _split_header(rows: dict[int, list[str]], codes: Mapping[str, str]) -> tuple
 
     def is_title(row: tuple[int, list[str]]) -> bool:
         cells = [cell for cell in row[1] if cell]
-        is_label = any(to_number(cell) is not None or name_stage(cell, codes) or _MOVEMENT.match(cell) for cell in cells)
+        is_label = any(
+            to_number(cell) is not None or name_stage(cell, codes) or _MOVEMENT.match(cell) for cell in cells
+        )
         return not is_label or len(row[1]) != len(rows[max(rows)])
 
     return [], dict(dropwhile(is_title, rows.items()))

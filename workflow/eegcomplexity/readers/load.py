@@ -103,7 +103,13 @@ def load_files(
 
 
 def load_raw(
-    raw: Any, settings: ReaderSettings, *, reference_channels: Sequence[str], with_ecg: bool, with_eog: bool = False, hypnogram: Hypnogram | None = None
+    raw: Any,
+    settings: ReaderSettings,
+    *,
+    reference_channels: Sequence[str],
+    with_ecg: bool,
+    with_eog: bool = False,
+    hypnogram: Hypnogram | None = None,
 ) -> LoadedRecording:
     """Copy the whole length of a recording in memory: an MNE `Raw` or `Epochs`, or an array."""
     # The workflow's jobs read only files, and should not wait for the readers that this imports.

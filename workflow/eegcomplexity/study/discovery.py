@@ -81,7 +81,7 @@ def find_in_folder(folder: Path, bids: Choice) -> Dataset:
 def list_recording_files(folder: Path) -> list[Path]:
     """List the recordings at any depth: files with headers, or else binary matrices, or else text ones."""
     by_rank = defaultdict(list)
-    for file in sorted(_walk_visible_files(folder)):
+    for file in sorted(walk_visible_files(folder)):
         if file_format := find_format(file):
             by_rank[not file_format.has_header, file_format.name == "Text"].append(file)
     for rank in sorted(by_rank):
@@ -91,13 +91,13 @@ def list_recording_files(folder: Path) -> list[Path]:
 
 
 def _describe_empty_folder(folder: Path) -> str:
-    suffixes = {recording_suffix(file) for file in _walk_visible_files(folder)}
+    suffixes = {recording_suffix(file) for file in walk_visible_files(folder)}
     unread = [name for suffix, name in UNREAD_FORMATS.items() if suffix in suffixes]
     exception = f" but {listing(unread)} files, which are not read" if unread else ""
     return f"{folder} holds no recordings{exception}. These are read: {listing(SUFFIXES, len(SUFFIXES))}."
 
 
-def _walk_visible_files(folder: Path) -> Iterator[Path]:
+def walk_visible_files(folder: Path) -> Iterator[Path]:
     """List the files at any depth. A folder that is one recording counts as a file."""
     for parent, subfolders, names in os.walk(folder, followlinks=True):
         recording_folders = [name for name in subfolders if is_recording_folder(Path(parent, name))]

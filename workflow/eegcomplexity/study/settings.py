@@ -99,7 +99,7 @@ class StageSettings(Section):
         dict[str, Literal["W", "N1", "N2", "N3", "REM", "unscored"]],
         BeforeValidator(_numbers_as_text),
         must_be("labels that each stand for W, N1, N2, N3, REM or unscored, such as {0: W, 1: N1, 5: REM}"),
-    ] = {}
+    ] = Field(default={})
     epoch_s: Positive = 30
 
     def hypnogram(self, path: str) -> Hypnogram:
