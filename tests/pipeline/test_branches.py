@@ -147,7 +147,9 @@ def test_each_part_lists_the_settings_that_its_rule_is_given(analysis):
     """Else a variant could borrow a part that its settings would have changed."""
     rules = "".join(file.read_text() for file in ROOT.glob("workflow/rules/*.smk"))
     for step, models in load_measures(analysis).steps.items():
-        found = re.search(rf'directory\(f"{{WORK}}/{step}/{{{{batch}}}}"\).*?settings\([\w.]*?(\w+)\)', rules, re.DOTALL)
+        found = re.search(
+            rf'directory\(f"{{WORK}}/{step}/{{{{batch}}}}"\).*?settings\([\w.]*?(\w+)\)', rules, re.DOTALL
+        )
         assert found[1] == models[-1].__name__
 
 

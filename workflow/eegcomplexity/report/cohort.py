@@ -87,7 +87,7 @@ def name_causes(results: Results, settings: Settings, excluded: pd.DataFrame) ->
     own_s = excluded[list(IDENTITY)].merge(left_out, how="left")["seconds_used"].set_axis(excluded.index)
     causes = pd.Series("could not be read, or had no usable signal", index=excluded.index)
     causes[own_s.notna()] = "had a pass band or sampling rate too low to harmonise"
-    causes[results.table("quality")["seconds"].loc[excluded.index] == 0] = "would be a stage that the night lacked"
+    causes[results.table("quality")["seconds"].loc[excluded.index] == 0] = "were of a sleep stage that the night lacked"
     if "duration" in settings.harmonise:
         common_s = results.table("quality", status="ok")["seconds_used"].min()
         causes[own_s < common_s] = "had too little clean signal to harmonise"
