@@ -48,10 +48,14 @@ TABLES = {
     "labels": rows("{}\n"),
     "title": "Hypnogram of night 2\n" + rows("{}\n"),
     "heading": "Stage\n" + rows("{}\n", R_AND_K),
+    "title and heading": "Hypnogram\nStage\n-----\n" + rows("{}\n"),
+    "no heading": rows("{}\n", R_AND_K),
+    "first is a dash": rows("{}\n", ["-", *WORDS[1:]]),
     "codes": "Scored by AB\n" + rows("{}\n", CODES),
     "decimal codes": rows("{:.18e}\n", CODES),
     "pandas index": ",Stage\n" + rows("{n},{}\n"),
     "epochs from 1": "Epoch;Stage\n" + rows("{count};{}\n", CODES),
+    "numbered": "No,Stage\n" + rows("{count},{}\n"),
     "onsets": rows("{s}\t{}\n", CODES),
     "spaces": rows("{s} 30 {}\n", R_AND_K),
     "changes": "Time,Stage\n30,W\n60,N1\n90,N2\n150,N3\n210,?\n240,R\n",
@@ -91,6 +95,7 @@ def test_other_annotations_do_not_end_a_stage(duration_s):
         ("W\nN1\n\nN2\n", "row 3 is empty"),
         ("a,b\n" + rows("{0},{0}\n"), "which column"),
         ("onset,stage\n0,W\nlate,N1\n", "row 3 has no time"),
+        ("Stage,Confidence\nW,0.9\nN1,0.6\n", "does not rise"),
         ("onset,stage\n", "cannot be used"),
     ],
 )
@@ -102,6 +107,10 @@ def test_nothing_is_guessed(tmp_path, text, message):
 @pytest.mark.parametrize(("n_epochs", "is_doubted"), [(8, True), (9, False), (11, False), (12, True)])
 def test_a_length_that_is_off_by_more_than_an_epoch_is_named(tmp_path, n_epochs, is_doubted):
     assert bool(read(saved(tmp_path, "N2\n" * n_epochs))[1].doubts) == is_doubted
+
+
+def test_onsets_in_another_unit_are_doubted(tmp_path):
+    assert "ends with N2 at 2 s" in read(saved(tmp_path, "0,W\n0.5,N1\n2,N2\n"))[1].doubts[0]
 
 
 @pytest.mark.parametrize("late_s", [0, 90])

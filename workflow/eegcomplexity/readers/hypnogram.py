@@ -1,21 +1,23 @@
 """Hypnograms. Every kind is read as annotations, and one rule turns those into the stages' times."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from itertools import dropwhile
+from itertools import pairwise, takewhile, zip_longest
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 
+from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.names import STAGES, loose_key
 from eegcomplexity.readers.annotations import label_key, show_labels
 from eegcomplexity.readers.edf import read_annotations, read_header
 from eegcomplexity.readers.selection import Hypnogram
 from eegcomplexity.readers.source import Annotation, Source, parsing
-from eegcomplexity.readers.text import to_number
+from eegcomplexity.readers.text import is_missing, to_number
 from eegcomplexity.readers.worksheets import read_worksheets
 
 UNSCORED = "unscored"
@@ -26,11 +28,11 @@ _SPELLINGS = {
     "N2": "(n|s|stage|n(on)?rem)2",
     "N3": "(n|s|stage|n(on)?rem)[34]|sws",
     "REM": "r|rem",
-    UNSCORED: "|na|nan|u|l|m|mt|uns|unscored|notscored|unknown|nostage|movementtime",
+    UNSCORED: "na|nan|u|l|m|mt|uns|unscored|notscored|unknown|nostage|movementtime",
 }
 _WORDS = {stage: re.compile(f"(comment|sleep|stage)*({spellings})(sleep)?") for stage, spellings in _SPELLINGS.items()}
-# As an annotation, this is an event within a stage. In a table, it is an epoch and no title.
-_MOVEMENT = re.compile("mov|mvt|art|lights", re.IGNORECASE)
+# Any number or time, a short code, or a word for an epoch that is left out.
+_LABEL = re.compile(r"-?\d[-+\d.,:e]*$|[^t]{1,2}$|mov|mvt|art[ie]f|lights", re.IGNORECASE)
 _PROFUSION_CODES = {"0": "W", "1": "N1", "2": "N2", "3": "N3", "4": "N3", "5": "REM"}
 _UNIT = "(in)?(?P<unit>s|secs?|seconds|ms|min|minutes)?"
 _COLUMNS = {
@@ -52,7 +54,7 @@ def name_stage(label: str, codes: Mapping[str, str]) -> str | None:
     for code, stage in codes.items():
         if label_key(code) == label_key(label):
             return stage if stage in STAGES else UNSCORED
-    return next((stage for stage, words in _WORDS.items() if words.fullmatch(loose_key(label))), None)
+    return next((stage for stage, words in _WORDS.items() if words.fullmatch(_key(label))), None)
 
 
 def find_stages(source: Source, hypnogram: Hypnogram) -> tuple[list[Annotation], list[str], list[str]]:
@@ -87,6 +89,10 @@ def find_stages(source: Source, hypnogram: Hypnogram) -> tuple[list[Annotation],
     # Other annotations, such as arousals, do not end a stage. Any row of a table does.
     marks = sorted(mark._replace(onset_s=mark.onset_s + offset_s) for mark in marks if is_table or stages[mark.label])
     scored = _end_marks([mark._replace(label=stages[mark.label] or UNSCORED) for mark in marks], source.end_clock_s)
+    if is_table and marks[-1].duration_s < source.end_clock_s / 2 < scored[-1].duration_s:
+        doubts.append(
+            f"{name} ends with {scored[-1].label} at {scored[-1].onset_s:g} s, which was taken to last to the end"
+        )
     stop_s = max(onset_s + duration_s for onset_s, duration_s, _ in scored)
     staged_stop_s = max(onset_s + duration_s for onset_s, duration_s, stage in scored if stage != UNSCORED)
     is_long = staged_stop_s - source.end_clock_s > hypnogram.epoch_s
@@ -102,7 +108,7 @@ def find_stages(source: Source, hypnogram: Hypnogram) -> tuple[list[Annotation],
 def _end_marks(marks: Sequence[Annotation], end_s: float) -> list[Annotation]:
     """Let a mark with no duration last until the next. The last one lasts to the end, unless every epoch has a mark."""
     gaps_s = np.diff([mark.onset_s for mark in marks])
-    marks_epochs = len(gaps_s) > 1 and np.ptp(gaps_s) < 1 and len({mark.label for mark in marks}) < len(gaps_s)
+    marks_epochs = any(one.label == other.label for one, other in pairwise(marks[:-1])) and np.ptp(gaps_s) < 1
     last_s = gaps_s[-1] if marks_epochs else max(end_s - marks[-1].onset_s, 0)
     return [
         mark if mark.duration_s > _NOMINAL_DURATION_S else mark._replace(duration_s=float(gap_s))
@@ -147,86 +153,79 @@ def _read_xml(root: ElementTree.Element, epoch_s: float) -> list[Annotation]:
 def _read_table(rows: dict[int, list[str]], hypnogram: Hypnogram, start: datetime | None) -> list[Annotation]:
     """Read a label for each epoch, or a table of onsets."""
     header, rows = _split_header(rows, hypnogram.codes)
-    width = max(map(len, rows.values()), default=0)
-    columns = [[cells[index] if index < len(cells) else "" for cells in rows.values()] for index in range(width)]
-    roles = {}
-    for index, name in reversed(list(enumerate(header[:width]))):
-        roles |= {role: index for role, spelling in _COLUMNS.items() if spelling.fullmatch(loose_key(name))}
+    columns = list(zip_longest(*rows.values(), fillvalue=""))
+    named: dict[str, int] = {}
+    units_s = {}
+    for role, spelling in _COLUMNS.items():
+        for index, name in reversed(list(enumerate(header[: len(columns)]))):
+            if match := spelling.fullmatch(_key(name)):
+                named[role], units_s[role] = index, _SECONDS_PER_UNIT.get(match.groupdict().get("unit", ""), 1)
 
-    filled = [index for index in range(width) if any(columns[index])]
-    in_words = [index for index in filled if any(name_stage(cell, {}) in STAGES for cell in set(columns[index]))]
-    is_plain = 0 < len(filled) <= (1 if roles else 3) + len(roles)
-    stage = roles["stage"] if "stage" in roles else in_words[0] if len(in_words) == 1 else None
-    if stage is None and (in_words or not is_plain or filled[-1] in roles.values()):
-        raise DataError("it is not clear which column holds the stages. Name it `stage`")
-    stage = filled[-1] if stage is None else stage
-    if not roles.keys() & {"onset", "epoch"}:
-        roles |= dict(zip(("onset", "duration"), (index for index in filled if index != stage), strict=False))
+    others = [index for index, cells in enumerate(columns) if any(cells) and index not in named.values()]
+    in_words = [index for index in others if any(name_stage(cell, {}) in STAGES for cell in set(columns[index]))]
+    candidates = [named["stage"]] if "stage" in named else in_words or (others if named else others[-1:])
+    if len(candidates) != 1:
+        raise DataError("it is not clear which column holds the stages, or it has none. Name it `stage`")
+    labels = [cell if (code := to_number(cell)) is None else f"{code:g}" for cell in columns[candidates[0]]]
 
-    def read_times_s(role: str) -> list[float]:
-        name = loose_key(header[roles[role]]) if roles[role] < len(header) else ""
-        stated = _COLUMNS[role].fullmatch(name)
-        unit_s = _SECONDS_PER_UNIT.get(stated.groupdict().get("unit", ""), 1) if stated else 1
-        cells = dict(zip(rows, columns[roles[role]], strict=True))
-        if role == "duration":
-            return [(to_number(cell) or 0) * unit_s for cell in cells.values()]
-        return _read_times_s(cells, unit_s, start)
-
-    if "onset" in roles or "epoch" in roles:
-        onsets_s = read_times_s("onset" if "onset" in roles else "epoch")
-    elif empty := set(range(min(rows), max(rows))) - rows.keys():
+    places = dict(zip(("onset", "duration"), (index for index in others if index not in candidates), strict=False))
+    places = named if named.keys() & {"onset", "epoch"} else places | named
+    times_s = {}
+    for role in sorted(places.keys() - {"stage"}):
+        # BIDS writes n/a for a duration that it does not know.
+        cells = ["0" if role == "duration" and is_missing(cell) else cell for cell in columns[places[role]]]
+        times_s[role] = _read_times_s(dict(zip(rows, cells, strict=True)), units_s.get(role, 1), start)
+    if not times_s and (empty := set(range(min(rows), max(rows))) - rows.keys()):
         raise DataError(f"row {min(empty)} is empty. Remove it, or write ? if it is an unscored epoch")
-    else:
-        onsets_s = list(range(len(rows)))
-    is_named = "onset" in roles and _COLUMNS["onset"].fullmatch(loose_key("".join(header[roles["onset"] :][:1])))
-    if "onset" not in roles or (not is_named and set(np.diff(onsets_s)) == {1}):
+    onsets_s = times_s.get("onset", times_s.get("epoch", np.arange(len(rows), dtype=float)))
+    if "onset" not in named and (np.diff(onsets_s) < 0).any():
+        raise DataError("its first column of numbers does not rise. Name its columns, such as `onset` and `stage`")
+
+    durations_s = times_s.get("duration", times_s.get("stop", onsets_s) - onsets_s)
+    if "onset" not in named and ("onset" not in places or (np.diff(onsets_s) == 1).all()):
         # These count the epochs, from 0 or 1.
-        onsets_s = [(number - min(onsets_s[0], 1)) * hypnogram.epoch_s for number in onsets_s]
-        durations_s = [hypnogram.epoch_s] * len(rows)
-    elif "duration" in roles or "stop" in roles:
-        durations_s = read_times_s("duration") if "duration" in roles else np.subtract(read_times_s("stop"), onsets_s)
-    else:
-        durations_s = [0.0] * len(rows)
-    labels = [cell if (code := to_number(cell)) is None else f"{code:g}" for cell in columns[stage]]
-    return list(map(Annotation, onsets_s, durations_s, labels))
+        onsets_s = (onsets_s - min(onsets_s[0], 1)) * hypnogram.epoch_s
+        durations_s = np.full(len(rows), hypnogram.epoch_s)
+    return list(map(Annotation, onsets_s.tolist(), durations_s.tolist(), labels))
 
 
 def _split_header(rows: dict[int, list[str]], codes: Mapping[str, str]) -> tuple[list[str], dict[int, list[str]]]:
-    """Find the columns' names, if there are any, and the rows below them or below a title."""
+    """Find the columns' names, if there are any, and the rows below those and any title."""
     if all(len(cells) == 1 for cells in rows.values()):
         # Spaces may divide the columns, and a label's words too.
-        spaced = r"[\d.:]+(?= )|\S.*"
-        rows = {number: re.findall(spaced, cell) if cell[0].isdigit() else [cell] for number, (cell,) in rows.items()}
-    for number, cells in rows.items():
-        n_named = sum(any(name.fullmatch(loose_key(cell)) for name in _COLUMNS.values()) for cell in cells)
-        if n_named and not any(to_number(cell) for cell in cells):
-            return cells, {later: cells for later, cells in rows.items() if later > number}
+        rows = {number: re.findall(r"[\d.:]+(?= )|\S.*", cell) for number, (cell,) in rows.items()}
+    counts = Counter(cell for cells in rows.values() for cell in cells)
 
-    def is_title(row: tuple[int, list[str]]) -> bool:
-        cells = [cell for cell in row[1] if cell]
-        is_label = any(
-            to_number(cell) is not None or name_stage(cell, codes) or _MOVEMENT.match(cell) for cell in cells
-        )
-        return not is_label or len(row[1]) != len(rows[max(rows)])
+    def is_header(cells: list[str]) -> bool:
+        return any(spelling.fullmatch(_key(cell)) for cell in cells for spelling in _COLUMNS.values())
 
-    return [], dict(dropwhile(is_title, rows.items()))
+    def is_title(cells: list[str]) -> bool:
+        # To take an epoch for a title would shift all the others.
+        has_label = any(counts[cell] > 1 or _LABEL.match(cell) or name_stage(cell, codes) for cell in cells if cell)
+        return is_header(cells) or not has_label or len(cells) < len(rows[max(rows)])
+
+    titles = list(takewhile(is_title, rows.values()))
+    return next(filter(is_header, reversed(titles)), []), dict(list(rows.items())[len(titles) :])
 
 
-def _read_times_s(cells: Mapping[int, str], unit_s: float, start: datetime | None) -> list[float]:
+def _key(label: str) -> str:
+    return loose_key(label.replace("?", "unknown"))
+
+
+def _read_times_s(cells: Mapping[int, str], unit_s: float, start: datetime | None) -> Floats:
     """Read numbers, or else hh:mm:ss. Unless those start at 0, they are times of day."""
     clocks = [clock for cell in cells.values() if (clock := _CLOCK.fullmatch(cell))]
     if len(clocks) < len(cells):
-        numbers = {row: to_number(cell) for row, cell in cells.items()}
-        for row in (row for row, number in numbers.items() if number is None):
-            raise DataError(f"row {row} has no time in seconds or as hh:mm:ss. Call the columns `onset` and `stage`")
-        return [unit_s * (number or 0) for number in numbers.values()]
+        if faulty := [row for row, cell in cells.items() if to_number(cell) is None]:
+            raise DataError(f"row {faulty[0]} has no time in seconds or as hh:mm:ss where one is expected")
+        return unit_s * np.array(list(map(to_number, cells.values())), dtype=float)
     times_s = []
     for hours, minutes, seconds, half in (clock.groups() for clock in clocks):
         hour = int(hours) % 12 + 12 * (half.lower() == "pm") if half else int(hours)
         times_s.append(3600 * hour + 60 * int(minutes) + (to_number(seconds) or 0))
     if not times_s[0]:
-        return times_s
+        return np.array(times_s)
     if not start:
         raise DataError("it has times of day, and the recording's start is not known. Give the onsets in seconds")
     start_s = 3600 * start.hour + 60 * start.minute + start.second
-    return list(np.unwrap([start_s, *times_s], period=_DAY_S)[1:] - start_s)
+    return np.asarray(np.unwrap([start_s, *times_s], period=_DAY_S)[1:] - start_s)

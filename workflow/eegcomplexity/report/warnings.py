@@ -80,7 +80,7 @@ def _warn_of_doubts(quality: pd.DataFrame) -> Iterator[StudyWarning]:
     if len(doubted):
         first = doubted.iloc[0]
         yield StudyWarning(
-            f"The measures of {len(doubted)} of {len(quality)} recordings may not be those of their resting EEG. "
+            f"The measures of {len(doubted)} of {len(quality)} recordings may not be those of the EEG that was meant. "
             f"For {first['subject']}, {first['doubts']}.",
             advice="The column doubts of tables/quality.tsv gives each cause. bad_spans masks a span or a channel.",
         )
