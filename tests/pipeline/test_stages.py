@@ -12,10 +12,12 @@ from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import STAGES
 from eegcomplexity.core.segments import to_mask
 from eegcomplexity.draft.study_file import draft_study
+from eegcomplexity.pipeline import components_job
 from eegcomplexity.pipeline.batches import plan_batches
 from eegcomplexity.pipeline.filter_job import filter_recordings
 from eegcomplexity.pipeline.signal_files import load_signal, release_signals
 from eegcomplexity.preprocessing.cohort import read_outcomes, summarise_cohort
+from eegcomplexity.preprocessing.decomposition import Decomposition
 from eegcomplexity.preprocessing.preprocess import preprocess_files, preprocess_raw
 from eegcomplexity.readers.selection import Hypnogram, SelectedFile, Selection
 from eegcomplexity.settings import resolve
@@ -112,6 +114,15 @@ def test_a_night_is_filtered_as_one_and_may_lack_a_stage(nights, tmp_path):
     stored = load_signal(folder, "sub-s1_cond-N2", header)
     release_signals(folder)
     np.testing.assert_array_equal(load_signal(folder, "sub-s1_cond-N2", header).volts, stored.volts)
+
+
+def test_a_night_is_decomposed_once(nights, tmp_path, monkeypatch):
+    fitted = []
+    monkeypatch.setattr(components_job, "fit_files", lambda selection, _: fitted.append(selection) or Decomposition())
+    selections = {name: entry.selection for name, entry in plan_study(resolve(nights)).entries.items()}
+    components_job.fit_components(selections, None, tmp_path / "components", n_workers=1)
+    assert [selection.stage for selection in fitted] == ["", ""]
+    assert len(list((tmp_path / "components").iterdir())) == 10
 
 
 def test_analyze_harmonises_the_stages_with_each_other(nights):

@@ -22,15 +22,17 @@ from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.plan import Study
 from eegcomplexity.study.settings import StageSettings
 
-_MOST_BYTES = 5e6
+# A larger table is a recording, and slow to read as a hypnogram.
+_MOST_BYTES = 3e5
 _MOST_CODES = 10
-_NAMES_STAGES = re.compile("hyp|stag|scoring", re.IGNORECASE)
+_NAMES_STAGES = re.compile(r"hypno(?!s)|\.hyp|stages?\b|staging|scoring", re.IGNORECASE)
 
 
 def is_hypnogram(path: Path) -> bool:
     """Tell whether a file scores stages in words, or in a few numbers under a name or a heading that says so."""
-    may_be_one = path.suffix.lower() in (*TABLE_SUFFIXES, ".xml", ".hyp") or is_companion(path)
-    if not may_be_one or not path.is_file() or path.stat().st_size > _MOST_BYTES:
+    suffix = path.suffix.lower()
+    is_table = suffix in (*TABLE_SUFFIXES, ".hyp") and path.is_file() and path.stat().st_size <= _MOST_BYTES
+    if not (is_table or suffix == ".xml" or (suffix == ".edf" and is_companion(path))):
         return False
     try:
         marks, _ = read_hypnogram(StageSettings().hypnogram(str(path)), start=datetime.min)
@@ -38,7 +40,7 @@ def is_hypnogram(path: Path) -> bool:
         return False
     labels = {mark.label for mark in marks}
     are_codes = 1 < len(labels) <= _MOST_CODES and all(to_number(label) is not None for label in labels)
-    is_named = _NAMES_STAGES.search(f"{path.parent.name} {path.name} {read_first_bytes(path)!r}")
+    is_named = _NAMES_STAGES.search(f"{path.parent.name} {path.name} {read_first_bytes(path).decode(errors='replace')}")
     return _name_sleep(labels) or bool(are_codes and is_named)
 
 

@@ -163,7 +163,9 @@ def _read_table(rows: dict[int, list[str]], hypnogram: Hypnogram, start: datetim
 
     others = [index for index, cells in enumerate(columns) if any(cells) and index not in named.values()]
     in_words = [index for index in others if any(name_stage(cell, {}) in STAGES for cell in set(columns[index]))]
-    candidates = [named["stage"]] if "stage" in named else in_words or (others if named else others[-1:])
+    candidates = (
+        [named["stage"]] if "stage" in named else in_words or (others if named or len(others) > 3 else others[-1:])
+    )
     if len(candidates) != 1:
         raise DataError("it is not clear which column holds the stages, or it has none. Name it `stage`")
     labels = [cell if (code := to_number(cell)) is None else f"{code:g}" for cell in columns[candidates[0]]]
@@ -218,7 +220,7 @@ def _read_times_s(cells: Mapping[int, str], unit_s: float, start: datetime | Non
     if len(clocks) < len(cells):
         if faulty := [row for row, cell in cells.items() if to_number(cell) is None]:
             raise DataError(f"row {faulty[0]} has no time in seconds or as hh:mm:ss where one is expected")
-        return unit_s * np.array(list(map(to_number, cells.values())), dtype=float)
+        return np.array([unit_s * (to_number(cell) or 0) for cell in cells.values()])
     times_s = []
     for hours, minutes, seconds, half in (clock.groups() for clock in clocks):
         hour = int(hours) % 12 + 12 * (half.lower() == "pm") if half else int(hours)
