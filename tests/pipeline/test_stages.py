@@ -21,8 +21,13 @@ from eegcomplexity.preprocessing.decomposition import Decomposition
 from eegcomplexity.preprocessing.preprocess import preprocess_files, preprocess_raw
 from eegcomplexity.readers.selection import Hypnogram, SelectedFile, Selection
 from eegcomplexity.settings import resolve
+from eegcomplexity.stats.cohort import make_cohort
+from eegcomplexity.stats.comparisons import list_comparisons
+from eegcomplexity.stats.kinds import PRIMARY
+from eegcomplexity.study.design import Design
 from eegcomplexity.study.plan import plan_study
 
+from tests.cohorts import null_cohort
 from tests.preprocessing.test_ica import KEEP_ALL, Mixture, without_ica
 from tests.recordings import NO_CLEANING, SFREQ, as_raw, eeg, write_edf
 
@@ -151,3 +156,11 @@ def test_init_pairs_sleep_edfs_names(data, tmp_path):
     study = plan_study(resolve(yaml.safe_load(draft_study(tmp_path, None, tmp_path / "a/b/c/d/study.yaml").text)))
     pairs = {(entry.path.name[:8], entry.selection.hypnogram.path[-22:-14]) for entry in study.entries.values()}
     assert pairs == {("SC4001E0", "SC4001EC"), ("SC4002E0", "SC4002EH")}
+
+
+def test_findings_do_without_wake_if_no_night_has_it():
+    frames = null_cohort(6, conditions=STAGES[2:])
+    cohort = make_cohort(frames["measures"], frames["participants"], Design(STAGES))
+    compared = [list(comparison.conditions) for comparison in list_comparisons(cohort, PRIMARY)]
+    assert ["N2", "N3"] in compared
+    assert ["N2", "REM"] in compared

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from eegcomplexity.core.arrays import Bools
-from eegcomplexity.core.names import ALL
+from eegcomplexity.core.names import ALL, STAGES
 from eegcomplexity.stats.ancova import ancova, omnibus_ancova, paired_ancova, pairwise_ancova
 from eegcomplexity.stats.cohort import (
     Cohort,
@@ -213,8 +213,10 @@ def _compare_conditions(cohort: Cohort, role: str) -> Iterator[Comparison]:
     # A finding keeps a condition that has no usable recording, so that its test is listed as skipped.
     conditions = list(cohort.design.conditions if role == PRIMARY else cohort.values)
     in_all_pairs = role != PRIMARY or len(conditions) <= _MOST_CONDITIONS_IN_PAIRS
+    # Nights may be scored from sleep onset, so that none has the first stage.
+    baseline = list(cohort.values if set(conditions) == set(STAGES) else conditions)[:1]
     for earlier, later in combinations(conditions, 2):
-        if in_all_pairs or earlier == conditions[0]:
+        if in_all_pairs or earlier in baseline or later in baseline:
             yield _between_conditions(cohort, role, comparison, [earlier], [later])
     if role != PRIMARY and len(conditions) > 1:
         together = replace(comparison, kind=SEVERAL_CONDITIONS, conditions=conditions)
