@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, create_model, model_validator
 from eegcomplexity.analyses.registry import NAMES, OWN
 from eegcomplexity.core.analysis import AnalysisSettings, SharedProperties
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.settings import PlainSettings, Text, Unique, validate
+from eegcomplexity.core.settings import Labels, PlainSettings, Positive, Section, Text, Unique, validate
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.stats.settings import StatisticsSettings, VariantSettings, check_variant_names
@@ -20,6 +20,21 @@ if TYPE_CHECKING:
     AnalysisName = str
 else:
     AnalysisName = Literal[NAMES]
+
+
+class WindowSettings(Section):
+    seconds: Positive | None = Field(
+        default=None, description="Length of the consecutive windows that give the primary measures over time."
+    )
+    series: Text | None = Field(
+        default=None,
+        description="A pattern of tables, such as data/{subject}_bis.csv, with a column of seconds and others to "
+        "correlate with the windows.",
+    )
+    findings: Labels | None = Field(
+        default=None,
+        description="Which of `time` and the series' columns are findings. null is all, but not `time` with stages.",
+    )
 
 
 class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
@@ -46,12 +61,15 @@ class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
         description="A table of q-exponential fits to leave out of the statistics, with columns subject, condition, "
         "channel, reason. The channel `all` is the pooled fit.",
     )
+    windows: WindowSettings = Field(default_factory=WindowSettings)
     statistics: StatisticsSettings = Field(default_factory=StatisticsSettings)
 
     @model_validator(mode="after")
     def _check_between_settings(self) -> Self:
         if not self.analyses_in_order:
             raise StudyError("The setting 'analyses' must have 1 or more items, unless there are `own_measures`.")
+        if (self.windows.series or self.windows.findings) and not self.windows.seconds:
+            raise StudyError("The setting 'windows' needs `seconds`, the length of a window.")
         if self.component_choices and not self.preprocess.ica:
             raise StudyError("The table 'component_choices' needs `preprocess: {ica: true}`.")
         if self.excluded_fits and "qstat" not in self.analyses:

@@ -24,6 +24,7 @@ MEASURES = to_plain(BRANCH.measures, list[Measure])
 DATASET_REGIONS = [(entry.identity, dict(entry.regions)) for entry in STUDY.entries.values() if entry.regions]
 RESULT_TABLES = table_names(ANALYSES, "tables")
 TEST_TABLES = table_names(ANALYSES, "statistics") + table_names(ANALYSES, "tests")
+WINDOW_TABLES = table_names([], "windows") if SETTINGS.windows.seconds else []
 STATISTICS_TABLES = TEST_TABLES + table_names(ANALYSES, "findings")
 
 

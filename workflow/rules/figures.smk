@@ -6,7 +6,7 @@ TEXTS = load_texts(ANALYSES)
 rule draw_figures:
     """Every figure that the study's tables support, as PNG, and with full outputs as PDF."""
     input:
-        **tables(*RESULT_TABLES, *STATISTICS_TABLES, *table_names(ANALYSES, "figures")),
+        **tables(*RESULT_TABLES, *WINDOW_TABLES, *STATISTICS_TABLES, *table_names(ANALYSES, "figures")),
         design=DESIGN,
         recheck=recheck("draw_figures"),
     output:

@@ -35,7 +35,7 @@ rule record_provenance:
 rule write_report:
     """The report: one HTML file that needs no network."""
     input:
-        **tables(*RESULT_TABLES, *STATISTICS_TABLES),
+        **tables(*RESULT_TABLES, *WINDOW_TABLES, *STATISTICS_TABLES),
         batches=signal_batches,
         figures=rules.draw_figures.output.figures,
         figure_index=rules.draw_figures.output.index,
@@ -73,7 +73,7 @@ rule report:
 rule verify:
     """Compare the tables and statistics with those in the folder that `reference` names."""
     input:
-        **tables(*RESULT_TABLES, *STATISTICS_TABLES),
+        **tables(*RESULT_TABLES, *WINDOW_TABLES, *STATISTICS_TABLES),
     log:
         f"{LOGS}/verify.log",
     localrule: True

@@ -29,6 +29,7 @@ rule collect_features:
     """The measures of every analysis, side by side."""
     input:
         **tables(*(name for name in RESULT_TABLES if name not in ("features", "measures"))),
+        **CORRELATIONS,
         recheck=recheck("collect_features"),
     output:
         **with_sidecars("features", "measures"),
@@ -51,4 +52,4 @@ rule collect_features:
 
 rule tables:
     input:
-        tables(*RESULT_TABLES).values(),
+        tables(*RESULT_TABLES, *WINDOW_TABLES).values(),

@@ -32,7 +32,7 @@ def begin_jobs():
 
 def print_summary():
     TERMINAL.end_jobs()
-    table_files = [table.file for table in study_tables(ANALYSES).values()]
+    table_files = [table.file for table in study_tables(ANALYSES).values() if WINDOW_TABLES or table.stage != "windows"]
     leftovers = find_leftover_results(Path(RESULTS), table_files, STUDY.entries)
     leftovers += find_leftover_variants(Path(RESULTS), {each.name: list_tables_made(each) for each in PLAN.variants})
     sources = [*tables(*RESULT_TABLES, *TEST_TABLES).values()]

@@ -4,7 +4,7 @@ from eegcomplexity.pipeline.measures import load_measures
 from eegcomplexity.study.settings import RegionStepSettings
 
 # They are taken out, as Snakemake would pickle them for every job.
-BRANCH, batches, paths_read = config.pop("branch"), config.pop("batches"), config.pop("paths_read")
+PLAN, BRANCH, batches, paths_read = map(config.pop, ["plan", "branch", "batches", "paths_read"])
 
 
 include: "branch.smk"
@@ -14,6 +14,7 @@ include: "participants.smk"
 include: "filtered.smk"
 include: "harmonised.smk"
 include: "cohort.smk"
+include: "windows.smk"
 
 
 STEPS = {step: models for name in ANALYSES for step, models in load_measures(name).steps.items()}
@@ -66,6 +67,7 @@ rule gather_variant:
     input:
         **tables("participants", *QUALITY_TABLES),
         **OF_STUDY,
+        **CORRELATIONS,
         batches=batch_folders(*SHARED_STEPS, *(["measured"] if OWN_STEPS else [])),
         signals=batch_folders(SIGNAL_STEP),
         recheck=recheck("gather_variant"),

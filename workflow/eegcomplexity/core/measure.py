@@ -103,10 +103,18 @@ class Measure:
     # Its excess over its analysis's own surrogates, which the spectral check must not contradict.
     excess: Source | None = None
     alternatives: Sequence[Alternative] = ()
+    # The least signal that gives a value: in seconds, and in samples at the cohort's lowest rate.
+    min_seconds: float = 0
+    min_samples: int = 0
+    # Whether a piece of signal alone gives it, so that it can be followed over windows.
+    in_windows: bool = True
     # Filled in when a study's measures are listed.
     analysis: str = ""
     # The channels and regions in which it is tested, if it is primary.
     channels: Sequence[str] = (ALL,)
+
+    def seconds_needed(self, sfreq: float) -> float:
+        return max(self.min_seconds, self.min_samples / sfreq)
 
     def as_logarithm(self) -> "Measure":
         """Take log10 of a positive, skewed measure, so that a few large values do not decide its tests."""

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 # The labels that tell one recording from another.
 IDENTITY = ("subject", "session", "condition", "run")
 MISSING = "n/a"
+# The series that every recording's windows have. A measure's correlation with a series is named MEASURE~SERIES.
+TIME, WITH_SERIES = "time", "~"
 # The channel of a pooled value, and the condition of a test that spans conditions.
 ALL = "all"
 # Sleep stages are conditions of these names.

@@ -21,7 +21,7 @@ from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.question import THETA_OVER_ALPHA, Question, choose_measures, choose_question
 from eegcomplexity.draft.stages import draft_stages, is_hypnogram, measure_stages
 from eegcomplexity.draft.survey import (
-    SECONDS_NEEDED,
+    USUAL_MEASURES,
     Survey,
     describe_study,
     draft_conditions,
@@ -328,7 +328,7 @@ def _list_variants(survey: Survey, settings: Settings, band_hz: tuple[float, flo
         yield f"Does it come from {' or '.join(edges)}?", variant
 
     half_s = int(_PROPORTION_KEPT * min(survey.lengths_s, default=0))
-    if half_s > max(seconds for seconds, _ in SECONDS_NEEDED.values()):
+    if half_s > max(measure.min_seconds for measure in USUAL_MEASURES.values()):
         parts = ", ".join(dict.fromkeys([*settings.harmonise, "duration"]))
         variant = f"{{name: shorter, harmonise: [{parts}], harmonise_to: {{seconds: {half_s}}}}}"
         yield "Does it hold in less data?", variant

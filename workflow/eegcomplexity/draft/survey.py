@@ -13,8 +13,10 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.names import ALL, MISSING
+from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.preprocessing.preprocess import preprocess_files
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.preprocessing.settings import FilterStepSettings
@@ -31,19 +33,14 @@ from eegcomplexity.readers.annotations import (
 from eegcomplexity.readers.channels import choose_channels
 from eegcomplexity.readers.load import open_file
 from eegcomplexity.readers.source import Annotation, common_band_hz
+from eegcomplexity.settings import resolve
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.plan import Study
 
-# What each analysis needs with its default settings, and what is missing without it.
-SECONDS_NEEDED = {
-    "qstat": (32.0, "the confidence intervals of qstat"),
-    "spectra": (5.0, "spectra"),
-    "attractors": (41.6, "attractors"),
-    "standard": (5.0, "the standard measures"),
-}
-RENYI_SAMPLES_NEEDED = 3600
+# By analysis, a primary measure with the default settings. Its record says how much signal it needs.
+USUAL_MEASURES = {measure.analysis: measure for measure in list_measures(resolve({}), NAMES) if measure.primary}
 _MOST_TABLE_ROWS = 12
 # Progress is shown once a task has lasted this long.
 _QUIET_S = 2
@@ -239,11 +236,9 @@ def find_short_recordings(survey: Survey) -> list[str]:
         if not duration_s:
             continue
         name = " ".join(label for label in entry.identity.values() if label != MISSING)
-        for needed_s, what in SECONDS_NEEDED.values():
-            if duration_s < needed_s:
-                too_short[f"{what} ({needed_s:g} s needed)"].append(name)
-        if duration_s * survey.headers[entry.path, entry.subject].sfreq < RENYI_SAMPLES_NEEDED:
-            too_short[f"the longest patterns of renyi ({RENYI_SAMPLES_NEEDED} samples needed)"].append(name)
+        for analysis, measure in USUAL_MEASURES.items():
+            if duration_s < (needed_s := measure.seconds_needed(survey.headers[entry.path, entry.subject].sfreq)):
+                too_short[f"{analysis} ({needed_s:.3g} s needed for the {measure.title})"].append(name)
     return [
         f"{len(names)} of {len(survey.entries)} recordings are too short for {what}: {listing(names, 5)}."
         for what, names in too_short.items()

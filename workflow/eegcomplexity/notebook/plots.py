@@ -26,6 +26,7 @@ from eegcomplexity.plotting.style import UNNAMED
 from eegcomplexity.report.figures import Drawing, draw_figure, load_figures
 from eegcomplexity.report.finding_figure import list_finding_figures
 from eegcomplexity.report.texts import load_texts
+from eegcomplexity.report.window_figures import list_window_figures
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.cohort import make_cohort
 from eegcomplexity.stats.descriptives import describe
@@ -140,10 +141,12 @@ def recording_gallery(tables: Frames, analyses: list[str], settings: PlainSettin
         labels = {column: label for column, label in names.items() if column in tables[name]}
         labelled[name] = tables[name].assign(**labels)
     study_tables = labelled | _make_cohort_tables(labelled, analyses, settings, design)
+    results = Results(study_tables, design, settings, simulated, is_one_recording=True)
+    figures = {name: draw for name, draw in load_figures(analyses).items() if name in _OF_ONE_RECORDING}
     return Gallery(
-        results=Results(study_tables, design, settings, simulated, is_one_recording=True),
+        results=results,
         analyses=analyses,
-        figures={name: draw for name, draw in load_figures(analyses).items() if name in _OF_ONE_RECORDING},
+        figures=figures | list_window_figures(results),
         why_no_others="only a study has it, and this is one recording. Run a study, and open it with load_study.",
         why_no_table="The settings did not call for the step that makes it.",
     )
@@ -168,7 +171,7 @@ def study_gallery(folder: Path, paths: Mapping[str, Path]) -> Gallery:
     excluding = [analysis for analysis in recorded.analyses if load_measures(analysis).exclusions in sources]
     results = Results(sources, design, recorded.settings, study.simulated, excluded_subjects(excluding, study))
 
-    figures = load_figures(recorded.analyses)
+    figures = load_figures(recorded.analyses) | list_window_figures(results)
     why_no_others = f"it needs the table 'findings'. {_RUN_AGAIN}"
     if "findings" in sources:
         of_findings = list_finding_figures(results)

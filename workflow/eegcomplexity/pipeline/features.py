@@ -14,7 +14,7 @@ from eegcomplexity.core.arrays import Bools
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import from_plain
 from eegcomplexity.core.measure import Definitions, Measure, Tables
-from eegcomplexity.core.names import ALL, IDENTITY
+from eegcomplexity.core.names import ALL, IDENTITY, WITH_SERIES
 from eegcomplexity.pipeline.faults import add_faults
 from eegcomplexity.pipeline.measures import list_analyses, load_measures
 from eegcomplexity.stats.cohort import Cohort, make_cohort
@@ -85,9 +85,22 @@ def write_features(job: Any, tables: Tables) -> None:
     """Write the job's output `measures`, and `features` if it has that one too."""
     measures = from_plain(job.params.measures, list[Measure])
     values = collect_values(measures, tables)
-    write_table(job.output.measures, common_tables()["measures"], long_table(values, tables["regions"]))
+    long = [long_table(values, tables["regions"])]
+    if "window_correlations" in tables:
+        long.append(as_fisher_z(tables["window_correlations"], measures))
+    write_table(job.output.measures, common_tables()["measures"], pd.concat(long, ignore_index=True))
     if job.output.get("features"):
         write_table(job.output.features, *wide_table(measures, values, tables["quality"], tables["participants"]))
+
+
+def as_fisher_z(correlations: pd.DataFrame, measures: Iterable[Measure]) -> pd.DataFrame:
+    """Make rows of the table of measures from the correlations over windows that are to be findings."""
+    rows = correlations[correlations["is_finding"]]
+    return rows[[*IDENTITY, "channel"]].assign(
+        analysis=rows["measure"].map({measure.name: measure.analysis for measure in measures}),
+        measure=rows["measure"] + WITH_SERIES + rows["series"],
+        value=np.arctanh(rows["r"].clip(-0.9999, 0.9999)),
+    )
 
 
 def describe_columns(measures: Iterable[Measure]) -> dict[str, Column]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from eegcomplexity.core.errors import counted
 from eegcomplexity.core.measure import Measure, Primary, Tables
-from eegcomplexity.core.names import ALL, IDENTITY, describe_recording
+from eegcomplexity.core.names import ALL, IDENTITY, WITH_SERIES, describe_recording
 from eegcomplexity.pipeline.cohort_needs import (
     COMMON_SIGNAL_CORRELATION,
     MANY_BLINKS_PER_MINUTE,
@@ -28,6 +28,7 @@ from eegcomplexity.pipeline.measures import list_analyses, load_measures, match_
 from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.stats.checks import ESTIMATOR, NEEDS_SIGNAL, PARTICIPANTS, Variant, run_checks
 from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.comparisons import SERIES
 from eegcomplexity.stats.confounds import CATEGORY
 from eegcomplexity.stats.finding_tables import tabulate_findings
 from eegcomplexity.stats.findings import Finding, list_confounds, run_primary_tests
@@ -98,7 +99,8 @@ def check_findings(
         checks = list(run_checks(measure, finding.sample, finding.estimate, cohort, confounds, others))
         categories = list_confounds(flagged[is_category], finding.comparison, design)
         title = measure.title + _say_where(finding.comparison.channel, set(tables["regions"]["region"]))
-        finding = replace(finding, title=title, unit=measure.unit or "", proportion=measure.proportion)
+        unit = "Fisher z" if finding.comparison.kind == SERIES else measure.unit or ""
+        finding = replace(finding, title=title, unit=unit, proportion=measure.proportion)
         checked.append(replace(finding, checks=checks, categories=categories))
     return checked
 
@@ -137,12 +139,17 @@ def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohor
     description = "without flagged recordings, of which there are none"
     if count := int(is_flagged.sum()):
         description = f"without the cohort's {counted(count, 'flagged recording')}"
-        flagged = pd.MultiIndex.from_frame(quality.loc[is_flagged, list(IDENTITY)])
+        flagged = pd.MultiIndex.from_frame(_with_nights(quality[is_flagged]))
         is_of_flagged = pd.MultiIndex.from_frame(measures[list(IDENTITY)]).isin(flagged)
         measures = measures.assign(value=measures["value"].mask(is_of_flagged))
         numbers = quality.select_dtypes("number").columns
         quality = quality.assign(**{name: quality[name].mask(is_flagged) for name in numbers})
     return Variant(WITHOUT_FLAGGED, description, make_cohort(measures, quality), PARTICIPANTS)
+
+
+def _with_nights(recordings: pd.DataFrame) -> pd.DataFrame:
+    """List recordings' labels, and those of the whole nights whose stages they may be."""
+    return pd.concat([recordings, recordings.assign(condition=ALL)])[list(IDENTITY)].drop_duplicates()
 
 
 def _use_other_estimators(
@@ -155,7 +162,7 @@ def _use_other_estimators(
             users.setdefault((other.check, other.estimator, other.description), []).append(measure.name)
     for (check, estimator, description), names in users.items():
         values = values_by_estimator(measures, tables, estimator)
-        cohort = make_cohort(values[_is_tested(values, primary)], tables["quality"])
+        cohort = replace(make_cohort(values[_is_tested(values, primary)], tables["quality"]), by_series={})
         yield Variant(check, description, cohort, ESTIMATOR, names)
 
 
@@ -189,8 +196,9 @@ def read_variant(files: VariantFiles, tables: Tables, measures: Sequence[Measure
     if "measures" in of_variant:
         # A recording that the variant cannot use has none of its measures.
         remade = [measure.name for measure in measures if measure.analysis in files.analyses and not measure.from_table]
-        unchanged = tables["measures"][~tables["measures"]["measure"].isin(remade)]
-        usable = of_variant["quality"].loc[of_variant["quality"]["status"] == "ok", list(IDENTITY)]
+        names = tables["measures"]["measure"].str.replace(f"{WITH_SERIES}.*", "", regex=True)
+        unchanged = tables["measures"][~names.isin(remade)]
+        usable = _with_nights(of_variant["quality"][of_variant["quality"]["status"] == "ok"])
         of_variant["measures"] = pd.concat([unchanged.merge(usable), of_variant["measures"]], ignore_index=True)
     cohort = make_study_cohort(with_tables(tables, **of_variant), read_design(files.design).design, measures)
     return Variant(files.name, files.description, cohort, changes_signals=files.changes_signals)

@@ -9,6 +9,7 @@ from eegcomplexity.core.measure import Measure
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.pipeline.measures import check_covariate_names, check_own_measures, choose_primary, list_measures
 from eegcomplexity.pipeline.variants import Branch, plan_copies, plan_variants, study_branch
+from eegcomplexity.pipeline.window_plan import choose_window_measures, find_series
 from eegcomplexity.settings import Settings, merge, resolve
 from eegcomplexity.study.plan import Study, plan_study
 
@@ -21,6 +22,7 @@ class Plan:
     main: Branch
     variants: list[Branch]
     copies: Branch | None
+    series: dict[str, str]
 
 
 def plan_workflow(config: PlainSettings) -> Plan:
@@ -36,4 +38,6 @@ def plan_workflow(config: PlainSettings) -> Plan:
     for name in NAMES:
         settings.of_analysis(name).check_conditions(study.conditions)
     primary, main = choose_primary(settings), study_branch(settings, study)
-    return Plan(settings, study, primary, main, plan_variants(main, primary), plan_copies(main, primary))
+    choose_window_measures(settings, primary)
+    series = find_series(settings.windows.series, study.entries)
+    return Plan(settings, study, primary, main, plan_variants(main, primary), plan_copies(main, primary), series)

@@ -72,9 +72,9 @@ class Branch:
         return Wanted([measure.source for measure in self.measures], by_channel)
 
     def keeps_signals(self, step: str) -> bool:
-        """Lean outputs keep one copy of each signal: that which the study's own analyses read."""
-        is_last = step == "harmonised" or not self.settings.harmonise
-        return self.settings.outputs == "full" or (is_last and not self.name)
+        """Lean outputs keep one copy of each signal: that which the study's own analyses read, and its windows."""
+        is_read = step == "harmonised" or not self.settings.harmonise or bool(self.settings.windows.seconds)
+        return self.settings.outputs == "full" or (is_read and not self.name)
 
     def step_folder(self, step: str) -> str:
         return f"{self.shared_steps.get(step, self.results)}/work/{step}"
@@ -113,7 +113,7 @@ def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
         shared_steps = _find_shared_steps(inputs, made)
         # A variant's analyses write to one folder, so only its signals can be shared.
         made[branch.results] = _list_step_inputs(branch, []) if changed else {}
-        settings = _reduce_to(branch.settings, changed, needed)
+        settings = reduce_to(branch.settings, changed, needed)
         variants.append(replace(branch, settings=settings, analyses=changed, shared_steps=shared_steps, needed=needed))
     return variants
 
@@ -128,7 +128,7 @@ def plan_copies(main: Branch, primary: Sequence[Measure]) -> Branch | None:
         main,
         name=SPECTRAL_CHECK,
         identifier="_" + SPECTRAL_CHECK,
-        settings=_reduce_to(main.settings, analyses, checked).model_copy(update={"outputs": "lean"}),
+        settings=reduce_to(main.settings, analyses, checked).model_copy(update={"outputs": "lean"}),
         analyses=analyses,
         results=f"{main.results}/{SPECTRAL_CHECK}",
         logs=f"{main.logs}/{SPECTRAL_CHECK}",
@@ -229,7 +229,7 @@ def _find_shared_steps(inputs: StepInputs, made: Mapping[str, StepInputs]) -> di
     return makers
 
 
-def _reduce_to(settings: Settings, analyses: list[str], measures: Collection[Measure]) -> Settings:
+def reduce_to(settings: Settings, analyses: list[str], measures: Collection[Measure]) -> Settings:
     """Keep just these analyses, and skip the controls that these measures do not need."""
     if not analyses:
         return settings
@@ -308,6 +308,7 @@ def list_tables_made(variant: Branch) -> list[str]:
         names = ["participants", "quality", "channels", "measures"]
     else:
         names = table_names(variant.analyses, "tables")
+    names += table_names([], "windows") if variant.settings.windows.seconds else []
     return [all_tables()[name].file for name in names]
 
 

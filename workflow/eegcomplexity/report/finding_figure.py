@@ -32,7 +32,7 @@ from eegcomplexity.report.forest import (
 )
 from eegcomplexity.report.tables import list_rows, list_variants, rows_of_finding
 from eegcomplexity.stats.checks import NOT_FOUND, SETTINGS
-from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, SESSION
+from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, SERIES, SESSION
 from eegcomplexity.stats.confounds import VARIABLE_TITLES
 from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import NotDrawn, Results
@@ -119,7 +119,11 @@ def _draw_participants(figure: Figure, area: sheet.Area, finding: Row, values: p
     if copies := [line for line in ax.lines if line.get_label() == _COPIES]:
         ax.legend(handles=copies[:1], loc="lower left", bbox_to_anchor=(0, 0.97), borderaxespad=0, handletextpad=0)
     unit: str = finding["unit"] if pd.notna(finding["unit"]) else ""
-    sheet.label_y(ax, as_heading(finding["title"]), plot, unit)
+    title = finding["title"]
+    if finding["kind"] == SERIES:
+        title = f"correlation of the {title} with {_spell(finding['term'])}"
+        ax.axhline(0, color=INK, lw=0.6)
+    sheet.label_y(ax, as_heading(title), plot, unit)
 
 
 def _draw_scatter(figure: Figure, area: sheet.Area, values: pd.DataFrame, term: str) -> tuple[Axes, sheet.Area]:

@@ -90,6 +90,8 @@ def render_report(
         file = f"{name}.png" if settings.outputs == "lean" else f"{name}.pdf"
         figures[name] = PageFigure(name, file, texts.caption_of(name), reason, png)
     sections = {name: section for name, section in texts.sections.items() if name not in _PLACED_APART}
+    if not settings.windows.seconds:
+        del sections["windows"]
     quality, confounds = results.table("quality"), name_levels(results.table("confounds"), results.design)
     excluded = quality.loc[quality["status"] != "ok", [*IDENTITY, "reason"]]
     return _load_template().render(

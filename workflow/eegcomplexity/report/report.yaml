@@ -4,7 +4,16 @@ sections:
     title: Findings
   cleaning:
     title: Cleaning
+  windows:
+    title: Over time
+    tables: [window_correlations]
 captions:
+  windows-mean: >-
+    The primary measures in consecutive windows, from the start of each file: the mean over the participants who have a
+    value, with its standard error. It is drawn where at least half of them do.
+  windows-each: >-
+    One recording's primary measures in consecutive windows, under its hypnogram, its marks and its series. A gap is a
+    window that is mostly masked or unscored. The report shows the first 40 recordings, and `plot` any.
   findings-forest: >-
     Every finding's effect with its 95% confidence interval, under the question that it answers. The intervals are not
     adjusted for the number of findings, but the verdicts are: an interval may miss 0 and its effect still be not found.

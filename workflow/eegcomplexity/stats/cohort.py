@@ -13,7 +13,7 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.core.names import ALL
+from eegcomplexity.core.names import ALL, WITH_SERIES
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.sessions import AVERAGE, COMPARE, SessionPlan
 
@@ -32,7 +32,8 @@ class Cohort:
     the condition, what it is in each.
 
     If sessions are compared, all this is of the baseline, and `by_session` has a cohort of the same rows and columns
-    for each session, in order.
+    for each session, in order. `by_series` has one for each series, whose values are the Fisher z of the measures'
+    correlations with it over windows, in the one condition `all`.
     """
 
     values: dict[str, pd.DataFrame]
@@ -42,6 +43,7 @@ class Cohort:
     quality: dict[str, pd.DataFrame] = field(default_factory=dict)
     definitions: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     by_session: dict[str, "Cohort"] = field(default_factory=dict)
+    by_series: dict[str, "Cohort"] = field(default_factory=dict)
 
     @property
     def columns(self) -> pd.MultiIndex:
@@ -97,7 +99,8 @@ def make_cohort(
     values = measures["value"]
     for analysis, subjects in (excluded or {}).items():
         values = values.mask((measures["analysis"] == analysis) & measures["subject"].isin(subjects))
-    measures = measures.assign(value=values)
+    measures, is_z = measures.assign(value=values), measures["measure"].str.contains(WITH_SERIES, regex=False)
+    measures, fisher_z = measures[~is_z], rows_in_use(measures[is_z], plan)
     in_use = rows_in_use(measures, plan)
     if in_use.empty and not measures.empty:
         session = plan.order[0] if plan.compares else plan.use
@@ -115,6 +118,8 @@ def make_cohort(
         quality={} if quality is None else _average_quality(rows_in_use(quality, plan), described.index),
         definitions=definitions or {},
     )
+    if len(fisher_z):
+        cohort = replace(cohort, by_series=dict(_split_by_series(cohort, fisher_z)))
     if not plan.compares:
         return cohort
     return replace(cohort, by_session=_split_by_session(cohort, measures, participants, quality))
@@ -284,6 +289,12 @@ def _split_by_session(
             quality={} if quality is None else _average_quality(quality[quality["session"] == session], subjects),
         )
     return by_session
+
+
+def _split_by_series(cohort: Cohort, fisher_z: pd.DataFrame) -> Iterator[tuple[str, Cohort]]:
+    names = fisher_z["measure"].str.split(WITH_SERIES, n=1, expand=True)
+    for series, rows in fisher_z.assign(measure=names[0], condition=ALL).groupby(names[1]):
+        yield str(series), replace(cohort, values=_average_measures(rows, cohort.participants.index, [ALL]))
 
 
 def _average_measures(measures: pd.DataFrame, subjects: pd.Index, conditions: Sequence[str]) -> dict[str, pd.DataFrame]:

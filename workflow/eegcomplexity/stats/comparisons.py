@@ -43,6 +43,8 @@ from eegcomplexity.study.design import MOST_LEVELS, Design, spell_contrast
 GROUP, CONDITION, CORRELATE = "group", "condition", "correlate"
 SESSION, GROUP_BY_SESSION, CROSSOVER = "session", "group x session", "crossover"
 SEVERAL_GROUPS, SEVERAL_CONDITIONS, GROUP_BY_CONDITION = "several groups", "several conditions", "group x condition"
+# A measure's correlation with a series or with time, over each recording's windows. It is only ever a finding.
+SERIES = "series"
 OVER_SESSIONS = (SESSION, GROUP_BY_SESSION, CROSSOVER)
 # A finding states a correlate's slope, so it tests that. The classical test of r assumes one variance.
 _SLOPE = "slope"
@@ -58,6 +60,7 @@ TESTS: dict[tuple[str, bool], list[Test]] = {
     (CONDITION, True): [paired_ancova],
     (SEVERAL_CONDITIONS, False): [rm_anova],
     (SESSION, False): [paired_t, wilcoxon],
+    (SERIES, False): [paired_t],
     (CORRELATE, False): [pearson, spearman],
     (CORRELATE, True): [partial_correlation],
     (_SLOPE, False): [slope_t],
@@ -147,13 +150,14 @@ def list_comparisons(cohort: Cohort, role: str) -> list[Comparison]:
         if covariates and (comparison.kind, True) in TESTS:
             listed.append(comparison.adjusted_for(covariates))
     if role == PRIMARY:
-        return _drop_repeats(listed)
+        over_windows = Comparison(PRIMARY, contrast="over windows", role=PRIMARY, kind=SERIES, conditions=[ALL])
+        return _drop_repeats(listed) + [replace(over_windows, term=name).adjusted_for([]) for name in cohort.by_series]
     return listed
 
 
 def list_covariates(cohort: Cohort, comparison: Comparison) -> list[str]:
     """List the study's covariates for a comparison, which cannot be adjusted for what it compares."""
-    names = list(cohort.design.covariates)
+    names = [] if comparison.kind == SERIES else list(cohort.design.covariates)
     if comparison.kind in (SESSION, GROUP_BY_SESSION) and cohort.by_session:
         # If more took a treatment first than last, its effect would be mistaken for that of the sessions.
         names = [name for name in dict.fromkeys([*names, *find_crossovers(cohort)]) if name != SESSION]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from eegcomplexity.core.errors import join_names
 from eegcomplexity.core.measure import LOGARITHM
-from eegcomplexity.core.names import ALL
+from eegcomplexity.core.names import ALL, TIME
 from eegcomplexity.stats.checks import CONFOUND, NOTHING, ROBUST, SETTINGS, VERDICTS, Check
 from eegcomplexity.stats.comparisons import (
     CONDITION,
@@ -18,6 +18,7 @@ from eegcomplexity.stats.comparisons import (
     GROUP,
     GROUP_BY_SESSION,
     OVER_SESSIONS,
+    SERIES,
     SESSION,
     Comparison,
     find_control,
@@ -77,7 +78,8 @@ def tabulate_findings(
 def _order_by_interest(finding: Finding) -> tuple[bool, ...]:
     """Put a trial's question first, and sex and correlates last. The findings are in the study file's order already."""
     kind, column = finding.comparison.kind, finding.comparison.column
-    return kind not in (GROUP_BY_SESSION, CROSSOVER), kind == CORRELATE, column in ("sex", "gender")
+    is_minor = column in ("sex", "gender") or (kind, finding.comparison.term) == (SERIES, TIME)
+    return kind not in (GROUP_BY_SESSION, CROSSOVER), kind == CORRELATE, is_minor
 
 
 def _summarise(finding: Finding, design: Design) -> Row:
@@ -177,6 +179,8 @@ def _write_question(comparison: Comparison, design: Design) -> str:
     """Spell a comparison in the direction of its difference."""
     if comparison.kind == CORRELATE:
         question = f"slope on {comparison.column}"
+    elif comparison.kind == SERIES:
+        question = f"correlation with {comparison.term} within recordings"
     else:
         subtracted, added = _name_sides(comparison, design)
         question = f"{added} minus {subtracted}"
@@ -201,6 +205,12 @@ def _write_sentence(finding: Finding, design: Design) -> str:
             statement = f"no association was found between the {title} and {correlate}{once_corrected}"
             statement += f": the slope is {_format_interval(difference, unit)}"
         statement += f" per unit of {correlate}"
+    elif comparison.kind == SERIES:
+        statement, means = f"no correlation was found between the {title} and {comparison.term}{once_corrected}", ""
+        if finding.is_significant:
+            statement = f"the {title} {'rises' if difference.size > 0 else 'falls'} with {comparison.term}"
+        mean_r = Interval(*np.tanh([difference.size, difference.low, difference.high]))
+        statement = f"within recordings, {statement}: the mean r is {_format_interval(mean_r, '')}"
     else:
         reference, other = _name_sides(comparison, design)
         is_turned = bool(comparison.column) and list(comparison.levels[1]) == [find_control(design, comparison.column)]
@@ -243,7 +253,7 @@ def _list_qualifiers(finding: Finding, design: Design) -> list[str]:
     qualifiers = []
     if comparison.condition != ALL and len(design.conditions) > 1:
         qualifiers.append(f"in {_label(CONDITION, design.name_level(CONDITION, comparison.condition), design)}")
-    elif comparison.condition == ALL and comparison.kind != CONDITION:
+    elif comparison.condition == ALL and comparison.kind not in (CONDITION, SERIES):
         qualifiers.append("averaged over the conditions")
     if not comparison.paired:
         qualifiers.append("in different participants")
@@ -301,6 +311,8 @@ def _describe_not_found(finding: Finding) -> list[str]:
     in_unit = _with_unit(format_number(largest, precision=largest), finding.unit)
     if comparison.kind == CORRELATE:
         size = f"a slope of more than {in_sd:.2f} SD per SD ({in_unit} per unit of {comparison.column})"
+    elif comparison.kind == SERIES:
+        size = f"a mean r of more than {math.tanh(largest):.2f}"
     else:
         size = f"a difference of more than {in_sd:.2f} SD ({in_unit})"
     sentences = [f"The 95% confidence interval rules out {size} in either direction."]

@@ -20,6 +20,7 @@ from eegcomplexity.stats.comparisons import (
     GROUP,
     GROUP_BY_CONDITION,
     OVER_SESSIONS,
+    SERIES,
     Comparison,
     list_covariates,
 )
@@ -59,6 +60,10 @@ def gather_outcomes(log: StatisticsLog, cohort: Cohort, comparison: Comparison) 
 
 def gather_measure(cohort: Cohort, comparison: Comparison, measure: str, confounds: Sequence[str] = ()) -> Sample:
     """Gather a finding's values, with its own channel first, and the cohort's own covariates and any `confounds`."""
+    if comparison.kind == SERIES:
+        cohort = cohort.by_series.get(comparison.term, replace(cohort, values={}))
+        if not cohort.values or measure not in cohort.measures:
+            raise Unsupported("it was not measured in windows")
     if not cohort.values or measure not in cohort.measures:
         raise Unsupported("no recording gave a value of the measure")
     if comparison.column and comparison.column not in cohort.participants:

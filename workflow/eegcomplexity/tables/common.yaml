@@ -7,7 +7,7 @@
 # `measures` names a list of measures' records, whose columns follow the key's.
 # Lean outputs keep a table of `curves` in single precision, and not at all for a variant.
 # `stage` says what needs the table: `tables` (the default), `statistics` or `figures`. It is `tests` if the rule
-# run_tests writes it, and `findings` if judge_findings does.
+# run_tests writes it, and `findings` if judge_findings does. Those of `windows` are made only with that setting.
 shared:
   subject: The participant [text]
   session: The session, or n/a [text]
@@ -56,7 +56,7 @@ tables:
     columns: {}
   measures:
     file: tables/measures.parquet
-    about: The same measures in long form, with their values by channel and by region.
+    about: The same measures in long form, with their values by channel and by region. MEASURE~SERIES is a Fisher z over windows.
     per_recording: true
     key: [analysis, measure, channel]
     columns:

@@ -1,6 +1,6 @@
 # The tests of the primary measures, in the form that common.yaml explains.
 shared:
-  kind: 'What is compared: `group`, `condition`, `correlate`, `session`, `group x session` or `crossover` [text]'
+  kind: 'What is compared: `group`, `condition`, `correlate`, `session`, `group x session`, `crossover` or `series` [text]'
   effect: The difference in SDs of the measure. For a correlate, the change in SDs for one SD of it
   p_adjusted: p adjusted over all findings by Holm's method. A variant has none
   verdict: '`robust`, `fragile`, `confounded` or `not_found` [text]'

@@ -23,10 +23,11 @@ _DECLARATIONS = (
     "sessions.yaml",
     "claims.yaml",
     "findings.yaml",
+    "windows.yaml",
 )
 
 Kind = Literal["text", "flag", "count", "number"]
-Stage = Literal["tables", "statistics", "tests", "findings", "figures"]
+Stage = Literal["tables", "statistics", "tests", "findings", "figures", "windows"]
 
 
 @dataclass(frozen=True)

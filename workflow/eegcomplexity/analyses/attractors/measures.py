@@ -6,7 +6,7 @@ from functools import partial
 from itertools import permutations
 from typing import TYPE_CHECKING
 
-from eegcomplexity.analyses.attractors.settings import AttractorStepSettings, Settings
+from eegcomplexity.analyses.attractors.settings import AttractorStepSettings, Settings, series_length
 from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Measure, Source, Tables
 from eegcomplexity.core.names import IDENTITY
 
@@ -49,7 +49,9 @@ def declare_measures(settings: Settings) -> list[Measure]:
         *_declare_pairs(parameters),
         *_declare_dynamics(parameters),
     ]
-    return [measure for measure in measures if settings.attractors.n_surrogates or not measure.control]
+    attractors = settings.attractors
+    needed_s = attractors.window_s + attractors.step_s * (series_length([], attractors) - 1)
+    return [replace(each, min_seconds=needed_s) for each in measures if attractors.n_surrogates or not each.control]
 
 
 def _declare_attractors(parameters: Sequence[str]) -> Iterator[Measure]:

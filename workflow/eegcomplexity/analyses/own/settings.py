@@ -1,6 +1,6 @@
 """The settings of a study's own measures. Their list is the study's, as planning reads the tables in it."""
 
-from eegcomplexity.analyses.standard.settings import EpochSettings
+from eegcomplexity.analyses.standard.settings import EpochSettings, StandardSettings
 from eegcomplexity.core.analysis import AnalysisSettings
 from eegcomplexity.core.settings import Section
 from eegcomplexity.study.settings import OwnMeasure
@@ -8,6 +8,7 @@ from eegcomplexity.study.settings import OwnMeasure
 
 class Settings(AnalysisSettings):
     own_measures: list[OwnMeasure]
+    standard: StandardSettings
 
 
 class OwnStepSettings(Section):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
+from eegcomplexity.analyses.renyi.settings import WINDOWS_PER_PATTERN
 from eegcomplexity.core.arrays import Floats, Ints, as_numbers, checked_count, checked_series
 from eegcomplexity.core.errors import DataError, counted
 from eegcomplexity.core.segments import as_segments
@@ -18,7 +19,6 @@ from eegcomplexity.numerics.compiled import kernel, step
 from eegcomplexity.numerics.elementary import expm1
 
 DIMENSIONS = range(3, 8)
-WINDOWS_PER_PATTERN = 5
 # exp overflows a little above 709. Only orders in the hundreds come near it.
 _LARGEST_EXPONENT = 600
 # Windows are counted in batches that stay in the processor's cache.

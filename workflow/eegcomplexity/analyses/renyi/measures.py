@@ -1,11 +1,13 @@
 """The Rényi measures that statistics are run on: entropy and complexity at order 1."""
 
+import math
 from itertools import product
 from typing import TYPE_CHECKING
 
 from eegcomplexity.analyses.renyi.settings import (
     CHARACTERISTIC,
     FIXED,
+    WINDOWS_PER_PATTERN,
     MeasuredDelayStepSettings,
     PatternStepSettings,
     Settings,
@@ -41,7 +43,9 @@ def declare_measures(settings: Settings) -> list[Measure]:
             where["delay_kind"], pattern = CHARACTERISTIC, f"D = {dimension}, characteristic delay"
         else:
             where["delay_kind"], where["delay"], pattern = FIXED, delay, f"D = {dimension}, delay {delay}"
-        name = name_measure(quantity, dimension, delay)
+        name, sfreq = name_measure(quantity, dimension, delay), settings.renyi.sfreq
+        span = 0 if delay == CHARACTERISTIC else (dimension - 1) * int(delay)
+        n_needed = WINDOWS_PER_PATTERN * math.factorial(dimension) + span
         measures.append(
             Measure(
                 name,
@@ -50,6 +54,9 @@ def declare_measures(settings: Settings) -> list[Measure]:
                 detail=f"order 1, {pattern}",
                 family=SHARED_FAMILY,
                 primary=name == primary,
+                min_samples=n_needed if sfreq == "auto" else 0,
+                min_seconds=0 if sfreq == "auto" else n_needed / sfreq,
+                in_windows=delay != CHARACTERISTIC,
             )
         )
     return measures

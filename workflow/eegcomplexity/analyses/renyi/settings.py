@@ -12,6 +12,7 @@ from eegcomplexity.core.settings import Count, Section, Unique, must_be
 # The two kinds of delay, as the tables' column `delay_kind` names them.
 FIXED = "fixed"
 CHARACTERISTIC = "characteristic"
+WINDOWS_PER_PATTERN = 5
 
 Dimension = Annotated[int, Field(ge=3, le=7)]
 Delay = Annotated[Literal["characteristic"] | Count, must_be("characteristic or a whole number from 1")]

@@ -22,7 +22,7 @@ def declare_measures(settings: Settings) -> list[Measure]:
     ]
     if settings.fooof.mode == "knee":
         measures.append(_spectral("knee", "aperiodic knee", Source("aperiodic", "knee")))
-    return measures
+    return [replace(measure, min_seconds=settings.spectra.epoch_s) for measure in measures]
 
 
 def _declare_band_powers(settings: Settings) -> Iterator[Measure]:

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from eegcomplexity.analyses.standard.measures import declare_measures
+from eegcomplexity.analyses.standard.settings import Settings
 from eegcomplexity.plotting import style
 from eegcomplexity.stats.results import NotDrawn, Results
 
@@ -16,7 +17,7 @@ _MOST_CONDITIONS = 4
 _CELL_INCHES = 0.36
 # The main measures of other analyses, where the study has them.
 _OTHER_LABELS = {"q": "q", "tail_exponent": "Tail exponent", "mean_dimension": "Mean dimension"}
-_LABELS = _OTHER_LABELS | {measure.name: measure.title[0].upper() + measure.title[1:] for measure in declare_measures()}
+_LABELS = _OTHER_LABELS | {each.name: each.title[0].upper() + each.title[1:] for each in declare_measures(Settings())}
 _RENYI_ENTROPY = re.compile(r"entropy_(d(\d+)_tau(\w+))")
 
 

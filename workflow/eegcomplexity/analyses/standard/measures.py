@@ -1,8 +1,9 @@
 """The standard measures that statistics are run on."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from eegcomplexity.analyses.standard.settings import StandardStepSettings
+from eegcomplexity.analyses.standard.settings import Settings, StandardStepSettings
 from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Measure, Source, Tables
 from eegcomplexity.core.names import IDENTITY
 
@@ -45,14 +46,14 @@ _MULTISCALE_TITLES = {"entropy": "multiscale entropy", "entropy_rescaled": "resc
 ENTROPIES = list(_MULTISCALE_TITLES)
 
 
-def declare_measures(_settings: object = None) -> list[Measure]:
+def declare_measures(settings: Settings) -> list[Measure]:
     measures = list(EPOCH_MEASURES)
     for column, title in _MULTISCALE_TITLES.items():
         means = Source("multiscale", column, derived="scale_means")
         measures.append(
             Measure(f"multiscale_{column}", title, means, detail="mean of the scales", family=SHARED_FAMILY)
         )
-    return measures
+    return [replace(measure, min_seconds=settings.standard.epoch_s) for measure in measures]
 
 
 def _average_scales(tables: Tables) -> "DataFrame":
