@@ -28,6 +28,7 @@ BENCHMARKS = {
     "second_release": releases.against_second_release,
     "study": study.against_plain_script,
     "luna": luna.against_luna,
+    "night": luna.night_against_luna,
     "scale": scale.cohort_size,
     "adults": scale.adults_design,
     "dry_run": scale.dry_run,

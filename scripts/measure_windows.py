@@ -1,6 +1,5 @@
 """Measure the windows of a batch's recordings. A night's go under the name of its first usable stage."""
 
-from collections import defaultdict
 from pathlib import Path
 
 from _job import Job, run
@@ -16,36 +15,31 @@ from eegcomplexity.preprocessing.cohort import read_outcomes
 from eegcomplexity.preprocessing.harmonise.target import Target
 from eegcomplexity.preprocessing.spectral_copy import copy_spectrum
 from eegcomplexity.readers.load import open_file
+from eegcomplexity.readers.selection import group_stages
 
 
 def main(job: Job) -> None:
     plan, target = from_plain(job.params.plan, WindowPlan), from_plain(job.params.target, Target)
-    folder, seed = job.input.filtered, job.params.copy_seed
-    outcomes, together = read_outcomes(folder, without=job.params.excluded), defaultdict(list)
-    for name, outcome in outcomes.items():
-        together[str(outcome.identity | {"condition": ALL}) if job.params.staged else name].append(name)
-    # A stage that is too short to be harmonised is still a part of its night.
-    wholes = {
-        usable[0]: names for names in together.values() if (usable := [n for n in names if n in job.params.usable])
-    }
+    folder, seed, usable = job.input.filtered, job.params.copy_seed, job.params.usable
+    outcomes, recipe = read_outcomes(folder, without=job.params.excluded), read_recipe(folder)
+    selections = {name: recipe.how_filtered(name)[0] for name in outcomes}
 
-    def measure(first: str) -> Measured:
-        parts, identity = {}, outcomes[first].identity
+    def measure(names: list[str]) -> Measured:
+        parts, first = {}, next(name for name in names if name in usable)
+        identity, (selection, settings) = outcomes[first].identity, recipe.how_filtered(first)
         with working_on(first):
-            for name in wholes[first]:
+            # A stage that is too short to be harmonised is still a part of its night.
+            for name in names:
                 if header := outcomes[name].header:
                     signal = harmonise_band(load_signal(folder, name, header), target)
-                    parts[outcomes[name].identity["condition"]] = (
-                        signal if seed is None else copy_spectrum(signal, seed, name)
-                    )
-            selection, settings = read_recipe(folder).how_filtered(first)
-            marks = list_marks(
-                open_file(Path(selection.files[0].path), settings.matrix, selection.sidecars).annotations
-            )
-            whole = identity | {"condition": ALL} if job.params.staged else identity
-            return first, whole, {"windows": measure_windows(parts, identity, plan), "marks": marks}
+                    condition = outcomes[name].identity["condition"]
+                    parts[condition] = signal if seed is None else copy_spectrum(signal, seed, name)
+            source = open_file(Path(selection.files[0].path), settings.matrix, selection.sidecars)
+            tables = {"windows": measure_windows(parts, identity, plan), "marks": list_marks(source.annotations)}
+        return first, identity | ({"condition": ALL} if selection.stage else {}), tables
 
-    write_batch(map_in_workers(measure, list(wholes), job.threads), Path(job.output[0]))
+    groups = [names for names in group_stages(selections) if set(names) & set(usable)]
+    write_batch(map_in_workers(measure, groups, job.threads), Path(job.output[0]))
 
 
 if __name__ == "__main__":

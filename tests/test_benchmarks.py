@@ -174,6 +174,21 @@ def test_luna(little_data, bench, patch, monkeypatch):
     bench("luna", little_data)
 
 
+def test_night(data, bench, patch, monkeypatch):
+    def plan_ours(folder, _target, settings, cores):
+        with chdir(folder):
+            assert len(plan_workflow(settings).study.entries) == 5
+        return timing.Usage(wall_s=cores, cpu_s=1, peak_mb=1)
+
+    def compile_theirs(command, _folder):
+        compile(command[-1], "program", "exec")
+        return timing.Usage(wall_s=1, cpu_s=1, peak_mb=1)
+
+    monkeypatch.setenv("LUNA_PYTHON", "python-with-luna")
+    patch(luna, run_workflow=plan_ours, measure=compile_theirs, _NIGHT_HOURS=0.1)
+    bench("night", data)
+
+
 @pytest.mark.parametrize("name", ["first_release", "second_release"])
 def test_the_releases(name, little_data, bench, patch):
     if subprocess.run(["git", "cat-file", "-e", releases.FIRST_RELEASE], cwd=ROOT).returncode:

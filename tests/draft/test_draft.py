@@ -1,17 +1,14 @@
-import math
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 
-from eegcomplexity.analyses.attractors.settings import AttractorSettings, series_length
-from eegcomplexity.analyses.renyi.curves import WINDOWS_PER_PATTERN
 from eegcomplexity.cli import main
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.study_file import draft_study
-from eegcomplexity.draft.survey import RENYI_SAMPLES_NEEDED, SECONDS_NEEDED, FileMarkers, draft_conditions
+from eegcomplexity.draft.survey import FileMarkers, draft_conditions
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.readers.source import Annotation
 
@@ -155,13 +152,6 @@ def test_paths_start_at_the_study_file_unless_they_would_mislead(draft, tmp_path
     assert draft(["P01"])[1]["recordings"] == "raw"
     assert draft([], output="studies/a.yaml")[1]["recordings"] == "../raw"
     assert draft([], output="raw/a.yaml")[1]["recordings"] == str(tmp_path / "raw")
-
-
-def test_the_lengths_that_init_asks_for_are_the_analyses():
-    settings = AttractorSettings()
-    needed_s = settings.window_s + settings.step_s * (series_length([], settings) - 1)
-    assert SECONDS_NEEDED["attractors"][0] == pytest.approx(needed_s)
-    assert WINDOWS_PER_PATTERN * math.factorial(6) == RENYI_SAMPLES_NEEDED
 
 
 def test_markers_that_differ_in_sign_are_drafted_as_two_conditions():

@@ -22,7 +22,7 @@ from ..runs import snakemake
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("demo")]
 
 # It has no questionnaire, exclusions, covariates or sessions.
-TABLES = {name: table for name, table in study_tables(NAMES).items() if table.stage != "pooled"}
+TABLES = {name: table for name, table in study_tables(NAMES).items() if table.stage not in ("pooled", "windows")}
 NOT_IN_THE_DEMO = ["factors", "factor_scores", "q_exclusions", "qfit_exclusions", "adjusted_means"]
 NOT_IN_THE_DEMO += ["session_descriptives", "reliability"]
 # Nor has it any paper's own design.
@@ -128,7 +128,7 @@ def test_every_table_is_sorted_and_has_no_repeated_key(demo):
 def test_every_figure_is_drawn_and_has_a_caption(demo):
     names = [*GALLERY, *(f"findings-{rank:.0f}" for rank in read_table(demo / "stats/findings.tsv")["rank"])]
     assert {file.name for file in demo.glob("figures/[!.]*")} == {f"{name}.png" for name in names}
-    assert {*load_figures(NAMES), "findings-each"} == load_texts(NAMES).captions.keys()
+    assert {*load_figures(NAMES), "findings-each", "windows-each", "windows-mean"} == load_texts(NAMES).captions.keys()
 
 
 def test_provenance_and_terminal(demo):

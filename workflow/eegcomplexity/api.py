@@ -14,12 +14,15 @@ from eegcomplexity.analyses.qstat.settings import Settings as QStatSettings
 from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.notebook.recording import RecordingResults, present_recording
-from eegcomplexity.pipeline.in_memory import analyse_signal, harmonise_alone
+from eegcomplexity.pipeline.in_memory import analyse_signal, analyse_windows, harmonise_alone
 from eegcomplexity.pipeline.measures import check_own_measures
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog, preprocess_files, preprocess_raw
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.preprocessing.store import signal_as_raw
 from eegcomplexity.readers.formats import is_recording_folder
+from eegcomplexity.readers.in_memory import open_object
+from eegcomplexity.readers.load import open_file
+from eegcomplexity.readers.source import Source
 from eegcomplexity.settings import Settings, resolve
 from eegcomplexity.study.bids import select_one_file
 from eegcomplexity.study.paths import describe_missing_path
@@ -39,6 +42,7 @@ def analyze(source: Any = None, *, raw: Any = None, **settings: Any) -> Recordin
         Those of a study file, such as ``analyses=["qstat"]`` or ``renyi={"dimensions": [4]}``. In
         ``own_measures``, a ``function`` may be the callable itself, and so may a whole item. With ``stages``, such
         as ``{"files": "night.csv", "codes": {0: "W", ...}}``, each sleep stage has its rows, named in ``condition``.
+        ``windows={"seconds": 30}`` adds the table ``windows``, which ``plot("windows-1")`` draws.
 
     Returns
     -------
@@ -70,7 +74,10 @@ def analyze(source: Any = None, *, raw: Any = None, **settings: Any) -> Recordin
     resolved = _resolve_for_one_recording(settings, "analyze")
     recording = raw if source is None else source
     signal, log = _preprocess(recording, resolved)
-    return present_recording(analyse_signal(signal, log, resolved), resolved, recording)
+    windows = {}
+    if resolved.windows.seconds:
+        windows = analyse_windows(signal, log, resolved, _open(recording, resolved).annotations)
+    return present_recording(analyse_signal(signal, log, resolved) | windows, resolved, recording)
 
 
 def clean(source: Any, **settings: Any) -> Any:
@@ -142,6 +149,13 @@ def _preprocess(source: Any, settings: Settings) -> tuple[Signal, PreprocessingL
     if not os.path.lexists(path):
         raise DataError(f"the path names no recording: {describe_missing_path(path)}")
     return preprocess_files(replace(select_one_file(path), hypnogram=hypnogram), settings)
+
+
+def _open(recording: Any, settings: Settings) -> Source:
+    if not isinstance(recording, str | os.PathLike):
+        return open_object(recording, settings.matrix)
+    path = Path(recording).expanduser()
+    return open_file(path, settings.matrix, select_one_file(path).sidecars)
 
 
 def fit_intervals(intervals_ms: ArrayLike, estimator: str = "likelihood", **settings: Any) -> Fit:

@@ -5,8 +5,7 @@ from eegcomplexity.study.settings import RegionStepSettings
 
 _channels = {measure.name: measure.channels for measure in PLAN.primary if measure.in_windows}
 WINDOWED = [replace(each, channels=_channels[each.name]) for each in BRANCH.measures if each.name in _channels]
-STAGED = False
-_has_findings = SETTINGS.windows.findings or (SETTINGS.windows.findings is None and (PLAN.series or not STAGED))
+_has_findings = SETTINGS.windows.findings or (SETTINGS.windows.findings is None and (PLAN.series or not SETTINGS.stages))
 # The findings take them from the table of measures. A variant has windows only for that.
 CORRELATIONS = tables("window_correlations") if WINDOW_TABLES and WINDOWED and _has_findings else {}
 
@@ -33,7 +32,6 @@ rule measure_windows:
         usable=lambda wildcards: [name for name in batches()[wildcards.batch] if name in cohort().usable],
         excluded=lambda wildcards: [name for name in batches()[wildcards.batch] if name in STUDY.exclusions],
         target=harmonisation if SETTINGS.harmonise else {},
-        staged=STAGED,
         copy_seed=SETTINGS.seed if BRANCH.of_copies else None,
         files=lambda _: own_code([measure.name for measure in WINDOWED]),
         code=code_digest("measure_windows.py"),

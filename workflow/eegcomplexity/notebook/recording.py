@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 _MARK = "simulated"
 _EDF_PATIENT_CODE = slice(8, 8 + len(_MARK))
+_OF_SERIES = Column("The mean of a series in the window")
 _ADDED_BY_USER = Column("Not a column of eeg-complexity")
 
 
@@ -42,8 +43,9 @@ class RecordingResults(DescribedTables, dict[str, pd.DataFrame]):
 
     def _columns(self, table: str) -> Mapping[str, Column]:
         declared = dict(all_tables()[table].columns) if table in all_tables() else {}
-        if table == "features":
+        if table in ("features", "windows"):
             declared |= self._measure_columns
+            declared |= {name: _OF_SERIES for name in self[table] if str(name).startswith("series_")}
         return {name: declared.get(name, _ADDED_BY_USER) for name in self[table].columns}
 
     def _summarise(self) -> Summary:

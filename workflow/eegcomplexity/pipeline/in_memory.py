@@ -1,28 +1,35 @@
 """The workflow's steps on a cohort of one recording, with its tables kept in memory."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
 
 import pandas as pd
 
 from eegcomplexity.core.analysis import RecordingStep, SharedProperties, TableStore
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.measure import Wanted
-from eegcomplexity.core.names import IDENTITY, MISSING, STAGES
+from eegcomplexity.core.names import ALL, IDENTITY, MISSING, STAGES
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.pipeline.analysis_steps import load_analysis
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.features import collect_values, wide_table
-from eegcomplexity.pipeline.measures import list_measures
+from eegcomplexity.pipeline.measures import choose_primary, list_measures
+from eegcomplexity.pipeline.window_plan import choose_window_measures, plan_windows
+from eegcomplexity.pipeline.windows import harmonise_band, list_marks, measure_windows, tabulate_windows
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_recording
-from eegcomplexity.preprocessing.harmonise.target import choose_target, find_shortfall, measure_extent
+from eegcomplexity.preprocessing.harmonise.target import Target, choose_target, find_shortfall, measure_extent
 from eegcomplexity.preprocessing.preprocess import AbsentStage, PreprocessingLog, cut_stage
 from eegcomplexity.preprocessing.quality import exclusion_tables, quality_tables
 from eegcomplexity.preprocessing.store import signal_header
+from eegcomplexity.readers.source import Annotation
 from eegcomplexity.settings import Settings
+from eegcomplexity.study.paths import describe_missing_path
 from eegcomplexity.study.tables import region_table
 from eegcomplexity.tables.files import conform
-from eegcomplexity.tables.rows import Frames
+from eegcomplexity.tables.rows import Frames, stack
 
 
 class RecordingInMemory:
@@ -99,6 +106,30 @@ def analyse_signal(signal: Signal, log: PreprocessingLog, settings: Settings) ->
         return _analyse_stages(signal, log, settings)
     signal, quality = harmonise_alone(signal, quality_tables(signal, log), settings)
     return _measure(RecordingInMemory(signal), quality, settings)
+
+
+def analyse_windows(
+    signal: Signal, log: PreprocessingLog, settings: Settings, annotations: Sequence[Annotation]
+) -> Frames:
+    """Follow the primary measures over one preprocessed recording, which may be a night."""
+    series = os.path.expanduser(settings.windows.series or "")
+    if series and not os.path.isfile(series):
+        raise StudyError(f"windows.series names no file: {describe_missing_path(Path(series))}")
+    extents = {"the recording": measure_extent(signal_header(signal))}
+    target = choose_target(extents, [], settings) if "band" in settings.harmonise else Target()
+    parts = {} if log.stages else {MISSING: harmonise_band(signal, target)}
+    for stage, segments in log.stages.items():
+        with suppress(DataError):
+            parts[stage] = harmonise_band(signal.cut(segments), target)
+    shared = SharedProperties(None, target.sfreq or signal.sfreq, [])
+    plan = plan_windows(settings, choose_window_measures(settings, choose_primary(settings)), shared)
+    identity = dict.fromkeys(IDENTITY, MISSING) | {"condition": ALL if log.stages else MISSING}
+    windows = measure_windows(parts, identity, plan)
+    channels = stack([identity | {"condition": name, "channel": list(part.names)} for name, part in parts.items()])
+    regions = region_table(channels.assign(status="ok"), settings.regions, [])
+    made = tabulate_windows([(identity, windows, series)], plan.measures, regions, settings.windows)
+    marks = conform(all_tables()["marks"], list_marks(annotations).assign(**identity))
+    return {table.name: conform(table, rows) for table, rows in made} | {"marks": marks}
 
 
 def _analyse_stages(night: Signal, log: PreprocessingLog, settings: Settings) -> Frames:

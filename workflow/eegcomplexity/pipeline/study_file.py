@@ -20,6 +20,7 @@ from eegcomplexity.study.paths import find_by_pattern, has_wildcards, split_patt
 _WINDOWS_HINT = "Write a Windows path with forward slashes, as in C:/data/eeg, or /mnt/c/data/eeg under WSL."
 _TABLE_SETTINGS = ("participants", "bad_spans", "component_choices", "excluded_fits")
 _PATH_SETTINGS = ("recordings", "pattern", *_TABLE_SETTINGS, "reference")
+_PATTERNS = {"stages": "files", "windows": "series"}
 _WINDOWS_PATH = re.compile(r"^[A-Za-z]:/|\\")
 # What is left of a path once its doubled backslashes are gone: an escape such as \n, or a drive and any escape.
 _GARBLING_ESCAPE = re.compile(r'\\[0abtnvfreNLP_]|^"[A-Za-z]:\\')
@@ -59,8 +60,8 @@ def locate_inputs(config: PlainSettings, study_files: Iterable[str | Path]) -> d
                     folders[key] = file.parent
                 elif key == "own_measures" and isinstance(value, list) and config.get(key) == value:
                     config = {**config, key: [_locate_own_measure(own, file.parent) for own in value]}
-                elif key == "stages" and isinstance(value, dict) and isinstance(config.get(key), dict):
-                    config = {**config, key: _locate_pattern(config[key], "files", file.parent)}
+                elif key in _PATTERNS and isinstance(value, dict) and isinstance(config.get(key), dict):
+                    config = {**config, key: _locate_pattern(config[key], _PATTERNS[key], file.parent)}
     _refuse_windows_paths(config)
 
     located = dict(config)

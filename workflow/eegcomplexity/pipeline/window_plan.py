@@ -14,6 +14,7 @@ from eegcomplexity.pipeline.measures import list_analyses, list_measures, load_m
 from eegcomplexity.pipeline.variants import reduce_to
 from eegcomplexity.settings import Settings, merge
 from eegcomplexity.study.entries import Entry
+from eegcomplexity.study.paths import find_own_file
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,8 @@ def find_series(pattern: str | None, entries: Mapping[str, Entry]) -> dict[str, 
     """Find the table of each recording that has one."""
     if not pattern:
         return {}
-    try:
-        paths = {name: pattern.format(**entry.fields, **entry.identity) for name, entry in entries.items()}
-    except (KeyError, IndexError, ValueError) as error:
-        raise StudyError(f"windows.series can hold only fields such as {{subject}}, and not {error}.") from None
-    found = {name: os.path.expanduser(path) for name, path in paths.items() if os.path.isfile(os.path.expanduser(path))}
+    paths = {name: find_own_file(pattern, entry, entry.path.parent) for name, entry in entries.items()}
+    found = {name: path for name, path in paths.items() if os.path.isfile(path)}
     if not found:
         raise StudyError(f"windows.series names no file, such as {next(iter(paths.values()))}.")
     return found

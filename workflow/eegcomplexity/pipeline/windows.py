@@ -169,6 +169,7 @@ def tabulate_windows(
     """Make the tables of windows and of correlations, from each recording's identity, windows and file of series."""
     seconds = settings.seconds
     assert seconds
+    recordings = [each for each in recordings if len(each[1])]
     if not recordings:
         raise StudyError(f"No recording lasts for one window of {seconds:g} s. Lower windows.seconds.")
     measured = {*regions["region"], *(channel for _, rows, _ in recordings for channel in rows["channel"].unique())}

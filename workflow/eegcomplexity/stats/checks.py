@@ -12,6 +12,7 @@ from eegcomplexity.core.errors import join_names
 from eegcomplexity.core.measure import LOGARITHM, Measure
 from eegcomplexity.stats.background import list_background, with_sites_as_categories
 from eegcomplexity.stats.cohort import Cohort
+from eegcomplexity.stats.comparisons import SERIES
 from eegcomplexity.stats.confounds import ROUGH_VARIABLES, VARIABLE_TITLES
 from eegcomplexity.stats.estimates import Estimate, estimate_by_ranks, estimate_effect, estimate_without_influential
 from eegcomplexity.stats.gathering import gather_measure
@@ -174,6 +175,9 @@ def _check_variant(variant: Variant, measure: str, sample: Sample, planned: Esti
         varied = gather_measure(variant.cohort, sample.comparison, measure)
     except Unsupported as reason:
         return replace(check, reason=str(reason))
+    is_unchanged = variant.choice == SETTINGS and np.array_equal(varied.values, sample.values, equal_nan=True)
+    if is_unchanged and sample.comparison.kind == SERIES:
+        return replace(check, reason="it does not change the windows")
     # A measure that is computed anew may have another scale altogether, so it is judged in its own SD.
     scale = planned.scale if variant.choice == PARTICIPANTS else None
     check = _attempt(check, partial(estimate_effect, varied, scale))
