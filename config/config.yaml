@@ -145,6 +145,15 @@ harmonise_to:
   # The clean signal that each recording gives.
   seconds: null
 
+windows:
+  # Length of the consecutive windows that give the primary measures over time.
+  seconds: null
+  # A pattern of tables, such as data/{subject}_bis.csv, with a column of seconds and others to correlate with
+  # the windows.
+  series: null
+  # Which of `time` and the series' columns are findings. null is all, but not `time` with stages.
+  findings: null
+
 intervals:
   # An event is a downward crossing of minus this many SD of the negative samples.
   threshold_sd: 1

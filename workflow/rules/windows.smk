@@ -5,7 +5,9 @@ from eegcomplexity.study.settings import RegionStepSettings
 
 _channels = {measure.name: measure.channels for measure in PLAN.primary if measure.in_windows}
 WINDOWED = [replace(each, channels=_channels[each.name]) for each in BRANCH.measures if each.name in _channels]
-_has_findings = SETTINGS.windows.findings or (SETTINGS.windows.findings is None and (PLAN.series or not SETTINGS.stages))
+_has_findings = SETTINGS.windows.findings or (
+    SETTINGS.windows.findings is None and (PLAN.series or not SETTINGS.stages)
+)
 # The findings take them from the table of measures. A variant has windows only for that.
 CORRELATIONS = tables("window_correlations") if WINDOW_TABLES and WINDOWED and _has_findings else {}
 

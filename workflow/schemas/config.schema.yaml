@@ -1667,6 +1667,37 @@ $defs:
     - name
     title: VariantSettings
     type: object
+  WindowSettings:
+    additionalProperties: false
+    properties:
+      seconds:
+        anyOf:
+        - exclusiveMinimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: Length of the consecutive windows that give the primary measures over time.
+        title: Seconds
+      series:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        description: A pattern of tables, such as data/{subject}_bis.csv, with a column of seconds and others to correlate
+          with the windows.
+        title: Series
+      findings:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Which of `time` and the series' columns are findings. null is all, but not `time` with stages.
+        title: Findings
+    title: WindowSettings
+    type: object
 additionalProperties: false
 properties:
   unit:
@@ -1902,6 +1933,8 @@ properties:
       $ref: '#/$defs/VariantSettings'
     title: Sensitivity
     type: array
+  windows:
+    $ref: '#/$defs/WindowSettings'
   intervals:
     $ref: '#/$defs/IntervalSettings'
   qstat:
