@@ -1,5 +1,6 @@
 """What is measured in windows, and which series it is correlated with, as far as that is known before any signal."""
 
+import logging
 import math
 import os
 from collections.abc import Mapping, Sequence
@@ -68,4 +69,6 @@ def find_series(pattern: str | None, entries: Mapping[str, Entry]) -> dict[str, 
     found = {name: path for name, path in paths.items() if os.path.isfile(path)}
     if not found:
         raise StudyError(f"windows.series names no file, such as {next(iter(paths.values()))}.")
+    if lacking := dict.fromkeys(path for name, path in paths.items() if name not in found):
+        logging.getLogger(__name__).warning("Warning: These files of windows.series are missing: %s.", listing(lacking))
     return found

@@ -157,7 +157,8 @@ def read_series(path: Path) -> tuple[pd.DataFrame, str]:
         raise StudyError(f"{path} needs a column of numbers beside its times, which are in '{sheet.key_column}'.")
     numbers = [[sheet.number(row, name) for name in (sheet.key_column, *names)] for row in sheet.rows]
     series = pd.DataFrame(numbers, columns=[TIME, *names], dtype=float).dropna(subset=TIME).set_index(TIME)
-    return series, " ".join(sheet.warnings)
+    unread = [f"{path.name}: the column '{name}' has no numbers." for name in sheet.columns if name not in numeric]
+    return series, " ".join(sheet.warnings + unread)
 
 
 def tabulate_windows(
