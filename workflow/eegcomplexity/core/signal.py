@@ -125,7 +125,7 @@ class Signal:
         masks = Masks(int(lengths(segments).sum()))
 
         def move(samples: Ints) -> Ints:
-            return (samples[..., None] - segments[:, 0]).clip(0, lengths(segments)).sum(axis=-1)
+            return np.asarray((samples[..., None] - segments[:, 0]).clip(0, lengths(segments)).sum(axis=-1))
 
         for (kind, channel), masked in self.masks.segments.items():
             moved = move(masked)

@@ -45,7 +45,7 @@ class RecordingResults(DescribedTables, dict[str, pd.DataFrame]):
         declared = dict(all_tables()[table].columns) if table in all_tables() else {}
         if table in ("features", "windows"):
             declared |= self._measure_columns
-            declared |= {name: _OF_SERIES for name in self[table] if str(name).startswith("series_")}
+            declared |= dict.fromkeys(self[table].filter(regex="^series_").columns, _OF_SERIES)
         return {name: declared.get(name, _ADDED_BY_USER) for name in self[table].columns}
 
     def _summarise(self) -> Summary:

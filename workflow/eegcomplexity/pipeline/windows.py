@@ -71,7 +71,7 @@ def measure_windows(parts: Mapping[str, Signal], identity: Mapping[str, str], pl
     segments, held = signal.locate(ranges_s), np.array([lengths(part.locate(ranges_s)) for part in parts.values()])
     used_s = pd.DataFrame({name: _count_shared(segments, signal.masks.clean(name)) for name in signal.names})
     used_s[ALL] = used_s[signal.pooled_names(plan.settings.get("common_channels"))].mean(axis=1).fillna(0)
-    used_s = used_s[held.any(axis=0)] / signal.sfreq
+    used_s = used_s.iloc[np.flatnonzero(held.any(axis=0))] / signal.sfreq
     conditions = np.array(list(parts))[held.argmax(axis=0)]
 
     def cut_windows() -> Iterator[_Window]:
@@ -177,7 +177,7 @@ def tabulate_windows(
     channels = match_channels({measure.name: measure.channels for measure in measures}, measured)
     frames, rows, columns = [], [], describe_columns(measures)
     for identity, of_channels, path in recordings:
-        windows = of_channels.assign(**{**identity, "condition": of_channels["part"]}).drop(columns="part")
+        windows = of_channels.assign(**identity).assign(condition=of_channels["part"]).drop(columns="part")
         windows = _add_regions(windows, regions[regions["region"].isin(list(chain(*channels.values())))])
         series, note = read_series(Path(path)) if path else (pd.DataFrame(index=np.empty(0)), "")
         numbers = (windows["start_s"] / seconds).round()
@@ -230,4 +230,4 @@ def _correlate(pairs: Floats) -> float:
         raise DataError(f"too few windows have both values: {len(pairs)}, {_FEWEST_WINDOWS} needed")
     if np.isclose(pairs, pairs[0], rtol=1e-12, atol=0).all(axis=0).any():
         raise DataError("the measure or the series is constant")
-    return float(np.corrcoef(pairs.T)[0, 1])
+    return float(np.asarray(np.corrcoef(pairs.T))[0, 1])

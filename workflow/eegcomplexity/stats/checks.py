@@ -175,11 +175,11 @@ def _check_variant(variant: Variant, measure: str, sample: Sample, planned: Esti
         varied = gather_measure(variant.cohort, sample.comparison, measure)
     except Unsupported as reason:
         return replace(check, reason=str(reason))
-    is_unchanged = variant.choice == SETTINGS and np.array_equal(varied.values, sample.values, equal_nan=True)
-    if is_unchanged and sample.comparison.kind == SERIES:
+    is_fisher_z = sample.comparison.kind == SERIES
+    if is_fisher_z and variant.choice == SETTINGS and np.array_equal(varied.values, sample.values, equal_nan=True):
         return replace(check, reason="it does not change the windows")
-    # A measure that is computed anew may have another scale altogether, so it is judged in its own SD.
-    scale = planned.scale if variant.choice == PARTICIPANTS else None
+    # A measure that is computed anew may have another scale altogether, so it is judged in its own SD. z has none.
+    scale = planned.scale if variant.choice == PARTICIPANTS or is_fisher_z else None
     check = _attempt(check, partial(estimate_effect, varied, scale))
 
     scores = sample.scores()
