@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity import QExponential
-from eegcomplexity.analyses.qstat.bins import Bins
 from eegcomplexity.analyses.qstat.determination import refit_histogram
 from eegcomplexity.analyses.qstat.fit import Fitter
 from eegcomplexity.analyses.qstat.fit_step import bootstrap
+from eegcomplexity.analyses.qstat.model import Bins
 from eegcomplexity.analyses.qstat.settings import FitterSettings
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.tables.files import read_table

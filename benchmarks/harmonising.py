@@ -14,9 +14,9 @@ from scipy import signal as dsp
 from scipy import stats
 
 from eegcomplexity.analyses.attractors.settings import series_length
-from eegcomplexity.analyses.renyi.curve_permutation import compare_curves
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.analyses.renyi.participant_curves import participant_curves
+from eegcomplexity.analyses.renyi.statistics import compare_curves
 from eegcomplexity.pipeline.in_memory import analyse_signal
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_signal
 from eegcomplexity.preprocessing.harmonise.target import choose_target, find_shortfall, measure_extent

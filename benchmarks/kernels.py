@@ -14,7 +14,7 @@ import mne
 import numpy as np
 
 from eegcomplexity import embed, fit_spectra, renyi_curve
-from eegcomplexity.analyses.attractors import coupling as cross
+from eegcomplexity.analyses.attractors import embedding as cross
 from eegcomplexity.analyses.qstat.settings import ESTIMATORS
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.analyses.renyi.curves import pattern_counts

@@ -2,7 +2,7 @@
 
 from _job import run
 
-from eegcomplexity.analyses.renyi.pattern_steps import COUNT_PATTERNS_AT_MEASURED_DELAY
+from eegcomplexity.analyses.renyi.steps import COUNT_PATTERNS_AT_MEASURED_DELAY
 from eegcomplexity.pipeline.recording_job import run_recording_step
 
 if __name__ == "__main__":

@@ -10,13 +10,9 @@ from eegcomplexity.tables.files import read_table
 
 
 def main(job: Job) -> None:
-    tables = determination_tables(
-        read_table(job.input.qfit),
-        read_table(job.input.intervals, channel=ALL),
-        read_table(job.input.qfit_curves, kept=False),
-        DeterminationStepSettings.select(job.params.settings),
-    )
-    write_tables(job, tables)
+    qfit, pooled_intervals = read_table(job.input.qfit), read_table(job.input.intervals, channel=ALL)
+    settings = DeterminationStepSettings.select(job.params.settings)
+    write_tables(job, determination_tables(qfit, pooled_intervals, settings))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import pandas as pd
 
 from _job import Job, run
 
-from eegcomplexity.analyses.own.given import tabulate_given
+from eegcomplexity.analyses.own.steps import tabulate_given
 from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
 from eegcomplexity.tables.files import read_table
 

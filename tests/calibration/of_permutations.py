@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.renyi.curve_permutation import compare_curves, compare_paired_curves
+from eegcomplexity.analyses.renyi.statistics import compare_curves
 from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import Unsupported
 from eegcomplexity.stats.log import StatisticsLog, labelled
@@ -133,9 +133,8 @@ def compare_cohorts_curves(cohorts, values, has_value):
     """Test one cohort's values, whose channels stand for H and C at each order."""
     covariates = (np.empty((len(values), 0)) if cohorts.covariates is None else cohorts.covariates)[has_value]
     curves = values[has_value].reshape(-1, 2, len(CURVE_ORDERS))
-    if cohorts.variable is None:
-        return compare_paired_curves(curves, CURVE_ORDERS, covariates, cohorts.settings)
-    return compare_curves(curves, CURVE_ORDERS, cohorts.variable[has_value], covariates, cohorts.settings)
+    codes = None if cohorts.variable is None else cohorts.variable[has_value]
+    return compare_curves(curves, CURVE_ORDERS, codes, covariates, cohorts.settings)
 
 
 def tabulate_curve_test(cohorts, values, has_value):

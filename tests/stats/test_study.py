@@ -6,7 +6,7 @@ import pytest
 
 from eegcomplexity.pipeline.statistics import study_statistics
 from eegcomplexity.stats.cohort import make_cohort
-from eegcomplexity.stats.factorial import parameter_tests
+from eegcomplexity.stats.exploratory import parameter_tests
 from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData
 
 from ..cohorts import design_of, inference_settings, null_cohort

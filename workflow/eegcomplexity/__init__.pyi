@@ -1,4 +1,4 @@
-from .analyses.attractors.coupling import cross_map as cross_map
+from .analyses.attractors.embedding import cross_map as cross_map
 from .analyses.attractors.embedding import embed as embed
 from .analyses.qstat.model import QExponential as QExponential
 from .analyses.qstat.of_arrays import find_intervals as find_intervals

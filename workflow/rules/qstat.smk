@@ -198,7 +198,7 @@ rule channel_fits:
 rule determine_q:
     """How far the data determine q: the pooled fits along h and within wide bounds."""
     input:
-        **tables("intervals", "qfit", "qfit_curves"),
+        **tables("intervals", "qfit"),
         recheck=recheck("determine_q"),
     output:
         **with_sidecars("qfit_profile", "qfit_wide"),

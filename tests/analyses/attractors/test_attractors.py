@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 from sklearn.decomposition import PCA
 
 from eegcomplexity import DataError, analyze, cross_map, embed
-from eegcomplexity.analyses.attractors import coupling
+from eegcomplexity.analyses.attractors import embedding
 from eegcomplexity.analyses.attractors.embedding import find_neighbours, largest_lyapunov, mean_frequency
 from eegcomplexity.analyses.attractors.series import cleanest_segment, interpolate_rejected, nearest_channels
 from eegcomplexity.core.channel_names import site_positions
@@ -51,7 +51,7 @@ def test_the_embedding_is_pca_of_the_delayed_copies():
 def test_cross_mapping_agrees_with_pyedm():
     rng = np.random.default_rng(0)
     source, target = (embed(smooth_noise(rng, 300, 9), 20) for _ in range(2))
-    ours = coupling.score_components(coupling.find_neighbourhood(source, 0), target)
+    ours = embedding.score_components(embedding.find_neighbourhood(source, 0), target)
     np.testing.assert_allclose(ours, oracles.pyedm_scores(source, target), atol=1e-3)
 
 
@@ -72,7 +72,7 @@ def test_the_controls_find_the_direction_of_coupled_logistic_maps():
     # The driven system holds the driver's imprint, so it is the better predictor.
     assert cross_map(driven, driver, exclusion=10) > 0.5 > 0.25 > cross_map(driver, driven, exclusion=10)
     (forward_excess, forward_p), (backward_excess, backward_p) = (
-        coupling.shift_test(coupling.find_neighbourhood(a, 0), b, 99) for a, b in ((driven, driver), (driver, driven))
+        embedding.shift_test(embedding.find_neighbourhood(a, 0), b, 99) for a, b in ((driven, driver), (driver, driven))
     )
     assert forward_p == 0.01 < 0.05 < backward_p
     assert forward_excess > backward_excess + 0.3
@@ -84,7 +84,7 @@ def test_unrelated_smooth_series_are_seldom_called_coupled(length, width):
     rng, p = np.random.default_rng(length + width), []
     for _ in range(400):
         source, target = (embed(smooth_noise(rng, length, width)) for _ in range(2))
-        p.append(coupling.shift_test(coupling.find_neighbourhood(source, 0), target, 39)[1])
+        p.append(embedding.shift_test(embedding.find_neighbourhood(source, 0), target, 39)[1])
     assert 0.01 <= np.mean(np.array(p) <= 0.05) <= 0.08
 
 

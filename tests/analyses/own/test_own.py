@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from eegcomplexity import StudyError, analyze, clean
-from eegcomplexity.analyses.own.given import tabulate_given
+from eegcomplexity.analyses.own.steps import tabulate_given
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.pipeline.study_file import locate_inputs, read_study_file
 

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 from eegcomplexity import DataError, QExponential, StudyError, fit_intervals
-from eegcomplexity.analyses.qstat.alpha_window import find_alpha_frequency
 from eegcomplexity.analyses.qstat.events import find_intervals
-from eegcomplexity.analyses.qstat.fit_step import fit_recording
+from eegcomplexity.analyses.qstat.fit_step import find_alpha_frequency, fit_recording
 from eegcomplexity.analyses.qstat.group_step import q_group_tables
 from eegcomplexity.analyses.qstat.settings import FitStepSettings, GroupStepSettings, IntervalStepSettings
 from eegcomplexity.core.measure import Wanted

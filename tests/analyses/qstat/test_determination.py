@@ -6,12 +6,12 @@ import pytest
 from scipy.optimize import minimize
 
 from eegcomplexity import QExponential
-from eegcomplexity.analyses.qstat.bins import Bins
 from eegcomplexity.analyses.qstat.determination import determination_tables, fix, refit_histogram
 from eegcomplexity.analyses.qstat.figures.fits import plot_profiles
-from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fitter, fit_as_row
+from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fitter, fit_as_row, window_as_row
 from eegcomplexity.analyses.qstat.fit_step import aic_gain
 from eegcomplexity.analyses.qstat.fit_summary import summarise_fits
+from eegcomplexity.analyses.qstat.model import Bins
 from eegcomplexity.analyses.qstat.report import list_warnings
 from eegcomplexity.analyses.qstat.settings import ESTIMATORS, DeterminationStepSettings
 from eegcomplexity.pipeline.catalogue import all_tables
@@ -35,23 +35,25 @@ def histogram(truth=TRUTH, size=20_000, seed=0):
 
 def cohort(n_participants):
     """Make the tables of participants who each have their own left-out window."""
-    rows = {"qfit": [], "intervals": [], "qfit_curves": [], "tail": []}
+    rows = {"qfit": [], "intervals": [], "tail": []}
     for number in range(n_participants):
         label = {"subject": f"p{number}", "session": "n/a", "condition": "rest", "run": "n/a", "channel": "all"}
         bins = Bins(2, 500, (60 + 10 * number, 100 + 10 * number) if number else None)
         counts = histogram(size=5000, seed=number)
         for estimator in ESTIMATORS:
             rows["qfit"].append(
-                label | {"estimator": estimator} | fit_as_row(papers_fitter(estimator, bins).fit(counts))
+                label
+                | {"estimator": estimator}
+                | window_as_row(bins)
+                | fit_as_row(papers_fitter(estimator, bins).fit(counts))
             )
         rows["intervals"] += [
             label | {"interval_ms": x, "count": n} for x, n in zip(bins.centres_ms, counts, strict=True)
         ]
-        rows["qfit_curves"] += [label | {"interval_ms": x} for x in bins.centres_ms[~bins.kept]]
         rows["tail"].append(label | {"tail_first_half": number, "tail_second_half": number**2})
     given = {name: conform(all_tables()[name], pd.DataFrame(table)) for name, table in rows.items()}
     settings = DeterminationStepSettings.select(SETTINGS)
-    made = determination_tables(given["qfit"], given["intervals"], given["qfit_curves"], settings)
+    made = determination_tables(given["qfit"], given["intervals"], settings)
     wide_fits = conform(all_tables()["qfit_wide"], made["qfit_wide"])
     return given | made | {"qfit_summary": summarise_fits(given["qfit"], wide_fits, given["tail"])}
 

@@ -3,11 +3,10 @@ import pytest
 
 from eegcomplexity import DataError, QExponential, fit_intervals
 from eegcomplexity.analyses.qstat import objectives
-from eegcomplexity.analyses.qstat.bins import Bins
 from eegcomplexity.analyses.qstat.events import Intervals
 from eegcomplexity.analyses.qstat.fit import Lines
 from eegcomplexity.analyses.qstat.fit_step import aic_gain, bootstrap, epoch_histograms, misfit
-from eegcomplexity.analyses.qstat.model import model_density
+from eegcomplexity.analyses.qstat.model import Bins, model_density
 from eegcomplexity.analyses.qstat.settings import ESTIMATORS
 
 from ... import oracles

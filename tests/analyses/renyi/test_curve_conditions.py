@@ -7,10 +7,9 @@ import statsmodels.api as sm
 from mne.stats import permutation_t_test
 from scipy import stats
 
-from eegcomplexity.analyses.renyi.curve_permutation import CurveLog, compare_paired_curves, find_order_ranges
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
 from eegcomplexity.analyses.renyi.participant_curves import CurveKey, ParticipantCurves
-from eegcomplexity.analyses.renyi.statistics import compare_conditions
+from eegcomplexity.analyses.renyi.statistics import CurveLog, compare_conditions, compare_curves, find_order_ranges
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.study.design import Design, PlannedContrast
@@ -118,7 +117,7 @@ def test_the_orders_that_differ_are_those_of_mnes_exact_test():
     orders = np.arange(1.0, 7)
     differences = np.random.default_rng(3).normal(size=(10, 2, 6)) + np.array([[0, 0, 2, 2, 0, 0], [-2, 0, 0, 0, 2, 2]])
     p = permutation_t_test(differences.reshape(10, -1), "all", verbose=False)[1].reshape(2, 6)
-    _, ranges = compare_paired_curves(differences, orders, np.empty((10, 0)), inference_settings(permutations=9999))
+    _, ranges = compare_curves(differences, orders, None, np.empty((10, 0)), inference_settings(permutations=9999))
     is_in_range = np.zeros((2, 6), bool)
     for found in ranges:
         where = int(found["quantity"] == "complexity"), (found["q_low"] <= orders) & (orders <= found["q_high"])

@@ -16,8 +16,8 @@ from eegcomplexity.analyses.renyi.cohort_steps import (
     find_complexity_peaks,
 )
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
-from eegcomplexity.analyses.renyi.pattern_steps import COUNT_PATTERNS, COUNT_PATTERNS_AT_MEASURED_DELAY
 from eegcomplexity.analyses.renyi.settings import Settings
+from eegcomplexity.analyses.renyi.steps import COUNT_PATTERNS, COUNT_PATTERNS_AT_MEASURED_DELAY
 from eegcomplexity.core.analysis import SharedProperties
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT, read_yaml

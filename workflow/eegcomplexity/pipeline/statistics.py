@@ -77,7 +77,7 @@ def study_statistics(
         "tests": tests,
         "skipped": log.skipped(),
         "confounds": confounds.drop(columns="pairs"),
-        "claims": judge_claims(claims, cohort_by, data.tables["quality"], tests, confounds),
+        "claims": judge_claims(claims, cohort_by, data.table("quality"), tests, confounds),
     }
 
 

@@ -8,18 +8,18 @@ freedom as Bell and McCaffrey (2002) find them. A contrast has a weight for each
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import linalg, stats
 
-from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.stats import effects
 from eegcomplexity.stats.inference import (
     FEWEST_PER_GROUP,
     FEWEST_RESIDUAL_DF,
-    Difference,
     Effect,
     TestResult,
     Unsupported,
@@ -27,6 +27,7 @@ from eegcomplexity.stats.inference import (
     find_constant_columns,
     require_participants,
     t_interval,
+    t_test_of,
 )
 from eegcomplexity.stats.parametric import split
 from eegcomplexity.tables.rows import Row, stack
@@ -47,11 +48,11 @@ def ancova(values: Floats, codes: Floats, covariates: Floats) -> TestResult:
 def pairwise_ancova(values: Floats, codes: Floats, covariates: Floats, pair: tuple[float, float]) -> TestResult:
     """Test the first group of `pair` minus the second, with the slopes of all the groups. The effect is a partial r."""
     model = fit_groups(values, codes, covariates)
-    estimate = model.estimate(model.mean_of(pair[0]) - model.mean_of(pair[1]))
+    size, error, df, pooled_error = model.estimate(model.mean_of(pair[0]) - model.mean_of(pair[1]))
     # On the scale of the pooled t, which gives r.
-    ratios = estimate.standardised(estimate.pooled_error)
+    ratios = effects.in_units_of(pooled_error, size, error, df)
     effect = Effect("partial_r", *(t / np.sqrt(t**2 + model.residual_df) for t in ratios))
-    return TestResult(estimate.t, estimate.p, effect, estimate.df, n=len(model.values), difference=estimate.interval)
+    return replace(t_test_of(size, error, df, effect), n=len(model.values))
 
 
 def omnibus_ancova(values: Floats, codes: Floats, covariates: Floats) -> TestResult:
@@ -68,9 +69,9 @@ def paired_ancova(differences: Floats, covariates: Floats, changes: Floats | Non
     require_participants(len(differences))
     predictors = centre(covariates) if changes is None else np.hstack([centre(covariates), changes])
     model = fit_linear_model(differences, np.zeros(len(differences)), predictors)
-    estimate = model.estimate(model.mean_of(0), _INSEPARABLE_CONDITIONS)
-    effect = Effect("adjusted_dz", *estimate.standardised(np.sqrt(model.residual_variance)))
-    return TestResult(estimate.t, estimate.p, effect, estimate.df, difference=estimate.interval)
+    size, error, df, _ = model.estimate(model.mean_of(0), _INSEPARABLE_CONDITIONS)
+    effect = Effect("adjusted_dz", *effects.in_units_of(np.sqrt(model.residual_variance), size, error, df))
+    return t_test_of(size, error, df, effect)
 
 
 def adjusted_means(values: pd.DataFrame, codes: Floats, covariates: Floats, levels: Sequence[str]) -> pd.DataFrame:
@@ -83,49 +84,24 @@ def adjusted_means(values: pd.DataFrame, codes: Floats, covariates: Floats, leve
         # The ANCOVA fits the same model, and gives the reason in skipped.tsv.
         with suppress(Unsupported):
             model = fit_groups(numbers[participants][:, in_batch], codes[participants], covariates[participants])
-            for code in np.unique(model.codes):
-                mean = model.estimate(model.mean_of(code)).interval
-                is_valid = np.isfinite(mean.low)
-                columns = values.columns[in_batch][is_valid]
+            labels = {
+                name: values.columns[in_batch].get_level_values(name).to_numpy(str) for name in ("measure", "channel")
+            }
+            for code, n in zip(*np.unique(model.codes, return_counts=True), strict=True):
+                size, error, df, _ = model.estimate(model.mean_of(code))
                 rows.append(
-                    {
-                        "measure": columns.get_level_values("measure").to_numpy(str),
-                        "channel": columns.get_level_values("channel").to_numpy(str),
-                        "level": levels[int(code)],
-                        "n": int((model.codes == code).sum()),
-                        "mean": mean.size[is_valid],
-                        "mean_low": mean.low[is_valid],
-                        "mean_high": mean.high[is_valid],
-                    }
+                    labels | {"level": levels[int(code)], "n": n} | t_interval(size, error, df).as_columns("mean")
                 )
-    return stack(rows)
+    return stack(rows).dropna().reset_index(drop=True)
 
 
-@dataclass(frozen=True)
-class FittedContrast:
+class FittedContrast(NamedTuple):
     """A contrast in each column. `pooled_error` is the standard error that one variance for everyone would give."""
 
     size: Floats
     error: Floats
     df: Floats
     pooled_error: Floats
-
-    @property
-    def t(self) -> Floats:
-        return self.size / self.error
-
-    @property
-    def p(self) -> Floats:
-        return np.asarray(2 * stats.t.sf(np.abs(self.t), self.df))
-
-    @property
-    def interval(self) -> Difference:
-        return t_interval(self.size, self.error, self.df)
-
-    def standardised(self, unit: Floats) -> tuple[Floats, Floats, Floats]:
-        """Divide the estimate and its noncentral t interval by `unit`. The interval excludes 0 just when p < 0.05."""
-        low, high = effects.t_noncentrality_interval(self.t, self.df)
-        return self.size / unit, low * self.error / unit, high * self.error / unit
 
 
 @dataclass(frozen=True)
@@ -245,6 +221,15 @@ def invert_design(design: Floats) -> Floats:
 def centre(covariates: Floats) -> Floats:
     """Subtract each column's mean. One that is constant but for rounding becomes exactly 0."""
     return np.where(find_constant_columns(covariates), 0.0, covariates - covariates.mean(axis=0))
+
+
+def centre_for_pairs(covariates: Floats, changes: Floats, has_value: Bools) -> Floats:
+    """Build the predictors whose intercept is the difference that `paired_ancova` tests. Incomplete rows are NaN."""
+    predictors = np.hstack([covariates, changes])
+    is_complete = has_value & np.isfinite(predictors).all(axis=1)
+    if is_complete.any():
+        predictors[is_complete, : covariates.shape[1]] = centre(covariates[is_complete])
+    return np.where(is_complete[:, None], predictors, np.nan)
 
 
 def _column_lengths(design: Floats) -> Floats:

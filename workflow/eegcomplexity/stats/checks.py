@@ -10,10 +10,9 @@ from scipy import stats
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import join_names
 from eegcomplexity.core.measure import LOGARITHM, Measure
-from eegcomplexity.stats.background import list_background, with_sites_as_categories
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.comparisons import SERIES
-from eegcomplexity.stats.confounds import ROUGH_VARIABLES, VARIABLE_TITLES
+from eegcomplexity.stats.confounds import ROUGH_VARIABLES, VARIABLE_TITLES, list_background, with_sites_as_categories
 from eegcomplexity.stats.estimates import Estimate, estimate_by_ranks, estimate_effect, estimate_without_influential
 from eegcomplexity.stats.gathering import gather_measure
 from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, Unsupported

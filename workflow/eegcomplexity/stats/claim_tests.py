@@ -24,7 +24,7 @@ from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS, Interval, Unsuppo
 from eegcomplexity.stats.kinds import CLAIM
 from eegcomplexity.stats.samples import Scores
 from eegcomplexity.stats.settings import Claim
-from eegcomplexity.study.design import spell_contrast
+from eegcomplexity.study.design import Design, spell_contrast
 
 # One name, or several of which any may match.
 Spellings = str | list[str]
@@ -116,9 +116,10 @@ def note_on_ages(claim: Claim, cohort: Cohort) -> str:
     return " ".join([f"The claim is about {_describe_ages(claim)}.", *notes]) if notes else ""
 
 
-def is_sex_or_age(column: str, level_names: Collection[str]) -> bool:
-    """Tell whether a grouping is by sex or by age, from its name or from those of all its levels."""
-    return bool(_SEX_OR_AGE.search(column)) or all(map(_AGE_GROUP.fullmatch, level_names))
+def is_sex_or_age(design: Design, column: str, levels: Iterable[str]) -> bool:
+    """Tell whether a grouping is by sex or by age, from its origin, its name, or the names of all its levels."""
+    is_each_an_age = all(_AGE_GROUP.fullmatch(design.decode(column, level)) for level in levels)
+    return design.is_cut_from_age(column) or bool(_SEX_OR_AGE.search(column)) or is_each_an_age
 
 
 def _compare_conditions(
@@ -245,11 +246,8 @@ def _centred_mean(values: pd.DataFrame) -> "pd.Series[float]":
 
 def _find_other_measures(cohort: Cohort, measure: str, patterns: Sequence[str]) -> list[str]:
     """List the measures, besides this one, that match a pattern and have a value."""
-    others = []
-    for name in cohort.measures:
-        matches = any(fnmatchcase(name, pattern) for pattern in patterns)
-        if matches and name != measure and _has_values(cohort, name):
-            others.append(name)
+    matching = [name for name in cohort.measures if any(fnmatchcase(name, pattern) for pattern in patterns)]
+    others = [name for name in matching if name != measure and _has_values(cohort, name)]
     if not others:
         raise Unsupported(f"no measure is named {listing(patterns)}")
     return others
@@ -289,13 +287,10 @@ def _list_levels(cohort: Cohort, column: str) -> list[str]:
 def _match_levels(cohort: Cohort, column: str, spellings: Spellings) -> list[str]:
     """A level's name may end in the word "group", as in "Healthy Group"."""
     levels = _list_levels(cohort, column)
-    matches = match_names(spellings, levels)
     level_of_name = {cohort.design.decode(column, level): level for level in levels}
     with_suffix = [f"{spelling} group" for spelling in as_labels(spellings)]
-    for name in match_names([*as_labels(spellings), *with_suffix], level_of_name):
-        if level_of_name[name] not in matches:
-            matches.append(level_of_name[name])
-    return matches
+    by_name = [level_of_name[name] for name in match_names([*as_labels(spellings), *with_suffix], level_of_name)]
+    return list(dict.fromkeys([*match_names(spellings, levels), *by_name]))
 
 
 def _list_covariates(claim: Claim, cohort: Cohort, without: Collection[str]) -> list[str]:
@@ -326,14 +321,8 @@ def _choose_covariates(claim: Claim, cohort: Cohort, tested: Collection[str]) ->
 def _find_diagnostic_groupings(cohort: Cohort) -> list[str]:
     """List the columns that may hold a diagnosis: group, diagnosis and the study's groupings, but for sex and age."""
     candidates = [*match_names(_DIAGNOSIS_COLUMNS, cohort.participants.columns), *cohort.design.groups]
-    groupings = []
-    for column in dict.fromkeys(candidates):
-        if cohort.design.is_cut_from_age(column):
-            continue
-        level_names = [cohort.design.decode(column, level) for level in _list_levels(cohort, column)]
-        if cohort.participants[column].nunique(dropna=False) > 1 and not is_sex_or_age(column, level_names):
-            groupings.append(column)
-    return groupings
+    varying = [column for column in dict.fromkeys(candidates) if cohort.participants[column].nunique(dropna=False) > 1]
+    return [column for column in varying if not is_sex_or_age(cohort.design, column, _list_levels(cohort, column))]
 
 
 def _find_other_ages(claim: Claim, cohort: Cohort) -> "pd.Series[bool]":

@@ -3,7 +3,7 @@
 Runs are averaged, and so are the sessions that `statistics.sessions` puts in use.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import cast
@@ -74,10 +74,7 @@ class Cohort:
         """
         if not sides:
             sides = [[level] for level in self.design.groups[group]]
-        code_of_level = {}
-        for code, side in enumerate(sides):
-            for level in side:
-                code_of_level[level] = float(code)
+        code_of_level = {level: float(code) for code, side in enumerate(sides) for level in side}
         return np.asarray(self.participants[group].map(code_of_level).to_numpy(float))
 
     def numbers(self, column: str) -> Floats:
@@ -228,14 +225,9 @@ def participants_in_use(participants: pd.DataFrame, plan: SessionPlan) -> pd.Dat
 def participants_in_session(participants: pd.DataFrame, session: str) -> pd.DataFrame:
     """Blank what other sessions say in the columns that change. What never changes, such as sex, holds for all."""
     is_in_session = participants["session"] == session
-    blanked = {name: participants[name].where(is_in_session) for name in changing_columns(participants)}
-    return participants.assign(**blanked)
-
-
-def changing_columns(participants: pd.DataFrame) -> list[str]:
-    """List the columns in which some participant has different values in different sessions."""
     n_values = participants.drop(columns="session").groupby("subject").nunique()
-    return list(n_values.columns[(n_values > 1).any()])
+    changing = n_values.columns[(n_values > 1).any()]
+    return participants.assign(**{name: participants[name].where(is_in_session) for name in changing})
 
 
 def name_sessions(rows: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
@@ -244,30 +236,6 @@ def name_sessions(rows: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
         return rows
     names = list(map(plan.name_session, rows["subject"].tolist(), rows["session"].tolist()))
     return rows.assign(session=pd.Series(names, rows.index, dtype=str))
-
-
-class TablesInUse(Mapping[str, pd.DataFrame]):
-    """A study's tables, each cut to `rows_in_use` when it is first asked for."""
-
-    def __init__(self, tables: Mapping[str, pd.DataFrame], plan: SessionPlan) -> None:
-        self._tables = tables
-        self._plan = plan
-        self._frames: dict[str, pd.DataFrame] = {}
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        if name not in self._frames:
-            select = participants_in_use if name == "participants" else rows_in_use
-            self._frames[name] = select(self._tables[name], self._plan)
-        return self._frames[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._tables
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._tables)
-
-    def __len__(self) -> int:
-        return len(self._tables)
 
 
 def _split_by_session(

@@ -1,6 +1,7 @@
-"""Whether groups, conditions, sessions or a correlate go with how the EEG was recorded, or with age or sex."""
+"""Whether groups, conditions, sessions or a correlate go with how the EEG was recorded, or with age, sex or a site."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, permutations
@@ -11,9 +12,17 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY, MISSING
-from eegcomplexity.stats.background import find_sites, list_categories, list_diagnoses
-from eegcomplexity.stats.cohort import Cohort, name_sessions, rows_in_use
-from eegcomplexity.stats.comparisons import CONDITION, SESSION, Comparison, Test, contrast_of, name_test
+from eegcomplexity.stats.cohort import Cohort, column_by_session, name_sessions, rows_in_use
+from eegcomplexity.stats.comparisons import (
+    CONDITION,
+    CORRELATE,
+    GROUP,
+    SESSION,
+    Comparison,
+    Test,
+    contrast_of,
+    name_test,
+)
 from eegcomplexity.stats.correlations import exact_spearman
 from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Unsupported
 from eegcomplexity.stats.kinds import EXPLORATORY
@@ -26,12 +35,23 @@ from eegcomplexity.stats.nonparametric import (
     kruskal,
     mann_whitney,
 )
+from eegcomplexity.stats.samples import Sample
+from eegcomplexity.study.design import MOST_LEVELS
 from eegcomplexity.tables.rows import Row
 
 # The families of confounds' tests start with this, where others start with their analysis.
 FAMILY = "confounds"
 # The kind of a row whose category earns a finding a caveat, but decides no verdict: it may follow from the groups.
 CATEGORY = "category"
+
+SEXES = ("sex", "gender")
+_DIAGNOSES = ("group", "diagnosis")
+_PLACES = "site|clinic|cent(er|re)|hospital|institut(e|ion)|lab(oratory)?|device|amp(lifier)?|machine|system|batch"
+_SITE = re.compile(rf"(^|[\W_]|eeg|recording|study)({_PLACES})s?(id|name|no|code|type)?($|[\W_\d])")
+# These sites are in the body.
+_OF_THE_PATIENT = re.compile("lesion|onset|stimul|inject|tumou?r|pain|stroke|seizure|implant|resect|days|stay|visits")
+# Adjusting for a column that fewer have would test other participants than the finding did.
+_LEAST_KNOWN = 0.75
 
 
 @dataclass(frozen=True)
@@ -83,6 +103,8 @@ VARIABLE_TITLES = {name: variable.title for name, variable in VARIABLES.items()}
 RECORDING_VARIABLES = ["seconds_used", "fraction_rejected", "mains_db", "sfreq", "tie_share", "high_hz"]
 FURTHER_VARIABLES = [name for name in VARIABLES if name not in RECORDING_VARIABLES]
 
+# Pairs of levels, of which the first has the lower mean.
+Gaps = list[tuple[str, str]]
 _COLUMNS = ["group", "condition", "variable", "summary", "p", "flagged", "kind", "pairs"]
 # Means over runs differ in their last bits, which must not count as differences or break ties.
 _DECIMALS = 9
@@ -108,7 +130,7 @@ def check_confounds(log: StatisticsLog, cohort: Cohort, tables: Mapping[str, pd.
     return pd.DataFrame(_confirm_flags(rows), columns=_COLUMNS).astype({"p": float, "flagged": bool})
 
 
-def _list_large_gaps(name: str, means: Mapping[Any, float]) -> list[tuple[str, str]]:
+def _list_large_gaps(name: str, means: Mapping[Any, float]) -> Gaps:
     """List the pairs of levels, the lower first, whose means are far enough apart to move a result."""
     variable, gaps = VARIABLES[name], []
     for lower, higher in permutations(means, 2):
@@ -161,73 +183,27 @@ def _group_confounds(log: StatisticsLog, cohort: Cohort, variables: Mapping[str,
     for group, levels in cohort.design.groups.items():
         if len(levels) < 2:
             continue
-        labels = cohort.participants[group]
         # Groups differ by design in what defines them.
         defined_by = cohort.design.cut_from.get(group)
         if defined_by is None and cohort.design.is_by_age(group):
             defined_by = cohort.design.age
         for condition, frame in variables.items():
             for name in frame.columns.drop(group, errors="ignore"):
-                values = frame[name]
                 is_further = condition != ALL and name not in RECORDING_VARIABLES
-                p = _compare_groups(log, cohort, group, condition, values, is_further)
-                flagged = p < ALPHA and name != defined_by
-                row: Row = {"kind": "group", "group": group, "condition": condition, "variable": name}
-                if flagged and condition != ALL:
-                    row["pairs"] = _list_large_gaps(name, values.groupby(labels).mean().to_dict())
-                    flagged = bool(row["pairs"])
-                yield row | {"summary": _summarise_by_level(values, labels), "p": p, "flagged": flagged}
-
-
-def _compare_groups(
-    log: StatisticsLog, cohort: Cohort, group: str, condition: str, values: "pd.Series[Any]", is_further: bool
-) -> float:
-    levels = cohort.design.groups[group]
-    test: Test = chi_square
-    contrast = ""
-    if pd.api.types.is_numeric_dtype(values):
-        of_two, of_several = (exact_mann_whitney, exact_kruskal) if is_further else (mann_whitney, kruskal)
-        test, contrast = of_two if len(levels) == 2 else of_several, contrast_of(levels)
-    # A family of their own, so that a study's other adjusted p do not depend on which further variables it has.
-    topic = f"{group} (further)" if is_further else group
-    comparison = Comparison(topic, term=group, condition=condition, contrast=contrast)
-    return _run_test(log, comparison, test, str(values.name), _as_numbers(values), cohort.codes(group))
+                # A family of their own, so that a study's other adjusted p do not depend on which of them it has.
+                comparison = Comparison(f"{group} (further)" if is_further else group, term=group, condition=condition)
+                row = _relate_to_groups(log, cohort, comparison, frame[name], is_exact=is_further)
+                yield row | {"flagged": row["flagged"] and name != defined_by}
 
 
 def _correlate_confounds(log: StatisticsLog, cohort: Cohort, variables: Mapping[str, pd.DataFrame]) -> Iterator[Row]:
     for name in cohort.design.correlates:
         if len(cohort.design.groups.get(name, [])) >= 2:
             continue  # It has its rows as a group.
-        correlate = pd.Series(cohort.numbers(name), cohort.participants.index, name=name)
         for condition, frame in variables.items():
+            comparison = Comparison(f"with {name}", term=name, condition=condition)
             for variable in frame.dropna(axis=1, how="all").columns.drop(name, errors="ignore"):
-                row = {"kind": "correlate", "group": name, "condition": condition, "variable": variable}
-                yield row | _relate_to_correlate(log, condition, frame[variable], correlate)
-
-
-def _relate_to_correlate(
-    log: StatisticsLog, condition: str, values: "pd.Series[Any]", correlate: "pd.Series[float]"
-) -> Row:
-    term, variable = str(correlate.name), str(values.name)
-    comparison = Comparison(f"with {term}", term=term, condition=condition)
-    numbers, other = _as_numbers(values), _as_numbers(correlate)
-    if not pd.api.types.is_numeric_dtype(values):
-        p = _run_test(log, comparison, exact_kruskal, variable, other, _code_frequent(values.where(correlate.notna())))
-        return {"summary": f"{term} in {_summarise_by_level(correlate, values)}", "p": p, "flagged": p < ALPHA}
-
-    p = _run_test(log, comparison, exact_spearman, variable, numbers, other)
-    if np.isnan(p):
-        return {"summary": "", "p": p, "flagged": False}
-    is_known = np.isfinite(numbers) & np.isfinite(other)
-    numbers, ranks = numbers[is_known], correlate[is_known].rank().to_numpy()
-    # Tied participants stay together, on the side that leaves neither half empty.
-    is_upper = ranks > np.median(ranks) if ranks.max() > np.median(ranks) else ranks == ranks.max()
-    lower, upper = numbers[~is_upper].mean(), numbers[is_upper].mean()
-    row: Row = {"summary": f"lower {term}: {lower:.4g}, higher {term}: {upper:.4g}", "p": p, "flagged": p < ALPHA}
-    if p < ALPHA and condition != ALL:
-        row["pairs"] = _list_large_gaps(variable, {"lower": lower, "higher": upper})
-        row["flagged"] = bool(row["pairs"])
-    return row
+                yield _relate_to_correlate(log, cohort, comparison, frame[variable])
 
 
 def _category_confounds(log: StatisticsLog, cohort: Cohort, tested: Sequence[str]) -> Iterator[Row]:
@@ -243,24 +219,54 @@ def _category_confounds(log: StatisticsLog, cohort: Cohort, tested: Sequence[str
         comparison = Comparison(f"{term} (categories)", term=term)
         for name in categories:
             values = cohort.participants[name].map(lambda value: f"{value}", na_action="ignore")
-            if name == term or (term not in design.groups and name not in confounds):
-                continue
-            if term in design.groups:
-                p = _run_test(log, comparison, chi_square, name, _as_numbers(values), cohort.codes(term))
-                kind, summary = "group", _summarise_by_level(values, cohort.participants[term])
-            else:
-                correlate = pd.Series(cohort.numbers(term), cohort.participants.index)
-                p = _run_test(
-                    log,
-                    comparison,
-                    exact_kruskal,
-                    name,
-                    _as_numbers(correlate),
-                    _code_frequent(values.where(correlate.notna())),
-                )
-                kind, summary = "correlate", f"{term} in {_summarise_by_level(correlate, values)}"
-            row = {"kind": kind if name in confounds else CATEGORY, "group": term, "condition": ALL, "variable": name}
-            yield row | {"summary": summary, "p": p, "flagged": p < ALPHA}
+            if name != term and term in design.groups:
+                row = _relate_to_groups(log, cohort, comparison, values, is_exact=False)
+                yield row if name in confounds else row | {"kind": CATEGORY}
+            elif name != term and name in confounds:
+                yield _relate_to_correlate(log, cohort, comparison, values)
+
+
+def _relate_to_groups(
+    log: StatisticsLog, cohort: Cohort, comparison: Comparison, values: "pd.Series[Any]", is_exact: bool
+) -> Row:
+    group, variable = comparison.term, str(values.name)
+    levels, labels = cohort.design.groups[group], cohort.participants[group]
+    test: Test = chi_square
+    means = {}
+    if pd.api.types.is_numeric_dtype(values):
+        of_two, of_several = (exact_mann_whitney, exact_kruskal) if is_exact else (mann_whitney, kruskal)
+        test, means = of_two if len(levels) == 2 else of_several, values.groupby(labels).mean().to_dict()
+        comparison = replace(comparison, contrast=contrast_of(levels))
+    p = _run_test(log, comparison, test, variable, _as_numbers(values), cohort.codes(group))
+    return _judge(GROUP, comparison, variable, _summarise_by_level(values, labels), p, means)
+
+
+def _relate_to_correlate(log: StatisticsLog, cohort: Cohort, comparison: Comparison, values: "pd.Series[Any]") -> Row:
+    term, variable = comparison.term, str(values.name)
+    numbers, other = _as_numbers(values), cohort.numbers(term)
+    correlate = pd.Series(other, cohort.participants.index)
+    if not pd.api.types.is_numeric_dtype(values):
+        p = _run_test(log, comparison, exact_kruskal, variable, other, _code_frequent(values.where(correlate.notna())))
+        return _judge(CORRELATE, comparison, variable, f"{term} in {_summarise_by_level(correlate, values)}", p, {})
+
+    p = _run_test(log, comparison, exact_spearman, variable, numbers, other)
+    means = {}
+    if not np.isnan(p):
+        is_known = np.isfinite(numbers) & np.isfinite(other)
+        numbers, ranks = numbers[is_known], correlate[is_known].rank().to_numpy()
+        # Tied participants stay together, on the side that leaves neither half empty.
+        is_upper = ranks > np.median(ranks) if ranks.max() > np.median(ranks) else ranks == ranks.max()
+        means = {"lower": numbers[~is_upper].mean(), "higher": numbers[is_upper].mean()}
+    summary = ", ".join(f"{half} {term}: {mean:.4g}" for half, mean in means.items())
+    return _judge(CORRELATE, comparison, variable, summary, p, means)
+
+
+def _judge(kind: str, comparison: Comparison, variable: str, summary: str, p: float, means: Mapping[Any, float]) -> Row:
+    """Make a variable's row. One of the recordings is flagged only if two of its `means` are far enough apart too."""
+    row: Row = {"kind": kind, "group": comparison.term, "condition": comparison.condition, "variable": variable}
+    if p < ALPHA and comparison.condition != ALL:
+        row["pairs"] = _list_large_gaps(variable, means)
+    return row | {"summary": summary, "p": p, "flagged": bool(row.get("pairs", p < ALPHA))}
 
 
 def _code_frequent(values: "pd.Series[Any]") -> Floats:
@@ -277,15 +283,6 @@ def _session_confounds(log: StatisticsLog, cohort: Cohort, recordings: pd.DataFr
         yield from _compare_cells(log, rows, SESSION, sessions, condition)
 
 
-@dataclass(frozen=True)
-class _PairResult:
-    """`p_separate` is the chance of two levels' values lying wholly apart: 1 if they do not, 0 if both are fixed."""
-
-    p: float
-    p_separate: float
-    large_gaps: list[tuple[str, str]]
-
-
 def _compare_cells(
     log: StatisticsLog, recordings: pd.DataFrame, term: str, levels: list[str], condition: str
 ) -> Iterator[Row]:
@@ -297,29 +294,25 @@ def _compare_cells(
         by_level = pd.DataFrame(means[variable]).reindex(columns=levels)
         if by_level.isna().to_numpy().all():
             continue
-        results = []
+        pairs = []
         for pair in combinations(levels, 2):
             comparison = Comparison(f"between {term}s", "wilcoxon", term, condition, contrast_of(pair))
             if result := _compare_pair(log, _choose_family(comparison, variable), variable, by_level[list(pair)]):
-                results.append(result)
-        flagged_pairs = []
-        for result in results:
-            if min(result.p, result.p_separate) * len(results) < ALPHA:
-                flagged_pairs += result.large_gaps
-        yield {
-            "kind": term,
-            "group": term,
-            "condition": condition,
-            "variable": variable,
-            "summary": ", ".join(f"{level}: {median:.4g}" for level, median in by_level.median().dropna().items()),
-            "p": min(1.0, len(results) * min(result.p for result in results)) if results else np.nan,
-            "flagged": bool(flagged_pairs),
-            "pairs": flagged_pairs,
-        }
+                pairs.append(result)
+        flagged = [gap for p, p_apart, gaps in pairs if min(p, p_apart) * len(pairs) < ALPHA for gap in gaps]
+        summary = ", ".join(f"{level}: {median:.4g}" for level, median in by_level.median().dropna().items())
+        p = min((min(1.0, p * len(pairs)) for p, _, _ in pairs), default=np.nan)
+        row = {"kind": term, "group": term, "condition": condition, "variable": variable}
+        yield row | {"summary": summary, "p": p, "flagged": bool(flagged), "pairs": flagged}
 
 
-def _compare_pair(log: StatisticsLog, comparison: Comparison, variable: str, pair: pd.DataFrame) -> _PairResult | None:
-    """Compare two columns within participants, or between them if few have both. None means no test was possible."""
+def _compare_pair(
+    log: StatisticsLog, comparison: Comparison, variable: str, pair: pd.DataFrame
+) -> tuple[float, float, Gaps] | None:
+    """Compare two columns within participants, or between them if few have both. None means no test was possible.
+
+    Return p, the chance of their values lying wholly apart (1 if they do not, 0 if both are fixed), and any large gap.
+    """
     has_both = pair.notna().all(axis=1)
     is_paired = has_both.sum() >= FEWEST_PARTICIPANTS or has_both.sum() >= pair[~has_both].count().min()
     used = pair[has_both] if is_paired else pair[~has_both]
@@ -337,11 +330,11 @@ def _compare_pair(log: StatisticsLog, comparison: Comparison, variable: str, pai
             result = exact_mann_whitney(np.append(first, second)[:, None], codes)
         log.record(comparison, columns, len(used.dropna(how="all")), result)
 
-        p_separate = 1.0
+        p_apart = 1.0
         if is_paired and (first.max() < second.min() or second.max() < first.min()):
             is_fixed = not np.ptp(first) and not np.ptp(second)
-            p_separate = 0.0 if is_fixed else 2 / math.comb(2 * len(first), len(first))
-        return _PairResult(float(np.ravel(result.p)[0]), p_separate, _list_large_gaps(variable, used.mean().to_dict()))
+            p_apart = 0.0 if is_fixed else 2 / math.comb(2 * len(first), len(first))
+        return float(np.ravel(result.p)[0]), p_apart, _list_large_gaps(variable, used.mean().to_dict())
     return None
 
 
@@ -376,3 +369,66 @@ def _summarise_by_level(values: "pd.Series[Any]", levels: "pd.Series[str]") -> s
         return ", ".join(f"{level}: {median:.4g}" for level, median in by_level.median().items())
     counts = by_level.value_counts().sort_index()
     return ", ".join(f"{level}: {counts[level, category]} {category}" for level, category in counts.index)
+
+
+def find_sites(cohort: Cohort) -> list[str]:
+    """List the columns that name a site, clinic, device or batch. One that tells most participants apart is a label."""
+    sites = []
+    for name, values in cohort.participants.items():
+        if _SITE.search(str(name)) and not _OF_THE_PATIENT.search(str(name)) and name not in cohort.design.correlates:
+            is_code = not pd.api.types.is_numeric_dtype(values) or (values.dropna() % 1 == 0).all()
+            if is_code and values.nunique() <= values.count() / 2:
+                sites.append(str(name))
+    return sites
+
+
+def list_categories(cohort: Cohort) -> list[str]:
+    """List the sites, and the columns that sort the participants into a few levels. A score is none, whatever it is."""
+    design, categories = cohort.design, find_sites(cohort)
+    for name, values in cohort.participants.items():
+        is_label = not pd.api.types.is_numeric_dtype(values) or name in design.categorical
+        is_yes_or_no = values.nunique() == 2 and name not in design.correlates
+        if (is_label or is_yes_or_no) and values.nunique() <= MOST_LEVELS and name not in design.cut_from:
+            categories.append(str(name))
+    return [name for name in dict.fromkeys(categories) if cohort.participants[name].nunique() > 1]
+
+
+def list_diagnoses(cohort: Cohort, term: str) -> list[str]:
+    """List the groupings within which a correlate, sex or age must hold, since each may only reflect a diagnosis."""
+    design = cohort.design
+    if term in design.groups and term not in SEXES and not design.is_by_age(term):
+        return []
+    groupings = [name for name in dict.fromkeys([*design.groupings, *_DIAGNOSES]) if name in cohort.participants]
+    return [name for name in groupings if name not in (term, *SEXES, *design.cut_from) and not design.is_by_age(name)]
+
+
+def list_background(cohort: Cohort, sample: Sample) -> list[str]:
+    """List the columns that a finding is adjusted for together, besides its covariates."""
+    design, comparison, sites = cohort.design, sample.comparison, find_sites(cohort)
+    term = comparison.column
+    if sample.predictor is None:
+        # Participants are compared with themselves, so only a site that changes between their sessions matters.
+        names = [name for name in sites if sample.model and (column_by_session(cohort, name).nunique(axis=1) > 1).any()]
+        return [name for name in names if name not in (term, *comparison.covariates)]
+
+    names = [design.age] if design.age and not design.is_by_age(term) else []
+    names += [] if term in SEXES else [name for name in SEXES if name in cohort.participants][:1]
+    names += sites
+    if comparison.kind == CORRELATE or term in design.groups:
+        names += list_diagnoses(cohort, term)
+    participants = cohort.participants.iloc[sample.scores().rows]
+    left_out = (term, design.cut_from.get(term), *comparison.covariates)
+    return [
+        name
+        for name in dict.fromkeys(names)
+        if name not in left_out
+        and participants[name].nunique() > 1
+        and participants[name].notna().mean() >= _LEAST_KNOWN
+    ]
+
+
+def with_sites_as_categories(cohort: Cohort) -> Cohort:
+    """Treat numbered sites as categories, unless the study has made one a numeric covariate."""
+    design = cohort.design
+    sites = [name for name in find_sites(cohort) if name not in design.covariates]
+    return replace(cohort, design=replace(design, categorical=[*design.categorical, *sites]))

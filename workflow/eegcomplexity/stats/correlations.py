@@ -10,7 +10,6 @@ from eegcomplexity.stats import effects
 from eegcomplexity.stats.inference import (
     ALPHA,
     FEWEST_PARTICIPANTS,
-    Difference,
     Effect,
     TestResult,
     Unsupported,
@@ -93,7 +92,7 @@ def regress_out(values: Floats, covariates: Floats) -> tuple[Floats, int]:
     return residuals, int(rank)
 
 
-def _slope(values: Floats, other: Floats, covariates: Floats, df: int) -> Difference:
+def _slope(values: Floats, other: Floats, covariates: Floats, df: int) -> Effect:
     """Regress residuals on residuals. The standard error is HC3, which allows unequal variances."""
     weights = other / (other**2).sum(axis=0)
     slope = (weights * values).sum(axis=0)

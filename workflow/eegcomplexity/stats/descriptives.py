@@ -119,9 +119,8 @@ def _list_reliability(cohort: Cohort, condition: str) -> Iterator[pd.DataFrame]:
         measures = pooled[sessions[0]].columns.get_level_values("measure")
         for group, level, is_member in _list_members(cohort, stable_groups(cohort)):
             found = intraclass_correlations(values[is_member])
-            table = pd.DataFrame({"measure": measures, "n": found.n})
-            for icc in (found.agreement, found.consistency):
-                table = table.assign(**{icc.name: icc.size, f"{icc.name}_low": icc.low, f"{icc.name}_high": icc.high})
+            iccs = found.agreement.as_columns("icc") | found.consistency.as_columns("icc_consistency")
+            table = pd.DataFrame({"measure": measures, "n": found.n, **iccs})
             labels = {"condition": condition, "group": group, "level": level, "sessions": ", ".join(sessions)}
             yield table.dropna(subset="icc").assign(**labels)
 

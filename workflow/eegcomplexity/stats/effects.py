@@ -26,8 +26,8 @@ def hedges_g(first: Floats, second: Floats, equal_var: bool = True) -> Effect:
     else:
         error, df = _welch_error(first, second)
     correction = 1 - 3 / (4 * (n_first + n_second) - 9)
-    low, high = t_noncentrality_interval(difference / error, df)
-    return Effect("hedges_g", difference / pooled_sd * correction, low * error / pooled_sd, high * error / pooled_sd)
+    d, low, high = in_units_of(pooled_sd, difference, error, df)
+    return Effect("hedges_g", d * correction, low, high)
 
 
 def _welch_error(first: Floats, second: Floats) -> tuple[Floats, Floats]:
@@ -41,8 +41,7 @@ def _welch_error(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 
 def cohens_dz(t: Floats, n: Floats | int) -> Effect:
     """Standardise the mean of `n` participants' paired differences, given its t."""
-    low, high = t_noncentrality_interval(t, n - 1)
-    return Effect("cohens_dz", t / np.sqrt(n), low / np.sqrt(n), high / np.sqrt(n))
+    return Effect("cohens_dz", *in_units_of(np.sqrt(n), t, 1, n - 1))
 
 
 def correlation(name: str, r: Floats, error: ArrayLike) -> Effect:
@@ -86,14 +85,18 @@ def weighted_eta_squared(f: Floats, df: int, df_error: Floats, n: int) -> Effect
     return Effect("weighted_eta_squared", size, np.minimum(low, size), np.maximum(high, size))
 
 
-def t_noncentrality_interval(t: Floats, df: Floats | int) -> tuple[Floats, Floats]:
-    """Find the exact confidence interval, which excludes 0 just when p < 0.05. A huge t takes the normal one."""
+def in_units_of(sd: Floats, estimate: Floats, error: Floats | int, df: Floats | int) -> tuple[Floats, Floats, Floats]:
+    """Divide an estimate and the ends of its noncentral t interval by an estimated SD.
+
+    The interval excludes 0 just when p < 0.05. A huge t takes the normal one.
+    """
+    t = estimate / error
     is_moderate = np.abs(t) < _HUGE_T
     moderate_t = np.where(is_moderate, t, 0)
-    exact_low = special.nctdtrinc(df, 1 - ALPHA / 2, moderate_t)
-    exact_high = special.nctdtrinc(df, ALPHA / 2, moderate_t)
     normal_margin = Z_95 * np.sqrt(1 + t**2 / (2 * df))
-    return np.where(is_moderate, exact_low, t - normal_margin), np.where(is_moderate, exact_high, t + normal_margin)
+    low = np.where(is_moderate, special.nctdtrinc(df, 1 - ALPHA / 2, moderate_t), t - normal_margin)
+    high = np.where(is_moderate, special.nctdtrinc(df, ALPHA / 2, moderate_t), t + normal_margin)
+    return estimate / sd, low * error / sd, high * error / sd
 
 
 def f_noncentrality_interval(f: ArrayLike, df: ArrayLike, df_error: ArrayLike) -> tuple[Floats, Floats]:

@@ -123,12 +123,8 @@ def standardise(result: TestResult, scores: Scores, scale: Floats) -> Effect:
         # The SDs' errors go with the slope's and partly cancel it, so its interval needs no widening.
         return Effect("standardised_slope", difference.size / scale, difference.low / scale, difference.high / scale)
     error = (difference.high - difference.size) / stats.t.ppf(1 - ALPHA / 2, result.df)
-    # dz is the noncentrality of a t with n - 1 degrees of freedom, over the root of n.
-    n = np.minimum(result.df, scores.sd_df) + 1
-    dz = effects.cohens_dz(difference.size / error, n)
-    to_effect = np.sqrt(n) * error / scale
     name = "cohens_d" if scores.has_groups else "cohens_dz"
-    return Effect(name, difference.size / scale, dz.low * to_effect, dz.high * to_effect)
+    return Effect(name, *effects.in_units_of(scale, difference.size, error, np.minimum(result.df, scores.sd_df)))
 
 
 def hodges_lehmann_shift(first: Floats, second: Floats) -> Interval:

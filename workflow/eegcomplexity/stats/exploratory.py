@@ -1,15 +1,19 @@
-"""The exploratory tests: every outcome, in every comparison of the design, by every test of its kind."""
+"""The exploratory tests: every outcome, in every comparison of the design, by every test of its kind.
 
+A measure that is taken for each of several parameters may also have the ANOVAs of Pourdavood and Jacob 2024.
+"""
+
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
-from eegcomplexity.stats.ancova import adjusted_means, centre, pairwise_ancova
+from eegcomplexity.stats.ancova import adjusted_means, centre, centre_for_pairs, pairwise_ancova
 from eegcomplexity.stats.cohort import Cohort, is_pooled
 from eegcomplexity.stats.comparisons import (
     CONDITION,
@@ -29,9 +33,9 @@ from eegcomplexity.stats.covariates import covariate_matrix
 from eegcomplexity.stats.gathering import gather_outcomes
 from eegcomplexity.stats.inference import TestResult, require_participants
 from eegcomplexity.stats.kinds import AS_PUBLISHED, EXPLORATORY
-from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.stats.nonparametric import mann_whitney, wilcoxon
-from eegcomplexity.stats.parametric import anova, games_howell, mixed_anova, rm_anova, tukey_hsd
+from eegcomplexity.stats.parametric import anova, games_howell, mixed_anova, paired_t, rm_anova, tukey_hsd, with_tukey_p
 from eegcomplexity.stats.permutation import max_t_test
 from eegcomplexity.stats.repeated_measures import run_model
 from eegcomplexity.stats.samples import Sample, Scores
@@ -88,13 +92,8 @@ def permute_channels(
 ) -> None:
     """Log the permutation test of each channel and region, adjusted over those of its measure."""
     values, covariates = pd.DataFrame(scores.values, columns=columns), scores.all_covariates
-    if scores.predictor is None and scores.is_adjusted:
-        # The difference is that of a participant with the average covariates.
-        is_complete = np.isfinite(covariates).all(axis=1) & values.notna().any(axis=1).to_numpy()
-        if not is_complete.any():
-            return
-        values = values[is_complete]
-        covariates = np.hstack([centre(scores.covariates[is_complete]), scores.changes[is_complete]])
+    if scores.predictor is None:
+        covariates = centre_for_pairs(scores.covariates, scores.changes, values.notna().any(axis=1).to_numpy())
     asked = replace(comparison, test="adjusted_max_t" if scores.is_adjusted else "max_t")
     max_t_test(log, asked, values, scores.predictor, settings, covariates)
 
@@ -158,3 +157,62 @@ def _note_gaps_in_covariates(log: StatisticsLog, cohort: Cohort) -> None:
                 log.skip(comparison, f"the adjusted tests leave out {count}, who lack '{name}': {listing(lost)}")
             if is_known.any() and not centre(matrix[is_known]).any():
                 log.skip(comparison, f"'{name}' is the same in everyone, so it adjusts nothing between participants")
+
+
+def parameter_tests(log: StatisticsLog, cohort: Cohort, analysis: str, measure: str) -> None:
+    """Compare the pooled measures that are named `<measure>_<parameter>`, with each of the study's groupings."""
+    names = [name for name in cohort.measures if name.startswith(f"{measure}_")]
+    groups = [group for group, levels in cohort.design.groups.items() if len(levels) > 1]
+    compare_parameters(log, cohort, labelled(analysis, [measure]), names, groups)
+
+
+def compare_parameters(
+    log: StatisticsLog, cohort: Cohort, columns: pd.Index, measures: Collection[str], groups: Sequence[str]
+) -> None:
+    """Run an ANOVA of group x condition x parameter, and compare every two parameters.
+
+    The parameters are those of the pooled `measures` that have a value. `columns` has the one label of the results.
+    """
+    names, cells = stack_measures(cohort, measures)
+    if len(names) < 2:
+        return
+    groupings: Sequence[str | None] = [*groups] or [None]
+    for group in groupings:
+        factorial_anova(log, cohort, columns, cells, ["condition", "parameter"], group)
+
+    topic = f"parameters of {columns.get_level_values('measure')[0]}"
+    tukey_test = partial(_paired_tukey, n_means=len(names))
+    for position, condition in enumerate(cohort.values):
+        for second, first in combinations(range(len(names)), 2):
+            question = Comparison(topic, "tukey_hsd", "parameter", condition, f"{names[first]} - {names[second]}")
+            differences = cells[:, position, first] - cells[:, position, second]
+            log.run(question, tukey_test, columns, differences)
+            log.run(replace(question, test="paired_t"), paired_t, columns, differences)
+
+
+def stack_measures(cohort: Cohort, measures: Collection[str]) -> tuple[list[str], Floats]:
+    """List the pooled `measures` that have a value, and stack them as (participant, condition, measure, 1)."""
+    pooled = [cohort.pooled(condition) for condition in cohort.values]
+    measured = pd.concat(pooled).dropna(axis=1, how="all").columns
+    names = [name for name in measured if name in measures]
+    return names, np.stack([frame[names].to_numpy() for frame in pooled], axis=1)[..., None]
+
+
+def factorial_anova(
+    log: StatisticsLog, cohort: Cohort, columns: pd.Index, cells: Floats, factors: Sequence[str], group: str | None
+) -> None:
+    """Test every main effect and interaction. One of the `factors` that has a single level is left out.
+
+    `cells` has the axes (participant, each of the `factors`, column).
+    """
+    codes = cohort.codes(group) if group else np.zeros(len(cells))
+    varying = [axis for axis, n_levels in enumerate(cells.shape[1:-1]) if n_levels > 1]
+    crossings = [within for n_crossed in range(len(varying) + 1) for within in combinations(varying, n_crossed)]
+    for within, groups in product(crossings, [[], [group]] if group else [[]]):
+        if term := " x ".join([*groups, *(factors[axis] for axis in within)]):
+            test = partial(mixed_anova, between=bool(groups), within=within)
+            log.run(Comparison(f"factorial by {group or 'no group'}", "mixed_anova", term), test, columns, cells, codes)
+
+
+def _paired_tukey(differences: Floats, n_means: int) -> TestResult:
+    return with_tukey_p(paired_t(differences), n_means)

@@ -43,7 +43,7 @@ def gather_outcomes(log: StatisticsLog, cohort: Cohort, comparison: Comparison) 
         # The reasons in skipped.tsv name these comparisons' conditions in the order of their contrast.
         comparison = replace(comparison, conditions=[*comparison.cells[1], *comparison.cells[0]])
     _require_recordings(cohort, comparison)
-    _require_comparable_covariates(cohort, comparison)
+    require_comparable_covariates(cohort, comparison)
 
     outcomes = cohort.outcomes(next(iter(cohort.values)))
     for measure in outcomes.columns.unique("measure"):
@@ -75,7 +75,7 @@ def gather_measure(cohort: Cohort, comparison: Comparison, measure: str, confoun
     _require_recordings(cohort, comparison)
     if not is_averaged and (reason := why_incomparable(cohort, measure, comparison.conditions)):
         raise Unsupported(reason)
-    _require_comparable_covariates(cohort, comparison)
+    require_comparable_covariates(cohort, comparison)
 
     columns = cohort.columns[cohort.columns.get_level_values("measure") == measure]
     is_tested = columns.get_level_values("channel") == comparison.channel
@@ -206,9 +206,9 @@ def _require_recordings(cohort: Cohort, comparison: Comparison) -> None:
                 raise Unsupported(f"no recording gave a value of '{name}'")
 
 
-def _require_comparable_covariates(cohort: Cohort, comparison: Comparison) -> None:
+def require_comparable_covariates(cohort: Cohort, comparison: Comparison) -> None:
     """Refuse to adjust a difference between conditions for a measure that they define differently."""
-    if comparison.kind == CONDITION:
+    if comparison.kind == CONDITION and comparison.covariates:
         for measure in measures_among(cohort, comparison.covariates):
             if reason := why_incomparable(cohort, measure, comparison.conditions):
                 raise Unsupported(f"'{measure}' cannot be a covariate here, because {reason}")

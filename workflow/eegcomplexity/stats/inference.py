@@ -28,24 +28,18 @@ class Unsupported(Exception):
 
 @dataclass(frozen=True)
 class Effect:
-    """An effect size for each column that was tested, with the ends of its 95% confidence interval."""
+    """An estimate for each column that was tested, with the ends of its 95% confidence interval.
+
+    It is an effect size, or a `difference` in the measure's own unit. For a correlate, that is the slope.
+    """
 
     name: str
     size: Floats
     low: Floats
     high: Floats
 
-
-@dataclass(frozen=True)
-class Difference:
-    """A difference in the measure's own unit, with the ends of its 95% confidence interval.
-
-    For a correlate it is the slope: the change in the measure for one unit of the correlate.
-    """
-
-    size: Floats
-    low: Floats
-    high: Floats
+    def as_columns(self, name: str) -> dict[str, Floats]:
+        return {name: self.size, f"{name}_low": self.low, f"{name}_high": self.high}
 
 
 @dataclass(frozen=True)
@@ -57,7 +51,7 @@ class Interval:
     high: float
 
     @classmethod
-    def of_first_column(cls, columns: Difference | Effect) -> "Interval":
+    def of_first_column(cls, columns: Effect) -> "Interval":
         return cls(*(float(np.ravel(numbers)[0]) for numbers in (columns.size, columns.low, columns.high)))
 
     def times(self, factor: float) -> "Interval":
@@ -85,13 +79,21 @@ class TestResult:
     df_error: ArrayLike = np.nan
     p_adjusted: ArrayLike = np.nan
     n: int | None = None
-    difference: Difference | None = None
+    difference: Effect | None = None
 
 
-def t_interval(estimate: Floats, standard_error: Floats, df: ArrayLike) -> Difference:
+def t_interval(estimate: Floats, standard_error: Floats, df: ArrayLike) -> Effect:
     """Compute the confidence interval that goes with an estimate's t test."""
     margin = special.stdtrit(df, 1 - ALPHA / 2) * standard_error
-    return Difference(estimate, estimate - margin, estimate + margin)
+    return Effect("difference", estimate, estimate - margin, estimate + margin)
+
+
+def t_test_of(estimate: Floats, standard_error: Floats, df: ArrayLike, effect: Effect) -> TestResult:
+    """Test an estimate against 0."""
+    t = estimate / standard_error
+    return TestResult(
+        t, 2 * special.stdtr(df, -abs(t)), effect, df, difference=t_interval(estimate, standard_error, df)
+    )
 
 
 def require_participants(n: int, fewest: int = FEWEST_PARTICIPANTS) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,10 @@ from statsmodels.stats.multitest import fdrcorrection
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL, MISSING
-from eegcomplexity.stats.cohort import COLUMN_LEVELS, Cohort, TablesInUse
+from eegcomplexity.stats.cohort import COLUMN_LEVELS, Cohort, rows_in_use
 from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.inference import (
+    Effect,
     TestResult,
     Unsupported,
     batch_complete_cases,
@@ -28,6 +28,7 @@ from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 _CONSTANT_MEASURE = "the measure is constant"
+_NO_DIFFERENCE = Effect("difference", *np.full((3, 1), np.nan))
 _COMPARISON_LABELS = ["topic", "kind", "test", "term", "condition", "contrast", "uses_labels"]
 # These identify a comparison's test of one value, whatever its role.
 _TEST_LABELS = ["test", "term", "condition", "contrast", "covariates", "measure", "channel"]
@@ -96,7 +97,6 @@ class StatisticsLog:
         constant: Bools | bool = False,
     ) -> Floats:
         """Record a test's result and return its p. A column that is `constant` or has no finite result is skipped."""
-        difference = result.difference
         results: dict[str, ArrayLike] = {
             "statistic": result.statistic,
             "p": result.p,
@@ -104,12 +104,8 @@ class StatisticsLog:
             "df_error": result.df_error,
             "p_adjusted": result.p_adjusted,
             "n": result.n or n,
-            "effect": result.effect.size,
-            "effect_low": result.effect.low,
-            "effect_high": result.effect.high,
-            "difference": difference.size if difference else np.nan,
-            "difference_low": difference.low if difference else np.nan,
-            "difference_high": difference.high if difference else np.nan,
+            **result.effect.as_columns("effect"),
+            **(result.difference or _NO_DIFFERENCE).as_columns("difference"),
         }
         by_column = {name: np.broadcast_to(np.asarray(value, float), len(columns)) for name, value in results.items()}
         is_finite = np.isfinite(by_column["statistic"]) & np.isfinite(by_column["p"]) & np.isfinite(by_column["effect"])
@@ -175,10 +171,9 @@ class StudyData:
     settings: InferenceStepSettings
     log: StatisticsLog
 
-    @cached_property
-    def tables(self) -> Mapping[str, pd.DataFrame]:
-        """The tables without the sessions that must not be averaged into a participant's value."""
-        return TablesInUse(self.every_session, self.cohort.design.sessions)
+    def table(self, name: str) -> pd.DataFrame:
+        """Read a table without the sessions that must not be averaged into a participant's value."""
+        return rows_in_use(self.every_session[name], self.cohort.design.sessions)
 
 
 @dataclass(frozen=True)

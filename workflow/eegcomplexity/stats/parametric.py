@@ -18,11 +18,11 @@ from eegcomplexity.stats import effects
 from eegcomplexity.stats.inference import (
     ALPHA,
     FEWEST_PER_GROUP,
-    Difference,
+    Effect,
     TestResult,
     Unsupported,
     require_participants,
-    t_interval,
+    t_test_of,
 )
 
 # The studentized range is integrated over the squares of these, so that small ranges are resolved.
@@ -33,7 +33,7 @@ def t_test(values: Floats, codes: Floats, equal_var: bool = True) -> TestResult:
     """Compare two groups by Student's t, with Hedges' g."""
     second, first = split(values, codes)
     result = stats.ttest_ind(first, second, equal_var=equal_var)
-    difference = Difference(first.mean(axis=0) - second.mean(axis=0), *result.confidence_interval(1 - ALPHA))
+    difference = Effect("difference", first.mean(axis=0) - second.mean(axis=0), *result.confidence_interval(1 - ALPHA))
     effect = effects.hedges_g(first, second, equal_var)
     return TestResult(result.statistic, result.pvalue, effect, result.df, difference=difference)
 
@@ -47,7 +47,7 @@ def paired_t(differences: Floats) -> TestResult:
     """Test paired differences against 0, with Cohen's dz."""
     require_participants(len(differences))
     result = stats.ttest_1samp(differences, 0)
-    difference = Difference(differences.mean(axis=0), *result.confidence_interval(1 - ALPHA))
+    difference = Effect("difference", differences.mean(axis=0), *result.confidence_interval(1 - ALPHA))
     effect = effects.cohens_dz(result.statistic, len(differences))
     return TestResult(result.statistic, result.pvalue, effect, result.df, difference=difference)
 
@@ -122,9 +122,9 @@ def tukey_hsd(values: Floats, codes: Floats, pair: tuple[int, int]) -> TestResul
     df = _error_df(groups)
     error_variance = sum(len(group) * group.var(axis=0) for group in groups) / df
     standard_error = np.sqrt(error_variance * (1 / len(first) + 1 / len(second)))
-    difference = t_interval(first.mean(axis=0) - second.mean(axis=0), standard_error, df)
-    t = difference.size / standard_error
-    unadjusted = TestResult(t, 2 * stats.t.sf(abs(t), df), effects.hedges_g(first, second), df, difference=difference)
+    unadjusted = t_test_of(
+        first.mean(axis=0) - second.mean(axis=0), standard_error, df, effects.hedges_g(first, second)
+    )
     return with_tukey_p(unadjusted, len(groups))
 
 

@@ -8,8 +8,8 @@ For two groups alone that is Welch's t. The covariates' residuals are shuffled b
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -23,11 +23,11 @@ from eegcomplexity.stats.inference import (
     FEWEST_PARTICIPANTS,
     FEWEST_PER_GROUP,
     FEWEST_RESIDUAL_DF,
-    Difference,
     Effect,
     TestResult,
     Unsupported,
     batch_complete_cases,
+    ignoring_constant_values,
     t_interval,
 )
 from eegcomplexity.stats.log import StatisticsLog
@@ -66,14 +66,13 @@ class Rearrangements:
         return type(self)(place_among_members[orders], self.signs[:, is_member])
 
 
-@dataclass(frozen=True)
-class PermutedT:
+class PermutedT(NamedTuple):
     """`t` has the axes (way of rearranging, permutation, column). The others have a value for each column."""
 
     t: Floats
     df: Floats
     effect: Effect
-    difference: Difference
+    difference: Effect
 
     @property
     def observed(self) -> Floats:
@@ -105,15 +104,32 @@ def max_t_test(
         return
 
     rearrangements = Rearrangements.draw(len(values), settings.statistics.permutations, settings.seed)
-    if covariates.size or (variable is not None and len(np.unique(variable)) == 2):
-        _test_by_regression(log, question, values, variable, covariates, rearrangements)
-        return
-    with log.attempt(question, values.columns):
-        if variable is None:
-            permuted = paired_t(values.to_numpy(), rearrangements.signs)
-        else:
-            permuted = correlation_t(values.to_numpy(), variable, rearrangements.orders)
-        _record(log, question, values, permuted)
+    numbers = values.to_numpy()
+    # A regression needs a model for each set of participants. The other tests allow for missing values themselves.
+    is_used = np.isfinite(numbers) if _needs_regression(variable, covariates) else np.ones(numbers.shape, bool)
+    batches, positions = [], []
+    for is_member, in_batch in batch_complete_cases(is_used):
+        with log.attempt(question, values.columns[in_batch]):
+            batch, term = numbers[np.ix_(is_member, in_batch)], None if variable is None else variable[is_member]
+            batches.append(permute_t(batch, term, covariates[is_member], rearrangements.among(is_member)))
+            positions.append(np.flatnonzero(in_batch))
+    if batches:
+        tested = np.concatenate(positions)
+        with ignoring_constant_values():
+            _record(log, question, values.iloc[:, np.sort(tested)], _join(batches, np.argsort(tested)))
+
+
+def permute_t(values: Floats, variable: Floats | None, covariates: Floats, rearrangements: Rearrangements) -> PermutedT:
+    """Compute each column's t in each rearrangement. `variable` and `covariates` are as in `max_t_test`."""
+    if _needs_regression(variable, covariates):
+        return robust_permuted_t(values, variable, covariates, rearrangements)
+    if variable is None:
+        return _paired_t(values, rearrangements.signs)
+    return _correlation_t(values, variable, rearrangements.orders)
+
+
+def _needs_regression(variable: Floats | None, covariates: Floats) -> bool:
+    return bool(covariates.size) or (variable is not None and len(np.unique(variable)) <= 2)
 
 
 def _select_testable_channels(log: StatisticsLog, question: Comparison, values: pd.DataFrame) -> pd.DataFrame:
@@ -130,42 +146,17 @@ def _select_testable_channels(log: StatisticsLog, question: Comparison, values: 
     return values.loc[:, has_enough & varies]
 
 
-def _test_by_regression(
-    log: StatisticsLog,
-    question: Comparison,
-    values: pd.DataFrame,
-    variable: Floats | None,
-    covariates: Floats,
-    rearrangements: Rearrangements,
-) -> None:
-    """Fit each column on the participants who have it. Columns that lack the same participants share a model."""
-    numbers = values.to_numpy()
-    batches, positions = [], []
-    for is_member, in_batch in batch_complete_cases(np.isfinite(numbers)):
-        with log.attempt(question, values.columns[in_batch]):
-            batch = numbers[np.ix_(is_member, in_batch)]
-            term = None if variable is None else variable[is_member]
-            batches.append(robust_permuted_t(batch, term, covariates[is_member], rearrangements.among(is_member)))
-            positions.append(np.flatnonzero(in_batch))
-    if batches:
-        tested = np.concatenate(positions)
-        _record(log, question, values.iloc[:, np.sort(tested)], _join(batches, np.argsort(tested)))
-
-
 def _join(batches: Sequence[PermutedT], order: Ints) -> PermutedT:
     """Put the batches' columns side by side, in the given order."""
 
     def join(arrays: Sequence[Floats]) -> Floats:
         return np.concatenate(arrays, axis=-1).take(order, axis=-1)
 
-    effects = [np.array([batch.effect.size, batch.effect.low, batch.effect.high]) for batch in batches]
-    differences = [np.array([batch.difference.size, batch.difference.low, batch.difference.high]) for batch in batches]
-    return PermutedT(
-        t=join([batch.t for batch in batches]),
-        df=join([batch.df for batch in batches]),
-        effect=Effect(batches[0].effect.name, *join(effects)),
-        difference=Difference(*join(differences)),
-    )
+    def join_effects(parts: Sequence[Effect]) -> Effect:
+        return Effect(parts[0].name, *join([np.array([part.size, part.low, part.high]) for part in parts]))
+
+    t, df, effect, difference = zip(*batches, strict=True)
+    return PermutedT(join(t), join(df), join_effects(effect), join_effects(difference))
 
 
 def _record(log: StatisticsLog, question: Comparison, values: pd.DataFrame, permuted: PermutedT) -> None:
@@ -199,7 +190,7 @@ def _normal_deviate(t: Floats, df: Floats) -> Floats:
     return np.asarray((8 * df + 1) / (8 * df + 3) * np.sqrt(df * np.log1p(t**2 / df)))
 
 
-def correlation_t(values: Floats, variable: Floats, orders: Ints) -> PermutedT:
+def _correlation_t(values: Floats, variable: Floats, orders: Ints) -> PermutedT:
     """Compute the t of each column's correlation with a variable that is shuffled. Values may be NaN."""
     x = variable[orders] - variable.mean()
     has_value = np.isfinite(values).astype(float)
@@ -218,7 +209,7 @@ def correlation_t(values: Floats, variable: Floats, orders: Ints) -> PermutedT:
     return PermutedT((r / r_error)[None], df, effect, slope)
 
 
-def paired_t(differences: Floats, signs: Floats) -> PermutedT:
+def _paired_t(differences: Floats, signs: Floats) -> PermutedT:
     """Compute each column's paired t, with each participant's signs flipped. Differences may be NaN."""
     n = np.isfinite(differences).sum(axis=0).astype(float)
     zero_filled = np.nan_to_num(differences)
@@ -311,7 +302,7 @@ def _refit(model: _Model, null_residuals: Floats, bases: Floats, weights: Floats
     return np.asarray(coefficients[-1] / np.sqrt(np.maximum(variances, 1e-15 * total)))
 
 
-def _estimate(model: _Model, null_residuals: Floats, effect_name: str) -> tuple[Effect, Difference]:
+def _estimate(model: _Model, null_residuals: Floats, effect_name: str) -> tuple[Effect, Effect]:
     """Compute the effect size and the coefficient. Both confidence intervals use the HC2 standard error."""
     direction = model.basis[:, -1]
     along_term = direction @ null_residuals
@@ -325,7 +316,7 @@ def _estimate(model: _Model, null_residuals: Floats, effect_name: str) -> tuple[
     if effect_name == "cohens_dz":
         to_dz = np.sqrt(residual_df) / model.term_length
         dz = t_interval(ratio * to_dz, np.sqrt(ratio_error**2 + ratio**2 / (2 * residual_df)) * to_dz, model.df)
-        return Effect(effect_name, dz.size, dz.low, dz.high), difference
+        return replace(dz, name=effect_name), difference
     # The ratio is r / sqrt(1 - r²), so its arcsinh is Fisher's z.
     z_error = np.sqrt((ratio_error**2 + ratio**2 / residual_df) / (1 + ratio**2))
     z = t_interval(np.arcsinh(ratio), z_error, model.df)

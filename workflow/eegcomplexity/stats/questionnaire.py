@@ -15,15 +15,6 @@ from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats import parametric
-from eegcomplexity.stats.clustered import (
-    CellData,
-    ClusterFit,
-    estimate_contrasts,
-    find_undetermined,
-    fit_clusters,
-    report_contrasts,
-    standardise,
-)
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.comparisons import Comparison, contrast_of
 from eegcomplexity.stats.correlations import partial_correlation
@@ -36,7 +27,14 @@ from eegcomplexity.stats.inference import (
     require_participants,
 )
 from eegcomplexity.stats.log import StatisticsLog, labelled
-from eegcomplexity.stats.mixed_model import compare_levels
+from eegcomplexity.stats.mixed_model import (
+    ClusterFit,
+    compare_levels,
+    estimate_contrasts,
+    fit_clusters,
+    report_contrasts,
+    standardise,
+)
 from eegcomplexity.tables.rows import Frames
 
 
@@ -213,12 +211,8 @@ def regress_scores(
     design = np.concatenate(terms, axis=2) * is_known[..., None]
     values, score_sds = standardise(np.repeat(scores[is_used, None], n_conditions, axis=1), is_known)
 
-    n_columns = scores.shape[1]
-    undetermined = np.repeat(find_undetermined(design[None]), n_columns, axis=0)
-    known_by_column = np.repeat(is_known[None], n_columns, axis=0)
-    data = CellData(np.moveaxis(values, 2, 0), known_by_column, design, membership, undetermined)
-    unweighted = known_by_column[..., None] * np.eye(n_conditions)
-    clusters = fit_clusters(data, unweighted, np.zeros(undetermined.shape))
+    unweighted = np.repeat(is_known[None, ..., None] * np.eye(n_conditions), scores.shape[1], axis=0)
+    clusters = fit_clusters(np.moveaxis(values, 2, 0), design, unweighted)
     used_groups = [int(code) for code in groups]
     return ScoreRegression(clusters, used_groups, slope_sets.shape[1], len(membership), score_sds, measure_sds)
 

@@ -20,7 +20,7 @@ from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.correlations import partial_correlation
 from eegcomplexity.stats.covariates import covariate_matrix, without_covariates
-from eegcomplexity.stats.factorial import compare_parameters, factorial_anova, parameter_tests, stack_measures
+from eegcomplexity.stats.exploratory import compare_parameters, factorial_anova, parameter_tests, stack_measures
 from eegcomplexity.stats.log import AnalysisStatistics, StatisticsLog, StudyData, labelled
 from eegcomplexity.stats.parametric import paired_t
 from eegcomplexity.tables.rows import Frames
@@ -35,7 +35,7 @@ def run_tests(study: StudyData) -> Frames:
     excess_tests(study.log, study.cohort)
     if group := study.cohort.design.age_grouping:
         age_anovas(study.log, study.cohort, group)
-        dynamics_anovas(study.log, study.cohort, study.tables["attractor_components"], group)
+        dynamics_anovas(study.log, study.cohort, study.table("attractor_components"), group)
     return {}
 
 

@@ -8,14 +8,17 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.attractors.coupling import (
+from eegcomplexity.analyses.attractors.embedding import (
+    Attractor,
     Neighbourhood,
+    embed,
     find_neighbourhood,
+    largest_lyapunov,
+    mean_frequency,
     score_attractor,
     score_components,
     shift_test,
 )
-from eegcomplexity.analyses.attractors.embedding import Attractor, embed, largest_lyapunov, mean_frequency
 from eegcomplexity.analyses.attractors.series import (
     EXPONENT,
     SlidingFits,

@@ -1,9 +1,9 @@
-"""A study's own functions on a recording's clean epochs."""
+"""A study's own measures: its functions on a recording's clean epochs, and the values that its tables give."""
 
 import math
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from numbers import Real
@@ -12,13 +12,15 @@ from reprlib import repr as shorten
 from types import ModuleType
 
 import numpy as np
+import pandas as pd
 
 from eegcomplexity.analyses.own.settings import OwnStepSettings
 from eegcomplexity.analyses.standard.epochs import average_epochs, cut_epochs, tabulate_channels
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import DataError, StudyError, suggest
-from eegcomplexity.core.names import describe_recording
+from eegcomplexity.core.names import ALL, IDENTITY, describe_recording
 from eegcomplexity.numerics.fourier import rate_ratio, resample_segments
 from eegcomplexity.study.settings import OwnMeasure
 from eegcomplexity.tables.rows import Frames, Row, stack
@@ -98,6 +100,26 @@ def _run_file(file: Path, source: bytes) -> dict[str, object]:
     sys.path.append(str(file.parent))
     exec(compile(source, file, "exec"), vars(module))
     return vars(module)
+
+
+def tabulate_given(given: Mapping[str, list[Row]], channels: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Make the usable recordings' rows of the measures that tables give. `channels` is the study's table of those."""
+    recordings = channels.loc[channels["status"] == "ok", list(IDENTITY)].drop_duplicates()
+    recorded = {name.casefold(): name for name in channels["channel"].unique()}
+    for name, values in given.items():
+        rows = pd.DataFrame(values).merge(recordings)
+        rows["channel"] = [
+            recorded.get(label.casefold()) or recorded.get(clean_name(label).casefold(), label)
+            for label in rows["channel"]
+        ]
+        by_channel = rows[rows["channel"] != ALL]
+        means = by_channel.groupby(list(IDENTITY), as_index=False).agg(value=("value", "mean"), n=("value", "size"))
+        is_partial = means.pop("n") < by_channel["channel"].nunique()
+        means["reason"] = np.where(is_partial, "it is the mean of fewer channels than the table has", "")
+        absent = recordings.assign(reason="the table gives no value")
+        # A pooled value of the table's own comes before the mean of its channels.
+        pooled = pd.concat([rows[rows["channel"] == ALL], means, absent]).drop_duplicates(list(IDENTITY))
+        yield pd.concat([by_channel, pooled.assign(channel=ALL)]).assign(measure=name)
 
 
 MEASURE_OWN = RecordingStep("own", OwnStepSettings, measure_own)

@@ -5,7 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fit, Fitter, list_bounds, make_fitter, require_converged
+from eegcomplexity.analyses.qstat.fit import (
+    PARAMETERS,
+    WINDOW_COLUMNS,
+    Fit,
+    Fitter,
+    list_bounds,
+    make_fitter,
+    require_converged,
+)
 from eegcomplexity.analyses.qstat.model import model_density
 from eegcomplexity.analyses.qstat.settings import DeterminationStepSettings
 from eegcomplexity.core.arrays import Ints
@@ -24,22 +32,19 @@ _BISECTIONS = 5
 
 
 def determination_tables(
-    qfit: pd.DataFrame,
-    pooled_intervals: pd.DataFrame,
-    left_out_bins: pd.DataFrame,
-    settings: DeterminationStepSettings,
+    qfit: pd.DataFrame, pooled_intervals: pd.DataFrame, settings: DeterminationStepSettings
 ) -> Frames:
-    """Refit each pooled histogram. `left_out_bins` holds the rows of `qfit_curves` that were not kept."""
+    """Refit each pooled histogram, without the window of intervals that its own fit left out."""
     keys = list(IDENTITY)
     histograms = dict(iter(pooled_intervals.groupby(keys)["count"]))
-    left_out_ms = {key: (centres.min(), centres.max()) for key, centres in left_out_bins.groupby(keys)["interval_ms"]}
 
     profile_rows: list[Row] = []
     wide_rows: list[Row] = []
     for pooled_fit in qfit[qfit["channel"] == ALL].dropna(subset="q").to_dict("records"):
         recording = tuple(pooled_fit[key] for key in keys)
         fitter = make_fitter(pooled_fit["estimator"], settings.intervals, settings.qstat)
-        fitter = fitter.with_window(left_out_ms.get(recording))
+        window_ms = [pooled_fit[column] for column in WINDOW_COLUMNS]
+        fitter = fitter.with_window(None if np.isnan(window_ms).any() else window_ms)
         along_h, wide = refit_histogram(fitter, histograms[recording].to_numpy(np.int64))
         label = {key: pooled_fit[key] for key in (*keys, "estimator")}
         profile_rows.extend(label | row for row in along_h)

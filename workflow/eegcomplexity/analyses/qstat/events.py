@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from eegcomplexity.analyses.qstat.bins import Bins
+from eegcomplexity.analyses.qstat.model import Bins
 from eegcomplexity.analyses.qstat.settings import IntervalStepSettings
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints

@@ -8,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eegcomplexity.analyses.qstat.bins import Bins
-from eegcomplexity.analyses.qstat.model import QExponential, model_density
+from eegcomplexity.analyses.qstat.model import Bins, QExponential, model_density
 from eegcomplexity.analyses.qstat.objectives import Problem, best_fit
 from eegcomplexity.analyses.qstat.settings import ESTIMATORS, PAPERS_LEFT_OUT_MS, FitterSettings, HistogramSettings
 from eegcomplexity.core.arrays import Floats, Ints

@@ -1,14 +1,15 @@
-"""The q-exponential distribution of intervals (Abramov et al. 2025, Eqs. 3 and 4)."""
+"""The q-exponential distribution of intervals (Abramov et al. 2025, Eqs. 3 and 4), and the bins of their histogram."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betainc, betaincc, gammainc
 
-from eegcomplexity.analyses.qstat.bins import Bins
-from eegcomplexity.core.arrays import Floats, Ints
+from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.errors import DataError
 
 
@@ -204,6 +205,41 @@ class QExponential:
         if self.q == 1:
             return alpha, math.inf
         return alpha, (1 - self.normalisation) / (self.q - 1)
+
+
+@dataclass(frozen=True)
+class Bins:
+    """`count` bins from 0 ms. A fit ignores those whose centre is within `left_out_ms`."""
+
+    width_ms: float
+    count: int
+    left_out_ms: Sequence[float] | None = None
+
+    @cached_property
+    def centres_ms(self) -> Floats:
+        return (np.arange(self.count, dtype=np.float64) + 0.5) * self.width_ms
+
+    @cached_property
+    def kept(self) -> Bools:
+        """Whether each bin is fitted."""
+        low_ms, high_ms = self.left_out_ms or (0, 0)
+        return (self.centres_ms < low_ms) | (self.centres_ms > high_ms)
+
+    def histogram(self, intervals_ms: Floats) -> Ints:
+        """Count the intervals in each bin. Those beyond the last bin are not counted."""
+        rows = np.zeros(len(intervals_ms), dtype=np.int64)
+        return np.asarray(self.histograms(intervals_ms, rows, n_rows=1)[0])
+
+    def histograms(self, intervals_ms: Floats, rows: Ints, n_rows: int) -> Ints:
+        """Make a histogram per row. `rows` says which one each interval is counted in."""
+        in_range = intervals_ms < self.count * self.width_ms
+        bin_indices = (intervals_ms[in_range] // self.width_ms).astype(int)
+        cells = rows[in_range] * self.count + bin_indices
+        return np.bincount(cells, minlength=n_rows * self.count).reshape(n_rows, self.count)
+
+    def density(self, counts: Ints) -> Floats:
+        """Turn a histogram into a density per ms."""
+        return np.asarray(counts / (max(1, counts.sum()) * self.width_ms))
 
 
 def model_density(model: QExponential, estimator: str, counts: Ints, bins: Bins) -> Floats:

@@ -30,8 +30,8 @@ _refit_comparison = partial(Comparison, uses_labels=True, role=AS_PUBLISHED)
 
 
 def run_tests(study: StudyData) -> Frames:
-    q_tests(study.log, study.cohort, set(study.tables["channels"]["channel"]))
-    refit, estimators = study.tables["refit"], study.tables["group_fits"]["estimator"]
+    q_tests(study.log, study.cohort, set(study.table("channels")["channel"]))
+    refit, estimators = study.table("refit"), study.table("group_fits")["estimator"]
     _refit_tests(study.log, study.cohort, refit)
     groupings = list_adhd_groupings(study.cohort.design, estimators.iloc[0]) if len(estimators) else []
     for group in groupings:
@@ -89,10 +89,9 @@ def list_adhd_groupings(design: Design, estimator: str) -> list[str]:
     """
     groupings = []
     for group in design.groupings:
-        names = [design.decode(group, level) for level in design.groups[group]]
-        if design.is_cut_from_age(group) or is_sex_or_age(group, names):
-            continue
-        if estimator == "least_squares" or any("adhd" in loose_key(name) for name in names):
+        levels = design.groups[group]
+        names_adhd = any("adhd" in loose_key(design.decode(group, level)) for level in levels)
+        if (estimator == "least_squares" or names_adhd) and not is_sex_or_age(design, group, levels):
             groupings.append(group)
     return groupings
 
@@ -132,11 +131,10 @@ def _correlate_refits(log: StatisticsLog, cohort: Cohort, refit: pd.DataFrame, g
     """Correlate c and q with each correlate, over all groups together."""
     points = refit_points(cohort, refit, group)
     for name in cohort.design.correlates:
-        correlate = pd.to_numeric(cohort.participants[name], errors="coerce").to_numpy(float)
         for condition, values in points.items():
             for test, correlation in (("pearson", correlations.pearson), ("spearman", correlations.spearman)):
                 comparison = _refit_comparison(correlation_topic(group, name), test, name, condition)
-                log.run(comparison, correlation, _REFIT_COLUMNS, values.to_numpy(), correlate)
+                log.run(comparison, correlation, _REFIT_COLUMNS, values.to_numpy(), cohort.numbers(name))
 
 
 def _summarise_cq(cohort: Cohort, refit: pd.DataFrame, groupings: Sequence[str]) -> pd.DataFrame:

@@ -21,7 +21,6 @@ from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.errors import DataError, add_reason, record_reason
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import to_mask
-from eegcomplexity.core.signal import Signal
 from eegcomplexity.numerics.fourier import fast_length, rate_ratio
 from eegcomplexity.numerics.smoothing import gaussian_kernel
 from eegcomplexity.tables.rows import Frames, Row, stack
@@ -170,15 +169,19 @@ def fit_tails(recording: Recording, settings: TailStepSettings) -> Frames:
     # A recording with no intervals at all has a table with no columns.
     events = recording.rows("events").reindex(columns=["channel", "onset_s", "interval_ms"])
     events = events[fitter.is_within(events["interval_ms"].to_numpy(float))]
-    surrogates_ms = _surrogate_tails(signal, fitter, settings)
-
     limit_uv = settings.intervals.amplitude_limit_uv if signal.calibrated else None
-    beyond_limit = {
-        name: np.mean(samples_uv < -(limit_uv or np.inf), where=to_mask(segments, len(samples_uv)))
-        if len(segments)
-        else 0.0
-        for name, samples_uv, segments in signal.channels()
-    }
+    smoothing_ms, count = settings.intervals.smoothing_ms, settings.qstat.tail_surrogates
+    surrogates = Surrogates(
+        signal.masks.n_samples, signal.sfreq, smoothing_ms=smoothing_ms, count=count, seed=settings.seed
+    )
+    surrogates_ms: dict[str, list[Floats]] = {name: [] for name in signal.names}
+    beyond_limit = {}
+    for name, samples_uv, segments in signal.channels():
+        is_clean = to_mask(segments, len(samples_uv))
+        beyond_limit[name] = np.mean(samples_uv < -(limit_uv or np.inf), where=is_clean) if len(segments) else 0.0
+        for surrogate in surrogates.of_channel(samples_uv, segments):
+            lengths_ms = crossing_intervals(surrogate, settings.intervals.threshold_sd, limit_uv).lengths_ms
+            surrogates_ms[name].append(lengths_ms[fitter.is_within(lengths_ms)])
 
     rows = []
     sources = {name: [name] for name in signal.names} | {ALL: signal.pooled_names(settings.common_channels)}
@@ -193,21 +196,6 @@ def fit_tails(recording: Recording, settings: TailStepSettings) -> Frames:
             )
             add_reason(rows[-1], f"{text} of the events behind this and q", code=LIMIT_CUTS_EEG)
     return {"tail": stack(rows)}
-
-
-def _surrogate_tails(signal: Signal, fitter: TailFitter, settings: TailStepSettings) -> dict[str, list[Floats]]:
-    """Find, for each channel, the intervals in the tail of each of its surrogates."""
-    events, count = settings.intervals, settings.qstat.tail_surrogates
-    surrogates = Surrogates(
-        signal.masks.n_samples, signal.sfreq, smoothing_ms=events.smoothing_ms, count=count, seed=settings.seed
-    )
-    limit_uv = events.amplitude_limit_uv if signal.calibrated else None
-    tails_ms: dict[str, list[Floats]] = {name: [] for name in signal.names}
-    for channel, samples_uv, segments in signal.channels():
-        for surrogate in surrogates.of_channel(samples_uv, segments):
-            lengths_ms = crossing_intervals(surrogate, events.threshold_sd, limit_uv).lengths_ms
-            tails_ms[channel].append(lengths_ms[fitter.is_within(lengths_ms)])
-    return tails_ms
 
 
 def _fit_tail(fitter: TailFitter, tail: Intervals, surrogates_ms: list[Floats], settings: TailStepSettings) -> Row:

@@ -215,7 +215,7 @@ def fit_fooof(
         offset=offset,
         knee=knee,
         exponent=exponent,
-        r_squared=_squared_correlation(log_power, model),
+        r_squared=_correlate_rows(log_power, model) ** 2,
         n_peaks=np.where(failed, np.nan, n_peaks),
         log_power=log_power,
         aperiodic=aperiodic,
@@ -261,13 +261,11 @@ def _list_peaks(
     return peaks[np.lexsort((centres_hz, peak_rows))], peak_rows
 
 
-def _squared_correlation(first: Floats, second: Floats) -> Floats:
-    """Square Pearson's r between each row of `first` and the same row of `second`."""
-    first = first - first.mean(axis=1, keepdims=True)
-    second = second - second.mean(axis=1, keepdims=True)
+def _correlate_rows(first: Floats, second: Floats) -> Floats:
+    """Compute Pearson's r between each row of `first` and the same row of `second`, or its only one."""
+    first, second = (rows - rows.mean(axis=-1, keepdims=True) for rows in (first, second))
     with np.errstate(invalid="ignore"):
-        covariation = (first * second).sum(axis=1)
-        return np.asarray(covariation**2 / ((first * first).sum(axis=1) * (second * second).sum(axis=1)))
+        return np.asarray(np.vecdot(first, second) / np.sqrt(np.vecdot(first, first) * np.vecdot(second, second)))
 
 
 def _check_linear_power(freqs: Floats, spectra: Floats, fitted: Floats) -> None:
@@ -300,9 +298,5 @@ def _count_doubtful(freqs: Floats, spectra: Floats) -> int:
     has_log_size = (highest > _LOG_MAXIMA[0]) & (highest < _LOG_MAXIMA[1])
     least_linear_fall = (np.median(freqs) / freqs.min()) ** _SHALLOWEST_LINEAR_EXPONENT
     is_shallow = highest < least_linear_fall * np.median(spectra, axis=1)
-
-    log_freqs = np.log(freqs) - np.log(freqs).mean()
-    centred = spectra - spectra.mean(axis=1, keepdims=True)
-    norms = np.linalg.norm(centred, axis=1) * np.linalg.norm(log_freqs)
-    falls = centred @ log_freqs < -_MIN_FALL_CORRELATION * norms
+    falls = _correlate_rows(spectra, np.log(freqs)) < -_MIN_FALL_CORRELATION
     return int(np.count_nonzero(has_log_size & is_shallow & falls))

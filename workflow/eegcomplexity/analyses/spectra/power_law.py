@@ -1,7 +1,5 @@
 """The power-law exponent k (Guisande and Montani 2024, section 2.7)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats
@@ -15,24 +13,14 @@ _STEPS_EACH_SIDE = 20
 _FARTHEST_FROM_SLOPE = 2
 
 
-@dataclass(frozen=True)
-class PowerLaw:
-    """A fit of A·f^-k. `offset` is log10 A, and `r_squared` the proportion of linear power's variance it explains."""
-
-    k: float
-    offset: float
-    r_squared: float
-
-
-def fit_power_law(freqs: Floats, power: Floats) -> PowerLaw:
-    """Fit A·f^-k to linear power by least squares. All is NaN if k is."""
+def fit_power_law(freqs: Floats, power: Floats) -> dict[str, float]:
+    """Fit A·f^-k to linear power by least squares. Return k, log10 A and the variance explained, or NaN if k is."""
     k = power_law_exponent(freqs, power)
-    if np.isnan(k):
-        return PowerLaw(np.nan, np.nan, np.nan)
     shape = (freqs / freqs[0]) ** -k
     fitted = shape * (shape @ power) / (shape @ shape)
     r_squared = 1 - np.mean((power - fitted) ** 2) / power.var()
-    return PowerLaw(k, float(np.log10(fitted[0]) + k * np.log10(freqs[0])), float(r_squared))
+    offset = np.log10(fitted[0]) + k * np.log10(freqs[0])
+    return {"power_law_k": k, "power_law_r_squared": r_squared, "power_law_offset": offset}
 
 
 def power_law_exponent(freqs: Floats, power: Floats) -> float:

@@ -1,6 +1,6 @@
 """The comparison of periodic power between bands (Pourdavood and Jacob 2024)."""
 
-from eegcomplexity.stats.factorial import parameter_tests
+from eegcomplexity.stats.exploratory import parameter_tests
 from eegcomplexity.stats.log import AnalysisStatistics, StudyData
 from eegcomplexity.tables.rows import Frames
 

@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 
-from eegcomplexity.analyses.spectra.alpha_peak import find_alpha_peak_hz
 from eegcomplexity.analyses.spectra.bands import (
     PassBand,
     find_pass_band,
@@ -33,6 +32,15 @@ _LOWEST_POWER = 1e-300
 
 # One channel's rows, by the name of their table.
 _ChannelRows = dict[str, list[Row]]
+
+# Half a hertz beyond the slowed rhythm of dementia, 6 Hz, and the top of the alpha band, 13 Hz.
+_LOWEST_HZ, _HIGHEST_HZ = 5.5, 13.5
+# The SD of a Gaussian that merges the twin peaks which chance makes of a broad one.
+_SMOOTHING_HZ = 0.4
+# A clear peak stands above the fit, and above the spectrum somewhere within this distance on each side,
+_FLANK_HZ = 4
+# by this factor, and by this many standard errors. That of the smoothed ln power is near 1/√seconds.
+_LEAST_RATIO, _LEAST_STANDARD_ERRORS = 1.5, 5
 
 
 def measure_spectra(recording: Recording, settings: SpectraStepSettings) -> Frames:
@@ -90,10 +98,9 @@ def _measure_channel(
         return rows
     with record_reason(aperiodic, "no k"):
         freqs, power = _spectrum_for_power_law(samples, segments, sfreq, spectra.power_law_hz, pass_band)
-        law = fit_power_law(freqs, power)
-        aperiodic |= {"power_law_k": law.k, "power_law_r_squared": law.r_squared, "power_law_offset": law.offset}
+        aperiodic |= fit_power_law(freqs, power)
         aperiodic |= {"power_law_low_hz": freqs[0], "power_law_high_hz": freqs[-1]}
-        if follows_a_peak(law.k, freqs, power):
+        if follows_a_peak(aperiodic["power_law_k"], freqs, power):
             add_reason(aperiodic, "k follows a peak, such as alpha, and not the spectrum's slope", code=K_FOLLOWS_PEAK)
     return rows
 
@@ -106,17 +113,9 @@ def _fit_spectrum(freqs: Floats, power: Floats, pass_band: PassBand, settings: F
 
 
 def _tabulate_fit(fit: SpectralFits, has_knee: bool) -> Row:
-    row = {
-        "offset": fit.offset[0],
-        "exponent": fit.exponent[0],
-        "r_squared": fit.r_squared[0],
-        "n_peaks": fit.n_peaks[0],
-        "fit_low_hz": fit.freqs[0],
-        "fit_high_hz": fit.freqs[-1],
-    }
-    if has_knee:
-        row["knee"] = fit.knee[0]
-    return row
+    row = {name: getattr(fit, name)[0] for name in ("offset", "exponent", "r_squared", "n_peaks")}
+    row |= {"fit_low_hz": fit.freqs[0], "fit_high_hz": fit.freqs[-1]}
+    return row | {"knee": fit.knee[0]} if has_knee else row
 
 
 def _tabulate_spectrum(freqs: Floats, power: Floats, fit: SpectralFits | None, highest_hz: float) -> Row:
@@ -142,8 +141,34 @@ def _measure_alpha_peak(spectra: Sequence[Row], seconds: float) -> Row:
         if not spectra or "aperiodic" not in (curves := spectra[0]):
             raise DataError("there is no aperiodic fit")
         periodic = curves["log_power"] - curves["aperiodic"]
-        row["alpha_peak_hz"] = find_alpha_peak_hz(curves["frequency_hz"], periodic, seconds)
+        row["alpha_peak_hz"] = _find_alpha_peak_hz(curves["frequency_hz"], periodic, seconds)
     return row
+
+
+def _find_alpha_peak_hz(freqs: Floats, log10_periodic: Floats, seconds: float) -> float:
+    """Locate the highest clear peak in log10 power minus the aperiodic fit, of `seconds` of signal."""
+    is_fitted = np.isfinite(log10_periodic)
+    freqs, ratio = freqs[is_fitted], 10 ** log10_periodic[is_fitted]
+    if not (len(freqs) and freqs[0] <= _LOWEST_HZ and freqs[-1] >= _HIGHEST_HZ):
+        raise DataError(f"the aperiodic fit does not cover {_LOWEST_HZ:g}-{_HIGHEST_HZ:g} Hz")
+    is_near = freqs <= _HIGHEST_HZ + _FLANK_HZ
+    freqs, ratio = freqs[is_near], ratio[is_near]
+    weights = np.exp(-((np.subtract.outer(freqs, freqs) / _SMOOTHING_HZ) ** 2) / 2)
+    height = np.log(weights @ ratio / weights.sum(axis=1))
+
+    least_height = max(np.log(_LEAST_RATIO), _LEAST_STANDARD_ERRORS / np.sqrt(seconds))
+    bin_hz = freqs[1] - freqs[0]
+    flank = round(_FLANK_HZ / bin_hz)
+    peaks = 1 + np.flatnonzero((height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:]))
+    for peak in peaks[np.argsort(-height[peaks])]:
+        before, top, after = height[peak - 1 : peak + 2]
+        # The vertex of a parabola through three bins places the peak between them.
+        peak_hz = freqs[peak] + bin_hz * (before - after) / (before - 2 * top + after) / 2
+        # The fit alone would not do: a straight one leaves a broad hump of a spectrum that has a knee.
+        base = max(0, height[max(0, peak - flank) : peak].min(), height[peak : peak + flank + 1].min())
+        if _LOWEST_HZ <= peak_hz <= _HIGHEST_HZ and top - base >= least_height:
+            return float(peak_hz)
+    raise DataError(f"no clear peak at {_LOWEST_HZ:g}-{_HIGHEST_HZ:g} Hz")
 
 
 def _spectrum_for_power_law(

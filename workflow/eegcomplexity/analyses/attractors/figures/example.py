@@ -12,8 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy import stats
 
-from eegcomplexity.analyses.attractors.coupling import Neighbourhood, find_neighbourhood, predict_points
-from eegcomplexity.analyses.attractors.embedding import embed
+from eegcomplexity.analyses.attractors.embedding import Neighbourhood, embed, find_neighbourhood, predict_points
 from eegcomplexity.analyses.attractors.figures.cohort import (
     SCORE_TITLES,
     name_age_levels,

@@ -14,10 +14,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from eegcomplexity.analyses.qstat.bins import Bins
 from eegcomplexity.analyses.qstat.exclusions import drop_excluded
 from eegcomplexity.analyses.qstat.figures.fits import require_adhd_design, require_pooled_fits
-from eegcomplexity.analyses.qstat.model import QExponential, model_density
+from eegcomplexity.analyses.qstat.model import Bins, QExponential, model_density
 from eegcomplexity.analyses.qstat.report import exclusions_of, study_estimator
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import StudyError
