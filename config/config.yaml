@@ -61,6 +61,9 @@ seed: 0
 reference: null
 # Variants that every finding is tried against, each a `name` and settings laid over the study's.
 sensitivity: []
+# Finished studies to pool in place of recordings, with the discovery first. Each is {results, contrast}, and
+# may add a `name`, and the finding's `condition` or `term`.
+pool: []
 
 channels:
   # Analyse just these channels, whatever their names suggest. Empty means every EEG channel.

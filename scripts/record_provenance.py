@@ -3,9 +3,10 @@
 from _job import Job, run
 
 from eegcomplexity.core.files import checksums, read_json, read_record, write_json
-from eegcomplexity.pipeline.provenance import describe_provenance
+from eegcomplexity.pipeline.provenance import describe_provenance, describe_signals
 from eegcomplexity.preprocessing.cohort import CohortSummary, read_outcomes
 from eegcomplexity.settings import resolve
+from eegcomplexity.tables.files import read_table
 
 
 def main(job: Job) -> None:
@@ -21,6 +22,8 @@ def main(job: Job) -> None:
         simulated=job.params.simulated,
     )
     record["packages"]["snakemake"] = job.params.snakemake_version
+    record["signals"] = describe_signals(read_table(job.input.quality), read_table(job.input.channels))
+    record["tables_read"] = job.params.files
     write_json(job.output[0], record)
 
 

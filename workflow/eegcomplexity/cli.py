@@ -27,13 +27,14 @@ def main(argv: Sequence[str] | None = None) -> None:
         "-o", "--output", type=Path, default=Path("study.yaml"), help="the file to write (default: %(default)s)"
     )
     init.add_argument("--sfreq", type=float, help="sampling rate in Hz, for matrices with no header")
+    init.add_argument("--like", type=Path, metavar="RESULTS", help="a finished study to replicate in this cohort")
     run = commands.add_parser("run", help="run a study")
     run.add_argument("study", help=f"a study file, or a preset: {listing(_presets(), 20)}")
     run.add_argument("snakemake", nargs=argparse.REMAINDER, help="targets and flags for Snakemake, such as --cores 4")
     arguments = parser.parse_args(argv)
     try:
         if arguments.command == "init":
-            _init(arguments.folder, arguments.output, arguments.sfreq)
+            _init(arguments.folder, arguments.output, arguments.sfreq, arguments.like)
         else:
             _run(arguments.study, arguments.snakemake)
     except StudyError as error:
@@ -96,12 +97,12 @@ def _presets() -> dict[str, Path]:
     return {file.stem: file for file in sorted((ROOT / "config/studies").glob("*.yaml"))}
 
 
-def _init(folder: Path, output: Path, sfreq: float | None) -> None:
+def _init(folder: Path, output: Path, sfreq: float | None, like: Path | None) -> None:
     from eegcomplexity.draft.study_file import draft_study
 
     if output.exists():
         raise StudyError(f"{output} exists. Remove it, or name another file with --output.")
-    draft = draft_study(folder, sfreq, output)
+    draft = draft_study(folder, sfreq, output, like)
     output.parent.mkdir(parents=True, exist_ok=True)
     output.write_text(draft.text, encoding="utf-8")
     print(*draft.findings, "", f"Wrote {output}. Check it, then run: eeg-complexity run {output}", sep="\n")

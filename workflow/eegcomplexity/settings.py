@@ -13,7 +13,7 @@ from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.settings import Labels, PlainSettings, Positive, Section, Text, Unique, validate
 from eegcomplexity.preprocessing.harmonise.settings import HarmoniseSettings
 from eegcomplexity.preprocessing.settings import FilterStepSettings
-from eegcomplexity.stats.settings import StatisticsSettings, VariantSettings, check_variant_names
+from eegcomplexity.stats.settings import PooledCohort, StatisticsSettings, VariantSettings, check_variant_names
 from eegcomplexity.study.settings import StudySettings
 
 if TYPE_CHECKING:
@@ -62,6 +62,11 @@ class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
         "channel, reason. The channel `all` is the pooled fit.",
     )
     windows: WindowSettings = Field(default_factory=WindowSettings)
+    pool: list[PooledCohort] = Field(
+        default=[],
+        description="Finished studies to pool in place of recordings, with the discovery first. Each is {results, "
+        "contrast}, and may add a `name`, and the finding's `condition` or `term`.",
+    )
     statistics: StatisticsSettings = Field(default_factory=StatisticsSettings)
 
     @model_validator(mode="after")

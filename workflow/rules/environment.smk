@@ -1,9 +1,36 @@
-# What jobs need of the process that starts them.
+# Finding the library, and what jobs need of the process that starts them.
 
+import os
 import shlex
+import sys
+from contextlib import contextmanager
+from pathlib import Path
 
+# A checkout uses the library beside these rules. A wheel, or a module on a server, uses the installed one.
+_library = Path(str(workflow.current_basedir)).parent
+if (_library / "eegcomplexity").is_dir():
+    sys.path.insert(0, str(_library))
+
+from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import ROOT
 from eegcomplexity.pipeline.run_locks import announce_run
+from eegcomplexity.pipeline.study_file import locate_inputs
+
+
+@contextmanager
+def stopping_at_faults():
+    """Snakemake would show any exception with a traceback."""
+    try:
+        yield
+    except StudyError as error:
+        print(f"Error: {error}", file=sys.stderr, flush=True)
+        os._exit(1)
+
+
+def wants_short_messages():
+    shown = workflow.output_settings
+    wants_snakemakes = shown.verbose or shown.printshellcmds or shown.quiet or shown.dryrun or shown.debug_dag
+    return workflow.is_main_process and workflow.modifier.is_main_snakefile() and not wants_snakemakes
 
 
 def _prepend_to_variable(name, folder):

@@ -22,7 +22,7 @@ def recheck(rule_name):
         path = Path(".snakemake/eeg-complexity", log).with_suffix(".marker")
         params = {name: value(wildcards) if callable(value) else value for name, value in checked.params.items()}
         if workflow.is_main_process:
-            holds = is_current(receipt_path(log), params, BRANCH.step_folder)
+            holds = is_current(receipt_path(log), params, lambda step: BRANCH.step_folder(step))
             _date_marker(path, 0 if holds else _STARTED_NS)
         return str(path)
 

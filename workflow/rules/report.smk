@@ -6,10 +6,10 @@ from eegcomplexity.pipeline.source_code import source_digest
 rule record_provenance:
     """What went in, with which settings, code and packages."""
     input:
+        **tables("participants", "quality", "channels"),
         batches=filtered_batches,
         cohort=rules.assess_cohort.output.cohort,
         harmonisation=[HARMONISATION] if SETTINGS.harmonise else [],
-        participants=table("participants"),
         recheck=recheck("record_provenance"),
     output:
         f"{RESULTS}/provenance.json",

@@ -2,30 +2,18 @@
 
 import atexit
 import os
-import sys
 from functools import cache, lru_cache
 from pathlib import Path
 
-# A checkout uses the library beside these rules. A wheel, or a module on a server, uses the installed one.
-_library = Path(str(workflow.current_basedir)).parent
-if (_library / "eegcomplexity").is_dir():
-    sys.path.insert(0, str(_library))
-
-from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.files import require_free_space
 from eegcomplexity.pipeline.batches import plan_batches, read_batches, write_batches
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.pipeline.receipts import keep_checksums, recall_checksums
-from eegcomplexity.pipeline.study_file import locate_inputs
 from eegcomplexity.study.download_plan import download_names, index_names, may_have_companions, read_checksums
 
-try:
+with stopping_at_faults():
     PLAN = plan_workflow(locate_inputs(config, workflow.configfiles))
     require_free_space(Path(), Path(PLAN.study.results))
-except StudyError as error:
-    # Snakemake would show any exception with a traceback.
-    print(f"Error: {error}", file=sys.stderr, flush=True)
-    os._exit(1)
 
 BRANCH = PLAN.main
 

@@ -4,19 +4,12 @@ from eegcomplexity.pipeline.catalogue import study_tables
 from eegcomplexity.pipeline.leftovers import find_leftover_results, find_leftover_variants
 from eegcomplexity.pipeline.variants import list_tables_made
 from eegcomplexity.report.summary import failure_lines, opening_lines, summary_lines
-from eegcomplexity.report.terminal import Terminal
-from eegcomplexity.report.terminal import Job
+from eegcomplexity.report.terminal import Job, Terminal
 
 
 def list_unfinished_jobs():
     dag = workflow.dag
     return [Job(dag.jobid(job), job.rule.name, job.wildcards_dict.get("batch")) for job in dag.needrun_jobs()]
-
-
-def wants_short_messages():
-    shown = workflow.output_settings
-    wants_snakemakes = shown.verbose or shown.printshellcmds or shown.quiet or shown.dryrun or shown.debug_dag
-    return workflow.is_main_process and workflow.modifier.is_main_snakefile() and not wants_snakemakes
 
 
 TERMINAL = Terminal(opening_lines(PLAN), N_CORES, list_unfinished_jobs)
@@ -48,3 +41,15 @@ def print_summary():
 def print_failures():
     TERMINAL.end_jobs()
     logger.error("\n".join(["", *failure_lines(TERMINAL.failed_logs)]))
+
+
+onstart:
+    begin_jobs()
+
+
+onsuccess:
+    print_summary()
+
+
+onerror:
+    print_failures()

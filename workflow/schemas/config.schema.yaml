@@ -804,6 +804,44 @@ $defs:
         type: array
     title: ParticipantTableSettings
     type: object
+  PooledCohort:
+    additionalProperties: false
+    description: '`condition` and `term` choose among several findings of one measure and contrast.'
+    properties:
+      results:
+        minLength: 1
+        title: Results
+        type: string
+      contrast:
+        minLength: 1
+        title: Contrast
+        type: string
+      name:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Name
+      condition:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Condition
+      term:
+        anyOf:
+        - minLength: 1
+          type: string
+        - type: 'null'
+        default: null
+        title: Term
+    required:
+    - results
+    - contrast
+    title: PooledCohort
+    type: object
   PreprocessSettings:
     additionalProperties: false
     properties:
@@ -1935,6 +1973,14 @@ properties:
     type: array
   windows:
     $ref: '#/$defs/WindowSettings'
+  pool:
+    default: []
+    description: Finished studies to pool in place of recordings, with the discovery first. Each is {results, contrast}, and
+      may add a `name`, and the finding's `condition` or `term`.
+    items:
+      $ref: '#/$defs/PooledCohort'
+    title: Pool
+    type: array
   intervals:
     $ref: '#/$defs/IntervalSettings'
   qstat:

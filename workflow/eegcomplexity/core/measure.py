@@ -90,6 +90,8 @@ class Measure:
     spectral: bool = False
     # Whether a user's table gives its values, so that no check can measure it again.
     from_table: bool = False
+    # Whether it reads only its own bands, and so is the same in any pass band that holds them.
+    of_own_bands: bool = False
     # Whether it is so skewed that a finding must hold for its logarithm too, which must be among the measures.
     skewed: bool = False
     # Whether it is log10 of its source's values.
@@ -153,5 +155,7 @@ class AnalysisMeasures:
     test_families: Mapping[str, str] = field(default_factory=dict)
     # Its tests take any measure whose name starts so for one of its own.
     prefixes: Sequence[str] = ()
+    # Given the analysis's `Settings`, the rate to which it resamples any faster signal, if there is one.
+    highest_sfreq: Callable[[Any], float | None] = lambda _: None
     # Says what a measure is in each condition, if that may differ. Conditions in which it does are not compared.
     definitions: Callable[[Tables], Definitions] | None = None

@@ -4,10 +4,12 @@ import json
 import math
 import os
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import yaml
@@ -19,6 +21,7 @@ from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.settings import validate
 from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.question import THETA_OVER_ALPHA, Question, choose_measures, choose_question
+from eegcomplexity.draft.replication import plan_replication
 from eegcomplexity.draft.stages import draft_stages, is_hypnogram, measure_stages
 from eegcomplexity.draft.survey import (
     USUAL_MEASURES,
@@ -37,6 +40,7 @@ from eegcomplexity.pipeline.cohort_needs import (
     describe_unequal_bands,
     describe_unequal_lengths,
 )
+from eegcomplexity.pipeline.finished_study import FinishedStudy, read_finished_study
 from eegcomplexity.preprocessing.harmonise.target import Extent, lowest_highpass_hz
 from eegcomplexity.preprocessing.ica import MIN_CHANNELS_FOR_ICA
 from eegcomplexity.readers.formats import find_format
@@ -70,6 +74,7 @@ _COMMENTS = {
 _MOST_FINDINGS_IN_FILE = 50
 _LONGEST_FINDING_IN_FILE = 250
 _MOST_STEPS_UP = 2
+_YAML_STYLE: dict[str, Any] = {"default_flow_style": None, "sort_keys": False, "allow_unicode": True, "width": 110}
 # A recording that was not looked at may end lower than those that were, and then sets the common band.
 _UNSEEN_EDGE_PROPORTION = 0.75
 
@@ -89,8 +94,12 @@ class Draft:
     text: str
 
 
-def draft_study(folder: Path, sfreq: float | None, output: Path) -> Draft:
-    """Look at a folder, and draft a study file that runs as it is once it is saved as `output`."""
+def draft_study(folder: Path, sfreq: float | None, output: Path, like: Path | None = None) -> Draft:
+    """Look at a folder, and draft a study file that runs as it is once it is saved as `output`.
+
+    `like` is the results folder of a study to replicate.
+    """
+    first = read_finished_study(like) if like else None
     if not folder.exists():
         raise StudyError(describe_missing_path(folder))
     if not folder.is_dir():
@@ -102,6 +111,12 @@ def draft_study(folder: Path, sfreq: float | None, output: Path) -> Draft:
             config[key] = _make_portable(Path(str(config[key])), output.resolve().parent)
 
     quality = sample_quality(survey)
+    notes, lines = _draft_like(first, survey, quality) if first else _draft_anew(survey, quality)
+    return Draft(findings + notes, "\n".join([*_write_recordings(config, findings + notes), *lines]) + "\n")
+
+
+def _draft_anew(survey: Survey, quality: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """Choose a question, and the cleaning that suits the recordings. Return what to tell the user, and the lines."""
     cleaning, harmonising = _advise_cleaning(survey, quality), _advise_harmonising(survey, quality)
     signal_lines = ["", "preprocess:", *_write_advice(cleaning, indent="  ")]
     if harmonising:
@@ -111,15 +126,31 @@ def draft_study(folder: Path, sfreq: float | None, output: Path) -> Draft:
     may_be_narrower = "band" in settings.harmonise and len(quality) < len(survey.entries)
     primary = choose_measures(band_hz[0], band_hz[1] * (_UNSEEN_EDGE_PROPORTION if may_be_narrower else 1))
     question = choose_question(survey)
-    findings += [f"Question: {question.text}", f"Primary measures: {', '.join(primary)}"]
-    lines = [
-        *_write_recordings(config, findings),
-        *_write_statistics(survey, question, primary),
-        *signal_lines,
-        *_write_variants(survey, settings, band_hz),
-    ]
-    findings += [f"Turned on `{setting}`. {' '.join(why)}" for setting, why in (cleaning | harmonising).items()]
-    return Draft(findings, "\n".join(lines) + "\n")
+    notes = [f"Question: {question.text}", f"Primary measures: {', '.join(primary)}"]
+    notes += [f"Turned on `{setting}`. {' '.join(why)}" for setting, why in (cleaning | harmonising).items()]
+
+    lines = ["", "# Remove any that you do not need.", f"analyses: {_as_yaml(list(NAMES))}"]
+    lines += ["", "# `full` also keeps every copy of the signals, and each variant's tables.", "outputs: lean"]
+    if THETA_OVER_ALPHA in primary:
+        lines += ["", "# The pass band may not hold beta, so alpha is the fast band.", "spectra: {slow_below_hz: 8}"]
+    lines += [*_write_statistics(survey, question, primary), *signal_lines]
+    return notes, [*lines, *_write_variants(survey, settings, band_hz)]
+
+
+def _draft_like(first: FinishedStudy, survey: Survey, quality: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """Take the first study's question and settings. What else this cohort may need is only said."""
+    band_hz = _expect_band_hz(survey, quality, first.settings)
+    replication = plan_replication(first, survey, choose_question(survey), band_hz)
+    settings = replication.settings
+    lines = ["", f"# As in {first.settings.study}.", *(f"{key}: {_as_yaml(value)}" for key, value in settings.items())]
+    lines += _write_statistics(survey, replication.question, replication.primary)
+    lines += [f"  # The findings of {first.settings.study}. stats/claims.tsv will judge each."]
+    lines += textwrap.indent(yaml.dump({"claims": replication.claims}, **_YAML_STYLE), "  ").splitlines()
+    notes = [f"Question: {replication.question.text}", *replication.notes]
+    for setting, why in _advise_harmonising(survey, quality).items():
+        if not set(yaml.safe_load(setting)["harmonise"]) <= set(first.settings.harmonise):
+            notes.append(f"`{setting}` is off, as in {first.settings.study}. {why[0]}")
+    return notes, [*lines, *_write_variants(survey, resolve(settings), band_hz)]
 
 
 def _survey_folder(folder: Path, sfreq: float | None) -> tuple[Config, Survey, list[str]]:
@@ -347,13 +378,9 @@ def _write_recordings(config: Config, findings: list[str]) -> Iterator[str]:
             yield from ["", f"# {comment}", f"{key}: {_as_yaml(value)}"]
 
 
-def _write_statistics(survey: Survey, question: Question, primary: list[str]) -> list[str]:
+def _write_statistics(survey: Survey, question: Question, primary: list[Any]) -> list[str]:
     participants = survey.participants
-    lines = ["", "# Remove any that you do not need.", f"analyses: {_as_yaml(list(NAMES))}"]
-    lines += ["", "# `full` also keeps every copy of the signals, and each variant's tables.", "outputs: lean"]
-    if THETA_OVER_ALPHA in primary:
-        lines += ["", "# The pass band may not hold beta, so alpha is the fast band.", "spectra: {slow_below_hz: 8}"]
-    lines += [
+    lines = [
         "",
         "# If your question is another, change this before you look. Each further test costs the others power.",
         "statistics:",
@@ -405,4 +432,6 @@ def _as_yaml(value: object) -> str:
     """Write a value on one line: as JSON, which YAML reads too, but with bare keys."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key}: {_as_yaml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_yaml, value))}]"
     return json.dumps(value, ensure_ascii=False)

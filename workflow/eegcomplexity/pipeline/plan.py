@@ -1,6 +1,7 @@
 """Everything that the workflow must know before its first job."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import StudyError
@@ -41,3 +42,26 @@ def plan_workflow(config: PlainSettings) -> Plan:
     choose_window_measures(settings, primary)
     series = find_series(settings.windows.series, study.entries)
     return Plan(settings, study, primary, main, plan_variants(main, primary), plan_copies(main, primary), series)
+
+
+def plan_pool(config: PlainSettings) -> Settings:
+    """Check the settings of a study that pools others."""
+    settings = resolve(config)
+    if unused := sorted(settings.model_dump(exclude_defaults=True).keys() - {"study", "pool"}):
+        raise StudyError(f"A study with `pool` only reads finished results, so '{unused[0]}' would have no effect.")
+    if len(settings.pool) < 2:
+        raise StudyError("The setting 'pool' needs two cohorts or more: the discovery, and then the others.")
+    for cohort in settings.pool:
+        folder = list_shared_files(Path(cohort.results))[1].parent
+        if Path("results", settings.study).resolve().is_relative_to(folder.resolve()):
+            raise StudyError(f"{folder} is pooled, and the study would write to it. Give the study another name.")
+    return settings
+
+
+def list_shared_files(results: Path) -> list[Path]:
+    """List the two files by which a finished study is pooled or replicated."""
+    files = [results.expanduser() / name for name in ("stats/findings.tsv", "provenance.json")]
+    for file in files:
+        if not file.is_file():
+            raise StudyError(f"{results} is not a finished study, as there is no {file}. Run that study to its end.")
+    return files

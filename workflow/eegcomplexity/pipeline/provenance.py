@@ -7,6 +7,8 @@ from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
+import pandas as pd
+
 from eegcomplexity.core.analysis import SharedProperties
 from eegcomplexity.core.files import ROOT
 from eegcomplexity.settings import Settings
@@ -42,6 +44,17 @@ def describe_provenance(
         "harmonised_to": harmonised_to,
         "packages": packages,
         "inputs_sha256": dict(sorted(inputs_sha256.items())),
+    }
+
+
+def describe_signals(quality: pd.DataFrame, channels: pd.DataFrame) -> dict[str, Any]:
+    """Describe a typical analysed signal, so that another cohort can be compared without this one's tables."""
+    typical = quality.loc[quality["status"] == "ok", ["low_hz", "high_hz", "seconds_used"]].median().round(2)
+    n_recordings = channels.loc[channels["status"].isin(["ok", "bad"]), "channel"].value_counts()
+    return {
+        "band_hz": [typical["low_hz"], typical["high_hz"]],
+        "seconds": typical["seconds_used"],
+        "channels": sorted(n_recordings.index[n_recordings == n_recordings.max()]),
     }
 
 

@@ -62,6 +62,8 @@ def locate_inputs(config: PlainSettings, study_files: Iterable[str | Path]) -> d
                     config = {**config, key: [_locate_own_measure(own, file.parent) for own in value]}
                 elif key in _PATTERNS and isinstance(value, dict) and isinstance(config.get(key), dict):
                     config = {**config, key: _locate_pattern(config[key], _PATTERNS[key], file.parent)}
+                elif key == "pool" and isinstance(value, list) and config.get(key) == value:
+                    config = {**config, key: [_locate_results(cohort, file.parent) for cohort in value]}
     _refuse_windows_paths(config)
 
     located = dict(config)
@@ -94,6 +96,12 @@ def _locate_pattern(section: dict[str, Any], key: str, folder: Path) -> dict[str
     if glob.glob(wildcards, root_dir=folder) and not glob.glob(wildcards):
         return section | {key: str(folder / section[key])}
     return section
+
+
+def _locate_results(cohort: Any, folder: Path) -> Any:
+    results = str(cohort.get("results")) if isinstance(cohort, dict) else "."
+    is_beside = not os.path.isdir(results) and os.path.isdir(folder / results)
+    return cohort | {"results": str(folder / results)} if is_beside else cohort
 
 
 def _read_yaml(file: Path, text: str) -> Any:

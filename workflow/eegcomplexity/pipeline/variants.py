@@ -261,7 +261,7 @@ def lay_over(study: Settings, changes: PlainSettings) -> Settings:
 
 def describe_changes(changes: PlainSettings) -> str:
     """Spell settings as in "preprocess.ica: false, harmonise: [band]"."""
-    return ", ".join(f"{key}: {_spell(value)}" for key, value in _flatten(changes))
+    return ", ".join(f"{key}: {_spell(value)}" for key, value in flatten(changes))
 
 
 def _refuse_other_questions(changes: PlainSettings) -> None:
@@ -276,10 +276,10 @@ def _refuse_other_questions(changes: PlainSettings) -> None:
         raise StudyError(f"A variant cannot set '{refused[0]}'. It may set: {listing(allowed, len(allowed))}.")
 
 
-def _flatten(settings: PlainSettings, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flatten(settings: PlainSettings, prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in settings.items():
         if isinstance(value, Mapping):
-            yield from _flatten(value, f"{prefix}{key}.")
+            yield from flatten(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
 

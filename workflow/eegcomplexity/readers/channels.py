@@ -34,8 +34,8 @@ _OTHER_SIGNAL = re.compile(
 )
 # Beside scalp sites these are not EEG, but elsewhere they may be contacts of a depth electrode.
 _BESIDE_SCALP = re.compile(
-    r"[lr]pa|e[12]?|x\d+|pg[12]|h[lr]|v[ab]|[ls]o[12]|io[12]?|reref|ref|gnd|[lr]ear|ear.*|[lr]m|hr|ibi|bursts|suppr"
-    r"|erg\d|acc.*",
+    r"[lr]pa|e[12]?|x\d+|pg[12]|h[lr]|v[ab]|[ls]o[12]|io[12]?|reref|ref|gnd|([lr]|left|right)[ _]?ear|ear.*"
+    r"|[lr]m|hr|ibi|bursts|suppr|erg\d|acc.*",
     re.IGNORECASE,
 )
 _DC_OR_CONTACT = re.compile(r"DC[1-9]\d?", re.IGNORECASE)

@@ -55,7 +55,7 @@ def draw_figures(
             return {}, set()
         except NotDrawn as reason:
             return {name: str(reason)}, set()
-        _save(figure, folder, name, with_pdf)
+        save_figure(figure, folder, name, with_pdf)
         return {name: ""}, list_undrawable_words(figure)
 
     reasons_not_drawn: dict[str, str] = {}
@@ -75,7 +75,7 @@ def draw_figure(name: str, drawing: Drawing, results: Results) -> Figure:
     with style.naming({condition: design.name_level("condition", condition) for condition in design.conditions}):
         figure = drawing(results)
     if results.simulated or section_of(name) in _list_simulated_sections():
-        _label_as_simulated(figure)
+        label_as_simulated(figure)
     add_fallback_fonts(style.given_panel() or figure)
     return figure
 
@@ -85,7 +85,7 @@ def _list_simulated_sections() -> list[str]:
     return [name for name, section in load_texts(NAMES).sections.items() if section.simulated]
 
 
-def _label_as_simulated(figure: Figure) -> None:
+def label_as_simulated(figure: Figure) -> None:
     """Write the label at the figure's top right, or at that of a user's panel, whose neighbours may show real data."""
     if ax := style.given_panel():
         ax.annotate(_SIMULATED, (0.99, 0.99), xycoords="axes fraction", va="top", **_SIMULATED_STYLE)
@@ -95,7 +95,7 @@ def _label_as_simulated(figure: Figure) -> None:
     label.set_y(1 - _MARGIN_INCHES / figure.get_figheight())
 
 
-def _save(figure: Figure, folder: Path, name: str, with_pdf: bool) -> None:
+def save_figure(figure: Figure, folder: Path, name: str, with_pdf: bool) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         image = _render(figure)

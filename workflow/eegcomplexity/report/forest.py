@@ -17,6 +17,8 @@ from eegcomplexity.plotting import sheet
 from eegcomplexity.plotting.style import INK, Axes
 from eegcomplexity.report.texts import name_verdict
 from eegcomplexity.stats.checks import CONFOUNDED, FRAGILE, NOT_FOUND, ROBUST
+from eegcomplexity.stats.claims import INCONCLUSIVE
+from eegcomplexity.stats.replication import NOT_REPLICATED, REPLICATED
 from eegcomplexity.stats.results import NotDrawn, Results
 
 # Lengths are in inches.
@@ -33,6 +35,8 @@ _USUAL_REACH = 4
 
 
 QUIET = "#666666"
+# A pooled effect has no verdict of its own.
+POOLED = ""
 EFFECT_NAMES = {"cohens_d": "Cohen's d", "cohens_dz": "Cohen's dz", "standardised_slope": "Standardised slope"}
 
 
@@ -41,6 +45,10 @@ _VERDICT_MARKS: dict[str, dict[str, Any]] = {
     FRAGILE: {"color": "#B36B00", "marker": "^"},
     CONFOUNDED: {"color": "#882255", "marker": "X"},
     NOT_FOUND: {"color": QUIET, "marker": "o", "ms": 4.6, "mew": 0.9, "mfc": "white"},
+    REPLICATED: {"color": "#117733", "marker": "D"},
+    NOT_REPLICATED: {"color": "#882255", "marker": "D"},
+    INCONCLUSIVE: {"color": QUIET, "marker": "D"},
+    POOLED: {"color": INK, "marker": "D"},
 }
 
 
@@ -56,16 +64,21 @@ def draw_forest(results: Results) -> Figure:
     findings = results.table("findings").sort_values("rank")
     if findings.empty:
         raise NotDrawn("the study has no findings")
+    return draw_effects(findings, "Finding", "Adj. p")
+
+
+def draw_effects(findings: pd.DataFrame, title_header: str, p_header: str) -> Figure:
+    """Draw a line for each row, which has the columns of findings.tsv."""
     headings, rows, bottom = _lay_out(findings)
     figure = Figure((_WIDTH, bottom + _BOTTOM))
-    _draw_effects(figure, rows, headings, bottom)
+    _draw_panel(figure, rows, headings, bottom)
     for heading in headings:
         middle = heading.top + heading.height / 2
         sheet.shade(figure, sheet.Area(_MARGIN, heading.top, _WIDTH - 2 * _MARGIN, heading.height))
         sheet.place_text(figure, heading.question, 1.5 * _MARGIN, middle, va="center", size=_HEADING_POINTS)
         right = _WIDTH - 1.5 * _MARGIN
         sheet.place_text(figure, heading.effect_name, right, middle, va="center", ha="right", color=QUIET)
-    _write_columns(figure, rows)
+    _write_columns(figure, rows, title_header, p_header)
     return figure
 
 
@@ -90,7 +103,7 @@ def _lay_out(findings: pd.DataFrame) -> tuple[list[_Heading], pd.DataFrame, floa
     return headings, pd.DataFrame(rows), top
 
 
-def _draw_effects(figure: Figure, rows: pd.DataFrame, headings: list[_Heading], bottom: float) -> None:
+def _draw_panel(figure: Figure, rows: pd.DataFrame, headings: list[_Heading], bottom: float) -> None:
     """The panel's y is in inches from the top of the figure, like the text beside it."""
     ax = sheet.place_axes(figure, "effects", sheet.Area(_PLOT_LEFT, _TOP, _PLOT_WIDTH, bottom - _TOP))
     reach = max(_USUAL_REACH, 2 * rows["effect"].abs().median())
@@ -110,15 +123,15 @@ def _draw_effects(figure: Figure, rows: pd.DataFrame, headings: list[_Heading], 
         draw_estimates(ax, of_verdict, _VERDICT_MARKS[str(verdict)], reach, str(verdict))
 
 
-def _write_columns(figure: Figure, rows: pd.DataFrame) -> None:
+def _write_columns(figure: Figure, rows: pd.DataFrame, title_header: str, p_header: str) -> None:
     write_header = partial(sheet.place_text, figure, top=_TOP - 0.07, color=QUIET, va="baseline")
-    write_header("Finding", 1.5 * _MARGIN)
+    write_header(title_header, 1.5 * _MARGIN)
     write_header("Effect [95% CI]", _ESTIMATE_RIGHT, ha="right")
-    write_header("Adj. p", _P_RIGHT, ha="right")
+    write_header(p_header, _P_RIGHT, ha="right")
     write_header("Verdict", _VERDICT_LEFT)
     for row in rows.to_dict("records"):
         write = partial(sheet.place_text, figure, top=row["middle"], va="center")
-        write(f"{row['rank']:.0f}", _TITLE_LEFT - 0.07, ha="right", color=QUIET)
+        write("" if pd.isna(row["rank"]) else f"{row['rank']:.0f}", _TITLE_LEFT - 0.07, ha="right", color=QUIET)
         write(row["label"], _TITLE_LEFT)
         write(spell_effect(row["effect"], row["effect_low"], row["effect_high"]), _ESTIMATE_RIGHT, ha="right")
         write(spell_p(row["p_adjusted"]), _P_RIGHT, ha="right")

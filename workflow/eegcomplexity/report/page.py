@@ -43,6 +43,7 @@ from eegcomplexity.tables.rows import Row
 # The rule's code digest finds a file by its name in a string, so a part can be included only if it is listed here.
 _PARTS = (
     "templates/page.html",
+    "templates/pooled.html",
     "templates/macros.html",
     "templates/findings.html",
     "templates/warnings.html",
@@ -94,7 +95,7 @@ def render_report(
         del sections["windows"]
     quality, confounds = results.table("quality"), name_levels(results.table("confounds"), results.design)
     excluded = quality.loc[quality["status"] != "ok", [*IDENTITY, "reason"]]
-    return _load_template().render(
+    return load_template("page.html").render(
         settings=settings,
         simulated=results.simulated,
         figures=figures,
@@ -132,7 +133,7 @@ def render_report(
     )
 
 
-def _load_template() -> jinja2.Template:
+def load_template(name: str) -> jinja2.Template:
     files = [Path(__file__).parent / part for part in _PARTS]
     environment = jinja2.Environment(
         loader=jinja2.DictLoader({file.name: file.read_text(encoding="utf-8") for file in files}),
@@ -142,7 +143,7 @@ def _load_template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters.update(name_verdict=name_verdict, count_verdicts=count_verdicts, section_of=section_of)
-    return environment.get_template("page.html", globals={"verdict_meanings": MEANINGS})
+    return environment.get_template(name, globals={"verdict_meanings": MEANINGS})
 
 
 def _load_reports(analyses: Sequence[str]) -> dict[str, AnalysisReport]:

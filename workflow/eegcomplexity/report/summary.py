@@ -75,6 +75,14 @@ def summary_lines(
     return [*lines, f"Results: {results.absolute()}"]
 
 
+def pooled_lines(results: Path) -> list[str]:
+    lines = []
+    for row in _read_rows(results / "stats/pooled.tsv"):
+        lines.append(f"[{name_verdict(row['verdict'])}] {row['title']}")
+        lines += [f"  {row['caveat']}"] if row["caveat"] != MISSING else []
+    return [*lines, f"Report: {results.absolute() / 'report.html'}"]
+
+
 def failure_lines(logs: Iterable[str]) -> list[str]:
     """Read the end of the first failed job's log, which Snakemake's own message would bury."""
     for log in map(Path, logs):
@@ -112,7 +120,7 @@ def _is_current(output: Path, sources: Iterable[Path]) -> bool:
 
 def _finding_lines(table: Path, simulated: bool) -> list[str]:
     """List the first few findings and the main question with their verdicts, and count the rest."""
-    findings = _read_findings(table)
+    findings = sorted(_read_rows(table), key=lambda finding: int(finding["rank"]))
     heading = "Findings in SIMULATED data" if simulated else "Findings"
     if not findings:
         return [f"{heading}: none, as no primary measure could be tested. The report says why."]
@@ -134,9 +142,7 @@ def _finding_lines(table: Path, simulated: bool) -> list[str]:
     return lines
 
 
-def _read_findings(table: Path) -> list[dict[str, str]]:
-    findings = []
+def _read_rows(table: Path) -> list[dict[str, str]]:
     with table.open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file, delimiter="\t"):
-            findings.append({column: _PROTECTION.sub("", cell) for column, cell in row.items()})
-    return sorted(findings, key=lambda finding: int(finding["rank"]))
+        rows = csv.DictReader(file, delimiter="\t")
+        return [{column: _PROTECTION.sub("", cell) for column, cell in row.items()} for row in rows]

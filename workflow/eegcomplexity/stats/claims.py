@@ -13,7 +13,6 @@ from eegcomplexity.stats.claim_tests import ClaimTest, match_names, note_on_ages
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, GROUP, Comparison
 from eegcomplexity.stats.covariates import covariate_names
-from eegcomplexity.stats.estimates import Estimate
 from eegcomplexity.stats.inference import ALPHA, Z_95, Interval, Unsupported
 from eegcomplexity.stats.kinds import CLAIM
 from eegcomplexity.stats.settings import Claim, PublishedSize
@@ -64,20 +63,21 @@ def judge_measures(claim: Claim, cohort: Cohort) -> tuple[Comparison, Row]:
     if len(tests) > 1:
         row["observed"] = f"least favourable of {len(tests)} comparisons: {weakest.text}"
     if published := _find_published_size(claim, weakest.comparison.conditions):
-        row |= _compare_sizes(weakest, published, claim.sign)
-    row["verdict"] = _judge([test.estimate for test in tests], claim.sign, row.get("versus_published") == SMALLER)
+        row |= _compare_with_published(weakest, published, claim.sign)
+    results = [(test.estimate.effect.size, test.estimate.p) for test in tests]
+    row["verdict"] = judge_direction(results, claim.sign, row.get("versus_published") == SMALLER)
     return weakest.comparison, row
 
 
-def _judge(estimates: Sequence[Estimate], sign: int, is_smaller: bool) -> str:
-    """Support a claim if every estimate is significant in its direction.
+def judge_direction(results: Sequence[tuple[float, float]], sign: int, is_smaller: bool) -> str:
+    """Support a claim if every result, an effect and its p, is significant in its direction.
 
     Otherwise it is contradicted by one significant reversal, after Bonferroni, or by an effect that `is_smaller` than
     the published one.
     """
-    if all(sign * estimate.effect.size > 0 and estimate.p < ALPHA for estimate in estimates):
+    if all(sign * size > 0 and p < ALPHA for size, p in results):
         return SUPPORTED
-    is_reversed = any(sign * estimate.effect.size < 0 and estimate.p < ALPHA / len(estimates) for estimate in estimates)
+    is_reversed = any(sign * size < 0 and p < ALPHA / len(results) for size, p in results)
     return CONTRADICTED if is_smaller or is_reversed else INCONCLUSIVE
 
 
@@ -120,7 +120,7 @@ def _find_published_size(claim: Claim, conditions: Sequence[str]) -> PublishedSi
     return None
 
 
-def _compare_sizes(test: ClaimTest, published: PublishedSize, sign: int) -> Row:
+def _compare_with_published(test: ClaimTest, published: PublishedSize, sign: int) -> Row:
     """Compare an effect with what the published one implies for this cohort, allowing for the uncertainty of both."""
     scale, expected = published.scale, _published_estimate(published)
     text = f"the published {scale} = {published.size:g}"
@@ -129,10 +129,8 @@ def _compare_sizes(test: ClaimTest, published: PublishedSize, sign: int) -> Row:
         text += f", which implies {scale} = {expected.size:.2f} over this cohort's spread"
     if expected.low == expected.high:
         text += ", taken as exact"
-    excess = subtract(_observed_estimate(test, scale), expected)
-    relation, preposition = COMPATIBLE, "with"
-    if excess.low > 0 or excess.high < 0:
-        relation, preposition = LARGER if sign * excess.size > 0 else SMALLER, "than"
+    relation = compare_sizes(_observed_estimate(test, scale), expected, sign)
+    preposition = "with" if relation == COMPATIBLE else "than"
     return {
         "observed": f"{test.text}; {relation} {preposition} {text}",
         "published_scale": scale,
@@ -140,6 +138,14 @@ def _compare_sizes(test: ClaimTest, published: PublishedSize, sign: int) -> Row:
         "expected_size": expected.size,
         "versus_published": relation,
     }
+
+
+def compare_sizes(observed: Interval, expected: Interval, sign: int) -> str:
+    """Tell whether an effect is clearly smaller or larger than another, in the direction of `sign`."""
+    excess = subtract(observed, expected)
+    if excess.low <= 0 <= excess.high:
+        return COMPATIBLE
+    return LARGER if sign * excess.size > 0 else SMALLER
 
 
 def subtract(first: Interval, second: Interval) -> Interval:

@@ -34,6 +34,7 @@ from eegcomplexity.stats.inference import (
     ignoring_constant_values,
 )
 from eegcomplexity.stats.log import StatisticsLog
+from eegcomplexity.stats.replication import count_to_replicate, take_cautiously
 from eegcomplexity.stats.samples import Sample
 from eegcomplexity.stats.settings import AS_LOGARITHM, PRIMARY, RANKS, InferenceStepSettings
 from eegcomplexity.stats.spectral_check import BEYOND_SPECTRUM, SPECTRUM, UNDETERMINED, SpectralCheck
@@ -84,9 +85,12 @@ def _order_by_interest(finding: Finding) -> tuple[bool, ...]:
 
 def _summarise(finding: Finding, design: Design) -> Row:
     comparison, (mean_first, mean_second) = finding.comparison, finding.means
+    cautious = take_cautiously(finding.estimate.effect)
     return finding.estimate.as_columns() | {
         "mean_first": mean_first,
         "mean_second": mean_second,
+        "cautious_effect": cautious,
+        "n_to_replicate": count_to_replicate(cautious, finding.estimate.effect_name),
         "p_adjusted": finding.p_adjusted,
         "verdict": finding.verdict,
         "caveat": _write_caveat(finding),

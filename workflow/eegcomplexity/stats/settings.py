@@ -187,6 +187,16 @@ class InferenceStepSettings(Section):
     outputs: str = "full"
 
 
+class PooledCohort(Section):
+    """`condition` and `term` choose among several findings of one measure and contrast."""
+
+    results: Text
+    contrast: Text
+    name: Text | None = None
+    condition: Text | None = None
+    term: Text | None = None
+
+
 VariantName = Annotated[
     str,
     Field(pattern=re.compile(r"^\w(?:[\w .+-]{0,58}\w)?\Z")),

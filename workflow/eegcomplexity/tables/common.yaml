@@ -7,7 +7,8 @@
 # `measures` names a list of measures' records, whose columns follow the key's.
 # Lean outputs keep a table of `curves` in single precision, and not at all for a variant.
 # `stage` says what needs the table: `tables` (the default), `statistics` or `figures`. It is `tests` if the rule
-# run_tests writes it, and `findings` if judge_findings does. Those of `windows` are made only with that setting.
+# run_tests writes it, `findings` if judge_findings does, and `pooled` if pool_cohorts does.
+# Those of `windows` are made only with that setting.
 shared:
   subject: The participant [text]
   session: The session, or n/a [text]

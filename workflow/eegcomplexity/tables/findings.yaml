@@ -46,6 +46,8 @@ tables:
       channel: The channel or region that was tested, or `all` for the pooled value [text]
       mean_first: Mean of the first side of the contrast, not adjusted for covariates. For group x session, its mean change
       mean_second: The same of the second side, which is subtracted
+      cautious_effect: The end of the effect's 60% confidence interval that is nearer to 0, or 0 if that interval holds it
+      n_to_replicate: Participants, in two equal groups if there are groups, that give 80% power for the cautious effect [count]
       is_main: Whether it is the study's main question, which is the first primary measure in the leading comparison [flag]
   sensitivity:
     file: stats/sensitivity.tsv

@@ -24,10 +24,11 @@ _DECLARATIONS = (
     "claims.yaml",
     "findings.yaml",
     "windows.yaml",
+    "pooled.yaml",
 )
 
 Kind = Literal["text", "flag", "count", "number"]
-Stage = Literal["tables", "statistics", "tests", "findings", "figures", "windows"]
+Stage = Literal["tables", "statistics", "tests", "findings", "figures", "windows", "pooled"]
 
 
 @dataclass(frozen=True)

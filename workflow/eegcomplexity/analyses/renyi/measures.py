@@ -84,4 +84,5 @@ MEASURES = AnalysisMeasures(
     cohort_steps=[TimescaleStepSettings, MeasuredDelayStepSettings],
     derived={"shannon": _select_order_one},
     definitions=define_measures,
+    highest_sfreq=lambda settings: None if settings.renyi.sfreq == "auto" else settings.renyi.sfreq,
 )

@@ -31,6 +31,7 @@ def _declare_band_powers(settings: Settings) -> Iterator[Measure]:
         is_relative_alpha = (kind, band.casefold()) == ("relative", "alpha")
         source = Source("bandpower", kind, {"band": band})
         power = _spectral(f"{kind}_{band}", f"{kind} {band} power", source, detail=band, primary=is_relative_alpha)
+        power = replace(power, of_own_bands=kind == "absolute")
         yield replace(power, skewed=kind == "absolute", proportion=kind == "relative")
         # Periodic power is a difference of logarithms already.
         if kind != "periodic":
@@ -44,8 +45,8 @@ def _declare_ratios(settings: Settings) -> Iterator[Measure]:
     for slow, fast in product(slow_bands, fast_bands):
         source = Source("ratios", "ratio", {"slow": slow, "fast": fast})
         ratio = _spectral(f"{slow}_over_{fast}", f"{slow}/{fast} power ratio", source, detail=f"{slow} over {fast}")
-        yield replace(ratio, skewed=True)
-        yield ratio.as_logarithm()
+        ratio = replace(ratio, skewed=True, of_own_bands=True)
+        yield from (ratio, ratio.as_logarithm())
 
 
 MEASURES = AnalysisMeasures(declare_measures, steps={"spectra": [SpectraStepSettings]})

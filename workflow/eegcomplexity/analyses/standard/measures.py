@@ -66,5 +66,8 @@ def _average_scales(tables: Tables) -> "DataFrame":
 
 
 MEASURES = AnalysisMeasures(
-    declare_measures, steps={"standard": [StandardStepSettings]}, derived={"scale_means": _average_scales}
+    declare_measures,
+    steps={"standard": [StandardStepSettings]},
+    derived={"scale_means": _average_scales},
+    highest_sfreq=lambda settings: settings.standard.max_sfreq,
 )
