@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from eegcomplexity import StudyError
-from eegcomplexity.plotting import style
 from eegcomplexity.readers.selection import Selection
 from eegcomplexity.report.tables import name_levels
+from eegcomplexity.stats.panels import level_entries
 from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design, PlannedContrast, make_design
 from eegcomplexity.study.entries import Entry
@@ -175,8 +175,7 @@ def test_level_names_reach_the_design_and_the_legend_but_not_the_table(tmp_path)
         [], joined, DesignStepSettings.model_construct(conditions=[], labels={}, statistics=DesignSettings())
     )
     results = Results({}, design, {}, simulated=False)
-    entries = results.with_level_names(style.dot_entries(style.group_colours(results.levels)))
-    assert list(entries) == ["Ill", "Healthy", "4"]
+    assert list(level_entries(results)) == ["Ill", "Healthy", "4"]
 
 
 def test_the_page_names_each_groupings_own_levels():

@@ -10,8 +10,7 @@ import pytest
 from scipy import stats
 
 from eegcomplexity import embed
-from eegcomplexity.analyses.attractors.figures import FIGURES
-from eegcomplexity.analyses.attractors.figures.example import map_example
+from eegcomplexity.analyses.attractors.figures import FIGURES, map_example
 from eegcomplexity.analyses.attractors.report import REPORT
 from eegcomplexity.analyses.attractors.steps import _tabulate_components, cross_map_pairs
 from eegcomplexity.pipeline.catalogue import study_tables

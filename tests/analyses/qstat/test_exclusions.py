@@ -142,6 +142,5 @@ def test_analyze_applies_the_rmse_rule_and_the_plot_has_the_stored_curves():
     given = [tables[name] for name in ("intervals", "qfit", "qfit_exclusions")]
     figure = plot_channel_fits(dict.fromkeys(IDENTITY, "n/a"), *given, "likelihood", simulated=True)
     assert ["left out by rmse" in ax.get_title() for ax in figure.axes] == [True] * 3
-    _, *curves = figure.axes[0].lines
-    drawn = np.concatenate([line.get_ydata() for line in curves])
+    drawn = np.concatenate([line.get_ydata() for line in figure.axes[0].lines])
     np.testing.assert_allclose(drawn, tables["qfit_curves"]["fitted"])

@@ -4,19 +4,39 @@ import base64
 import io
 from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
+from matplotlib.patches import Circle
 from PIL import Image
 from scipy.interpolate import RBFInterpolator
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.channel_names import site_positions
 
-_PIXELS = 32
+_CARD_PIXELS, _FIGURE_PIXELS = 32, 192
 _N_COLOURS = 31
 FEWEST_SITES = 4
 _PALETTE = mpl.colormaps["RdBu_r"](np.linspace(0, 1, _N_COLOURS), bytes=True)[:, :3].tobytes()
+# The outermost electrodes of a figure lie this far out, so that their names stay within the head.
+OUTER_RING = 0.88
+
+
+def draw_scalp(ax: Any, values: "pd.Series[float]", is_marked: "pd.Series[bool]", **colours: Any) -> Any:
+    """Draw a head with the values of its sites, and a white dot on the marked ones. Return the image."""
+    pixels = _interpolate(values.to_dict(), _FIGURE_PIXELS, OUTER_RING)
+    # "none" leaves the scaling to the PDF's reader, which keeps the outline sharp at any size.
+    image = ax.imshow(pixels, extent=(-1, 1, -1, 1), interpolation="none", **colours)
+    image.set_clip_path(ax.add_artist(Circle((0, 0), 1, fill=False, color="k", lw=0.8)))
+    ax.plot([-0.1, 0, 0.1], [0.995, 1.09, 0.995], color="k", lw=0.8, gid="nose")
+    places = OUTER_RING * locate_sites(values.index)
+    ax.plot(*places.T, "ko", ms=1.8, mew=0, gid="sites")
+    ax.plot(*places[is_marked].T, "ko", ms=4, mew=0.7, mfc="white", gid="differing")
+    ax.set(xlim=(-1.06, 1.06), ylim=(-1.02, 1.1))
+    ax.set_axis_off()
+    return image
 
 
 def scalp_map_png(weights: Mapping[str, float]) -> str:
@@ -24,7 +44,7 @@ def scalp_map_png(weights: Mapping[str, float]) -> str:
     sites = select_sites(weights)
     if len(sites) < FEWEST_SITES:
         return ""
-    values = interpolate_map({name: weights[name] for name in sites}, _PIXELS)
+    values = _interpolate({name: weights[name] for name in sites}, _CARD_PIXELS)
     colours = np.round((np.clip(values, -1, 1) + 1) / 2 * (_N_COLOURS - 1)).astype(np.uint8)
     image = Image.fromarray(colours)
     image.putpalette(_PALETTE)
@@ -45,7 +65,7 @@ def locate_sites(sites: Iterable[str]) -> Floats:
     return positions / radius
 
 
-def interpolate_map(values: Mapping[str, float], n_pixels: int, scale: float = 1) -> Floats:
+def _interpolate(values: Mapping[Any, float], n_pixels: int, scale: float = 1) -> Floats:
     """Spread the sites' values over a square round the head, with the nose up. `scale` moves the sites inward."""
     pixels: Floats = _interpolation(tuple(values), n_pixels, scale) @ np.array(list(values.values()))
     return np.reshape(pixels, (n_pixels, n_pixels))

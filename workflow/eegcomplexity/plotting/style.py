@@ -2,9 +2,10 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 from itertools import cycle
 from types import MappingProxyType
 from typing import Any
@@ -12,12 +13,12 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 import numpy as np
+import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, MISSING
 from eegcomplexity.plotting.fonts import FULL_FONT, register_small_font
 
@@ -30,6 +31,7 @@ _OTHER_COLOURS = ["#332288", "#44AA99", "#CC6677", "#999933", "#88CCEE", "#88225
 INK, GREY = "#222222", "#B0B0B0"
 DIVERGING, SEQUENTIAL = "RdBu_r", "viridis"
 MARKERS = "os^DvP*X"
+DOT: dict[str, Any] = {"marker": "o", "ls": ""}
 # The condition of a recording that is drawn alone, outside any study.
 UNNAMED = ""
 _LEGEND_HANDLE_INCHES = 0.6
@@ -122,7 +124,10 @@ def grid(n_rows: int, n_columns: int, size: tuple[float, float] = (2.7, 2.4), **
         return ax.figure, np.array([[ax]])
     panel_width, panel_height = size
     figure = Figure((max(n_columns * panel_width, 3.2) + 0.8, n_rows * panel_height + 0.7), layout="constrained")
-    return figure, figure.subplots(n_rows, n_columns, squeeze=False, **options)
+    axes = figure.subplots(n_rows, n_columns, squeeze=False, **options)
+    for ax in axes.ravel() if options.get("sharex") else ():
+        ax.tick_params(labelbottom=True)
+    return figure, axes
 
 
 def panels(
@@ -134,41 +139,49 @@ def panels(
     figure, axes = grid(n_rows, n_columns, size, **options)
     for spare in axes.ravel()[count:]:
         spare.remove()
-    used = list(axes.ravel()[:count])
-    # The lowest panel of each column needs tick labels, even if the one that it shared them with was removed.
-    for ax in used[-n_columns:]:
-        if ax.name != "3d":
-            ax.tick_params(labelbottom=True)
-    return figure, used
+    return figure, list(axes.ravel()[:count])
 
 
-def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
-    """Put one legend under the panels. Each entry gives the properties of its line or marker."""
-    if not entries:
+def label_panels(axes: Collection[Axes], x: str, y: str) -> None:
+    """Label the x axis of panels that have one scale, and the y axis of those at the left. A label may be a formula."""
+    for ax in axes:
+        ax.set_xlabel(x, parse_math=True)
+        if len(axes) == 1 or ax.get_subplotspec().is_first_col():
+            ax.set_ylabel(y, parse_math=True)
+        else:
+            ax.tick_params(labelleft=False)
+
+
+def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]] | None = None, title: str | None = None) -> None:
+    """Put one legend under the panels: of the entries, each a line's properties, and of all that has a `label`."""
+    given = given_panel()
+    handles: dict[str, Any] = {name: Line2D([], [], **properties) for name, properties in (entries or {}).items()}
+    for ax in [given] if given else figure.axes:
+        for artist, label in zip(*ax.get_legend_handles_labels(), strict=True):
+            handle = handles.setdefault(label, copy(artist))
+            # A mark that takes the colour of each group stands for none of them.
+            if isinstance(artist, Line2D) and artist.get_color() != handle.get_color():
+                handle.set_color("grey")
+    if not handles:
         return
-    handles = [Line2D([], [], **properties) for properties in entries.values()]
-    labels = [wrap_label(label, 34) for label in entries]
-    if ax := given_panel():
-        if own_legend := ax.get_legend():
-            ax.add_artist(own_legend)
-        ax.legend(handles, labels)
+    labels = [wrap_label(label, 34) for label in handles]
+    if given:
+        if own_legend := given.get_legend():
+            given.add_artist(own_legend)
+        given.legend(handles.values(), labels)
         return
     longest_line = max(len(line) for line in "\n".join(labels).split("\n"))
     entry_inches = _LEGEND_HANDLE_INCHES + _LEGEND_CHARACTER_INCHES * longest_line
     entries_per_row = max(1, int(figure.get_figwidth() / entry_inches))
     n_rows = math.ceil(len(labels) / entries_per_row)
     figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_INCHES * (n_rows - 1))
-    figure.legend(handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / n_rows))
+    n_columns = math.ceil(len(labels) / n_rows)
+    figure.legend(handles.values(), labels, title=title, loc="outside lower center", ncols=n_columns)
 
 
-def dot_entries(palette: Mapping[str, str]) -> dict[str, dict[str, Any]]:
-    """Make a legend entry with a dot for each name of the palette."""
-    return {name: entry | {"marker": "o", "ls": ""} for name, entry in line_entries(palette).items()}
-
-
-def line_entries(palette: Mapping[str, str]) -> dict[str, dict[str, Any]]:
+def line_entries(palette: Mapping[str, str], **line: Any) -> dict[str, dict[str, Any]]:
     """Make a legend entry with a line for each name of the palette. `all` and `n/a` need none."""
-    return {name: {"color": colour} for name, colour in palette.items() if name not in (ALL, MISSING, UNNAMED)}
+    return {name: line | {"color": colour} for name, colour in palette.items() if name not in (ALL, MISSING, UNNAMED)}
 
 
 def scatter(ax: Axes, x: Any, y: Any, colour: Any, **options: Any) -> None:
@@ -181,12 +194,35 @@ def scatter(ax: Axes, x: Any, y: Any, colour: Any, **options: Any) -> None:
             axis.set_major_locator(MaxNLocator(4))
 
 
-def write_in_cells(ax: Axes, values: Floats, size: float) -> None:
-    """Write each value of a matrix that is drawn in the diverging colours from -1 to 1."""
+def draw_band(ax: Axes, values: Any, colour: str, opacity: float = 0.2, spread: str = "std") -> None:
+    """Draw the mean of values that are grouped by x, in a band of their `std` or `sem`."""
+    mean, half_width = values.mean(), values.agg(spread)
+    ax.plot(mean.index, mean.to_numpy(), color=colour)
+    ax.fill_between(mean.index, mean - half_width, mean + half_width, color=colour, alpha=opacity, lw=0)
+
+
+def draw_box(ax: Axes, values: Any, position: float, colour: str, **options: Any) -> None:
+    """Draw a notched box plot in one colour."""
+    line = {"color": colour, "lw": 0.9}
+    lines = {"boxprops": line, "whiskerprops": line, "medianprops": line, "flierprops": {"mec": colour, "ms": 2}}
+    ax.boxplot(values, positions=[position], notch=True, showcaps=False, manage_ticks=False, **lines, **options)
+
+
+def draw_matrix(ax: Axes, matrix: pd.DataFrame, texts: pd.DataFrame | None = None) -> None:
+    """Draw values from -1 to 1 in the diverging colours, and write in each cell its value, or else its text."""
+    values = matrix.to_numpy(float)
+    ax.imshow(values, cmap=DIVERGING, vmin=-1, vmax=1, aspect="auto")
     for row, column in np.argwhere(np.isfinite(values)):
-        value = values[row, column]
-        colour = "white" if abs(value) > 0.6 else INK
-        ax.text(column, row, f"{value:z.2f}", ha="center", va="center", size=size, color=colour, in_layout=False)
+        text = f"{values[row, column]:z.2f}" if texts is None else texts.iat[row, column]
+        colour = "white" if abs(values[row, column]) > 0.6 else INK
+        ax.text(column, row, text, ha="center", va="center", size=6.5, color=colour, in_layout=False)
+    ax.set_xticks(range(len(matrix.columns)), matrix.columns, rotation=40, ha="right", rotation_mode="anchor")
+    ax.set_yticks(range(len(matrix)), matrix.index)
+
+
+def dodge(name: object, names: Collection[str]) -> float:
+    """Compute how far to move one of several things from a tick, so that they stand side by side."""
+    return 0.7 * ((list(names).index(str(name)) + 0.5) / len(names) - 0.5)
 
 
 def participant_colours(levels: Sequence[str], level_of_each: Iterable[object]) -> list[str]:
@@ -195,13 +231,15 @@ def participant_colours(levels: Sequence[str], level_of_each: Iterable[object]) 
     return [palette.get(level, GREY) if isinstance(level, str) else GREY for level in level_of_each]
 
 
-def log_axes(ax: Axes, which: str = "xy") -> None:
-    """Make the axes that `which` names logarithmic, with tick labels that need no formula."""
+def log_axes(ax: Axes, which: str = "xy", **ticks: Any) -> None:
+    """Make the axes that `which` names logarithmic, with labels that need no formula. `ticks` are LogLocator's."""
     for name in which:
         getattr(ax, f"set_{name}scale")("log")
         axis = getattr(ax, f"{name}axis")
+        axis.set_major_locator(LogLocator(**ticks))
         axis.set_major_formatter(FuncFormatter(_power_of_ten))
-        axis.set_minor_formatter(NullFormatter())
+        # Minor ticks take most of the time of a figure with many panels.
+        axis.set_minor_locator(NullLocator())
 
 
 def label_space(ax: Axes, z: str) -> None:

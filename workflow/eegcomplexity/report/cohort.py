@@ -126,7 +126,7 @@ def tabulate_participants(results: Results, settings: Settings) -> list[Particip
     recordings = pd.concat(results.cohort.quality.values())[list(_RECORDING_ROWS)].groupby(level=0).mean()
 
     tables = []
-    for grouping in results.groupings or [""]:
+    for grouping in design.groupings or [""]:
         columns = _split_subjects(participants, grouping, design)
         members = [subjects for _, subjects in columns]
         rows: list[ParticipantRow] = []

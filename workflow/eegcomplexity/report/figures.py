@@ -29,7 +29,6 @@ _MARGIN_INCHES = 0.07
 _SIMULATED = "Simulated data"
 _SIMULATED_STYLE: dict[str, Any] = {"ha": "right", "size": "small", "color": "#666666"}
 _STAGES = {"before_db": "before", "after_db": "after"}
-_TICKS_HZ = (1, 2, 5, 10, 20, 50)
 
 
 def load_figures(analyses: Iterable[str]) -> dict[str, Drawing]:
@@ -146,8 +145,7 @@ def draw_cleaning_spectra(results: Results) -> Figure:
             ax.plot(median.index, median, color=palette[stage])
             lower, upper = decibels.quantile(0.25), decibels.quantile(0.75)
             ax.fill_between(median.index, lower, upper, color=palette[stage], alpha=0.2, linewidth=0)
-        style.log_axes(ax, "x")
-        ax.set_xticks([tick for tick in _TICKS_HZ if tick <= spectra["frequency_hz"].max()])
+        style.log_axes(ax, "x", subs=(1, 2, 5))
         ax.set(title=title, xlabel="Frequency (Hz)")
     axes[0].set_ylabel("Power density (dB)")
     style.legend(figure, style.line_entries(palette))

@@ -11,14 +11,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
 from matplotlib.transforms import Bbox
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import sheet, style
 from eegcomplexity.plotting.intervals import fit_line, margin_of_mean
-from eegcomplexity.plotting.scalp_maps import FEWEST_SITES, interpolate_map, locate_sites, select_sites
+from eegcomplexity.plotting.scalp_maps import FEWEST_SITES, OUTER_RING, draw_scalp, locate_sites, select_sites
 from eegcomplexity.plotting.style import DIVERGING, GREY, INK, Axes
 from eegcomplexity.report.figures import Drawing
 from eegcomplexity.report.forest import (
@@ -234,16 +233,11 @@ def _spell(label: str) -> str:
 
 # (b) Scalp map
 
-_PIXELS = 192
 # Pale enough to read the electrodes' names on. With an odd number of colours, 0 is white.
 _COLOURS = ListedColormap(mpl.colormaps[DIVERGING](np.linspace(0.18, 0.82, 21)))
-_NOSE = ([-0.1, 0, 0.1], [0.995, 1.09, 0.995])
 _HEAD = sheet.Area(_RIGHT_LEFT, 0.27, 3.0, 3.0)
 _BAR = sheet.Area(6.72, 1.1, 0.07, 1.4)
-# The outermost electrodes lie this far out, so that their names stay within the head.
-_OUTER_RING = 0.88
 _MANY_SITES = 32
-_DIFFERS: dict[str, Any] = {"marker": "o", "ls": "", "ms": 4, "mew": 0.7, "mec": INK, "mfc": "white"}
 
 
 def _draw_effect_map(figure: Figure, channels: pd.DataFrame, effect_name: str, has_scalp_sites: bool) -> None:
@@ -257,15 +251,8 @@ def _draw_effect_map(figure: Figure, channels: pd.DataFrame, effect_name: str, h
     # The scale never ends below 0.5, or the map of no effect would be as vivid as any other.
     limit = max(0.5, float(np.ceil(10 * sites["effect"].abs().max()) / 10))
     ax = sheet.place_axes(figure, "scalp", _HEAD)
-    ax.set(xlim=(-1.06, 1.06), ylim=(-1.02, 1.1))
-    ax.set_axis_off()
-    head = ax.add_artist(Circle((0, 0), 1, fill=False, color=INK, lw=0.8))
-    pixels = interpolate_map(dict(zip(sites.index, sites["effect"], strict=True)), _PIXELS, _OUTER_RING)
-    # "none" leaves the scaling to the PDF's reader, which keeps the outline sharp at any size.
-    image = ax.imshow(pixels, _COLOURS, vmin=-limit, vmax=limit, extent=(-1, 1, -1, 1), interpolation="none")
-    image.set_clip_path(head)
-    ax.plot(*_NOSE, color=INK, lw=0.8)
-    _mark_sites(ax, sites["p_adjusted"].sort_values(kind="stable"))
+    image = draw_scalp(ax, sites["effect"], sites["p_adjusted"] < ALPHA, cmap=_COLOURS, vmin=-limit, vmax=limit)
+    _name_sites(ax, sites["p_adjusted"].sort_values(kind="stable").index)
 
     bar = sheet.place_axes(figure, "scale", _BAR)
     figure.colorbar(image, bar, ticks=[-limit, 0, limit])
@@ -283,15 +270,12 @@ def _explain_no_map(n_channels: int, has_scalp_sites: bool) -> str:
     return f"No map: it needs {FEWEST_SITES} channels with positions on the scalp."
 
 
-def _mark_sites(ax: Axes, p_adjusted: "pd.Series[float]") -> None:
-    """Draw the electrodes, and name them in the given order. In a dense cap, a name with no room is left out."""
-    places = _OUTER_RING * locate_sites(p_adjusted.index)
-    ax.plot(*places.T, "o", ms=1.8, mew=0, color=INK, gid="sites")
-    ax.plot(*places[p_adjusted < ALPHA].T, **_DIFFERS, gid="differing")
-    points = 5.5 if len(places) > _MANY_SITES else 7
+def _name_sites(ax: Axes, sites: pd.Index) -> None:
+    """Name the electrodes in the given order. In a dense cap, a name with no room is left out."""
+    points = 5.5 if len(sites) > _MANY_SITES else 7
     per_inch = np.ptp(ax.get_xlim()) / _HEAD.width
     named: list[Bbox] = []
-    for name, (x, y) in zip(p_adjusted.index, places, strict=True):
+    for name, (x, y) in zip(sites, OUTER_RING * locate_sites(sites), strict=True):
         width, height = sheet.measure_inches(name, points) * per_inch, points / 72 * per_inch
         box = Bbox.from_bounds(x - width / 2, y, width, height)
         if not box.count_overlaps(named):

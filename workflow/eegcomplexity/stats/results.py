@@ -1,9 +1,10 @@
 """A study's tables as figures and the report see them, each read when it is first needed."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sized
+from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -16,6 +17,8 @@ from eegcomplexity.stats.cohort import Cohort, make_cohort, rows_in_use
 from eegcomplexity.study.design import Design
 from eegcomplexity.tables.files import read_table, select_rows
 
+Items = TypeVar("Items", bound=Sized)
+
 
 class NotDrawn(Exception):
     """The study has nothing to show in a figure. The message says why."""
@@ -27,6 +30,13 @@ class OtherDesign(NotDrawn):
 
 class MissingTable(KeyError):
     """The results lack the table of this name. In the workflow, that is a bug."""
+
+
+def require_any(items: Items, reason: str) -> Items:
+    """Return what a figure is to show. If that is empty, the figure is not drawn."""
+    if len(items) == 0:
+        raise NotDrawn(reason)
+    return items
 
 
 @dataclass(frozen=True)
@@ -67,9 +77,7 @@ class Results:
     def rows(self, name: str, required: str, /, **where: Any) -> pd.DataFrame:
         """Read the rows of the sessions in use that have a `required` value. With none, the figure is not drawn."""
         rows = rows_in_use(self.table(name, **where), self.design.sessions).dropna(subset=required)
-        if rows.empty:
-            raise NotDrawn(f"the table {name} holds no {required}")
-        return rows
+        return require_any(rows, f"the table {name} holds no {required}")
 
     def tests(self, **where: Any) -> pd.DataFrame:
         return select_rows(self.table("tests"), **where)
@@ -93,23 +101,25 @@ class Results:
         """Whether the channels in use are sites on the scalp, as opposed to intracranial contacts."""
         return are_sites(set(self.table("channels", status="ok")["channel"]))
 
-    @property
-    def groupings(self) -> list[str]:
-        """The participant columns whose levels are compared."""
-        return self.design.groupings
-
     @cached_property
     def group(self) -> str:
         """The grouping that a figure shows if it has room for only one: the study's first, or `all`."""
-        return next(iter(self.groupings), ALL)
+        return next(iter(self.design.groupings), ALL)
+
+    def showing(self, group: str) -> "Results":
+        """Return the same results with another `group`."""
+        shown = copy(self)
+        vars(shown).update(group=group, cohort=self.cohort)
+        return shown
 
     @property
     def levels(self) -> list[str]:
         return self.design.groups.get(self.group, [ALL])
 
-    def with_level_names(self, entries: Mapping[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
-        """Label a legend's entries for the levels with the levels' names."""
-        return {self.design.name_level(self.group, level): entry for level, entry in entries.items()}
+    def name_levels(self, present: Iterable[str]) -> dict[str, str]:
+        """Look up the name to show for each of these levels, in the study's order."""
+        known = set(present)
+        return {level: self.design.name_level(self.group, level) for level in self.levels if level in known}
 
     def with_level(self, rows: pd.DataFrame) -> pd.DataFrame:
         """Add each participant's group to the rows, as `level`."""

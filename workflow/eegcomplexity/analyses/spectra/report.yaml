@@ -9,7 +9,7 @@ captions:
     row of panels.
   spectra-fooof: >-
     The worst, the median and the best FOOOF fit of any channel. Periodic power is the spectrum's
-    height above the dashed aperiodic fit.
+    height above the dotted aperiodic fit.
 citations:
   - >-
     Donoghue T et al. (2020). Parameterizing neural power spectra into periodic and aperiodic components. Nature

@@ -1,7 +1,7 @@
 """How the study's complexity measures correlate with each other and with the spectrum."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from eegcomplexity.analyses.standard.measures import declare_measures
 from eegcomplexity.analyses.standard.settings import Settings
 from eegcomplexity.plotting import style
-from eegcomplexity.stats.results import NotDrawn, Results
+from eegcomplexity.stats.results import Results, require_any
 
 _FEWEST_PARTICIPANTS = 5
 _MOST_CONDITIONS = 4
@@ -30,14 +30,15 @@ def plot_correlations(results: Results) -> Figure:
         if not matrix.empty:
             matrices.append(matrix)
             titles.append(f"{style.wrap_label(condition, 50)} (n = {len(pooled)})")
-    if not matrices:
-        raise NotDrawn(f"correlations need {_FEWEST_PARTICIPANTS} participants in a condition")
+    require_any(matrices, f"correlations need {_FEWEST_PARTICIPANTS} participants in a condition")
     matrices = matrices[:_MOST_CONDITIONS]
     n_rows, n_columns = np.max([matrix.shape for matrix in matrices], axis=0)
     size = (_CELL_INCHES * n_columns + 1.6, _CELL_INCHES * 0.7 * n_rows + 1.3)
     figure, axes = style.panels(len(matrices), size, most=1)
     for ax, matrix, title in zip(axes, matrices, titles, strict=False):
-        _draw_matrix(ax, matrix)
+        style.draw_matrix(ax, matrix.mask(np.eye(*matrix.shape, dtype=bool)))
+        if len(matrix.columns) > len(matrix):
+            ax.axvline(len(matrix) - 0.5, color=style.INK, lw=1.5)
         ax.set_title(title)
     figure.colorbar(axes[0].images[0], ax=axes, label="Spearman's correlation", shrink=0.7 / len(axes))
     return figure
@@ -71,16 +72,4 @@ def _label_spectral(names: Sequence[str]) -> dict[str, str]:
     return labels
 
 
-def _draw_matrix(ax: style.Axes, matrix: pd.DataFrame) -> None:
-    n_rows, n_columns = matrix.shape
-    correlations = matrix.to_numpy(float, copy=True)
-    np.fill_diagonal(correlations, np.nan)
-    ax.imshow(correlations, cmap=style.DIVERGING, vmin=-1, vmax=1, aspect="auto")
-    style.write_in_cells(ax, correlations, size=6.5)
-    if n_columns > n_rows:
-        ax.axvline(n_rows - 0.5, color=style.INK, lw=1.5)
-    ax.set_xticks(range(n_columns), matrix.columns, rotation=40, ha="right", rotation_mode="anchor")
-    ax.set_yticks(range(n_rows), matrix.index)
-
-
-FIGURES: dict[str, Callable[[Results], Figure]] = {"standard-correlations": plot_correlations}
+FIGURES = {"standard-correlations": plot_correlations}

@@ -1,6 +1,10 @@
-"""How far q can be trusted (after Abramov et al. 2025), and the choice of the fits and the groups that figures show."""
+"""The pooled fits: how far q can be trusted, the (c, q) plane, and c and q against age, band ratios and scores.
 
-from dataclasses import replace
+The figures follow Abramov et al. 2024 and 2025.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations, cycle, product
 from typing import Any
 
 import numpy as np
@@ -9,44 +13,44 @@ from matplotlib.figure import Figure
 
 from eegcomplexity.analyses.qstat.exclusions import drop_excluded
 from eegcomplexity.analyses.qstat.report import exclusions_of, study_estimator
-from eegcomplexity.analyses.qstat.statistics import list_adhd_groupings
+from eegcomplexity.analyses.qstat.statistics import REFIT_MEASURES, correlation_topic, list_adhd_groupings, refit_points
+from eegcomplexity.core.measure import LOGARITHM
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.plotting import style
-from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results
+from eegcomplexity.stats.panels import level_entries
+from eegcomplexity.stats.results import OtherDesign, Results, require_any
+from eegcomplexity.tables.files import select_rows
 
 TSALLIS_Q = "Tsallis index q"
-PARAMETER_LABELS = {"ln_b": "ln b", "c": "Exponent c", "h": "Exponent h", "q": TSALLIS_Q}
-
+_PARAMETER_LABELS = {"ln_b": "ln b", "c": "Exponent c", "h": "Exponent h", "q": TSALLIS_Q}
 _HIGHEST_MISFIT_PERCENT = 100
-_LINE_STYLES: dict[str, dict[str, Any]] = {
-    "study": {"color": "#332288", "lw": 1.4},
-    "wide": {"color": "#CC6677", "lw": 1.4, "ls": "--"},
+_BOUNDS: dict[str, dict[str, Any]] = {
+    "study": {"label": "study's bounds of b, c, q", "color": "#332288", "lw": 1.4},
+    "wide": {"label": "wide bounds", "color": "#CC6677", "lw": 1.4, "ls": "--"},
 }
+_GROUP_LINE: dict[str, Any] = {"label": "a group's line", "lw": 1, "ms": 5, "mfc": "white", "zorder": 4}
+_SECOND_FIT = "second fit, which uses the labels"
+_MOST_SCORES = 3
+_PAPERS_RATIOS = ("theta_over_beta1", "alpha_over_beta1")
 
 
 def require_pooled_fits(results: Results) -> pd.DataFrame:
     """Read the pooled fits by the study's estimator, but for those left out. With none, the figure is not drawn."""
     fits = results.rows("qfit", "q", channel=ALL, estimator=study_estimator(results))
-    fits = drop_excluded(fits, exclusions_of(results))
-    if fits.empty:
-        raise NotDrawn("every pooled fit is left out")
-    return fits
+    return require_any(drop_excluded(fits, exclusions_of(results)), "every pooled fit is left out")
 
 
-def has_adhd_design(results: Results) -> bool:
+def _has_adhd_design(results: Results) -> bool:
     """Tell whether the grouping that figures show has the ADHD paper's design."""
     return results.group in list_adhd_groupings(results.design, study_estimator(results))
 
 
 def require_adhd_design(results: Results) -> Results:
-    """Reorder the groupings so that figures show the first grouping that has the paper's design."""
+    """Show the first grouping that has the paper's design."""
     groupings = list_adhd_groupings(results.design, study_estimator(results))
     if not groupings:
         raise OtherDesign("the study has no group with ADHD, and does not fit its groups by least squares")
-    if results.group == groupings[0]:
-        return results
-    groups = {groupings[0]: results.design.groups[groupings[0]]} | results.design.groups
-    return replace(results, design=replace(results.design, groups=groups))
+    return results.showing(groupings[0])
 
 
 def plot_reliability(results: Results) -> Figure:
@@ -68,7 +72,7 @@ def plot_reliability(results: Results) -> Figure:
         ends = (*ax.get_xlim(), *ax.get_ylim())
         limits = (min(ends), max(ends))
         ax.set(xlabel=x_label, ylabel=y_label, xlim=limits, ylim=limits)
-    style.legend(figure, style.dot_entries(palette))
+    style.legend(figure, style.line_entries(palette, **style.DOT))
     return figure
 
 
@@ -86,21 +90,189 @@ def plot_profiles(results: Results) -> Figure:
         example = examples.iloc[[position]]
         profile = profiles.merge(example[list(IDENTITY)])
         fit = example.iloc[0]
-        _draw_along_h(q_ax, profile, fit, "q")
-        _draw_along_h(misfit_ax, profile, fit, "excess_misfit")
+        for ax, column in ((q_ax, "q"), (misfit_ax, "excess_misfit")):
+            for bounds, rows in profile.groupby("bounds"):
+                ax.plot(rows["h"], rows[column], **_BOUNDS[str(bounds)])
+            ax.plot(fit["h"], fit[column], "o", color=style.INK, ms=4, zorder=3, label="reported fit")
         q_ax.vlines(fit["h"], fit["q_low"], fit["q_high"], style.INK, lw=1.2, zorder=3)
         q_ax.set_title(style.recording_label(fit["subject"], fit["condition"]))
-        misfit_ax.set_xlabel(PARAMETER_LABELS["h"])
+        misfit_ax.set_xlabel(_PARAMETER_LABELS["h"])
     axes[0, 0].set_ylabel(TSALLIS_Q)
     # A bound can make the misfit so large at one end that the rest would look level.
     highest = min(axes[1, 0].get_ylim()[1], max(_HIGHEST_MISFIT_PERCENT, 1.2 * examples["excess_misfit"].max()))
     axes[1, 0].set(ylabel="Misfit above the best (%)", ylim=(-0.05 * highest, highest))
-    entries = {"study's bounds of b, c, q": _LINE_STYLES["study"], "wide bounds": _LINE_STYLES["wide"]}
-    style.legend(figure, entries | style.dot_entries({"reported fit": style.INK}))
+    style.legend(figure)
     return figure
 
 
-def _draw_along_h(ax: style.Axes, profile: pd.DataFrame, fit: "pd.Series[Any]", column: str) -> None:
-    for bounds, rows in profile.groupby("bounds"):
-        ax.plot(rows["h"], rows[column], **_LINE_STYLES[str(bounds)])
-    ax.plot(fit["h"], fit[column], "o", color=style.INK, ms=4, zorder=3)
+def plot_plane(results: Results) -> Figure:
+    """Show each condition's free fits by cluster, and then its second fits."""
+    fits = require_pooled_fits(results)
+    fits = fits[~fits["subject"].isin(results.table("q_exclusions")["subject"])]
+    require_any(fits, "qstat.exclude_c_at_most leaves no participant")
+    points = results.per_participant(fits, [], ["c", "q", "c_low", "c_high", "q_low", "q_high"])
+    clusters = results.table("clusters")[["subject", "condition", "cluster"]]
+    points = points.merge(clusters, how="left").fillna({"cluster": 1}).astype({"cluster": int})
+    refits = results.table("refit", group=results.group).dropna(subset="q")
+    conditions = results.conditions_in(points)
+    panels = [(points, condition, f"free fit{_describe_clusters(results)}") for condition in conditions]
+    panels += [(refits.assign(cluster=1), condition, _SECOND_FIT) for condition in results.conditions_in(refits)]
+
+    figure, axes = style.panels(len(panels), (3.2, 2.9), most=2 if len(conditions) < 3 else 4)
+    for ax, (rows, condition, fit) in zip(axes, panels, strict=True):
+        _draw_points(ax, select_rows(rows, condition=condition), results.levels)
+        ax.set(title=f"{style.wrap_label(condition)}\n{fit}", xlabel=_PARAMETER_LABELS["c"], ylabel=TSALLIS_Q)
+    markers = {f"cluster {cluster}": style.MARKERS[cluster - 1] for cluster in sorted(set(points["cluster"]))}
+    style.legend(figure, _list_entries(results, markers))
+    return figure
+
+
+def _draw_points(ax: style.Axes, points: pd.DataFrame, levels: list[str]) -> None:
+    """Draw each participant with their cluster's marker and any confidence intervals, and each group's mean."""
+    for cluster in sorted(set(points["cluster"])):
+        rows = points[points["cluster"] == cluster]
+        colours = style.participant_colours(levels, rows["level"])
+        style.scatter(ax, rows["c"], rows["q"], colours, marker=style.MARKERS[cluster - 1], zorder=3)
+        if "q_low" in rows:
+            ax.hlines(rows["q"], rows["c_low"], rows["c_high"], colours, lw=0.6, alpha=0.3)
+            ax.vlines(rows["c"], rows["q_low"], rows["q_high"], colours, lw=0.6, alpha=0.3)
+    for level, (c, q) in points.groupby("level")[["c", "q"]].mean().iterrows():
+        colour = style.group_colours(levels)[str(level)]
+        ax.plot(c, q, "o", color=colour, ms=11, mfc="none", mew=1.8, zorder=4, label="mean")
+
+
+def _describe_clusters(results: Results) -> str:
+    """Say what the test against one population found, if it ran. It is one test of all conditions."""
+    values = results.table("cluster_summary").dropna(subset="value").set_index("quantity")["value"]
+    if "one_population_p" not in values:
+        return ""
+    found = "one cluster" if values["n_clusters"] == 1 else f"{values['n_clusters']:.0f} clusters"
+    return f": {found}, p = {values['one_population_p']:.2g}"
+
+
+def plot_parameters(results: Results) -> Figure:
+    """Show every two of the four fitted parameters against each other, with their lines."""
+    require_pooled_fits(results)
+    pairs = list(combinations(_PARAMETER_LABELS, 2))
+    markers = dict(zip(results.conditions, cycle(style.MARKERS)))
+    everyone = pd.concat({condition: results.participants(condition) for condition in markers})
+    figure, axes = style.panels(len(pairs), most=3)
+    for ax, (y, x) in zip(axes, pairs, strict=True):
+        for condition, marker in markers.items():
+            rows = everyone.loc[[condition]]
+            style.scatter(ax, rows[x], rows[y], style.participant_colours(results.levels, rows["level"]), marker=marker)
+        if _draw_line(ax, everyone[x], everyone[y], ls="--", label="line through all"):
+            ax.set_title(f"r = {everyone[x].corr(everyone[y]):z.2f}")
+        if x == "q" and y != "c" and _has_adhd_design(results):
+            _draw_group_lines(ax, results, y, markers)
+        ax.set(xlabel=_PARAMETER_LABELS[x], ylabel=_PARAMETER_LABELS[y])
+    style.legend(figure, _list_entries(results, markers))
+    return figure
+
+
+def _draw_line(ax: style.Axes, x: Any, y: Any, **line: Any) -> bool:
+    """Draw the least-squares line, and tell if there is one. A parameter that is fixed, or on one bound, has none."""
+    points = np.column_stack([x, y])[np.isfinite(x + y)]
+    if len(points) < 3 or np.ptp(points, axis=0).min() < 1e-6:
+        return False
+    ends = np.quantile(points[:, 0], [0, 1])
+    ax.plot(ends, np.polyval(np.polyfit(points[:, 0], points[:, 1], 1), ends), color=style.INK, lw=1, **line)
+    return True
+
+
+def _draw_group_lines(ax: style.Axes, results: Results, parameter: str, markers: Mapping[str, str]) -> None:
+    """Draw the second fit's lines in q (Eq. 3) over each group's range. Their ends have the condition's marker."""
+    colours = style.group_colours(results.levels)
+    for lines in results.table("group_fits", group=results.group).dropna(subset="lines").to_dict("records"):
+        participants = results.participants(lines["condition"])
+        q = participants.loc[participants["level"] == lines["level"], "q"]
+        ends = np.array([q.min(), q.max()])
+        values = lines[f"{parameter}_slope"] * ends + lines[f"{parameter}_intercept"]
+        ax.plot(ends, values, color=colours[lines["level"]], marker=markers[lines["condition"]], **_GROUP_LINE)
+
+
+def plot_normalisation(results: Results) -> Figure:
+    """Show how near each pooled fit is to the limit beyond which it is no density."""
+    fits_by_title = {"free fit": results.with_level(require_pooled_fits(results))}
+    refits = results.table("refit", group=results.group).dropna(subset="q")
+    if _has_adhd_design(results) and len(refits):
+        fits_by_title[_SECOND_FIT] = refits
+    highest = np.nanmax([1, *(fits["normalisation"].max() for fits in fits_by_title.values())])
+    figure, axes = style.panels(len(fits_by_title), (4, 2.8))
+    for ax, (title, fits) in zip(axes, fits_by_title.items(), strict=True):
+        style.scatter(ax, fits["q"], fits["normalisation"], style.participant_colours(results.levels, fits["level"]))
+        ax.axhline(1, color=style.INK, lw=1, ls="--", label="limit")
+        ax.set(xlabel=TSALLIS_Q, ylabel="(c + 1)(q − 1) / h", ylim=(0, 1.1 * highest))
+        if len(axes) > 1:
+            ax.set_title(title)
+    style.legend(figure, _list_entries(results, {}))
+    return figure
+
+
+def plot_age(results: Results) -> Figure:
+    ages = [name for name in results.design.correlates if name == results.design.age]
+    return _plot_correlates(results, ["q"], require_any(ages, "age is not among the study's correlates"), " (years)")
+
+
+def plot_band_ratios(results: Results) -> Figure:
+    """Show q against the paper's two ratios, or else the study's first two."""
+    ratios = [name for name in results.cohort.measures if "_over_" in name and not name.startswith(LOGARITHM)]
+    shown = [name for name in _PAPERS_RATIOS if name in ratios] or ratios[:2]
+    return _plot_correlates(results, ["q"], require_any(shown, "band ratios were not computed"), " (ratio)")
+
+
+def plot_scores(results: Results, *, is_second_fit: bool = False) -> Figure:
+    design = results.design
+    scores = [name for name in design.correlates if name != design.age and name in design.numbers]
+    require_any(scores, "the study has no correlate but age")
+    return _plot_correlates(results, ["c", "q"], scores[:_MOST_SCORES], is_second_fit=is_second_fit)
+
+
+def plot_second_fit_scores(results: Results) -> Figure:
+    results = require_adhd_design(results)
+    # With no second fit, this raises NotDrawn.
+    results.rows("refit", "q", group=results.group)
+    return plot_scores(results, is_second_fit=True)
+
+
+def _plot_correlates(
+    results: Results, measures: Sequence[str], correlates: Sequence[str], unit: str = "", *, is_second_fit: bool = False
+) -> Figure:
+    """Draw a panel for each measure and condition against each correlate: a participant column, or a band ratio."""
+    require_pooled_fits(results)
+    panels = list(product(correlates, measures, results.conditions))
+    # Three conditions keep a column each.
+    figure, axes = style.panels(len(panels), most=3 if len(results.conditions) == 3 else 4)
+    for ax, (correlate, measure, condition) in zip(axes, panels, strict=True):
+        _draw_correlation(ax, results, correlate, measure, condition, is_second_fit)
+        x_label = style.wrap_label(correlate.replace("_over_", " / "), 30)
+        ax.set(xlabel=x_label + unit, ylabel=_PARAMETER_LABELS[measure])
+    style.legend(figure, _list_entries(results, {}))
+    return figure
+
+
+def _draw_correlation(
+    ax: style.Axes, results: Results, correlate: str, measure: str, condition: str, is_second_fit: bool
+) -> None:
+    """Draw a dot per participant, and the least-squares line if the correlation was tested."""
+    participants = results.participants(condition)
+    columns = results.cohort.participants if correlate in results.design.correlates else participants
+    x, y = np.asarray(columns[correlate], float), participants[measure].to_numpy()
+    tests = results.tests(test="pearson", channel=ALL, condition=condition, term=correlate)
+    if is_second_fit:
+        refits = refit_points(results.cohort, results.table("refit"), results.group)
+        y = refits[condition][measure].to_numpy() if condition in refits else np.full(len(x), np.nan)
+        tests = tests[tests["family"].str.startswith(f"qstat/{correlation_topic(results.group, correlate)}/")]
+    style.scatter(ax, x, y, style.participant_colours(results.levels, participants["level"]))
+    title = style.wrap_label(condition)
+    tests = select_rows(tests, measure=REFIT_MEASURES[measure] if is_second_fit else measure)
+    if len(tests):
+        _draw_line(ax, x, y)
+        title += f"\nr = {tests['effect'].iloc[0]:.2f}, adjusted p = {tests['p_adjusted'].iloc[0]:.2g}"
+    ax.set_title(f"{title}\n{_SECOND_FIT}" if is_second_fit else title)
+
+
+def _list_entries(results: Results, markers: Mapping[str, str]) -> dict[str, dict[str, Any]]:
+    """Make the legend's entries for the groups' colours and for the markers' shapes. A single shape needs none."""
+    shapes = {name: {"color": style.GREY, "marker": marker, "ls": ""} for name, marker in markers.items()}
+    return level_entries(results, **style.DOT) | (shapes if len(shapes) > 1 else {})

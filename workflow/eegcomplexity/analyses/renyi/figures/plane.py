@@ -3,8 +3,8 @@
 The systems' own figures follow Figures 5 and 6 of Guisande and Montani 2024.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Mapping, Sequence
+from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ from eegcomplexity.tables.schema import load_tables
 SHOWN_ORDERS = (0.7, 1.0, 1.4, 4.0)
 RENYI_ORDER = "Rényi order q"
 ENTROPY_LABEL, COMPLEXITY_LABEL = r"Entropy $H_q$", r"Complexity $C_q$"
-_HALO = {"lw": 6, "alpha": 0.25, "solid_capstyle": "butt"}
+_HALO = {"label": "orders that differ", "lw": 6, "alpha": 0.25, "solid_capstyle": "butt"}
 # Each reference system's label and marker.
 _SYSTEMS = {
     "logistic": ("logistic map", "^"),
@@ -37,17 +37,15 @@ _SYSTEMS = {
     "power_law_noise": ("power-law noise, k 1 to 5", "x"),
 }
 _SYSTEM_STYLE = {"ls": "", "ms": 4, "mfc": "none", "mew": 0.8, "color": "#555555"}
-SYSTEM_ENTRIES = {label: _SYSTEM_STYLE | {"marker": marker} for label, marker in _SYSTEMS.values()}
 
 
 def draw_system_planes(results: Results) -> Figure:
     """Draw the reference systems between the bounds, with a row per dimension and a column per order."""
     dimensions = results.table("renyi_bounds")["dimension"].unique().tolist()
     figure, axes = style.grid(len(dimensions), len(SHOWN_ORDERS), (2.5, 2.2))
-    for row, dimension in zip(axes, dimensions, strict=True):
-        for ax, q in zip(row, SHOWN_ORDERS, strict=True):
-            draw_plane(ax, results, dimension, q)
-    style.legend(figure, SYSTEM_ENTRIES)
+    for ax, (dimension, q) in zip(axes.ravel(), product(dimensions, SHOWN_ORDERS), strict=True):
+        draw_plane(ax, results, dimension, q)
+    style.legend(figure)
     return figure
 
 
@@ -77,9 +75,9 @@ def draw_plane(ax: style.Axes, results: Results, dimension: int, q: float) -> No
     ax.fill_between(
         bounds["entropy"], bounds["minimum"], bounds["maximum"], facecolor="#F2F2F2", edgecolor=style.GREY, lw=0.7
     )
-    for system, points in results.table("renyi_systems", dimension=dimension, q=q).groupby("system"):
-        _, marker = _SYSTEMS[str(system)]
-        ax.plot(points["entropy"], points["complexity"], marker=marker, **_SYSTEM_STYLE)
+    for system, (label, marker) in _SYSTEMS.items():
+        points = select_rows(results.table("renyi_systems", dimension=dimension, q=q), system=system)
+        ax.plot(points["entropy"], points["complexity"], marker=marker, label=label, **_SYSTEM_STYLE)
     ax.set(title=f"D = {dimension}, {RENYI_ORDER} = {q:g}", xlim=(0, 1.03), ylim=(-0.02, None))
     label_axes(ax)
 
@@ -132,8 +130,8 @@ def name_contrasts(names: Sequence[str]) -> dict[str, tuple[str, str]]:
 
 def highlight_orders(
     ax: style.Axes, curves: pd.DataFrame, column: str, ranges: pd.DataFrame, palette: Mapping[str, str]
-) -> bool:
-    """Put a halo round the mean curve of each value of `column` where it differs from another. Tell if any does."""
+) -> None:
+    """Put a halo round the mean curve of each value of `column` where it differs from another."""
     pairs = name_contrasts(list(palette))
     for name, colour in palette.items():
         its_ranges = ranges[ranges["contrast"].isin([contrast for contrast, pair in pairs.items() if name in pair])]
@@ -144,15 +142,7 @@ def highlight_orders(
         is_in_range = (its_ranges["q_low"].to_numpy() <= orders) & (orders <= its_ranges["q_high"].to_numpy())
         complexity = np.where(is_in_range.any(axis=1), mean["complexity"], np.nan)
         ax.plot(mean["entropy"].to_numpy(), complexity, color=colour, zorder=1, **_HALO)
-    return not ranges.empty
-
-
-def highlight_entry(is_marked: bool) -> dict[str, dict[str, Any]]:
-    return {"orders that differ": {"color": style.INK} | _HALO} if is_marked else {}
 
 
 # These need no recording.
-SYSTEM_FIGURES: dict[str, Callable[[Results], Figure]] = {
-    "systems-planes": draw_system_planes,
-    "systems-noise": draw_noise_curves,
-}
+SYSTEM_FIGURES = {"systems-planes": draw_system_planes, "systems-noise": draw_noise_curves}

@@ -1,31 +1,22 @@
-"""Two groups' Rényi curves and spectra in each region (after Figures 7 to 9 and A1 of Guisande and Montani 2024)."""
+"""Two groups' Rényi curves and spectra in each region (after Figures 7 to 9 and A1 of Guisande and Montani 2024).
 
-from collections.abc import Iterator, Mapping
+The figures show the comparisons of the table renyi_comparison. Most have a row for each region, and blocks that have a
+column for each condition. The whole atlas needs over a hundred panels, so they are placed by hand.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import MaxNLocator
 
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PATTERN_COLUMNS, QUANTITIES, add_region_all
-from eegcomplexity.analyses.renyi.figures.plane import (
-    COMPLEXITY_LABEL,
-    ENTROPY_LABEL,
-    RENYI_ORDER,
-    describe_delay,
-    draw_ringed_curve,
-    label_axes,
-    significant_ranges,
-)
-from eegcomplexity.analyses.renyi.figures.region_grid import (
-    Block,
-    Cell,
-    ComparedRegions,
-    draw_region_grid,
-    select_compared_regions,
-)
+from eegcomplexity.analyses.renyi.figures import plane
 from eegcomplexity.analyses.renyi.participant_curves import (
     ChannelSummary,
     ParticipantCurves,
@@ -33,14 +24,20 @@ from eegcomplexity.analyses.renyi.participant_curves import (
     participant_curves,
 )
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.core.names import IDENTITY
+from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.core.segments import runs
-from eegcomplexity.plotting import style
-from eegcomplexity.stats.results import NotDrawn, Results
+from eegcomplexity.plotting import sheet, style
+from eegcomplexity.stats.panels import level_entries
+from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results, require_any
 from eegcomplexity.tables.files import select_rows
 
-_APART: dict[str, Any] = {"color": "#E4E4E4"}
-_DIFFERENT: dict[str, Any] = {"color": style.INK, "lw": 2.5, "solid_capstyle": "projecting"}
+_MOST_REGIONS = 24
+# In inches.
+_NAMES_WIDTH, _AXIS_WIDTH, _GAP = 1.35, 0.65, 0.12
+_LEAST_BLOCK_WIDTH, _LEAST_PANEL_WIDTH = 3.0, 1.15
+_LEAST_BLOCK_HEIGHT, _LEAST_PANEL_HEIGHT = 2.2, 1.1
+_TOP, _BOTTOM = 1.05, 0.85
+_DIFFERENT: dict[str, Any] = {"label": "participants differ", "c": style.INK, "lw": 2.5, "solid_capstyle": "projecting"}
 _ZOOMED_ORDERS = ((0.1, 1), (1, 2), (3, 7))
 _N_RINGS = 12
 _TOP_RIGHT = {"xy": (1, 1), "xycoords": "axes fraction", "textcoords": "offset points", "ha": "right", "va": "top"}
@@ -49,10 +46,139 @@ _STEP_HZ = 0.1
 _POWER_LABEL, _FREQUENCY_LABEL = "Proportion of total power per Hz", "Frequency (Hz)"
 _CHANNEL_KEY = [*IDENTITY, "channel"]
 
+# A condition and a region.
+Cell = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class ComparedRegions:
+    """Two levels of a grouping. `rows` are theirs in renyi_comparison, and `subjects` gives each cell's, by level.
+
+    `palette` gives each level its colour, `legend` has their entries, and `note` says who and what is shown.
+    """
+
+    rows: pd.DataFrame
+    conditions: list[str]
+    regions: list[str]
+    subjects: dict[Cell, dict[str, pd.Index]]
+    palette: dict[str, str]
+    legend: dict[str, dict[str, Any]]
+    note: str
+
+
+@dataclass(frozen=True)
+class Block:
+    """Panels of one scale. `draw` fills one that was compared, and `format_axes` sets the scales and ticks of any."""
+
+    title: str
+    x_label: str
+    draw: Callable[[style.Axes, Cell], None]
+    format_axes: Callable[[style.Axes], None]
+
+
+def _select_compared_regions(results: Results, delay_kind: str | None = None) -> ComparedRegions:
+    """Select the first grouping's first contrast at one delay, in the regions where it was made in most conditions."""
+    if not _has_design_by_region(results):
+        raise OtherDesign("the study does not compare groups by region as Guisande and Montani 2024 do")
+    rows = results.table("renyi_comparison", group=results.group)
+    if delay_kind:
+        if results.table("renyi_peak", delay_kind=delay_kind).empty:
+            raise OtherDesign(f"the study has no {delay_kind} delay")
+        rows = rows[rows["delay_kind"] == delay_kind]
+    rows = require_any(plane.select_one_delay(rows), "no region has enough participants in two groups")
+    n_contrasts, contrast = rows["contrast"].nunique(), rows["contrast"].iloc[0]
+    rows = rows[rows["contrast"] == contrast]
+    if (rows["region"] != ALL).any():
+        rows = rows[rows["region"] != ALL]
+    sizes = rows.groupby("region")["n"].agg(["size", "sum"])
+    regions = sorted(sizes.nlargest(_MOST_REGIONS, ["size", "sum"]).index)
+    rows = rows[rows["region"].isin(regions)]
+
+    levels = plane.name_contrasts(results.levels)[contrast]
+    level_of_subject = results.cohort.participants[results.group]
+    subjects = {}
+    for row in rows.to_dict("records"):
+        chosen = level_of_subject[_is_listed(level_of_subject.index, row["subjects"])]
+        subjects[row["condition"], row["region"]] = {level: chosen.index[chosen == level] for level in levels}
+
+    notes = []
+    if _is_matched(rows):
+        notes.append(f"Matched for age: {rows['n'].iloc[0] / 2:.0f} participants of each group.")
+    if len(regions) < len(sizes):
+        notes.append(f"Regions shown: {len(regions)} of {len(sizes)}.")
+    if n_contrasts > 1:
+        notes.append(f"Pairs of groups shown: 1 of {n_contrasts}.")
+    palette = {level: style.group_colours(results.levels)[level] for level in levels}
+    legend = level_entries(results, levels)
+    return ComparedRegions(rows, results.conditions_in(rows), regions, subjects, palette, legend, " ".join(notes))
+
+
+def _has_design_by_region(results: Results) -> bool:
+    """Tell whether groups are matched for age, or are compared in regions of intracranial recordings."""
+    if _is_matched(results.table("renyi_comparison")):
+        return True
+    quality = results.table("quality", status="ok")
+    is_intracranial = "intracranial" in quality and quality["intracranial"].any()
+    return bool(is_intracranial and results.design.groupings and not results.table("regions").empty)
+
+
+def _is_matched(comparisons: pd.DataFrame) -> bool:
+    return "matched" in comparisons and bool(comparisons["matched"].any())
+
+
+def _is_listed(subjects: pd.Index, listed: str) -> list[bool]:
+    """Find subjects in a text such as "a,b - c,d". It is not split, because a name may hold either separator."""
+    text = f",{listed},".replace(" - ", ",")
+    return [f",{subject},".replace(" - ", ",") in text for subject in subjects]
+
+
+def _draw_grid(
+    compared: ComparedRegions, blocks: Sequence[Block], note: str = "", subtitles: Mapping[str, str] | None = None
+) -> Figure:
+    """Draw the blocks side by side, with the legend below. `subtitles` go under the conditions' names."""
+    n_rows, n_columns = len(compared.regions), len(compared.conditions)
+    block_width = max(_LEAST_BLOCK_WIDTH * 2 / len(blocks), n_columns * _LEAST_PANEL_WIDTH)
+    block_height = max(_LEAST_BLOCK_HEIGHT, n_rows * _LEAST_PANEL_HEIGHT)
+    width, height = block_width / n_columns, block_height / n_rows
+    figure = Figure((_NAMES_WIDTH + len(blocks) * (_AXIS_WIDTH + block_width), _TOP + block_height + _BOTTOM))
+    write = partial(sheet.place_text, figure)
+    write(f"{note} {compared.note}".strip(), 0.1, 0.1)
+    for row, region in enumerate(compared.regions):
+        name = sheet.fit_text("all channels" if region == ALL else region.replace("_", " "), _NAMES_WIDTH, 4)
+        write(name, 0.1, _TOP + (row + 0.5) * height, va="center")
+    for place, block in enumerate(blocks):
+        left = _NAMES_WIDTH + _AXIS_WIDTH + place * (_AXIS_WIDTH + block_width)
+        for text, top in ((block.title, 0.35), (block.x_label, _TOP + block_height + 0.15)):
+            write(text, left + (block_width - _GAP) / 2, top, ha="center", size=9.5, parse_math=True)
+        for (row, region), (column, condition) in product(enumerate(compared.regions), enumerate(compared.conditions)):
+            area = sheet.Area(left + column * width, _TOP + row * height, width - _GAP, height - _GAP)
+            ax = sheet.place_axes(figure, region, area)
+            block.format_axes(ax)
+            ax.tick_params(labelleft=column == 0, labelbottom=row == n_rows - 1)
+            if (condition, region) in compared.subjects:
+                block.draw(ax, (condition, region))
+            else:
+                write("too few\nparticipants", area.left + area.width / 2, area.top + 0.35, ha="center", color="grey")
+            if row == 0:
+                title = sheet.fit_text(style.wrap_label(condition, 80), area.width)
+                ax.set_title(f"{title}\n{subtitles[condition]}" if subtitles else title, size=sheet.TEXT_POINTS, y=1)
+        _share_limits(figure.axes[-n_rows * n_columns :])
+    style.legend(figure, compared.legend)
+    return figure
+
+
+def _share_limits(axes: Sequence[style.Axes]) -> None:
+    """Shared axes would each update all the others, whenever one is drawn in."""
+    for ax in axes:
+        axes[0].update_datalim(ax.dataLim.get_points())
+    axes[0].autoscale_view()
+    for ax in axes:
+        ax.set(xlim=axes[0].get_xlim(), ylim=axes[0].get_ylim())
+
 
 def draw_against_order(results: Results, delay_kind: str) -> Figure:
     """Draw H and C against the order, at the largest dimension."""
-    compared = select_compared_regions(results, delay_kind)
+    compared = _select_compared_regions(results, delay_kind)
     dimension = int(compared.rows["dimension"].iloc[0])
     key = ["condition", "region", *PATTERN_COLUMNS]
     wanted = compared.rows[key].astype({"dimension": int, "delay": int})
@@ -60,7 +186,7 @@ def draw_against_order(results: Results, delay_kind: str) -> Figure:
     summaries = {}
     for curves in participant_curves(rows):
         summaries[curves.key.condition, curves.key.region] = _summarise_levels(curves, compared)
-    ranges = significant_ranges(results, results.group, contrast=compared.rows["contrast"].iloc[0])
+    ranges = plane.significant_ranges(results, results.group, contrast=compared.rows["contrast"].iloc[0])
     ranges = ranges.merge(compared.rows[key])
 
     def draw(quantity: str, ax: style.Axes, cell: Cell) -> None:
@@ -68,19 +194,15 @@ def draw_against_order(results: Results, delay_kind: str) -> Figure:
         for found in select_rows(ranges, condition=cell[0], region=cell[1], quantity=quantity).to_dict("records"):
             ax.plot([found["q_low"], found["q_high"]], [0.04] * 2, transform=ax.get_xaxis_transform(), **_DIFFERENT)
 
-    titles = zip(QUANTITIES, (ENTROPY_LABEL, COMPLEXITY_LABEL), strict=True)
-    blocks = [Block(title, RENYI_ORDER, partial(draw, quantity), _format_curve) for quantity, title in titles]
-    delays = {
-        str(name): f"delay {delay:.0f}" for name, delay in compared.rows.groupby("condition")["delay"].first().items()
-    }
-    figure = draw_region_grid(compared, blocks, f"D = {dimension}.", delays)
-    style.legend(figure, compared.legend | {"SD ellipses apart": _APART | {"lw": 8}, "participants differ": _DIFFERENT})
-    return figure
+    titles = zip(QUANTITIES, (plane.ENTROPY_LABEL, plane.COMPLEXITY_LABEL), strict=True)
+    blocks = [Block(title, plane.RENYI_ORDER, partial(draw, quantity), _format_curve) for quantity, title in titles]
+    delays = {row["condition"]: f"delay {row['delay']:.0f}" for row in compared.rows.to_dict("records")}
+    return _draw_grid(compared, blocks, f"D = {dimension}.", delays)
 
 
 def draw_one_region(results: Results) -> Figure:
     """Draw the comparison whose curves separate most: at every dimension, and at the largest in more detail."""
-    compared = select_compared_regions(results)
+    compared = _select_compared_regions(results)
     shown = compared.rows.nlargest(1, "share_apart")
     where = shown[["condition", "region", "delay", "delay_kind"]].iloc[0]
     by_dimension = {}
@@ -102,20 +224,19 @@ def draw_one_region(results: Results) -> Figure:
     # A curve moves fastest at the low orders.
     _draw_ringed_curves(ax, by_dimension[largest], compared.palette, np.geomspace(ORDERS[0], ORDERS[-1], _N_RINGS))
     names = ", ".join(style.wrap_label(where[column], 80) for column in ("region", "condition"))
-    figure.text(0.01, 0.985, f"{names}, {describe_delay(shown)}. {compared.note}", va="top")
+    figure.text(0.01, 0.985, f"{names}, {plane.describe_delay(shown)}. {compared.note}", va="top")
     style.legend(figure, compared.legend)
     return figure
 
 
 def draw_power_laws(results: Results) -> Figure:
     """Draw the mean spectra with their mean power-law fits, and beside them notched box plots of k."""
-    compared = select_compared_regions(results)
+    compared = _select_compared_regions(results)
     channels = _list_channels(results, compared)
     if "power_law_offset" not in results.table("aperiodic"):
         raise NotDrawn("these results were stored without the power-law fits")
     fits = channels.merge(results.rows("aperiodic", "power_law_k"))
-    if fits.empty:
-        raise NotDrawn("none of the compared channels has a k")
+    require_any(fits, "none of the compared channels has a k")
     k, offset, low_hz, high_hz = (
         fits[[f"power_law_{name}"]].to_numpy() for name in ("k", "offset", "low_hz", "high_hz")
     )
@@ -126,32 +247,23 @@ def draw_power_laws(results: Results) -> Figure:
 
     def draw_fits(ax: style.Axes, cell: Cell) -> None:
         for place, colour, rows in _split_by_level(fits, compared, cell):
-            ax.plot(freqs, _average_runs(density, rows).mean().to_numpy(), color=colour, lw=0.9)
-            ax.plot(freqs, _average_runs(fitted, rows).mean().to_numpy(), color=colour, lw=0.9, ls="--")
+            ax.plot(freqs, _average_runs(density, rows).mean(), color=colour, lw=0.9)
+            ax.plot(freqs, _average_runs(fitted, rows).mean(), color=colour, lw=0.9, ls="--", label="power-law fit")
             r_squared = _average_runs(fits[["power_law_r_squared"]].to_numpy(), rows).mean().item()
             ax.annotate(f"R² {r_squared:.2f}", xytext=(0, -8 * place), size=6.5, color=colour, **_TOP_RIGHT)
 
     def draw_boxes(ax: style.Axes, cell: Cell) -> None:
         for place, colour, rows in _split_by_level(fits, compared, cell):
-            line = {"color": colour, "lw": 0.9}
-            parts = dict.fromkeys(("boxprops", "whiskerprops", "medianprops"), line)
             # One channel whose k follows an alpha peak would set the scale of every panel, so outliers are not drawn.
-            exponents = _average_runs(k, rows).to_numpy()
-            options = {"notch": True, "widths": 0.6, "showcaps": False, "manage_ticks": False, "showfliers": False}
-            ax.boxplot(exponents, positions=[place], **options, **parts)
+            style.draw_box(ax, _average_runs(k, rows).to_numpy(), place, colour, widths=0.6, showfliers=False)
 
-    blocks = [
-        Block(_POWER_LABEL, _FREQUENCY_LABEL, draw_fits, _format_spectrum),
-        Block("Power-law exponent k", "", draw_boxes, _format_boxes),
-    ]
-    figure = draw_region_grid(compared, blocks)
-    style.legend(figure, compared.legend | {"power-law fit": {"color": style.INK, "ls": "--", "lw": 0.9}})
-    return figure
+    spectra = Block(_POWER_LABEL, _FREQUENCY_LABEL, draw_fits, _format_spectrum)
+    return _draw_grid(compared, [spectra, Block("Power-law exponent k", "", draw_boxes, _format_boxes)])
 
 
 def draw_median_spectra(results: Results) -> Figure:
     """Draw the median of the channels' spectra, in a band from the lower quartile to the upper."""
-    compared = select_compared_regions(results)
+    compared = _select_compared_regions(results)
     channels = _list_channels(results, compared)
     freqs, density, _ = _read_spectra(results, channels, *_MEDIAN_RANGE_HZ)
 
@@ -161,9 +273,7 @@ def draw_median_spectra(results: Results) -> Figure:
             ax.fill_between(freqs, lower, upper, color=colour, alpha=0.22, lw=0)
             ax.plot(freqs, median, color=colour, lw=0.9)
 
-    figure = draw_region_grid(compared, [Block(_POWER_LABEL, _FREQUENCY_LABEL, draw, _format_spectrum)])
-    style.legend(figure, compared.legend)
-    return figure
+    return _draw_grid(compared, [Block(_POWER_LABEL, _FREQUENCY_LABEL, draw, _format_spectrum)])
 
 
 def _summarise_levels(curves: ParticipantCurves, compared: ComparedRegions) -> dict[str, ChannelSummary]:
@@ -180,7 +290,7 @@ def _draw_bands(ax: style.Axes, levels: Mapping[str, ChannelSummary], palette: M
     is_apart = ellipses_apart(first.mean - second.mean, first.sd, second.sd)
     for start, stop in runs(is_apart):
         # The edge keeps a single order visible.
-        ax.axvspan(ORDERS[start], ORDERS[stop - 1], lw=0.8, zorder=0, **_APART)
+        ax.axvspan(ORDERS[start], ORDERS[stop - 1], color="#E4E4E4", lw=0.8, zorder=0, label="SD ellipses apart")
 
 
 def _draw_ringed_curves(
@@ -191,8 +301,8 @@ def _draw_ringed_curves(
     columns = [*QUANTITIES, *(f"{quantity}_sd" for quantity in QUANTITIES)]
     for level, summary in levels.items():
         curve = pd.DataFrame(np.vstack([summary.mean, summary.sd]).T, columns=columns).assign(q=ORDERS)
-        draw_ringed_curve(ax, curve.iloc[ringed[0] : ringed[-1] + 1], curve.iloc[ringed], palette[level])
-    label_axes(ax)
+        plane.draw_ringed_curve(ax, curve.iloc[ringed[0] : ringed[-1] + 1], curve.iloc[ringed], palette[level])
+    plane.label_axes(ax)
 
 
 def _list_channels(results: Results, compared: ComparedRegions) -> pd.DataFrame:
@@ -250,9 +360,7 @@ def _format_curve(ax: style.Axes) -> None:
 
 
 def _format_spectrum(ax: style.Axes) -> None:
-    style.log_axes(ax, "y")
-    ax.yaxis.set_major_locator(LogLocator(numticks=5))
-    ax.yaxis.set_minor_locator(NullLocator())
+    style.log_axes(ax, "y", numticks=5)
     ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
 
 
