@@ -12,6 +12,7 @@ from eegcomplexity.core.names import ALL, IDENTITY, MISSING, TIME, describe_reco
 from eegcomplexity.plotting import style
 from eegcomplexity.plotting.style import GREY, INK, Axes
 from eegcomplexity.report.tables import list_rows
+from eegcomplexity.stats.panels import level_entries
 from eegcomplexity.stats.results import Results
 from eegcomplexity.tables.files import select_rows
 from eegcomplexity.tables.rows import Row
@@ -77,7 +78,7 @@ def draw_mean_course(results: Results) -> Figure:
             ax.fill_between(mean.index, mean - course["sem"], mean + course["sem"], color=colour, alpha=0.2, lw=0)
         _label_measure(ax, measure)
     of_conditions = {name: {"color": INK, "ls": ls} for name, ls in styles.items() if len(styles) > 1}
-    style.legend(figure, results.with_level_names(style.line_entries(palette)) | of_conditions)
+    style.legend(figure, level_entries(results) | of_conditions)
     return figure
 
 

@@ -3,7 +3,7 @@
 Runs are averaged, and so are the sessions that `statistics.sessions` puts in use.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import cast

@@ -205,7 +205,7 @@ def _draw_score_matrix(
     texts = pd.DataFrame("", names, names)
     for target, source in product(names, names):
         stars = "*" * sum(p_by_measure.get(name_pair(source, target), np.nan) < limit for limit in _STAR_LIMITS)
-        number = f"{scores.at[target, source]:z.2f}" if len(names) <= _MOST_ANNOTATED_PARAMETERS else ""
+        number = format(scores.at[target, source], "z.2f") if len(names) <= _MOST_ANNOTATED_PARAMETERS else ""
         texts.at[target, source] = f"{stars}\n{number}".strip()
     labels = {name: style.wrap_label(name, 12) for name in names}
     style.draw_matrix(ax, scores.rename(index=labels, columns=labels), texts)
