@@ -1,4 +1,4 @@
-"""The figures of docs/preprocessing.md on the rules of rejection and on blinks. EEG_TEST_DATA adds real cohorts."""
+"""The figures of docs/cleaning.md on the rules of rejection and on blinks. EEG_TEST_DATA adds real cohorts."""
 
 import os
 from itertools import product

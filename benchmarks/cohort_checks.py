@@ -1,4 +1,4 @@
-"""The figures of docs/checks.md, and how often confounds are flagged in noise. Needs EEG_TEST_DATA."""
+"""The figures of docs/cleaning.md on the cohort's checks, and how often noise flags a confound. Needs EEG_TEST_DATA."""
 
 import os
 import time

@@ -1,4 +1,4 @@
-"""The second fit under random labels, and how often placement says "neither": the figures of docs/second-fit.md.
+"""The second fit under random labels, and how often placement says "neither": the figures of docs/qstat.md.
 
 python -m benchmarks.second_fit RESULTS [OTHER_RESULTS ...]
 

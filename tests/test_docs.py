@@ -29,11 +29,40 @@ def test_generated_files_are_current(name):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere_and_examples_are_valid(page):
+def test_study_files_in_a_page_are_valid(page):
     text = page.read_text(encoding="utf-8")
-    assert [link for link in re.findall(r"\]\(([^)#:]+)[)#]", text) if not (page.parent / link).exists()] == []
     for example in re.findall(r"```yaml\n(.*?)```", text, re.DOTALL):
         assert resolve(yaml.safe_load(example))
+
+
+def anchors_of(page):
+    """List a page's headings as GitHub spells them in links."""
+    prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(page, anchor):
+    return page.exists() and (not anchor or anchor in anchors_of(page))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8"))
+    assert [(path, at) for path, at in links if not leads_somewhere(page.parent / (path or page.name), at)] == []
+
+
+def test_pages_that_the_code_names_exist():
+    folders = ("workflow", "scripts", "config", "benchmarks", "tests")
+    suffixes = {".py", ".smk", ".yaml", ".txt", ".html", ".rst"}
+    files = [file for folder in folders for file in (ROOT / folder).rglob("*") if file.suffix in suffixes]
+    named = {
+        mention
+        for file in [*files, ROOT / "Makefile", ROOT / "results/README.md"]
+        for mention in re.findall(r"(docs/[\w-]+\.md)#?([\w-]*)", file.read_text("utf-8", errors="replace"))
+    }
+    assert len(named) > 10
+    assert [(path, anchor) for path, anchor in named if not leads_somewhere(ROOT / path, anchor)] == []
 
 
 def test_the_map_of_the_papers_names_figures_and_tables_that_exist():

@@ -13,7 +13,7 @@ from eegcomplexity.study.discovery import list_recording_files
 from ..recordings import eeg, read, touch, write_edf
 from .amplifier_files import write_ant, write_curry, write_egi_raw, write_neuroscan
 
-DOCS = Path(__file__).parents[2] / "docs" / "formats.md"
+DOCS = Path(__file__).parents[2] / "docs" / "recordings.md"
 
 
 def found(folder):

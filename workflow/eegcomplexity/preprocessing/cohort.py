@@ -160,7 +160,7 @@ def _common_channels(recorded: Sequence[set[str]]) -> tuple[list[str] | None, li
         return None, []
     if not common:
         text = "The recordings have no channel in common, so each is pooled over its own channels."
-        advice = "Check the channels' names in tables/channels.tsv, and read docs/channels.md."
+        advice = "Check the channels' names in tables/channels.tsv, and read docs/recordings.md#channels."
         return None, [StudyWarning(text, severity=Severity.SERIOUS, advice=advice)]
     text = (
         f"Channels differ between recordings. Pooled values use the {len(common)} in common, "

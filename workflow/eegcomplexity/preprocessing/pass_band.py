@@ -1,7 +1,7 @@
 """The pass band of a recording as it was saved, from its header and from the roll-offs that its spectrum shows.
 
 To find a roll-off, the spectrum is fitted as a power law behind each of many Butterworth responses, and the best is
-kept. The steepest of them stand in for FIR filters. docs/preprocessing.md has the simulation behind the thresholds.
+kept. The steepest of them stand in for FIR filters. docs/cleaning.md has the simulation behind the thresholds.
 """
 
 import math

@@ -20,7 +20,7 @@ _EPOCH_S = 2.0
 _MAX_EPOCHS = 31
 # Of the channels' own variance: more than rounding leaves, and less than any common signal does.
 _IDENTICAL_DISTANCE = 1e-6
-# Of the distance between neighbours in the same recording. docs/checks.md has the measurements.
+# Of the distance between neighbours in the same recording. docs/cleaning.md#checks-on-the-cohort has the measurements.
 _BRIDGED_DISTANCE = 0.02
 # Two weak channels are close to each other without being alike.
 _BRIDGED_CORRELATION = 0.9

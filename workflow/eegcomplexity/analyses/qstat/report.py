@@ -147,7 +147,7 @@ def _warn_of_reliability(results: Results, estimator: str) -> Iterator[StudyWarn
         if r < _LOW_RELIABILITY:
             yield StudyWarning(
                 f"q is not reliable{where[condition]}: its two halves correlate at r = {r:.2f}.",
-                advice="That hides real effects. Use longer recordings, and read docs/determination.md.",
+                advice="That hides real effects. Use longer recordings, and read docs/qstat.md.",
             )
     if with_h := list_r("h_r", summary["h_r"].abs() >= _FOLLOWS_H):
         yield StudyWarning(
