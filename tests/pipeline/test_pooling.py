@@ -72,6 +72,20 @@ def test_a_measure_that_means_something_else_is_flagged(tmp_path, changes, flagg
     assert pooled.loc[pooled.index.intersection(["absolute_beta1", "q"]).difference(flagged), "comparable"].all()
 
 
+def test_a_correlation_over_windows_goes_by_its_series_and_needs_one_length(tmp_path):
+    def of_series(rows):
+        rows = rows[rows["kind"] == "group"].assign(kind="series", contrast="over windows")
+        return pd.concat([rows.assign(term="time"), with_effect(1.2, term="bis", p=0.001)(rows)])
+
+    first, second = (
+        share(tmp_path / f"of{seconds}", of_series, settings={"windows": {"seconds": seconds}}) | {"contrast": "BIS"}
+        for seconds in (30, 60)
+    )
+    pooled = pool(first, second).loc["q"]
+    assert (pooled["effect"], pooled["verdict"]) == (pytest.approx(1.2), "replicated")
+    assert "windows.seconds (30 against 60)" in pooled["caveat"]
+
+
 def test_a_recording_in_two_cohorts_keeps_them_from_a_verdict(tmp_path):
     first = share(tmp_path / "first", with_effect(1.4))
     checksums = json.loads((tmp_path / "first/provenance.json").read_text())["inputs_sha256"]

@@ -49,8 +49,10 @@ def test_a_real_nights_stages_match_its_hypnogram_and_scipy(data):
         assert quality.loc[stage, "seconds"] == pytest.approx(sum(map(len, bouts)) / 100)
         epochs = np.vstack([bout[: len(bout) // 500 * 500].reshape(-1, 500) for bout in bouts])
         freqs, power = scipy_signal.periodogram(epochs, 100, "hann")
-        alpha = power.mean(axis=0)[(freqs > 8.01) & (freqs < 12.01)].sum() / 5
-        assert features.loc[stage, "absolute_alpha"] == pytest.approx(alpha, rel=1e-4)
+        # The first and last bin of each band. An edge that two bands share goes to the lower.
+        for band, low_hz, high_hz in [("delta", 1, 4), ("theta", 4.2, 8), ("alpha", 8.2, 12), ("beta1", 15, 25)]:
+            expected = power.mean(axis=0)[(freqs > low_hz - 0.01) & (freqs < high_hz + 0.01)].sum() / 5
+            assert features.loc[stage, f"absolute_{band}"] == pytest.approx(expected, rel=1e-4)
     assert features[["lempel_ziv", "sample_entropy", "higuchi"]].idxmin().tolist() == ["N3"] * 3
 
 

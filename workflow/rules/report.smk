@@ -23,7 +23,7 @@ rule record_provenance:
     params:
         settings=SETTINGS.plain() | {"reference": None},
         simulated=SIMULATED,
-        files=lambda _: [str(path) for path in STUDY.tables] + own_code(OWN_FUNCTIONS),
+        files=lambda _: list(map(str, [*STUDY.tables, *PLAN.series.values()])) + own_code(OWN_FUNCTIONS),
         batches=lambda _: list(batches()),
         source=source_digest(),
         snakemake_version=version("snakemake"),

@@ -23,7 +23,7 @@ from eegcomplexity.report.tables import list_rows
 from eegcomplexity.settings import analysis_model
 from eegcomplexity.stats.checks import NOT_FOUND
 from eegcomplexity.stats.claim_tests import match_names
-from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, GROUP, find_control
+from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, GROUP, SERIES, find_control
 from eegcomplexity.study.design import Design, read_design
 from eegcomplexity.tables.rows import Row
 
@@ -91,6 +91,11 @@ def _copy_settings(first: FinishedStudy, survey: Survey, band_hz: Sequence[float
         settings["own_measures"] = [own for own in settings["own_measures"] if "function" in own]
         notes.append(f"Not the same: {join_names(in_tables)} came from a table. Add this cohort's to `own_measures`.")
 
+    if first.settings.windows.seconds:
+        settings["windows"] = {"seconds": first.settings.windows.seconds}
+    if first.settings.windows.series:
+        notes.append("Which files hold this cohort's series? Name them in `windows.series`.")
+
     headers, signals = list(survey.headers.values()), first.signals
     sfreq = min(header.sfreq for header in headers)
     if sfreq > first.sfreq:
@@ -138,7 +143,8 @@ def _state_comparison(finding: Row, first: FinishedStudy, design: Design, questi
     sides = [side.split(" + ") for side in contrast.split(" - ")]
     is_paired = finding["effect_name"] == "cohens_dz"
     if len(sides) != 2 or finding["kind"] != (CONDITION if is_paired else GROUP):
-        return {}, f"A claim cannot state the contrast '{contrast}'. Pool the two studies to judge it."
+        name = term if finding["kind"] == SERIES else contrast
+        return {}, f"A claim cannot state the contrast '{name}'. Pool the two studies to judge it."
 
     group = term if term in design.groups else next(iter(question.groups), term)
     levels = list(design.conditions if is_paired else design.groups.get(group, []))

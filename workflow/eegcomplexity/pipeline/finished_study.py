@@ -19,6 +19,7 @@ from eegcomplexity.pipeline.plan import list_shared_files
 from eegcomplexity.pipeline.variants import flatten
 from eegcomplexity.readers.formats import SUFFIXES, recording_suffix
 from eegcomplexity.settings import Settings, resolve
+from eegcomplexity.stats.comparisons import SERIES
 from eegcomplexity.tables.files import read_table
 from eegcomplexity.tables.schema import FORMAT_VERSION
 
@@ -80,6 +81,8 @@ class FinishedStudy:
             definition[RATE] = min(self.sfreq, analysis.highest_sfreq(of_analysis) or self.sfreq)
         if not measure.of_own_bands:
             definition[PASS_BAND] = self.signals["band_hz"]
+        if (self.findings["kind"] == SERIES).any():
+            definition["windows.seconds"] = settings.windows.seconds
         regions = {region.name: region.channels for region in settings.regions}
         if channels := self.signals.get("channels") if channel == ALL else regions.get(channel):
             definition[CHANNELS] = channels

@@ -12,6 +12,7 @@ from eegcomplexity.core.errors import StudyError, join_names, listing
 from eegcomplexity.pipeline.finished_study import FinishedStudy, describe_differences, read_finished_study
 from eegcomplexity.stats.checks import NOT_FOUND
 from eegcomplexity.stats.claims import INCONCLUSIVE
+from eegcomplexity.stats.comparisons import SERIES
 from eegcomplexity.stats.inference import Interval
 from eegcomplexity.stats.replication import TestedEffect, judge_replication, pool_effects
 from eegcomplexity.stats.settings import PooledCohort
@@ -45,9 +46,9 @@ def pool_studies(studies: dict[str, FinishedStudy]) -> Frames:
 
 
 def _select_contrast(study: FinishedStudy, cohort: PooledCohort) -> pd.DataFrame:
-    """A slope has no contrast, and goes by its correlate."""
+    """A slope goes by its correlate, and a correlation over windows by its series."""
     findings = study.findings
-    names = findings["contrast"].fillna(findings["term"])
+    names = findings["contrast"].where(findings["kind"] != SERIES).fillna(findings["term"])
     wanted = _fold(cohort.contrast)
     is_turned = names.map(lambda name: wanted in map(_fold, _list_reversals(name))).astype(bool)
     chosen = findings[(names.map(_fold) == wanted) | is_turned].assign(contrast=cohort.contrast)
