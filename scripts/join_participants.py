@@ -27,7 +27,7 @@ def main(job: Job) -> None:
         entries.append(Entry(selection, **identity, fields=fields))
     path = Path(job.params.table) if job.params.table else None
     bids_tables = [Path(table) for table in job.params.bids_tables]
-    participants = join_participants(entries, path, settings.statistics, bids_tables, settings.participant_table)
+    participants = join_participants(entries, path, bids_tables, settings)
     design = make_design(entries, participants, settings)
     frame = participant_table(participants)
     of_sessions = warn_of_sessions(pd.DataFrame([entry.identity for entry in entries]), frame, design)

@@ -7,8 +7,9 @@ import pytest
 
 from eegcomplexity import DataError
 from eegcomplexity.readers import formats
-from eegcomplexity.readers.formats import FORMATS, companion_names, files_of, find_format
+from eegcomplexity.readers.formats import FORMATS, files_of, find_format
 from eegcomplexity.study.discovery import list_recording_files
+from eegcomplexity.study.download_plan import index_names, names_to_fetch
 
 from ..recordings import eeg, read, touch, write_edf
 from .amplifier_files import write_ant, write_curry, write_egi_raw, write_neuroscan
@@ -78,7 +79,8 @@ def test_files_of_a_recording(tmp_path):
     ],
 )
 def test_companions_of_a_download(names):
-    assert companion_names(names[0], [*names, "x/ab.eeg", "y/a.eeg", "a.mff2/info.xml"]) == names[1:]
+    available = index_names([*names, "x/ab.eeg", "y/a.eeg", "a.mff2/info.xml"])
+    assert sorted(names_to_fetch(names[0], available)) == sorted(name for name in names if name != "a.mff")
 
 
 @pytest.mark.parametrize("unfetched", ["a.dat", "a.dap", "a.rs3"])

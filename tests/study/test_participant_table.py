@@ -12,7 +12,7 @@ from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design, PlannedContrast, make_design
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.participants import join_participants
-from eegcomplexity.study.settings import DesignSettings, DesignStepSettings, ParticipantTableSettings
+from eegcomplexity.study.settings import DesignSettings, DesignStepSettings, StudySettings
 from eegcomplexity.study.tables import participant_columns, participant_table
 from eegcomplexity.tables.files import read_table, with_columns, write_table
 from eegcomplexity.tables.schema import common_tables
@@ -24,8 +24,8 @@ def join(folder, table, subjects=SUBJECTS, name="table.csv", groups=None, **sett
     if table:
         (folder / name).write_text(table, encoding="utf-8")
     entries = [Entry(Selection(()), subject) for subject in subjects]
-    table_settings = ParticipantTableSettings.model_validate(settings)
-    return join_participants(entries, folder / name, DesignSettings(groups=groups), table_settings=table_settings)
+    study = StudySettings.model_validate({"statistics": {"groups": groups}, "participant_table": settings})
+    return join_participants(entries, folder / name, [], study)
 
 
 def column(header, cells):
@@ -203,7 +203,7 @@ def test_the_page_names_each_groupings_own_levels():
 def test_a_column_of_visits_joins_by_session(tmp_path, header):
     (tmp_path / "table.csv").write_text(f"id,{header},score\n1,v2,7\n1,v1,5\n")
     entries = [Entry(Selection(()), "001", session) for session in ("v1", "v2")]
-    joined = join_participants(entries, tmp_path / "table.csv", DesignSettings())
+    joined = join_participants(entries, tmp_path / "table.csv", [], StudySettings())
     assert (joined.columns, joined.warnings) == ({"score": [5, 7]}, [])
 
 

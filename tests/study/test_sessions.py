@@ -28,7 +28,7 @@ def plan(sessions_by_subject, **statistics):
     settings = DesignStepSettings.model_validate(
         {"conditions": [], "labels": {}, "statistics": statistics, "participant_table": {}}
     )
-    participants = join_participants(entries, None, settings.statistics)
+    participants = join_participants(entries, None, [], settings)
     design = make_design(entries, participants, settings)
     recordings = pd.DataFrame([entry.identity for entry in entries])
     in_use = rows_in_use(recordings, design.sessions)

@@ -16,8 +16,7 @@ from pathlib import Path, PurePosixPath
 from eegcomplexity.readers.annotations import eye_state
 from eegcomplexity.readers.formats import recording_stem, recording_suffix
 from eegcomplexity.readers.text import tidy
-from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import match_labels
+from eegcomplexity.study.entries import Entry, match_labels
 from eegcomplexity.study.paths import DATE, match_pattern
 
 _UNSPLIT = rf"(?:{DATE}|eyes?[-_ ](?:open(?:ed)?|closed?)|follow[-_ ]up)(?![^\W_])"

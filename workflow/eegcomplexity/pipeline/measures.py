@@ -11,7 +11,7 @@ from eegcomplexity.core.measure import LOGARITHM, AnalysisMeasures, Measure, Pri
 from eegcomplexity.core.names import ALL, column_key
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.settings import Settings
-from eegcomplexity.study.labels import match_label
+from eegcomplexity.study.entries import match_label
 from eegcomplexity.study.paths import describe_missing_path
 from eegcomplexity.study.plan import Study
 from eegcomplexity.tables.schema import common_tables

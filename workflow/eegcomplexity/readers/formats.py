@@ -3,7 +3,7 @@
 import os
 import re
 import struct
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
@@ -150,32 +150,6 @@ def is_companion(path: Path) -> bool:
         # A hypnogram has one signal, which is its annotations.
         return read_first_bytes(path)[252:271].split() == [b"1", b"EDF", b"Annotations"]
     return path.suffix.lower() == ".fif" and _is_later_split(path)
-
-
-def drop_exported_originals(recordings: Sequence[Path]) -> list[Path]:
-    """Of a plain folder's recordings, leave out an amplifier's own file if an export has the same name."""
-    originals = {path for path in recordings if (row := find_format(path)) and row.is_native}
-    exported = {recording_stem(path).casefold() for path in recordings if path not in originals}
-    return [path for path in recordings if path not in originals or recording_stem(path).casefold() not in exported]
-
-
-def companion_names(name: str, available_names: Iterable[str]) -> list[str]:
-    """Choose, by their names alone, the files that must be downloaded along with one."""
-    path = PurePosixPath(name)
-    suffix = recording_suffix(path)
-    stem = re.escape(name[: len(name) - len(suffix)])
-    patterns = []
-    for row in FORMATS:
-        if suffix in row.suffixes:
-            patterns += [f"{stem}(?i:{re.escape(other)})" for other in row.companion_suffixes]
-    if suffix == ".fif":
-        later_split = stem.replace(re.escape("_split-01"), r"_split-\d+") if "_split-01" in name else rf"{stem}-\d+"
-        patterns.append(rf"{later_split}(?i:\.fif)")
-    for folder in (path, *path.parents):
-        if folder.suffix.lower() in _FOLDER_SUFFIXES:
-            patterns.append(f"{re.escape(str(folder))}/.+")
-    belongs = re.compile("|".join(patterns))
-    return [other for other in available_names if other != name and belongs.fullmatch(other)]
 
 
 def describe_placeholder(path: Path) -> str | None:

@@ -9,8 +9,7 @@ from eegcomplexity.core.errors import StudyError, listing, suggest
 from eegcomplexity.core.names import MISSING, as_labels
 from eegcomplexity.readers.formats import UNREAD_FORMATS, find_format, is_companion, recording_suffix
 from eegcomplexity.readers.selection import SelectedFile, Selection
-from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import match_label
+from eegcomplexity.study.entries import Entry, match_label
 
 Entities = dict[str, str]
 # The labels that are wanted of each entity, and of "datatype".
@@ -58,16 +57,10 @@ def _describe_file(file: Path) -> Entities:
 
 def _select_recordings(files: Sequence[Path]) -> list[Path]:
     """Keep the main files. One that is not read is kept to be reported, unless it has a copy that is read."""
-    recordings = []
-    for file in files:
-        file_format = find_format(file)
-        if file_format and file_format.has_header and not is_companion(file):
-            recordings.append(file)
-    read_stems = {os.path.splitext(file)[0] for file in recordings}
-    for file in files:
-        if recording_suffix(file) in UNREAD_FORMATS and os.path.splitext(file)[0] not in read_stems:
-            recordings.append(file)
-    return recordings
+    readable = [file for file in files if (row := find_format(file)) and row.has_header and not is_companion(file)]
+    read_stems = {os.path.splitext(file)[0] for file in readable}
+    unread = [file for file in files if recording_suffix(file) in UNREAD_FORMATS]
+    return readable + [file for file in unread if os.path.splitext(file)[0] not in read_stems]
 
 
 def _is_described_as_bids(root: Path) -> bool:

@@ -12,12 +12,11 @@ from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import MISSING, column_key, loose_key
 from eegcomplexity.readers.formats import describe_placeholder
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
-from eegcomplexity.readers.text import read_json_sidecar, to_number
+from eegcomplexity.readers.text import read_json_sidecar
 from eegcomplexity.study.bids import parse_entities
-from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import level_key, match_label
-from eegcomplexity.study.participant_rows import ParticipantRow, index_rows, rename_if_identity
-from eegcomplexity.study.participant_values import is_age, to_range
+from eegcomplexity.study.entries import Entry, match_label
+from eegcomplexity.study.participant_rows import ParticipantRow, index_rows, interpret_cells, rename_if_identity
+from eegcomplexity.study.participant_values import is_age, level_key
 
 # Keys, and what could identify a participant: a recording's date, and its file's original name.
 _NOT_JOINED = {"participant_id", "session_id", "filename", "acq_time", "source"}
@@ -89,8 +88,7 @@ def fill_from_bids_tables(
                 warnings.append(f"{table.name} has no row for the session {session}.")
             cells, of_recordings = _find_shared_cells(cells_by_session[session])
             varying |= of_recordings
-            blank_missing_codes(cells, missing_codes)
-            convert_to_years(cells, units_per_year)
+            cells = interpret_cells(cells, missing_codes, units_per_year)
             for column in row.fill_blanks(cells):
                 conflicting.add(column)
                 if overrule:
@@ -123,22 +121,6 @@ def read_age_units(dictionaries: Sequence[Path]) -> tuple[dict[str, float], list
         elif counts[0] != 1:
             units_per_year[column] = counts[0]
     return units_per_year, warnings
-
-
-def blank_missing_codes(cells: dict[str, str], codes_by_column: Mapping[str, Sequence[str]]) -> None:
-    """Do this before ages are converted, which would disguise a code."""
-    for name, codes in codes_by_column.items():
-        column = column_key(name)
-        if column in cells and level_key(column, cells[column]) in {level_key(column, code) for code in codes}:
-            cells[column] = ""
-
-
-def convert_to_years(cells: dict[str, str], units_per_year: Mapping[str, float]) -> None:
-    for column, count in units_per_year.items():
-        if (age := to_number(cells.get(column, ""))) is not None:
-            cells[column] = repr(age / count)
-        elif ages := to_range(cells.get(column, "")):
-            cells[column] = "-".join(f"{end / count:.6f}" for end in ages)
 
 
 def read_level_names(

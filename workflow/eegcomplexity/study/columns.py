@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.readers.spreadsheet import Spreadsheet
-from eegcomplexity.study.labels import level_key
+from eegcomplexity.study.participant_values import level_key
 
 SUBJECT_COLUMNS = "subject participant_id subject_id participant id sub subj patient patient_id".split()
 _SPELLINGS = {
@@ -54,7 +54,10 @@ _PARTICIPANT_WORDS = set(
 _NUMBERS = re.compile(r"[\d\s.,:;+–-]*\d\s*(ms|s|sec|min)?")
 _RANGE_OR_CLOCK = re.compile(r"[\d.,]+ ?[:–-] ?[\d.,:]+ ?s?")
 
-_log = logging.getLogger(__name__)
+
+def warn(*texts: str) -> None:
+    for text in texts:
+        logging.getLogger(__name__).warning("Warning: %s", text)
 
 
 def find_spellings(sheet: Spreadsheet, name: str) -> list[str]:
@@ -69,6 +72,11 @@ def choose_one(sheet: Spreadsheet, name: str, columns: list[str]) -> str | None:
             f"{sheet.path}: both '{columns[0]}' and '{columns[1]}' could be the {name}. Remove or rename one."
         )
     return columns[0] if columns else None
+
+
+def find_label_columns(sheet: Spreadsheet, keys: Iterable[str]) -> dict[str, str]:
+    """Find the table's own name for each of these that it has: session, condition, run or channel."""
+    return {key: column for key in keys if (column := choose_one(sheet, key, find_spellings(sheet, key)))}
 
 
 def find_differing_rows(sheet: Spreadsheet, column: str, alike_in: list[str]) -> tuple[int, int] | None:
@@ -114,8 +122,7 @@ def check_cells(sheet: Spreadsheet, columns: list[str]) -> None:
                 raise StudyError(f"{place} holds {fault}.")
             if row.get(column, "").casefold() in _UNKNOWN:
                 raise StudyError(f"{place}: '{row[column]}' is not understood. Give a value, or leave the cell blank.")
-    for warning in sheet.warnings:
-        _log.warning("Warning: %s", warning)
+    warn(*sheet.warnings)
 
 
 def split_channel_names(cell: str) -> list[str]:

@@ -10,12 +10,11 @@ from eegcomplexity.core.errors import StudyError, join_names, suggest
 from eegcomplexity.core.files import read_record
 from eegcomplexity.core.names import as_labels, column_key
 from eegcomplexity.core.warning_record import StudyWarning
-from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import match_labels
+from eegcomplexity.study.entries import Entry, match_labels
 from eegcomplexity.study.participant_values import find_age, is_current_age
 from eegcomplexity.study.participants import USUAL_GROUPS, Participants, find_columns
 from eegcomplexity.study.sessions import SessionPlan, plan_sessions
-from eegcomplexity.study.settings import Condition, Contrast, Cut, DesignStepSettings, LabelsByCode, StudySettings
+from eegcomplexity.study.settings import Condition, Contrast, LabelsByCode, WithDesign
 
 # A column with more levels than this is likelier a name than a grouping.
 MOST_LEVELS = 8
@@ -111,16 +110,16 @@ class Design:
         return contrast
 
 
-def make_design(
-    entries: Sequence[Entry], participants: Participants, settings: DesignStepSettings | StudySettings
-) -> Design:
+def make_design(entries: Sequence[Entry], participants: Participants, settings: WithDesign) -> Design:
     """Check the columns and labels that the settings name, and choose the usual ones where they name none."""
     statistics = settings.statistics
     columns = participants.columns
     # An optional cut whose column is absent has made no groups.
     cuts = [cut for cut in statistics.cuts if column_key(cut.column) in columns]
     uncut = {column_key(cut.name) for cut in statistics.cuts}.difference(columns)
-    levels = _list_levels(participants, cuts)
+    # A column of numbers has no levels, and a cut's keep the order of its labels.
+    levels = {name: sorted({value for value in values if isinstance(value, str)}) for name, values in columns.items()}
+    levels |= {column_key(cut.name): cut.labels for cut in cuts}
     conditions = _order_conditions(entries, settings.conditions)
     age = find_age(columns)
 
@@ -191,16 +190,6 @@ def _place_labels(labels: LabelsByCode, levels: Mapping[str, Sequence[str]]) -> 
 
 def spell_contrast(first: Sequence[str], second: Sequence[str]) -> str:
     return f"{' + '.join(first)} - {' + '.join(second)}"
-
-
-def _list_levels(participants: Participants, cuts: Sequence[Cut]) -> dict[str, list[str]]:
-    """List each column's levels: sorted, or for a cut in the order of its labels. A column of numbers has none."""
-    levels = {}
-    for name, values in participants.columns.items():
-        levels[name] = sorted({value for value in values if isinstance(value, str)})
-    for cut in cuts:
-        levels[column_key(cut.name)] = cut.labels
-    return levels
 
 
 def _order_conditions(entries: Sequence[Entry], listed: Sequence[Condition]) -> list[str]:

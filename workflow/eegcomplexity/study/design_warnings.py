@@ -62,9 +62,7 @@ def describe_sessions_used(plan: SessionPlan) -> str:
 def warn_of_covariates(participants: Participants, design: Design) -> list[StudyWarning]:
     """Warn of each covariate that looks like codes, or that some participants lack."""
     warnings = []
-    for name in design.covariates:
-        if name not in participants.columns:
-            continue
+    for name in filter(participants.columns.get, design.covariates):
         values = participants.columns[name]
         used_as_number = name == design.age or name in design.correlates or name in design.items
         if name in design.numbers and not used_as_number and (codes := _find_likely_codes(values)):
@@ -132,9 +130,7 @@ def _warn_of_guesses(plan: SessionPlan) -> Iterator[StudyWarning]:
             "statistics.session_order",
         )
     if plan.counted_as and not plan.are_visits:
-        renamed: set[str] = set()
-        for sessions in plan.counted_as.values():
-            renamed.update(f"'{label}' as '{session}'" for label, session in sessions.items())
+        renamed = {f"'{label}' as '{session}'" for own in plan.counted_as.values() for label, session in own.items()}
         yield StudyWarning(
             f"{len(plan.counted_as)} participants have sessions of other names than the rest. These count as follows: "
             f"{listing(sorted(renamed))}.",

@@ -10,7 +10,6 @@ from eegcomplexity.core.errors import DataError, StudyError, listing
 from eegcomplexity.readers.formats import (
     SUFFIXES,
     UNREAD_FORMATS,
-    drop_exported_originals,
     find_format,
     is_companion,
     is_recording_folder,
@@ -86,8 +85,15 @@ def list_recording_files(folder: Path) -> list[Path]:
             by_rank[not file_format.has_header, file_format.name == "Text"].append(file)
     for rank in sorted(by_rank):
         if files := [file for file in by_rank[rank] if not is_companion(file) and not looks_like_participants(file)]:
-            return drop_exported_originals(files)
+            return _drop_exported_originals(files)
     return []
+
+
+def _drop_exported_originals(recordings: Sequence[Path]) -> list[Path]:
+    """Leave out an amplifier's own file if an export has the same name."""
+    originals = {path for path in recordings if (row := find_format(path)) and row.is_native}
+    exported = {recording_stem(path).casefold() for path in recordings if path not in originals}
+    return [path for path in recordings if path not in originals or recording_stem(path).casefold() not in exported]
 
 
 def _describe_empty_folder(folder: Path) -> str:

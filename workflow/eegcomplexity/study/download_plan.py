@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
 from eegcomplexity.core.errors import StudyError
-from eegcomplexity.readers.formats import FORMATS, companion_names, recording_suffix
+from eegcomplexity.readers.formats import FORMATS, recording_suffix
 from eegcomplexity.study.settings import DownloadSettings
 
 # Names by the start that a recording's files share, so that each recording is not compared with every name.
@@ -69,15 +69,21 @@ def index_names(names: Iterable[str]) -> NameIndex:
 
 
 def names_to_fetch(name: str, available: NameIndex) -> list[str]:
-    """List a recording's files: its main one and its companions, or those in its folder."""
-    companions = companion_names(name, available.get(_shared_start(name), []))
+    """List a recording's files by their names alone: its main one and its companions, or those in its folder."""
+    others = [other for other in available.get(_shared_start(name), []) if other != name]
     suffix = recording_suffix(PurePosixPath(name))
     if suffix in _FOLDER_SUFFIXES:
-        return companions or [name]
+        return [other for other in others if other.startswith(f"{name}/")] or [name]
+    stem = name[: len(name) - len(suffix)]
+    pattern = re.escape(stem)
+    endings = [ending for row in FORMATS if suffix in row.suffixes for ending in row.companion_suffixes]
+    if suffix == ".fif" and "_split-01" in name:
+        pattern, endings = pattern.replace(re.escape("_split-01"), r"_split-\d+"), [suffix]
     # The parts of a split file are numbered from 1, so anna-2.fif beside anna.fif alone is another recording.
-    if suffix == ".fif" and "_split-" not in name and f"{name[:-4]}-1{name[-4:]}" not in companions:
-        return [name]
-    return [name, *companions]
+    elif suffix == ".fif" and f"{stem}-1{name[-4:]}" in others:
+        pattern, endings = rf"{pattern}-\d+", [suffix]
+    companion = re.compile("|".join(f"{pattern}(?i:{re.escape(ending)})" for ending in endings))
+    return [name, *filter(companion.fullmatch, others)]
 
 
 def _shared_start(name: str) -> str:

@@ -1,12 +1,12 @@
-"""A recording as the study lists it: whose it is, and which channels and segments of which files."""
+"""A recording as the study lists it: whose it is, which parts of which files, and how its labels may be typed."""
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from eegcomplexity.core.names import IDENTITY, MISSING
+from eegcomplexity.core.names import IDENTITY, MISSING, pair_labels
 from eegcomplexity.readers.selection import Selection
 
 
@@ -59,3 +59,20 @@ def _make_safe(label: str) -> str:
     readable = re.sub("[^A-Za-z0-9]+", "-", label)[:30]
     digest = hashlib.sha256(label.encode(errors="surrogateescape")).hexdigest()[:8]
     return f"{readable}+{digest}"
+
+
+def match_labels(labels: Iterable[str], candidates: Iterable[str]) -> dict[str, str]:
+    """Pair labels with candidates: exactly, then without case, then as `sub-01`, `01` and `1` agree."""
+    return pair_labels(labels, candidates, (str, str.casefold, _strip_identifier))
+
+
+def match_label(label: str, candidates: Iterable[str]) -> str | None:
+    """Find the one candidate that a label can mean."""
+    return match_labels([label], candidates).get(label)
+
+
+def _strip_identifier(label: str) -> str:
+    """Remove a prefix such as `sub-`, the `.0` that a spreadsheet adds, and leading zeros."""
+    without_prefix = re.sub(r"^(subject|subj|sub|session|ses|visit|run)[-_ ]?|^s(?=\d)", "", label.casefold())
+    without_decimal = re.sub(r"(?<=\d)\.0$", "", without_prefix)
+    return re.sub(r"(?<!\d)0+(?=\d)", "", without_decimal)

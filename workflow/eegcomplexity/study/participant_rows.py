@@ -8,11 +8,12 @@ from functools import partial
 from pathlib import Path
 
 from eegcomplexity.core.errors import StudyError, listing
-from eegcomplexity.core.names import IDENTITY, MISSING, loose_key
+from eegcomplexity.core.names import IDENTITY, MISSING, column_key, loose_key
 from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES, Spreadsheet, read_spreadsheet
-from eegcomplexity.readers.text import open_text
+from eegcomplexity.readers.text import open_text, to_number
 from eegcomplexity.study.columns import SUBJECT_COLUMNS, choose_one, find_differing_rows, find_spellings
-from eegcomplexity.study.labels import level_key, match_label, match_labels
+from eegcomplexity.study.entries import match_label, match_labels
+from eegcomplexity.study.participant_values import level_key, to_range
 from eegcomplexity.study.settings import ParticipantTableSettings
 
 _SESSION_COLUMNS = ("session", "session_id", "ses")
@@ -92,6 +93,23 @@ def index_rows(rows: Sequence[ParticipantRow]) -> dict[str, dict[str, Participan
     for row in rows:
         by_subject[row.subject][row.session] = row
     return by_subject
+
+
+def interpret_cells(
+    typed: Mapping[str, str], missing_codes: Mapping[str, Sequence[str]], units_per_year: Mapping[str, float]
+) -> dict[str, str]:
+    """Blank the codes for missing values, and only then convert ages to years, which would disguise a code."""
+    cells = dict(typed)
+    for name, codes in missing_codes.items():
+        column = column_key(name)
+        if column in cells and level_key(column, cells[column]) in {level_key(column, code) for code in codes}:
+            cells[column] = ""
+    for column, count in units_per_year.items():
+        if (age := to_number(cells.get(column, ""))) is not None:
+            cells[column] = repr(age / count)
+        elif ages := to_range(cells.get(column, "")):
+            cells[column] = "-".join(f"{end / count:.6f}" for end in ages)
+    return cells
 
 
 def rename_if_identity(column: str) -> str:

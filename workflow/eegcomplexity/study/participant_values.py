@@ -1,11 +1,12 @@
-"""Recognising what a participant column holds: an age, a range, a code for a missing value, or a personal detail."""
+"""Recognising what a participant column holds: a level, an age, a range, a missing value's code or a private detail."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.readers.text import to_number
-from eegcomplexity.study.labels import strip_accents
 
 _AT_OTHER_EVENT = re.compile(r"at_.*(onset|diagnos|dx|seizure|episode|injury|stroke|death)")
 _AT_RECORDING = re.compile(r"at_.*(eeg|record|scan|mri|visit|session|test|assess|exam|baseline|enrol|consent|study)")
@@ -40,6 +41,21 @@ _OF_BIRTH = re.compile("dob|bi?rth|born|bda(y|te)|^geb|naiss|nacim|nasc")
 _DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|^\d{8}$|(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\D*\d\d")
 _BIRTH_DATE_WORD = re.compile(r"(?<![a-z])dob(?![a-z])|bi?rth[\W_]*(dat|dt)")
 _EMAIL = re.compile(r"[\w.+-]+@[\w-]+\.[A-Za-z]{2,}")
+
+_SEX_COLUMNS = ("sex", "gender")
+_SEXES = {"f": "F", "female": "F", "woman": "F", "girl": "F", "m": "M", "male": "M", "man": "M", "boy": "M"}
+_WORDS_FOR_SEX = set(
+    "sex gender geschlecht sexe genre sexo genero sesso genere geslacht kon plec cinsiyet пол 性别 性別".split()
+)
+_FEMALE = (
+    "f female woman girl fem w weiblich frau femme feminin fille mujer femenino mulher feminino femmina femminile donna"
+    " v vrouw k kvinna kobieta kadin kadın ж жен женскии 女 女性"
+).split()
+_MALE = (
+    "m male man boy masc mannlich maennlich mann h homme masculin garcon hombre varon masculino homem maschio maschile"
+    " uomo mezczyzna e erkek м муж мужскои 男 男性"
+).split()
+_IBERIAN = {"mujer", "mulher", "hombre", "homem", "varon"}
 
 
 def is_age(column: str) -> bool:
@@ -87,3 +103,50 @@ def is_identifier(column: str, cells: Sequence[str]) -> bool:
     if _OF_BIRTH.search(loose_key(column)) and any(map(_DATE.search, cells)):
         return True
     return any("@" in cell and _EMAIL.search(cell) for cell in cells)
+
+
+def level_key(column: str, cell: str) -> str:
+    """Reduce a cell to the form that every spelling of a level shares."""
+    number = to_number(cell)
+    if number is not None:
+        return repr(number)
+    if cell.casefold() in _SEXES and _is_sex(column):
+        cell = _SEXES[cell.casefold()]
+    return cell.casefold()
+
+
+def unify_spelling(column: str, cells: list[str]) -> list[str | None]:
+    """Spell each level in one way: the commonest, or F and M for the sexes. A blank cell becomes None."""
+    spellings = {"f": "F", "m": "M"} if column in _SEX_COLUMNS else {}
+    if _is_sex(column):
+        cells = _merge_sexes(column, cells)
+    counts = Counter(cells)
+    for cell in sorted(counts, key=lambda cell: (-counts[cell], cell)):
+        spellings.setdefault(level_key(column, cell), cell)
+    return [spellings[level_key(column, cell)] if cell else None for cell in cells]
+
+
+def strip_accents(text: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+
+
+def _is_sex(column: str) -> bool:
+    return not _WORDS_FOR_SEX.isdisjoint(re.split(r"[\W_]+", strip_accents(column)))
+
+
+def _merge_sexes(column: str, cells: list[str]) -> list[str]:
+    """Write F and M where a sex is spelt in several ways. A column with one spelling for each keeps its own."""
+    words = {cell: strip_accents(cell.casefold()).rstrip(".") for cell in set(cells)}
+    present = set(words.values())
+    sexes = dict.fromkeys(_FEMALE, "F") | dict.fromkeys(_MALE, "M")
+    if present & _IBERIAN or (column.startswith(("sexo", "genero", "género")) and present & {"h", "v"}):
+        # M is for mujer beside H or V, and for masculino beside F. With signs of both it could be either.
+        sexes["v"] = "M"
+        if "f" not in present and not present & {"masculino", "femenino", "feminino", "male", "female"}:
+            sexes["m"] = "F"
+        elif "m" in present and ("f" not in present or present & {"h", "v"}):
+            return cells
+    spellings = {cell.casefold(): sexes[word] for cell, word in words.items() if word in sexes}
+    if len(spellings) == len(set(spellings.values())):
+        return cells
+    return [spellings.get(cell.casefold(), cell) for cell in cells]

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,19 +10,18 @@ from eegcomplexity.core.errors import StudyError, listing, suggest
 from eegcomplexity.core.names import column_key
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.readers.text import to_number
-from eegcomplexity.study.bids_tables import (
-    blank_missing_codes,
-    convert_to_years,
-    fill_from_bids_tables,
-    find_dictionary,
-    read_age_units,
-    read_level_names,
-)
+from eegcomplexity.study.bids_tables import fill_from_bids_tables, find_dictionary, read_age_units, read_level_names
 from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import unify_spelling
-from eegcomplexity.study.participant_rows import ParticipantRow, fill_from_table
-from eegcomplexity.study.participant_values import find_age, find_likely_missing_codes, is_age, is_identifier, to_range
-from eegcomplexity.study.settings import Cut, DesignSettings, ParticipantTableSettings
+from eegcomplexity.study.participant_rows import ParticipantRow, fill_from_table, interpret_cells
+from eegcomplexity.study.participant_values import (
+    find_age,
+    find_likely_missing_codes,
+    is_age,
+    is_identifier,
+    to_range,
+    unify_spelling,
+)
+from eegcomplexity.study.settings import Cut, DesignSettings, ParticipantTableSettings, WithDesign
 
 # These columns hold levels even where they are coded as numbers.
 USUAL_GROUPS = ("group", "diagnosis", "sex", "gender")
@@ -49,17 +48,13 @@ class Participants:
 
 
 def join_participants(
-    entries: Sequence[Entry],
-    path: Path | None,
-    settings: DesignSettings,
-    bids_tables: Sequence[Path] = (),
-    table_settings: ParticipantTableSettings | None = None,
+    entries: Sequence[Entry], path: Path | None, bids_tables: Sequence[Path], study: WithDesign
 ) -> Participants:
     """Gather the columns of the table at `path`, of the recordings' paths or sheet, and of the study's cuts.
 
     `bids_tables` are a BIDS dataset's sessions and scans files, and their dictionaries.
     """
-    table_settings = table_settings or ParticipantTableSettings()
+    settings, table_settings = study.statistics, study.participant_table
     # Faults are the warnings that no setting fixes: the user must correct the table.
     rows, faults = _gather_rows(entries, path, bids_tables, table_settings)
     names = dict.fromkeys(name for row in rows for name in row.cells)
@@ -123,16 +118,14 @@ def _gather_rows(
         units_per_year, unit_faults = read_age_units(find_dictionary(path))
         faults += unit_faults
         for row in rows:
-            blank_missing_codes(row.cells, settings.missing_codes)
-            convert_to_years(row.cells, units_per_year)
+            row.cells = interpret_cells(row.cells, settings.missing_codes, units_per_year)
     elif settings.sheet or settings.subject_column:
         raise StudyError("participant_table describes a table, but there is none. Name it in 'participants'.")
     # A session says more than the dataset's row for its participant, but less than the user's own table.
     is_users_own = path is not None and path.name != "participants.tsv"
     faults += fill_from_bids_tables(rows, entries, bids_tables, settings.missing_codes, overrule=not is_users_own)
     for entry in entries:
-        fields = dict(entry.fields)
-        blank_missing_codes(fields, settings.missing_codes)
+        fields = interpret_cells(entry.fields, settings.missing_codes, units_per_year={})
         rows_by_key[entry.subject, entry.session].add_cells(fields, source="A recording's path or row")
     return rows, faults
 
@@ -265,17 +258,11 @@ def _suggest_midpoints(column: str, cells: Sequence[str]) -> list[StudyWarning]:
 
 def _warn_of_empty_groups(
     rows: Sequence[ParticipantRow], columns: dict[str, list[Value]], settings: DesignSettings, has_table: bool
-) -> list[str]:
+) -> Iterator[str]:
     """Name those who have no level. Participants missing from the table are reported earlier."""
     listed = {row.subject for row in rows if row.table_row or not has_table}
-    warnings = []
-    for name in map(column_key, USUAL_GROUPS if settings.groups is None else settings.groups):
-        if name not in columns:
-            continue
+    names = map(column_key, USUAL_GROUPS if settings.groups is None else settings.groups)
+    for name in filter(columns.get, names):
         grouped = {row.subject for row, value in zip(rows, columns[name], strict=True) if value is not None}
-        if ungrouped := sorted(listed - grouped):
-            warnings.append(
-                f"Participants with no value in the column '{name}' are left out of its comparisons: "
-                f"{listing(ungrouped, 500)}."
-            )
-    return warnings
+        if ungrouped := listing(sorted(listed - grouped), 500):
+            yield f"Participants with no value in the column '{name}' are left out of its comparisons: {ungrouped}."

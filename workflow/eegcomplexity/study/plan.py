@@ -19,9 +19,7 @@ from eegcomplexity.study.bids_tables import find_dictionary
 from eegcomplexity.study.design import Design, make_design
 from eegcomplexity.study.discovery import Dataset, find_recordings
 from eegcomplexity.study.download_plan import NameIndex, download_names, list_main_names, names_to_fetch
-from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import match_labels
-from eegcomplexity.study.own_values import read_own_values
+from eegcomplexity.study.entries import Entry, match_labels
 from eegcomplexity.study.participants import Participants, join_participants
 from eegcomplexity.study.paths import describe_missing_path, find_own_file, match_pattern
 from eegcomplexity.study.review_tables import (
@@ -30,6 +28,7 @@ from eegcomplexity.study.review_tables import (
     add_component_choices,
     match_exclusions,
     read_excluded_fits,
+    read_own_values,
 )
 from eegcomplexity.study.settings import Condition, StageSettings, StudySettings
 
@@ -77,9 +76,7 @@ class Study:
     def participants_and_design(self) -> tuple[Participants, Design]:
         """Read the participants table, and work out the design from it."""
         entries, settings = list(self.entries.values()), self.settings
-        participants = join_participants(
-            entries, self.participants, settings.statistics, self.bids_tables, settings.participant_table
-        )
+        participants = join_participants(entries, self.participants, self.bids_tables, settings)
         return participants, make_design(entries, participants, settings)
 
 
@@ -193,8 +190,6 @@ def _locate_table(setting: str, value: str | None, recordings_folder: Path) -> P
 
 def _drop_ignored_files(dataset: Dataset, names: Sequence[str]) -> list[Entry]:
     """Leave out the files with these names, which are relative to the dataset's folder."""
-    if not names:
-        return dataset.entries
     ignored = {dataset.folder / name for name in names}
     for path in sorted(ignored - {entry.path for entry in dataset.entries}):
         if path.is_dir():

@@ -1,33 +1,36 @@
-"""A user's manual review: `exclude`, and the tables `bad_spans`, `component_choices` and `excluded_fits`.
+"""What a user says of single recordings: `exclude`, `bad_spans`, `component_choices`, `excluded_fits` and own values.
 
 Each row names a subject, and perhaps a session, condition and run.
 """
 
-import logging
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 from eegcomplexity.core.errors import StudyError, join_names, listing, suggest
-from eegcomplexity.core.names import ALL, IDENTITY, MISSING, loose_key
+from eegcomplexity.core.names import ALL, IDENTITY, MISSING, column_key, describe_recording, loose_key
 from eegcomplexity.readers.spreadsheet import Spreadsheet, read_spreadsheet
 from eegcomplexity.study.columns import (
     SUBJECT_COLUMNS,
     TIME_ADVICE,
     check_cells,
     choose_one,
-    find_spellings,
+    find_label_columns,
     find_time_columns,
     is_remark,
     looks_like_time,
     read_segment_s,
     split_channel_names,
+    warn,
 )
-from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import match_label
-from eegcomplexity.study.settings import Exclusion
+from eegcomplexity.study.entries import Entry, match_label
+from eegcomplexity.study.participant_rows import match_subjects, read_subject_table
+from eegcomplexity.study.participant_values import find_likely_missing_codes
+from eegcomplexity.study.settings import Exclusion, OwnMeasure
 
 _REMARK_ADVICE = "A column that is only a remark needs 'note' in its name."
 
@@ -40,8 +43,6 @@ _KEEP = ("no", "n", "keep", "false", "0", "0.0")
 # The tables' name for the pooled fit, the plain word, and the adults paper's.
 _POOLED = (ALL, "pooled", "allch")
 _CHANNEL_ADVICE = f"Name a channel, or write '{ALL}' for the pooled fit."
-
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,9 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
 
     A blank session, condition, run or channel means every one. Blank times mean the whole file.
     """
-    sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
+    sheet, columns = _read_table(path, "channel")
     times = find_time_columns(sheet)
-    columns = _find_label_columns(sheet, "channel") | times
+    columns |= times
     # Ignoring an unknown column would mask too much.
     remarks = [column for column in sheet.columns if is_remark(column) and not looks_like_time(sheet, column)]
     takes = ["channel", "start", "stop", "duration"]
@@ -91,7 +92,7 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
         if not channels or [name.casefold() for name in channels] == [ALL]:
             channels = [""]
         if fault:
-            _log.warning("Warning: %s, row %s masks nothing: %s.", path, row_number, fault)
+            warn(f"{path}, row {row_number} masks nothing: {fault}.")
         files = [entry.selection.files for entry in named]
         for entry in named:
             selection = selections[entry.name]
@@ -105,8 +106,7 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
 
 def add_component_choices(entries: list[Entry], path: Path) -> list[Entry]:
     """Add to each entry the independent components that the user keeps or removes."""
-    sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
-    columns = _find_label_columns(sheet)
+    sheet, columns = _read_table(path)
     for key, spellings in _CHOICE_COLUMNS.items():
         column = choose_one(sheet, f"column '{key}'", [name for name in sheet.columns if loose_key(name) in spellings])
         if not column:
@@ -132,8 +132,7 @@ def add_component_choices(entries: list[Entry], path: Path) -> list[Entry]:
 
 def read_excluded_fits(entries: list[Entry], path: Path) -> list[ListedFit]:
     """List the fits to leave out of the statistics. A row names one recording, and one or more of its channels."""
-    sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
-    columns = _find_label_columns(sheet, "channel")
+    sheet, columns = _read_table(path, "channel")
     if "channel" not in columns:
         raise StudyError(f"{path} needs a column 'channel'. It has {listing(sheet.columns)}. {_CHANNEL_ADVICE}")
     # Ignoring a column such as `exclude`, with yes and no, would leave out every row.
@@ -168,13 +167,11 @@ def _read_choice(sheet: Spreadsheet, row_number: int, columns: dict[str, str]) -
     return int(digits), choice.casefold() in _REMOVE
 
 
-def _find_label_columns(sheet: Spreadsheet, *further_keys: str) -> dict[str, str]:
-    """Find the table's own name for each of subject, session, condition, run and the further keys that it has."""
-    columns = {"subject": sheet.find(SUBJECT_COLUMNS) or ""}
-    for key in ("session", "condition", "run", *further_keys):
-        if column := choose_one(sheet, key, find_spellings(sheet, key)):
-            columns[key] = column
-    return columns
+def _read_table(path: Path, *further_keys: str) -> tuple[Spreadsheet, dict[str, str]]:
+    """Read a table, with its own name for each of subject, session, condition, run and the further keys that it has."""
+    sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
+    columns = find_label_columns(sheet, [*IDENTITY[1:], *further_keys])
+    return sheet, {"subject": sheet.find(SUBJECT_COLUMNS) or ""} | columns
 
 
 def _refuse_unknown_columns(sheet: Spreadsheet, known: Collection[str], takes: list[str], advice: str) -> None:
@@ -187,6 +184,13 @@ def _refuse_unknown_columns(sheet: Spreadsheet, known: Collection[str], takes: l
             raise StudyError(
                 f"{sheet.path} has an unknown column '{column}'.{guess} The table takes {join_names(names)}. {advice}"
             )
+
+
+def _index_subjects(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
+    by_subject = defaultdict(list)
+    for entry in entries:
+        by_subject[entry.subject].append(entry)
+    return by_subject
 
 
 def _match_recordings(
@@ -208,9 +212,7 @@ def _recording_finder(entries: Sequence[Entry]) -> Callable[[Mapping[str, str], 
     # Until a night is split into its stages, a row that names one of them is for the whole night.
     are_nights = any(entry.selection.hypnogram and not entry.selection.stage for entry in entries)
     keys = [key for key in IDENTITY if not (are_nights and key == "condition")]
-    by_subject = defaultdict(list)
-    for entry in entries:
-        by_subject[entry.subject].append(entry)
+    by_subject = _index_subjects(entries)
 
     def find(typed: Mapping[str, str], place: str) -> tuple[list[Entry], str]:
         wanted = {}
@@ -244,3 +246,52 @@ def _match_single_recordings(
                 f"Give its {listing(differing)}."
             )
         yield row_number, named[0]
+
+
+def read_own_values(path: Path, own: OwnMeasure, entries: Sequence[Entry]) -> list[dict[str, Any]]:
+    """List the numbers in the measure's column, each with a recording's identity, a `channel`, and any `reason`."""
+    # This import loads NumPy, which planning any other study must not wait for.
+    from eegcomplexity.core.channel_names import clean_name
+
+    sheet = read_subject_table(path, {entry.subject for entry in entries})
+    name = own.column or own.name
+    column = column_key(name) if column_key(name) in sheet.columns else sheet.find([name])
+    if not column:
+        raise StudyError(f"{path} has no column '{name}', which own_measures needs. {suggest(name, sheet.columns)}")
+    channel_column = find_label_columns(sheet, ["channel"]).get("channel", "")
+    codes = find_likely_missing_codes([row[column] for row in sheet.rows.values()])
+
+    values: dict[tuple[str, str], dict[str, Any]] = {}
+    for row_number, named in _match_values(sheet, entries).items():
+        value, label = sheet.number(row_number, column), sheet.rows[row_number].get(channel_column, "")
+        channel = ALL if label.casefold() in ("", ALL) else label
+        reason = f"the table's {value:g} was used, but may mean missing" if value in codes else ""
+        for entry in named if value is not None else ():
+            row = entry.identity | {"channel": channel, "value": value, "reason": reason}
+            if values.setdefault((entry.name, clean_name(channel).casefold()), row)["value"] != value:
+                raise StudyError(
+                    f"{path}, row {row_number} gives a second '{column}' for {describe_recording(entry.identity)}. "
+                    "Keep one row, or tell them apart by the study's sessions, conditions or runs, or by channel."
+                )
+    if not values:
+        raise StudyError(f"{path}: no number in the column '{column}' is of a recording of this study.")
+    return list(values.values())
+
+
+def _match_values(sheet: Spreadsheet, entries: Sequence[Entry]) -> dict[int, list[Entry]]:
+    """Find the recordings of each row, by its number. A blank label, or one of a kind that none has, fits any."""
+    by_subject = _index_subjects(entries)
+    labels = {key: {entry.identity[key] for entry in entries} - {MISSING} for key in IDENTITY[1:]}
+    columns = find_label_columns(sheet, filter(labels.get, labels))
+    match = cache(lambda key, cell: match_label(cell, labels[key]))
+
+    matched = {}
+    for row_number, subject in sorted(match_subjects(sheet, sheet.key_column, by_subject).items()):
+        cells = sheet.rows[row_number]
+        wanted = {key: match(key, cells[column]) for key, column in columns.items() if cells.get(column)}
+        if named := [entry for entry in by_subject[subject] if wanted.items() <= entry.identity.items()]:
+            matched[row_number] = named
+    warn(*sheet.warnings)
+    if unmatched := sorted(sheet.rows.keys() - matched.keys()):
+        warn(f"These rows of {sheet.path.name} fit no recording: {listing(unmatched)}.")
+    return matched

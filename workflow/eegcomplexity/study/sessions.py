@@ -8,8 +8,7 @@ from datetime import datetime
 
 from eegcomplexity.core.errors import StudyError, listing, suggest
 from eegcomplexity.core.names import ALL, MISSING
-from eegcomplexity.study.entries import Entry
-from eegcomplexity.study.labels import match_label
+from eegcomplexity.study.entries import Entry, match_label
 from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.settings import DesignSettings
 

@@ -367,5 +367,8 @@ class DesignStepSettings(Section):
     participant_table: ParticipantTableSettings
 
 
+WithDesign = DesignStepSettings | StudySettings
+
+
 class RegionStepSettings(Section):
     regions: list[Region]

@@ -1,6 +1,5 @@
 """Recordings listed in a sheet, a row each."""
 
-import logging
 import math
 import re
 from difflib import get_close_matches
@@ -25,6 +24,7 @@ from eegcomplexity.study.columns import (
     ms_per_unit,
     read_segment_s,
     split_channel_names,
+    warn,
 )
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.paths import describe_missing_path
@@ -33,7 +33,6 @@ _PATH_COLUMNS = "path file_path file file_name eeg_file eeg_path recording".spli
 _ROW_COUNTER = re.compile(r"(segment|epoch|trial|part|row|index|)(id|number|no|nr)?")
 _ELECTRODE_NAME = re.compile(r"[a-z]\d|[a-z]z\b", re.IGNORECASE)
 _WHOLE_FILE_S = (0.0, math.inf)
-_log = logging.getLogger(__name__)
 
 
 def read_sheet(path: Path) -> list[Entry]:
@@ -159,8 +158,7 @@ def _read_identities(sheet: Spreadsheet, columns: dict[str, str]) -> dict[int, d
         for label in by_folded.values():
             alike = by_form.setdefault(loose_key(re.sub(r"(?<!\d)0+(?=\d)|^sub-", "", label)), label)
             if alike != label:
-                message = "Warning: %s: '%s' and '%s' differ in more than case, so they are two %ss."
-                _log.warning(message, sheet.path, alike, label, key)
+                warn(f"{sheet.path}: '{alike}' and '{label}' differ in more than case, so they are two {key}s.")
     return identities
 
 
