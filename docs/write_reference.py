@@ -79,7 +79,7 @@ def settings_page() -> str:
 
 def tables_page() -> str:
     lines = ["<!-- Written by `make docs` from tables/*.yaml and each analysis's tables.yaml. -->", "# Tables", ""]
-    lines.append("Every column of every table. [outputs.md](outputs.md) gives their conventions.")
+    lines.append("Every column of every table. [running.md](running.md#outputs) gives their conventions.")
     for table in sorted(all_tables().values(), key=lambda table: table.file.startswith("stats/")):
         names, about = list(table.columns), table.about
         if names[: len(IDENTITY)] == list(IDENTITY):

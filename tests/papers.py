@@ -1,10 +1,10 @@
-"""What docs/papers.md says of the figures."""
+"""What docs/validation.md says of the figures."""
 
 import re
 
 from eegcomplexity.core.files import ROOT
 
-PAGE = (ROOT / "docs/papers.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/validation.md").read_text(encoding="utf-8")
 
 
 def figures_of_one_design(section=""):

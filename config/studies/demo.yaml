@@ -1,4 +1,4 @@
-# A simulated cohort with planted effects: see docs/demo.md. It runs when no recordings are set.
+# A simulated cohort with planted effects: see docs/running.md#the-demo. It runs when no recordings are set.
 study: demo
 outputs: lean
 analyses: [qstat, renyi, spectra, attractors, standard]

@@ -1,4 +1,4 @@
-"""The whole calibration, as the table of docs/calibration.md."""
+"""The whole calibration, as the table of docs/validation.md#calibration."""
 
 from concurrent.futures import ProcessPoolExecutor
 
@@ -40,7 +40,7 @@ def _write_cell(trials):
         _percent(coverage, 1, is_bad=coverage is not None and coverage < LEAST_COVERAGE),
         _percent(power, 0, is_bad=False),
     ]
-    return " / ".join(parts)
+    return "/".join(parts)
 
 
 def _rate(flags):

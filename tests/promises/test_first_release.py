@@ -21,7 +21,7 @@ STORED = RELEASE / "results"
 TABLES = releases.list_tables(STORED)
 # Its rows are split and sorted by prose, which may be reworded, and an added measure may have a reason of its own.
 SPLIT_BY_PROSE = "stats/skipped.tsv"
-# docs/outputs.md lists each correction, with what was wrong.
+# docs/upgrading.md lists each correction, with what was wrong.
 CORRECTED_CLAIMS = [
     "Pooled q exceeds the mean of the channels' q",
     "Alpha is the best predictor of the other attractors",

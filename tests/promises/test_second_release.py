@@ -45,7 +45,7 @@ KIND_OF_ROW = {
 
 
 def without_corrected(table, rows):
-    """A finding's slope had the classical p, and Holm's adjustment passed that on: see docs/outputs.md."""
+    """A finding's slope had the classical p, and Holm's adjustment passed that on: see docs/upgrading.md."""
     if table == "stats/tests.tsv":
         return rows.assign(role=rows["role"].mask(rows["test"] == "pearson", "exploratory"))
     if table in ("stats/findings.tsv", "stats/sensitivity.tsv"):

@@ -12,7 +12,7 @@ from eegcomplexity.study.participants import Value
 from eegcomplexity.study.sessions import line_up_sessions
 
 THETA_OVER_ALPHA = "log10_theta_over_alpha"
-# Of each set, the first measure is taken whose range in Hz the pass band holds. docs/choosing-settings.md has sources.
+# Of each set, the first measure is taken whose range in Hz the pass band holds. docs/findings.md has sources.
 _PRIMARY = (
     {"log10_theta_over_beta1": (5, 25), THETA_OVER_ALPHA: (5, 12)},
     # Among theta and alpha alone, relative alpha would only repeat their ratio.

@@ -384,7 +384,7 @@ def _write_statistics(survey: Survey, question: Question, primary: list[Any]) ->
         "",
         "# If your question is another, change this before you look. Each further test costs the others power.",
         "statistics:",
-        "  # docs/choosing-settings.md gives the reasons for these. Every other measure is tested as exploratory.",
+        "  # docs/findings.md gives the reasons for these. Every other measure is tested as exploratory.",
         f"  primary: {_as_yaml(primary)}",
         "  # Says whether a finding of a complexity measure is more than the power spectrum.",
         "  spectral_check: true",

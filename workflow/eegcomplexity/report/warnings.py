@@ -72,7 +72,7 @@ def result_warnings(results: Results, settings: Settings, reports: Iterable[Anal
 
 def _note_sessions_used(results: Results) -> Iterator[StudyWarning]:
     if text := describe_sessions_used(results.design.sessions):
-        yield StudyWarning(text, severity=Severity.NOTE, advice="docs/sessions.md gives the other choices.")
+        yield StudyWarning(text, severity=Severity.NOTE, advice="docs/statistics.md#sessions gives the other choices.")
 
 
 def _warn_of_doubts(quality: pd.DataFrame) -> Iterator[StudyWarning]:

@@ -1,6 +1,6 @@
 """Simulated EEG: sources under the scalp, mixed into 20 channels, with blinks, line noise and an ECG.
 
-Planted effects, as docs/demo.md describes them:
+Planted effects, as docs/running.md#the-demo describes them:
 - age: the background's exponent falls from 1.6 at 20 years to 1.0 at 80, and beta grows;
 - condition: posterior alpha is about three times as large with the eyes closed;
 - group: frontal theta is twice as large in patients. Sex has no effect.

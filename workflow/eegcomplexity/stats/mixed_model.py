@@ -1,4 +1,4 @@
-"""One linear model of repeated measures, which uses incomplete participants too. docs/sessions.md describes it.
+"""One linear model of repeated measures, which uses incomplete participants too. docs/statistics.md describes it.
 
 A cell is a condition or a session. `values` has the axes (participant, cell, column), and NaN for a missing value.
 `covariates` has the axes (participant, covariate), or (participant, cell, covariate) if they change.

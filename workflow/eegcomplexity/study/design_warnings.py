@@ -12,7 +12,7 @@ from eegcomplexity.study.participants import Participants, Value
 from eegcomplexity.study.sessions import AVERAGE, COMPARE, SessionPlan, line_up_sessions, order_by_meaning
 
 _TO_COMPARE = f"statistics.sessions: {COMPARE}"
-_READ_MANUAL = "docs/sessions.md says how sessions are lined up and used."
+_READ_MANUAL = "docs/statistics.md#sessions says how sessions are lined up and used."
 # Groups are unlike if the proportions of them that have some session differ by more than this.
 _UNLIKE_PROPORTIONS = 0.1
 
