@@ -57,7 +57,8 @@ def measure(microvolts, ica):
     signal, log = preprocess_raw(as_raw(microvolts), settings)
     cpu_s = time.process_time() - started
     tables = analyse_signal(signal, log, settings)
-    return log.cleaning | {
+    return {
+        **{name: log.columns[name] for name in ("blinks_per_minute", "blinks_left_per_minute", "n_components_removed")},
         "fp1_delta": tables["bandpower"].set_index(["channel", "band"])["absolute"].get(("Fp1", "delta"), np.nan),
         "pooled_delta": tables["features"]["absolute_delta"].item(),
         "exponent": tables["features"]["exponent"].item(),
@@ -88,7 +89,6 @@ def main(numbers=range(N_RECORDINGS)):
             row["exponent"] -= truth["exponent"]
             row["fp1_delta_error"] = abs(row["fp1_delta"] - 1)
             row["exponent_error"] = abs(row["exponent"])
-            del row["eye_correction"]
             rows.append({"case": case} | row)
             print(path.stem, case, *(f"{value:.3f}" for value in row.values()), sep="\t", flush=True)
     summary = pd.DataFrame(rows).groupby("case", sort=False).agg(["count", "median", "min", "max"])

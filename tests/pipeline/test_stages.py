@@ -125,7 +125,7 @@ def test_a_night_is_filtered_as_one_and_may_lack_a_stage(nights, tmp_path):
 
 def test_a_night_is_decomposed_once(nights, tmp_path, monkeypatch):
     fitted = []
-    monkeypatch.setattr(components_job, "fit_files", lambda selection, _: fitted.append(selection) or Decomposition([]))
+    monkeypatch.setattr(components_job, "fit_recording", lambda load, _: fitted.extend(load.args) or Decomposition([]))
     selections = {name: entry.selection for name, entry in plan_study(resolve(nights)).entries.items()}
     components_job.fit_components(selections, None, tmp_path / "components", n_workers=1)
     assert [selection.stage for selection in fitted] == ["", ""]

@@ -81,6 +81,6 @@ def test_the_eog_is_regressed_out_only_if_the_eyes_move_and_lost_eeg_is_noted(
     eog = blinks + pickup * brain[0] + rng.standard_normal(len(blinks))
     raw = as_raw([*(brain + 0.4 * blinks), eog], ["F3", "F4", "C3", "EOG"], SFREQ, ["eeg"] * 3 + ["eog"])
     signal, log = preprocess_raw(raw, resolve({"preprocess": NO_CLEANING | {"ica": True}}))
-    assert log.cleaning["eye_correction"] == correction
+    assert log.columns["eye_correction"] == correction
     assert ("took EEG with it" in log.reason) == takes_eeg
     assert (np.std(signal.volts * 1e6 - brain) > 2) == takes_eeg

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 
 import mne
 import numpy as np
@@ -19,6 +20,7 @@ from eegcomplexity.preprocessing.decomposition import Component, Decomposition, 
 from eegcomplexity.preprocessing.ica import drop_often_masked, prepare_training_data
 from eegcomplexity.preprocessing.preprocess import preprocess_files, preprocess_raw
 from eegcomplexity.preprocessing.settings import ComponentFitSettings
+from eegcomplexity.readers.load import load_files, load_raw
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve
 
@@ -95,8 +97,8 @@ def test_removal_gives_the_eeg_without_blinks_in_the_studys_own_reference_and_ba
     truth, _ = without_ica(mixture.brain, **steps)
     assert (signal.names, signal.band_hz) == (truth.names, without_ica(mixture.recorded, **steps)[0].band_hz)
     assert max(largest_difference_uv(signal, truth, name) for name in signal.names) < 0.5
-    assert log.cleaning["blinks_per_minute"] == 15
-    assert log.cleaning["blinks_left_per_minute"] == 0
+    assert log.columns["blinks_per_minute"] == 15
+    assert log.columns["blinks_left_per_minute"] == 0
 
 
 def test_the_tables_show_what_was_removed(mixture):
@@ -112,7 +114,7 @@ def test_the_tables_show_what_was_removed(mixture):
 def test_with_nothing_removed_the_signal_is_that_without_ica(mixture, spare):
     signal, log = mixture.cleaned(**spare)
     assert signal.volts.tobytes() == without_ica(mixture.recorded)[0].volts.tobytes()
-    assert log.cleaning["n_components_removed"] == 0
+    assert log.columns["n_components_removed"] == 0
 
 
 def test_a_choice_overrules_the_label_and_never_passes_silently(mixture):
@@ -178,7 +180,7 @@ def test_components_are_reduced_for_a_short_recording_and_a_failure_to_converge_
     monkeypatch.setattr(ica, "_MAX_ITERATIONS", 3)
     names = [*SITES, "F3", "F4", "T7", "T8", "Unplaced"]
     # ICLabel itself fails at this rate.
-    fitted = ica.fit_raw(as_raw(noise(17, 21, sfreq=95), names, sfreq=95), fit_settings())
+    fitted = ica.fit_recording(partial(load_raw, as_raw(noise(17, 21, sfreq=95), names, sfreq=95)), fit_settings())
     assert len(fitted.components) == 13
     assert [note.split(":")[0] for note in fitted.notes] == [
         "ICA was fitted without Unplaced",
@@ -193,8 +195,8 @@ def test_the_rule_stores_exactly_what_is_fitted_in_memory_and_the_seed_decides_i
     unreadable = replace(selection, files=(SelectedFile(str(tmp_path / "gone.edf")),))
     fit_components({"a": selection, "b": unreadable}, fit_settings(), tmp_path, n_workers=1)
     stored = read_record(decomposition_file(tmp_path, "a"), Decomposition)
-    assert stored == ica.fit_files(selection, fit_settings())
-    assert stored != ica.fit_files(selection, fit_settings(seed=1))
+    assert stored == ica.fit_recording(partial(load_files, selection), fit_settings())
+    assert stored != ica.fit_recording(partial(load_files, selection), fit_settings(seed=1))
     assert not read_record(decomposition_file(tmp_path, "b"), Decomposition).components
 
 
@@ -224,7 +226,7 @@ def test_without_ica_the_eog_or_rejection_takes_over(names, seconds, eog, cause,
     if eog:
         raw = as_raw([*rows, 2 * blink_train(seconds) + 500], [*names, "VEOG"], kinds=["eeg"] * len(names) + ["eog"])
     signal, log = preprocess_raw(raw, resolve({"preprocess": KEEP_ALL | {"ica": True}}))
-    assert log.cleaning["eye_correction"] == correction
+    assert log.columns["eye_correction"] == correction
     assert cause in log.reason
     assert (("blink", "") in signal.masks.segments) == (correction == "blink_rejection")
     samples, clean = signal.channel(names[0])
@@ -248,8 +250,8 @@ def test_the_blinks_give_away_a_component_that_iclabel_calls_brain(monkeypatch, 
     response = np.outer(np.isin(SITES, ["O1"]), alpha)
     raw = as_raw(noise(12, 40) + np.outer(BLINK_MAP, blinks) + response, SITES)
     _, log = preprocess_raw(raw, resolve({"preprocess": KEEP_ALL | steps | {"ica": True}}))
-    assert log.cleaning["n_components_removed"] == n_removed
-    assert not n_removed or log.cleaning["blinks_left_per_minute"] == 0
+    assert log.columns["n_components_removed"] == n_removed
+    assert not n_removed or log.columns["blinks_left_per_minute"] == 0
 
 
 @pytest.mark.parametrize(
@@ -262,8 +264,8 @@ def test_the_blinks_give_away_a_component_that_iclabel_calls_brain(monkeypatch, 
 def test_real_blinks_are_removed_from_low_passed_data_and_a_small_cap(data, sites, lowpass_hz):
     raw = mne.io.read_raw_edf(data / "eyes/S003R01.edf", preload=True).crop(0, 60).filter(None, lowpass_hz)
     _, log = preprocess_raw(raw, resolve({"channels": {"include": sites.split()}, "preprocess": {"ica": True}}))
-    assert log.cleaning["blinks_per_minute"] > 20
-    assert log.cleaning["blinks_left_per_minute"] < 2
+    assert log.columns["blinks_per_minute"] > 20
+    assert log.columns["blinks_left_per_minute"] < 2
 
 
 def test_real_blinks_are_taken_out_of_real_eeg(data):

@@ -32,7 +32,7 @@ def test_the_average_reference_restores_the_old_one(tmp_path):
     path = saved(tmp_path, eeg() - eeg()[3])
     signal, log = unfiltered(path, preprocess={"rereference": "average"})
     assert_same(signal, eeg() - eeg().mean(axis=0))
-    assert log.tie_proportions["Cz"] < 0.1
+    assert log.channels["Cz"]["tie_share"] < 0.1
     assert list(unfiltered(path)[1].bad_channels) == ["Cz"]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eegcomplexity.core.arrays import Bools, Ints
+from eegcomplexity.core.arrays import Bools, Floats, Ints
 
 
 def as_segments(pairs: ArrayLike) -> Ints:
@@ -47,3 +47,9 @@ def inside(segments: Ints, starts: Ints, length: int) -> Bools:
     stops = np.append(-1, segments[:, 1])
     enclosing_stops = stops[np.searchsorted(segments[:, 0], starts, side="right")]
     return np.asarray(starts + length <= enclosing_stops)
+
+
+def tie_proportion(samples: Floats, segments: Ints) -> float:
+    """Compute the proportion of consecutive samples that are equal, within the segments."""
+    n_ties = sum(int(np.count_nonzero(np.diff(samples[start:stop]) == 0)) for start, stop in segments)
+    return n_ties / max(1, int(lengths(segments).sum()) - len(segments))

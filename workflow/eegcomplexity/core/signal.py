@@ -1,6 +1,6 @@
 """A filtered recording with its masks: what every analysis starts from."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from numbers import Real
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.memory import allocate_samples
-from eegcomplexity.core.segments import as_segments, between, inside, lengths
+from eegcomplexity.core.segments import as_segments, between, inside, lengths, runs, to_mask
 
 # The sampling rates and amplitudes that EEG can have. A value beyond them is in another unit.
 MIN_SFREQ = 32
@@ -42,13 +42,25 @@ class Masks:
         if len(segments):
             self.segments[kind, channel] = np.vstack([self._of_kind(kind, channel), segments])
 
-    def clean(self, channel: str) -> Ints:
-        """Return the segments of a channel that no mask touches."""
-        masked = [as_segments([])]
-        for (_, masked_channel), segments in self.segments.items():
-            if masked_channel in (EVERY_CHANNEL, channel):
-                masked.append(segments)
-        return between(np.vstack(masked), self.n_samples)
+    def clean(self, *channels: str, within: Ints | None = None) -> Ints:
+        """Find the segments that no mask of any of the channels touches, in the whole recording or `within` some."""
+        wanted = {EVERY_CHANNEL, *channels}
+        masked = [segments for (_, channel), segments in self.segments.items() if channel in wanted]
+        if within is not None:
+            # The empty segments keep a cut between two that adjoin.
+            masked += [between(within, self.n_samples), within[:, [1, 1]]]
+        return between(np.vstack([as_segments([]), *masked]), self.n_samples)
+
+    def count_clean(self, channels: Iterable[str]) -> NDArray[np.int32]:
+        """Count, at each sample, the channels that are clean."""
+        counts = np.zeros(self.n_samples, dtype=np.int32)
+        for name in channels:
+            counts += to_mask(self.clean(name), self.n_samples)
+        return counts
+
+    def clean_in_any(self, channels: Iterable[str]) -> Ints:
+        """Find the segments that at least one of the channels has clean. They are still cut at discontinuities."""
+        return self.clean(within=runs(self.count_clean(channels) > 0))
 
     def mapped(self, move: Callable[[Ints], Ints]) -> "Masks":
         """Return the same masks on another grid of samples."""

@@ -1,6 +1,7 @@
 """Fitting the independent components of a batch of recordings."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 
 from eegcomplexity.core.errors import DataError
@@ -8,8 +9,9 @@ from eegcomplexity.core.files import to_plain, write_json
 from eegcomplexity.pipeline.receipts import read_steadily
 from eegcomplexity.pipeline.workers import map_in_workers, working_on
 from eegcomplexity.preprocessing.decomposition import Decomposition, decomposition_file
-from eegcomplexity.preprocessing.ica import fit_files
+from eegcomplexity.preprocessing.ica import fit_recording
 from eegcomplexity.preprocessing.settings import ComponentFitSettings
+from eegcomplexity.readers.load import load_files
 from eegcomplexity.readers.selection import Selection, group_stages
 
 
@@ -21,7 +23,7 @@ def fit_components(
     def fit_one(name: str) -> Decomposition:
         with working_on(name):
             try:
-                return read_steadily(lambda: fit_files(selections[name].whole, settings))
+                return read_steadily(lambda: fit_recording(partial(load_files, selections[name].whole), settings))
             except DataError as error:
                 # Filtering meets the same fault, and excludes the recording.
                 return Decomposition(notes=[f"ICA was not fitted: {error}"])

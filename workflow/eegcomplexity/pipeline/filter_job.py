@@ -65,11 +65,11 @@ def filter_recordings(
             identity=entry.identity,
             reason=log.reason,
             header=signal_header(signal),
-            recorded_channels=list(log.recorded_channels),
+            recorded_channels=log.recorded_channels,
             signal_sha256=hashlib.sha256(signal.volts.data).hexdigest(),
             inputs_sha256=inputs_sha256,
-            left_out=log.unexpected,
-            reference=log.reference,
+            left_out=[channel for channel, left_out in log.not_analysed.items() if not left_out.expected],
+            reference=log.columns["reference"],
         )
         # A signal that is not kept is a variant's, or has yet to be harmonised, and has no card.
         return outcome, quality_tables(signal, log) | (take_pictures(signal, entry.selection, settings) if keep else {})

@@ -14,7 +14,6 @@ import scipy
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.segments import as_segments, lengths
 from eegcomplexity.core.signal import Masks
-from eegcomplexity.preprocessing.clean_segments import clean_in_all
 
 _FRONTOPOLAR = re.compile(r"(N?Fp|AFp)(z|\d+)", re.IGNORECASE)
 _ANTERIOR_FRONTAL = re.compile(r"AF(z|\d+)", re.IGNORECASE)
@@ -124,7 +123,7 @@ def _compute_traces(
     far = far[:: max(1, math.ceil(len(far) / _MAX_FAR_CHANNELS))]
 
     traces = {}
-    for start, stop in clean_in_all(masks, near + far).tolist():
+    for start, stop in masks.clean(*near, *far).tolist():
         n_steps = (stop - start) // step
         if n_steps < _MIN_SEGMENT_S * rate:
             continue

@@ -15,11 +15,10 @@ import scipy
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.names import ALL, ASLEEP, NON_REM
-from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
+from eegcomplexity.core.segments import as_segments, inside, lengths, runs, tie_proportion, to_mask
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.smoothing import smooth
 from eegcomplexity.preprocessing.blinks import MIN_BLINKS, find_blinks
-from eegcomplexity.preprocessing.clean_segments import clean_in_all, clean_in_any, tie_proportion
 from eegcomplexity.preprocessing.decomposition import Decomposition
 from eegcomplexity.preprocessing.filters import filter_channel
 from eegcomplexity.preprocessing.raw_spectrum import compute_spectra, is_stored, to_decibels
@@ -136,9 +135,8 @@ def _remove_components(
     bad_channels = {}
     if removed:
         # Where a fitted channel is masked no source is known, so no channel can be cleaned.
-        is_clean = to_mask(clean_in_any(masks, eeg), masks.n_samples)
-        has_sources = to_mask(clean_in_all(masks, decomposition.channels), masks.n_samples)
-        masks.add("ica", runs(is_clean & ~has_sources))
+        has_sources = to_mask(masks.clean(*decomposition.channels), masks.n_samples)
+        masks.add("ica", runs((masks.count_clean(eeg) > 0) & ~has_sources))
         _, before = compute_spectra(eeg, masks, sfreq, _SPECTRUM_OVERLAP)
         bad_channels = _subtract_components(recording, decomposition, removed)
         tables |= _tabulate_change(before, recording)
@@ -188,7 +186,7 @@ def _subtract_components(
         # In non-REM sleep, an eye component holds the frontal slow waves.
         component = decomposition.components[number]
         spared = NON_REM if component.label == "eye" or component.carries_blinks else ()
-        is_clean = to_mask(clean_in_all(recording.masks_outside(spared), decomposition.channels), masks.n_samples)
+        is_clean = to_mask(recording.masks_outside(spared).clean(*decomposition.channels), masks.n_samples)
         sources[number] = np.where(is_clean, source - source[is_clean].mean() if is_clean.any() else 0, 0)
     for name, pattern in patterns.items():
         samples = eeg[name]
@@ -208,7 +206,7 @@ def _estimate_patterns(
     fitted_segments = as_segments(decomposition.segments)
     channels_by_segments: dict[tuple[int, ...], list[str]] = {}
     for name in eeg:
-        segments = clean_in_all(masks, [*decomposition.channels, name], within=fitted_segments)
+        segments = masks.clean(*decomposition.channels, name, within=fitted_segments)
         if lengths(segments).sum() >= _MIN_REGRESSION_S * sfreq:
             channels_by_segments.setdefault(tuple(segments.ravel()), []).append(name)
 
@@ -263,7 +261,7 @@ def _correct_eyes_without_ica(
     """Regress out the EOG in place. Failing that, reject the blinks. In non-REM sleep, the EOG holds slow waves."""
     eeg, masks, sfreq = recording.eeg, recording.masks_outside(NON_REM), recording.sfreq
     notes = []
-    if recording.eog and len(segments := clean_in_any(masks, eeg)):
+    if recording.eog and len(segments := masks.clean_in_any(eeg)):
         eog = {}
         for name, samples in recording.eog.items():
             # A flat channel is left out first, as filtering would hide that it is.

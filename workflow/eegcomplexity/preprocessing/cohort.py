@@ -9,6 +9,8 @@ from eegcomplexity.core.analysis import SharedProperties
 from eegcomplexity.core.channel_names import OWN_AVERAGE
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.files import read_record
+from eegcomplexity.core.segments import as_segments
+from eegcomplexity.core.signal import Masks
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 
 _MOST_REASONS_SHOWN = 20
@@ -28,6 +30,9 @@ class SignalHeader:
     masks: list[tuple[str, str, list[list[int]]]]
     cutoff_hz: float | None = None
     clock: list[list[float]] = field(default_factory=lambda: [[0.0, 0.0]])
+
+    def read_masks(self) -> Masks:
+        return Masks(self.n_samples, {(kind, channel): as_segments(pairs) for kind, channel, pairs in self.masks})
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from eegcomplexity.core.arrays import Floats
+from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.segments import to_mask, window_starts
-from eegcomplexity.preprocessing.clean_segments import clean_in_all
 from eegcomplexity.readers.load import LoadedRecording
 from eegcomplexity.readers.units import typical_sd
 
@@ -34,7 +33,7 @@ _COARSE_STEP_SD = 0.2
 def find_unrelated_channels(eeg: Mapping[str, Floats], recording: LoadedRecording) -> list[str]:
     """Find the scalp channels that correlate with no other, while most do. A new reference would hide them."""
     length = round(recording.sfreq)
-    starts = window_starts(clean_in_all(recording.masks, eeg), length, length)
+    starts = window_starts(recording.masks.clean(*eeg), length, length)
     if recording.intracranial or not len(starts):
         return []
     correlations, fast_proportions = [], []
@@ -74,3 +73,12 @@ def doubt_amplitudes(recording: LoadedRecording, steps_uv: Mapping[str, float]) 
             f"the digitiser's steps exceed sample entropy's tolerance of {_COARSE_STEP_SD} SD in {listing(coarse)}, "
             "so rounding distorts entropies and flattens the spectrum"
         )
+
+
+def find_step(samples: Floats, clean: Ints) -> float:
+    """Find the smallest change between consecutive clean samples, which is the digitiser's step, or NaN if none."""
+    smallest = np.inf
+    for start, stop in clean:
+        changes = np.abs(np.diff(samples[start:stop]))
+        smallest = changes.min(initial=smallest, where=changes > 0)
+    return float(smallest) if smallest < np.inf else np.nan

@@ -21,7 +21,7 @@ from eegcomplexity.core.signal import EVERY_CHANNEL, Signal
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.numerics.fourier import fast_length
 from eegcomplexity.preprocessing.cohort import FilterOutcome, read_outcomes
-from eegcomplexity.tables.batch_tables import read_batch_table
+from eegcomplexity.tables.batch_tables import read_recording_rows
 
 # A batch's table of peaks. It is not among the results.
 FINGERPRINT_TABLE = "fingerprint"
@@ -91,17 +91,12 @@ def find_duplicates(fingerprints: Mapping[str, Fingerprint]) -> dict[str, str]:
 
 def find_cohort_duplicates(folders: Iterable[Path | str], outcomes: Mapping[str, FilterOutcome]) -> dict[str, str]:
     """Map each usable recording that repeats an earlier one to that one's description. `outcomes` sets the order."""
-    by_labels = {}
-    for folder in folders:
-        peaks = read_batch_table(Path(folder), FINGERPRINT_TABLE, read_outcomes(folder))
-        if len(peaks):
-            for labels, rows in peaks.groupby(list(IDENTITY), observed=True):
-                by_labels[labels] = Fingerprint(rows["time_s"].to_numpy(), rows["height"].to_numpy())
     fingerprints = {}
-    for name, outcome in outcomes.items():
-        if outcome.header and _labels(outcome) in by_labels:
-            fingerprints[name] = by_labels[_labels(outcome)]
-    originals = find_duplicates(fingerprints)
+    for folder in folders:
+        for name in read_outcomes(folder):
+            if len(peaks := read_recording_rows(Path(folder), FINGERPRINT_TABLE, name)):
+                fingerprints[name] = Fingerprint(peaks["time_s"].to_numpy(), peaks["height"].to_numpy())
+    originals = find_duplicates({name: fingerprints[name] for name in outcomes if name in fingerprints})
     return {copy: describe_recording(outcomes[original].identity) for copy, original in originals.items()}
 
 
@@ -109,7 +104,7 @@ def note_duplicates(
     quality: pd.DataFrame, duplicates: Mapping[str, str], outcomes: Mapping[str, FilterOutcome]
 ) -> pd.DataFrame:
     """Fill in `duplicate_of` in rows of the quality table."""
-    originals = {_labels(outcomes[copy]): original for copy, original in duplicates.items()}
+    originals = {tuple(outcomes[copy].identity[key] for key in IDENTITY): first for copy, first in duplicates.items()}
     rows = quality[list(IDENTITY)].itertuples(index=False, name=None)
     return quality.assign(duplicate_of=[originals.get(labels, "") for labels in rows])
 
@@ -120,10 +115,6 @@ def warn_of_duplicates(duplicates: Mapping[str, str], outcomes: Mapping[str, Fil
     pairs = [f"({describe_recording(outcomes[copy].identity)}) repeats ({first})" for copy, first in duplicates.items()]
     text = f"The same EEG is in the study more than once, and every copy is counted: {listing(pairs)}."
     return [StudyWarning(text, "ignore_files", Severity.SERIOUS, "duplicate_of in tables/quality.tsv names them all.")]
-
-
-def _labels(outcome: FilterOutcome) -> tuple[str, ...]:
-    return tuple(outcome.identity[key] for key in IDENTITY)
 
 
 def _mean_log_power(signal: Signal) -> tuple[Floats, float]:

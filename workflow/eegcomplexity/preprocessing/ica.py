@@ -4,9 +4,8 @@ They are fitted on a copy of the recording at 1-100 Hz against the average, as I
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import mne
 import numpy as np
@@ -20,15 +19,13 @@ from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_m
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.numerics.fourier import rate_ratio, resample
 from eegcomplexity.preprocessing.blinks import MIN_BLINKS, find_blinks
-from eegcomplexity.preprocessing.clean_segments import clean_in_all
 from eegcomplexity.preprocessing.decomposition import CLASSES, Component, Decomposition
 from eegcomplexity.preprocessing.filters import remove_line_noise
 from eegcomplexity.preprocessing.iclabel import label_components
 from eegcomplexity.preprocessing.raw_spectrum import compute_raw_spectrum
 from eegcomplexity.preprocessing.screening import choose_line_hz, screen
 from eegcomplexity.preprocessing.settings import ComponentFitSettings
-from eegcomplexity.readers.load import LoadedRecording, load_files, load_raw
-from eegcomplexity.readers.selection import Hypnogram, Selection
+from eegcomplexity.readers.load import LoadedRecording
 
 _HIGHPASS_HZ = 1.0
 _LOWPASS_HZ = 100.0
@@ -75,17 +72,9 @@ class TrainingData:
     segments: Ints
 
 
-def fit_files(selection: Selection, settings: ComponentFitSettings) -> Decomposition:
-    """Read a recording from its files, and fit its components."""
-    return _fit_recording(load_files(selection, settings, reference_channels=[], with_ecg=False), settings)
-
-
-def fit_raw(raw: Any, settings: ComponentFitSettings, hypnogram: Hypnogram | None = None) -> Decomposition:
-    """Fit the components of a recording in memory, which is not changed."""
-    return _fit_recording(load_raw(raw, settings, reference_channels=[], with_ecg=False, hypnogram=hypnogram), settings)
-
-
-def _fit_recording(recording: LoadedRecording, settings: ComponentFitSettings) -> Decomposition:
+def fit_recording(load: Callable[..., LoadedRecording], settings: ComponentFitSettings) -> Decomposition:
+    """Fit a recording's components. `load` is `load_files` or `load_raw`, bound to the recording."""
+    recording = load(settings, reference_channels=[], with_ecg=False)
     if recording.intracranial:
         return _without_ica("the recording is intracranial")
     if not are_sites(recording.eeg):
@@ -210,13 +199,9 @@ def _is_near_eyes(channels: Sequence[str]) -> Bools:
 
 def drop_often_masked(channels: Sequence[str], masks: Masks) -> list[str]:
     """Leave out the most masked channels, until the masks of the rest cost little. A source needs all its channels."""
-    n_clean_channels = np.zeros(masks.n_samples, dtype=np.int32)
-    for name in channels:
-        n_clean_channels += to_mask(masks.clean(name), masks.n_samples)
-    n_available = np.count_nonzero(n_clean_channels > len(channels) / 2)
-
+    n_available = np.count_nonzero(masks.count_clean(channels) > len(channels) / 2)
     kept = sorted(channels, key=lambda name: -lengths(masks.clean(name)).sum())
-    while len(kept) > 1 and lengths(clean_in_all(masks, kept)).sum() < (1 - _MAX_LOST_PROPORTION) * n_available:
+    while len(kept) > 1 and lengths(masks.clean(*kept)).sum() < (1 - _MAX_LOST_PROPORTION) * n_available:
         kept.pop()
     return [name for name in channels if name in kept]
 
@@ -224,7 +209,7 @@ def drop_often_masked(channels: Sequence[str], masks: Masks) -> list[str]:
 def prepare_training_data(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, line_hz: float | None) -> TrainingData:
     """Filter the segments that all channels have clean, and join their 1 s epochs that hold no gross artifact."""
     fit_sfreq = min(max(round(sfreq), _MIN_SFREQ), _MAX_SFREQ)
-    pieces = _choose_pieces(clean_in_all(masks, eeg), sfreq)
+    pieces = _choose_pieces(masks.clean(*eeg), sfreq)
     if not len(pieces):
         return TrainingData(np.empty((len(eeg), 0)), fit_sfreq, pieces)
 

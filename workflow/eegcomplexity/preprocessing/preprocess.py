@@ -1,8 +1,9 @@
 """The steps from a recording to a filtered, cleaned signal, in their order, with a log of what was done."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +13,18 @@ from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.channel_names import BIPOLAR, OWN_AVERAGE, is_usual_reference
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.names import ASLEEP
+from eegcomplexity.core.segments import tie_proportion
 from eegcomplexity.core.signal import Masks, Signal
 from eegcomplexity.preprocessing.artifacts import find_artifacts
-from eegcomplexity.preprocessing.clean_segments import find_step, tie_proportion
 from eegcomplexity.preprocessing.cleaning import clean_channels, count_blinks, needs_fallback, remove_heartbeat
 from eegcomplexity.preprocessing.decomposition import Decomposition
-from eegcomplexity.preprocessing.doubts import UNRELATED, doubt_amplitudes, find_unrelated_channels
+from eegcomplexity.preprocessing.doubts import UNRELATED, doubt_amplitudes, find_step, find_unrelated_channels
 from eegcomplexity.preprocessing.filters import filter_channel, find_notches_hz, narrow_by_filters, resample_to_volts
 from eegcomplexity.preprocessing.pass_band import find_recorded_band
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum, compute_raw_spectrum
 from eegcomplexity.preprocessing.screening import choose_line_hz, find_empty_channels, find_faults, screen
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings, PreprocessSettings
+from eegcomplexity.readers.channels import LeftOut
 from eegcomplexity.readers.load import LoadedRecording, load_files, load_raw
 from eegcomplexity.readers.selection import Hypnogram, Selection
 from eegcomplexity.tables.rows import Frames, Row
@@ -41,34 +43,25 @@ class AbsentStage(DataError):
 class PreprocessingLog:
     """What preprocessing found and did.
 
-    `bad_channels` and `not_analysed` hold each channel's reason. `unexpected` names those of the latter that a user
-    should be told of. `tie_proportions` has a value for each channel of the signal. It, `steps_uv` and
-    `raw_spectrum` are from before filtering. `line_hz` is the line noise that was removed. `filters` holds the
-    columns of quality.tsv about low-passes, `cleaning` those about blinks and components, and `tables` the rows of the
-    components' tables. `doubts` are the notes that say why the measures may not be those of resting EEG.
+    `doubts` are the notes that say why the measures may not be those of resting EEG. `bad_channels` holds each one's
+    reason. `columns` of quality.tsv and the `channels`' columns of channels.tsv are those that the signal cannot give.
     `stages` has the signal's segments in each sleep stage, if it is a night with a hypnogram.
     """
 
     notes: list[str]
-    bad_channels: dict[str, str]
-    not_analysed: dict[str, str]
-    tie_proportions: dict[str, float]
-    steps_uv: dict[str, float]
-    raw_spectrum: RawSpectrum
-    line_hz: float | None
-    reference: str
-    unexpected: list[str]
-    filters: Row
-    cleaning: Row
-    tables: Frames
     doubts: list[str]
-    unrelated_channels: list[str]
+    bad_channels: dict[str, str]
+    not_analysed: dict[str, LeftOut]
+    columns: Row
+    channels: dict[str, Row]
+    tables: Frames
+    raw_spectrum: RawSpectrum
     stages: dict[str, Ints]
 
     @property
     def recorded_channels(self) -> list[str]:
         """The EEG channels, whether good or bad."""
-        return [*self.tie_proportions, *self.bad_channels]
+        return list(self.channels | self.bad_channels)
 
     @property
     def reason(self) -> str:
@@ -83,18 +76,9 @@ def preprocess_files(
 
     With ICA on and no `decomposition`, one is fitted first. `settings` must then be a whole study's, with its seed.
     """
-    steps = settings.preprocess
-    if steps.ica and decomposition is None:
-        # The workflow has a rule for the fit, so its filtering never imports this.
-        from eegcomplexity.preprocessing.ica import fit_files
-
-        decomposition = fit_files(selection, ComponentFitSettings.select(settings.plain()))
-    with_ecg, with_eog = steps.remove_cardiac, needs_fallback(decomposition, steps)
-    recording = load_files(
-        selection, settings, reference_channels=_list_reference(steps), with_ecg=with_ecg, with_eog=with_eog
-    )
+    recording, decomposition = _load_with_components(partial(load_files, selection), settings, decomposition)
     try:
-        return _preprocess(recording, steps, decomposition, dict(selection.component_choices))
+        return _preprocess(recording, settings.preprocess, decomposition, dict(selection.component_choices))
     except DataError as error:
         file_names = [Path(file.path).name for file in selection.files]
         raise DataError(f"{listing(file_names)}: {error}") from error
@@ -104,22 +88,23 @@ def preprocess_raw(
     raw: Any, settings: FilterStepSettings, hypnogram: Hypnogram | None = None
 ) -> tuple[Signal, PreprocessingLog]:
     """Preprocess a recording in memory, which is not changed. With ICA on, `settings` must be a whole study's."""
-    steps = settings.preprocess
-    decomposition = None
-    if steps.ica:
-        from eegcomplexity.preprocessing.ica import fit_raw
+    recording, decomposition = _load_with_components(partial(load_raw, raw, hypnogram=hypnogram), settings, None)
+    return _preprocess(recording, settings.preprocess, decomposition, choices={})
 
-        decomposition = fit_raw(raw, ComponentFitSettings.select(settings.plain()), hypnogram)
+
+def _load_with_components(
+    load: Callable[..., LoadedRecording], settings: FilterStepSettings, decomposition: Decomposition | None
+) -> tuple[LoadedRecording, Decomposition | None]:
+    steps = settings.preprocess
+    if steps.ica and decomposition is None:
+        # The workflow has a rule for the fit, so its filtering never imports this.
+        from eegcomplexity.preprocessing.ica import fit_recording
+
+        decomposition = fit_recording(load, ComponentFitSettings.select(settings.plain()))
+    # A new reference's channels must be read even if they are not analysed.
+    reference = steps.rereference if isinstance(steps.rereference, list) else []
     with_ecg, with_eog = steps.remove_cardiac, needs_fallback(decomposition, steps)
-    recording = load_raw(
-        raw,
-        settings,
-        reference_channels=_list_reference(steps),
-        with_ecg=with_ecg,
-        with_eog=with_eog,
-        hypnogram=hypnogram,
-    )
-    return _preprocess(recording, steps, decomposition, choices={})
+    return load(settings, reference_channels=reference, with_ecg=with_ecg, with_eog=with_eog), decomposition
 
 
 def cut_stage(night: Signal, log: PreprocessingLog, stage: str) -> tuple[Signal, PreprocessingLog]:
@@ -131,13 +116,8 @@ def cut_stage(night: Signal, log: PreprocessingLog, stage: str) -> tuple[Signal,
     signal = night.cut(log.stages[stage])
     emptied = {name: f"masked throughout {stage}" for name in night.names if name not in signal.names}
     uncounted = dict.fromkeys(["blinks_per_minute", "blinks_left_per_minute"] if stage in ASLEEP else [], np.nan)
-    return signal, replace(
-        log,
-        notes=log.notes + [f"{name} is {reason}" for name, reason in emptied.items()],
-        bad_channels=log.bad_channels | emptied,
-        tie_proportions={name: log.tie_proportions[name] for name in signal.names},
-        cleaning=log.cleaning | uncounted,
-    )
+    notes = log.notes + [f"{name} is {reason}" for name, reason in emptied.items()]
+    return signal, replace(log, notes=notes, bad_channels=log.bad_channels | emptied, columns=log.columns | uncounted)
 
 
 def _preprocess(
@@ -234,42 +214,36 @@ def _preprocess(
         cutoff_hz=min(cutoff_hz, sfreq / 2),
         clock=recording.segment_starts,
     )
-    log = PreprocessingLog(
+    columns = {
+        "reference": reference,
+        "mains_hz": line_hz or np.nan,
+        "stated_high_hz": recording.band_hz[1],
+        "lowpass_hz": narrow_by_filters((0, sfreq / 2), recording.sfreq, settings)[1],
+        "blinks_per_minute": blinks_per_minute,
+        "blinks_left_per_minute": blinks_left_per_minute,
+        "eye_correction": cleaning.eye_correction,
+        "n_components_removed": cleaning.n_components_removed,
+    }
+    channels = {}
+    for name in eeg:
+        reason = UNRELATED if name in unrelated else ""
+        channels[name] = {"tie_share": ties[name], "step_uv": steps_uv.get(name, np.nan), "reason": reason}
+    return signal, PreprocessingLog(
         notes=notes,
-        bad_channels=bad_channels,
-        not_analysed={name: left_out.reason for name, left_out in recording.not_analysed.items()},
-        tie_proportions={name: ties[name] for name in eeg},
-        steps_uv=steps_uv,
-        raw_spectrum=spectrum,
-        line_hz=line_hz,
-        reference=reference,
-        unexpected=[name for name, left_out in recording.not_analysed.items() if not left_out.expected],
-        filters={
-            "stated_high_hz": recording.band_hz[1],
-            "lowpass_hz": narrow_by_filters((0, sfreq / 2), recording.sfreq, settings)[1],
-        },
-        cleaning={
-            "blinks_per_minute": blinks_per_minute,
-            "blinks_left_per_minute": blinks_left_per_minute,
-            "eye_correction": cleaning.eye_correction,
-            "n_components_removed": cleaning.n_components_removed,
-        },
-        tables=cleaning.tables,
         doubts=doubts,
-        unrelated_channels=unrelated,
+        bad_channels=bad_channels,
+        not_analysed=recording.not_analysed,
+        columns=columns,
+        channels=channels,
+        tables=cleaning.tables,
+        raw_spectrum=spectrum,
         stages={stage: segments for (stage, _), segments in stages.segments.items()},
     )
-    return signal, log
 
 
 def _no_usable_channel(reasons: Mapping[str, str]) -> DataError:
     faults = [f"{name} is {reason}" for name, reason in reasons.items()]
     return DataError(f"no channel is usable: {listing(faults, 3)}")
-
-
-def _list_reference(settings: PreprocessSettings) -> list[str]:
-    """List the channels that the new reference names. They must be read even if they are not analysed."""
-    return settings.rereference if isinstance(settings.rereference, list) else []
 
 
 def _find_old_reference(recording: LoadedRecording) -> str | None:

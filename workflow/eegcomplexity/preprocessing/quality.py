@@ -9,7 +9,6 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.core.segments import inside, lengths, to_mask
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.preprocessing.cutoff import find_cutoff_range_hz
-from eegcomplexity.preprocessing.doubts import UNRELATED
 from eegcomplexity.preprocessing.duplicates import FINGERPRINT_TABLE, take_fingerprint
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog
 from eegcomplexity.preprocessing.raw_spectrum import LINE_FREQUENCIES_HZ, is_stored
@@ -31,18 +30,15 @@ def quality_tables(signal: Signal, log: PreprocessingLog) -> Frames:
     bridges = find_bridges(signal)
     good = measure_channels(signal)
     for row in good:
-        name = row["channel"]
-        row.update(status="ok", tie_share=log.tie_proportions[name], bridged_with=", ".join(bridges.get(name, [])))
-        row["step_uv"] = log.steps_uv.get(name, np.nan)
-        row["reason"] = UNRELATED if name in log.unrelated_channels else ""
-    others = []
-    for status, reasons in (("bad", log.bad_channels), ("not_analysed", log.not_analysed)):
-        others += [{"channel": name, "status": status, "reason": reason} for name, reason in reasons.items()]
+        row.update(log.channels[row["channel"]], status="ok", bridged_with=", ".join(bridges.get(row["channel"], [])))
+    others = [{"channel": name, "status": "bad", "reason": reason} for name, reason in log.bad_channels.items()]
+    for name, left_out in log.not_analysed.items():
+        others.append({"channel": name, "status": "not_analysed", "reason": left_out.reason})
 
     spectrum, fingerprint = log.raw_spectrum, take_fingerprint(signal)
     stored = is_stored(spectrum.freqs)
     return {
-        "quality": stack([_describe_recording(signal, log, good) | log.filters | log.cleaning]),
+        "quality": stack([_describe_recording(signal, log, good) | log.columns]),
         "channels": stack(good + others),
         "masks": stack(describe_masks(signal)),
         "raw_spectra": stack([{"frequency_hz": spectrum.freqs[stored], "decibels": spectrum.decibels[stored]}]),
@@ -100,7 +96,6 @@ def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: li
         **describe_signal(signal, good_channels),
         "n_bad_channels": len(log.bad_channels),
         "tie_share": np.mean([row["tie_share"] for row in good_channels]),
-        "mains_hz": log.line_hz or np.nan,
         # The power is NaN above the Nyquist frequency, and fmax passes over that.
         "mains_db": np.fmax.reduce(line_powers_db),
         "channel_correlation": channel_correlation(signal),
@@ -111,7 +106,6 @@ def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: li
         "step_uv": _median_of_known(np.array([row["step_uv"] for row in good_channels])),
         "cutoff_min_hz": cutoff_min_hz,
         "cutoff_max_hz": cutoff_max_hz,
-        "reference": log.reference,
     }
 
 

@@ -11,13 +11,12 @@ import numpy as np
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.segments import as_segments, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import EVERY_CHANNEL, Masks
-from eegcomplexity.preprocessing.clean_segments import clean_in_any
 from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum
-from eegcomplexity.preprocessing.settings import PreprocessSettings, ScreeningSettings
+from eegcomplexity.preprocessing.settings import InfomaxSettings, PreprocessSettings
 from eegcomplexity.readers.load import LoadedRecording
 from eegcomplexity.readers.units import typical_sd
 
-AnyScreeningSettings = PreprocessSettings | ScreeningSettings
+ScreeningSettings = PreprocessSettings | InfomaxSettings
 
 _MAX_CLIPPED_PROPORTION = 0.02
 # The limits of a scalp channel's SD, as a multiple of the median channel's.
@@ -45,7 +44,7 @@ _SAMPLES_COMPARED = 60
 _MARKED_BY = {"annotated": "marked bad by an annotation", "user": "marked bad in the table bad_spans"}
 
 
-def screen(recording: LoadedRecording, settings: AnyScreeningSettings, old_reference: str | None) -> dict[str, str]:
+def screen(recording: LoadedRecording, settings: ScreeningSettings, old_reference: str | None) -> dict[str, str]:
     """Mask what is missing, flat, straight or a test signal, and return the reason for each bad EEG channel.
 
     `old_reference` names a channel of zeros that is no fault.
@@ -73,7 +72,7 @@ def _find_test_signal(eeg: Mapping[str, Floats], masks: Masks, length: int) -> I
     The differences between channels must vanish. Under a large common artifact or line noise, they remain.
     """
     starts = np.arange(0, masks.n_samples - length + 1, length)
-    starts = starts[inside(clean_in_any(masks, eeg), starts, length)]
+    starts = starts[inside(masks.clean_in_any(eeg), starts, length)]
     channels = list(eeg.values())
     if len(channels) < 2 or not len(starts):
         return as_segments([])
@@ -88,7 +87,7 @@ def _find_test_signal(eeg: Mapping[str, Floats], masks: Masks, length: int) -> I
 
 
 def find_faults(
-    channels: dict[str, Floats], recording: LoadedRecording, settings: AnyScreeningSettings, old_reference: str | None
+    channels: dict[str, Floats], recording: LoadedRecording, settings: ScreeningSettings, old_reference: str | None
 ) -> dict[str, str]:
     """Return the reason for each channel that is empty, marked as bad, or found to be bad, in the file's order."""
     judged = {name: samples for name, samples in channels.items() if name != old_reference}
@@ -116,7 +115,7 @@ def _describe_masking(masks: Masks, name: str) -> str:
     return _MARKED_BY.get(kind, "flat or missing")
 
 
-def choose_line_hz(spectrum: RawSpectrum, stated_hz: float | None, settings: AnyScreeningSettings) -> float | None:
+def choose_line_hz(spectrum: RawSpectrum, stated_hz: float | None, settings: ScreeningSettings) -> float | None:
     """Choose the line noise to remove. With `auto`, a peak in the spectrum overrules what the file states."""
     if settings.mains_hz == "auto":
         return spectrum.find_line_noise_hz() or stated_hz

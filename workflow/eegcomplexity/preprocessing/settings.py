@@ -97,16 +97,13 @@ class FilterStepSettings(ReaderSettings):
     preprocess: PreprocessSettings = Field(default_factory=PreprocessSettings)
 
 
-class ScreeningSettings(Section):
-    """The keys of `preprocess` that decide the masks, the bad channels and the line noise."""
+class InfomaxSettings(Section):
+    """The keys of `preprocess` that decide the fit of ICA, with its masks, bad channels and line noise."""
 
     mains_hz: LineFrequency
     mask_flat: bool
     flat_ms: float
     drop_bad_channels: bool
-
-
-class InfomaxSettings(ScreeningSettings):
     ica_precision: Precision
 
 

@@ -7,9 +7,10 @@ from typing import Any
 import mne
 import numpy as np
 
+from eegcomplexity.core.files import from_plain
 from eegcomplexity.core.memory import allocate_samples, log_memory_needed
-from eegcomplexity.core.segments import as_segments, lengths
-from eegcomplexity.core.signal import Masks, Signal
+from eegcomplexity.core.segments import lengths
+from eegcomplexity.core.signal import Signal
 from eegcomplexity.preprocessing.cohort import SignalHeader
 
 _SAMPLES_PER_READ = 2**20
@@ -19,18 +20,7 @@ _SAMPLES_PER_BUFFER = 2**16
 
 def signal_header(signal: Signal) -> SignalHeader:
     masks = [(kind, channel, segments.tolist()) for (kind, channel), segments in signal.masks.segments.items()]
-    return SignalHeader(
-        names=list(signal.names),
-        sfreq=signal.sfreq,
-        n_samples=signal.masks.n_samples,
-        calibrated=bool(signal.calibrated),
-        intracranial=signal.intracranial,
-        band_hz=list(signal.band_hz),
-        notches_hz=[list(notch) for notch in signal.notches_hz],
-        masks=masks,
-        cutoff_hz=signal.cutoff_hz,
-        clock=[list(map(float, start)) for start in signal.clock],
-    )
+    return from_plain(vars(signal) | {"n_samples": signal.masks.n_samples, "masks": masks}, SignalHeader)
 
 
 def signal_as_raw(signal: Signal, description: str) -> Any:
@@ -71,16 +61,5 @@ def read_signal(fif: Path, header: SignalHeader) -> Signal:
     for start in range(0, header.n_samples, piece_length):
         stop = min(start + piece_length, header.n_samples)
         volts[:, start:stop] = raw.get_data(start=start, stop=stop, verbose="error")
-    segments = {(kind, channel): as_segments(pairs) for kind, channel, pairs in header.masks}
-    return Signal(
-        volts=volts,
-        names=header.names,
-        sfreq=header.sfreq,
-        masks=Masks(header.n_samples, segments),
-        calibrated=header.calibrated,
-        intracranial=header.intracranial,
-        band_hz=header.band_hz,
-        notches_hz=header.notches_hz,
-        cutoff_hz=header.cutoff_hz,
-        clock=header.clock,
-    )
+    alike = {name: value for name, value in vars(header).items() if name not in ("n_samples", "masks")}
+    return Signal(volts, masks=header.read_masks(), **alike)

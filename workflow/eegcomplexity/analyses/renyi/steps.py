@@ -35,9 +35,9 @@ from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import NO_USABLE_CHANNEL, record_reason
 from eegcomplexity.core.names import ALL
+from eegcomplexity.core.segments import tie_proportion
 from eegcomplexity.core.signal import Signal
 from eegcomplexity.numerics.fourier import rate_ratio, resample_segments
-from eegcomplexity.preprocessing.clean_segments import tie_proportion
 from eegcomplexity.tables.rows import Frames, Row, stack
 
 _LONGEST_LAG = 1000

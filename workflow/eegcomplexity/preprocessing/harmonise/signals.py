@@ -123,11 +123,7 @@ def _keep_first_clean(signal: Signal, seconds: float) -> Signal:
 
 def _find_end_of_clean(signal: Signal, seconds: float) -> int:
     """Count the samples from the start that hold this much clean signal, averaged over channels."""
-    n_samples = signal.masks.n_samples
-    n_clean_channels = np.zeros(n_samples, dtype=np.int64)
-    for name in signal.names:
-        n_clean_channels += to_mask(signal.masks.clean(name), n_samples)
-    running_total = np.cumsum(n_clean_channels)
+    running_total = np.cumsum(signal.masks.count_clean(signal.names))
     # Resampling rounds the masks' ends, which can cost a recording that was just long enough a few samples.
     wanted = min(round(seconds * signal.sfreq) * len(signal.names), running_total[-1])
     return int(np.searchsorted(running_total, wanted)) + 1

@@ -8,8 +8,7 @@ import pandas as pd
 
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.names import MISSING
-from eegcomplexity.core.segments import as_segments, lengths
-from eegcomplexity.core.signal import Masks
+from eegcomplexity.core.segments import lengths
 from eegcomplexity.preprocessing.cohort import SignalHeader
 from eegcomplexity.preprocessing.harmonise.settings import STOP_BAND_RATIO, HarmoniseSettings
 
@@ -62,7 +61,7 @@ class Extent:
 
 def measure_extent(header: SignalHeader) -> Extent:
     """Measure a recording's extent. Its clean length is the mean over channels, as `seconds_used` is in quality.tsv."""
-    masks = Masks(header.n_samples, {(kind, channel): as_segments(pairs) for kind, channel, pairs in header.masks})
+    masks = header.read_masks()
     n_clean = sum(int(lengths(masks.clean(name)).sum()) for name in header.names)
     low_hz, high_hz = header.band_hz
     clean_s = n_clean / len(header.names) / header.sfreq
