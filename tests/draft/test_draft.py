@@ -6,9 +6,10 @@ import yaml
 
 from eegcomplexity.cli import main
 from eegcomplexity.core.errors import StudyError
+from eegcomplexity.draft.conditions import draft_conditions
 from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.study_file import draft_study
-from eegcomplexity.draft.survey import FileMarkers, draft_conditions
+from eegcomplexity.draft.survey import FileMarkers
 from eegcomplexity.pipeline.plan import plan_workflow
 from eegcomplexity.readers.source import Annotation
 

@@ -168,7 +168,7 @@ def test_the_header_parser_reads_what_edfio_writes(tmp_path, seed):
     )
     edfio.Edf(signals, annotations=[edfio.EdfAnnotation(*mark) for mark in marks]).write(tmp_path / "a.edf")
     header = read_header(tmp_path / "a.edf")
-    assert [(s.label, s.unit, s.n_samples) for s in header.signals[:-1]] == [
+    assert [(s.label, s.unit, s.n_samples) for s in header.signals] == [
         (f"c {i}", "mV", rate) for i, rate in enumerate(rates)
     ]
     assert read_annotations(tmp_path / "a.edf", header) == (list(range(seconds)), marks)

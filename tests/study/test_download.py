@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 from eegcomplexity import StudyError
@@ -8,7 +10,7 @@ from ..publisher import publisher
 
 @pytest.fixture(autouse=True)
 def no_waiting(monkeypatch):
-    monkeypatch.setattr(download.time, "sleep", lambda _: None)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
 
 
 def fetch(url, folder):

@@ -19,15 +19,14 @@ from eegcomplexity.core.channel_names import are_sites, find_bipolar
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import MISSING
 from eegcomplexity.core.settings import validate
+from eegcomplexity.draft.conditions import draft_conditions, draft_stages, is_hypnogram, measure_stages
 from eegcomplexity.draft.naming import guess_naming
 from eegcomplexity.draft.question import THETA_OVER_ALPHA, Question, choose_measures, choose_question
 from eegcomplexity.draft.replication import plan_replication
-from eegcomplexity.draft.stages import draft_stages, is_hypnogram, measure_stages
 from eegcomplexity.draft.survey import (
     USUAL_MEASURES,
     Survey,
     describe_study,
-    draft_conditions,
     find_short_recordings,
     list_markers,
     read_headers,

@@ -1,13 +1,11 @@
 """What `init` sees in a folder: the files' headers and markers, the design, and the quality of a few recordings."""
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -15,21 +13,12 @@ from tqdm import tqdm
 
 from eegcomplexity.analyses.registry import NAMES
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.core.names import ALL, MISSING
+from eegcomplexity.core.names import MISSING
 from eegcomplexity.pipeline.measures import list_measures
 from eegcomplexity.preprocessing.preprocess import preprocess_files
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.preprocessing.settings import FilterStepSettings
-from eegcomplexity.readers.annotations import (
-    eye_state,
-    find_condition,
-    find_event_labels,
-    is_discontinuity,
-    is_safe_to_show,
-    label_key,
-    marks_bad,
-    read_triggers,
-)
+from eegcomplexity.readers.annotations import find_condition, is_masking, is_safe_to_show, read_triggers
 from eegcomplexity.readers.channels import choose_channels
 from eegcomplexity.readers.load import open_file
 from eegcomplexity.readers.source import Annotation, common_band_hz
@@ -47,12 +36,6 @@ _QUIET_S = 2
 # Trigger codes are among the samples, which are slow to read.
 _MOST_FILES_READ_FOR_TRIGGERS = 10
 
-_SHORTEST_BLOCK_S = 5.0
-_MOST_BLOCKS_OF_A_CONDITION = 12
-_MOST_CONDITIONS = 8
-_END = re.compile(r"(?i)(?<![a-z])(end|stop)(s|ed|ped)?(?![a-z])")
-_REMARK = re.compile(r"(?i)^(start|begin)$|record|imped|calib|montage|blink|movement|swallow|muscle|art[ie]fa")
-
 _MOST_RECORDINGS = 16
 _LOOK_S = 100.0
 # The look ends after this many samples, a few seconds' work, so that it does not depend on the computer's speed.
@@ -69,9 +52,7 @@ class FileMarkers:
 
     @property
     def markers(self) -> list[Annotation]:
-        return sorted(
-            mark for mark in self.annotations if not is_discontinuity(mark.label) and not marks_bad(mark.label)
-        )
+        return sorted(mark for mark in self.annotations if not is_masking(mark.label))
 
 
 @dataclass(frozen=True)
@@ -174,37 +155,6 @@ def list_markers(headers: Headers) -> list[FileMarkers]:
     return list({path: header.markers for (path, _), header in headers.items() if header.markers}.values())
 
 
-def draft_conditions(files: Sequence[FileMarkers]) -> tuple[list[dict[str, object]], list[str]]:
-    """Draft a condition for each marker that starts long blocks in most files, and name the files that lack one."""
-    labels_by_key = defaultdict(list)
-    for label, _ in _count_markers(files).most_common():
-        labels_by_key[_key(label)].append(label)
-    lengths_s = defaultdict(list)
-    lacking = defaultdict(list)
-    for file in files:
-        blocks_s = _measure_blocks(file)
-        for key, block_lengths_s in blocks_s.items():
-            if len(block_lengths_s) <= _MOST_BLOCKS_OF_A_CONDITION or eye_state(key):
-                lengths_s[key].append(median(block_lengths_s))
-        for key in labels_by_key.keys() - blocks_s:
-            lacking[key].append(file.name)
-
-    ends = sorted(label for labels in labels_by_key.values() for label in labels if _END.search(label))
-    conditions: list[dict[str, object]] = []
-    problems = []
-    for key, typical_s in lengths_s.items():
-        labels = labels_by_key.get(key)
-        if not labels or labels[0] in ends or _REMARK.search(labels[0]) or key == ALL:
-            continue
-        if len(typical_s) < len(files) / 2 or median(typical_s) < _SHORTEST_BLOCK_S:
-            continue
-        name = " ".join(labels[0].rpartition("/")[2].split())
-        condition: dict[str, object] = {"name": name, "annotation": labels if len(labels) > 1 else labels[0]}
-        conditions.append(condition | {"until": ends} if ends else condition)
-        problems += [f"{file} has no marker '{name}', so it lacks that condition." for file in lacking[key]]
-    return (conditions, problems) if 2 <= len(conditions) <= _MOST_CONDITIONS else ([], [])
-
-
 def describe_study(survey: Survey) -> list[str]:
     """Say what the recordings, their channels and the participants' columns are."""
     entries, headers = survey.entries, survey.headers.values()
@@ -216,7 +166,7 @@ def describe_study(survey: Survey) -> list[str]:
         "Groups": _list_counts(survey.groups.values()),
         "Sessions": _list_counts(entry.session for entry in entries),
         "Runs": _list_counts(entry.run for entry in entries),
-        "Markers, by files": _list_counts(_count_markers(list_markers(survey.headers)).elements()),
+        "Markers, by files": _list_counts(count_markers(list_markers(survey.headers)).elements()),
     }
     return [
         f"{len(entries)} recordings of {len(subjects)} participants: {listing(subjects, 5)}",
@@ -283,29 +233,10 @@ def _locate_condition_s(entry: Entry, header: Header) -> list[tuple[float, float
         return []
 
 
-def _count_markers(files: Sequence[FileMarkers]) -> Counter[str]:
+def count_markers(files: Sequence[FileMarkers]) -> Counter[str]:
     """Count the files that have each marker. Free text that only one has may hold a name, and is left out."""
     counts = Counter(label for file in files for label in sorted({marker.label for marker in file.markers}))
     return Counter({label: count for label, count in counts.items() if count > 1 or is_safe_to_show(label)})
-
-
-def _key(label: str) -> str:
-    return eye_state(label) or label_key(label.rpartition("/")[2])
-
-
-def _measure_blocks(file: FileMarkers) -> dict[str, list[float]]:
-    """Measure each block that each marker starts. Events within a block, such as stimuli, start none."""
-    events = find_event_labels(file.markers)
-    markers = [marker for marker in file.markers if marker.label not in events or eye_state(marker.label)]
-    starts: list[Annotation] = []
-    for marker in markers:
-        if not starts or _key(marker.label) != _key(starts[-1].label):
-            starts.append(marker)
-    stops_s = [start.onset_s for start in starts[1:]] + [file.end_s]
-    lengths_s = defaultdict(list)
-    for start, stop_s in zip(starts, stops_s, strict=False):
-        lengths_s[_key(start.label)].append(max(start.duration_s, stop_s - start.onset_s))
-    return lengths_s
 
 
 def _list_counts(labels: Iterable[str]) -> str:

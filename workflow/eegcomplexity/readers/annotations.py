@@ -117,13 +117,13 @@ def find_condition(annotations: Sequence[Annotation], condition: AnnotatedCondit
     return segments_s
 
 
-def note_unlisted_markers(annotations: Sequence[Annotation], condition: AnnotatedCondition) -> list[str]:
+def note_unlisted_markers(annotations: Sequence[Annotation], condition: AnnotatedCondition) -> Iterator[str]:
     """Note if a marker with no duration meets others that the study does not list, and that may start blocks."""
     starts = [annotation for annotation in annotations if _is_one_of(annotation.label, condition.labels)]
     segments_s = zip(starts, find_condition(annotations, condition), strict=True)
     open_ended_s = [segment_s for start, segment_s in segments_s if start.duration_s <= _MOMENT_S]
     if condition.seconds or not open_ended_s:
-        return []
+        return
     listed = [*condition.labels, *condition.end_labels]
     events = find_event_labels(annotations)
     # Where the condition's own marker repeats through its block, another that repeats may mark another block.
@@ -131,22 +131,20 @@ def note_unlisted_markers(annotations: Sequence[Annotation], condition: Annotate
         events = set()
     ended_by, passed = set(), set()
     for onset_s, _, label in annotations:
-        if label in passed or is_discontinuity(label) or marks_bad(label) or _is_one_of(label, listed):
+        if label in passed or is_masking(label) or _is_one_of(label, listed):
             continue
         if _ends_condition(label, condition):
             if any(onset_s == stop_s for _, stop_s in open_ended_s):
                 ended_by.add(label)
         elif label not in events and any(start_s < onset_s < stop_s for start_s, stop_s in open_ended_s):
             passed.add(label)
-    notes = []
     if ended_by:
-        notes.append(f"the condition '{condition.name}' was ended at the marker {show_labels(ended_by)}")
+        yield f"the condition '{condition.name}' was ended at the marker {show_labels(ended_by)}"
     if passed:
-        notes.append(
+        yield (
             f"the condition '{condition.name}' runs on through markers that `conditions` does not list "
             f"({show_labels(passed)}): if one ends it, give that as its `until`"
         )
-    return notes
 
 
 def doubt_wordings(annotations: Sequence[Annotation], condition: AnnotatedCondition) -> Iterator[str]:
@@ -204,6 +202,11 @@ def marks_bad(label: str) -> bool:
     return bool(_BAD.match(label)) and not is_discontinuity(label)
 
 
+def is_masking(label: str) -> bool:
+    """Tell a mark of a bad segment or a discontinuity from that of an event."""
+    return bool(_BAD.match(label)) or is_discontinuity(label)
+
+
 def find_discontinuities_s(annotations: Sequence[Annotation]) -> list[float]:
     return [annotation.onset_s for annotation in annotations if is_discontinuity(annotation.label)]
 
@@ -217,16 +220,12 @@ def find_bad_segments(annotations: Sequence[Annotation]) -> dict[str, list[TimeR
     return ranges_s
 
 
-def note_unmasked(annotations: Sequence[Annotation]) -> list[str]:
+def note_unmasked(annotations: Sequence[Annotation]) -> Iterator[str]:
     """Note if annotations seem to mark artifacts, but mask nothing."""
-    n_without_duration = sum(marks_bad(label) and not duration_s > 0 for _, duration_s, label in annotations)
-    n_not_bad = sum(bool(_ARTIFACT.search(label)) and not _BAD.match(label) for _, _, label in annotations)
-    notes = []
-    if n_without_duration:
-        notes.append(f"BAD annotations with no duration mask nothing, and it has {n_without_duration}")
-    if n_not_bad:
-        notes.append(f"annotations of artifacts that do not start with BAD mask nothing, and it has {n_not_bad}")
-    return notes
+    if n_without_duration := sum(marks_bad(label) and not duration_s > 0 for _, duration_s, label in annotations):
+        yield f"BAD annotations with no duration mask nothing, and it has {n_without_duration}"
+    if n_not_bad := sum(bool(_ARTIFACT.search(label)) and not _BAD.match(label) for _, _, label in annotations):
+        yield f"annotations of artifacts that do not start with BAD mask nothing, and it has {n_not_bad}"
 
 
 def is_safe_to_show(label: str) -> bool:

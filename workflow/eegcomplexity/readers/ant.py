@@ -16,7 +16,7 @@ from antio.parser import read_data, read_info, read_triggers
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.readers.formats import read_first_bytes, sibling
-from eegcomplexity.readers.source import Annotation, Channel, Source, check_size, parsing, start_segments_at
+from eegcomplexity.readers.source import Annotation, Channel, Source, check_size, parsing
 
 # The recording stops for an impedance check. The others are the codes of a discontinuity and of a DC reset.
 _DISCONTINUITY_LABELS = ("impedance", "__", "Rs")
@@ -49,9 +49,8 @@ def open_ant(path: Path) -> Source:
             return np.asarray(read_data(cnt, start, stop)[rows])
 
     annotations, cuts_s = _read_events(cnt, sfreq, duration_s)
-    starts = start_segments_at(cuts_s)
-    notes = _note_references(eeg_references) + _note_segments(path, n_marked=len(starts))
-    return Source(channels, duration_s, read, annotations=annotations, segment_starts=starts, notes=notes)
+    notes = [*_note_references(eeg_references), *_note_segments(path, n_marked=len(cuts_s) + 1)]
+    return Source(channels, duration_s, read, annotations, notes=notes).cut_at(cuts_s)
 
 
 def _check_is_whole(path: Path) -> None:
@@ -95,18 +94,16 @@ def _read_events(cnt: Any, sfreq: float, duration_s: float) -> tuple[list[Annota
     return annotations, [cut_s for cut_s in cuts_s if 0 < cut_s < duration_s]
 
 
-def _note_references(references: dict[str, str]) -> list[str]:
+def _note_references(references: dict[str, str]) -> Iterator[str]:
     counts = Counter(reference for reference in references.values() if reference)
-    if len(counts) < 2:
-        return []
-    usual = counts.most_common(1)[0][0]
-    others = [f"{label} to {reference}" for label, reference in references.items() if reference not in ("", usual)]
-    return [f"most channels are referenced to {usual}, but {listing(others)}"]
+    if len(counts) > 1:
+        usual = counts.most_common(1)[0][0]
+        others = [f"{label} to {reference}" for label, reference in references.items() if reference not in ("", usual)]
+        yield f"most channels are referenced to {usual}, but {listing(others)}"
 
 
-def _note_segments(path: Path, n_marked: int) -> list[str]:
+def _note_segments(path: Path, n_marked: int) -> Iterator[str]:
     if file := sibling(path, ".seg"):
         stated = re.search(rb"NumberSegments\s*=\s*(\d+)", read_first_bytes(file))
         if not stated or int(stated[1]) > n_marked:
-            return ["its .seg file lists pauses that its events do not mark: these were not treated as gaps"]
-    return []
+            yield "its .seg file lists pauses that its events do not mark: these were not treated as gaps"

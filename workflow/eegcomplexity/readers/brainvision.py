@@ -2,6 +2,7 @@
 
 import configparser
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,16 +15,7 @@ from eegcomplexity.core.errors import DataError
 from eegcomplexity.readers.annotations import ON_CHANNEL, marks_bad
 from eegcomplexity.readers.formats import brainvision_field, brainvision_file, sibling, stated_file
 from eegcomplexity.readers.mne_raw import source_from_raw
-from eegcomplexity.readers.source import (
-    Annotation,
-    Channel,
-    SegmentStart,
-    Source,
-    check_size,
-    note_truncation,
-    parsing,
-    start_segments_at,
-)
+from eegcomplexity.readers.source import Annotation, Channel, Source, check_size, note_truncation, parsing
 from eegcomplexity.readers.text import decode
 from eegcomplexity.readers.units import microvolts_per
 
@@ -48,13 +40,10 @@ def open_brainvision(header: Path) -> Source:
     for row, channel in enumerate(source.channels):
         is_in_volts = raw.info["chs"][row]["unit"] == FIFF.FIFF_UNIT_V
         channels.append(channel if is_in_volts else _with_stated_unit(channel, header, row))
-    return replace(
-        source,
-        channels=channels,
-        annotations=[*source.annotations, *(_read_markers(marker_file, raw) if marker_file else [])],
-        segment_starts=_find_epoch_starts(header, raw.n_times, raw.info["sfreq"]),
-        notes=[*notes, *source.notes, *_check_length(header, source), *_note_doubts(header, data_file)],
-    )
+    annotations = [*source.annotations, *(_read_markers(marker_file, raw) if marker_file else [])]
+    notes += [*source.notes, *_check_length(header, source), *_note_doubts(header, data_file)]
+    source = replace(source, channels=channels, annotations=annotations, notes=notes)
+    return source.cut_at(_find_epoch_starts_s(header, raw.n_times, raw.info["sfreq"]))
 
 
 def _check_header(header: Path) -> None:
@@ -117,24 +106,22 @@ def _read_markers(path: Path, raw: Any) -> list[Annotation]:
     return annotations
 
 
-def _find_epoch_starts(header: Path, n_samples: int, sfreq: float) -> list[SegmentStart]:
+def _find_epoch_starts_s(header: Path, n_samples: int, sfreq: float) -> list[float]:
     """Cut a segmented export into its epochs, which its markers need not show."""
     stated_length = brainvision_field(header, "SegmentDataPoints") or ""
     is_segmented = brainvision_field(header, "SegmentationType") in ("MARKERBASED", "FIXTIME")
     length = int(stated_length) if is_segmented and stated_length.isdecimal() else 0
-    return start_segments_at(start / sfreq for start in range(0, n_samples, length or n_samples + 1))
+    return [start / sfreq for start in range(0, n_samples, length or n_samples + 1)]
 
 
-def _note_doubts(header: Path, data_file: Path) -> list[str]:
+def _note_doubts(header: Path, data_file: Path) -> Iterator[str]:
     """Note what is doubtful, without the name in the header: a file's old name can be a person's."""
-    notes = []
     if stated_file(header, brainvision_field(header, "DataFile") or "") not in (None, data_file):
-        notes.append(f"its header names another data file, but {data_file.name} was read")
+        yield f"its header names another data file, but {data_file.name} was read"
     if data_file.stem != header.stem and sibling(data_file, ".vhdr"):
-        notes.append(f"{header.stem}.eeg is missing, and the data file that was read has another header's name")
+        yield f"{header.stem}.eeg is missing, and the data file that was read has another header's name"
     if brainvision_field(header, "Averaged") == "YES":
-        notes.append("it is an average of epochs, not ongoing EEG")
-    return notes
+        yield "it is an average of epochs, not ongoing EEG"
 
 
 def _check_length(header: Path, source: Source) -> list[str]:

@@ -1,9 +1,10 @@
 """Which of a file's channels are EEG, by the settings, the header and the samples, and why the others are not."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from statistics import multimode
 
 import numpy as np
 
@@ -127,7 +128,8 @@ def choose_channels(
     if not candidates:
         raise no_eeg_error(not_analysed)
 
-    sfreq = _commonest_sfreq([channels[row] for row in candidates.values()])
+    # Of the commonest rates, the highest is taken.
+    sfreq = max(multimode(channels[row].sfreq for row in candidates.values()))
     eeg = {}
     for name, row in candidates.items():
         if channels[row].sfreq == sfreq:
@@ -178,12 +180,6 @@ def _index_names(labels: Sequence[str], names: Sequence[str], intracranial: bool
     return lambda label: names_by_key.get(clean_name(label, intracranial).casefold())
 
 
-def _commonest_sfreq(channels: Sequence[Channel]) -> float:
-    """Find the sampling rate that most channels have. A tie goes to the higher rate."""
-    counts = Counter(channel.sfreq for channel in channels)
-    return max(counts, key=lambda sfreq: (counts[sfreq], sfreq))
-
-
 def _find_eog_rows(channels: Sequence[Channel], rows: Mapping[str, int], eeg: Mapping[str, int]) -> dict[str, int]:
     """Find the EOG channels that are neither marked as bad nor analysed as EEG."""
     is_beside_scalp = "E3" not in rows and any(is_on_scalp(name) for name in eeg)
@@ -213,8 +209,8 @@ def _find_other_signals(channels: Mapping[str, Channel], intracranial: bool) -> 
             types_are_default = True
         if not intracranial and is_ear(name) and f"{name[0].upper()}3" not in channels:
             by_name = LeftOut("an ear or mastoid channel", expected=True)
-        verdict = _rule_out_by_type(channel, name in sites or name in banks) or by_name or _rule_out_by_unit(channel)
-        if verdict:
+        by_unit = LeftOut(f"not EEG: its unit is {channel.unit}") if is_other_quantity(channel.unit) else None
+        if verdict := _rule_out_by_type(channel, name in sites or name in banks) or by_name or by_unit:
             left_out[name] = verdict
 
     remaining = {name: channel for name, channel in channels.items() if name not in left_out}
@@ -256,10 +252,6 @@ def _rule_out_by_name(name: str, channel: Channel, beside_sites: bool) -> LeftOu
     if _OTHER_SIGNAL.search(name) or (beside_sites and (is_polygraphy or _BESIDE_SCALP.fullmatch(name))):
         return LeftOut(reason)
     return None
-
-
-def _rule_out_by_unit(channel: Channel) -> LeftOut | None:
-    return LeftOut(f"not EEG: its unit is {channel.unit}") if is_other_quantity(channel.unit) else None
 
 
 def _find_series(channels: Mapping[str, Channel]) -> dict[str, list[str]]:

@@ -9,18 +9,10 @@ import numpy as np
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.readers.source import StoredArray
 
-_INDEX_NAME = re.compile(r"(samples?|index)(s|index)?|")
 _TIME_NAME = re.compile(r"(time(stamp)?s?|t|seconds?|samples?|index)(s|sec|ms|us|index)?|")
 _MARKER_NAME = re.compile(
     r"(eeg)?(marker|event|trigger|annotation|comment|element)s?(\d*|channel|hardware|valueint|code|id)"
 )
-_MONTH = r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_DATE = rf"\d{{1,4}}[-/.](?:\d\d?|{_MONTH})[-/.]\d{{1,4}}|(?:\d\d? )?{_MONTH}\.?(?: \d\d?)?,? (?:19|20)\d\d(?![-/.\d])"
-_CLOCK = re.compile(
-    rf"(?:(?:{_DATE})[ T_,]+)?(?:(\d\d?):)?(\d\d?):(\d\d)(?:[.,:](\d+))? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?",
-    re.IGNORECASE,
-)
-_DATE_OR_CLOCK = re.compile(rf"({_DATE}|(19|20)\d\d[01]\d[0-3]\d\d*)T?|\d\d?:\d\d[\d:.,+Z-]*", re.IGNORECASE)
 
 
 @dataclass
@@ -56,31 +48,17 @@ class Matrix:
     counter_row: int | None = None
     device_rates: tuple[float, ...] = ()
 
+    def rows_of(self, kind: str) -> list[int]:
+        return [row for row, own_kind in enumerate(self.kinds) if own_kind == kind]
+
 
 def is_time_name(label: str) -> bool:
     """Tell whether a label names a time or an index. An empty one does: it heads the row numbers."""
     return bool(_TIME_NAME.fullmatch(loose_key(label)))
 
 
-def is_index_name(label: str) -> bool:
-    return bool(_INDEX_NAME.fullmatch(loose_key(label)))
-
-
 def is_marker_name(label: str) -> bool:
     return bool(_MARKER_NAME.fullmatch(loose_key(label)))
-
-
-def clock_seconds(text: str) -> float | None:
-    """Read a time of day, with or without a date, as seconds since midnight. Return None for any other text."""
-    match = _CLOCK.fullmatch(text)
-    if not match:
-        return None
-    hours, minutes, seconds, decimals = match.groups(default="0")
-    return 3600 * int(hours) + 60 * int(minutes) + float(f"{seconds}.{decimals}")
-
-
-def without_dates(text: str) -> str:
-    return " ".join(_DATE_OR_CLOCK.sub("", text).split())
 
 
 def is_unix_time(column: StoredArray) -> bool:

@@ -10,16 +10,7 @@ import numpy as np
 
 from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.readers.formats import files_of
-from eegcomplexity.readers.source import (
-    Annotation,
-    Channel,
-    Source,
-    StoredArray,
-    array_reader,
-    check_size,
-    parsing,
-    start_segments_at,
-)
+from eegcomplexity.readers.source import Annotation, Channel, Source, StoredArray, array_reader, check_size, parsing
 from eegcomplexity.readers.text import decode, to_number
 
 _COMPRESSED = "{2912E8D8-F5C8-4E25-A8E7-A1385967DA09}"
@@ -61,8 +52,8 @@ def open_curry(path: Path) -> Source:
         if n_epochs > 1:
             labels = [str(event_type)] if is_accepted else [str(event_type), "BAD_rejected"]
             annotations += [Annotation(epoch * epoch_s, epoch_s, label) for label in labels]
-    starts = start_segments_at(epoch * epoch_s for epoch in range(n_epochs))
-    return Source(channels, duration_s, array_reader(samples), annotations, starts, notes=notes)
+    source = Source(channels, duration_s, array_reader(samples), annotations, notes=notes)
+    return source.cut_at(epoch * epoch_s for epoch in range(n_epochs))
 
 
 def _field(text: str, key: str) -> str:

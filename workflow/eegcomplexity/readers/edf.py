@@ -28,6 +28,7 @@ from eegcomplexity.readers.source import (
     check_size,
     note_truncation,
 )
+from eegcomplexity.readers.text import to_number
 from eegcomplexity.readers.units import microvolts_per
 
 # A program that exports Status as one more signal stretches its 17 bits over the file's 24.
@@ -49,6 +50,7 @@ _SIGNAL_FIELD_BYTES = {
     "number of samples": 8,
     "reserved": 32,
 }
+_ANNOTATION_LABELS = ("EDF Annotations", "BDF Annotations")
 # An onset, an optional duration, and any number of labels.
 _ANNOTATION_LIST = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\x00]*)")
 
@@ -69,16 +71,13 @@ class SignalHeader:
     gain: float
     offset: float
 
-    @property
-    def is_annotation(self) -> bool:
-        return self.label in ("EDF Annotations", "BDF Annotations")
-
 
 @dataclass(frozen=True)
 class Header:
     """`claimed_records` is -1 when the writer did not know. `n_records` counts those that are complete."""
 
     signals: list[SignalHeader]
+    annotation_places: list[slice]
     is_bdf: bool
     record_bytes: int
     record_s: float
@@ -92,8 +91,7 @@ class Header:
 
 def open_edf(path: Path) -> Source:
     header = read_header(path)
-    signals = [signal for signal in header.signals if not signal.is_annotation]
-    _check_header(path, header, signals)
+    _check_header(path, header)
 
     stamps_s, annotations = read_annotations(path, header)
     if 0 < header.claimed_records <= len(stamps_s):
@@ -104,12 +102,12 @@ def open_edf(path: Path) -> Source:
     record_starts_s = [stamp_s - origin_s for stamp_s in stamps_s]
     annotations = [Annotation(onset_s - origin_s, duration_s, label) for onset_s, duration_s, label in annotations]
 
-    segment_starts = _find_segment_starts(header, signals, record_starts_s)
-    notes = [*header.notes, *_note_length(header), *_note_unread_filters(signals)]
+    segment_starts = _find_segment_starts(header, record_starts_s)
+    notes = [*header.notes, *_note_length(header), *_note_unread_filters(header.signals)]
     if len(segment_starts) > 1 and not header.discontinuous:
         notes.append("its header says that it is continuous, but its time stamps show gaps, which were kept")
     source = Source(
-        channels=[_describe_channel(signal, header) for signal in signals],
+        channels=[_describe_channel(signal, header) for signal in header.signals],
         duration_s=header.n_records * header.record_s,
         read=partial(_read_samples, path, header),
         annotations=annotations,
@@ -120,8 +118,8 @@ def open_edf(path: Path) -> Source:
     return add_biosemi_marks(source) if header.is_bdf else source
 
 
-def _check_header(path: Path, header: Header, signals: Sequence[SignalHeader]) -> None:
-    if not signals:
+def _check_header(path: Path, header: Header) -> None:
+    if not header.signals:
         raise DataError("it holds no signals, only annotations")
     if header.record_s <= 0:
         raise DataError("its header is damaged: the record duration is not above 0")
@@ -129,7 +127,7 @@ def _check_header(path: Path, header: Header, signals: Sequence[SignalHeader]) -
     if header.is_bdf != named_as_bdf:
         raise DataError(f"it is {'BDF' if header.is_bdf else 'EDF'}, but its name ends in {path.suffix}")
     n_records = max(header.claimed_records, header.n_records)
-    samples_per_record = sum(signal.n_samples for signal in signals)
+    samples_per_record = sum(signal.n_samples for signal in header.signals)
     check_size(n_records * samples_per_record, n_records * header.record_s)
     if not header.n_records:
         raise DataError("it is cut short: no samples follow the header")
@@ -160,8 +158,7 @@ def _note_unread_filters(signals: Sequence[SignalHeader]) -> list[str]:
 
 def _read_samples(path: Path, header: Header, rows: list[int], start: int, stop: int) -> Floats:
     """Read signals of one rate, in their own units."""
-    signals = [signal for signal in header.signals if not signal.is_annotation]
-    per_record = signals[rows[0]].n_samples
+    per_record = header.signals[rows[0]].n_samples
     first_record, n_skipped = divmod(start, per_record)
     n_records = -(-stop // per_record) - first_record
     position = header.data_start + first_record * header.record_bytes
@@ -170,7 +167,7 @@ def _read_samples(path: Path, header: Header, rows: list[int], start: int, stop:
 
     samples = np.empty((len(rows), stop - start))
     for index, row in enumerate(rows):
-        signal = signals[row]
+        signal = header.signals[row]
         stored = records[:, signal.place].ravel()
         if header.is_bdf:
             low, middle, high = stored.reshape(-1, 3).T
@@ -186,15 +183,13 @@ def _read_samples(path: Path, header: Header, rows: list[int], start: int, stop:
     return samples
 
 
-def _find_segment_starts(
-    header: Header, signals: Sequence[SignalHeader], record_starts_s: Sequence[float]
-) -> Sequence[SegmentStart]:
+def _find_segment_starts(header: Header, record_starts_s: Sequence[float]) -> Sequence[SegmentStart]:
     """Start a segment at each record that does not begin where the one before ends."""
     all_stamped = len(record_starts_s) == header.n_records
     if header.discontinuous:
         if not all_stamped:
             raise DataError("it is EDF+D, but not every record has a time stamp, so its gaps are unknown")
-        tolerance_s = header.record_s / max(signal.n_samples for signal in signals) / 2
+        tolerance_s = header.record_s / max(signal.n_samples for signal in header.signals) / 2
     elif all_stamped and (np.diff(record_starts_s) > header.record_s / 2).all():
         # Writers of continuous files round their stamps, so only a whole missing record or more is a gap.
         tolerance_s = 0.99 * header.record_s
@@ -235,7 +230,8 @@ def read_header(path: Path) -> Header:
     data_start, notes = _find_data_start(_number_or_nan(fixed[184:192]), n_signals, file_bytes, record_bytes)
     claimed_records = _number_or_nan(fixed[236:244])
     return Header(
-        signals=signals,
+        signals=[signal for signal in signals if signal.label not in _ANNOTATION_LABELS],
+        annotation_places=[signal.place for signal in signals if signal.label in _ANNOTATION_LABELS],
         is_bdf=is_bdf,
         record_bytes=record_bytes,
         record_s=_parse_number(fixed[244:252], "record duration"),
@@ -272,12 +268,11 @@ def _find_data_start(stated: float, n_signals: int, file_bytes: int, record_byte
 
 def read_annotations(path: Path, header: Header) -> tuple[list[float], list[Annotation]]:
     """Read the records' time stamps and the annotations, in seconds on the file's clock."""
-    places = [signal.place for signal in header.signals if signal.is_annotation]
     record_starts_s: dict[int, float] = {}
     annotations = []
     with path.open("rb") as file:
         for record in range(header.n_records):
-            for place in places:
+            for place in header.annotation_places:
                 file.seek(header.data_start + record * header.record_bytes + place.start)
                 for onset, duration, labels in _ANNOTATION_LIST.findall(file.read(place.stop - place.start)):
                     # A record's first onset is its time stamp.
@@ -320,11 +315,8 @@ def _parse_number(field: bytes, field_name: str) -> float:
 
 
 def _number_or_nan(field: bytes) -> float:
-    try:
-        value = float(_decode(field).replace(",", "."))
-    except ValueError:
-        return math.nan
-    return value if math.isfinite(value) else math.nan
+    value = to_number(_decode(field))
+    return value if value is not None and math.isfinite(value) else math.nan
 
 
 def _decode(field: bytes) -> str:

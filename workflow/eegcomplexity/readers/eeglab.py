@@ -15,7 +15,7 @@ import numpy as np
 from pymatreader import read_mat
 
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.readers.annotations import is_discontinuity, marks_bad
+from eegcomplexity.readers.annotations import is_discontinuity, is_masking
 from eegcomplexity.readers.epoch_overlap import JoinedEpochs, join_epochs
 from eegcomplexity.readers.formats import eeglab_file, stated_file
 from eegcomplexity.readers.source import Annotation, Channel, Source, array_reader, check_size, note_truncation, parsing
@@ -183,7 +183,7 @@ def _label_epochs(events: Sequence[_Event], joined: JoinedEpochs, zero_sample: f
     annotations = []
     by_epoch = defaultdict(list)
     for event in events:
-        if is_discontinuity(event.label) or marks_bad(event.label):
+        if is_masking(event.label):
             onset_s = (joined.origins[event.epoch] + event.sample) / sfreq
             annotations.append(Annotation(onset_s, event.n_samples / sfreq, event.label))
         else:

@@ -31,7 +31,6 @@ from eegcomplexity.readers.source import (
     check_size,
     intersect_bands,
     parsing,
-    start_segments_at,
 )
 
 _MFF_FILES = ("info.xml", "info1.xml", "epochs.xml", "sensorLayout.xml", "signal1.bin")
@@ -122,7 +121,7 @@ def open_egi_raw(path: Path) -> Source:
     starts_s = {annotation.onset_s for annotation in annotations if annotation.label == _EPOCH_START}
     channels = [Channel(f"E{row + 1}", float(sfreq), "V", kind_is_stated=True) for row in range(n_channels)]
     read = array_reader(values, step_v)
-    return Source(channels, n_samples / sfreq, read, sorted(annotations), start_segments_at(starts_s))
+    return Source(channels, n_samples / sfreq, read, sorted(annotations)).cut_at(starts_s)
 
 
 def _measure_signal(padded: Source, start: int, length: int) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.readers.source import Source, array_reader, start_segments_at
+from eegcomplexity.readers.source import Source, array_reader
 
 # An overlap is looked for by this many steps from one sample to the next, so a shorter one is not found.
 _OPENING_LENGTH = 8
@@ -34,8 +34,8 @@ class JoinedEpochs:
         if self.has_overlap:
             note = f"its epochs overlap: each moment was used once, {duration_s:g} s of {epochs_s:g} s"
             source = source.with_notes(note)
-        starts = start_segments_at(start / sfreq for start in self.segment_starts)
-        return replace(source, duration_s=duration_s, read=array_reader(self.samples), segment_starts=starts)
+        source = replace(source, duration_s=duration_s, read=array_reader(self.samples))
+        return source.cut_at(start / sfreq for start in self.segment_starts)
 
 
 def join_epochs(epochs: Floats, stated_overlaps: Mapping[int, int]) -> JoinedEpochs:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import product
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from eegcomplexity.core.errors import DataError
+from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.readers.fif_tags import read_outline
 from eegcomplexity.readers.text import open_text
 
@@ -88,6 +88,7 @@ FORMATS = (
     Format("Text", (".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz"), "matrix.open_matrix", has_header=False),
 )
 SUFFIXES = tuple(dict.fromkeys(suffix for row in FORMATS for suffix in row.suffixes))
+MATRIX_SUFFIXES = {suffix for row in FORMATS if not row.has_header for suffix in row.suffixes}
 # Formats that BIDS allows and that are not read, by suffix.
 UNREAD_FORMATS = {".nwb": "NWB", ".mefd": "MEF3"}
 _FOLDER_SUFFIXES = {".mefd"}.union(*(row.suffixes for row in FORMATS if row.is_folder))
@@ -100,6 +101,35 @@ def find_format(path: Path) -> Format | None:
         if suffix in row.suffixes and (row.recognises is None or row.recognises(path)):
             return row
     return None
+
+
+def require_format(path: Path) -> Format:
+    """Find the format of a recording that is about to be opened, or say why it cannot be."""
+    suffix = recording_suffix(path)
+    if suffix in UNREAD_FORMATS:
+        raise DataError(f"its format, {UNREAD_FORMATS[suffix]}, is not read. Convert it to EDF, BrainVision or FIF")
+    _check_content_is_present(path)
+    if row := find_format(path):
+        return row
+    if names := " or ".join(row.name for row in FORMATS if suffix in row.suffixes):
+        raise DataError(f"it is not a recording of {names}, or its header is missing. No other {suffix} file is read")
+    raise DataError(f"its format is not read. These are: {listing(SUFFIXES, len(SUFFIXES))}")
+
+
+def _check_content_is_present(path: Path) -> None:
+    """Refuse a recording if any of its files is a placeholder, such as DataLad leaves, or cannot be opened."""
+    for file in dict.fromkeys([path, *files_of(path)]):
+        subject = "it" if file == path else f"its companion file {file.name}"
+        if placeholder := describe_placeholder(file):
+            raise DataError(f"{subject} is {placeholder}")
+        if is_recording_folder(file):
+            continue
+        try:
+            file.open("rb").close()
+        except OSError as error:
+            raise DataError(f"{subject} cannot be opened: {error.strerror}") from error
+        if file == path and not file.stat().st_size:
+            raise DataError("it is empty")
 
 
 def recording_suffix(path: Path | PurePosixPath) -> str:
@@ -263,10 +293,7 @@ def _is_later_split(path: Path) -> bool:
 
 
 def _list_beside(path: Path, suffix: str) -> tuple[Path, ...]:
-    folder = path.parent
-    if not folder.is_dir():
-        return ()
-    return _list_folder(folder, suffix, folder.stat().st_mtime_ns)
+    return _list_folder(path.parent, suffix, path.parent.stat().st_mtime_ns) if path.parent.is_dir() else ()
 
 
 @lru_cache(maxsize=64)

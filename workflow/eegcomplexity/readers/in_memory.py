@@ -9,7 +9,7 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats, as_numbers
 from eegcomplexity.core.errors import DataError, listing
-from eegcomplexity.readers.annotations import is_discontinuity, marks_bad
+from eegcomplexity.readers.annotations import is_masking
 from eegcomplexity.readers.epoch_overlap import JoinedEpochs, join_epochs
 from eegcomplexity.readers.matrix import open_array
 from eegcomplexity.readers.mne_raw import source_from_raw
@@ -106,6 +106,6 @@ def _place_annotations(epochs: Any, joined: JoinedEpochs) -> list[Annotation]:
         for onset_s, duration_s, label in of_epoch:
             start_s = max(onset_s - epochs.tmin, 0)
             stop_s = min(onset_s + duration_s - epochs.tmin, len(epochs.times) / sfreq)
-            if start_s <= stop_s and (marks_bad(label) or is_discontinuity(label)):
+            if start_s <= stop_s and is_masking(label):
                 annotations.append(Annotation(origin / sfreq + start_s, stop_s - start_s, str(label)))
     return annotations

@@ -17,16 +17,7 @@ from eegcomplexity.core.memory import allocate_samples, log_memory_needed
 from eegcomplexity.core.segments import as_segments, lengths
 from eegcomplexity.core.signal import EVERY_CHANNEL, MAX_SFREQ, MIN_SFREQ, Masks
 from eegcomplexity.readers.channels import ChannelChoice, LeftOut, choose_channels, is_counter, no_eeg_error
-from eegcomplexity.readers.formats import (
-    FORMATS,
-    SUFFIXES,
-    UNREAD_FORMATS,
-    describe_placeholder,
-    files_of,
-    find_format,
-    is_recording_folder,
-    recording_suffix,
-)
+from eegcomplexity.readers.formats import MATRIX_SUFFIXES, recording_suffix, require_format
 from eegcomplexity.readers.selection import Hypnogram, SelectedFile, Selection
 from eegcomplexity.readers.settings import MatrixSettings, ReaderSettings
 from eegcomplexity.readers.sidecars import apply_sidecars
@@ -96,7 +87,8 @@ def load_files(
     combined = None
     for file, source, choice in opened:
         with _naming(file):
-            recording = _load_source(source, choice, file, selection, settings, reference_channels, with_ecg, with_eog)
+            unit = settings.matrix_unit if recording_suffix(Path(file.path)) in MATRIX_SUFFIXES else settings.unit
+            recording = _load_source(source, choice, selection, unit, reference_channels, with_ecg, with_eog)
             combined = _combine(combined, recording) if combined else recording
     assert combined
     return combined
@@ -118,48 +110,18 @@ def load_raw(
     source = open_object(raw, settings.matrix)
     choice = choose_channels(source.channels, {}, settings.channels, intracranial=False)
     _require_channels([choice], reference_channels, named_in="preprocess.rereference")
-    file, selection = SelectedFile(path=""), Selection(files=(), hypnogram=hypnogram)
-    return _load_source(source, choice, file, selection, settings, reference_channels, with_ecg, with_eog)
+    selection = Selection(files=(), hypnogram=hypnogram)
+    return _load_source(source, choice, selection, settings.matrix_unit, reference_channels, with_ecg, with_eog)
 
 
 def open_file(path: Path, matrix: MatrixSettings, sidecars: Mapping[str, Sequence[str]]) -> Source:
     """Open a recording with its format's reader, and add what its BIDS sidecars say."""
-    suffix = recording_suffix(path)
-    if suffix in UNREAD_FORMATS:
-        raise DataError(f"its format, {UNREAD_FORMATS[suffix]}, is not read. Convert it to EDF, BrainVision or FIF")
-    _check_content_is_present(path)
-    row = find_format(path)
-    if row is None:
-        raise DataError(_describe_unknown_format(suffix))
+    row = require_format(path)
     # Each reader's library is slow to import, so only the one that is needed is.
     module, function = row.opener.split(".")
     opener = getattr(import_module(f"eegcomplexity.readers.{module}"), function)
     source = opener(path, matrix) if row.has_streams or not row.has_header else opener(path)
     return apply_sidecars(source, sidecars)
-
-
-def _check_content_is_present(path: Path) -> None:
-    """Refuse a recording if any of its files is a placeholder, such as DataLad leaves, or cannot be opened."""
-    for file in dict.fromkeys([path, *files_of(path)]):
-        subject = "it" if file == path else f"its companion file {file.name}"
-        if placeholder := describe_placeholder(file):
-            raise DataError(f"{subject} is {placeholder}")
-        if is_recording_folder(file):
-            continue
-        try:
-            file.open("rb").close()
-        except OSError as error:
-            raise DataError(f"{subject} cannot be opened: {error.strerror}") from error
-        if file == path and not file.stat().st_size:
-            raise DataError("it is empty")
-
-
-def _describe_unknown_format(suffix: str) -> str:
-    candidates = [row for row in FORMATS if suffix in row.suffixes]
-    if not candidates:
-        return f"its format is not read. These are: {listing(SUFFIXES, len(SUFFIXES))}"
-    names = " or ".join(row.name for row in candidates)
-    return f"it is not a recording of {names}, or its header is missing. No other {suffix} file is read"
 
 
 @contextmanager
@@ -212,9 +174,8 @@ def _combine(first: LoadedRecording, other: LoadedRecording) -> LoadedRecording:
 def _load_source(
     source: Source,
     choice: ChannelChoice,
-    file: SelectedFile,
     selection: Selection,
-    settings: ReaderSettings,
+    fallback_unit: str,
     reference_channels: Sequence[str],
     with_ecg: bool,
     with_eog: bool,
@@ -232,7 +193,6 @@ def _load_source(
     choice = _without_counters(choice, samples)
     channels = {name: source.channels[row] for name, row in (choice.eeg | reference_rows).items()}
     units = [channel.unit for channel in channels.values()]
-    fallback_unit = _fallback_unit(file, settings)
     calibrated, unit_notes = scale_to_microvolts([samples[name] for name in channels], units, sfreq, fallback_unit)
 
     masks = timeline.make_masks(choice.find_name)
@@ -296,14 +256,6 @@ def _find_reference_rows(source: Source, choice: ChannelChoice, labels: Sequence
         if source.channels[row].sfreq != choice.sfreq:
             raise DataError(f"the reference channel {name} is not sampled at the EEG's rate")
     return rows
-
-
-def _fallback_unit(file: SelectedFile, settings: ReaderSettings) -> str:
-    file_format = find_format(Path(file.path))
-    has_header = file_format is not None and file_format.has_header
-    if not has_header and settings.matrix.unit != "auto":
-        return settings.matrix.unit
-    return settings.unit
 
 
 def _read_segments(source: Source, rows: list[int], segments: Ints) -> Floats:

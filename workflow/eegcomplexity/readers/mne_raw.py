@@ -1,5 +1,6 @@
 """An MNE `Raw` as a source of samples, and the FIF files that it is saved in."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -47,7 +48,7 @@ def source_from_raw(raw: Any, *, kinds_are_stated: bool = False, n_intact: int |
 
     start = raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None) + timedelta(seconds=raw.first_time)
     source = Source(channels, duration_s, read, _read_annotations(raw), line_hz=raw.info["line_freq"], start=start)
-    return add_biosemi_marks(source.with_notes(*_note_pending_projectors(raw, channels)))
+    return add_biosemi_marks(source.with_notes(*dict.fromkeys(_note_pending_projectors(raw, channels))))
 
 
 def open_fif(path: Path) -> Source:
@@ -70,21 +71,19 @@ def open_fif(path: Path) -> Source:
     return source_from_raw(raw, kinds_are_stated=True, n_intact=n_intact).with_notes(*notes)
 
 
-def _note_pending_projectors(raw: Any, channels: list[Channel]) -> list[str]:
+def _note_pending_projectors(raw: Any, channels: list[Channel]) -> Iterator[str]:
     """Name the projectors that would change the EEG, by their kind: a description is free text."""
     eeg_names = {channel.label for channel in channels if channel.kind in BRAIN_KINDS}
-    notes = []
     for projector in raw.info["projs"]:
         if projector["active"] or eeg_names.isdisjoint(projector["data"]["col_names"]):
             continue
         if projector["kind"] == FIFF.FIFFV_PROJ_ITEM_EEG_AVREF:
-            notes.append(
+            yield (
                 "its projector 'Average EEG reference' was never applied, and is not applied here: "
                 "`preprocess.rereference: average` gives that reference"
             )
         else:
-            notes.append("its SSP projectors were never applied, and are not applied here: use MNE's apply_proj first")
-    return list(dict.fromkeys(notes))
+            yield "its SSP projectors were never applied, and are not applied here: use MNE's apply_proj first"
 
 
 def _read_annotations(raw: Any) -> list[Annotation]:

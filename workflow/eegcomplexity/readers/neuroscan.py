@@ -12,7 +12,7 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.readers.source import Annotation, Channel, Source, StoredArray, check_size, start_segments_at
+from eegcomplexity.readers.source import Annotation, Channel, Source, StoredArray, check_size
 
 _SETUP_BYTES = 900
 # A channel's label, whether it is bad, its baseline, its sensitivity and its calibration.
@@ -64,7 +64,7 @@ def open_neuroscan(path: Path) -> Source:
 
     table = content[events_offset:].tobytes()
     annotations, cuts_s = _read_events(table, samples_offset, sample_bytes * n_channels, sfreq, duration_s)
-    return Source(channels, duration_s, read, annotations, start_segments_at(cuts_s))
+    return Source(channels, duration_s, read, annotations).cut_at(cuts_s)
 
 
 def _as_blocks(stored: StoredArray, n_channels: int, sample_bytes: int, block_bytes: int) -> StoredArray:

@@ -14,7 +14,7 @@ from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.readers.formats import sibling
 from eegcomplexity.readers.mne_raw import source_from_raw
-from eegcomplexity.readers.source import Channel, Source, parsing, start_segments_at
+from eegcomplexity.readers.source import Channel, Source, parsing
 
 _DEVICE_NAME = re.compile(rb"(EEG|QI|DAE|JE)-")
 _SECTION_OR_NAME = re.compile(rb"\[.*|\d+=[^=]*")
@@ -50,13 +50,8 @@ def open_nihon_kohden(path: Path) -> Source:
         return np.hstack([source.read(rows, first, last) for first, last in pairwise(edges)])
 
     weakref.finalize(read, folder.cleanup)
-    return replace(
-        source,
-        channels=[_correct_kind(channel) for channel in source.channels],
-        read=read,
-        annotations=annotations,
-        segment_starts=start_segments_at(start / sfreq for start in block_starts),
-    )
+    corrected = replace(source, channels=list(map(_correct_kind, source.channels)), read=read, annotations=annotations)
+    return corrected.cut_at(start / sfreq for start in block_starts)
 
 
 def _gather_files(path: Path, folder: Path) -> Path:

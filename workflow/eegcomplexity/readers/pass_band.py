@@ -39,21 +39,15 @@ def parse_prefilter(text: str) -> Band | None:
     """Read the pass band in Hz from text such as "HP:0.1Hz LP:75Hz". Return None if it is not understood."""
     # Fields may follow a unit with no space between.
     text = _EDF_NOTCH.sub(" ", text.casefold().replace("hz", "hz "))
-    low_hz, high_hz = UNFILTERED
-    cutoffs = _EDF_CUTOFF.findall(text)
-    for highpass_name, number, unit in cutoffs:
+    bands = []
+    for highpass_name, number, unit in _EDF_CUTOFF.findall(text):
         cutoff_hz = _to_hertz(number, unit or ("s" if highpass_name == "tc" else ""))
-        if highpass_name:
-            low_hz = max(low_hz, cutoff_hz)
-        elif cutoff_hz:
-            high_hz = min(high_hz, cutoff_hz)
-    if not cutoffs:
-        band = _EDF_RANGE.search(text)
-        if band:
-            low_hz = _to_hertz(band[1] or "0", "hz")
-            high_hz = _to_hertz(band[2], band[3]) or math.inf
-        elif re.search(r"[1-9][\d.,]*\s*[km]?hz", text):
-            return None
+        bands.append((cutoff_hz, math.inf) if highpass_name else (0.0, cutoff_hz or math.inf))
+    if not bands and (edges := _EDF_RANGE.search(text)):
+        bands.append((_to_hertz(edges[1] or "0", "hz"), _to_hertz(edges[2], edges[3]) or math.inf))
+    if not bands and re.search(r"[1-9][\d.,]*\s*[km]?hz", text):
+        return None
+    low_hz, high_hz = intersect_bands(*bands)
     return (low_hz, high_hz) if low_hz < high_hz else None
 
 

@@ -10,7 +10,7 @@ from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.names import loose_key
 from eegcomplexity.core.signal import MIN_SFREQ
-from eegcomplexity.readers.columns import Matrix, is_index_name, is_time_name, is_unix_time
+from eegcomplexity.readers.columns import Matrix, is_time_name, is_unix_time
 from eegcomplexity.readers.source import NO_GAPS, SegmentStart
 
 # The time column may disagree with the stated sampling rate by this proportion.
@@ -23,6 +23,7 @@ _UNIT_IN_NAME = {
     "ns": r"(.*time(stamp)?|t)ns(ec)?|.*nanosec(ond)?s?",
     "s": r".*sec(ond)?s?",
 }
+_INDEX_NAME = re.compile(r"(samples?|index)(s|index)?|")
 # Among stamps that jitter, losses that cannot be placed may lower the measured rate by this proportion.
 _MAX_HIDDEN_LOSS = 0.12
 _HALF_DAY_S = 12 * 3600
@@ -40,7 +41,7 @@ _USUAL_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 1000
 def find_time_rows(matrix: Matrix) -> list[int]:
     """Find the times and indices: by name, by their values, and a first or last row that never falls."""
     if matrix.kinds:
-        return [row for row, kind in enumerate(matrix.kinds) if kind == "time"]
+        return matrix.rows_of("time")
     time_rows = {row for row, label in enumerate(matrix.labels) if is_time_name(label)}
     time_rows.update(matrix.clock_rows)
     time_rows.update(row for row, values in enumerate(matrix.values) if is_unix_time(values))
@@ -174,7 +175,7 @@ def _find_unit(matrix: Matrix, row: int, step: float) -> tuple[float | None, lis
             return _TICKS_PER_S[unit], []
     if re.search(r"[(\[_ ]s\b", label):
         return 1.0, []
-    is_named_time = is_time_name(label) and not is_index_name(label)
+    is_named_time = is_time_name(label) and not _INDEX_NAME.fullmatch(loose_key(label))
     # Units of time are 1000 apart, so just one gives a rate in this range.
     for unit, ticks_per_s in _TICKS_PER_S.items():
         if MIN_SFREQ <= ticks_per_s / step < 1000 * MIN_SFREQ:

@@ -43,3 +43,7 @@ class ReaderSettings(Section):
     )
     channels: ChannelSettings = Field(default_factory=ChannelSettings)
     matrix: MatrixSettings = Field(default_factory=MatrixSettings)
+
+    @property
+    def matrix_unit(self) -> Unit:
+        return self.unit if self.matrix.unit == "auto" else self.matrix.unit

@@ -11,7 +11,7 @@ from typing import Any
 from eegcomplexity.core.channel_names import clean_name
 from eegcomplexity.core.errors import DataError, StudyError, listing
 from eegcomplexity.core.names import pair_labels
-from eegcomplexity.readers.annotations import find_discontinuities_s, is_discontinuity, label_key, marks_bad
+from eegcomplexity.readers.annotations import find_discontinuities_s, is_masking, label_key
 from eegcomplexity.readers.formats import describe_placeholder
 from eegcomplexity.readers.pass_band import apply_filters, narrow_band, read_cutoff_hz
 from eegcomplexity.readers.source import BRAIN_KINDS, Annotation, Channel, Source
@@ -251,7 +251,7 @@ def _merge_events(markers: Sequence[Annotation], events: Sequence[Annotation]) -
     positions = {(label_key(event.label), round(event.onset_s / _TICK_S)): i for i, event in enumerate(events)}
     kept = []
     for marker in markers:
-        if marks_bad(marker.label) or is_discontinuity(marker.label):
+        if is_masking(marker.label):
             kept.append(marker)
             continue
         # BrainVision's "Stimulus/S  1" may be listed as it is, as "S 1", or as the code 1.

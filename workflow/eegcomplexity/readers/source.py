@@ -108,6 +108,10 @@ class Source:
         start = self.segment_starts[max(n_started - 1, 0)]
         return start.clock_s + position_s - start.position_s
 
+    def cut_at(self, times_s: Iterable[float]) -> Self:
+        """Start a segment at 0 and at each time, in a file whose clock stands still at a discontinuity."""
+        return replace(self, segment_starts=[SegmentStart(time_s, time_s) for time_s in sorted({0.0, *times_s})])
+
     def with_notes(self, *notes: str) -> Self:
         return replace(self, notes=[*self.notes, *notes])
 
@@ -117,11 +121,6 @@ def array_reader(values: StoredArray, gain: float = 1.0) -> SampleReader:
     return lambda rows, start, stop: np.multiply(
         values[rows, start:stop], gain, dtype=np.float64, order="C", subok=False
     )
-
-
-def start_segments_at(times_s: Iterable[float]) -> list[SegmentStart]:
-    """Start a segment at 0 and at each time, in a file whose clock stands still at a discontinuity."""
-    return [SegmentStart(position_s=time_s, clock_s=time_s) for time_s in sorted({0.0, *times_s})]
 
 
 def intersect_bands(*bands: Band) -> Band:

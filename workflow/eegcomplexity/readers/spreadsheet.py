@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import median_low
@@ -231,7 +231,7 @@ def _name_cells(path: Path, table: _Table, warnings: list[str]) -> Spreadsheet:
                 unreadable[number, column] = _describe_fault(cell)
                 raw_row[column] = ""
         rows[number] = {column: "" if is_missing(cell) else cell for column, cell in raw_row.items()}
-    warnings = warnings + _warn_of_unreadable(unreadable, path)
+    warnings += _warn_of_unreadable(unreadable, path)
     warnings += _warn_of_unnamed(names, body, path)
     warnings += _warn_of_layout(table.worksheet, body, path)
     return Spreadsheet(path, columns, rows, raw_rows, names[table.key_index], warnings, unreadable)
@@ -266,8 +266,7 @@ def _warn_of_unreadable(unreadable: dict[tuple[int, str], str], path: Path) -> l
     ]
 
 
-def _warn_of_unnamed(names: list[str], body: dict[int, list[str]], path: Path) -> list[str]:
-    warnings = []
+def _warn_of_unnamed(names: list[str], body: dict[int, list[str]], path: Path) -> Iterator[str]:
     for index, name in enumerate(names):
         if name:
             continue
@@ -275,17 +274,12 @@ def _warn_of_unnamed(names: list[str], body: dict[int, list[str]], path: Path) -
         # pandas and R number the rows in a first column with no name.
         is_row_numbers = index == 0 and all(cell.isdigit() for cell in cells)
         if cells and not is_row_numbers:
-            warnings.append(
-                f"{path.name}: column {index + 1} has no name, and was not read. It has: {listing(cells, 3)}."
-            )
-    return warnings
+            yield (f"{path.name}: column {index + 1} has no name, and was not read. It has: {listing(cells, 3)}.")
 
 
-def _warn_of_layout(worksheet: Worksheet, body: dict[int, list[str]], path: Path) -> list[str]:
-    warnings = []
-    hidden = [number for number in body if number in worksheet.hidden_rows]
-    if hidden:
-        warnings.append(
+def _warn_of_layout(worksheet: Worksheet, body: dict[int, list[str]], path: Path) -> Iterator[str]:
+    if hidden := [number for number in body if number in worksheet.hidden_rows]:
+        yield (
             f"{path.name}, {_name_rows(hidden)}: hidden or filtered out, and read all the same. "
             "Delete a row to leave it out."
         )
@@ -296,5 +290,4 @@ def _warn_of_layout(worksheet: Worksheet, body: dict[int, list[str]], path: Path
         if len(cells) > 1 and not is_missing(cells[0]):
             across.append(merged.name)
     if across:
-        warnings.append(f"{path.name}: cells merged across columns count for the first only: {listing(across)}.")
-    return warnings
+        yield f"{path.name}: cells merged across columns count for the first only: {listing(across)}."

@@ -42,7 +42,7 @@ def _as_openbci(matrix: Matrix) -> Matrix | None:
     export = replace(export, sfreq=_find_number(_OPENBCI_RATE, matrix.preamble))
     # The GUI may write a first row of zeros before any sample arrives.
     is_sample = np.ones(matrix.values.shape[1], bool)
-    is_sample[0] = np.any(matrix.values[_eeg_rows(export), 0])
+    is_sample[0] = np.any(matrix.values[export.rows_of("eeg"), 0])
     return _keep_samples(export, is_sample)
 
 
@@ -109,7 +109,7 @@ def _as_mind_monitor(matrix: Matrix) -> Matrix | None:
         return None
     export = replace(_describe(matrix, matrix.labels, _MIND_MONITOR_EEG), device_rates=_MUSE_RATES)
     # An event has a row of its own.
-    return _keep_samples(export, np.isfinite(matrix.values[_eeg_rows(export)]).sum(axis=0) > 0)
+    return _keep_samples(export, np.isfinite(matrix.values[export.rows_of("eeg")]).sum(axis=0) > 0)
 
 
 def _as_emotiv(matrix: Matrix) -> Matrix | None:
@@ -157,10 +157,6 @@ def _describe(matrix: Matrix, labels: list[str], eeg: re.Pattern[str], counter: 
     stamp_rows = [row for row in stamp_rows if counter_row is None or np.ptp(matrix.values[row]) > 0]
     time_row = stamp_rows[-1] if stamp_rows else None
     return replace(matrix, labels=names, kinds=kinds, eeg_unit="uV", time_row=time_row, counter_row=counter_row)
-
-
-def _eeg_rows(export: Matrix) -> list[int]:
-    return [row for row, kind in enumerate(export.kinds) if kind == "eeg"]
 
 
 def _keep_samples(export: Matrix, is_sample: np.typing.NDArray[np.bool_]) -> Matrix:

@@ -19,15 +19,7 @@ import pyarrow.csv
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.readers.columns import (
-    Mark,
-    Matrix,
-    clock_seconds,
-    is_marker_name,
-    is_time_name,
-    mark_codes,
-    without_dates,
-)
+from eegcomplexity.readers.columns import Mark, Matrix, is_marker_name, is_time_name, mark_codes
 from eegcomplexity.readers.source import check_size
 from eegcomplexity.readers.text import count_filled, delimiter_of, is_missing, open_text, tidy, to_number
 
@@ -49,6 +41,14 @@ _MAX_LINE_CHARACTERS = 2**29
 # Comments, OpenBCI's header, Emotiv's header, and Excel's hint at the delimiter.
 _PREAMBLE = re.compile(r'"?\s*(#(?![A-Z/0]+[!?]|N/A)|%|title\s*:|sep=.\s*$)')
 _SPACED_DECIMAL_COMMAS = re.compile(r"\s*(-?\d+,\d+\s+)+")
+
+_MONTH = r"\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = rf"\d{{1,4}}[-/.](?:\d\d?|{_MONTH})[-/.]\d{{1,4}}|(?:\d\d? )?{_MONTH}\.?(?: \d\d?)?,? (?:19|20)\d\d(?![-/.\d])"
+_CLOCK = re.compile(
+    rf"(?:(?:{_DATE})[ T_,]+)?(?:(\d\d?):)?(\d\d?):(\d\d)(?:[.,:](\d+))? ?(?:[ap]m|z|utc|[+-]\d\d:?\d\d)?",
+    re.IGNORECASE,
+)
+_DATE_OR_CLOCK = re.compile(rf"({_DATE}|(19|20)\d\d[01]\d[0-3]\d\d*)T?|\d\d?:\d\d[\d:.,+Z-]*", re.IGNORECASE)
 
 
 @dataclass
@@ -197,10 +197,10 @@ def _parse_block(lines: list[str], delimiter: str | None, n_columns: int) -> Flo
 def _is_heading(cells: list[str], header: list[str]) -> bool:
     """Tell a line of names from the first line of samples, which may have some text too."""
     texts = [tidy(cell) for cell in cells if _parse_cell(cell) is None]
-    n_clocks = sum(clock_seconds(text) is not None for text in texts)
+    n_clocks = sum(_clock_seconds(text) is not None for text in texts)
     n_words = len(texts) - n_clocks
     first_cell = tidy(cells[0])
-    starts_with_value = to_number(first_cell) is not None or clock_seconds(first_cell) is not None
+    starts_with_value = to_number(first_cell) is not None or _clock_seconds(first_cell) is not None
     if starts_with_value and len(cells) == count_filled(header) and count_filled(cells) > 1:
         return False
     n_values = count_filled(cells) - len(texts)
@@ -225,7 +225,7 @@ def _add_row(table: _Table, cells: list[str], line_number: int) -> None:
     row = len(table.numbers) // table.n_columns
     for column, cell in enumerate(cells):
         number = _parse_cell(cell)
-        if number is None and (number := clock_seconds(tidy(cell))) is not None:
+        if number is None and (number := _clock_seconds(tidy(cell))) is not None:
             table.clock_columns.add(column)
         if number is None:
             number = np.nan
@@ -256,7 +256,7 @@ def _label_rows(table: _Table, values: Floats) -> Matrix:
             raise _damage(table, column)
     labels = [""] * len(values)
     for run in table.texts[0]:
-        labels[run.start : run.stop] = [without_dates(run.label)] * (run.stop - run.start)
+        labels[run.start : run.stop] = [_without_dates(run.label)] * (run.stop - run.start)
     return Matrix(values[:, 1:], labels)
 
 
@@ -310,7 +310,7 @@ def _mark_texts(table: _Table, column: int, numbers: Floats, label: str) -> list
     # Text that changes with every sample is numbers in a form that is not understood.
     if len(runs) > len(numbers) / 2 and not is_marker_name(label):
         raise _damage(table, column)
-    marks = [Mark(run.start, run.stop, without_dates(run.label)) for run in runs]
+    marks = [Mark(run.start, run.stop, _without_dates(run.label)) for run in runs]
     if column not in table.clock_columns:
         marks += mark_codes(numbers)
     return [mark for mark in marks if mark.label]
@@ -346,3 +346,16 @@ def _damage(table: _Table, column: int) -> DataError:
     text = table.texts[column][0].label
     cell = f"'{text}'" if _SPREADSHEET_ERROR.fullmatch(text) else f"the text in column {column + 1}"
     return DataError(f"row {table.first_text_line[column]} of its table is damaged: {cell} is not a number")
+
+
+def _clock_seconds(text: str) -> float | None:
+    """Read a time of day, with or without a date, as seconds since midnight. Return None for any other text."""
+    match = _CLOCK.fullmatch(text)
+    if not match:
+        return None
+    hours, minutes, seconds, decimals = match.groups(default="0")
+    return 3600 * int(hours) + 60 * int(minutes) + float(f"{seconds}.{decimals}")
+
+
+def _without_dates(text: str) -> str:
+    return " ".join(_DATE_OR_CLOCK.sub("", text).split())

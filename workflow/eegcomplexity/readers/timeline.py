@@ -106,7 +106,7 @@ def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timel
     """Choose the selection's times, or the whole file, and within that the annotated condition or the stage, if any."""
     ranges_s = _merge(selection.segments_s) or [(0.0, math.inf)]
     end_s = source.end_clock_s
-    notes = note_unmasked(source.annotations)
+    notes = list(note_unmasked(source.annotations))
     late_stops_s = [stop_s for _, stop_s in ranges_s if end_s + 1 / sfreq < stop_s < math.inf]
     if late_stops_s:
         notes.append(f"it ends at {end_s:g} s, before the stop at {late_stops_s[-1]:g} s")

@@ -164,10 +164,9 @@ def _read_labels(file: Path) -> list[str]:
     from eegcomplexity.readers.edf import read_header
 
     try:
-        header = read_header(file)
+        return [signal.label for signal in read_header(file).signals]
     except DataError as error:
         raise StudyError(f"{file}: {error}. Download it again, or remove it.") from error
-    return [signal.label for signal in header.signals if not signal.is_annotation]
 
 
 def _read_atlas_table(path: Path, required_columns: list[str]) -> list[dict[str, str]]:

@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from eegcomplexity.core.errors import StudyError, listing, suggest
 from eegcomplexity.core.names import ALL, MISSING, STAGES, as_labels, describe_recording
-from eegcomplexity.readers.formats import FORMATS, describe_placeholder, recording_suffix
+from eegcomplexity.readers.formats import MATRIX_SUFFIXES, describe_placeholder, recording_suffix
 from eegcomplexity.readers.selection import AnnotatedCondition, SelectedFile, Selection
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants
 from eegcomplexity.study.bids_tables import find_dictionary
@@ -34,7 +34,6 @@ from eegcomplexity.study.settings import Condition, StageSettings, StudySettings
 
 Origin = Literal["files", "download", "simulate"]
 _OUTPUT_FOLDERS = ("filtered", "work", "tables", "stats", "figures", "sensitivity")
-_MATRIX_SUFFIXES = {suffix for row in FORMATS if not row.has_header for suffix in row.suffixes}
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,7 @@ def plan_study(settings: StudySettings) -> Study:
 
 def lacks_rate(path: Path, variable: str | None = None) -> bool:
     """Tell whether a recording needs `matrix.sfreq`. One that is not there to look at does not stop the study."""
-    if recording_suffix(path) not in _MATRIX_SUFFIXES:
+    if recording_suffix(path) not in MATRIX_SUFFIXES:
         return False
     if not path.exists():
         return recording_suffix(path) in (".npy", ".npz")

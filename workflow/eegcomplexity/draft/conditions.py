@@ -1,19 +1,22 @@
-"""Finding a folder's hypnograms for `init`, and the length of each night's stages."""
+"""The conditions that `init` finds within recordings: blocks that markers start, and the stages of hypnograms."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
+from statistics import median
 
 from eegcomplexity.core.errors import DataError
-from eegcomplexity.core.names import MISSING, STAGES
+from eegcomplexity.core.names import ALL, MISSING, STAGES
 from eegcomplexity.core.segments import lengths
-from eegcomplexity.draft.survey import Headers, list_markers
+from eegcomplexity.draft.survey import FileMarkers, Headers, count_markers, list_markers
+from eegcomplexity.readers.annotations import eye_state, find_event_labels, label_key
 from eegcomplexity.readers.formats import is_companion, read_first_bytes
 from eegcomplexity.readers.hypnogram import name_stage, read_hypnogram
 from eegcomplexity.readers.load import open_file
+from eegcomplexity.readers.source import Annotation
 from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES
 from eegcomplexity.readers.text import to_number
 from eegcomplexity.readers.timeline import choose_segments
@@ -22,10 +25,66 @@ from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.plan import Study
 from eegcomplexity.study.settings import StageSettings
 
+_SHORTEST_BLOCK_S = 5.0
+_MOST_BLOCKS_OF_A_CONDITION = 12
+_MOST_CONDITIONS = 8
+_END = re.compile(r"(?i)(?<![a-z])(end|stop)(s|ed|ped)?(?![a-z])")
+_REMARK = re.compile(r"(?i)^(start|begin)$|record|imped|calib|montage|blink|movement|swallow|muscle|art[ie]fa")
+
 # A larger table is a recording, and slow to read as a hypnogram.
 _MOST_BYTES = 3e5
 _MOST_CODES = 10
 _NAMES_STAGES = re.compile(r"hypno(?!s)|\.hyp|stages?\b|staging|scoring", re.IGNORECASE)
+
+
+def draft_conditions(files: Sequence[FileMarkers]) -> tuple[list[dict[str, object]], list[str]]:
+    """Draft a condition for each marker that starts long blocks in most files, and name the files that lack one."""
+    labels_by_key = defaultdict(list)
+    for label, _ in count_markers(files).most_common():
+        labels_by_key[_key(label)].append(label)
+    lengths_s = defaultdict(list)
+    lacking = defaultdict(list)
+    for file in files:
+        blocks_s = _measure_blocks(file)
+        for key, block_lengths_s in blocks_s.items():
+            if len(block_lengths_s) <= _MOST_BLOCKS_OF_A_CONDITION or eye_state(key):
+                lengths_s[key].append(median(block_lengths_s))
+        for key in labels_by_key.keys() - blocks_s:
+            lacking[key].append(file.name)
+
+    ends = sorted(label for labels in labels_by_key.values() for label in labels if _END.search(label))
+    conditions: list[dict[str, object]] = []
+    problems = []
+    for key, typical_s in lengths_s.items():
+        labels = labels_by_key.get(key)
+        if not labels or labels[0] in ends or _REMARK.search(labels[0]) or key == ALL:
+            continue
+        if len(typical_s) < len(files) / 2 or median(typical_s) < _SHORTEST_BLOCK_S:
+            continue
+        name = " ".join(labels[0].rpartition("/")[2].split())
+        condition: dict[str, object] = {"name": name, "annotation": labels if len(labels) > 1 else labels[0]}
+        conditions.append(condition | {"until": ends} if ends else condition)
+        problems += [f"{file} has no marker '{name}', so it lacks that condition." for file in lacking[key]]
+    return (conditions, problems) if 2 <= len(conditions) <= _MOST_CONDITIONS else ([], [])
+
+
+def _key(label: str) -> str:
+    return eye_state(label) or label_key(label.rpartition("/")[2])
+
+
+def _measure_blocks(file: FileMarkers) -> dict[str, list[float]]:
+    """Measure each block that each marker starts. Events within a block, such as stimuli, start none."""
+    events = find_event_labels(file.markers)
+    markers = [marker for marker in file.markers if marker.label not in events or eye_state(marker.label)]
+    starts: list[Annotation] = []
+    for marker in markers:
+        if not starts or _key(marker.label) != _key(starts[-1].label):
+            starts.append(marker)
+    stops_s = [start.onset_s for start in starts[1:]] + [file.end_s]
+    lengths_s = defaultdict(list)
+    for start, stop_s in zip(starts, stops_s, strict=False):
+        lengths_s[_key(start.label)].append(max(start.duration_s, stop_s - start.onset_s))
+    return lengths_s
 
 
 def is_hypnogram(path: Path) -> bool:
