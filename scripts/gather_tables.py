@@ -2,11 +2,12 @@
 
 from _job import Job, run
 
-from eegcomplexity.pipeline.cohort_job import gather_tables
+from eegcomplexity.pipeline.catalogue import table_paths
+from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
 
 
 def main(job: Job) -> None:
-    gather_tables(job)
+    write_tables(job, {name: read_rows(job, name) for name in table_paths(job.output)})
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import statsmodels.formula.api as smf
 
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.catalogue import all_tables
-from eegcomplexity.pipeline.findings import find_flagged_recordings
+from eegcomplexity.pipeline.faults import add_faults, find_flagged_recordings
 from eegcomplexity.stats.checks import Variant
 from eegcomplexity.stats.finding_tables import format_number
 from eegcomplexity.tables.files import conform
@@ -92,7 +92,8 @@ def test_the_flags_are_the_reports_and_a_disputed_duplicate_loses_both_copies():
     for row, (name, value) in enumerate(faults.items(), start=6):
         rows.loc[row, name] = value
     rows.loc[10, ["fraction_rejected", "blinks_left_per_minute"]] = [0.3, 1.9]
-    assert np.flatnonzero(find_flagged_recordings(tables_of(rows)["quality"])).tolist() == [1, 2, 4, 6, 7, 8, 9]
+    is_flagged = find_flagged_recordings(add_faults(tables_of(rows)["quality"]))
+    assert np.flatnonzero(is_flagged).tolist() == [1, 2, 4, 6, 7, 8, 9]
 
 
 def test_a_check_with_too_few_left_could_not_be_made():

@@ -12,7 +12,7 @@ import pandas as pd
 from eegcomplexity.core.errors import counted
 from eegcomplexity.core.names import STAGES
 from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.notebook.results import DescribedTables, Summary
+from eegcomplexity.notebook.results import DescribedTables
 from eegcomplexity.pipeline.catalogue import all_tables
 from eegcomplexity.pipeline.features import describe_columns
 from eegcomplexity.pipeline.measures import list_measures
@@ -48,9 +48,9 @@ class RecordingResults(DescribedTables, dict[str, pd.DataFrame]):
             declared |= dict.fromkeys(self[table].filter(regex="^series_").columns, _OF_SERIES)
         return {name: declared.get(name, _ADDED_BY_USER) for name in self[table].columns}
 
-    def _summarise(self) -> Summary:
+    def _summarise(self) -> tuple[str, dict[str, str], str]:
         title = "Results of one recording" + (" (simulated data)" if self.simulated else "")
-        return Summary(title, _describe_signal(self) | _count_reasons(self), list(self), "features")
+        return title, _describe_signal(self) | _count_reasons(self), "features"
 
     def _gallery(self) -> "Gallery":
         from eegcomplexity.notebook.plots import recording_gallery

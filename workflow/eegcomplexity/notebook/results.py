@@ -2,8 +2,7 @@
 
 import textwrap
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from html import escape
 from typing import TYPE_CHECKING, Any, cast
 
@@ -24,47 +23,12 @@ _WIDTH = 100
 _HINT = 'Try ["{table}"], .list_tables(), .list_columns("{table}"), .list_figures() and .plot(name).'
 
 
-@dataclass(frozen=True)
-class Summary:
-    """`lines` holds a text for each label. `example_table` is the one of `tables` to start with."""
-
-    title: str
-    lines: Mapping[str, str]
-    tables: Collection[str]
-    example_table: str
-
-    def as_text(self) -> str:
-        lines = self._all_lines()
-        indent = max(map(len, lines), default=0) + 4
-        printed = [self.title]
-        for label, text in lines.items():
-            start = f"  {label}".ljust(indent)
-            printed += textwrap.wrap(text, _WIDTH, initial_indent=start, subsequent_indent=" " * indent)
-        return "\n".join([*printed, _HINT.format(table=self.example_table)])
-
-    def as_html(self) -> str:
-        left = 'style="text-align: left; vertical-align: top"'
-        rows = ""
-        for label, text in self._all_lines().items():
-            rows += f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
-        hint = escape(_HINT.format(table=self.example_table))
-        return f"<div><p><b>{escape(self.title)}</b></p><table>{rows}</table><p><small>{hint}</small></p></div>"
-
-    def _all_lines(self) -> dict[str, str]:
-        """Add a line of names for the common tables, and one for each analysis's."""
-        common = study_tables([])
-        names = {"Tables": [name for name in common if name in self.tables]}
-        for analysis in (*NAMES, OWN):
-            of_analysis = [name for name in study_tables([analysis]) if name not in common]
-            names[f"  {analysis}"] = [name for name in of_analysis if name in self.tables]
-        return {**self.lines, **{label: ", ".join(listed) for label, listed in names.items() if listed}}
-
-
 class DescribedTables:
     """The methods that are added to a mapping of tables by name. Matplotlib is loaded only for a figure."""
 
     @abstractmethod
-    def _summarise(self) -> Summary: ...
+    def _summarise(self) -> tuple[str, dict[str, str], str]:
+        """Return a title, a text for each label, and the table to start with."""
 
     @abstractmethod
     def _columns(self, table: str) -> Mapping[str, Column]: ...
@@ -128,11 +92,33 @@ class DescribedTables:
             return KeyError(f"These results lack the table '{name}': the step that makes it was not run.")
         return KeyError(f"There is no table '{name}'. {suggest(name, self._table_names())}")
 
+    def _list_by_analysis(self) -> dict[str, str]:
+        """Make a line of names for the common tables, and one for each analysis's."""
+        common, present = study_tables([]), self._table_names()
+        names = {"Tables": [name for name in common if name in present]}
+        for analysis in (*NAMES, OWN):
+            of_analysis = [name for name in study_tables([analysis]) if name not in common]
+            names[f"  {analysis}"] = [name for name in of_analysis if name in present]
+        return {label: ", ".join(listed) for label, listed in names.items() if listed}
+
     def __repr__(self) -> str:
-        return self._summarise().as_text()
+        title, lines, example = self._summarise()
+        lines |= self._list_by_analysis()
+        indent = max(map(len, lines), default=0) + 4
+        printed = [title]
+        for label, text in lines.items():
+            start = f"  {label}".ljust(indent)
+            printed += textwrap.wrap(text, _WIDTH, initial_indent=start, subsequent_indent=" " * indent)
+        return "\n".join([*printed, _HINT.format(table=example)])
 
     def _repr_html_(self) -> str:
-        return self._summarise().as_html()
+        title, lines, example = self._summarise()
+        left = 'style="text-align: left; vertical-align: top"'
+        rows = ""
+        for label, text in (lines | self._list_by_analysis()).items():
+            rows += f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
+        hint = escape(_HINT.format(table=example))
+        return f"<div><p><b>{escape(title)}</b></p><table>{rows}</table><p><small>{hint}</small></p></div>"
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         printer.text(repr(self))

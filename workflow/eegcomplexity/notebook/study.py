@@ -16,8 +16,8 @@ from eegcomplexity.core.errors import StudyError, counted, listing
 from eegcomplexity.core.files import from_plain, read_json
 from eegcomplexity.core.names import IDENTITY, MISSING
 from eegcomplexity.core.settings import PlainSettings
-from eegcomplexity.notebook.results import DescribedTables, Summary
-from eegcomplexity.pipeline.catalogue import all_tables, study_tables
+from eegcomplexity.notebook.results import DescribedTables
+from eegcomplexity.pipeline.catalogue import all_tables, find_tables, study_tables
 from eegcomplexity.readers.selection import Selection
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.design import Design, make_design, read_design
@@ -73,7 +73,7 @@ def load_study(folder: str | os.PathLike[str]) -> "StudyResults":
             f"{path} holds results of format {version}, and this version of eeg-complexity reads up to format "
             f"{FORMAT_VERSION}. Upgrade it."
         )
-    if not _find_tables(path):
+    if not find_tables(path):
         raise StudyError(f"{path} holds no result tables. {_advise(path)}")
     return StudyResults(path)
 
@@ -88,7 +88,7 @@ class StudyResults(DescribedTables, StoredTables):
     __hash__ = object.__hash__
 
     def __init__(self, folder: Path) -> None:
-        super().__init__(_find_tables(folder))
+        super().__init__(find_tables(folder))
         self.folder = folder
 
     @property
@@ -108,13 +108,9 @@ class StudyResults(DescribedTables, StoredTables):
 
     def _read(self, name: str) -> pd.DataFrame:
         """Read a table with the types that `analyze` gives."""
-        table = all_tables()[name]
-        frame = read_table(self._paths[name], table)
-        types = {"count": "Int64", "flag": "boolean"}
-        for column, declared in table.columns.items():
-            if column in frame and declared.kind in types:
-                frame[column] = frame[column].astype(pd.api.types.pandas_dtype(types[declared.kind]))
-        return frame
+        frame, types = _read(self.folder, name), {"count": "Int64", "flag": "boolean"}
+        kinds = {column: declared.kind for column, declared in all_tables()[name].columns.items() if column in frame}
+        return frame.astype({column: types[kind] for column, kind in kinds.items() if kind in types})
 
     def _columns(self, table: str) -> Mapping[str, Column]:
         """Only the sidecar knows the columns that depend on the study, such as its measures."""
@@ -129,7 +125,7 @@ class StudyResults(DescribedTables, StoredTables):
             columns[name] = declared.get(name, Column(entry["Description"], entry["Type"], unit))
         return columns
 
-    def _summarise(self) -> Summary:
+    def _summarise(self) -> tuple[str, dict[str, str], str]:
         title = f"Results of the study in {self.folder}" + (" (simulated data)" if self.simulated else "")
         lines = {}
         if "quality" in self:
@@ -148,7 +144,7 @@ class StudyResults(DescribedTables, StoredTables):
         if recorded and (leftovers := sorted(self._paths.keys() - study_tables(recorded.analyses).keys())):
             lines["Left over"] = f"{listing(leftovers)}: of analyses that the study no longer runs"
         example = next((name for name in ("findings", "features") if name in self), next(iter(self)))
-        return Summary(title, lines, list(self), example)
+        return title, lines, example
 
     def _gallery(self) -> "Gallery":
         from eegcomplexity.notebook.plots import study_gallery
@@ -156,17 +152,12 @@ class StudyResults(DescribedTables, StoredTables):
         return study_gallery(self.folder, self._paths)
 
 
-def _find_tables(folder: Path) -> dict[str, Path]:
-    paths = {name: folder / table.file for name, table in all_tables().items()}
-    return {name: path for name, path in paths.items() if os.path.isfile(path)}
-
-
 def _advise(folder: Path) -> str:
     """Say which folder was probably meant, or what is still to be run."""
     if (folder / "work").is_dir() or (folder / "filtered").is_dir():
         return "Its run stopped before the first table. Run the study again to resume."
     nearby = [folder.parent, *sorted(folder.glob("*")), *sorted(folder.glob("results/*"))]
-    if studies := [path for path in nearby if _find_tables(path)]:
+    if studies := [path for path in nearby if find_tables(path)]:
         return f"These do: {listing(studies)}."
     return "Give the folder that holds tables/ and stats/, such as results/<study>."
 
@@ -202,7 +193,7 @@ def find_design(folder: Path) -> Design | None:
     if "design" in _read_if_there(stored):
         return read_design(stored).design
     provenance = read_provenance(folder)
-    if not provenance or not {"quality", "participants"} <= _find_tables(folder).keys():
+    if not provenance or not {"quality", "participants"} <= find_tables(folder).keys():
         return None
     identities = _read(folder, "quality")[list(IDENTITY)]
     entries = [Entry(Selection(()), *identity) for identity in identities.itertuples(index=False)]

@@ -1,7 +1,9 @@
 """Every result table: the common ones, and those that each analysis declares."""
 
+import os
 from collections.abc import Iterable, Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from eegcomplexity.analyses.registry import NAMES, OWN, analysis_folder
@@ -28,3 +30,8 @@ def table_names(analyses: Iterable[str], stage: Stage) -> list[str]:
 def table_paths(files: Mapping[str, Any]) -> dict[str, str]:
     """Pick the result tables from a job's named inputs or outputs."""
     return {name: str(path) for name, path in files.items() if name in all_tables()}
+
+
+def find_tables(results: Path) -> dict[str, Path]:
+    """Find the result tables that a folder holds."""
+    return {name: results / table.file for name, table in all_tables().items() if os.path.isfile(results / table.file)}

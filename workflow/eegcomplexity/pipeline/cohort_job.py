@@ -17,11 +17,6 @@ from eegcomplexity.tables.files import read_table, write_table
 _ROWS_PER_FRAME, _RECORDINGS_PER_READ = 200_000, 8
 
 
-def gather_tables(job: Any) -> None:
-    """Write each table that the job's outputs name, from the recordings' rows as they are."""
-    write_tables(job, {name: read_rows(job, name) for name in table_paths(job.output)})
-
-
 def run_cohort_step(step: CohortStep[Any], job: Any) -> None:
     paths = dict(job.input.items()) | table_paths(job.output)
     store = TableStore(

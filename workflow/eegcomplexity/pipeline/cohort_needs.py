@@ -8,6 +8,8 @@ MUCH_REJECTED = 0.3
 COMMON_SIGNAL_CORRELATION = 0.9
 # A few neighbouring channels correlate by nature, and their average is no reference.
 MIN_CHANNELS_FOR_AVERAGE = 8
+# A low-pass here has ended by 50 Hz.
+BELOW_LINE_NOISE_HZ = 40
 
 # An edge that is read from a spectrum varies this much between recordings that had one filter.
 _UPPER_EDGE_RATIO = 1.15

@@ -4,12 +4,8 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from eegcomplexity.pipeline.cohort_needs import (
-    COMMON_SIGNAL_CORRELATION,
-    MANY_BLINKS_PER_MINUTE,
-    MIN_CHANNELS_FOR_AVERAGE,
-)
-from eegcomplexity.preprocessing.remedies import BELOW_LINE_NOISE_HZ
+from eegcomplexity.core.names import IDENTITY, describe_recording
+from eegcomplexity.pipeline import cohort_needs as needs
 
 # The variables that show one fault, starting with the one on which the EEG has least influence.
 _SAME_FAULT = [
@@ -24,7 +20,7 @@ _HIDING_PROPORTION = 0.8
 def add_faults(quality: pd.DataFrame) -> pd.DataFrame:
     """Add `cutoff_hz`, a column of 0 and 1 for each fault of the channels, and a code for references that differ."""
     numbers = quality.select_dtypes("number").astype(float)
-    correlation = numbers["channel_correlation"].where(numbers["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE)
+    correlation = numbers["channel_correlation"].where(numbers["n_channels"] >= needs.MIN_CHANNELS_FOR_AVERAGE)
 
     def exceeds(values: "pd.Series[float]", limit: float) -> "pd.Series[float]":
         return (values > limit).astype(float).where(values.notna())
@@ -33,14 +29,14 @@ def add_faults(quality: pd.DataFrame) -> pd.DataFrame:
     codes = {name: code for code, name in enumerate(references.value_counts().index)}
     return quality.assign(
         reference_code=references.map(codes if len(codes) > 1 else {}).astype(float),
-        cutoff_hz=estimate_cutoffs_hz(quality),
+        cutoff_hz=_estimate_cutoffs_hz(quality),
         has_bad_channels=exceeds(numbers["n_bad_channels"], 0),
         has_bridged_channels=exceeds(numbers["n_bridged_channels"], 0),
-        has_common_signal=exceeds(correlation, COMMON_SIGNAL_CORRELATION),
+        has_common_signal=exceeds(correlation, needs.COMMON_SIGNAL_CORRELATION),
     )
 
 
-def estimate_cutoffs_hz(quality: pd.DataFrame) -> "pd.Series[float]":
+def _estimate_cutoffs_hz(quality: pd.DataFrame) -> "pd.Series[float]":
     """Take from each recording's range of cut-offs the one nearest the cohort's, so that only real differences remain.
 
     The median of all the ranges' ends is the cut-off whose summed distance from the ranges is least.
@@ -71,11 +67,31 @@ def select_confounds(confounds: pd.DataFrame, quality: pd.DataFrame, covariates:
 def list_harmless_variables(quality: pd.DataFrame) -> list[str]:
     """List what may differ as recorded, but does not reach the analysed signal of the usable recordings."""
     harmless = []
-    if not (quality["blinks_left_per_minute"] >= MANY_BLINKS_PER_MINUTE).any():
+    if not (quality["blinks_left_per_minute"] >= needs.MANY_BLINKS_PER_MINUTE).any():
         harmless += ["blinks_per_minute", "blinks_left_per_minute"]
     elif quality["n_components_removed"].notna().any():
         # The blinks that ICA left have a variable of their own.
         harmless.append("blinks_per_minute")
-    if "lowpass_hz" in quality and (quality["lowpass_hz"] <= BELOW_LINE_NOISE_HZ).all():
+    if "lowpass_hz" in quality and (quality["lowpass_hz"] <= needs.BELOW_LINE_NOISE_HZ).all():
         harmless += ["mains_db", "mains_prominence_db", "has_notch"]
     return harmless
+
+
+def find_flagged_recordings(quality: pd.DataFrame) -> "pd.Series[bool]":
+    """Mark the rows from `add_faults` that are usable but have a fault that the report warns of, or are duplicates."""
+    is_flagged = (
+        quality[["has_bad_channels", "has_bridged_channels", "has_common_signal"]].any(axis=1)
+        | (quality["fraction_rejected"] > needs.MUCH_REJECTED)
+        | (quality["blinks_left_per_minute"] >= needs.MANY_BLINKS_PER_MINUTE)
+    )
+    return (is_flagged | _find_duplicates(quality)) & (quality["status"] == "ok")
+
+
+def _find_duplicates(quality: pd.DataFrame) -> "pd.Series[bool]":
+    """Mark every copy. Mark its original too if that is another participant's, as nothing says whose EEG it is."""
+    labels = quality[list(IDENTITY)].itertuples(index=False)
+    names = pd.Series([describe_recording(dict(zip(IDENTITY, row, strict=True))) for row in labels], quality.index)
+    copies = quality[quality["duplicate_of"].notna()]
+    owners = copies["duplicate_of"].map(dict(zip(names, quality["subject"], strict=True)))
+    disputed = copies.loc[owners != copies["subject"], "duplicate_of"]
+    return quality["duplicate_of"].notna() | names.isin(disputed)

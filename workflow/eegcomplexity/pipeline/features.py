@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import groupby
+from operator import attrgetter
 from typing import Any, cast
 
 import numpy as np
@@ -28,14 +29,11 @@ from eegcomplexity.tables.schema import Column, Table, common_tables
 def collect_values(measures: Sequence[Measure], tables: Tables) -> pd.DataFrame:
     """Collect a row for each measure, recording and channel."""
     frames = []
-    for (analysis, table, derived), alike in groupby(measures, _name_source_table):
+    by_table = groupby(measures, attrgetter("analysis", "source.table", "source.derived"))
+    for (analysis, table, derived), alike in by_table:
         rows = load_measures(analysis).derived[derived](tables) if derived else tables[table]
         frames.append(_collect_from_table(list(alike), rows if "channel" in rows else rows.assign(channel=ALL)))
     return pd.concat(frames, ignore_index=True)
-
-
-def _name_source_table(measure: Measure) -> tuple[str, str, str]:
-    return measure.analysis, measure.source.table, measure.source.derived
 
 
 def _collect_from_table(measures: Sequence[Measure], rows: pd.DataFrame) -> pd.DataFrame:
@@ -131,11 +129,7 @@ def list_families(measures: Iterable[Measure]) -> dict[str, str]:
 
 def excluded_subjects(analyses: Iterable[str], tables: Tables) -> dict[str, list[str]]:
     """List the subjects that each analysis leaves out of its statistics."""
-    excluded = {}
-    for name in analyses:
-        if table := load_measures(name).exclusions:
-            excluded[name] = tables[table]["subject"].tolist()
-    return excluded
+    return {name: tables[table]["subject"].tolist() for name in analyses if (table := load_measures(name).exclusions)}
 
 
 def measure_definitions(analyses: Iterable[str], tables: Tables) -> Definitions:

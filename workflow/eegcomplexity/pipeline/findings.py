@@ -8,14 +8,8 @@ import pandas as pd
 
 from eegcomplexity.core.errors import counted
 from eegcomplexity.core.measure import Measure, Primary, Tables
-from eegcomplexity.core.names import ALL, IDENTITY, WITH_SERIES, describe_recording
-from eegcomplexity.pipeline.cohort_needs import (
-    COMMON_SIGNAL_CORRELATION,
-    MANY_BLINKS_PER_MINUTE,
-    MIN_CHANNELS_FOR_AVERAGE,
-    MUCH_REJECTED,
-)
-from eegcomplexity.pipeline.faults import select_confounds
+from eegcomplexity.core.names import ALL, IDENTITY, WITH_SERIES
+from eegcomplexity.pipeline.faults import find_flagged_recordings, select_confounds
 from eegcomplexity.pipeline.features import (
     add_own_confounds,
     collect_values,
@@ -164,30 +158,6 @@ def _use_other_estimators(
         values = values_by_estimator(measures, tables, estimator)
         cohort = replace(make_cohort(values[_is_tested(values, primary)], tables["quality"]), by_series={})
         yield Variant(check, description, cohort, ESTIMATOR, names)
-
-
-def find_flagged_recordings(quality: pd.DataFrame) -> "pd.Series[bool]":
-    """Mark the rows of quality.tsv that are usable but have a fault that the report warns of, or are duplicates."""
-    numbers = quality.select_dtypes("number").astype(float)
-    has_enough_channels = numbers["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE
-    is_flagged = (
-        (numbers["n_bad_channels"] > 0)
-        | (numbers["n_bridged_channels"] > 0)
-        | (numbers["fraction_rejected"] > MUCH_REJECTED)
-        | (numbers["blinks_left_per_minute"] >= MANY_BLINKS_PER_MINUTE)
-        | (has_enough_channels & (numbers["channel_correlation"] > COMMON_SIGNAL_CORRELATION))
-    )
-    return (is_flagged | _find_duplicates(quality)) & (quality["status"] == "ok")
-
-
-def _find_duplicates(quality: pd.DataFrame) -> "pd.Series[bool]":
-    """Mark every copy. Mark its original too if that is another participant's, as nothing says whose EEG it is."""
-    labels = quality[list(IDENTITY)].itertuples(index=False)
-    names = pd.Series([describe_recording(dict(zip(IDENTITY, row, strict=True))) for row in labels], quality.index)
-    copies = quality[quality["duplicate_of"].notna()]
-    owners = copies["duplicate_of"].map(dict(zip(names, quality["subject"], strict=True)))
-    disputed = copies.loc[owners != copies["subject"], "duplicate_of"]
-    return quality["duplicate_of"].notna() | names.isin(disputed)
 
 
 def read_variant(files: VariantFiles, tables: Tables, measures: Sequence[Measure]) -> Variant:

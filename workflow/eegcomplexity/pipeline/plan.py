@@ -9,7 +9,7 @@ from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.core.measure import Measure
 from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.pipeline.measures import check_covariate_names, check_own_measures, choose_primary, list_measures
-from eegcomplexity.pipeline.variants import Branch, plan_copies, plan_variants, study_branch
+from eegcomplexity.pipeline.variants import Branch, plan_copies, plan_variants
 from eegcomplexity.pipeline.window_plan import choose_window_measures, find_series
 from eegcomplexity.settings import Settings, merge, resolve
 from eegcomplexity.study.plan import Study, plan_study
@@ -38,7 +38,7 @@ def plan_workflow(config: PlainSettings) -> Plan:
     check_covariate_names(study, list_measures(settings))
     for name in NAMES:
         settings.of_analysis(name).check_conditions(study.conditions)
-    primary, main = choose_primary(settings), study_branch(settings, study)
+    primary, main = choose_primary(settings), Branch(settings, settings, study, settings.analyses_in_order)
     choose_window_measures(settings, primary)
     series = find_series(settings.windows.series, study.entries)
     return Plan(settings, study, primary, main, plan_variants(main, primary), plan_copies(main, primary), series)

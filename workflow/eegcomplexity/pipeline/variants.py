@@ -26,6 +26,8 @@ from eegcomplexity.study.plan import Study, plan_study
 _log = logging.getLogger(__name__)
 
 SPECTRAL_CHECK = "spectral_check"
+# What `plan_study` reads of a variant's settings. To plan again takes long in a large cohort.
+_STUDY_KEYS = ("bad_spans", "component_choices", "excluded_fits", "statistics")
 
 # By a step's folder in work/, all that decides its results. Two branches in which it is equal share the step.
 StepInputs = dict[str, Any]
@@ -40,19 +42,27 @@ class Branch:
     study's signals that keep only their spectrum.
     """
 
-    name: str
-    identifier: str
-    description: str
     settings: Settings
+    study_settings: Settings
     study: Study
     analyses: list[str]
-    results: str
-    logs: str
-    study_settings: Settings
+    name: str = ""
+    identifier: str = ""
+    description: str = ""
+    # Within the study's results, and within its logs.
+    folder: str = ""
     shared_steps: Mapping[str, str] = field(default_factory=dict)
     needed: Sequence[Measure] = ()
     of_copies: bool = False
     changes_signals: bool = False
+
+    @property
+    def results(self) -> str:
+        return f"{self.study.results}{self.folder}"
+
+    @property
+    def logs(self) -> str:
+        return f"{self.study.results}/logs{self.folder}"
 
     @property
     def is_lean_variant(self) -> bool:
@@ -78,20 +88,6 @@ class Branch:
 
     def step_folder(self, step: str) -> str:
         return f"{self.shared_steps.get(step, self.results)}/work/{step}"
-
-
-def study_branch(settings: Settings, study: Study) -> Branch:
-    return Branch(
-        name="",
-        identifier="",
-        description="",
-        settings=settings,
-        study=study,
-        analyses=settings.analyses_in_order,
-        results=study.results,
-        logs=f"{study.results}/logs",
-        study_settings=settings,
-    )
 
 
 def plan_variants(main: Branch, primary: Sequence[Measure]) -> list[Branch]:
@@ -130,8 +126,7 @@ def plan_copies(main: Branch, primary: Sequence[Measure]) -> Branch | None:
         identifier="_" + SPECTRAL_CHECK,
         settings=reduce_to(main.settings, analyses, checked).model_copy(update={"outputs": "lean"}),
         analyses=analyses,
-        results=f"{main.results}/{SPECTRAL_CHECK}",
-        logs=f"{main.logs}/{SPECTRAL_CHECK}",
+        folder=f"/{SPECTRAL_CHECK}",
         shared_steps=dict.fromkeys(_list_step_inputs(main, []), main.results),
         needed=checked,
         of_copies=True,
@@ -142,38 +137,25 @@ def _read_variant(main: Branch, variant: VariantSettings, primary: Sequence[Meas
     try:
         settings = lay_over(main.settings, variant.changes)
         study = replace(main.study, settings=settings)
-        if _select_study_keys(settings) != _select_study_keys(main.settings):
+        if any(getattr(settings, key) != getattr(main.settings, key) for key in _STUDY_KEYS):
             study = plan_study(settings)
         check_covariate_names(study, list_measures(settings))
-        _check_measures_remain(settings, primary)
+        measures = by_key(list_measures(settings))
+        if lost := [measure.name for measure in primary if column_key(measure.name) not in measures]:
+            raise StudyError(f"Its settings do not give the primary measure {lost[0]}.")
         for name in main.analyses:
             settings.of_analysis(name).check_conditions(study.conditions)
     except StudyError as error:
         raise StudyError(f"In the variant '{variant.name}' of sensitivity: {error}") from None
-    folder = f"sensitivity/{variant.name}"
-    return Branch(
+    return replace(
+        main,
+        settings=settings,
+        study=study,
         name=variant.name,
         identifier=variant.identifier,
         description=describe_changes(variant.changes),
-        settings=settings,
-        study=study,
-        analyses=main.analyses,
-        results=f"{main.results}/{folder}",
-        logs=f"{main.logs}/{folder}",
-        study_settings=main.settings,
+        folder=f"/sensitivity/{variant.name}",
     )
-
-
-def _select_study_keys(settings: Settings) -> tuple[object, ...]:
-    """Select what `plan_study` reads of a variant's settings. To plan again takes long in a large cohort."""
-    return settings.bad_spans, settings.component_choices, settings.excluded_fits, settings.statistics
-
-
-def _check_measures_remain(settings: Settings, primary: Sequence[Measure]) -> None:
-    measures = by_key(list_measures(settings))
-    for measure in primary:
-        if column_key(measure.name) not in measures:
-            raise StudyError(f"Its settings do not give the primary measure {measure.name}.")
 
 
 def _list_needed_measures(primary: Sequence[Measure], branches: Sequence[Branch]) -> list[Measure]:
@@ -261,7 +243,8 @@ def lay_over(study: Settings, changes: PlainSettings) -> Settings:
 
 def describe_changes(changes: PlainSettings) -> str:
     """Spell settings as in "preprocess.ica: false, harmonise: [band]"."""
-    return ", ".join(f"{key}: {_spell(value)}" for key, value in flatten(changes))
+    each = (f"{key}: {json.dumps(value, ensure_ascii=False, default=str)}" for key, value in flatten(changes))
+    return ", ".join(each).replace('"', "")
 
 
 def _refuse_other_questions(changes: PlainSettings) -> None:
@@ -282,10 +265,6 @@ def flatten(settings: PlainSettings, prefix: str = "") -> Iterator[tuple[str, An
             yield from flatten(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
-
-
-def _spell(value: Any) -> str:
-    return json.dumps(value, ensure_ascii=False, default=str).replace('"', "")
 
 
 @dataclass(frozen=True)

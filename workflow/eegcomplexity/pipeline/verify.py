@@ -10,7 +10,7 @@ import pandas as pd
 from eegcomplexity.core.errors import StudyError, listing
 from eegcomplexity.core.files import read_json
 from eegcomplexity.core.names import MISSING
-from eegcomplexity.pipeline.catalogue import all_tables
+from eegcomplexity.pipeline.catalogue import all_tables, find_tables
 from eegcomplexity.tables.files import read_table
 from eegcomplexity.tables.schema import FORMAT_VERSION, Table
 
@@ -73,11 +73,8 @@ def _without_new_kinds(name: str, old: pd.DataFrame, new: pd.DataFrame) -> pd.Da
 
 
 def _earlier_tables(folder: Path) -> dict[str, Path]:
-    paths = {}
-    for table in all_tables().values():
-        # A table that is made only for the figures comes from no recording.
-        if table.stage != "figures" and (folder / table.file).is_file():
-            paths[table.name] = folder / table.file
+    # A table that is made only for the figures comes from no recording.
+    paths = {name: path for name, path in find_tables(folder).items() if all_tables()[name].stage != "figures"}
     if not paths:
         raise StudyError(f"{folder} holds no results: it has no tables/ or stats/ of a study.")
     provenance = folder / "provenance.json"
@@ -87,7 +84,8 @@ def _earlier_tables(folder: Path) -> dict[str, Path]:
 
 
 def _describe_changes(table: Table, old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
-    key = _pairing_key(table, old)
+    # Rows are paired by their labels. A measured number that sorts them is compared like any other.
+    key = [column for column in table.key if column in old and column not in (*table.prose, *table.measured_key)]
     old, new = _index_by_labels(table, old, key), _index_by_labels(table, new, key)
     for what, rows in (("gone", old.index.difference(new.index)), ("new", new.index.difference(old.index))):
         if len(rows):
@@ -116,15 +114,6 @@ def _says_as_much(old: object, new: object) -> bool:
         return isinstance(old, str) == isinstance(new, str)
     quoted = iter(_NUMBER_IN_TEXT.findall(new))
     return all(number in quoted for number in _NUMBER_IN_TEXT.findall(old))
-
-
-def _pairing_key(table: Table, frame: pd.DataFrame) -> list[str]:
-    """Choose the labels by which rows are paired. A measured number that sorts them is compared like any other."""
-    key = []
-    for column in table.key:
-        if column in frame and column not in table.prose and column not in table.measured_key:
-            key.append(column)
-    return key
 
 
 def _index_by_labels(table: Table, frame: pd.DataFrame, key: list[str]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What a reader must know before trusting the study's numbers."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
@@ -8,16 +9,14 @@ import pandas as pd
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.pipeline.cohort_needs import (
-    COMMON_SIGNAL_CORRELATION,
+    BELOW_LINE_NOISE_HZ,
     MANY_BLINKS_PER_MINUTE,
-    MIN_CHANNELS_FOR_AVERAGE,
     MUCH_REJECTED,
     describe_unequal_bands,
     describe_unequal_lengths,
 )
-from eegcomplexity.pipeline.faults import estimate_cutoffs_hz, select_confounds
-from eegcomplexity.preprocessing.remedies import Remedies, find_remedies
-from eegcomplexity.preprocessing.settings import PreprocessSettings
+from eegcomplexity.pipeline.faults import add_faults, select_confounds
+from eegcomplexity.preprocessing.remedies import advise_harmonising, advise_less_rejection
 from eegcomplexity.settings import Settings
 from eegcomplexity.stats.confounds import CATEGORY, VARIABLE_TITLES
 from eegcomplexity.stats.results import AnalysisReport, Results
@@ -48,22 +47,18 @@ _LOWPASS_PROPORTION = 0.75
 
 def result_warnings(results: Results, settings: Settings, reports: Iterable[AnalysisReport]) -> list[StudyWarning]:
     """List the warnings that the tables call for, and then each analysis's own."""
-    quality = results.table("quality", status="ok")
-    preprocess = settings.preprocess
-    # Blinks are counted only on the scalp.
-    on_scalp = bool(quality["blinks_per_minute"].notna().any())
-    remedies = find_remedies(preprocess, settings, on_scalp)
+    quality = add_faults(results.table("quality", status="ok"))
     warnings = [
-        *_warn_of_confounds(results, quality, remedies),
+        *_warn_of_confounds(results, quality, settings),
         *_note_sessions_used(results),
         *_warn_of_doubts(quality),
-        *_warn_of_blinks(quality, preprocess, remedies),
-        *_warn_of_fallbacks(quality, preprocess),
-        *_warn_of_unlike_recordings(quality, remedies),
+        *_warn_of_blinks(quality, settings),
+        *_warn_of_fallbacks(quality, settings),
+        *_warn_of_unlike_recordings(quality, settings),
         *(_warn_of_short_stages(results) if settings.stages else []),
         *_warn_of_narrow_band(quality, settings),
-        *_warn_of_masks(quality, preprocess, remedies),
-        *_warn_of_shared_signals(quality, remedies),
+        *_warn_of_masks(quality, settings),
+        *_warn_of_shared_signals(quality, settings),
     ]
     for report in reports:
         warnings.extend(report.warnings(results))
@@ -86,52 +81,51 @@ def _warn_of_doubts(quality: pd.DataFrame) -> Iterator[StudyWarning]:
         )
 
 
-def _warn_of_blinks(
-    quality: pd.DataFrame, preprocess: PreprocessSettings, remedies: Remedies
-) -> Iterator[StudyWarning]:
+def _warn_of_blinks(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
+    ica = _advise_ica(quality, settings)
     rates = quality.loc[quality["blinks_left_per_minute"] >= MANY_BLINKS_PER_MINUTE, "blinks_left_per_minute"]
     if rates.empty:
         n_blinking = int((quality["blinks_per_minute"] >= MANY_BLINKS_PER_MINUTE).sum())
-        if n_blinking and remedies.ica:
+        if n_blinking and ica:
             text = (
                 f"Blinks were rejected from {n_blinking} of {len(quality)} recordings, along with the EEG under them."
             )
-            yield StudyWarning(text, remedies.ica, Severity.NOTE)
+            yield StudyWarning(text, ica, Severity.NOTE)
         return
     text = (
         f"Blinks are left in the analysed signal of {len(rates)} of {len(quality)} recordings, up to "
         f"{rates.max():.0f} a minute. They raise frontal delta power and the exponent."
     )
-    if preprocess.ica:
+    if settings.preprocess.ica:
         advice = "Look in tables/components.tsv for an eye component that was kept."
-        yield StudyWarning(text, remedies.more_components, advice=advice)
+        yield StudyWarning(text, _advise_more_components(settings), advice=advice)
     else:
-        yield StudyWarning(text, remedies.ica, Severity.SERIOUS)
+        yield StudyWarning(text, ica, Severity.SERIOUS)
 
 
-def _warn_of_fallbacks(quality: pd.DataFrame, preprocess: PreprocessSettings) -> Iterator[StudyWarning]:
+def _warn_of_fallbacks(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
     counts = quality.loc[quality["n_components_removed"].isna(), "eye_correction"].value_counts()
     instead = [f"{words} in {counts[method]}" for method, words in _WITHOUT_ICA.items() if method in counts]
-    if preprocess.ica and instead:
+    if settings.preprocess.ica and instead:
         yield StudyWarning(
             f"ICA could not be used in {counts.sum()} of {len(quality)} recordings: {listing(instead)}.",
             advice="tables/quality.tsv gives each reason.",
         )
 
 
-def _warn_of_unlike_recordings(quality: pd.DataFrame, remedies: Remedies) -> Iterator[StudyWarning]:
+def _warn_of_unlike_recordings(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
     bands = describe_unequal_bands(*(quality[column].dropna().tolist() for column in ("low_hz", "high_hz", "sfreq")))
-    if bands and remedies.band:
+    if bands and (setting := advise_harmonising(settings, "band")):
         if _may_share_filters(quality):
             text = f"The recordings' {bands}, though they may have had one low-pass. Spectra are fitted to those edges."
-            yield StudyWarning(text, remedies.band, Severity.CAUTION)
+            yield StudyWarning(text, setting, Severity.CAUTION)
         else:
             text = f"The recordings' {bands}. That alone can move entropy and complexity by several SD."
-            yield StudyWarning(text, remedies.band, Severity.SERIOUS)
+            yield StudyWarning(text, setting, Severity.SERIOUS)
     lengths = describe_unequal_lengths(quality["seconds"].dropna().tolist())
-    if lengths and remedies.duration:
+    if lengths and (setting := advise_harmonising(settings, "duration")):
         text = f"The recordings' {lengths}. Length alone moves the attractors' dimension and the Rényi curves."
-        yield StudyWarning(text, remedies.duration)
+        yield StudyWarning(text, setting)
 
 
 def _warn_of_short_stages(results: Results) -> Iterator[StudyWarning]:
@@ -151,7 +145,7 @@ def _warn_of_short_stages(results: Results) -> Iterator[StudyWarning]:
 
 def _may_share_filters(quality: pd.DataFrame) -> bool:
     """Tell whether only the upper edges differ, and by no more than the EEG can make them."""
-    cutoffs_hz = estimate_cutoffs_hz(quality).dropna()
+    cutoffs_hz = quality["cutoff_hz"].dropna()
     if cutoffs_hz.empty or quality["stated_high_hz"].nunique() > 1:
         return False
     usual_hz = cutoffs_hz.quantile([0.1, 0.9]).tolist()
@@ -168,23 +162,24 @@ def _warn_of_narrow_band(quality: pd.DataFrame, settings: Settings) -> Iterator[
         yield StudyWarning(text, "harmonise_to.band_hz", advice="A wider band would exclude the narrowest recordings.")
 
 
-def _warn_of_masks(quality: pd.DataFrame, preprocess: PreprocessSettings, remedies: Remedies) -> Iterator[StudyWarning]:
+def _warn_of_masks(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
+    less_rejection = advise_less_rejection(settings.preprocess)
     if count := int((quality["fraction_rejected"] > MUCH_REJECTED).sum()):
         text = f"Over {MUCH_REJECTED:.0%} of the signal is masked in {count} of {len(quality)} recordings."
-        yield StudyWarning(text, remedies.calibrated_rejection, advice="The recordings' cards show what was masked.")
+        yield StudyWarning(text, less_rejection, advice="The recordings' cards show what was masked.")
     most_channels = quality["n_channels"].max()
-    if remedies.calibrated_rejection and most_channels >= _MANY_CHANNELS:
+    if less_rejection and most_channels >= _MANY_CHANNELS:
         text = (
             "The papers' rejection rule discards more clean signal the more channels there are, and these "
             f"recordings have up to {most_channels:.0f}."
         )
-        yield StudyWarning(text, remedies.calibrated_rejection, Severity.NOTE)
-    if not preprocess.mask_flat:
+        yield StudyWarning(text, less_rejection, Severity.NOTE)
+    if not settings.preprocess.mask_flat:
         text = "Flat runs were not masked, so any padding counts as signal."
         yield StudyWarning(text, "preprocess.mask_flat: true")
 
 
-def _warn_of_shared_signals(quality: pd.DataFrame, remedies: Remedies) -> Iterator[StudyWarning]:
+def _warn_of_shared_signals(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
     if count := int((quality["n_bridged_channels"] > 0).sum()):
         text = (
             f"Some channels are bridged or identical in {count} of {len(quality)} recordings, so their signal counts "
@@ -192,8 +187,7 @@ def _warn_of_shared_signals(quality: pd.DataFrame, remedies: Remedies) -> Iterat
         )
         advice = "The column bridged_with of tables/channels.tsv names them: mark all but one as bad."
         yield StudyWarning(text, _MARK_BRIDGES, advice=advice)
-    correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"]
-    dominated = correlations[correlations > COMMON_SIGNAL_CORRELATION]
+    dominated = quality.loc[quality["has_common_signal"] == 1, "channel_correlation"]
     if len(dominated):
         text = (
             f"One common signal dominates all channels in {len(dominated)} of {len(quality)} recordings, whose "
@@ -203,56 +197,70 @@ def _warn_of_shared_signals(quality: pd.DataFrame, remedies: Remedies) -> Iterat
         is_widespread = len(dominated) > len(quality) / 2
         severity = Severity.SERIOUS if is_widespread else Severity.CAUTION
         advice = "channel_correlation in tables/quality.tsv shows which recordings to look at."
-        yield StudyWarning(text, remedies.average_reference, severity, advice)
+        yield StudyWarning(text, _advise_average(settings), severity, advice)
 
 
-def _warn_of_confounds(results: Results, quality: pd.DataFrame, remedies: Remedies) -> Iterator[StudyWarning]:
+def _warn_of_confounds(results: Results, quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
     """Warn once for each term and remedy."""
     confounds, covariates = results.table("confounds"), results.design.covariates
-    settings = _list_remedies(remedies, quality, set(results.table("confounds", flagged=True)["variable"]))
+    remedies = _list_remedies(settings, quality, set(results.table("confounds", flagged=True)["variable"]))
     titles: dict[tuple[str, str, str, Severity, str], list[str]] = defaultdict(list)
     # A category that may follow from the groups is named in each finding's caveat.
     flagged = select_confounds(confounds[confounds["kind"] != CATEGORY], quality, covariates)
     for kind, term, variable in flagged[["kind", "group", "variable"]].drop_duplicates().itertuples(index=False):
         if variable in covariates:
             advice = "", Severity.NOTE, "Go by the tests that adjust for the covariates."
-        elif variable not in settings:
-            setting = _add_covariate(results, variable)
-            advice = setting, Severity.SERIOUS, "" if setting else _WITHOUT_REMEDY
-        elif settings[variable][0]:
-            advice = settings[variable][0], Severity.SERIOUS, ""
+        elif variable in remedies and remedies[variable][0]:
+            advice = remedies[variable][0], Severity.SERIOUS, ""
+        elif variable in remedies:
+            advice = remedies[variable][-1], Severity.NOTE, _AFTER_REMEDY
+        elif variable in common_tables()["quality"].columns:
+            advice = "", Severity.SERIOUS, _WITHOUT_REMEDY
         else:
-            advice = settings[variable][-1], Severity.NOTE, _AFTER_REMEDY
+            advice = f"statistics.covariates: [{', '.join([*covariates, variable])}]", Severity.SERIOUS, ""
         titles[(kind, term, *advice)].append(VARIABLE_TITLES.get(variable, variable))
     for (kind, term, setting, severity, words), names in titles.items():
         text = "Confound: " + _CONFOUND_OPENINGS[kind].format(term=term, names=listing(names, len(names)))
         yield StudyWarning(text, setting, severity, words)
 
 
-def _list_remedies(remedies: Remedies, quality: pd.DataFrame, flagged: Collection[str]) -> dict[str, list[str]]:
+def _list_remedies(settings: Settings, quality: pd.DataFrame, flagged: Collection[str]) -> dict[str, list[str]]:
     """List the remedy for each confound of the recordings, and any further one. Each is "" once the study has it."""
+    band, ica = advise_harmonising(settings, "band"), _advise_ica(quality, settings)
     # ICA saves the epochs that blinks would cost.
-    less_rejection = [remedies.calibrated_rejection, remedies.ica]
+    less_rejection = [advise_less_rejection(settings.preprocess), ica]
     # Harmonising removes only the low-passes that the recordings' pass bands show.
-    common_lowpass = f"preprocess.lowpass_hz: {_LOWPASS_PROPORTION * estimate_cutoffs_hz(quality).quantile(0.1):.0f}"
+    common_lowpass = f"preprocess.lowpass_hz: {_LOWPASS_PROPORTION * quality['cutoff_hz'].quantile(0.1):.0f}"
+    # A notch leaves the line's skirts.
+    is_filtered_out = (settings.preprocess.lowpass_hz or math.inf) <= BELOW_LINE_NOISE_HZ
+    below_line_noise = "" if is_filtered_out else f"preprocess.lowpass_hz: {BELOW_LINE_NOISE_HZ}"
     return {
-        "seconds_used": [remedies.duration],
+        "seconds_used": [advise_harmonising(settings, "duration")],
         "fraction_rejected": less_rejection,
         "fraction_bridged": less_rejection,
-        **{name: [remedies.line_noise] for name in ("mains_db", "mains_prominence_db", "has_notch")},
-        **{name: [remedies.band] for name in ("sfreq", "low_hz", "high_hz", "stated_high_hz")},
-        "cutoff_hz": [remedies.band if remedies.band and "high_hz" in flagged else common_lowpass],
-        "blinks_per_minute": [remedies.ica],
-        "blinks_left_per_minute": [remedies.ica, remedies.more_components],
+        **{name: [below_line_noise] for name in ("mains_db", "mains_prominence_db", "has_notch")},
+        **{name: [band] for name in ("sfreq", "low_hz", "high_hz", "stated_high_hz")},
+        "cutoff_hz": [band if band and "high_hz" in flagged else common_lowpass],
+        "blinks_per_minute": [ica],
+        "blinks_left_per_minute": [ica, _advise_more_components(settings)],
         # Dropping them is the remedy.
         "has_bad_channels": [""],
         "has_bridged_channels": [_MARK_BRIDGES],
-        "has_common_signal": [remedies.average_reference],
-        "reference_code": [remedies.average_reference or "channels.include"],
+        "has_common_signal": [_advise_average(settings)],
+        "reference_code": [_advise_average(settings) or "channels.include"],
     }
 
 
-def _add_covariate(results: Results, variable: str) -> str:
-    if variable in common_tables()["quality"].columns:
-        return ""
-    return f"statistics.covariates: [{', '.join([*results.design.covariates, variable])}]"
+def _advise_ica(quality: pd.DataFrame, settings: Settings) -> str:
+    # Blinks are counted only on the scalp.
+    return "preprocess.ica: true" if quality["blinks_per_minute"].count() and not settings.preprocess.ica else ""
+
+
+def _advise_more_components(settings: Settings) -> str:
+    removed = settings.preprocess.ica_remove
+    advice = "component_choices" if "eye" in removed else f"preprocess.ica_remove: [{', '.join([*removed, 'eye'])}]"
+    return advice if settings.preprocess.ica else ""
+
+
+def _advise_average(settings: Settings) -> str:
+    return "" if settings.preprocess.rereference == "average" else "preprocess.rereference: average"
