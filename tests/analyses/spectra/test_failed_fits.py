@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from eegcomplexity.analyses.spectra.report import warn_of_own_roll_offs, warn_of_unequal_pass_bands
+from eegcomplexity.analyses.spectra.report import warn_of_fitted_ranges
 from eegcomplexity.analyses.spectra.settings import SpectraStepSettings
 from eegcomplexity.analyses.spectra.steps import measure_spectra
 from eegcomplexity.core.measure import Wanted
@@ -63,12 +63,12 @@ def results_of(folder, low_hz, high_hz, **preprocess):
 
 
 def test_a_fit_that_runs_into_the_studys_own_roll_off_is_warned_of(tmp_path):
-    (warning,) = warn_of_own_roll_offs(results_of(tmp_path, [0.5], [53], lowpass_hz=100, lowpass_method="gaussian"))
+    (warning,) = warn_of_fitted_ranges(results_of(tmp_path, [0.5], [53], lowpass_hz=100, lowpass_method="gaussian"))
     assert "too high by about 0.1" in warning.text or "too high by about 0.2" in warning.text
     assert warning.setting == "preprocess.lowpass_method: fir"
-    assert not list(warn_of_own_roll_offs(results_of(tmp_path, [0.5], [40], lowpass_hz=40)))
+    assert not list(warn_of_fitted_ranges(results_of(tmp_path, [0.5], [40], lowpass_hz=40)))
 
 
 def test_unequal_lower_edges_are_warned_of_if_they_limit_the_fit(tmp_path):
-    assert list(warn_of_unequal_pass_bands(results_of(tmp_path, [0.5, 2.1], 100)))
-    assert not list(warn_of_unequal_pass_bands(results_of(tmp_path, [0.1, 0.5], 100)))
+    assert list(warn_of_fitted_ranges(results_of(tmp_path, [0.5, 2.1], 100)))
+    assert not list(warn_of_fitted_ranges(results_of(tmp_path, [0.1, 0.5], 100)))

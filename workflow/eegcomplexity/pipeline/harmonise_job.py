@@ -23,10 +23,11 @@ def harmonise_recordings(
 ) -> list[Path]:
     """Write what became of every recording to `folder`. Write each usable one's signal, and list those to `keep`."""
     before, filtering = read_outcomes(filtered), read_recipe(filtered)
+    table_names = sorted(file.stem for file in filtered.glob("*.parquet"))
 
     def harmonise_one(name: str) -> tuple[FilterOutcome, Frames]:
         outcome, fif = before[name], signal_file(folder, name)
-        tables = _read_tables(filtered, name)
+        tables = {table: read_recording_rows(filtered, table, name) for table in table_names}
         # An earlier run may have been able to use a recording that this one cannot.
         fif.unlink(missing_ok=True)
         if not outcome.header:
@@ -52,7 +53,3 @@ def harmonise_recordings(
     kept = write_signal_batch(prepared, folder, recipe)
     release_signals(filtered)
     return kept
-
-
-def _read_tables(folder: Path, recording: str) -> Frames:
-    return {file.stem: read_recording_rows(folder, file.stem, recording) for file in sorted(folder.glob("*.parquet"))}

@@ -58,7 +58,7 @@ def trace_flow(results: Results, settings: Settings) -> list[FlowBox]:
     is_usable = (results.table("quality")["status"] == "ok").to_numpy()
     usable, excluded = found[is_usable], found[~is_usable]
 
-    causes = name_causes(results, settings, excluded)
+    causes = name_causes(results, settings)
     first = _count(found, f"{plural(len(found), 'recording')} found", design)
     first.losses.extend(_count(rows, f"excluded: {cause}", design) for cause, rows in excluded.groupby(causes))
     if n_ignored := len(settings.ignore_files):
@@ -81,18 +81,17 @@ def trace_flow(results: Results, settings: Settings) -> list[FlowBox]:
     return [first, analysed, last]
 
 
-def name_causes(results: Results, settings: Settings, excluded: pd.DataFrame) -> "pd.Series[str]":
-    """Say why each recording was excluded, in the user's words if `exclude` names it."""
-    left_out = results.table("harmonised", kept=False)
+def name_causes(results: Results, settings: Settings) -> "pd.Series[str]":
+    """Say why each excluded row of quality.tsv was excluded, in the user's words if `exclude` names it."""
+    excluded, left_out = results.table("quality").query("status != 'ok'"), results.table("harmonised", kept=False)
     own_s = excluded[list(IDENTITY)].merge(left_out, how="left")["seconds_used"].set_axis(excluded.index)
     causes = pd.Series("could not be read, or had no usable signal", index=excluded.index)
     causes[own_s.notna()] = "had a pass band or sampling rate too low to harmonise"
-    causes[results.table("quality")["seconds"].loc[excluded.index] == 0] = "were of a sleep stage that the night lacked"
+    causes[excluded["seconds"] == 0] = "were of a sleep stage that the night lacked"
     if "duration" in settings.harmonise:
         common_s = results.table("quality", status="ok")["seconds_used"].min()
         causes[own_s < common_s] = "had too little clean signal to harmonise"
-    reasons = results.table("quality")["reason"].loc[excluded.index]
-    return causes.mask(reasons.isin([exclusion.reason for exclusion in settings.exclude]), reasons)
+    return causes.mask(excluded["reason"].isin([each.reason for each in settings.exclude]), excluded["reason"])
 
 
 def _list_later_losses(found: pd.DataFrame, usable: pd.DataFrame, design: Design) -> list[FlowBox]:

@@ -69,7 +69,6 @@ def methods_citations(results: Results) -> list[str]:
 
 def methods_paragraphs(results: Results, settings: Settings, provenance: Mapping[str, Any]) -> list[str]:
     """Write the methods as prose for a paper. Each analysis adds its own methods.txt."""
-    quality = results.table("quality")
     write = partial(
         _load_template(results.design).render,
         results=results,
@@ -77,7 +76,7 @@ def methods_paragraphs(results: Results, settings: Settings, provenance: Mapping
         analyses=settings.analyses_in_order,
         identity=list(IDENTITY),
         quality=results.table("quality", status="ok"),
-        causes=name_causes(results, settings, quality[quality["status"] != "ok"]).value_counts(),
+        causes=name_causes(results, settings).value_counts(),
     )
 
     def list_sentences(varied: Settings) -> list[str]:

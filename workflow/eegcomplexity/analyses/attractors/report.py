@@ -12,28 +12,21 @@ from eegcomplexity.analyses.attractors.measures import (
     find_parameters,
     list_pair_measures,
 )
-from eegcomplexity.analyses.spectra.report import warn_of_own_roll_offs, warn_of_unequal_pass_bands
+from eegcomplexity.analyses.spectra.report import warn_of_fitted_ranges
 from eegcomplexity.core.errors import listing
-from eegcomplexity.core.settings import Section
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 from eegcomplexity.preprocessing.remedies import advise_less_rejection
-from eegcomplexity.preprocessing.settings import PreprocessSettings
+from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.stats.inference import ALPHA
 from eegcomplexity.stats.results import AnalysisReport, Results
 
 _MUCH_INTERPOLATED = 0.2
 
 
-class _ReportSettings(Section):
-    analyses: list[str]
-    preprocess: PreprocessSettings
-
-
 def list_warnings(results: Results) -> Iterator[StudyWarning]:
     # The series come from FOOOF fits too. A study of spectra has these warnings already.
-    if "spectra" not in _ReportSettings.select(results.settings).analyses:
-        yield from warn_of_unequal_pass_bands(results)
-        yield from warn_of_own_roll_offs(results)
+    if "spectra" not in results.settings["analyses"]:
+        yield from warn_of_fitted_ranges(results)
     attractors = results.table("attractors")
     n_missing = int(attractors["dimension"].isna().sum())
     if n_missing:
@@ -92,7 +85,7 @@ def _warn_of_interpolation(results: Results) -> Iterator[StudyWarning]:
     yield StudyWarning(
         f"The attractors' series are partly interpolated over rejected windows ({proportions}), which "
         "smooths them and lowers their dimension.",
-        advise_less_rejection(_ReportSettings.select(results.settings).preprocess),
+        advise_less_rejection(FilterStepSettings.select(results.settings).preprocess),
         advice="A lower attractors.max_bridged leaves out the series that are interpolated most.",
     )
 

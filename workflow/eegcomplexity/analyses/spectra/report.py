@@ -22,8 +22,7 @@ _MANY_FOLLOW_A_PEAK = 0.05
 
 
 def list_warnings(results: Results) -> Iterator[StudyWarning]:
-    yield from warn_of_unequal_pass_bands(results)
-    yield from warn_of_own_roll_offs(results)
+    yield from warn_of_fitted_ranges(results)
     yield from _warn_of_k_following_peaks(results)
     fits = results.table("aperiodic", channel=ALL)
     if "n_epochs" in fits and (count := fits["n_epochs"].between(1, FEW_EPOCHS - 1).sum()):
@@ -33,8 +32,8 @@ def list_warnings(results: Results) -> Iterator[StudyWarning]:
         )
 
 
-def warn_of_unequal_pass_bands(results: Results) -> Iterator[StudyWarning]:
-    """Warn if the recordings' pass bands gave their FOOOF fits different ranges."""
+def warn_of_fitted_ranges(results: Results) -> Iterator[StudyWarning]:
+    """Warn if the recordings' pass bands gave their FOOOF fits different ranges, or the fits run into a filter."""
     quality = results.table("quality", status="ok")
     fit_low_hz, fit_high_hz = Settings.select(results.settings).fooof.range_hz
     lower_ends_hz = quality["low_hz"].clip(lower=fit_low_hz)
@@ -46,11 +45,7 @@ def warn_of_unequal_pass_bands(results: Results) -> Iterator[StudyWarning]:
             advice="A fooof.range_hz that lies inside every pass band serves too.",
         )
 
-
-def warn_of_own_roll_offs(results: Results) -> Iterator[StudyWarning]:
-    """Warn if the fits run into the study's Gaussian filters, which roll off well inside their pass band."""
-    quality = results.table("quality", status="ok")
-    fit_low_hz, fit_high_hz = Settings.select(results.settings).fooof.range_hz
+    # The study's Gaussian filters roll off well inside their pass band.
     preprocess = FilterStepSettings.select(results.settings).preprocess
     biases = [0.0]
     for sfreq, low_hz, high_hz in quality[["sfreq", "low_hz", "high_hz"]].dropna().drop_duplicates().to_numpy():
