@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 # Each core has a worker, so threads in BLAS only wait. Without bytecode, each job would compile its imports anew.
 TEST_ENV := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
 
-.PHONY: demo install test test-slow test-install test-oldest test-newest lint verify bench lock docs
+.PHONY: demo install test test-slow test-install test-conda test-oldest test-newest lint verify bench lock docs
 
 demo: $(INSTALLED)
 	$(BIN)/snakemake --cores $(CORES)
@@ -26,15 +26,20 @@ test: $(INSTALLED)
 	$(TEST_ENV) $(BIN)/pytest -n auto --dist loadgroup -m "not slow"
 
 test-slow: $(INSTALLED)
-	$(TEST_ENV) $(BIN)/pytest -n auto --dist loadgroup -m "slow and not install"
+	$(TEST_ENV) $(BIN)/pytest -n auto --dist loadgroup -m "slow and not install and not conda"
 
 test-install: $(INSTALLED)
 	$(TEST_ENV) $(BIN)/pytest -m install
 
-# The rules' environments pin the lock's versions, so only `make test-install` can compare their results byte for byte.
+test-conda: $(INSTALLED)
+	conda --version
+	$(TEST_ENV) $(BIN)/pytest -m conda
+
+# The rules' environments follow the lock, so their results are compared only with those of the lock's versions.
 test-oldest test-newest: test-%:
 	bash envs/unlocked.sh $* .venv-$* $(PYTHON)
-	$(TEST_ENV) .venv-$*/bin/pytest -n auto --dist loadgroup -k "not test_each_environment_is_enough_for_its_rules"
+	$(TEST_ENV) .venv-$*/bin/pytest -n auto --dist loadgroup -m "not conda" \
+		-k "not test_each_environment_is_enough_for_its_rules"
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

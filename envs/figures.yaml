@@ -1,56 +1,55 @@
 # Written by envs/generate.py from the lock. Run `make lock` to change it.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
-  - python=3.11.7
-  - pip=25.2
-  - pip:
-      - annotated-types==0.8.0
-      - certifi==2026.10.19.post1
-      - charset-normalizer==3.5.3
-      - cloudpickle==3.1.3
-      - contourpy==1.3.3
-      - cycler==0.12.1
-      - decorator==5.3.2
-      - et-xmlfile==2.0.0
-      - fonttools==4.69.1
-      - formulaic==1.2.2
-      - idna==3.22
-      - interface-meta==2.0.1
-      - jinja2==3.1.6
-      - joblib==1.6.0
-      - kiwisolver==1.5.1
-      - lazy-loader==0.6
-      - llvmlite==0.50.0
-      - markupsafe==3.0.4
-      - matplotlib==3.11.2
-      - mne==1.13.2
-      - narwhals==2.31.0
-      - numba==0.68.1
-      - numpy==2.4.6
-      - openpyxl==3.1.5
-      - packaging==25.0
-      - pandas==3.1.2
-      - patsy==1.0.3
-      - pillow==13.0.0
-      - platformdirs==4.16.0
-      - pooch==1.9.0
-      - pyarrow==26.0.1
-      - pydantic==2.14.4
-      - pydantic-core==2.50.5
-      - pyparsing==3.3.4
-      - python-dateutil==4.0.0
-      - pyyaml==6.0.5
-      - requests==2.34.2
-      - scikit-learn==1.9.1
-      - scipy==1.17.1
-      - seaborn==0.13.2
-      - statsmodels==0.15.0
-      - threadpoolctl==3.8.0
-      - tqdm==4.70.2
-      - typing-extensions==4.16.0
-      - typing-inspection==0.4.5
-      - tzdata==2026.6
-      - urllib3==2.8.1
-      - wrapt==2.5.2
+  - python==3.11.7
+  - pip==25.2
+  - libopenblas==0.3.34
+  - annotated-types==0.8.0
+  - certifi==2026.10.18  # the lock has 2026.10.19.post1
+  - charset-normalizer==3.5.2  # the lock has 3.5.3
+  - cloudpickle==3.1.2  # the lock has 3.1.3
+  - contourpy==1.3.3
+  - cycler==0.12.1
+  - decorator==5.3.1  # the lock has 5.3.2
+  - et_xmlfile==2.0.0
+  - fonttools==4.67.0  # the lock has 4.69.1
+  - formulaic==1.2.2
+  - idna==3.20  # the lock has 3.22
+  - interface_meta==1.3.0  # the lock has 2.0.1
+  - jinja2==3.1.6
+  - joblib==1.6.0
+  - kiwisolver==1.5.1
+  - lazy-loader==0.6
+  - llvmlite==0.50.0
+  - markupsafe==3.0.4
+  - matplotlib-base==3.11.2
+  - mne-base==1.13.2
+  - narwhals==2.27.1  # the lock has 2.31.0
+  - numba==0.68.0  # the lock has 0.68.1
+  - numpy==2.4.6
+  - openpyxl==3.1.5
+  - packaging==25.0
+  - pandas==3.0.6  # the lock has 3.1.2
+  - patsy==1.0.3
+  - pillow==12.3.0  # the lock has 13.0.0
+  - platformdirs==4.13.0  # the lock has 4.16.0
+  - pooch==1.9.0
+  - pyarrow==25.0.0  # the lock has 26.0.1
+  - pydantic==2.14.1  # the lock has 2.14.4
+  - pydantic-core==2.50.1  # the lock has 2.50.5
+  - pyparsing==3.3.3  # the lock has 3.3.4
+  - python-dateutil==2.9.0.post0  # the lock has 4.0.0
+  - pyyaml==6.0.3  # the lock has 6.0.5
+  - requests==2.34.2
+  - scikit-learn==1.9.1
+  - scipy==1.17.1
+  - seaborn-base==0.13.2
+  - statsmodels==0.15.0
+  - threadpoolctl==3.7.0  # the lock has 3.8.0
+  - tqdm==4.70.1  # the lock has 4.70.2
+  - typing_extensions==4.16.0
+  - typing-inspection==0.4.4  # the lock has 0.4.5
+  - python-tzdata==2026.5  # the lock has 2026.6
+  - urllib3==2.8.0  # the lock has 2.8.1
+  - wrapt==2.5.1  # the lock has 2.5.2

@@ -1,61 +1,63 @@
 # Written by envs/generate.py from the lock. Run `make lock` to change it.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
-  - python=3.11.7
-  - pip=25.2
+  - python==3.11.7
+  - pip==25.2
+  - libopenblas==0.3.34
+  - annotated-types==0.8.0
+  - antio==0.6.1  # the lock has 0.7.1
+  - certifi==2026.10.18  # the lock has 2026.10.19.post1
+  - charset-normalizer==3.5.2  # the lock has 3.5.3
+  - click==8.5.0  # the lock has 8.5.1
+  - contourpy==1.3.3
+  - cycler==0.12.1
+  - decorator==5.3.1  # the lock has 5.3.2
+  - deprecated==1.3.1
+  - edfio==0.4.17  # the lock has 0.4.18
+  - et_xmlfile==2.0.0
+  - python-flatbuffers==25.12.19  # the lock has 26.12.11
+  - fonttools==4.67.0  # the lock has 4.69.1
+  - h5py==3.16.0
+  - idna==3.20  # the lock has 3.22
+  - jinja2==3.1.6
+  - kiwisolver==1.5.1
+  - lazy-loader==0.6
+  - llvmlite==0.50.0
+  - lxml==6.1.3  # the lock has 6.2.1
+  - markupsafe==3.0.4
+  - matplotlib-base==3.11.2
+  - mne-base==1.13.2
+  - mne-icalabel==0.8.1  # the lock has 0.10.0
+  - numba==0.68.0  # the lock has 0.68.1
+  - numpy==2.4.6
+  - onnxruntime==1.26.0[build=*_cpu]  # the lock has 1.32.0
+  - openpyxl==3.1.5
+  - packaging==25.0
+  - pandas==3.0.6  # the lock has 3.1.2
+  - pillow==12.3.0  # the lock has 13.0.0
+  - platformdirs==4.13.0  # the lock has 4.16.0
+  - pooch==1.9.0
+  - protobuf==7.35.1  # the lock has 7.37.1
+  - psutil==7.2.2
+  - pyarrow==25.0.0  # the lock has 26.0.1
+  - pydantic==2.14.1  # the lock has 2.14.4
+  - pydantic-core==2.50.1  # the lock has 2.50.5
+  - pymatreader==1.3.2
+  - pyparsing==3.3.3  # the lock has 3.3.4
+  - python-dateutil==2.9.0.post0  # the lock has 4.0.0
+  - pytz==2026.5  # the lock has 2026.6
+  - pyyaml==6.0.3  # the lock has 6.0.5
+  - requests==2.34.2
+  - scipy==1.17.1
+  - threadpoolctl==3.7.0  # the lock has 3.8.0
+  - tqdm==4.70.1  # the lock has 4.70.2
+  - typing_extensions==4.16.0
+  - typing-inspection==0.4.4  # the lock has 0.4.5
+  - python-tzdata==2026.5  # the lock has 2026.6
+  - urllib3==2.8.0  # the lock has 2.8.1
+  - wrapt==2.5.1  # the lock has 2.5.2
+  - xmltodict==1.0.4  # the lock has 1.1.1
   - pip:
-      - annotated-types==0.8.0
-      - antio==0.7.1
-      - certifi==2026.10.19.post1
-      - charset-normalizer==3.5.3
-      - click==8.5.1
-      - contourpy==1.3.3
-      - cycler==0.12.1
-      - decorator==5.3.2
-      - deprecated==1.3.1
-      - edfio==0.4.18
-      - flatbuffers==26.12.11
-      - fonttools==4.69.1
-      - h5py==3.16.0
-      - idna==3.22
-      - jinja2==3.1.6
-      - kiwisolver==1.5.1
-      - lazy-loader==0.6
-      - llvmlite==0.50.0
-      - lxml==6.2.1
-      - markupsafe==3.0.4
-      - matplotlib==3.11.2
       - mffpy==0.11.0
-      - mne==1.13.2
-      - mne-icalabel==0.10.0
-      - numba==0.68.1
-      - numpy==2.4.6
-      - onnxruntime==1.32.0
-      - packaging==25.0
-      - pandas==3.1.2
-      - pillow==13.0.0
-      - platformdirs==4.16.0
-      - pooch==1.9.0
-      - protobuf==7.37.1
-      - psutil==7.2.2
-      - pyarrow==26.0.1
-      - pydantic==2.14.4
-      - pydantic-core==2.50.5
-      - pymatreader==1.3.2
-      - pyparsing==3.3.4
-      - python-dateutil==4.0.0
-      - pytz==2026.6
       - pyxdf==1.17.5
-      - pyyaml==6.0.5
-      - requests==2.34.2
-      - scipy==1.17.1
-      - threadpoolctl==3.8.0
-      - tqdm==4.70.2
-      - typing-extensions==4.16.0
-      - typing-inspection==0.4.5
-      - tzdata==2026.6
-      - urllib3==2.8.1
-      - wrapt==2.5.2
-      - xmltodict==1.1.1

@@ -1,37 +1,36 @@
 # Written by envs/generate.py from the lock. Run `make lock` to change it.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
-  - python=3.11.7
-  - pip=25.2
-  - pip:
-      - annotated-types==0.8.0
-      - charset-normalizer==3.5.3
-      - cloudpickle==3.1.3
-      - et-xmlfile==2.0.0
-      - formulaic==1.2.2
-      - interface-meta==2.0.1
-      - joblib==1.6.0
-      - lazy-loader==0.6
-      - llvmlite==0.50.0
-      - narwhals==2.31.0
-      - numba==0.68.1
-      - numpy==2.4.6
-      - openpyxl==3.1.5
-      - packaging==25.0
-      - pandas==3.1.2
-      - patsy==1.0.3
-      - pyarrow==26.0.1
-      - pydantic==2.14.4
-      - pydantic-core==2.50.5
-      - python-dateutil==4.0.0
-      - pyyaml==6.0.5
-      - scikit-learn==1.9.1
-      - scipy==1.17.1
-      - statsmodels==0.15.0
-      - threadpoolctl==3.8.0
-      - typing-extensions==4.16.0
-      - typing-inspection==0.4.5
-      - tzdata==2026.6
-      - wrapt==2.5.2
+  - python==3.11.7
+  - pip==25.2
+  - libopenblas==0.3.34
+  - annotated-types==0.8.0
+  - charset-normalizer==3.5.2  # the lock has 3.5.3
+  - cloudpickle==3.1.2  # the lock has 3.1.3
+  - et_xmlfile==2.0.0
+  - formulaic==1.2.2
+  - interface_meta==1.3.0  # the lock has 2.0.1
+  - joblib==1.6.0
+  - lazy-loader==0.6
+  - llvmlite==0.50.0
+  - narwhals==2.27.1  # the lock has 2.31.0
+  - numba==0.68.0  # the lock has 0.68.1
+  - numpy==2.4.6
+  - openpyxl==3.1.5
+  - packaging==25.0
+  - pandas==3.0.6  # the lock has 3.1.2
+  - patsy==1.0.3
+  - pyarrow==25.0.0  # the lock has 26.0.1
+  - pydantic==2.14.1  # the lock has 2.14.4
+  - pydantic-core==2.50.1  # the lock has 2.50.5
+  - python-dateutil==2.9.0.post0  # the lock has 4.0.0
+  - pyyaml==6.0.3  # the lock has 6.0.5
+  - scikit-learn==1.9.1
+  - scipy==1.17.1
+  - statsmodels==0.15.0
+  - threadpoolctl==3.7.0  # the lock has 3.8.0
+  - typing_extensions==4.16.0
+  - typing-inspection==0.4.4  # the lock has 0.4.5
+  - python-tzdata==2026.5  # the lock has 2026.6
+  - wrapt==2.5.1  # the lock has 2.5.2

@@ -19,8 +19,8 @@ jobs:
           - {versions: newest, python: "3.14"}
           - {versions: oldest, python: "3.11"}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
           check-latest: true

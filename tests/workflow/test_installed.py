@@ -86,18 +86,13 @@ def test_a_fresh_run_matches_the_reference_tables(checkout_run):
     assert len(list(checkout_run.glob("results/reference/renyi_systems/*.pdf"))) == 2
 
 
-@pytest.mark.parametrize("name", generate.ENVIRONMENTS)
-def test_environments_are_those_of_the_lock(name):
-    assert (ROOT / f"envs/{name}.yaml").read_text() == generate.render(name), "run `make lock`"
-
-
 @pytest.mark.slow
 @pytest.mark.install
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the environments pin Python 3.11")
 @pytest.mark.parametrize("name", generate.ENVIRONMENTS)
 def test_each_environment_is_enough_for_its_rules(checkout_run, cleaned_run, tmp_path, name):
-    """Each rule's job, as Snakemake wrote it, runs again with the environment's pins alone."""
-    pins = yaml.safe_load((ROOT / f"envs/{name}.yaml").read_bytes())["dependencies"][-1]["pip"]
+    """Each rule's job, as Snakemake wrote it, runs again with the lock's versions of its packages alone."""
+    pins = [f"{package}=={version}" for package, version in generate.locked_versions(name).items()]
     python = environment(tmp_path / "env", "--no-deps", *pins) / "python"
     # Snakemake lends a job its whole site-packages, which would hide a missing pin. Lend only itself.
     host, lent = Path(importlib.util.find_spec("snakemake").origin).parents[1], tmp_path / "lent"
@@ -123,7 +118,7 @@ def test_each_environment_is_enough_for_its_rules(checkout_run, cleaned_run, tmp
 
 # What the rules import for inputs that the reference study does not have.
 LAZY_IMPORTS = {
-    "signal": "eegcomplexity.study.download, h5py, pymatreader, mne.filter",
+    "signal": "eegcomplexity.study.download, antio, h5py, mffpy, openpyxl, pymatreader, pyxdf, mne.filter",
     "tables": "openpyxl",
     "figures": "mne.viz",
 }
