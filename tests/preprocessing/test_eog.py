@@ -6,7 +6,7 @@ from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.preprocessing.cleaning import regress_out_eog
 from eegcomplexity.preprocessing.preprocess import preprocess_raw
-from eegcomplexity.readers.load import load_raw
+from eegcomplexity.readers.load import Extras, load_raw
 from eegcomplexity.readers.settings import ReaderSettings
 from eegcomplexity.settings import resolve
 
@@ -61,11 +61,11 @@ def test_the_eog_is_read_if_asked_for(others, expected):
     names = ["Fp1", "Cz", "O1", *others]
     rows = 1e-5 * noise(np.random.default_rng(0), "1/f", len(names), 10)
     raw = mne.io.RawArray(rows, mne.create_info(names, SFREQ, ["eog" if name == "typed" else "eeg" for name in names]))
-    eog = load_raw(raw, ReaderSettings(), reference_channels=[], with_ecg=False, with_eog=True).eog
+    eog = load_raw(raw, ReaderSettings(), Extras(eog=True)).eog
     assert list(eog) == expected
     for samples, row in zip(eog.values(), rows[3:], strict=False):
         assert np.corrcoef(samples, row)[0, 1] == pytest.approx(1)
-    assert not load_raw(raw, ReaderSettings(), reference_channels=[], with_ecg=False).eog
+    assert not load_raw(raw, ReaderSettings()).eog
 
 
 @pytest.mark.parametrize(

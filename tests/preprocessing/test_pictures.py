@@ -37,7 +37,7 @@ def pixels(png, mode="P"):
 
 def pictured(rows, names=NAMES, sfreq=SFREQ, **steps):
     raw, settings = as_raw(rows, names, sfreq), resolve({"preprocess": NO_CLEANING | steps})
-    recorded = load_raw(raw, settings, reference_channels=(), with_ecg=False)
+    recorded = load_raw(raw, settings)
     return json.loads(picture_recording(preprocess_raw(raw, settings)[0], recorded)["pictures"]["json"].item())
 
 

@@ -68,7 +68,7 @@ def small_study(folder, settings=None, design=DESIGN, **changes):
 @cache
 def pictures():
     raw, settings = as_raw(eeg(10)), resolve({})
-    recorded = load_raw(raw, settings, reference_channels=(), with_ecg=False)
+    recorded = load_raw(raw, settings)
     return json.loads(picture_recording(preprocess_raw(raw, settings)[0], recorded)["pictures"]["json"].item())
 
 

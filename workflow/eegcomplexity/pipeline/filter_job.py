@@ -92,5 +92,5 @@ def write_filtered(signal: Signal, fif: Path, simulated: bool) -> None:
 
 def take_pictures(signal: Signal, selection: Selection, settings: FilterStepSettings) -> Frames:
     """Draw a signal for its card. Cleaning works in place, so the recording is read again, and not held twice."""
-    recorded = read_steadily(lambda: load_files(selection, settings, reference_channels=(), with_ecg=False))
+    recorded = read_steadily(lambda: load_files(selection, settings))
     return picture_recording(signal, recorded)

@@ -74,7 +74,7 @@ class TrainingData:
 
 def fit_recording(load: Callable[..., LoadedRecording], settings: ComponentFitSettings) -> Decomposition:
     """Fit a recording's components. `load` is `load_files` or `load_raw`, bound to the recording."""
-    recording = load(settings, reference_channels=[], with_ecg=False)
+    recording = load(settings)
     if recording.intracranial:
         return _without_ica("the recording is intracranial")
     if not are_sites(recording.eeg):

@@ -25,7 +25,7 @@ from eegcomplexity.preprocessing.raw_spectrum import RawSpectrum, compute_raw_sp
 from eegcomplexity.preprocessing.screening import choose_line_hz, find_empty_channels, find_faults, screen
 from eegcomplexity.preprocessing.settings import ComponentFitSettings, FilterStepSettings, PreprocessSettings
 from eegcomplexity.readers.channels import LeftOut
-from eegcomplexity.readers.load import LoadedRecording, load_files, load_raw
+from eegcomplexity.readers.load import Extras, LoadedRecording, load_files, load_raw
 from eegcomplexity.readers.selection import Hypnogram, Selection
 from eegcomplexity.tables.rows import Frames, Row
 
@@ -103,8 +103,8 @@ def _load_with_components(
         decomposition = fit_recording(load, ComponentFitSettings.select(settings.plain()))
     # A new reference's channels must be read even if they are not analysed.
     reference = steps.rereference if isinstance(steps.rereference, list) else []
-    with_ecg, with_eog = steps.remove_cardiac, needs_fallback(decomposition, steps)
-    return load(settings, reference_channels=reference, with_ecg=with_ecg, with_eog=with_eog), decomposition
+    extras = Extras(reference, ecg=steps.remove_cardiac, eog=needs_fallback(decomposition, steps))
+    return load(settings, extras), decomposition
 
 
 def cut_stage(night: Signal, log: PreprocessingLog, stage: str) -> tuple[Signal, PreprocessingLog]:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,14 +64,18 @@ class LoadedRecording:
         return Masks(self.masks.n_samples, self.masks.segments | hidden)
 
 
-def load_files(
-    selection: Selection,
-    settings: ReaderSettings,
-    *,
-    reference_channels: Sequence[str],
-    with_ecg: bool,
-    with_eog: bool = False,
-) -> LoadedRecording:
+class Extras(NamedTuple):
+    """What is read besides the analysed channels. `reference` has the labels of a new reference's channels."""
+
+    reference: Sequence[str] = ()
+    ecg: bool = False
+    eog: bool = False
+
+
+_EEG_ONLY = Extras()
+
+
+def load_files(selection: Selection, settings: ReaderSettings, extras: Extras = _EEG_ONLY) -> LoadedRecording:
     """Read a recording from its files. If there are several, each holds other channels over the same time."""
     opened = []
     for file in selection.files:
@@ -81,27 +85,21 @@ def load_files(
         opened.append((file, source, choice))
     with _naming(*selection.files):
         choices = [choice for _, _, choice in opened]
-        _require_channels(choices, reference_channels, named_in="preprocess.rereference")
+        _require_channels(choices, extras.reference, named_in="preprocess.rereference")
         _require_channels(choices, [label for _, _, label in selection.bad_segments if label], "the table bad_spans")
 
     combined = None
     for file, source, choice in opened:
         with _naming(file):
             unit = settings.matrix_unit if recording_suffix(Path(file.path)) in MATRIX_SUFFIXES else settings.unit
-            recording = _load_source(source, choice, selection, unit, reference_channels, with_ecg, with_eog)
+            recording = _load_source(source, choice, selection, unit, extras)
             combined = _combine(combined, recording) if combined else recording
     assert combined
     return combined
 
 
 def load_raw(
-    raw: Any,
-    settings: ReaderSettings,
-    *,
-    reference_channels: Sequence[str],
-    with_ecg: bool,
-    with_eog: bool = False,
-    hypnogram: Hypnogram | None = None,
+    raw: Any, settings: ReaderSettings, extras: Extras = _EEG_ONLY, hypnogram: Hypnogram | None = None
 ) -> LoadedRecording:
     """Copy the whole length of a recording in memory: an MNE `Raw` or `Epochs`, or an array."""
     # The workflow's jobs read only files, and should not wait for the readers that this imports.
@@ -109,9 +107,9 @@ def load_raw(
 
     source = open_object(raw, settings.matrix)
     choice = choose_channels(source.channels, {}, settings.channels, intracranial=False)
-    _require_channels([choice], reference_channels, named_in="preprocess.rereference")
+    _require_channels([choice], extras.reference, named_in="preprocess.rereference")
     selection = Selection(files=(), hypnogram=hypnogram)
-    return _load_source(source, choice, selection, settings.matrix_unit, reference_channels, with_ecg, with_eog)
+    return _load_source(source, choice, selection, settings.matrix_unit, extras)
 
 
 def open_file(path: Path, matrix: MatrixSettings, sidecars: Mapping[str, Sequence[str]]) -> Source:
@@ -172,20 +170,14 @@ def _combine(first: LoadedRecording, other: LoadedRecording) -> LoadedRecording:
 
 
 def _load_source(
-    source: Source,
-    choice: ChannelChoice,
-    selection: Selection,
-    fallback_unit: str,
-    reference_channels: Sequence[str],
-    with_ecg: bool,
-    with_eog: bool,
+    source: Source, choice: ChannelChoice, selection: Selection, fallback_unit: str, extras: Extras
 ) -> LoadedRecording:
     sfreq = choice.sfreq
     if not MIN_SFREQ <= sfreq <= MAX_SFREQ:
         raise DataError(f"its sampling rate, {sfreq:g} Hz, is outside {MIN_SFREQ}-{MAX_SFREQ} Hz")
     timeline = choose_segments(source, selection, sfreq)
 
-    reference_rows = _find_reference_rows(source, choice, reference_channels)
+    reference_rows = _find_reference_rows(source, choice, extras.reference)
     rows = choice.eeg | reference_rows
     log_memory_needed(len(rows), int(lengths(timeline.segments).sum()))
     data = _read_segments(source, list(rows.values()), timeline.segments)
@@ -211,17 +203,13 @@ def _load_source(
     # A row that also names another part of this file is likely meant for that.
     notes, doubts = (outside, []) if selection.shares_bad_segments and is_in_file else ([], outside)
 
-    ecg = _read_at_eeg_samples(source, choice.ecg_row, timeline) if with_ecg and choice.ecg_row is not None else None
-    eog = (
-        {name: _read_at_eeg_samples(source, row, timeline) for name, row in choice.eog_rows.items()} if with_eog else {}
-    )
     return LoadedRecording(
         eeg={name: samples[name] for name in choice.eeg},
         references=read_references({name: channels[name].label for name in choice.eeg}),
         reference_names=list(reference_rows),
         reference_only={name: samples[name] for name in reference_rows if name not in choice.eeg},
-        ecg=ecg,
-        eog=eog,
+        ecg=_read_at_eeg_samples(timeline, choice.ecg_row) if extras.ecg and choice.ecg_row is not None else None,
+        eog={name: _read_at_eeg_samples(timeline, row) for name, row in choice.eog_rows.items() if extras.eog},
         sfreq=sfreq,
         masks=masks,
         segment_starts=timeline.list_starts(),
@@ -270,8 +258,9 @@ def _read_segments(source: Source, rows: list[int], segments: Ints) -> Floats:
     return data
 
 
-def _read_at_eeg_samples(source: Source, row: int, timeline: Timeline) -> Floats:
+def _read_at_eeg_samples(timeline: Timeline, row: int) -> Floats:
     """Read an ECG or EOG, which may have another sampling rate, and interpolate it at the EEG's samples."""
+    source = timeline.source
     rate_ratio = source.channels[row].sfreq / timeline.sfreq
     n_samples = round(source.duration_s * timeline.sfreq * rate_ratio)
     samples = _read_segments(source, [row], as_segments([0, n_samples]))[0]
