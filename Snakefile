@@ -7,6 +7,5 @@ include: "workflow/Snakefile"
 
 # An included file cannot set the default target.
 rule default:
-    default_target: True
     input:
         rules.all.input,

@@ -29,8 +29,8 @@ _root = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(_root.parents[1] if _root.name == "_workflow" else _root / "workflow"))
 
 from eegcomplexity.core.errors import StudyError  # noqa: E402
-from eegcomplexity.core.files import DISK_FULL, write_json  # noqa: E402
-from eegcomplexity.pipeline.receipts import make_receipt, receipt_path, take_fingerprints  # noqa: E402
+from eegcomplexity.core.files import DISK_FULL  # noqa: E402
+from eegcomplexity.pipeline.receipts import run_with_receipt  # noqa: E402
 from eegcomplexity.pipeline.run_locks import announce_job  # noqa: E402
 
 # Snakemake's object, whose attributes are named by each rule.
@@ -43,27 +43,16 @@ def run(main: Main) -> None:
     """Run a job. A fault in the study or a full disk ends it with a message, and a bug with its traceback."""
     # Snakemake defines this global in the script that it runs.
     job = sys.modules["__main__"].snakemake
-    announce_job()
+    announce_job(Path(job.log[0]).parts[1])
     try:
         with Path(job.log[0]).open("w", encoding="utf-8") as log, redirect_stdout(log), redirect_stderr(log):
-            _run_with_receipt(main, job)
+            run_with_receipt(main, job)
     except StudyError as error:
         _fail(job, f"Error: {_name_variant(job)}{error}")
     except Exception as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
             _fail(job, f"Error: {DISK_FULL}", status=errno.ENOSPC)
         _fail(job, traceback.format_exc())
-
-
-def _run_with_receipt(main: Main, job: Job) -> None:
-    """The param `files` lists a user's files, as Snakemake cannot take every name as an input."""
-    receipt = receipt_path(job.log[0])
-    receipt.unlink(missing_ok=True)
-    input_paths = [path for path in job.input if path != job.input.get("recheck")] + job.params.get("files", [])
-    inputs = take_fingerprints(input_paths)
-    other_outputs = main(job) or []
-    outputs = take_fingerprints([*job.output, *other_outputs])
-    write_json(receipt, make_receipt(dict(job.params.items()), input_paths, inputs, outputs))
 
 
 def _name_variant(job: Job) -> str:

@@ -78,7 +78,8 @@ def test_a_second_run_is_refused_while_the_first_is_alive(folder):
         os.killpg(started.pid, signal.SIGCONT)
         started.communicate()
     assert status
-    assert "cannot be locked" in said
+    assert f"is still going, as process {started.pid}" in said
+    assert "unlock" not in said
     assert started.returncode == 0
 
 

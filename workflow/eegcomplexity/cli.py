@@ -48,14 +48,10 @@ def _run(study: str, arguments: Sequence[str]) -> None:
     """Run Snakemake in this process. As `python -m snakemake` it would import a user's files in place of Python's."""
     import snakemake.cli
 
-    from eegcomplexity.pipeline.run_locks import unlock_after_kill
-
     sys.argv = ["snakemake", *snakemake_arguments(study, arguments)]
     flags = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     flags.add_argument("-d", "--directory", type=Path, default=Path())
-    directory = flags.parse_known_args(arguments)[0].directory
-    require_free_space(directory)
-    unlock_after_kill(directory)
+    require_free_space(flags.parse_known_args(arguments)[0].directory)
     snakemake.cli.main()
 
 

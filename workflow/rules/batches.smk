@@ -1,5 +1,7 @@
 # Which recordings go to which job, and what a job asks for.
 
+from snakemake.exceptions import IncompleteCheckpointException
+
 from eegcomplexity.core.errors import suggest
 from eegcomplexity.preprocessing.cohort import signal_file
 
@@ -64,8 +66,14 @@ def batch_folders(*steps):
     """List what these steps made of each batch that has a usable recording."""
 
     def list_folders(wildcards):
-        usable_batches = dict.fromkeys(batch for _, batch in usable_recordings(wildcards))
-        return [batch_folder(step).format(batch=batch) for batch in usable_batches for step in steps]
+        try:
+            listed = dict.fromkeys(batch for _, batch in usable_recordings(wildcards))
+        except IncompleteCheckpointException:
+            if not workflow.dag_settings.until:
+                raise
+            # --until looks for its rules before the checkpoint, and runs nothing if it finds none.
+            listed = batches()
+        return [batch_folder(step).format(batch=batch) for batch in listed for step in steps]
 
     return list_folders
 

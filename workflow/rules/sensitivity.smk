@@ -15,7 +15,7 @@ for variant in filter(None, [*PLAN.variants, PLAN.copies]):
         snakefile:
             "variant.smk"
         config:
-            {"plan": PLAN, "branch": variant, "batches": batches, "paths_read": paths_read}
+            {"plan": PLAN, "branch": variant, "batches": batches, "paths_read": paths_read, "enter": enter_study}
 
     use rule * from branch_name as rule_prefix*
 

@@ -18,7 +18,7 @@ with stopping_at_faults():
 BRANCH = PLAN.main
 
 if workflow.is_main_process:
-    _checksums = Path(".snakemake/eeg-complexity", PLAN.study.results, "checksums.json").resolve()
+    _checksums = state_file(PLAN.settings.study, "checksums.json").resolve()
     recall_checksums(_checksums)
     atexit.register(keep_checksums, _checksums)
 
@@ -28,8 +28,9 @@ def batches():
     """List each batch's recordings."""
     if not workflow.is_main_process:
         return read_batches(STUDY)
+    enter_study()
     planned = plan_batches(STUDY, N_CORES)
-    if not workflow.dryrun:
+    if is_real_run():
         write_batches(STUDY, planned)
     return planned
 

@@ -19,12 +19,18 @@ if wants_short_messages():
 
 
 def begin_jobs():
+    # A cluster's job starts as `python -m snakemake`, which would take a user's random.py for Python's own.
+    if not workflow.local_exec:
+        os.environ.update(PYTHONSAFEPATH="1")
     if wants_short_messages():
         TERMINAL.begin_jobs(on_this_machine=workflow.local_exec)
 
 
 def print_summary():
     TERMINAL.end_jobs()
+    if workflow.touch:
+        logger.info("The results that exist are marked as up to date. Nothing was computed.")
+        return
     table_files = [table.file for table in study_tables(ANALYSES).values() if WINDOW_TABLES or table.stage != "windows"]
     leftovers = find_leftover_results(Path(RESULTS), table_files, STUDY.entries)
     leftovers += find_leftover_variants(Path(RESULTS), {each.name: list_tables_made(each) for each in PLAN.variants})

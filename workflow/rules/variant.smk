@@ -4,7 +4,7 @@ from eegcomplexity.pipeline.measures import load_measures
 from eegcomplexity.study.settings import RegionStepSettings
 
 # They are taken out, as Snakemake would pickle them for every job.
-PLAN, BRANCH, batches, paths_read = map(config.pop, ["plan", "branch", "batches", "paths_read"])
+PLAN, BRANCH, batches, paths_read, enter_study = map(config.pop, ["plan", "branch", "batches", "paths_read", "enter"])
 
 
 include: "branch.smk"

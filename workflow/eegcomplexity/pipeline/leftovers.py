@@ -1,7 +1,9 @@
-"""Files in a results folder that the study, as it is now, does not make."""
+"""Files in a results folder that no rule of the study, as it is now, lists among its outputs."""
 
+import os
 import shutil
-from collections.abc import Collection, Mapping
+import sys
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 
@@ -13,6 +15,22 @@ def remove_unused_work(work: Path, batches: Collection[str]) -> None:
     for pattern in ("*/sub-*.npz", "filtered/sub-*.json", "characteristic_delays.json"):
         for file in work.glob(pattern):
             file.unlink()
+
+
+def list_signals(folder: Path) -> list[Path]:
+    """MNE numbers the further files of a long signal."""
+    return [*folder.glob("sub-*_eeg.fif"), *folder.glob("sub-*_eeg-*.fif")]
+
+
+def delete_files(paths: Iterable[Path], *, only_lists: bool) -> None:
+    """Delete as Snakemake does: name each file, and spare one that is write-protected. A folder goes once empty."""
+    for path in sorted(set(paths), reverse=True):
+        if path.is_file() and os.access(path, os.W_OK):
+            print("Would delete" if only_lists else "Deleting", path, file=sys.stderr)
+            if not only_lists:
+                path.unlink()
+        elif path.is_dir() and not only_lists and not any(path.iterdir()):
+            path.rmdir()
 
 
 def find_leftover_results(results: Path, table_files: Collection[str], recordings: Collection[str]) -> list[str]:

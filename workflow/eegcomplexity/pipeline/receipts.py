@@ -47,16 +47,34 @@ def make_receipt(
     return {"params": _as_json(params), "input_paths": list(input_paths), "inputs": inputs, "outputs": outputs}
 
 
+def run_with_receipt(main: Callable[[Any], Iterable[Path | str] | None], job: Any) -> None:
+    """`main` returns any files that it wrote besides the job's outputs.
+
+    The param `files` lists a user's files, as Snakemake cannot take every name as an input.
+    """
+    receipt = receipt_path(job.log[0])
+    receipt.unlink(missing_ok=True)
+    input_paths = [str(path) for path in job.input if path != job.input.get("recheck")] + job.params.get("files", [])
+    inputs = take_fingerprints(input_paths)
+    other_outputs = main(job) or []
+    outputs = take_fingerprints([*job.output, *other_outputs])
+    write_json(receipt, make_receipt(dict(job.params.items()), input_paths, inputs, outputs))
+
+
+def renew_receipt(job: Any) -> None:
+    """Vouch for a job's results as they are, as if it had just run."""
+    if all(map(os.path.exists, job.output)):
+        written = _read_receipt(receipt_path(job.log[0])).get("outputs", [])
+        run_with_receipt(lambda _: filter(os.path.exists, written), job)
+
+
 def is_current(path: Path, params: Mapping[str, Any], step_folder: Callable[[str], str]) -> bool:
     """Tell whether a job last finished with these params, and its inputs and outputs are still as they were.
 
     `step_folder` gives the folder from which a step's batches are taken now, which a variant's settings decide.
     """
-    try:
-        receipt = json.loads(path.read_bytes())
-    except (FileNotFoundError, json.JSONDecodeError):
-        return False
-    if receipt["params"] != _as_json(params):
+    receipt = _read_receipt(path)
+    if receipt.get("params") != _as_json(params):
         return False
     for folder in map(Path, receipt["input_paths"]):
         if folder.match("work/*/batch-*") and folder.parent != Path(step_folder(folder.parent.name)):
@@ -91,6 +109,13 @@ def read_steadily(read: Callable[[], Result]) -> Result:
                     f"{file} changed or went missing while it was in use. Run the same command again."
                 ) from None
         return read()
+
+
+def _read_receipt(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except (FileNotFoundError, json.JSONDecodeError):
+        return {}
 
 
 def _as_json(params: Mapping[str, Any]) -> Any:
