@@ -131,6 +131,12 @@ def test_a_cell_that_is_no_number_is_named(tmp_path):
         read_series(tmp_path / "a.csv")
 
 
+def test_a_row_with_values_and_no_time_is_named(tmp_path):
+    (tmp_path / "a.csv").write_text("time,bis\n0,97\nn/a,80\nn/a,n/a\n10,60\n")
+    series, note = read_series(tmp_path / "a.csv")
+    assert (series["bis"].to_dict(), note) == ({0: 97, 10: 60}, "a.csv: rows with no time were not used: 3.")
+
+
 def simulate_cohort(rng, coupling, names=("bis",), n=12):
     """Measures and series that each wander slowly, so that one recording's r is often large by chance."""
     wander, series = gaussian_filter1d(rng.normal(size=(2, len(names) * n, 120)), 10)

@@ -236,3 +236,27 @@ def test_a_capped_age_is_its_number(tmp_path):
     joined = join(tmp_path, column("age", "89+,>89,65+,70"))
     assert joined.columns["age"] == [89, 89, None, 70]
     assert "89+, >89 was read as that number" in joined.warnings[-1].text
+
+
+def test_a_session_without_a_row_is_named(tmp_path):
+    (tmp_path / "table.csv").write_text("id,session,score\n1,v1,5\n")
+    entries = [Entry(Selection(()), subject, session) for subject in "12" for session in ("v1", "v2")]
+    (warning,) = join_participants(entries, tmp_path / "table.csv", [], StudySettings()).warnings
+    assert warning.text == "Recordings with no row in table.csv: 1 (session v2), 2."
+
+
+@pytest.mark.parametrize(
+    ("cells", "groups", "expected"),
+    [
+        (["171.5 cm", "180 cm", "165 cm"], None, ["has a unit in its cells, as in '165 cm'"]),
+        (["10 mg", "20 mg", "40 mg"], ["x"], []),
+        (["Patient.", "Patient", "Control"], None, ["'Patient' and 'Patient.' look alike"]),
+        (["Ｐａｔｉｅｎｔ", "patient", "Control"], None, ["'patient' and 'Ｐａｔｉｅｎｔ' look alike"]),
+        (["A+", "A-", "A"], None, []),
+    ],
+)
+def test_doubtful_levels_are_kept_and_pointed_out(tmp_path, cells, groups, expected):
+    table = "id,x\n" + "".join(f"{subject},{cell}\n" for subject, cell in zip("abc", cells, strict=True))
+    joined = join(tmp_path, table, subjects="abc", groups=groups)
+    assert joined.columns == {"x": cells}
+    assert all(part in warning.text for part, warning in zip(expected, joined.warnings, strict=True))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from eegcomplexity.core.analysis import RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
-from eegcomplexity.core.errors import DataError, StudyError, record_reason, suggest
+from eegcomplexity.core.errors import DataError, StudyError, listing, record_reason, suggest
 from eegcomplexity.core.measure import Measure, Wanted
 from eegcomplexity.core.memory import allocate_samples
 from eegcomplexity.core.names import ALL, IDENTITY, TIME, column_key
@@ -156,9 +156,11 @@ def read_series(path: Path) -> tuple[pd.DataFrame, str]:
     if not names:
         raise StudyError(f"{path} needs a column of numbers beside its times, which are in '{sheet.key_column}'.")
     numbers = [[sheet.number(row, name) for name in (sheet.key_column, *names)] for row in sheet.rows]
-    series = pd.DataFrame(numbers, columns=[TIME, *names], dtype=float).dropna(subset=TIME).set_index(TIME)
+    series = pd.DataFrame(numbers, list(sheet.rows), [TIME, *names], dtype=float).dropna(how="all")
     unread = [f"{path.name}: the column '{name}' has no numbers." for name in sheet.columns if name not in numeric]
-    return series, " ".join(sheet.warnings + unread)
+    if untimed := listing(series.index[series[TIME].isna()]):
+        unread.append(f"{path.name}: rows with no time were not used: {untimed}.")
+    return series.dropna(subset=TIME).set_index(TIME), " ".join(sheet.warnings + unread)
 
 
 def tabulate_windows(

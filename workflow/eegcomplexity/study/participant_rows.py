@@ -80,7 +80,10 @@ def fill_from_table(rows: Sequence[ParticipantRow], path: Path, settings: Partic
     # The table's columns exist even if none of its rows has a recording.
     for row in rows:
         row.fill_blanks({column: "" for column in value_columns if column not in IDENTITY})
-    if unlisted := sorted({row.subject for row in rows if row.table_row is None}):
+    listed = {row.subject for row in rows if row.table_row}
+    lacking = [row for row in rows if not row.table_row]
+    names = {f"{row.subject} (session {row.session})" if row.subject in listed else row.subject for row in lacking}
+    if unlisted := sorted(names):
         warnings.append(f"Recordings with no row in {path.name}: {listing(unlisted, 500)}.")
     if unrecorded:
         warnings.append(f"Rows of {path.name} with no recording: {listing(unrecorded, 500)}.")

@@ -1,6 +1,7 @@
 """The participants' columns, joined to the recordings and read as numbers or as levels."""
 
 import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -29,6 +30,7 @@ _OLDEST_YEARS = 120
 # BIDS writes 89+ for the oldest, whose ages could identify them. A lower one, such as 65+, is a band of ages.
 _CAPPED_AGE = re.compile(r"(>=?|≥) ?[89]\d|[89]\d ?\+")
 _AGE_IN_OTHER_UNITS = re.compile(r"(?<![a-z])age[\W_]*(in_?)?(months?|m(th|o)?s?|weeks?|wk?s?|days?|d)(?![a-z])")
+_WITH_UNIT = re.compile(r"-?\d[\d.,]* ?([a-zµμ%°/²]+)")
 _CHECK_TABLE = "Check the table against docs/participants.md."
 
 Value = str | float | None
@@ -82,6 +84,7 @@ def join_participants(
             warnings += _suggest_midpoints(name, cells)
         else:
             columns[name] = list(unify_spelling(name, cells))
+            faults += _doubt_levels(name, set(map(str, filter(None, columns[name]))), settings)
     warnings += _warn_of_age_units(columns, settings)
     for cut in settings.cuts:
         if cut not in uncut:
@@ -248,6 +251,18 @@ def _warn_of_text_among_numbers(column: str, cells: Sequence[str], places: Seque
         for place, cell in zip(places, cells, strict=True)
         if cell and to_number(cell) is None
     ]
+
+
+def _doubt_levels(column: str, levels: set[str], settings: DesignSettings) -> Iterator[str]:
+    """Point out levels that are likely numbers with their unit, or one level that was typed in two ways."""
+    units = {match and match[1] for match in map(_WITH_UNIT.fullmatch, levels)}
+    if len(levels) > 2 and len(units) == 1 and all(units) and column not in {*USUAL_GROUPS, *settings.level_columns}:
+        yield f"The column '{column}' has a unit in its cells, as in '{min(levels)}', so they are levels, not numbers."
+    first_with: dict[str, str] = {}
+    for level in sorted(levels):
+        first = first_with.setdefault(unicodedata.normalize("NFKC", level).casefold().rstrip(".,;: "), level)
+        if first != level:
+            yield f"In the column '{column}', '{first}' and '{level}' look alike, but count as two levels."
 
 
 def _suggest_midpoints(column: str, cells: Sequence[str]) -> list[StudyWarning]:
