@@ -16,7 +16,7 @@ from eegcomplexity.analyses.standard.steps import measure_standard
 from eegcomplexity.core.measure import Wanted
 from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import DISCONTINUITY, Masks, Signal
-from eegcomplexity.draft.survey import SECONDS_NEEDED
+from eegcomplexity.draft.survey import USUAL_MEASURES
 
 from ...recordings import NO_CLEANING, as_raw, eeg
 
@@ -118,7 +118,7 @@ def test_the_mean_is_over_the_common_channels_that_have_a_value():
 
 
 def test_a_recording_shorter_than_an_epoch_has_reasons_and_no_values():
-    assert SECONDS_NEEDED["standard"][0] == StandardSettings().epoch_s
+    assert USUAL_MEASURES["standard"].min_seconds == StandardSettings().epoch_s
     tables = analyze(as_raw(eeg(20)), analyses=["standard"], preprocess=NO_CLEANING, standard={"epoch_s": 30})
     assert set(tables["standard"]["reason"]) == set(tables["multiscale"]["reason"]) == {"no clean segment lasts 30 s"}
     assert tables["features"][[*MEASURES, "multiscale_entropy"]].isna().all(axis=None)

@@ -22,6 +22,7 @@ from eegcomplexity.readers.annotations import find_condition, is_masking, is_saf
 from eegcomplexity.readers.channels import choose_channels
 from eegcomplexity.readers.load import open_file
 from eegcomplexity.readers.source import Annotation, common_band_hz
+from eegcomplexity.readers.timeline import merge_ranges
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.design import Design
 from eegcomplexity.study.entries import Entry
@@ -111,11 +112,7 @@ class Survey:
             return header.duration_s
         if header.markers is None:
             return None
-        total_s = reached_s = 0.0
-        for start_s, stop_s in _locate_condition_s(entry, header):
-            total_s += max(0.0, min(stop_s, header.markers.end_s) - max(start_s, reached_s))
-            reached_s = max(reached_s, stop_s)
-        return total_s
+        return float(np.diff(np.clip(_locate_condition_s(entry, header), 0, header.markers.end_s)).sum())
 
 
 def read_headers(study: Study, folder: Path, with_triggers: bool) -> tuple[Headers, list[str]]:
@@ -228,7 +225,7 @@ def _locate_condition_s(entry: Entry, header: Header) -> list[tuple[float, float
     if entry.selection.annotated is None or header.markers is None:
         return []
     try:
-        return sorted(find_condition(header.markers.annotations, entry.selection.annotated))
+        return merge_ranges(find_condition(header.markers.annotations, entry.selection.annotated))
     except DataError:
         return []
 

@@ -104,7 +104,7 @@ class Timeline:
 
 def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timeline:
     """Choose the selection's times, or the whole file, and within that the annotated condition or the stage, if any."""
-    ranges_s = _merge(selection.segments_s) or [(0.0, math.inf)]
+    ranges_s = merge_ranges(selection.segments_s) or [(0.0, math.inf)]
     end_s = source.end_clock_s
     notes = list(note_unmasked(source.annotations))
     late_stops_s = [stop_s for _, stop_s in ranges_s if end_s + 1 / sfreq < stop_s < math.inf]
@@ -114,7 +114,7 @@ def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timel
     doubts: list[str] = []
     if selection.annotated:
         markers = list_markers(source, selection.annotated)
-        condition_s = _merge(find_condition(markers, selection.annotated))
+        condition_s = merge_ranges(find_condition(markers, selection.annotated))
         notes += note_unlisted_markers(markers, selection.annotated)
         doubts += doubt_wordings(markers, selection.annotated)
         doubts += _doubt_durations(markers, selection.annotated, condition_s, end_s)
@@ -146,7 +146,7 @@ def _doubt_durations(
     markers: Sequence[Annotation], condition: AnnotatedCondition, condition_s: Sequence[TimeRange], end_s: float
 ) -> Iterator[str]:
     """Say if the markers' own durations leave under half of what the condition would have without them."""
-    unended_s = _merge(find_condition([marker._replace(duration_s=0) for marker in markers], condition))
+    unended_s = merge_ranges(find_condition([marker._replace(duration_s=0) for marker in markers], condition))
     kept_s, possible_s = (np.diff(np.minimum(ranges_s, end_s)) for ranges_s in (condition_s, unended_s))
     if (condition.has_until or kept_s.max() <= _NOMINAL_DURATION_S) and kept_s.sum() < possible_s.sum() / 2:
         yield (
@@ -159,7 +159,7 @@ def _to_file_samples(source: Source, ranges_s: Sequence[TimeRange], sfreq: float
     return as_segments([round(source.position_s(time_s) * sfreq) for range_s in ranges_s for time_s in range_s])
 
 
-def _merge(ranges_s: Sequence[TimeRange]) -> list[TimeRange]:
+def merge_ranges(ranges_s: Sequence[TimeRange]) -> list[TimeRange]:
     """Sort the ranges, and make one of those that touch or overlap."""
     merged: list[TimeRange] = []
     for start_s, stop_s in sorted(ranges_s):

@@ -1,6 +1,7 @@
 """The result tables' files and columns, as YAML files declare them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -58,10 +59,10 @@ class Table:
     about: str
     key: list[str]
     columns: dict[str, Column]
-    stage: Stage
     prose: list[str]
-    measured_key: list[str]
-    curves: bool
+    stage: Stage = "tables"
+    measured_key: Sequence[str] = ()
+    curves: bool = False
 
     @property
     def curve_columns(self) -> list[str]:
@@ -91,15 +92,7 @@ def load_tables(path: Path) -> dict[str, Table]:
         if "measures" in declared:
             measures = {item.name: Column(item.meaning, unit=item.unit) for item in resolve_name(declared["measures"])}
             columns = {column: columns[column] for column in key} | measures | columns
-        tables[name] = Table(
-            name=name,
-            file=declared["file"],
-            about=declared["about"],
-            key=key,
-            columns=columns,
-            stage=declared.get("stage", "tables"),
-            prose=["reason", *declared.get("prose", [])],
-            measured_key=declared.get("measured_key", []),
-            curves=declared.get("curves", False),
-        )
+        prose = ["reason", *declared.get("prose", [])]
+        optional = {field: declared[field] for field in ("stage", "measured_key", "curves") if field in declared}
+        tables[name] = Table(name, declared["file"], declared["about"], key, columns, prose, **optional)
     return tables
