@@ -6,11 +6,13 @@ from _job import Job, run
 
 from eegcomplexity.core.files import from_plain
 from eegcomplexity.pipeline.filter_job import filter_recordings
+from eegcomplexity.pipeline.provenance import record_versions
 from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.study.entries import Entry
 
 
 def main(job: Job) -> list[Path]:
+    record_versions(Path(job.output[0]))
     return filter_recordings(
         from_plain(job.params.entries, dict[str, Entry]),
         FilterStepSettings.select(job.params.settings),

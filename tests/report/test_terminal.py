@@ -25,6 +25,7 @@ def test_a_run_shows_only_warnings_installations_and_that_there_is_nothing_to_do
     assert capsys.readouterr().err == "Opening\n"
     assert not shows(shown, "Building DAG of jobs...")
     assert shows(shown, "Creating conda environment", module="conda")
+    assert not shows(shown, "Activating conda environment: .snakemake/conda/1a2b_", module="shell")
     assert shows(shown, NOTHING_TO_BE_DONE_MSG)
     assert shows(shown, event=LogEvent.JOB_ERROR, levelno=logging.ERROR, log=["a.log"])
     assert shown.failed_logs == ["a.log"]

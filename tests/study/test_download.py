@@ -3,6 +3,7 @@ import time
 import pytest
 
 from eegcomplexity import StudyError
+from eegcomplexity.settings import resolve
 from eegcomplexity.study import download
 
 from ..publisher import publisher
@@ -32,3 +33,12 @@ def test_a_file_that_fails_its_checksum_is_not_kept(tmp_path):
         with pytest.raises(StudyError, match=r"a%20b\.edf .* checksum"):
             fetch(url, tmp_path)
     assert list((tmp_path / "raw").iterdir()) == []
+
+
+def test_a_faulty_address_is_not_blamed_on_a_checksum(tmp_path):
+    with publisher({}) as (url, _):
+        bare = url.removeprefix("http://")
+        with pytest.raises(StudyError, match=f"must start with its scheme, as in https://{bare}"):
+            resolve({"download": {"url": bare, "files": ["a.edf"]}})
+        with pytest.raises(StudyError, match="protocol 'htps'"):
+            fetch(f"htps://{bare}", tmp_path)

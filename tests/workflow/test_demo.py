@@ -134,7 +134,7 @@ def test_every_figure_is_drawn_and_has_a_caption(demo):
 def test_provenance_and_terminal(demo):
     record = json.loads((demo / "provenance.json").read_bytes())
     assert (record["simulated"], record["format_version"], len(record["inputs_sha256"])) == (True, 1, 41)
-    assert {"numpy", "mne", "snakemake"} <= record["packages"].keys()
+    assert {"numpy", "mne", "mne-icalabel", "onnxruntime", "snakemake"} <= record["packages"].keys()
     lines = (demo.parents[1] / "terminal").read_text().splitlines()
     assert any("jobs done, about" in line for line in lines)
     assert "Study 'demo': 40 SIMULATED recordings of 20 participants." in lines[:2]

@@ -60,6 +60,6 @@ def _delete_side_files(directory):
         for results, branch in _branches_to_delete.items():
             steps = [step for step in ("filtered", "harmonised") if _DELETES_ALL or not branch.keeps_signals(step)]
             files += [signal for step in steps for signal in list_signals(Path(results, step))]
-            files += Path(results).glob("work/**/*") if _DELETES_ALL else []
+            files += [*Path(results).glob("work/**/*"), Path(results, "all_traces.html")] if _DELETES_ALL else []
         files += [receipt_path(job.log[0]) for job in jobs if _DELETES_ALL and job.input.get("recheck")]
         delete_files(files, only_lists=is_dry)

@@ -67,7 +67,7 @@ def _files_named_in(file: Path) -> list[Path]:
     text = _read(file).decode(errors="replace")
     if file.suffix not in (".py", ".pyi"):
         return [path for module in _MODULE_IN_STRING.findall(text) for path in _module_files(module, file.parent)]
-    modules = list(_imported_modules(text))
+    modules = list(imported_modules(text))
     modules += _MODULE_IN_STRING.findall(text) + _RELATIVE_MODULE_IN_STRING.findall(text)
     files = []
     for module in modules:
@@ -78,7 +78,7 @@ def _files_named_in(file: Path) -> list[Path]:
     return list(set(files))
 
 
-def _imported_modules(text: str) -> Iterator[str]:
+def imported_modules(text: str) -> Iterator[str]:
     """List what the code imports. A name imported from a package may be a module too."""
     for package, listed in _IMPORT.findall(text.replace("\\\n", " ")):
         names = re.findall(r"([\w.]+)(?: +as +\w+)?", re.sub("#.*", "", listed))

@@ -24,7 +24,9 @@ def fetch(url: str, name: str, target: Path, checksums: Path | None) -> None:
     try:
         store.fetch(target.name)
     except (requests.RequestException, ValueError) as error:
-        cause = error if isinstance(error, OSError) else "its checksum is not the one that the publisher lists"
+        # The list of checksums comes first, and meets any fault of the address.
+        is_damaged = expected_hash and not isinstance(error, OSError)
+        cause = "its checksum is not the one that the publisher lists" if is_damaged else error
         raise StudyError(
             f"{address} could not be downloaded: {cause}. Run again to fetch what is missing, "
             "or give a local copy as `recordings`."

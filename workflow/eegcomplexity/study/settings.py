@@ -266,6 +266,8 @@ class DownloadSettings(Section):
     def _check_files(self) -> Self:
         if self.url and not self.files:
             raise StudyError("download.files must list the files to fetch from download.url.")
+        if self.url and "://" not in self.url and not self.url.startswith("doi:"):
+            raise StudyError(f"download.url must start with its scheme, as in https://{self.url}")
         return self
 
 
