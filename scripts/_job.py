@@ -40,7 +40,12 @@ Main = Callable[[Job], Iterable[Path] | None]
 
 
 def run(main: Main) -> None:
-    """Run a job. A fault in the study or a full disk ends it with a message, and a bug with its traceback."""
+    """Run a script's job, unless the script is only imported.
+
+    A fault in the study or a full disk ends it with a message, and a bug with its traceback.
+    """
+    if main.__module__ != "__main__":
+        return
     # Snakemake defines this global in the script that it runs.
     job = sys.modules["__main__"].snakemake
     announce_job(Path(job.log[0]).parts[1])

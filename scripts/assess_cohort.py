@@ -13,6 +13,7 @@ from eegcomplexity.preprocessing.cohort import read_outcomes, summarise_cohort
 from eegcomplexity.preprocessing.duplicates import find_cohort_duplicates, note_duplicates, warn_of_duplicates
 
 
+@run
 def main(job: Job) -> None:
     outcomes = read_outcomes(*job.input.batches, without=job.params.exclusions)
     cohort = summarise_cohort(outcomes, job.params.stop_if_excluded, len(job.params.exclusions))
@@ -24,7 +25,3 @@ def main(job: Job) -> None:
     write_tables(job, rows | {"quality": noted})
     write_json(job.output.cohort, to_plain(cohort))
     remove_unused_work(Path(job.output.cohort).parent, {Path(folder).name for folder in job.input.batches})
-
-
-if __name__ == "__main__":
-    run(main)

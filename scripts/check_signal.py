@@ -10,6 +10,7 @@ from eegcomplexity.pipeline.signal_files import load_signal
 from eegcomplexity.preprocessing.cohort import read_outcomes
 
 
+@run
 def main(job: Job) -> None:
     outcome = read_outcomes(job.input.filtered)[job.wildcards.recording]
     if not outcome.header:
@@ -17,7 +18,3 @@ def main(job: Job) -> None:
     if not Path(job.output[0]).exists():
         signal = load_signal(job.input.filtered, job.wildcards.recording, outcome.header)
         write_filtered(signal, Path(job.output[0]), job.params.simulated)
-
-
-if __name__ == "__main__":
-    run(main)

@@ -10,6 +10,7 @@ from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
 
 
+@run
 def main(job: Job) -> None:
     outcomes = read_outcomes(*job.input.batches, without=job.params.excluded)
     extents = {name: measure_extent(outcome.header) for name, outcome in outcomes.items() if outcome.header}
@@ -21,7 +22,3 @@ def main(job: Job) -> None:
         subgroups = list_subgroups(identities, read_table(job.input.participants), list(groups))
         target = choose_target(extents, subgroups, HarmoniseSettings.select(job.params.settings))
     write_json(job.output[0], to_plain(target))
-
-
-if __name__ == "__main__":
-    run(main)

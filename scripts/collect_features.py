@@ -7,9 +7,6 @@ from eegcomplexity.pipeline.features import write_features
 from eegcomplexity.tables.files import StoredTables
 
 
+@run
 def main(job: Job) -> None:
     write_features(job, StoredTables(table_paths(job.input)))
-
-
-if __name__ == "__main__":
-    run(main)

@@ -12,6 +12,7 @@ from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import read_table
 
 
+@run
 def main(job: Job) -> None:
     design = read_design(job.input.design).design
     exclusions = read_table(job.input.qfit_exclusions)
@@ -25,7 +26,3 @@ def main(job: Job) -> None:
         GroupStepSettings.select(job.params.settings),
     )
     write_tables(job, tables)
-
-
-if __name__ == "__main__":
-    run(main)

@@ -5,5 +5,4 @@ from _job import run
 from eegcomplexity.analyses.renyi.steps import COUNT_PATTERNS_AT_MEASURED_DELAY
 from eegcomplexity.pipeline.recording_job import run_recording_step
 
-if __name__ == "__main__":
-    run(lambda job: run_recording_step(COUNT_PATTERNS_AT_MEASURED_DELAY, job))
+run(lambda job: run_recording_step(COUNT_PATTERNS_AT_MEASURED_DELAY, job))

@@ -9,11 +9,8 @@ from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.tables.files import read_table
 
 
+@run
 def main(job: Job) -> None:
     qfit, pooled_intervals = read_table(job.input.qfit), read_table(job.input.intervals, channel=ALL)
     settings = DeterminationStepSettings.select(job.params.settings)
     write_tables(job, determination_tables(qfit, pooled_intervals, settings))
-
-
-if __name__ == "__main__":
-    run(main)

@@ -12,6 +12,7 @@ from eegcomplexity.plotting.style import apply_style
 from eegcomplexity.tables.files import read_table
 
 
+@run
 def main(job: Job) -> None:
     identity = job.params.identity
     apply_style()
@@ -26,7 +27,3 @@ def main(job: Job) -> None:
     add_fallback_fonts(figure)
     with atomic_write(Path(job.output[0])) as partial:
         figure.savefig(partial, format="png", dpi=120)
-
-
-if __name__ == "__main__":
-    run(main)

@@ -15,6 +15,7 @@ from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
 
 
+@run
 def main(job: Job) -> None:
     paths, analyses = table_paths(job.input), job.params.analyses
     excluded = excluded_subjects(analyses, StoredTables(paths))
@@ -23,7 +24,3 @@ def main(job: Job) -> None:
     with_pdf = job.params.outputs == "full"
     index = draw_figures(figures, results, Path(job.output.figures), job.threads, with_pdf=with_pdf)
     write_json(job.output.index, to_plain(index))
-
-
-if __name__ == "__main__":
-    run(main)

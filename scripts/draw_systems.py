@@ -11,10 +11,7 @@ from eegcomplexity.stats.results import Results
 from eegcomplexity.study.design import Design
 
 
+@run
 def main(job: Job) -> None:
     results = Results(table_paths(job.input), Design(conditions=[]), settings={}, simulated=True)
     draw_figures(SYSTEM_FIGURES, results, Path(job.output[0]), job.threads)
-
-
-if __name__ == "__main__":
-    run(main)

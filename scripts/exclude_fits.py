@@ -5,5 +5,4 @@ from _job import run
 from eegcomplexity.analyses.qstat.exclusions import EXCLUDE_FITS
 from eegcomplexity.pipeline.cohort_job import run_cohort_step
 
-if __name__ == "__main__":
-    run(lambda job: run_cohort_step(EXCLUDE_FITS, job))
+run(lambda job: run_cohort_step(EXCLUDE_FITS, job))

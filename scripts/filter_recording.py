@@ -11,6 +11,7 @@ from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.study.entries import Entry
 
 
+@run
 def main(job: Job) -> list[Path]:
     record_versions(Path(job.output[0]))
     return filter_recordings(
@@ -22,7 +23,3 @@ def main(job: Job) -> list[Path]:
         n_workers=job.threads,
         components_folder=job.input.components or None,
     )
-
-
-if __name__ == "__main__":
-    run(main)

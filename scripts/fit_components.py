@@ -10,6 +10,7 @@ from eegcomplexity.preprocessing.settings import ComponentFitSettings
 from eegcomplexity.readers.selection import Selection
 
 
+@run
 def main(job: Job) -> None:
     fit_components(
         from_plain(job.params.selections, dict[str, Selection]),
@@ -17,7 +18,3 @@ def main(job: Job) -> None:
         Path(job.output[0]),
         n_workers=job.threads,
     )
-
-
-if __name__ == "__main__":
-    run(main)

@@ -5,5 +5,4 @@ from _job import run
 from eegcomplexity.analyses.qstat.fit_step import FIT_INTERVALS
 from eegcomplexity.pipeline.recording_job import run_recording_step
 
-if __name__ == "__main__":
-    run(lambda job: run_recording_step(FIT_INTERVALS, job))
+run(lambda job: run_recording_step(FIT_INTERVALS, job))

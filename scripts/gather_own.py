@@ -9,10 +9,7 @@ from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
 from eegcomplexity.tables.files import read_table
 
 
+@run
 def main(job: Job) -> None:
     given = tabulate_given(job.params.given, read_table(job.input.channels))
     write_tables(job, {"own": pd.concat([*read_rows(job, "own"), *given], ignore_index=True)})
-
-
-if __name__ == "__main__":
-    run(main)

@@ -5,5 +5,4 @@ from _job import run
 from eegcomplexity.analyses.renyi.cohort_steps import GATHER_RENYI
 from eegcomplexity.pipeline.cohort_job import run_cohort_step
 
-if __name__ == "__main__":
-    run(lambda job: run_cohort_step(GATHER_RENYI, job))
+run(lambda job: run_cohort_step(GATHER_RENYI, job))

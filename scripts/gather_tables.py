@@ -6,9 +6,6 @@ from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
 
 
+@run
 def main(job: Job) -> None:
     write_tables(job, {name: read_rows(job, name) for name in table_paths(job.output)})
-
-
-if __name__ == "__main__":
-    run(main)

@@ -8,6 +8,7 @@ from eegcomplexity.study.settings import RegionStepSettings
 from eegcomplexity.study.tables import region_table
 
 
+@run
 def main(job: Job) -> None:
     tables = VariantTables(job)
     regions = RegionStepSettings.select(job.params.settings).regions
@@ -15,7 +16,3 @@ def main(job: Job) -> None:
     tables.run_cohort_steps()
     tables.write_outputs(but=["measures", "features"])
     write_features(job, tables)
-
-
-if __name__ == "__main__":
-    run(main)

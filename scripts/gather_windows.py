@@ -16,6 +16,7 @@ from eegcomplexity.tables.batch_tables import read_batch_table
 from eegcomplexity.tables.files import read_table, write_table
 
 
+@run
 def main(job: Job) -> None:
     folders, recordings = {Path(folder).name: Path(folder) for folder in job.input.batches}, []
     for name, batch in job.params.recordings:
@@ -27,7 +28,3 @@ def main(job: Job) -> None:
     for table, rows in tabulate_windows(recordings, measures, regions, settings):
         write_table(job.output[table.name], table, rows)
     write_tables(job, {"marks": read_rows(job, "marks")})
-
-
-if __name__ == "__main__":
-    run(main)

@@ -9,6 +9,7 @@ from eegcomplexity.pipeline.harmonise_job import harmonise_recordings
 from eegcomplexity.preprocessing.harmonise.target import Target
 
 
+@run
 def main(job: Job) -> list[Path]:
     return harmonise_recordings(
         Path(job.input.filtered),
@@ -18,7 +19,3 @@ def main(job: Job) -> list[Path]:
         keep=job.params.keep,
         n_workers=job.threads,
     )
-
-
-if __name__ == "__main__":
-    run(main)

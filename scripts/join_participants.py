@@ -19,6 +19,7 @@ from eegcomplexity.tables.files import with_columns, write_table
 from eegcomplexity.tables.schema import common_tables
 
 
+@run
 def main(job: Job) -> None:
     settings = DesignStepSettings.select(job.params.settings)
     entries = []
@@ -36,7 +37,3 @@ def main(job: Job) -> None:
     table = with_columns(common_tables()["participants"], participant_columns(frame))
     write_table(job.output.participants, table, frame)
     write_json(job.output.design, to_plain(DesignFile(design, warnings)))
-
-
-if __name__ == "__main__":
-    run(main)

@@ -13,6 +13,7 @@ from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables, read_table
 
 
+@run
 def main(job: Job) -> None:
     tables, measures = StoredTables(table_paths(job.input)), from_plain(job.params.measures, list[Measure])
     design = read_design(job.input.design).design
@@ -20,7 +21,3 @@ def main(job: Job) -> None:
     of_copies = read_table(job.input.of_copies[0]) if job.input.of_copies else None
     settings = InferenceStepSettings.select(job.params.settings)
     write_tables(job, find_and_judge(tables, design, measures, job.params.primary, variants, settings, of_copies))
-
-
-if __name__ == "__main__":
-    run(main)

@@ -8,11 +8,8 @@ from eegcomplexity.study.tables import region_table
 from eegcomplexity.tables.files import read_table
 
 
+@run
 def main(job: Job) -> None:
     settings = RegionStepSettings.select(job.params.settings)
     regions = region_table(read_table(job.input.channels), settings.regions, job.params.dataset_regions)
     write_tables(job, {"regions": regions})
-
-
-if __name__ == "__main__":
-    run(main)

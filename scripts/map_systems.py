@@ -7,9 +7,6 @@ from eegcomplexity.analyses.renyi.systems import system_tables
 from eegcomplexity.pipeline.cohort_job import write_tables
 
 
+@run
 def main(job: Job) -> None:
     write_tables(job, system_tables(SystemStepSettings.select(job.params.settings)))
-
-
-if __name__ == "__main__":
-    run(main)

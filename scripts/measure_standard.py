@@ -5,5 +5,4 @@ from _job import run
 from eegcomplexity.analyses.standard.steps import MEASURE_STANDARD
 from eegcomplexity.pipeline.recording_job import run_recording_step
 
-if __name__ == "__main__":
-    run(lambda job: run_recording_step(MEASURE_STANDARD, job))
+run(lambda job: run_recording_step(MEASURE_STANDARD, job))

@@ -18,6 +18,7 @@ from eegcomplexity.readers.load import open_file
 from eegcomplexity.readers.selection import group_stages
 
 
+@run
 def main(job: Job) -> None:
     plan, target = from_plain(job.params.plan, WindowPlan), from_plain(job.params.target, Target)
     folder, seed, usable = job.input.filtered, job.params.copy_seed, job.params.usable
@@ -40,7 +41,3 @@ def main(job: Job) -> None:
 
     groups = [names for names in group_stages(selections) if set(names) & set(usable)]
     write_batch(map_in_workers(measure, groups, job.threads), Path(job.output[0]))
-
-
-if __name__ == "__main__":
-    run(main)

@@ -11,6 +11,7 @@ from eegcomplexity.report.pooled import render_pooled_report
 from eegcomplexity.stats.settings import PooledCohort
 
 
+@run
 def main(job: Job) -> None:
     studies = read_cohorts([PooledCohort.model_validate(cohort) for cohort in job.params.cohorts])
     tables = pool_studies(studies)
@@ -18,7 +19,3 @@ def main(job: Job) -> None:
     page = render_pooled_report(job.params.study, tables, studies, Path(job.output.figure))
     with atomic_write(Path(job.output.report)) as partial:
         partial.write_text(page, encoding="utf-8")
-
-
-if __name__ == "__main__":
-    run(main)

@@ -13,6 +13,7 @@ from eegcomplexity.tables.schema import FORMAT_VERSION
 from eegcomplexity.version import __version__
 
 
+@run
 def main(job: Job) -> None:
     settings, shared = resolve(job.params.settings), read_record(job.input.cohort, CohortSummary).shared
     inputs_sha256 = checksums(job.params.files)
@@ -33,7 +34,3 @@ def main(job: Job) -> None:
         "tables_read": job.params.files,
     }
     write_json(job.output[0], record)
-
-
-if __name__ == "__main__":
-    run(main)

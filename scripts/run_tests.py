@@ -12,13 +12,10 @@ from eegcomplexity.study.design import read_design
 from eegcomplexity.tables.files import StoredTables
 
 
+@run
 def main(job: Job) -> None:
     tables = StoredTables(table_paths(job.input))
     design = read_design(job.input.design).design
     settings = InferenceStepSettings.select(job.params.settings)
     measures = from_plain(job.params.measures, list[Measure])
     write_tables(job, run_statistics(tables, design, measures, settings, job.params.primary))
-
-
-if __name__ == "__main__":
-    run(main)

@@ -7,9 +7,6 @@ from _job import Job, run
 from eegcomplexity.simulate.cohort import write_participants
 
 
+@run
 def main(job: Job) -> None:
     write_participants(Path(job.output[0]), job.params.n_participants)
-
-
-if __name__ == "__main__":
-    run(main)

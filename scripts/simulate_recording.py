@@ -10,6 +10,7 @@ from eegcomplexity.simulate.eeg import simulate_eeg, write_edf
 from eegcomplexity.simulate.settings import SimulateStepSettings
 
 
+@run
 def main(job: Job) -> None:
     settings = SimulateStepSettings.select(job.params.settings)
     seconds, sfreq = settings.simulate.seconds, settings.simulate.sfreq
@@ -28,7 +29,3 @@ def main(job: Job) -> None:
         write_edf(Path(job.output[index]), eeg, ecg, sfreq)
 
     list(map_in_workers(simulate, range(len(job.output)), job.threads))
-
-
-if __name__ == "__main__":
-    run(main)

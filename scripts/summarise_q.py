@@ -8,11 +8,8 @@ from eegcomplexity.pipeline.cohort_job import write_tables
 from eegcomplexity.tables.files import read_table
 
 
+@run
 def main(job: Job) -> None:
     qfit = drop_excluded(read_table(job.input.qfit), read_table(job.input.qfit_exclusions))
     summary = summarise_fits(qfit, read_table(job.input.qfit_wide), read_table(job.input.tail))
     write_tables(job, {"qfit_summary": summary})
-
-
-if __name__ == "__main__":
-    run(main)

@@ -8,9 +8,6 @@ from eegcomplexity.pipeline.catalogue import table_paths
 from eegcomplexity.pipeline.verify import verify
 
 
+@run
 def main(job: Job) -> None:
     print(verify(table_paths(job.input), job.params.reference), file=sys.__stderr__)
-
-
-if __name__ == "__main__":
-    run(main)

@@ -21,6 +21,7 @@ from eegcomplexity.tables.files import StoredTables
 _MOST_WITH_TRACES = 100
 
 
+@run
 def main(job: Job) -> list[Path]:
     paths, provenance, study = table_paths(job.input), read_json(job.input.provenance), read_design(job.input.design)
     excluded = excluded_subjects(job.params.analyses, StoredTables(paths))
@@ -46,7 +47,3 @@ def main(job: Job) -> list[Path]:
     all_traces = write(Path(job.output[0]), _MOST_WITH_TRACES).with_name("all_traces.html")
     all_traces.unlink(missing_ok=True)
     return [write(all_traces, len(pictures))] if len(pictures) > _MOST_WITH_TRACES else []
-
-
-if __name__ == "__main__":
-    run(main)

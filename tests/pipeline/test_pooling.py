@@ -122,6 +122,11 @@ def test_the_workflow_pools_without_writing_to_its_inputs(tmp_path):
     # Another file with an older date is noticed too.
     shutil.copy2(RELEASED / "provenance.json", tmp_path / "results/second/provenance.json")
     assert "pool_cohorts" in planned(tmp_path, study="both", pool=cohorts)
+    snakemake(tmp_path, "--touch", study="both", pool=cohorts)
+    assert planned(tmp_path, study="both", pool=cohorts) == set()
+    snakemake(tmp_path, "--delete-all-output", study="both", pool=cohorts)
+    assert [file.name for file in (tmp_path / "results/both").rglob("*.*")] == ["pool_cohorts.log"]
+    assert all(file.exists() for file in before)
 
 
 @pytest.mark.parametrize(("patients", "asks"), [("patient", False), ("ill", True)])

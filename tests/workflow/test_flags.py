@@ -67,6 +67,7 @@ def write_locks(folder, number, inputs, outputs):
 
 
 SLOW_FLAGS = ["--detailed-summary", "--dag", "--rulegraph", "--filegraph", "--list-untracked", "--list-params-changes"]
+SLOW_FLAGS += ["--list-rules", "--lint"]
 
 
 @pytest.mark.parametrize(
@@ -140,8 +141,9 @@ def test_a_forced_rule_is_planned_with_what_follows_from_it(built, tmp_path):
 
 def test_until_finds_a_rule_behind_the_checkpoint(tmp_path):
     write_edf(tmp_path / "raw/a.edf", eeg(20))
-    rules = planned(tmp_path, "--until", "fit_spectra", **STUDY)
-    assert rules == {"filter_recording", "assess_cohort", "fit_spectra"}
+    rules = planned(tmp_path, "--until", "fit_spectra", "measure_windows", **STUDY, harmonise=["band"])
+    harmonising = {"join_participants", "choose_harmonisation", "harmonise_recording"}
+    assert rules == {"filter_recording", *harmonising, "assess_cohort", "fit_spectra", "measure_windows"}
 
 
 def test_several_files_can_be_asked_of_a_fresh_study(tmp_path):

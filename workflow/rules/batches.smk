@@ -111,15 +111,15 @@ def batch_minutes(base, per_mb, files):
 
 
 def filtered_files(wildcards):
-    return _files_of_batch(batch_folder("filtered").format(batch=wildcards.batch), wildcards.batch)
+    return _files_of_batch(batch_folder("filtered"), wildcards.batch)
 
 
 def signal_files(wildcards):
-    return _files_of_batch(SIGNALS.format(batch=wildcards.batch), wildcards.batch)
+    return _files_of_batch(SIGNALS, wildcards.batch)
 
 
 def _files_of_batch(folder, batch):
-    return [signal_file(folder, recording) for recording in batches()[batch]]
+    return [signal_file(folder.format(batch=batch), recording) for recording in batches()[batch]]
 
 
 def _input_megabytes(paths):

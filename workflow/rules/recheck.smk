@@ -1,7 +1,5 @@
 # Making a job run again when its receipt shows that its results were made from something else.
 
-from pathlib import Path
-
 from eegcomplexity.pipeline.receipts import is_current, receipt_path
 
 

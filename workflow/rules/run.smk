@@ -13,8 +13,9 @@ from eegcomplexity.pipeline.receipts import receipt_path, renew_receipt
 from eegcomplexity.pipeline.run_locks import claim_study, renew_marker, state_file
 
 # Snakemake tells a workflow nothing of these flags. It takes them abbreviated too.
-_DELETES_ALL = any(word.startswith("--delete-a") for word in sys.argv)
-_DELETES = _DELETES_ALL or any(word.startswith("--delete-t") for word in sys.argv)
+_FLAGS = tuple(word for word in sys.argv if word.startswith("--delete-"))
+_DELETES_ALL = "--delete-all-output".startswith(_FLAGS)
+_DELETES = _DELETES_ALL or "--delete-temp-output".startswith(_FLAGS)
 _branches_to_delete = {}
 
 
@@ -30,7 +31,8 @@ def enter_study(whole_branch=None):
     """
     if not workflow.is_main_process:
         return str(state_file(SETTINGS.study, "marker"))
-    if workflow.execution_settings.lock if is_real_run() else _DELETES and not workflow.output_settings.dryrun:
+    will_delete = _DELETES and not workflow.output_settings.dryrun
+    if will_delete or (is_real_run() and workflow.execution_settings.lock):
         with stopping_at_faults():
             claim_study(SETTINGS.study)
     if workflow.touch:
@@ -38,7 +40,8 @@ def enter_study(whole_branch=None):
     if _DELETES:
         atexit.unregister(_delete_side_files)
         atexit.register(_delete_side_files, Path.cwd())
-        _branches_to_delete.update({whole_branch.results: whole_branch} if whole_branch else {})
+        if whole_branch:
+            _branches_to_delete[whole_branch.results] = whole_branch
     return renew_marker(SETTINGS.study, only_inspects=not is_real_run())
 
 

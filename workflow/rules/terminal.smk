@@ -18,19 +18,7 @@ if wants_short_messages():
     TERMINAL.attach(logger)
 
 
-def begin_jobs():
-    # A cluster's job starts as `python -m snakemake`, which would take a user's random.py for Python's own.
-    if not workflow.local_exec:
-        os.environ.update(PYTHONSAFEPATH="1")
-    if wants_short_messages():
-        TERMINAL.begin_jobs(on_this_machine=workflow.local_exec)
-
-
-def print_summary():
-    TERMINAL.end_jobs()
-    if workflow.touch:
-        logger.info("The results that exist are marked as up to date. Nothing was computed.")
-        return
+def sum_up():
     table_files = [table.file for table in study_tables(ANALYSES).values() if WINDOW_TABLES or table.stage != "windows"]
     leftovers = find_leftover_results(Path(RESULTS), table_files, STUDY.entries)
     leftovers += find_leftover_variants(Path(RESULTS), {each.name: list_tables_made(each) for each in PLAN.variants})
@@ -41,21 +29,22 @@ def print_summary():
     if cohort_was_read():
         made.add("assess_cohort")
     lines = summary_lines(Path(RESULTS), leftovers, rules=made, finding_sources=sources, simulated=SIMULATED)
-    logger.info("\n".join(["", *lines]))
-
-
-def print_failures():
-    TERMINAL.end_jobs()
-    logger.error("\n".join(["", *failure_lines(TERMINAL.failed_logs)]))
+    return "\n".join(["", *lines])
 
 
 onstart:
-    begin_jobs()
+    # A cluster's job starts as `python -m snakemake`, which would take a user's random.py for Python's own.
+    if not workflow.local_exec:
+        os.environ.update(PYTHONSAFEPATH="1")
+    if wants_short_messages():
+        TERMINAL.begin_jobs(on_this_machine=workflow.local_exec)
 
 
 onsuccess:
-    print_summary()
+    TERMINAL.end_jobs()
+    logger.info("Nothing was computed. The results are marked as up to date." if workflow.touch else sum_up())
 
 
 onerror:
-    print_failures()
+    TERMINAL.end_jobs()
+    logger.error("\n".join(["", *failure_lines(TERMINAL.failed_logs)]))

@@ -33,7 +33,8 @@ rule measure_windows:
         plan=lambda _: to_plain(plan_windows(SETTINGS, WINDOWED, cohort().shared)),
         usable=lambda wildcards: [name for name in batches()[wildcards.batch] if name in cohort().usable],
         excluded=lambda wildcards: [name for name in batches()[wildcards.batch] if name in STUDY.exclusions],
-        target=harmonisation if SETTINGS.harmonise else {},
+        # A job can wait for one checkpoint only, so it asks for the later one first.
+        target=lambda wildcards: harmonisation(wildcards) if cohort() and SETTINGS.harmonise else {},
         copy_seed=SETTINGS.seed if BRANCH.of_copies else None,
         files=lambda _: own_code([measure.name for measure in WINDOWED]),
         code=code_digest("measure_windows.py"),

@@ -1,7 +1,4 @@
-"""A variant's two jobs: one takes a batch through all its analyses, and one makes the cohort's measures of those rows.
-
-They run the steps that the study's own rules run one by one.
-"""
+"""A variant's tables, made in one job by the steps that the study's own rules run one by one."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -16,18 +13,8 @@ from eegcomplexity.pipeline.catalogue import all_tables, table_paths
 from eegcomplexity.pipeline.cohort_job import read_rows, write_tables
 from eegcomplexity.pipeline.measures import load_measures
 from eegcomplexity.pipeline.recording_job import measure_batch, write_batch
-from eegcomplexity.pipeline.signal_files import release_signals
 from eegcomplexity.tables.files import StoredTables, conform, read_table
 from eegcomplexity.tables.rows import Frames
-
-
-def measure_variant(job: Any) -> None:
-    """Run the recording steps that the param `steps` names, and keep the rows of the param `tables`."""
-    steps = [step for name in job.params.analyses for step in load_analysis(name).steps]
-    named = [step for step in steps if isinstance(step, RecordingStep) and step.name in job.params.steps]
-    measured = measure_batch(named, job, job.input.filtered, job.input.shared, {})
-    write_batch(measured, Path(job.output[0]), only=job.params.tables)
-    release_signals(job.input.filtered)
 
 
 class VariantTables(StoredTables):
