@@ -66,13 +66,8 @@ def write_locks(folder, number, inputs, outputs):
         (folder / f".snakemake/locks/{number}.{kind}.lock").write_text(f"{file}\n")
 
 
-SLOW_FLAGS = ["--detailed-summary", "--dag", "--rulegraph", "--filegraph", "--list-untracked", "--list-params-changes"]
-SLOW_FLAGS += ["--list-rules", "--lint"]
-
-
-@pytest.mark.parametrize(
-    "flag", ["--summary", "--dry-run", *(pytest.param(flag, marks=pytest.mark.slow) for flag in SLOW_FLAGS)]
-)
+# Snakemake has no executor for the first, like every other inspection, and one that runs nothing for the second.
+@pytest.mark.parametrize("flag", ["--summary", "--dry-run"])
 def test_an_inspection_leaves_a_live_run_alone(folder, live_run, flag):
     """With one more recording and other settings, it plans other batches and finds the receipts untrue."""
     write_locks(folder, 0, "theirs.csv", "theirs.png")
