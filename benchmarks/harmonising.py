@@ -15,8 +15,7 @@ from scipy import stats
 
 from eegcomplexity.analyses.attractors.settings import series_length
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
-from eegcomplexity.analyses.renyi.participant_curves import participant_curves
-from eegcomplexity.analyses.renyi.statistics import compare_curves
+from eegcomplexity.analyses.renyi.statistics import compare_curves, participant_curves
 from eegcomplexity.pipeline.in_memory import analyse_signal
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_signal
 from eegcomplexity.preprocessing.harmonise.target import choose_target, find_shortfall, measure_extent

@@ -11,6 +11,7 @@ from scipy import fft, stats
 
 from eegcomplexity.analyses.qstat.events import event_intervals
 from eegcomplexity.analyses.qstat.fit_step import pooling_control
+from eegcomplexity.analyses.qstat.settings import EventSettings
 
 from tests import oracles
 
@@ -30,7 +31,7 @@ def noise_events(kind, seconds, rng):
     frames = []
     for channel, samples in enumerate(fft.irfft(mixed * gains, seconds * SFREQ)):
         segments = np.array([[0, len(samples)]])
-        found = event_intervals(samples, segments, SFREQ, threshold_sd=1, amplitude_limit_uv=None, smoothing_ms=10)
+        found = event_intervals(samples, segments, SFREQ, EventSettings(amplitude_limit_uv=None))
         frames.append(
             pd.DataFrame({"channel": f"E{channel}", "onset_s": found.onsets_s, "interval_ms": found.lengths_ms})
         )

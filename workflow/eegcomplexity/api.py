@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import mne
 from numpy.typing import ArrayLike
 
 from eegcomplexity.analyses.qstat.fit import Fit
@@ -13,9 +14,10 @@ from eegcomplexity.analyses.qstat.of_arrays import fit_histogram_of
 from eegcomplexity.analyses.qstat.settings import Settings as QStatSettings
 from eegcomplexity.core.errors import DataError, StudyError
 from eegcomplexity.core.signal import Signal
-from eegcomplexity.notebook.recording import RecordingResults, present_recording
+from eegcomplexity.notebook.results import RecordingResults, present_recording
+from eegcomplexity.pipeline.features import describe_columns
 from eegcomplexity.pipeline.in_memory import analyse_signal, analyse_windows, harmonise_alone
-from eegcomplexity.pipeline.measures import check_own_measures
+from eegcomplexity.pipeline.measures import check_own_measures, list_measures
 from eegcomplexity.preprocessing.preprocess import PreprocessingLog, preprocess_files, preprocess_raw
 from eegcomplexity.preprocessing.quality import quality_tables
 from eegcomplexity.preprocessing.store import signal_as_raw
@@ -26,6 +28,9 @@ from eegcomplexity.readers.source import Source
 from eegcomplexity.settings import Settings, resolve
 from eegcomplexity.study.bids import select_one_file
 from eegcomplexity.study.paths import describe_missing_path
+
+_MARK = "simulated"
+_EDF_PATIENT_CODE = slice(8, 8 + len(_MARK))
 
 
 def analyze(source: Any = None, *, raw: Any = None, **settings: Any) -> RecordingResults:
@@ -77,7 +82,8 @@ def analyze(source: Any = None, *, raw: Any = None, **settings: Any) -> Recordin
     windows = {}
     if resolved.windows.seconds:
         windows = analyse_windows(signal, log, resolved, _open(recording, resolved).annotations)
-    return present_recording(analyse_signal(signal, log, resolved) | windows, resolved, recording)
+    tables, columns = analyse_signal(signal, log, resolved) | windows, describe_columns(list_measures(resolved))
+    return present_recording(tables, resolved, columns, _is_marked_as_simulated(recording))
 
 
 def clean(source: Any, **settings: Any) -> Any:
@@ -156,6 +162,22 @@ def _open(recording: Any, settings: Settings) -> Source:
         return open_object(recording, settings.matrix)
     path = Path(recording).expanduser()
     return open_file(path, settings.matrix, select_one_file(path).sidecars)
+
+
+def _is_marked_as_simulated(source: Any) -> bool:
+    """The workflow marks what it simulates: in an EDF file's patient code, and in a FIF file's description."""
+    info = getattr(source, "info", None)
+    if isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        if path.suffix == ".edf":
+            with path.open("rb") as file:
+                return file.read(_EDF_PATIENT_CODE.stop)[_EDF_PATIENT_CODE] == _MARK.encode()
+        if path.suffix == ".fif":
+            info = mne.io.read_info(path, verbose="error")
+    if not isinstance(info, mne.Info):
+        return False
+    patient_code = (info["subject_info"] or {}).get("his_id")
+    return patient_code == _MARK or str(info["description"]).casefold().startswith(_MARK)
 
 
 def fit_intervals(intervals_ms: ArrayLike, estimator: str = "likelihood", **settings: Any) -> Fit:

@@ -8,7 +8,7 @@ from sklearn.decomposition import PCA
 from eegcomplexity import DataError, analyze, cross_map, embed
 from eegcomplexity.analyses.attractors import embedding
 from eegcomplexity.analyses.attractors.embedding import find_neighbours, largest_lyapunov, mean_frequency
-from eegcomplexity.analyses.attractors.series import cleanest_segment, interpolate_rejected, nearest_channels
+from eegcomplexity.analyses.attractors.steps import cleanest_segment, interpolate_rejected, nearest_channels
 from eegcomplexity.core.channel_names import site_positions
 
 from ... import oracles

@@ -7,8 +7,8 @@ from scipy import signal as dsp
 from scipy import stats
 
 from eegcomplexity.analyses.attractors.report import describe_coupling
-from eegcomplexity.analyses.attractors.series import make_surrogates
 from eegcomplexity.analyses.attractors.statistics import excess_tests
+from eegcomplexity.analyses.attractors.steps import make_surrogates
 from eegcomplexity.core.segments import as_segments, to_mask
 from eegcomplexity.core.signal import DISCONTINUITY
 from eegcomplexity.stats.cohort import Cohort

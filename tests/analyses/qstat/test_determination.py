@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from eegcomplexity import QExponential
 from eegcomplexity.analyses.qstat.determination import determination_tables, fix, refit_histogram
 from eegcomplexity.analyses.qstat.figures.fits import plot_profiles
-from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fitter, fit_as_row, window_as_row
+from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fitter, fit_as_row
 from eegcomplexity.analyses.qstat.fit_step import aic_gain
 from eegcomplexity.analyses.qstat.fit_summary import summarise_fits
 from eegcomplexity.analyses.qstat.model import Bins
@@ -44,7 +44,7 @@ def cohort(n_participants):
             rows["qfit"].append(
                 label
                 | {"estimator": estimator}
-                | window_as_row(bins)
+                | bins.window_as_row()
                 | fit_as_row(papers_fitter(estimator, bins).fit(counts))
             )
         rows["intervals"] += [

@@ -4,24 +4,25 @@ import pytest
 
 from eegcomplexity import analyze
 from eegcomplexity.analyses.qstat.events import event_intervals, negative_sd
+from eegcomplexity.analyses.qstat.settings import EventSettings
 from eegcomplexity.core.segments import as_segments
 
 from ...recordings import as_raw, eeg
 
-RULES = {"threshold_sd": 1, "amplitude_limit_uv": 100, "smoothing_ms": 10}
+RULES = EventSettings(threshold_sd=1, amplitude_limit_uv=100, smoothing_ms=10)
 
 
 @pytest.mark.parametrize("sfreq", [128, 500, 1000, 2048])
 def test_a_sine_gives_its_period_at_any_rate(sfreq):
     wave = 20 * np.sin(2 * np.pi * 7.3 * np.arange(10 * sfreq) / sfreq)
-    intervals = event_intervals(wave, as_segments([0, len(wave)]), sfreq, **RULES)
+    intervals = event_intervals(wave, as_segments([0, len(wave)]), sfreq, RULES)
     assert len(intervals.lengths_ms) == 72
     np.testing.assert_allclose(intervals.lengths_ms, 1000 / 7.3, atol=0.1)
 
 
 def test_no_interval_reaches_over_a_gap():
     wave = 20 * np.sin(2 * np.pi * 10 * np.arange(5000) / 1000)
-    intervals = event_intervals(wave, as_segments([[0, 2000], [2500, 5000]]), 1000, **RULES)
+    intervals = event_intervals(wave, as_segments([[0, 2000], [2500, 5000]]), 1000, RULES)
     np.testing.assert_allclose(intervals.lengths_ms, 100, atol=0.5)
 
 
@@ -35,7 +36,7 @@ def test_the_threshold_lies_below_zero():
     # The negative half of a sine of amplitude A has an SD of A·sqrt(1/2 - 4/π²), and the sine falls through minus
     # that just after its half period.
     wave = 20 * np.sin(2 * np.pi * 2 * np.arange(10_000) / 1000)
-    intervals = event_intervals(wave, as_segments([0, len(wave)]), 1000, **RULES | {"smoothing_ms": None})
+    intervals = event_intervals(wave, as_segments([0, len(wave)]), 1000, EventSettings(smoothing_ms=None))
     phase = np.pi + np.arcsin(np.sqrt(1 / 2 - 4 / np.pi**2))
     assert intervals.onsets_s[0] == pytest.approx(phase / (2 * np.pi * 2), abs=5e-4)
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from eegcomplexity.analyses.qstat.events import FIND_INTERVALS, Intervals, event_intervals, smooth_segments
-from eegcomplexity.analyses.qstat.settings import TailStepSettings
+from eegcomplexity.analyses.qstat.settings import EventSettings, TailStepSettings
 from eegcomplexity.analyses.qstat.tail import Surrogates, TailFitter, fit_tails
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.measure import Wanted
@@ -94,7 +94,7 @@ def test_the_pooled_row_fits_the_intervals_of_the_common_channels():
     signal = gaussian_noise(0, n_masks=5)
     by_channel = []
     for name in ("Fz", "Pz"):
-        found = event_intervals(*signal.channel(name), SFREQ, threshold_sd=1, amplitude_limit_uv=100, smoothing_ms=10)
+        found = event_intervals(*signal.channel(name), SFREQ, EventSettings())
         by_channel.append(pd.Series(found.lengths_ms, found.onsets_s))
     lengths = pd.concat(by_channel).sort_index()
     lengths = lengths[lengths.between(200, 1500)].to_numpy()

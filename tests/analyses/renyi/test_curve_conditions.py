@@ -8,8 +8,14 @@ from mne.stats import permutation_t_test
 from scipy import stats
 
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS
-from eegcomplexity.analyses.renyi.participant_curves import CurveKey, ParticipantCurves
-from eegcomplexity.analyses.renyi.statistics import CurveLog, compare_conditions, compare_curves, find_order_ranges
+from eegcomplexity.analyses.renyi.statistics import (
+    CurveKey,
+    CurveLog,
+    ParticipantCurves,
+    compare_conditions,
+    compare_curves,
+    find_order_ranges,
+)
 from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.log import StatisticsLog, labelled
 from eegcomplexity.study.design import Design, PlannedContrast

@@ -10,8 +10,7 @@ from scipy import stats
 
 from eegcomplexity.analyses.renyi.cohort_steps import average_by_region, find_complexity_peaks
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, add_region_all, make_curve_table
-from eegcomplexity.analyses.renyi.participant_curves import ellipses_apart
-from eegcomplexity.analyses.renyi.statistics import STATISTICS, box_plot_notch, match_ages
+from eegcomplexity.analyses.renyi.statistics import STATISTICS, box_plot_notch, ellipses_apart, match_ages
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.pipeline.features import measure_definitions
 from eegcomplexity.pipeline.measures import list_measures

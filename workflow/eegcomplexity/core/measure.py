@@ -6,7 +6,7 @@ data, which the workflow lists before any job and passes to its rules.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from eegcomplexity.core.names import ALL
 from eegcomplexity.core.settings import Section
@@ -14,7 +14,9 @@ from eegcomplexity.core.settings import Section
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Tables = Mapping[str, "DataFrame"]
+# A data frame, for modules that must not import pandas.
+Frame: TypeAlias = "DataFrame"
+Tables = Mapping[str, Frame]
 # The channels and regions of each primary measure.
 Primary = Mapping[str, Sequence[str]]
 # By measure and then by condition, a text such as "a delay of 5 samples".
@@ -144,7 +146,7 @@ class AnalysisMeasures:
     steps: Mapping[str, Sequence[type[Section]]]
     # The settings of any later step that decides its measures.
     cohort_steps: Sequence[type[Section]] = ()
-    derived: Mapping[str, Callable[[Tables], "DataFrame"]] = field(default_factory=dict)
+    derived: Mapping[str, Callable[[Tables], Frame]] = field(default_factory=dict)
     # Settings of its own section that turn its slow controls off. A variant keeps only those that its measures need.
     controls: Mapping[str, Any] = field(default_factory=dict)
     # Columns of its tables that may confound its own measures. Each is averaged within a recording.

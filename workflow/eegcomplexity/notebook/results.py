@@ -1,16 +1,21 @@
-"""What the results of one recording and of a study share: their methods, and the summary that they print as."""
+"""What `analyze` returns, and the methods and printed summary that a study's results share with it."""
 
 import textwrap
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from html import escape
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
 from eegcomplexity.analyses.registry import NAMES, OWN
-from eegcomplexity.core.errors import suggest
+from eegcomplexity.core.errors import counted, suggest
+from eegcomplexity.core.names import STAGES
+from eegcomplexity.core.settings import PlainSettings
 from eegcomplexity.pipeline.catalogue import all_tables, study_tables
+from eegcomplexity.settings import Settings
+from eegcomplexity.tables.rows import Frames
 from eegcomplexity.tables.schema import Column
 
 if TYPE_CHECKING:
@@ -21,6 +26,8 @@ if TYPE_CHECKING:
 
 _WIDTH = 100
 _HINT = 'Try ["{table}"], .list_tables(), .list_columns("{table}"), .list_figures() and .plot(name).'
+_OF_SERIES = Column("The mean of a series in the window")
+_ADDED_BY_USER = Column("Not a column of eeg-complexity")
 
 
 class DescribedTables:
@@ -125,3 +132,72 @@ class DescribedTables:
 
     def _ipython_key_completions_(self) -> list[str]:
         return self._table_names()
+
+
+class RecordingResults(DescribedTables, dict[str, pd.DataFrame]):
+    """A dict of one recording's tables. Set `simulated` to have its summary and figures labelled as simulated."""
+
+    simulated: bool = False
+    # It is made as any dict is, since other libraries copy a dict by calling its class.
+    _analyses: tuple[str, ...] = ()
+    _measure_settings: PlainSettings = MappingProxyType({})
+    _measure_columns: Mapping[str, Column] = MappingProxyType({})
+
+    def __missing__(self, name: str) -> pd.DataFrame:
+        raise self._no_such_table(name)
+
+    def _columns(self, table: str) -> Mapping[str, Column]:
+        declared = dict(all_tables()[table].columns) if table in all_tables() else {}
+        if table in ("features", "windows"):
+            declared |= self._measure_columns
+            declared |= dict.fromkeys(self[table].filter(regex="^series_").columns, _OF_SERIES)
+        return {name: declared.get(name, _ADDED_BY_USER) for name in self[table].columns}
+
+    def _summarise(self) -> tuple[str, dict[str, str], str]:
+        title = "Results of one recording" + (" (simulated data)" if self.simulated else "")
+        return title, _describe_signal(self) | _count_reasons(self), "features"
+
+    def _gallery(self) -> "Gallery":
+        from eegcomplexity.notebook.plots import recording_gallery
+
+        return recording_gallery(self, list(self._analyses), self._measure_settings, self.simulated)
+
+
+def present_recording(
+    tables: Frames, settings: Settings, columns: Mapping[str, Column], simulated: bool
+) -> RecordingResults:
+    """Add to the tables what their units and figures need. `columns` describes the measures."""
+    results = RecordingResults(tables)
+    results.simulated = simulated
+    results._analyses = tuple(settings.analyses_in_order)
+    results._measure_settings = settings.plain()
+    results._measure_columns = columns
+    return results
+
+
+def _describe_signal(tables: Frames) -> dict[str, str]:
+    """The user may have changed the dict, and it must print all the same."""
+    needed = ["condition", "n_channels", "sfreq", "seconds", "seconds_used", "low_hz", "high_hz", "reason"]
+    quality = tables.get("quality")
+    if not isinstance(quality, pd.DataFrame) or not set(needed) <= set(quality.columns):
+        return {}
+    lines = {}
+    for stage, n_channels, sfreq, seconds, seconds_used, low_hz, high_hz, _ in quality[needed].to_numpy():
+        described = "left out"
+        if pd.notna(sfreq):
+            described = f"{counted(n_channels, 'channel')} at {sfreq:g} Hz, {low_hz:.3g} to {high_hz:.4g} Hz, "
+            described += f"{seconds_used:.0f} of {seconds:.0f} s used"
+        lines[stage if stage in STAGES else "Signal"] = described
+    notes = "; ".join(quality["reason"].dropna().unique())
+    return lines | ({"Notes": notes} if notes else {})
+
+
+def _count_reasons(tables: Frames) -> dict[str, str]:
+    """Point to the rows that say why a value is missing or must be read with care."""
+    counts = []
+    for name, table in tables.items():
+        if name == "quality" or not isinstance(table, pd.DataFrame) or "reason" not in table:
+            continue
+        if n_rows := table["reason"].count():
+            counts.append(f"{name} ({n_rows} of {counted(len(table), 'row')})")
+    return {"See `reason` in": ", ".join(counts)} if counts else {}

@@ -12,11 +12,11 @@ import pandas as pd
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
+from scipy.special import stdtrit
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import sheet, style
-from eegcomplexity.plotting.intervals import fit_line, margin_of_mean
 from eegcomplexity.plotting.scalp_maps import FEWEST_SITES, OUTER_RING, draw_scalp, locate_sites, select_sites
 from eegcomplexity.plotting.style import DIVERGING, GREY, INK, Axes
 from eegcomplexity.report.figures import Drawing
@@ -135,11 +135,22 @@ def _draw_scatter(figure: Figure, area: sheet.Area, values: pd.DataFrame, term: 
         ax.plot(x, values["copy_value"], **_copy_properties(len(x)), label=_COPIES)
     if len(x) >= _FEWEST_FOR_A_LINE and np.ptp(x) > 0:
         at = np.linspace(x.min(), x.max(), 30)
-        line, margin = fit_line(x, y, at)
+        line, margin = _fit_line(x, y, at)
         ax.fill_between(at, line - margin, line + margin, color=GREY, alpha=0.35, lw=0, gid="band")
         ax.plot(at, line, color=INK, lw=1.3, gid="line")
     sheet.label_x(ax, label, 5)
     return ax, area
+
+
+def _fit_line(x: Floats, y: Floats, at: Floats) -> tuple[Floats, Floats]:
+    """Compute the least-squares line at the points `at`, and half the width of its 95% confidence interval there."""
+    n = len(x)
+    centred = x - x.mean()
+    sum_of_squares = np.sum(centred**2)
+    slope = np.sum(centred * y) / sum_of_squares
+    residual_variance = np.sum((y - y.mean() - slope * centred) ** 2) / (n - 2)
+    standard_error = np.sqrt(residual_variance * (1 / n + (at - x.mean()) ** 2 / sum_of_squares))
+    return y.mean() + slope * (at - x.mean()), stdtrit(n - 2, 1 - ALPHA / 2) * standard_error
 
 
 def _draw_columns(
@@ -196,12 +207,20 @@ def _draw_level(ax: Axes, values: Floats, copies: Floats, first_column: int, col
         present = values[is_present, cell]
         ax.plot(x[is_present, cell], present, **_dot_properties(n_participants, colour), gid="values")
         place = centres[cell] + sides[cell] * (0.22 if is_paired else 0.26)
-        mean, margin = present.mean(), margin_of_mean(present)
+        mean, margin = present.mean(), _margin_of_mean(present)
         ax.plot([place, place], [mean - margin, mean + margin], color=INK, lw=1.1, gid="interval")
         ax.plot(place, mean, "_", ms=9, color=INK, mew=1.6, gid="mean")
         if np.isfinite(copies[:, cell]).any():
             ax.plot(x[:, cell], copies[:, cell], **_copy_properties(n_participants), label=_COPIES)
             ax.plot(place + 0.1 * sides[cell], np.nanmean(copies[:, cell]), "_", ms=9, color=_COPY_GREY, mew=1.6)
+
+
+def _margin_of_mean(values: Floats) -> float:
+    """Compute half the width of the mean's 95% confidence interval, from Student's t. One value has none."""
+    n = len(values)
+    if n < 2:
+        return np.nan
+    return float(stdtrit(n - 1, 1 - ALPHA / 2) * np.std(values, ddof=1) / np.sqrt(n))
 
 
 def _choose_colours(finding: Row, results: Results) -> dict[str, str]:

@@ -124,24 +124,12 @@ def _simulate_background(exponent: float, sd_uv: float, grid: _Grid, rng: Genera
 
 def _draw_rhythms(group: str, age_proportion: float, eyes_closed: bool, rng: Generator) -> list[_Rhythm]:
     """Draw the peak frequencies of the three rhythms, whose amplitudes carry the planted effects."""
-    posterior_alpha = _Rhythm(
-        centre_hz=rng.normal(10, 0.5),
-        width_hz=0.7,
-        amplitude_uv=12.0 if eyes_closed else 4.0,
-        sources=[(-0.3, -0.85), (0.3, -0.85)],
-    )
-    frontal_theta = _Rhythm(
-        centre_hz=rng.normal(6, 0.3),
-        width_hz=0.8,
-        amplitude_uv=6.0 if group == "patient" else 3.0,
-        sources=[(0.0, 0.5)],
-    )
-    central_beta = _Rhythm(
-        centre_hz=rng.normal(20, 1.5),
-        width_hz=2.5,
-        amplitude_uv=1.5 + 1.5 * age_proportion,
-        sources=[(-0.5, 0.0), (0.5, 0.0)],
-    )
+    alpha_uv = 12.0 if eyes_closed else 4.0
+    theta_uv = 6.0 if group == "patient" else 3.0
+    beta_uv = 1.5 + 1.5 * age_proportion
+    posterior_alpha = _Rhythm(rng.normal(10, 0.5), 0.7, alpha_uv, sources=[(-0.3, -0.85), (0.3, -0.85)])
+    frontal_theta = _Rhythm(rng.normal(6, 0.3), 0.8, theta_uv, sources=[(0.0, 0.5)])
+    central_beta = _Rhythm(rng.normal(20, 1.5), 2.5, beta_uv, sources=[(-0.5, 0.0), (0.5, 0.0)])
     return [posterior_alpha, frontal_theta, central_beta]
 
 

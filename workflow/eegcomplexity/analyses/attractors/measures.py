@@ -4,14 +4,10 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
-from typing import TYPE_CHECKING
 
 from eegcomplexity.analyses.attractors.settings import AttractorStepSettings, Settings, series_length
-from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Measure, Source, Tables
+from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Frame, Measure, Source, Tables
 from eegcomplexity.core.names import IDENTITY
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 DIMENSION = "dimension_"
 MEAN_COUPLING, MEAN_ALIGNED_EXCESS = "mean_coupling", "mean_aligned_excess"
@@ -39,6 +35,12 @@ def find_parameters(measures: Collection[str]) -> list[str]:
 
 def list_pair_measures(parameters: Collection[str]) -> list[str]:
     return [name_pair(source, target) for source, target in permutations(parameters, 2)]
+
+
+def list_details(measures: Collection[str]) -> list[str]:
+    """List the measures of single pairs, and of each attractor's dynamics."""
+    parameters = find_parameters(measures)
+    return [*list_pair_measures(parameters), *(f"{name}_{each}" for name in DYNAMICS_COLUMNS for each in parameters)]
 
 
 def declare_measures(settings: Settings) -> list[Measure]:
@@ -113,35 +115,35 @@ def _declare_dynamics(parameters: Sequence[str]) -> Iterator[Measure]:
             )
 
 
-def _select_embedded(tables: Tables, table: str, column: str) -> "DataFrame":
+def _select_embedded(tables: Tables, table: str, column: str) -> Frame:
     """Select the rows about parameters that any recording has an attractor of. A mean is over all of those."""
     embedded = tables["attractors"].dropna(subset="dimension")["parameter"].unique()
     return tables[table][tables[table][column].isin(embedded)]
 
 
-def _average_dimensions(tables: Tables) -> "DataFrame":
+def _average_dimensions(tables: Tables) -> Frame:
     dimensions = _select_embedded(tables, "attractors", "parameter")
     return dimensions.groupby(list(IDENTITY))["dimension"].mean(skipna=False).reset_index()
 
 
-def _average_targets(tables: Tables) -> "DataFrame":
+def _average_targets(tables: Tables) -> Frame:
     coupling = _select_embedded(tables, "coupling", "target")
     coupling = coupling.assign(over_shifts=coupling["score"] - coupling["score_null"])
     return coupling.groupby([*IDENTITY, "source"])[[*_SCORES, "over_shifts"]].mean(skipna=False).reset_index()
 
 
-def _select_pairs(tables: Tables) -> "DataFrame":
+def _select_pairs(tables: Tables) -> Frame:
     coupling = _select_embedded(tables, "coupling", "target")
     return coupling[coupling.index.isin(_select_embedded(tables, "coupling", "source").index)]
 
 
-def _average_pairs(column: str, tables: Tables) -> "DataFrame":
+def _average_pairs(column: str, tables: Tables) -> Frame:
     pairs = _select_pairs(tables)
     means = pairs.groupby(list(IDENTITY))[_SCORES].mean(skipna=False).reset_index()
     return means if pairs[column].notna().any() else means[:0]
 
 
-def _average_leading_components(tables: Tables) -> "DataFrame":
+def _average_leading_components(tables: Tables) -> Frame:
     """Average each attractor's leading components. An attractor that has too few has no value.
 
     A component that is slow for its series' length has no exponent, and the next one takes its place. Otherwise a

@@ -4,14 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from eegcomplexity.analyses.attractors.measures import (
-    ALIGNED_EXCESS,
-    DYNAMICS_COLUMNS,
-    SURROGATE_EXCESS,
-    SURROGATE_TERM,
-    find_parameters,
-    list_pair_measures,
-)
+from eegcomplexity.analyses.attractors.measures import ALIGNED_EXCESS, SURROGATE_EXCESS, SURROGATE_TERM, list_details
 from eegcomplexity.analyses.spectra.report import warn_of_fitted_ranges
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.warning_record import Severity, StudyWarning
@@ -91,11 +84,7 @@ def _warn_of_interpolation(results: Results) -> Iterator[StudyWarning]:
 
 
 def list_detailed_measures(results: Results) -> tuple[list[str], str]:
-    parameters = find_parameters(results.cohort.measures)
-    measures = [
-        *list_pair_measures(parameters),
-        *(f"{name}_{each}" for name in DYNAMICS_COLUMNS for each in parameters),
-    ]
+    measures = list_details(results.cohort.measures)
     return measures, "single pairs' scores, and each attractor's frequency and Lyapunov exponent"
 
 

@@ -66,8 +66,7 @@ def cluster_points(cloud: ParticipantFits, labels: pd.DataFrame, seed: int) -> F
     rank_by_q = np.argsort(np.argsort(mixture.means_[:, 1]))
     clusters = rank_by_q[mixture.predict(z_scores)] + 1
     if len(parts) == 1:
-        summary.append({"quantity": "stability", "reason": "there is one cluster"})
-        summary.append({"quantity": "agreement", "reason": "there is one cluster"})
+        summary += [{"quantity": name, "reason": "there is one cluster"} for name in ("stability", "agreement")]
     else:
         stability = _stability(z_scores, clusters, len(parts), points["subject"], seed)
         summary.append({"quantity": "stability", "value": stability})

@@ -5,16 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.qstat.fit import (
-    PARAMETERS,
-    WINDOW_COLUMNS,
-    Fit,
-    Fitter,
-    list_bounds,
-    make_fitter,
-    require_converged,
-)
-from eegcomplexity.analyses.qstat.model import model_density
+from eegcomplexity.analyses.qstat.fit import PARAMETERS, Fit, Fitter, list_bounds, make_fitter, require_converged
+from eegcomplexity.analyses.qstat.model import WINDOW_COLUMNS, model_density
 from eegcomplexity.analyses.qstat.settings import DeterminationStepSettings
 from eegcomplexity.core.arrays import Ints
 from eegcomplexity.core.errors import DataError, record_reason

@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from eegcomplexity.analyses.qstat.model import Bins
-from eegcomplexity.analyses.qstat.settings import IntervalStepSettings
+from eegcomplexity.analyses.qstat.settings import EventSettings, IntervalStepSettings
 from eegcomplexity.core.analysis import Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.names import ALL
@@ -42,18 +41,10 @@ class SmoothedSignal:
     sfreq: float
 
 
-def event_intervals(
-    signal_uv: Floats,
-    segments: Ints,
-    sfreq: float,
-    *,
-    threshold_sd: float,
-    amplitude_limit_uv: float | None,
-    smoothing_ms: int | None,
-) -> Intervals:
+def event_intervals(signal_uv: Floats, segments: Ints, sfreq: float, settings: EventSettings) -> Intervals:
     """Find the intervals between downward crossings of the threshold. None reaches from one segment to another."""
-    smoothed = smooth_segments(signal_uv, segments, sfreq, smoothing_ms)
-    return crossing_intervals(smoothed, threshold_sd, amplitude_limit_uv)
+    smoothed = smooth_segments(signal_uv, segments, sfreq, settings.smoothing_ms)
+    return crossing_intervals(smoothed, settings.threshold_sd, settings.amplitude_limit_uv)
 
 
 def smooth_segments(signal_uv: Floats, segments: Ints, sfreq: float, smoothing_ms: int | None) -> SmoothedSignal:
@@ -107,13 +98,9 @@ def find_intervals(recording: Recording, settings: IntervalStepSettings) -> Fram
     """Make the histograms of intervals, and the table `events`, which lists every interval for the bootstrap."""
     signal = recording.signal
     bins = Bins(settings.intervals.class_ms, settings.intervals.n_classes)
-    intervals_of = partial(
-        event_intervals,
-        sfreq=signal.sfreq,
-        threshold_sd=settings.intervals.threshold_sd,
-        amplitude_limit_uv=settings.intervals.amplitude_limit_uv if signal.calibrated else None,
-        smoothing_ms=settings.intervals.smoothing_ms,
-    )
+    rules = settings.intervals
+    if not signal.calibrated:
+        rules = rules.model_copy(update={"amplitude_limit_uv": None})
     pooled_channels = signal.pooled_names(settings.common_channels)
     # Each pair of histograms is of the signal and of its surrogate.
     pooled_counts = np.zeros((2, bins.count), dtype=np.int64)
@@ -121,13 +108,13 @@ def find_intervals(recording: Recording, settings: IntervalStepSettings) -> Fram
     events: list[Row] = []
     histograms: list[Row] = []
     for channel, samples_uv, segments in signal.channels():
-        intervals = intervals_of(samples_uv, segments)
+        intervals = event_intervals(samples_uv, segments, signal.sfreq, rules)
         counts = np.array([bins.histogram(intervals.lengths_ms), np.zeros(bins.count, np.int64)])
         if recording.wanted.includes("qfit", "q_surrogate"):
             # Masked samples are silenced, and the surrogate is then cut at the same places.
             samples_uv *= to_mask(segments, len(samples_uv))
             samples_uv[:] = randomise_phases(samples_uv, settings.seed)
-            counts[1] = bins.histogram(intervals_of(samples_uv, segments).lengths_ms)
+            counts[1] = bins.histogram(event_intervals(samples_uv, segments, signal.sfreq, rules).lengths_ms)
         histograms.append(_histogram_rows(channel, bins, *counts))
         label = {"channel": channel, "pooled": channel in pooled_channels}
         events.append(label | {"onset_s": intervals.onsets_s, "interval_ms": intervals.lengths_ms})

@@ -16,7 +16,6 @@ from eegcomplexity.core.errors import DataError, suggest
 from eegcomplexity.tables.rows import Row
 
 PARAMETERS = ("b", "c", "h", "q")
-WINDOW_COLUMNS = ["left_out_low_ms", "left_out_high_ms"]
 # Positions in (b, c, h, q), and in θ = (ln b, c, h, q), which the solver works in.
 _B, _C, _H, _Q = range(4)
 # A bound of b = 0 needs a finite stand-in in θ.
@@ -249,11 +248,6 @@ def require_converged(fit: Fit) -> Fit:
     if not fit.converged:
         raise DataError("the fit did not converge")
     return fit
-
-
-def window_as_row(bins: Bins) -> Row:
-    """Return the columns that say which intervals a fit left out."""
-    return dict(zip(WINDOW_COLUMNS, bins.left_out_ms or (math.nan, math.nan), strict=True))
 
 
 def list_bounds(fit: Fit) -> str:

@@ -11,15 +11,7 @@ import numpy as np
 import pandas as pd
 
 from eegcomplexity.analyses.qstat.events import Intervals
-from eegcomplexity.analyses.qstat.fit import (
-    Fit,
-    Fitter,
-    curves_as_row,
-    fit_as_row,
-    make_fitter,
-    require_converged,
-    window_as_row,
-)
+from eegcomplexity.analyses.qstat.fit import Fit, Fitter, curves_as_row, fit_as_row, make_fitter, require_converged
 from eegcomplexity.analyses.qstat.model import Bins, model_density
 from eegcomplexity.analyses.qstat.settings import ESTIMATORS, PAPERS_LEFT_OUT_MS, FitStepSettings
 from eegcomplexity.core.analysis import Recording, RecordingStep
@@ -57,7 +49,9 @@ def fit_recording(recording: Recording, settings: FitStepSettings) -> Frames:
         low_ms, high_ms = PAPERS_LEFT_OUT_MS
         with record_reason(alpha_row, f"{low_ms:g}-{high_ms:g} ms left out"):
             alpha_row["alpha_hz"] = find_alpha_frequency(recording.signal, pooled_channels)
-            fitters = [fitter.with_window(_window_around(alpha_row["alpha_hz"])) for fitter in fitters]
+            # The papers' window is scaled from its own centre to this rhythm's period.
+            scale = (1000 / alpha_row["alpha_hz"]) / ((low_ms + high_ms) / 2)
+            fitters = [fitter.with_window([low_ms * scale, high_ms * scale]) for fitter in fitters]
 
     wanted = recording.wanted
     averages_channels = any(source.derived == "mean_q" for source in wanted.sources or ())
@@ -71,7 +65,7 @@ def fit_recording(recording: Recording, settings: FitStepSettings) -> Frames:
         for fitter in fitters:
             bins = fitter.bins
             label: Row = {"channel": channel, "estimator": fitter.estimator}
-            row = label | alpha_row | window_as_row(bins)
+            row = label | alpha_row | bins.window_as_row()
             row["pooled"] = channel == ALL or channel in pooled_channels
             row |= {"n_intervals": counts[bins.kept].sum(), "status": "not_fitted"}
             fit_rows.append(row)
@@ -171,10 +165,8 @@ def _expanded_tail(n_epochs: int) -> float:
 
 def _add_pooling_control(fit_rows: list[Row], fitter: Fitter, events: pd.DataFrame, settings: FitStepSettings) -> None:
     """Add the control to the row of this estimator's pooled fit, if that and two channels were fitted."""
-    fitted = {}
-    for row in fit_rows:
-        if row["estimator"] == fitter.estimator and row["pooled"] and np.isfinite(row.get("q", np.nan)):
-            fitted[row["channel"]] = row
+    rows = [row for row in fit_rows if row["estimator"] == fitter.estimator and row["pooled"]]
+    fitted = {row["channel"]: row for row in rows if np.isfinite(row.get("q", np.nan))}
     q_by_channel = {channel: row["q"] for channel, row in fitted.items() if channel != ALL}
     if ALL in fitted and len(q_by_channel) > 1:
         with record_reason(fitted[ALL], "no pooling excess"):
@@ -215,13 +207,6 @@ def deal_epochs(events: pd.DataFrame, bins: Bins, epoch_s: float, seed: int) -> 
     for epoch, is_present in enumerate(has_intervals):
         dealt_to[epoch, is_present] = rng.permutation(np.flatnonzero(is_present))
     return bins.histograms(events["interval_ms"].to_numpy(float), dealt_to[epochs, channels], len(names))
-
-
-def _window_around(alpha_hz: float) -> list[float]:
-    """Scale the papers' window from its own centre to this rhythm's period."""
-    low_ms, high_ms = PAPERS_LEFT_OUT_MS
-    scale = (1000 / alpha_hz) / ((low_ms + high_ms) / 2)
-    return [low_ms * scale, high_ms * scale]
 
 
 def find_alpha_frequency(signal: Signal, channels: Collection[str]) -> float:

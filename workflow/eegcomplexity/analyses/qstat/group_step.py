@@ -5,7 +5,8 @@ import pandas as pd
 
 from eegcomplexity.analyses.qstat.classification import classify_groups
 from eegcomplexity.analyses.qstat.clusters import cluster_points
-from eegcomplexity.analyses.qstat.fit import WINDOW_COLUMNS, make_fitter
+from eegcomplexity.analyses.qstat.fit import make_fitter
+from eegcomplexity.analyses.qstat.model import WINDOW_COLUMNS
 from eegcomplexity.analyses.qstat.second_fit import NO_LABEL, Grouping, ParticipantFits, fit_groups, place_participants
 from eegcomplexity.analyses.qstat.settings import GroupStepSettings
 from eegcomplexity.core.names import ALL

@@ -1,7 +1,8 @@
 """The measures that the q-exponential fits and the intervals' tail give."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +14,10 @@ from eegcomplexity.analyses.qstat.settings import (
     Settings,
     TailStepSettings,
 )
-from eegcomplexity.core.measure import SHARED_FAMILY, Alternative, AnalysisMeasures, Measure, Source, Tables
+from eegcomplexity.core.measure import SHARED_FAMILY, Alternative, AnalysisMeasures, Frame, Measure, Source, Tables
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.core.settings import Section
 from eegcomplexity.stats.settings import FIXED_H, OTHER_ESTIMATOR
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 class _ListedFitSettings(Section):
@@ -42,7 +40,8 @@ def declare_measures(settings: Settings) -> list[Measure]:
         return Measure(name, title, source, alternatives=alternatives, **fields)
 
     q_excess = Source("qfit", "q_excess", {"estimator": estimator}, derived="pooled_fits")
-    tail_excess = Source("tail", "tail_excess")
+    tail_exponent, tail_excess = Source("tail", "tail_exponent"), Source("tail", "tail_excess")
+    of_tail = partial(Measure, family="tail")
     return [
         fitted("q", "Tsallis index q", "fits", primary=True, excess=q_excess),
         fitted("c", "power-law exponent c", "fits"),
@@ -53,44 +52,31 @@ def declare_measures(settings: Settings) -> list[Measure]:
             "q_channel_mean", "mean q of the channels", "mean_q", "q", detail="mean of the channels", auxiliary=True
         ),
         fitted("pooling_excess", "pooling excess of q", "pooled_fits", family="pooling_excess", auxiliary=True),
-        Measure(
-            "tail_exponent",
-            "tail exponent of the intervals",
-            Source("tail", "tail_exponent"),
-            family="tail",
-            primary=True,
-            excess=tail_excess,
-        ),
-        Measure(
-            "tail_excess",
-            "tail excess over phase-randomised EEG",
-            tail_excess,
-            family="tail",
-            control="tail_surrogates",
-        ),
+        of_tail("tail_exponent", "tail exponent of the intervals", tail_exponent, primary=True, excess=tail_excess),
+        of_tail("tail_excess", "tail excess over phase-randomised EEG", tail_excess, control="tail_surrogates"),
     ]
 
 
-def _select_fits(tables: Tables) -> "DataFrame":
+def _select_fits(tables: Tables) -> Frame:
     from eegcomplexity.analyses.qstat.exclusions import blank_excluded, exclusions_among
 
     return blank_excluded(tables["qfit"], exclusions_among(tables))
 
 
-def _select_pooled_fits(tables: Tables) -> "DataFrame":
+def _select_pooled_fits(tables: Tables) -> Frame:
     fits = _select_fits(tables)
     pooled = fits[fits["channel"] == ALL]
     return pooled.assign(ln_b=np.log(pooled["b"]), q_excess=pooled["q"] - pooled["q_surrogate"])
 
 
-def _average_channels(tables: Tables) -> "DataFrame":
+def _average_channels(tables: Tables) -> Frame:
     """Average q over the channels that were pooled."""
     fits = _select_fits(tables)
     channels = fits[(fits["channel"] != ALL) & fits["pooled"].astype(bool)]
     return channels.groupby([*IDENTITY, "estimator"])["q"].mean().reset_index()
 
 
-def _select_fits_at_h2(tables: Tables) -> "DataFrame":
+def _select_fits_at_h2(tables: Tables) -> Frame:
     from eegcomplexity.analyses.qstat.exclusions import drop_excluded, exclusions_among
 
     key = [*IDENTITY, "estimator"]

@@ -12,6 +12,8 @@ from scipy.special import betainc, betaincc, gammainc
 from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.errors import DataError
 
+WINDOW_COLUMNS = ["left_out_low_ms", "left_out_high_ms"]
+
 
 @dataclass(frozen=True)
 class QExponential:
@@ -224,6 +226,10 @@ class Bins:
         """Whether each bin is fitted."""
         low_ms, high_ms = self.left_out_ms or (0, 0)
         return (self.centres_ms < low_ms) | (self.centres_ms > high_ms)
+
+    def window_as_row(self) -> dict[str, float]:
+        """Return the columns that say which intervals a fit left out."""
+        return dict(zip(WINDOW_COLUMNS, self.left_out_ms or (math.nan, math.nan), strict=True))
 
     def histogram(self, intervals_ms: Floats) -> Ints:
         """Count the intervals in each bin. Those beyond the last bin are not counted."""

@@ -85,7 +85,7 @@ def find_intervals(
     if len(samples_uv) < _SHORTEST_SIGNAL_S * sfreq:
         raise DataError(f"the signal is too short: {len(samples_uv) / sfreq:.3g} s, {_SHORTEST_SIGNAL_S} s needed")
     _check_amplitude(samples_uv, needs_microvolts=events.amplitude_limit_uv is not None)
-    intervals = event_intervals(samples_uv, as_segments([0, len(samples_uv)]), sfreq, **events.model_dump())
+    intervals = event_intervals(samples_uv, as_segments([0, len(samples_uv)]), sfreq, events)
     if not len(intervals.lengths_ms):
         raise DataError(f"too few events: the signal crosses -{events.threshold_sd:g} SD less than twice")
     return intervals.lengths_ms

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import fdtrc
 
-from eegcomplexity.analyses.qstat.fit import Fit, Fitter, Lines, curves_as_row, fit_as_row, window_as_row
+from eegcomplexity.analyses.qstat.fit import Fit, Fitter, Lines, curves_as_row, fit_as_row
 from eegcomplexity.analyses.qstat.settings import SecondFitSettings
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import DataError, record_reason
@@ -165,7 +165,7 @@ def fit_groups(grouping: Grouping) -> dict[str, list[Row]]:
         members = np.flatnonzero(grouping.labels == label)
         fitter, counts = fits.pooled_fitter(members), fits.counts[members].sum(axis=0)
         row: Row = {"level": level, "n": len(members), "estimator": fitter.estimator, "uses_labels": True}
-        row |= window_as_row(fitter.bins)
+        row |= fitter.bins.window_as_row()
         group_rows.append(row)
         with record_reason(row):
             fit = fitter.fit(counts)

@@ -1,8 +1,8 @@
 """The Rényi measures that statistics are run on: entropy and complexity at order 1."""
 
 import math
+from collections.abc import Iterator
 from itertools import product
-from typing import TYPE_CHECKING
 
 from eegcomplexity.analyses.renyi.settings import (
     CHARACTERISTIC,
@@ -14,11 +14,8 @@ from eegcomplexity.analyses.renyi.settings import (
     TimescaleStepSettings,
 )
 from eegcomplexity.core.errors import counted
-from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Definitions, Measure, Source, Tables
+from eegcomplexity.core.measure import SHARED_FAMILY, AnalysisMeasures, Definitions, Frame, Measure, Source, Tables
 from eegcomplexity.core.names import ALL
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 _TITLES = {"entropy": "permutation entropy", "complexity": "statistical complexity"}
 
@@ -29,12 +26,11 @@ def name_measure(quantity: str, dimension: int, delay: int | str) -> str:
     return f"{quantity}_d{dimension:.0f}_tau{tau}"
 
 
-def declare_measures(settings: Settings) -> list[Measure]:
+def declare_measures(settings: Settings) -> Iterator[Measure]:
     """Declare H and C for each dimension and delay. Only the largest dimension also has a value per channel."""
     dimensions, delays = sorted(settings.renyi.dimensions), settings.renyi.delays
     # Complexity follows entropy so closely in EEG that it would only repeat the finding.
     primary = name_measure("entropy", dimensions[-1], delays[0])
-    measures = []
     for dimension, delay, quantity in product(dimensions, sorted(delays, key=str), _TITLES):
         where: dict[str, str | int] = {"dimension": dimension}
         if dimension != dimensions[-1]:
@@ -46,23 +42,20 @@ def declare_measures(settings: Settings) -> list[Measure]:
         name, sfreq = name_measure(quantity, dimension, delay), settings.renyi.sfreq
         span = 0 if delay == CHARACTERISTIC else (dimension - 1) * int(delay)
         n_needed = WINDOWS_PER_PATTERN * math.factorial(dimension) + span
-        measures.append(
-            Measure(
-                name,
-                f"{_TITLES[quantity]} ({pattern})",
-                Source("renyi", quantity, where, derived="shannon"),
-                detail=f"order 1, {pattern}",
-                family=SHARED_FAMILY,
-                primary=name == primary,
-                min_samples=n_needed if sfreq == "auto" else 0,
-                min_seconds=0 if sfreq == "auto" else n_needed / sfreq,
-                in_windows=delay != CHARACTERISTIC,
-            )
+        yield Measure(
+            name,
+            f"{_TITLES[quantity]} ({pattern})",
+            Source("renyi", quantity, where, derived="shannon"),
+            detail=f"order 1, {pattern}",
+            family=SHARED_FAMILY,
+            primary=name == primary,
+            min_samples=n_needed if sfreq == "auto" else 0,
+            min_seconds=0 if sfreq == "auto" else n_needed / sfreq,
+            in_windows=delay != CHARACTERISTIC,
         )
-    return measures
 
 
-def _select_order_one(tables: Tables) -> "DataFrame":
+def _select_order_one(tables: Tables) -> Frame:
     return tables["renyi"][tables["renyi"]["q"] == 1]
 
 

@@ -1,4 +1,4 @@
-"""Rényi curves by region: each group's mean, and the comparisons of groups and of conditions.
+"""Rényi curves by region: each participant's, each group's mean, and the comparisons of groups and of conditions.
 
 The permutation tests of whole curves take the participant as their unit. Table 2 of Guisande and Montani 2024 takes
 the channel.
@@ -6,7 +6,7 @@ the channel.
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from itertools import combinations, groupby
 
@@ -19,15 +19,13 @@ from eegcomplexity.analyses.renyi.curve_tables import (
     PATTERN_COLUMNS,
     QUANTITIES,
     add_region_all,
+    curve_labels,
+    curve_matrix,
     make_curve_table,
 )
-from eegcomplexity.analyses.renyi.participant_curves import (
-    CurveKey,
-    ParticipantCurves,
-    ellipses_apart,
-    participant_curves,
-)
-from eegcomplexity.core.arrays import Floats, Ints
+from eegcomplexity.analyses.renyi.measures import name_measure
+from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC
+from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats.ancova import centre_for_pairs
 from eegcomplexity.stats.cohort import Cohort, why_incomparable
@@ -53,6 +51,72 @@ _MOST_SUBSETS = 20_000
 
 # The power-law exponent k of each channel, indexed by subject, for each (condition, region).
 Exponents = Mapping[tuple[str, str], "pd.Series[float]"]
+
+
+@dataclass(frozen=True)
+class CurveKey:
+    """The columns that tell one set of participants' curves from another."""
+
+    condition: str
+    region: str
+    dimension: int
+    delay: int
+    delay_kind: str
+
+    def name_measure(self, quantity: str) -> str:
+        delay = CHARACTERISTIC if self.delay_kind == CHARACTERISTIC else self.delay
+        return name_measure(quantity, self.dimension, delay)
+
+
+@dataclass(frozen=True)
+class ChannelSummary:
+    """The mean and SD over a group's channels, each of shape (H or C, order)."""
+
+    mean: Floats
+    sd: Floats
+    n_channels: float
+
+
+@dataclass(frozen=True)
+class ParticipantCurves:
+    """`means` and `mean_squares` are over a participant's channels, and have the shape (participant, H or C, order)."""
+
+    key: CurveKey
+    subjects: pd.Index
+    n_channels: Floats
+    means: Floats
+    mean_squares: Floats
+
+    def summarise_channels(self, subjects: pd.Index) -> ChannelSummary:
+        """Compute the mean and SD over all the channels of these participants."""
+        weights = np.where(self.subjects.isin(subjects), self.n_channels, 0.0)
+        mean = np.average(self.means, axis=0, weights=weights)
+        mean_square = np.average(self.mean_squares, axis=0, weights=weights)
+        n_channels = float(weights.sum())
+        bessel_correction = n_channels / (n_channels - 1) if n_channels > 1 else np.nan
+        variance = np.maximum(mean_square - mean**2, 0) * bessel_correction
+        return ChannelSummary(mean, np.sqrt(variance), n_channels)
+
+
+def participant_curves(renyi_regions: pd.DataFrame) -> Iterator[ParticipantCurves]:
+    """Average each participant's runs and sessions, for every condition, region, dimension and delay."""
+    means = np.stack([curve_matrix(renyi_regions, quantity) for quantity in QUANTITIES], axis=1)
+    sds = np.stack([curve_matrix(renyi_regions, f"{quantity}_sd") for quantity in QUANTITIES], axis=1)
+    key_columns = ["condition", "region", *PATTERN_COLUMNS]
+    for _, recordings in curve_labels(renyi_regions).groupby(key_columns):
+        subject_codes, subjects = pd.factorize(recordings["subject"], sort=True)
+        # A row per participant, which gives equal weight to each of their recordings.
+        is_theirs = subject_codes == np.arange(len(subjects))[:, None]
+        weights = is_theirs / np.bincount(subject_codes)[:, None]
+        recording_means = means[recordings.index]
+        recording_mean_squares = recording_means**2 + sds[recordings.index] ** 2
+        yield ParticipantCurves(
+            key=CurveKey(*recordings[key_columns].iloc[0]),
+            subjects=pd.Index(subjects),
+            n_channels=np.tensordot(weights, recordings["n_channels"].to_numpy(float), 1),
+            means=np.tensordot(weights, recording_means, 1),
+            mean_squares=np.tensordot(weights, recording_mean_squares, 1),
+        )
 
 
 def compare_curves(
@@ -292,10 +356,8 @@ def _collect_exponents(study: StudyData) -> Exponents:
     regions = add_region_all(study.table("regions"), study.table("renyi_channels"))
     fits = study.table("aperiodic").dropna(subset="power_law_k").merge(regions)
     channels = fits.groupby(["condition", "region", "subject", "channel"])["power_law_k"].mean().reset_index()
-    exponents = {}
-    for (condition, region), rows in channels.groupby(["condition", "region"]):
-        exponents[str(condition), str(region)] = rows.set_index("subject")["power_law_k"]
-    return exponents
+    by_region = channels.set_index("subject").groupby(["condition", "region"])["power_law_k"]
+    return {(str(condition), str(region)): k for (condition, region), k in by_region}
 
 
 def match_ages(first_ages: Floats, second_ages: Floats, size: int, seed: int) -> tuple[Ints, Ints]:
@@ -339,6 +401,19 @@ def _choose_participants(study: StudyData, first: pd.Index, second: pd.Index) ->
 def _require_group_size(fewest: int, n_first: int, n_second: int) -> None:
     if min(n_first, n_second) < fewest:
         raise Unsupported(f"a region has fewer than {fewest} participants of a group")
+
+
+def ellipses_apart(offset: Floats, first_sd: Floats, second_sd: Floats) -> Bools:
+    """Tell, for each order, whether a straight line separates two upright ellipses.
+
+    The offset between their centres and their half-axes each have the shape (H or C, order).
+    """
+    angles = np.linspace(0, np.pi / 2, 91)[:, None, None]
+    normals = np.concatenate([np.cos(angles), np.sin(angles)], axis=1) / (first_sd + second_sd)
+    # Along each normal, compare the distance between the centres with how far the two ellipses extend.
+    distance = (normals * np.abs(offset)).sum(axis=1)
+    extent = np.linalg.norm(normals * first_sd, axis=1) + np.linalg.norm(normals * second_sd, axis=1)
+    return np.asarray((distance > extent).any(axis=0))
 
 
 def _compare_ellipses(curves: ParticipantCurves, first: pd.Index, second: pd.Index, q_max: float) -> Row:

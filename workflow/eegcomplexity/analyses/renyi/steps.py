@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from eegcomplexity.analyses.renyi import timescales
 from eegcomplexity.analyses.renyi.cohort_steps import GATHER_RENYI, GATHER_TIMESCALES
 from eegcomplexity.analyses.renyi.curve_tables import (
     ORDERS,
@@ -24,13 +25,6 @@ from eegcomplexity.analyses.renyi.curves import (
     shannon_point,
 )
 from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC, FIXED, MeasuredDelayStepSettings, PatternStepSettings
-from eegcomplexity.analyses.renyi.timescales import (
-    adf_statistic,
-    autocovariance,
-    find_peak_lags,
-    longest_segment,
-    peak_spacing,
-)
 from eegcomplexity.core.analysis import Analysis, Recording, RecordingStep
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import NO_USABLE_CHANNEL, record_reason
@@ -57,19 +51,20 @@ def count_patterns(recording: Recording, settings: PatternStepSettings) -> Frame
         delays[CHARACTERISTIC] = [stated_delay]
 
     pooled = recording.signal.pooled_names(settings.common_channels)
-    timescales, scans, curves = {}, {}, {}
+    channel_rows, scans, curves = {}, {}, {}
     segments: dict[str, Floats] = {}
     for channel, samples, clean in _resample_channels(recording.signal, settings.pattern_sfreq):
         row: Row = {"channel": channel, "pooled": channel in pooled, "sfreq": settings.pattern_sfreq}
-        timescales[channel] = row
+        channel_rows[channel] = row
         curves[channel] = _measure_curves(samples, clean, dimensions, delays, orders)
         scans[channel] = _scan_delays(samples, clean, dimensions, renyi.scan_delays) if wanted.everything else {}
         if not wanted.includes("renyi", delay_kind=CHARACTERISTIC):
             continue
         row["tie_share"] = tie_proportion(samples, clean)
         with record_reason(row):
-            segment = longest_segment(samples, clean)
-            row |= {"characteristic_delay": peak_spacing(segment), "adf_statistic": adf_statistic(segment)}
+            segment = timescales.longest_segment(samples, clean)
+            row["characteristic_delay"] = timescales.peak_spacing(segment)
+            row["adf_statistic"] = timescales.adf_statistic(segment)
             if CHARACTERISTIC in renyi.delays and pd.notna(row["characteristic_delay"]):
                 segments[channel] = segment.copy()
 
@@ -78,8 +73,8 @@ def count_patterns(recording: Recording, settings: PatternStepSettings) -> Frame
         for (dimension, delay), mean in _average_channels(scans, pooled).items()
     ]
     return {
-        "renyi_channels": stack(list(timescales.values())),
-        "renyi_autocorrelation": _tabulate_typical_channel(segments, timescales),
+        "renyi_channels": stack(list(channel_rows.values())),
+        "renyi_autocorrelation": _tabulate_typical_channel(segments, channel_rows),
         "renyi_delays": pd.DataFrame(pooled_scan),
         **_tabulate_curves(curves, pooled, orders),
     }
@@ -93,11 +88,9 @@ def count_patterns_at_measured_delay(recording: Recording, settings: MeasuredDel
     delay = recording.cohort_table("renyi_characteristic").set_index("condition")["delay"][condition]
     if pd.isna(delay):
         return {}
-    curves = {}
+    curves, delays = {}, {CHARACTERISTIC: [int(delay)]}
     for channel, samples, clean in _resample_channels(recording.signal, settings.pattern_sfreq):
-        curves[channel] = _measure_curves(
-            samples, clean, settings.renyi.dimensions, {CHARACTERISTIC: [int(delay)]}, ORDERS
-        )
+        curves[channel] = _measure_curves(samples, clean, settings.renyi.dimensions, delays, ORDERS)
     return _tabulate_curves(curves, recording.signal.pooled_names(settings.common_channels), ORDERS)
 
 
@@ -169,15 +162,15 @@ def _tabulate_curves(by_channel: dict[str, _ByPattern], pooled: Sequence[str], o
     return {"renyi": stack(at_plane_orders), "renyi_curves": make_curve_table(pd.DataFrame(labels), matrices)}
 
 
-def _tabulate_typical_channel(segments: Mapping[str, Floats], timescales: Mapping[str, Row]) -> pd.DataFrame:
+def _tabulate_typical_channel(segments: Mapping[str, Floats], channel_rows: Mapping[str, Row]) -> pd.DataFrame:
     """Tabulate the autocorrelation of the segment whose peak spacing is nearest to the mean of these segments'."""
     if not segments:
         return pd.DataFrame()
-    spacings = pd.Series({channel: timescales[channel]["characteristic_delay"] for channel in segments})
+    spacings = pd.Series({channel: channel_rows[channel]["characteristic_delay"] for channel in segments})
     channel = str((spacings - spacings.mean()).abs().idxmin())
-    by_lag = autocovariance(segments[channel])
+    by_lag = timescales.autocovariance(segments[channel])
     lags = np.arange(min(len(by_lag), _LONGEST_LAG + 1))
-    is_peak = np.isin(lags, find_peak_lags(by_lag))
+    is_peak = np.isin(lags, timescales.find_peak_lags(by_lag))
     return stack([{"channel": channel, "lag": lags, "autocorrelation": by_lag[lags] / by_lag[0], "is_peak": is_peak}])
 
 

@@ -45,14 +45,8 @@ def find_pass_band(signal: Signal, common_sfreq: float) -> PassBand:
 def fit_in_pass_band(freqs: Floats, power: Floats, pass_band: PassBand, settings: FooofSettings) -> SpectralFits:
     """Fit FOOOF within the pass band, after interpolating over line noise."""
     low_hz, high_hz = pass_band.clip_for_fitting(*settings.range_hz)
-    return fit_fooof(
-        freqs,
-        interpolate_notches(freqs, power, pass_band, high_hz),
-        freq_range=(low_hz, high_hz),
-        peak_width_limits=settings.peak_width_hz,
-        peak_threshold=settings.peak_threshold,
-        aperiodic_mode=settings.mode,
-    )
+    power = interpolate_notches(freqs, power, pass_band, high_hz)
+    return fit_fooof(freqs, power, (low_hz, high_hz), settings.peak_width_hz, settings.peak_threshold, settings.mode)
 
 
 def select_band_bins(

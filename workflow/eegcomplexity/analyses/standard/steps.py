@@ -5,11 +5,6 @@ import math
 import numpy as np
 
 from eegcomplexity.analyses.standard import complexity
-from eegcomplexity.analyses.standard.complexity import (
-    coarse_grain,
-    default_tolerances,
-    sample_entropy,
-)
 from eegcomplexity.analyses.standard.epochs import average_epochs, cut_epochs, tabulate_channels
 from eegcomplexity.analyses.standard.measures import ENTROPIES, EPOCH_MEASURES
 from eegcomplexity.analyses.standard.settings import StandardStepSettings
@@ -39,10 +34,9 @@ def measure_standard(recording: Recording, settings: StandardStepSettings) -> Fr
             for by_channel in (measures, *entropies.values()):
                 by_channel[channel] = {"n_epochs": 0, "reason": str(error)}
             continue
-        measures[channel] = {"n_epochs": len(epochs)} | average_epochs(
-            {name: function(epochs) for name, function in functions.items()}
-        )
-        tolerances = default_tolerances(epochs)
+        values = {name: function(epochs) for name, function in functions.items()}
+        measures[channel] = {"n_epochs": len(epochs)} | average_epochs(values)
+        tolerances = complexity.default_tolerances(epochs)
         for scale_ms, by_channel in entropies.items():
             by_channel[channel] = measure_scale(epochs, tolerances, samples_per_point(scale_ms, sfreq))
 
@@ -68,8 +62,10 @@ def measure_scale(epochs: Floats, tolerances: Floats, factor: int) -> Row:
         n_points = epochs.shape[1] // factor
         if n_points < _FEWEST_COARSE_POINTS:
             raise DataError(f"an epoch has {n_points} points at this scale, and {_FEWEST_COARSE_POINTS} are needed")
-        coarse = coarse_grain(epochs, factor)
-        fixed, rescaled = sample_entropy(coarse, np.array([tolerances, default_tolerances(coarse)]))
+        coarse = complexity.coarse_grain(epochs, factor)
+        fixed, rescaled = complexity.sample_entropy(
+            coarse, np.array([tolerances, complexity.default_tolerances(coarse)])
+        )
         row |= average_epochs({"entropy": fixed, "entropy_rescaled": rescaled})
     return row
 

@@ -1,6 +1,6 @@
 """The figures of q-statistics, in the report's order. Each has its caption in report.yaml."""
 
-from eegcomplexity.analyses.qstat.figures import distributions, fits, scalp
+from eegcomplexity.analyses.qstat.figures import distributions, fits
 
 FIGURES = {
     "qstat-distributions": distributions.plot_distributions,
@@ -8,9 +8,9 @@ FIGURES = {
     "qstat-determination": fits.plot_profiles,
     "qstat-age": fits.plot_age,
     "qstat-ratios": fits.plot_band_ratios,
-    "qstat-scalp": scalp.plot_q_maps,
-    "qstat-scalp_power": scalp.plot_power_maps,
-    "qstat-channels": scalp.plot_channel_pairs,
+    "qstat-scalp": fits.plot_q_maps,
+    "qstat-scalp_power": fits.plot_power_maps,
+    "qstat-channels": fits.plot_channel_pairs,
     "cq-distributions": distributions.plot_group_distributions,
     "cq-map": fits.plot_plane,
     "cq-parameters": fits.plot_parameters,

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from eegcomplexity.analyses.qstat.exclusions import drop_excluded
 from eegcomplexity.analyses.qstat.figures.fits import require_adhd_design, require_pooled_fits
-from eegcomplexity.analyses.qstat.model import Bins, QExponential, model_density
+from eegcomplexity.analyses.qstat.model import WINDOW_COLUMNS, Bins, QExponential, model_density
 from eegcomplexity.analyses.qstat.report import exclusions_of, study_estimator
 from eegcomplexity.core.arrays import Floats, Ints
 from eegcomplexity.core.errors import StudyError
@@ -49,7 +49,7 @@ class Histogram:
     def from_tables(cls, intervals: pd.DataFrame, fits: pd.DataFrame) -> "Histogram":
         """Add up rows of `intervals`. The bins leave out the median of the windows in these rows of `qfit`."""
         counts = intervals.groupby("interval_ms")["count"].sum()
-        window_ms = fits[["left_out_low_ms", "left_out_high_ms"]].median().dropna().tolist()
+        window_ms = fits[WINDOW_COLUMNS].median().dropna().tolist()
         return cls(counts.to_numpy(np.int64), Bins(2 * float(counts.index[0]), len(counts), window_ms or None))
 
     @property

@@ -1,5 +1,6 @@
 """The figures of any cohort: its curves, its delays, and its groups by region (after Guisande and Montani 2024)."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -7,9 +8,9 @@ from matplotlib.ticker import MaxNLocator
 from eegcomplexity.analyses.renyi.curve_tables import PATTERN_COLUMNS, QUANTITIES, add_region_all
 from eegcomplexity.analyses.renyi.figures import plane
 from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC
+from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.plotting import style
-from eegcomplexity.plotting.intervals import sd_ellipse
 from eegcomplexity.stats.panels import by_condition, draw_by_grouping, level_entries
 from eegcomplexity.stats.results import NotDrawn, OtherDesign, Results, require_any
 from eegcomplexity.tables.files import select_rows
@@ -195,7 +196,15 @@ def _draw_mean_curve(ax: style.Axes, curves: pd.DataFrame, colour: str, opacity:
         points = curves.loc[curves["q"] == q, ["entropy", "complexity"]].to_numpy()
         ax.plot(*points.mean(axis=0), marker, color=colour, ms=4, zorder=3, label=f"{plane.RENYI_ORDER} = {q}")
         if len(points) > 1:
-            ax.fill(*sd_ellipse(points).T, facecolor=(colour, opacity), edgecolor=(colour, 0.6), lw=0.5)
+            ax.fill(*_sd_ellipse(points).T, facecolor=(colour, opacity), edgecolor=(colour, 0.6), lw=0.5)
+
+
+def _sd_ellipse(points: Floats) -> Floats:
+    """Compute the outline that lies one SD from the mean of points in a plane, allowing for their correlation."""
+    variances, directions = np.linalg.eigh(np.cov(points.T))
+    angles = np.linspace(0, 2 * np.pi, 61)
+    circle = np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.asarray(points.mean(axis=0) + (circle * np.sqrt(variances.clip(min=0))) @ directions.T)
 
 
 def _label_regions(ax: style.Axes, regions: list[str]) -> None:

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PATTERN_COLUMNS, QUANTITIES, add_region_all
 from eegcomplexity.analyses.renyi.figures import plane
-from eegcomplexity.analyses.renyi.participant_curves import (
+from eegcomplexity.analyses.renyi.statistics import (
     ChannelSummary,
     ParticipantCurves,
     ellipses_apart,
