@@ -36,7 +36,10 @@ def test_the_pooled_peak_is_a_rhythms_and_not_the_mean_of_two():
 )
 def test_noise_and_other_rhythms_have_no_alpha_peak(background):
     tables = peaks_of([0] * 18 + [4, 15], **background)
-    assert tables["alpha_peak"]["reason"].tolist() == ["no clear peak at 5.5-13.5 Hz"] * 21
+    reason = "no clear peak at 5.5-13.5 Hz"
+    if background == {"seconds": 10}:
+        reason += "; it is a mean of only 3 epochs: a shorter epoch_s may fit more between masks"
+    assert tables["alpha_peak"]["reason"].tolist() == [reason] * 21
     assert tables["features"]["alpha_peak_hz"].isna().all()
 
 
