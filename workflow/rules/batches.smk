@@ -96,6 +96,9 @@ def minutes(base, per_input_mb):
     return lambda _, input, attempt: attempt * round(base + per_input_mb * sum(_input_megabytes(input)))
 
 
+SMALL_JOB = {"mem_mb": memory(1500, 2), "runtime": minutes(10, 0.05)}
+
+
 def batch_memory(base_mb, per_recording_mb, files):
     """A worker holds one recording at a time, so the largest of the batch's `files` decides."""
 

@@ -16,8 +16,7 @@ checkpoint assess_cohort:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1000, 2),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         recordings=lambda _: with_batches(STUDY.entries),
         exclusions=lambda _: STUDY.exclusions,

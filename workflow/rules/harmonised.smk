@@ -15,8 +15,7 @@ checkpoint choose_harmonisation:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1000, 2),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         batches=lambda _: list(batches()),
         excluded=list(STUDY.exclusions),

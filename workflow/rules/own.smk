@@ -44,8 +44,7 @@ rule gather_own:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 0.1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         functions=list(OWN_FUNCTIONS),
         given=lambda _: STUDY.own_values,

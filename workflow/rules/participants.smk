@@ -18,8 +18,7 @@ rule join_participants:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1000, 2),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         entries=[(entry.identity, dict(entry.fields)) for entry in STUDY.entries.values()],
         table=lambda _: str(STUDY.participants or ""),

@@ -41,8 +41,7 @@ rule gather_intervals:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 0.1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         recordings=usable_recordings,
         code=code_digest("gather_tables.py"),
@@ -92,8 +91,7 @@ rule gather_qstat:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 0.1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         recordings=usable_recordings,
         code=code_digest("gather_tables.py"),
@@ -136,8 +134,7 @@ rule gather_tails:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 0.1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         recordings=usable_recordings,
         code=code_digest("gather_tables.py"),
@@ -179,8 +176,7 @@ rule draw_channel_fits:
     conda:
         "../../envs/figures.yaml"
     resources:
-        mem_mb=memory(1500, 1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         identity=lambda wildcards: entry_of(wildcards).identity,
         simulated=SIMULATED,
@@ -207,8 +203,7 @@ rule determine_q:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         settings=settings(qstat_settings.DeterminationStepSettings),
         code=code_digest("determine_q.py"),
@@ -228,8 +223,7 @@ rule summarise_q:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         code=code_digest("summarise_q.py"),
     script:

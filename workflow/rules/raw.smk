@@ -14,9 +14,6 @@ if STUDY.origin == "download":
         localrule: True
         conda:
             "../../envs/signal.yaml"
-        resources:
-            mem_mb=memory(1000, 2),
-            runtime=minutes(10, 0.05),
         params:
             url=SETTINGS.download.url,
             name=SETTINGS.download.checksums,
@@ -36,9 +33,6 @@ if STUDY.origin == "download":
         localrule: True
         conda:
             "../../envs/signal.yaml"
-        resources:
-            mem_mb=memory(1000, 2),
-            runtime=minutes(10, 0.05),
         params:
             url=SETTINGS.download.url,
             name=lambda wildcards: wildcards.name,
@@ -65,9 +59,6 @@ if STUDY.origin == "simulate":
         localrule: True
         conda:
             "../../envs/signal.yaml"
-        resources:
-            mem_mb=memory(1000, 2),
-            runtime=minutes(10, 0.05),
         params:
             n_participants=SETTINGS.simulate.n_people,
             code=code_digest("simulate_participants.py"),
@@ -86,9 +77,6 @@ if STUDY.origin == "simulate":
         conda:
             "../../envs/signal.yaml"
         threads: 8
-        resources:
-            mem_mb=memory(1000, 2),
-            runtime=minutes(30, 0.05),
         params:
             n_participants=SETTINGS.simulate.n_people,
             recordings=SIMULATIONS,

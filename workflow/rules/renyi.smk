@@ -51,8 +51,7 @@ rule gather_timescales:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 0.1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         settings=settings(TimescaleStepSettings),
         recordings=usable_recordings,
@@ -100,8 +99,7 @@ rule gather_renyi:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 0.1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         recordings=usable_recordings,
         measured_delay=MEASURED_DELAY,
@@ -122,8 +120,7 @@ rule map_systems:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1000, 2),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         settings=settings(SystemStepSettings),
         code=code_digest("map_systems.py"),
@@ -143,8 +140,7 @@ rule draw_systems:
     conda:
         "../../envs/figures.yaml"
     resources:
-        mem_mb=memory(1000, 2),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         code=code_digest("draw_systems.py"),
     script:

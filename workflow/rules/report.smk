@@ -18,8 +18,7 @@ rule record_provenance:
     conda:
         "../../envs/figures.yaml"
     resources:
-        mem_mb=memory(1000, 2),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         settings=SETTINGS.plain() | {"reference": None},
         simulated=SIMULATED,
@@ -79,9 +78,6 @@ rule verify:
     localrule: True
     conda:
         "../../envs/tables.yaml"
-    resources:
-        mem_mb=memory(2000, 20),
-        runtime=minutes(10, 0.05),
     params:
         reference=lambda _: SETTINGS.reference,
         code=code_digest("verify.py"),

@@ -38,8 +38,7 @@ rule gather_spectra:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 0.1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         recordings=usable_recordings,
         single_precision=curve_columns("spectra"),

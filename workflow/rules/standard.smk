@@ -37,8 +37,7 @@ rule gather_standard:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 0.1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         recordings=usable_recordings,
         code=code_digest("gather_tables.py"),

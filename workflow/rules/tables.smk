@@ -15,8 +15,7 @@ rule list_regions:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1000, 2),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         settings=settings(RegionStepSettings),
         dataset_regions=DATASET_REGIONS,
@@ -38,8 +37,7 @@ rule collect_features:
     conda:
         "../../envs/tables.yaml"
     resources:
-        mem_mb=memory(1500, 1),
-        runtime=minutes(10, 0.05),
+        **SMALL_JOB,
     params:
         measures=lambda _: MEASURES,
         # `load_study` reads these two from the receipt.
