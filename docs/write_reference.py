@@ -1,11 +1,16 @@
 """Write the reference files from the declarations of settings and tables, so that each fact is written once."""
 
+import ast
+import inspect
 import json
 import textwrap
 from collections.abc import Callable
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import yaml
+from pydantic.json_schema import GenerateJsonSchema
 
 from eegcomplexity.core.files import ROOT
 from eegcomplexity.core.names import IDENTITY
@@ -35,7 +40,30 @@ def described_settings() -> dict[str, dict[str, tuple[Any, str]]]:
 
 
 def _meaning(model: type[Section], key: str) -> str:
-    return model.model_fields[key].description or ""
+    texts = [_docstrings(base).get(key) for base in model.__mro__]
+    return next(filter(None, [model.model_fields[key].description, *texts]), "")
+
+
+@cache
+def _docstrings(model: type) -> dict[str, str]:
+    """Read the text under each setting. pydantic could, but would do so in every job."""
+    if model.__qualname__ == complete_model().__qualname__ or not issubclass(model, Section):
+        return {}
+    (declaration,) = ast.parse(inspect.getsource(model)).body
+    texts = {}
+    for setting, following in pairwise(declaration.body):
+        if isinstance(setting, ast.AnnAssign) and isinstance(following, ast.Expr):
+            texts[setting.target.id] = " ".join(following.value.value.split())
+    return texts
+
+
+class _WithMeanings(GenerateJsonSchema):
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        described = super().model_schema(schema)
+        for key, field in schema["cls"].model_fields.items():
+            if meaning := _meaning(schema["cls"], key):
+                described["properties"][field.alias or key]["description"] = meaning
+        return described
 
 
 def _flow(value: Any) -> str:
@@ -60,7 +88,8 @@ def defaults_file() -> str:
 
 
 def schema_file() -> str:
-    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema", **complete_model().model_json_schema()}
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    schema |= complete_model().model_json_schema(schema_generator=_WithMeanings)
     body = yaml.safe_dump(json.loads(json.dumps(schema)), sort_keys=False, allow_unicode=True, width=120)
     return f"# What each setting may be, for editors and other tools. {_FROM_SETTINGS}\n{body}"
 

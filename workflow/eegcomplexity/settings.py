@@ -23,50 +23,36 @@ else:
 
 
 class WindowSettings(Section):
-    seconds: Positive | None = Field(
-        default=None, description="Length of the consecutive windows that give the primary measures over time."
-    )
-    series: Text | None = Field(
-        default=None,
-        description="A pattern of tables, such as data/{subject}_bis.csv, with a column of seconds and others to "
-        "correlate with the windows.",
-    )
-    findings: Labels | None = Field(
-        default=None,
-        description="Which of `time` and the series' columns are findings. null is all, but not `time` with stages.",
-    )
+    seconds: Positive | None = None
+    """Length of the consecutive windows that give the primary measures over time."""
+    series: Text | None = None
+    """A pattern of tables, such as data/{subject}_bis.csv, with a column of seconds and others to correlate with the
+    windows."""
+    findings: Labels | None = None
+    """Which of `time` and the series' columns are findings. null is all, but not `time` with stages."""
 
 
 class Settings(HarmoniseSettings, FilterStepSettings, StudySettings):
     """The settings that belong to no one analysis. `resolve` adds each analysis's sections to them."""
 
-    analyses: Annotated[list[AnalysisName], Unique] = Field(
-        default=["qstat", "renyi", "spectra", "attractors"], description="The analyses to run."
-    )
-    outputs: Literal["full", "lean"] = Field(
-        default="full",
-        description="`lean` keeps one copy of each signal, only what findings need of a variant, curves in single "
-        "precision, and tests by channel only for primary measures and the papers' own.",
-    )
-    seed: int = Field(default=0, ge=0, description="Seed of every random draw.")
-    reference: Text | None = Field(
-        default=None, description="An earlier results folder, for the `verify` target to compare with."
-    )
-    sensitivity: Annotated[list[VariantSettings], AfterValidator(check_variant_names)] = Field(
-        default=[],
-        description="Variants that every finding is tried against, each a `name` and settings laid over the study's.",
-    )
-    excluded_fits: Text | None = Field(
-        default=None,
-        description="A table of q-exponential fits to leave out of the statistics, with columns subject, condition, "
-        "channel, reason. The channel `all` is the pooled fit.",
-    )
+    analyses: Annotated[list[AnalysisName], Unique] = Field(default=["qstat", "renyi", "spectra", "attractors"])
+    """The analyses to run."""
+    outputs: Literal["full", "lean"] = "full"
+    """`lean` keeps one copy of each signal, only what findings need of a variant, curves in single precision, and tests
+    by channel only for primary measures and the papers' own."""
+    seed: int = Field(default=0, ge=0)
+    """Seed of every random draw."""
+    reference: Text | None = None
+    """An earlier results folder, for the `verify` target to compare with."""
+    sensitivity: Annotated[list[VariantSettings], AfterValidator(check_variant_names)] = Field(default=[])
+    """Variants that every finding is tried against, each a `name` and settings laid over the study's."""
+    excluded_fits: Text | None = None
+    """A table of q-exponential fits to leave out of the statistics, with columns subject, condition, channel, reason.
+    The channel `all` is the pooled fit."""
     windows: WindowSettings = Field(default_factory=WindowSettings)
-    pool: list[PooledCohort] = Field(
-        default=[],
-        description="Finished studies to pool in place of recordings, with the discovery first. Each is {results, "
-        "contrast}, and may add a `name`, and the finding's `condition` or `term`.",
-    )
+    pool: list[PooledCohort] = Field(default=[])
+    """Finished studies to pool in place of recordings, with the discovery first. Each is {results, contrast}, and may
+    add a `name`, and the finding's `condition` or `term`."""
     statistics: StatisticsSettings = Field(default_factory=StatisticsSettings)
 
     @model_validator(mode="after")

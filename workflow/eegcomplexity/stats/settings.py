@@ -139,23 +139,22 @@ class Claim(Section):
 
 
 class PermutationSettings(Section):
-    permutations: int = Field(default=999, ge=19, description="Permutations in each permutation test.")
+    permutations: int = Field(default=999, ge=19)
+    """Permutations in each permutation test."""
 
 
 class CrossValidationSettings(PermutationSettings):
-    folds: int = Field(default=5, ge=2, description="Folds of the cross-validation.")
+    folds: int = Field(default=5, ge=2)
+    """Folds of the cross-validation."""
 
 
 class InferenceSettings(PermutationSettings):
-    n_factors: Count = Field(default=2, description="Factors to draw from the questionnaire's `items`.")
-    matched_people: int | None = Field(
-        default=None,
-        ge=2,
-        description="Participants per group, matched for age, in the comparison by region. null uses everyone.",
-    )
-    claims: list[Claim] = Field(
-        default=[], description="Claims to test after the papers' own, written as in config/claims.yaml."
-    )
+    n_factors: Count = 2
+    """Factors to draw from the questionnaire's `items`."""
+    matched_people: int | None = Field(default=None, ge=2)
+    """Participants per group, matched for age, in the comparison by region. null uses everyone."""
+    claims: list[Claim] = Field(default=[])
+    """Claims to test after the papers' own, written as in config/claims.yaml."""
 
 
 class MeasureInChannel(Section):
@@ -167,16 +166,11 @@ PrimaryMeasure = Annotated[Text | MeasureInChannel, must_be("a measure's name, o
 
 
 class StatisticsSettings(InferenceSettings, CrossValidationSettings, DesignSettings):
-    primary: list[PrimaryMeasure] | None = Field(
-        default=None,
-        description="The measures of features.tsv whose tests are the study's findings: each a name, or {measure, "
-        "channel} for one channel or region. null takes one or two of each analysis.",
-    )
-    spectral_check: bool = Field(
-        default=False,
-        description="Say of each finding how much of it is reproduced by copies of the recordings that keep only "
-        "their spectrum.",
-    )
+    primary: list[PrimaryMeasure] | None = None
+    """The measures of features.tsv whose tests are the study's findings: each a name, or {measure, channel} for one
+    channel or region. null takes one or two of each analysis."""
+    spectral_check: bool = False
+    """Say of each finding how much of it is reproduced by copies of the recordings that keep only their spectrum."""
 
 
 class InferenceStepSettings(Section):

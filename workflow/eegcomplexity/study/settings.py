@@ -180,42 +180,28 @@ class Contrast(Section):
 class DesignSettings(Section):
     """The part of `statistics` that says how the participants' columns are used."""
 
-    groups: Labels | None = Field(
-        default=None, description="Participant columns that form groups. null finds group, diagnosis, sex and gender."
-    )
-    correlates: Labels | None = Field(
-        default=None, description="Participant columns to correlate with. null finds age."
-    )
-    covariates: Labels = Field(
-        default=[],
-        description="Participant columns, measures or columns of quality.tsv to adjust for, in tests beside the "
-        "unadjusted ones.",
-    )
-    categorical: Labels = Field(
-        default=[], description="Participant columns whose numbers are codes, such as a site coded 1, 2 and 3."
-    )
-    sessions: Text = Field(
-        default="average",
-        description="`compare` a participant's sessions, `average` them, or name the one session to use.",
-    )
-    session_order: Labels | None = Field(
-        default=None, description="The sessions from first to last. null orders them by their names."
-    )
-    exploratory_only: list[Literal["conditions", "sessions"]] = Field(
-        default=[],
-        description="Leave the differences between `conditions`, or between `sessions`, out of the findings. They "
-        "are still tested as exploratory. Planned contrasts and group x session stay.",
-    )
-    cuts: list[Cut] = Field(
-        default=[],
-        description="Groups cut from a number, each {name, column, edges, labels}. An edge goes to the upper group. "
-        "With `optional: true`, a study that lacks the column runs without these groups, and warns.",
-    )
-    contrasts: list[Contrast] = Field(
-        default=[],
-        description="Planned comparisons, each {name, first, second} of conditions, or of levels if it has a `group`.",
-    )
-    items: Labels = Field(default=[], description="Questionnaire columns for the factor analysis.")
+    groups: Labels | None = None
+    """Participant columns that form groups. null finds group, diagnosis, sex and gender."""
+    correlates: Labels | None = None
+    """Participant columns to correlate with. null finds age."""
+    covariates: Labels = Field(default=[])
+    """Participant columns, measures or columns of quality.tsv to adjust for, in tests beside the unadjusted ones."""
+    categorical: Labels = Field(default=[])
+    """Participant columns whose numbers are codes, such as a site coded 1, 2 and 3."""
+    sessions: Text = "average"
+    """`compare` a participant's sessions, `average` them, or name the one session to use."""
+    session_order: Labels | None = None
+    """The sessions from first to last. null orders them by their names."""
+    exploratory_only: list[Literal["conditions", "sessions"]] = Field(default=[])
+    """Leave the differences between `conditions`, or between `sessions`, out of the findings. They are still tested as
+    exploratory. Planned contrasts and group x session stay."""
+    cuts: list[Cut] = Field(default=[])
+    """Groups cut from a number, each {name, column, edges, labels}. An edge goes to the upper group. With `optional:
+    true`, a study that lacks the column runs without these groups, and warns."""
+    contrasts: list[Contrast] = Field(default=[])
+    """Planned comparisons, each {name, first, second} of conditions, or of levels if it has a `group`."""
+    items: Labels = Field(default=[])
+    """Questionnaire columns for the factor analysis."""
 
     @property
     def level_columns(self) -> set[str]:
@@ -235,32 +221,25 @@ class DesignSettings(Section):
 
 
 class ParticipantTableSettings(Section):
-    sheet: Text | None = Field(
-        default=None, description="The worksheet to read. null takes the first visible one with a subject column."
-    )
-    subject_column: Text | None = Field(
-        default=None,
-        description="The column that names the participants. null finds it by its name, or else by its values.",
-    )
-    missing_codes: MissingCodes = Field(
-        default={}, description="Values that stand for a missing one, by column, such as {score: [-99, 999]}."
-    )
-    midpoints: Labels = Field(
-        default=[], description="Columns in which a range, such as an age of 20-25, is read as its midpoint."
-    )
-    keep_columns: Labels = Field(
-        default=[], description="Columns to keep in the results although they look like names, birth dates or the like."
-    )
+    sheet: Text | None = None
+    """The worksheet to read. null takes the first visible one with a subject column."""
+    subject_column: Text | None = None
+    """The column that names the participants. null finds it by its name, or else by its values."""
+    missing_codes: MissingCodes = Field(default={})
+    """Values that stand for a missing one, by column, such as {score: [-99, 999]}."""
+    midpoints: Labels = Field(default=[])
+    """Columns in which a range, such as an age of 20-25, is read as its midpoint."""
+    keep_columns: Labels = Field(default=[])
+    """Columns to keep in the results although they look like names, birth dates or the like."""
 
 
 class DownloadSettings(Section):
-    url: Text | None = Field(
-        default=None, description="Address of a folder that serves the cohort. It is used when `recordings` is not set."
-    )
-    checksums: Text = Field(
-        default="SHA256SUMS.txt", description="Name of the publisher's list of SHA-256 checksums there."
-    )
-    files: list[Text] = Field(default=[], description="Files to fetch. {00..35} stands for each number in that range.")
+    url: Text | None = None
+    """Address of a folder that serves the cohort. It is used when `recordings` is not set."""
+    checksums: Text = "SHA256SUMS.txt"
+    """Name of the publisher's list of SHA-256 checksums there."""
+    files: list[Text] = Field(default=[])
+    """Files to fetch. {00..35} stands for each number in that range."""
 
     @model_validator(mode="after")
     def _check_files(self) -> Self:
@@ -274,71 +253,48 @@ class DownloadSettings(Section):
 class StudySettings(ReaderSettings):
     """All that is needed to find a study's recordings and participants."""
 
-    study: FolderName = Field(default="study", description="Name of the study. Its output goes to results/<study>/.")
-    recordings: Text | None = Field(
-        default=None,
-        description="A pattern such as data/{subject}_{condition}.edf, a BIDS folder, a plain folder, or a sheet. "
-        "With none, and nothing to download or simulate, the demo runs.",
-    )
-    pattern: Text | None = Field(
-        default=None, description="The pattern of the files within `recordings`, when that is a folder."
-    )
-    group_in_subject: bool = Field(
-        default=False,
-        description="Call each participant `<group>-<subject>`, for numbers that start again in each group. "
-        "The group is a field of the pattern or a column of the sheet.",
-    )
-    ignore_files: list[Text] = Field(
-        default=[], description="Recordings to leave out, each by its path within the recordings' folder."
-    )
-    exclude: list[Exclusion] = Field(
-        default=[],
-        description="Participants or recordings to leave out, each {subject, reason} and perhaps a `session`, "
-        "`condition` or `run`. The flow chart, quality.tsv and the methods give the reason.",
-    )
-    bids: BidsChoice = Field(
-        default={},
-        description="Which recordings of a BIDS folder to use, by `datatype` or by any entity of their names, such as "
-        "{datatype: eeg, acq: wet, run: [1, 2]}. The label n/a stands for a name without that entity.",
-    )
-    participants: Text | None = Field(
-        default=None, description="A table with a row per participant. It is also looked for in the recordings' folder."
-    )
+    study: FolderName = "study"
+    """Name of the study. Its output goes to results/<study>/."""
+    recordings: Text | None = None
+    """A pattern such as data/{subject}_{condition}.edf, a BIDS folder, a plain folder, or a sheet. With none, and
+    nothing to download or simulate, the demo runs."""
+    pattern: Text | None = None
+    """The pattern of the files within `recordings`, when that is a folder."""
+    group_in_subject: bool = False
+    """Call each participant `<group>-<subject>`, for numbers that start again in each group. The group is a field of
+    the pattern or a column of the sheet."""
+    ignore_files: list[Text] = Field(default=[])
+    """Recordings to leave out, each by its path within the recordings' folder."""
+    exclude: list[Exclusion] = Field(default=[])
+    """Participants or recordings to leave out, each {subject, reason} and perhaps a `session`, `condition` or `run`.
+    The flow chart, quality.tsv and the methods give the reason."""
+    bids: BidsChoice = Field(default={})
+    """Which recordings of a BIDS folder to use, by `datatype` or by any entity of their names, such as {datatype: eeg,
+    acq: wet, run: [1, 2]}. The label n/a stands for a name without that entity."""
+    participants: Text | None = None
+    """A table with a row per participant. It is also looked for in the recordings' folder."""
     participant_table: ParticipantTableSettings = Field(default_factory=ParticipantTableSettings)
-    on_bad_recording: Literal["exclude", "stop"] = Field(
-        default="exclude",
-        description="What an unusable recording does: `exclude` leaves it out and lists it, `stop` ends the run.",
-    )
-    conditions: list[Annotated[Condition, or_its_name(Condition)]] = Field(
-        default=[],
-        description="Conditions' names, in display order. {name, label} renames one. {name, annotation} cuts one from "
-        "a long file, and may add `seconds`, the length of each segment, or `until`, the markers that end one.",
-    )
-    stages: StageSettings | None = Field(
-        default=None,
-        description="Makes W, N1, N2, N3 and REM the conditions of each recording. `true` reads its own annotations. "
-        "`files` is a pattern of hypnograms, such as data/{subject}_stages.csv, `codes` says what their numbers mean, "
-        "such as {0: W, 5: REM}, and `epoch_s`, by default 30, is the length of an epoch.",
-    )
-    labels: LabelsByCode = Field(
-        default={},
-        description="Proper names of groups, conditions and sessions for sentences and figures, such as {sch: "
-        "Schizophrenia}, or {group: {F: FTD}} where columns share a code. Tables keep the codes.",
-    )
-    regions: list[Region] = Field(default=[], description="Named sets of channels, each {name, channels}.")
-    own_measures: list[OwnMeasure] = Field(
-        default=[],
-        description="Measures of your own, each {name, function: FILE.py:FUNCTION} or {name, table}, and perhaps a "
-        "`unit`, a `title`, or the table's `column`. The study runs the code in that file.",
-    )
-    bad_spans: Text | None = Field(
-        default=None,
-        description="A table of segments and channels to leave out, with columns subject, start, stop, channel.",
-    )
-    component_choices: Text | None = Field(
-        default=None,
-        description="A table that overrules ICA on single components, with columns subject, component, remove.",
-    )
+    on_bad_recording: Literal["exclude", "stop"] = "exclude"
+    """What an unusable recording does: `exclude` leaves it out and lists it, `stop` ends the run."""
+    conditions: list[Annotated[Condition, or_its_name(Condition)]] = Field(default=[])
+    """Conditions' names, in display order. {name, label} renames one. {name, annotation} cuts one from a long file, and
+    may add `seconds`, the length of each segment, or `until`, the markers that end one."""
+    stages: StageSettings | None = None
+    """Makes W, N1, N2, N3 and REM the conditions of each recording. `true` reads its own annotations. `files` is a
+    pattern of hypnograms, such as data/{subject}_stages.csv, `codes` says what their numbers mean, such as {0: W, 5:
+    REM}, and `epoch_s`, by default 30, is the length of an epoch."""
+    labels: LabelsByCode = Field(default={})
+    """Proper names of groups, conditions and sessions for sentences and figures, such as {sch: Schizophrenia}, or
+    {group: {F: FTD}} where columns share a code. Tables keep the codes."""
+    regions: list[Region] = Field(default=[])
+    """Named sets of channels, each {name, channels}."""
+    own_measures: list[OwnMeasure] = Field(default=[])
+    """Measures of your own, each {name, function: FILE.py:FUNCTION} or {name, table}, and perhaps a `unit`, a `title`,
+    or the table's `column`. The study runs the code in that file."""
+    bad_spans: Text | None = None
+    """A table of segments and channels to leave out, with columns subject, start, stop, channel."""
+    component_choices: Text | None = None
+    """A table that overrules ICA on single components, with columns subject, component, remove."""
     # The whole study's settings describe and check this one, since they know the analysis that it serves.
     excluded_fits: Text | None = None
     statistics: DesignSettings = Field(default_factory=DesignSettings)

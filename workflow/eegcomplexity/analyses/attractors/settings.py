@@ -39,20 +39,20 @@ _DEFAULT_BANDS = [
 class EmbeddingSettings(Section):
     """All of the section but `n_windows`, which a step is given only once the cohort has settled it."""
 
-    window_s: float = Field(default=2, ge=0.5, description="Length of a sliding window.")
-    step_s: float = Field(default=0.4, ge=0.04, description="Step between windows.")
-    max_bridged: float = Field(
-        default=0.5,
-        ge=0,
-        le=0.9,
-        description="Largest proportion of a series that may be interpolated over rejected windows.",
-    )
-    lags: int = Field(default=60, ge=2, description="Delayed copies in the embedding.")
-    mixing: bool = Field(default=False, description="Mix the copies by a random matrix first.")
-    exclusion_steps: Count = Field(
-        default=10, description="For `score_excluded`, neighbours within this many steps are not used."
-    )
-    n_shifts: int = Field(default=99, ge=19, description="Circular shifts for `score_null` and `p`.")
+    window_s: float = Field(default=2, ge=0.5)
+    """Length of a sliding window."""
+    step_s: float = Field(default=0.4, ge=0.04)
+    """Step between windows."""
+    max_bridged: float = Field(default=0.5, ge=0, le=0.9)
+    """Largest proportion of a series that may be interpolated over rejected windows."""
+    lags: int = Field(default=60, ge=2)
+    """Delayed copies in the embedding."""
+    mixing: bool = False
+    """Mix the copies by a random matrix first."""
+    exclusion_steps: Count = 10
+    """For `score_excluded`, neighbours within this many steps are not used."""
+    n_shifts: int = Field(default=99, ge=19)
+    """Circular shifts for `score_null` and `p`."""
     n_surrogates: int = Field(
         default=1,
         ge=0,
@@ -61,14 +61,10 @@ class EmbeddingSettings(Section):
             f"analysis itself. `p_surrogate` needs {FEWEST_SURROGATES_FOR_P} or more."
         ),
     )
-    bands: list[Annotated[SeriesBandSettings, or_its_name(SeriesBandSettings, _DEFAULT_BANDS)]] = Field(
-        default=_DEFAULT_BANDS,
-        description="Bands whose periodic power is a series, and its channels. A name alone stands for the default.",
-    )
-    exponent_channels: Labels = Field(
-        default=["F1", "F3", "FC1", "FC3", "F2", "F4", "FC2", "FC4"],
-        description="Channels that the exponent's series is averaged over.",
-    )
+    bands: list[Annotated[SeriesBandSettings, or_its_name(SeriesBandSettings, _DEFAULT_BANDS)]] = _DEFAULT_BANDS
+    """Bands whose periodic power is a series, and its channels. A name alone stands for the default."""
+    exponent_channels: Labels = Field(default=["F1", "F3", "FC1", "FC3", "F2", "F4", "FC2", "FC4"])
+    """Channels that the exponent's series is averaged over."""
 
     @model_validator(mode="after")
     def _check_bands(self) -> Self:
@@ -77,10 +73,8 @@ class EmbeddingSettings(Section):
 
 
 class AttractorSettings(EmbeddingSettings):
-    n_windows: SeriesLength = Field(
-        default="auto",
-        description="Length of every series. `auto` is the longest standard length that 90% of the cohort reach.",
-    )
+    n_windows: SeriesLength = "auto"
+    """Length of every series. `auto` is the longest standard length that 90% of the cohort reach."""
 
     @model_validator(mode="after")
     def _check_length(self) -> Self:

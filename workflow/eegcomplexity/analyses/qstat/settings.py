@@ -27,20 +27,19 @@ Resamples = Annotated[
 
 
 class EventSettings(Section):
-    threshold_sd: Positive = Field(
-        default=1, description="An event is a downward crossing of minus this many SD of the negative samples."
-    )
-    amplitude_limit_uv: Positive | None = Field(
-        default=100, description="Samples below minus this are left out of that SD."
-    )
-    smoothing_ms: int | None = Field(
-        default=10, ge=2, description="Length of the papers' low-pass kernel, applied before events are found."
-    )
+    threshold_sd: Positive = 1
+    """An event is a downward crossing of minus this many SD of the negative samples."""
+    amplitude_limit_uv: Positive | None = 100
+    """Samples below minus this are left out of that SD."""
+    smoothing_ms: int | None = Field(default=10, ge=2)
+    """Length of the papers' low-pass kernel, applied before events are found."""
 
 
 class HistogramSettings(Section):
-    class_ms: Positive = Field(default=2, description="Width of a histogram bin.")
-    n_classes: int = Field(default=500, ge=20, le=20000, description="Number of histogram bins.")
+    class_ms: Positive = 2
+    """Width of a histogram bin."""
+    n_classes: int = Field(default=500, ge=20, le=20000)
+    """Number of histogram bins."""
 
 
 class IntervalSettings(HistogramSettings, EventSettings):
@@ -48,24 +47,22 @@ class IntervalSettings(HistogramSettings, EventSettings):
 
 
 class EstimatorSettings(Section):
-    estimator: Literal["likelihood", "least_squares"] = Field(
-        default="likelihood",
-        description="Both estimators are reported. Statistics use this one: `likelihood` or `least_squares`.",
-    )
+    estimator: Literal["likelihood", "least_squares"] = "likelihood"
+    """Both estimators are reported. Statistics use this one: `likelihood` or `least_squares`."""
 
 
 class FitterSettings(Section):
-    left_out_ms: LeftOut = Field(
-        default=list(PAPERS_LEFT_OUT_MS),
-        description="[low, high] of the intervals that the fit ignores: the alpha rhythm. `alpha` centres the window "
-        "on each recording's own alpha period.",
-    )
-    lower: Parameters = Field(default=[0, 0, 1, 1.01], description="Lower bounds of (b, c, h, q).")
-    upper: Parameters = Field(
-        default=[0.5, 4, 2, 2], description="Upper bounds of (b, c, h, q). Equal bounds fix a parameter."
-    )
-    start: Parameters = Field(default=[0.02, 2.3, 1.1, 1.25], description="Starting point of (b, c, h, q).")
-    min_intervals: int = Field(default=100, ge=20, description="Fewest intervals that are fitted.")
+    left_out_ms: LeftOut = Field(default=list(PAPERS_LEFT_OUT_MS))
+    """[low, high] of the intervals that the fit ignores: the alpha rhythm. `alpha` centres the window on each
+    recording's own alpha period."""
+    lower: Parameters = Field(default=[0, 0, 1, 1.01])
+    """Lower bounds of (b, c, h, q)."""
+    upper: Parameters = Field(default=[0.5, 4, 2, 2])
+    """Upper bounds of (b, c, h, q). Equal bounds fix a parameter."""
+    start: Parameters = Field(default=[0.02, 2.3, 1.1, 1.25])
+    """Starting point of (b, c, h, q)."""
+    min_intervals: int = Field(default=100, ge=20)
+    """Fewest intervals that are fitted."""
 
     @model_validator(mode="after")
     def _check_bounds(self) -> Self:
@@ -92,48 +89,34 @@ class FitterSettings(Section):
 class RecordingFitSettings(FitterSettings):
     """The part of `qstat` that decides one recording's fits and their uncertainty."""
 
-    resamples: Resamples = Field(
-        default=200, description="Bootstrap resamples for the confidence intervals of q and c. 0 gives none."
-    )
-    block_s: Positive = Field(
-        default=4, description="Length of the epochs that the block bootstrap resamples and the pooling control deals."
-    )
-    per_channel_uncertainty: bool = Field(
-        default=False,
-        description="Give confidence intervals, split halves and `q_surrogate` for each channel, not only for the "
-        "pooled fit.",
-    )
+    resamples: Resamples = 200
+    """Bootstrap resamples for the confidence intervals of q and c. 0 gives none."""
+    block_s: Positive = 4
+    """Length of the epochs that the block bootstrap resamples and the pooling control deals."""
+    per_channel_uncertainty: bool = False
+    """Give confidence intervals, split halves and `q_surrogate` for each channel, not only for the pooled fit."""
 
 
 class TailSettings(Section):
     """The part of `qstat` that only the tail exponent reads."""
 
-    tail_ms: Range = Field(
-        default=[150.0, 1000.0], description="[low, high] of the intervals that give the tail exponent."
-    )
-    tail_min_intervals: int = Field(
-        default=30, ge=10, description="Fewest intervals within `tail_ms` that give a tail exponent."
-    )
-    tail_surrogates: int = Field(
-        default=4,
-        ge=0,
-        le=100,
-        description="Phase-randomised surrogates that `tail_surrogate` is the mean of. 0 gives none.",
-    )
+    tail_ms: Range = Field(default=[150.0, 1000.0])
+    """[low, high] of the intervals that give the tail exponent."""
+    tail_min_intervals: int = Field(default=30, ge=10)
+    """Fewest intervals within `tail_ms` that give a tail exponent."""
+    tail_surrogates: int = Field(default=4, ge=0, le=100)
+    """Phase-randomised surrogates that `tail_surrogate` is the mean of. 0 gives none."""
 
 
 class ExclusionSettings(Section):
-    exclude_c_at_most: float | None = Field(
-        default=None, description="Leave a participant out of the statistics of q if c is at most this in any channel."
-    )
+    exclude_c_at_most: float | None = None
+    """Leave a participant out of the statistics of q if c is at most this in any channel."""
 
 
 class RmseSettings(Section):
-    exclude_rmse_above: Positive | None = Field(
-        default=None,
-        description="Leave a channel's or a pooled fit out of the statistics if its `rmse` by least squares is above "
-        "this, in 1/ms. The adults paper's limit is read as 0.01.",
-    )
+    exclude_rmse_above: Positive | None = None
+    """Leave a channel's or a pooled fit out of the statistics if its `rmse` by least squares is above this, in 1/ms.
+    The adults paper's limit is read as 0.01."""
 
 
 class GroupFitSettings(ExclusionSettings, FitterSettings, EstimatorSettings):
@@ -152,14 +135,10 @@ class PublishedNames(Section):
 
 
 class SecondFitSettings(Section):
-    lines: Literal["cohort", "published"] = Field(
-        default="cohort",
-        description="Lines of ln b and h against q: the `cohort`'s own, or the ADHD paper's `published` ones.",
-    )
-    published_as: PublishedNames = Field(
-        default_factory=PublishedNames,
-        description="What this study calls the groups and conditions of the published lines.",
-    )
+    lines: Literal["cohort", "published"] = "cohort"
+    """Lines of ln b and h against q: the `cohort`'s own, or the ADHD paper's `published` ones."""
+    published_as: PublishedNames = Field(default_factory=PublishedNames)
+    """What this study calls the groups and conditions of the published lines."""
 
 
 class MeasureSettings(Section):

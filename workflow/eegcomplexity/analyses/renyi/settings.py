@@ -27,15 +27,13 @@ class StatedDelay(Section):
 
 
 class DimensionSettings(Section):
-    dimensions: Annotated[list[Dimension], Field(min_length=1), Unique] = Field(
-        default=[3, 4, 5, 6], description="Pattern lengths D, from 3 to 7."
-    )
+    dimensions: Annotated[list[Dimension], Field(min_length=1), Unique] = Field(default=[3, 4, 5, 6])
+    """Pattern lengths D, from 3 to 7."""
 
 
 class DelaySettings(Section):
-    delays: Annotated[list[Delay], Field(min_length=1), Unique] = Field(
-        default=[1], description="Delays in samples. One may be `characteristic`."
-    )
+    delays: Annotated[list[Delay], Field(min_length=1), Unique] = Field(default=[1])
+    """Delays in samples. One may be `characteristic`."""
 
     @property
     def fixed_delays(self) -> list[int]:
@@ -43,9 +41,8 @@ class DelaySettings(Section):
 
 
 class StatedDelaySettings(Section):
-    characteristic_delays: list[StatedDelay] = Field(
-        default=[], description="Characteristic delays to use instead of measured ones, each {condition, delay}."
-    )
+    characteristic_delays: list[StatedDelay] = Field(default=[])
+    """Characteristic delays to use instead of measured ones, each {condition, delay}."""
 
     def stated_delay(self, condition: str) -> int | None:
         """Look up the characteristic delay that the study states for a condition, if it states one."""
@@ -59,15 +56,13 @@ class CurveSettings(StatedDelaySettings, DelaySettings, DimensionSettings):
 
 
 class PatternSettings(CurveSettings):
-    scan_delays: int = Field(
-        default=30, ge=0, description="Shannon complexity is given for each delay from 1 to this. 0 turns that off."
-    )
+    scan_delays: int = Field(default=30, ge=0)
+    """Shannon complexity is given for each delay from 1 to this. 0 turns that off."""
 
 
 class RenyiSettings(PatternSettings):
-    sfreq: PatternRate = Field(
-        default="auto", description="Sampling rate at which patterns are counted. `auto` is the cohort's lowest."
-    )
+    sfreq: PatternRate = "auto"
+    """Sampling rate at which patterns are counted. `auto` is the cohort's lowest."""
 
 
 class Settings(AnalysisSettings):

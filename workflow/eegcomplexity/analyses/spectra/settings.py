@@ -35,18 +35,20 @@ _DEFAULT_BANDS = [
 
 
 class SpectraSettings(Section):
-    epoch_s: float = Field(default=5, ge=0.5, description="Length of the epochs whose spectra are averaged.")
-    epoch_overlap: float = Field(default=0.5, ge=0, le=0.9, description="Proportion by which epochs overlap.")
-    taper: Literal["hann", "hamming", "boxcar"] = Field(
-        default="hann", description="Taper of an epoch: `hann`, `hamming` or `boxcar`."
-    )
+    epoch_s: float = Field(default=5, ge=0.5)
+    """Length of the epochs whose spectra are averaged."""
+    epoch_overlap: float = Field(default=0.5, ge=0, le=0.9)
+    """Proportion by which epochs overlap."""
+    taper: Literal["hann", "hamming", "boxcar"] = "hann"
+    """Taper of an epoch: `hann`, `hamming` or `boxcar`."""
     bands: list[Annotated[BandSettings, or_its_name(BandSettings, _DEFAULT_BANDS)]] = Field(
-        default=_DEFAULT_BANDS, min_length=1, description="Frequency bands. A name alone stands for the default band."
+        default=_DEFAULT_BANDS, min_length=1
     )
-    slow_below_hz: Positive = Field(
-        default=13, description="Each band that ends by this frequency is divided by each band that starts above it."
-    )
-    power_law_hz: Range = Field(default=[10, 40], description="Range of the power-law fit that gives k.")
+    """Frequency bands. A name alone stands for the default band."""
+    slow_below_hz: Positive = 13
+    """Each band that ends by this frequency is divided by each band that starts above it."""
+    power_law_hz: Range = Field(default=[10, 40])
+    """Range of the power-law fit that gives k."""
 
     @model_validator(mode="after")
     def _check_bands(self) -> Self:
@@ -55,12 +57,14 @@ class SpectraSettings(Section):
 
 
 class FooofSettings(Section):
-    range_hz: Range = Field(default=[1, 45], description="Range of the fit. It is narrowed to a recording's pass band.")
-    peak_width_hz: Range = Field(default=[1, 6], description="Narrowest and widest peak.")
-    peak_threshold: Positive = Field(default=2, description="How many SD a peak stands above the flattened spectrum.")
-    mode: Literal["fixed", "knee"] = Field(
-        default="fixed", description="Shape of the aperiodic component: `fixed` or `knee`."
-    )
+    range_hz: Range = Field(default=[1, 45])
+    """Range of the fit. It is narrowed to a recording's pass band."""
+    peak_width_hz: Range = Field(default=[1, 6])
+    """Narrowest and widest peak."""
+    peak_threshold: Positive = 2
+    """How many SD a peak stands above the flattened spectrum."""
+    mode: Literal["fixed", "knee"] = "fixed"
+    """Shape of the aperiodic component: `fixed` or `knee`."""
 
 
 class Settings(AnalysisSettings):

@@ -9,17 +9,15 @@ from eegcomplexity.core.settings import Positive, Section, Unique
 
 
 class EpochSettings(Section):
-    epoch_s: float = Field(default=5, ge=1, description="Length of the epochs whose measures are averaged.")
-    max_sfreq: Positive | None = Field(
-        default=None,
-        description="Measure at this rate in Hz if the cohort's lowest is higher, to compare with another study.",
-    )
+    epoch_s: float = Field(default=5, ge=1)
+    """Length of the epochs whose measures are averaged."""
+    max_sfreq: Positive | None = None
+    """Measure at this rate in Hz if the cohort's lowest is higher, to compare with another study."""
 
 
 class StandardSettings(EpochSettings):
-    scales_ms: Annotated[list[Positive], Field(min_length=1), Unique] = Field(
-        default=[10, 20, 30, 40, 50], description="Scales of multiscale entropy. Each is rounded to whole samples."
-    )
+    scales_ms: Annotated[list[Positive], Field(min_length=1), Unique] = Field(default=[10, 20, 30, 40, 50])
+    """Scales of multiscale entropy. Each is rounded to whole samples."""
 
 
 class Settings(AnalysisSettings):

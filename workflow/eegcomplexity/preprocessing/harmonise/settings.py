@@ -15,21 +15,19 @@ NEEDED_BY_STATED_KEY = {"band_hz": "band", "sfreq": "band", "seconds": "duration
 
 
 class StatedTarget(Section):
-    band_hz: Range | None = Field(
-        default=None,
-        description="[low, high] of the common pass band. Here and below, null lets the cohort decide, and a "
-        "recording that cannot give what is stated is excluded.",
-    )
-    sfreq: float | None = Field(default=None, ge=MIN_SFREQ, description="The common sampling rate, in Hz.")
-    seconds: float | None = Field(default=None, ge=1, description="The clean signal that each recording gives.")
+    band_hz: Range | None = None
+    """[low, high] of the common pass band. Here and below, null lets the cohort decide, and a recording that cannot
+    give what is stated is excluded."""
+    sfreq: float | None = Field(default=None, ge=MIN_SFREQ)
+    """The common sampling rate, in Hz."""
+    seconds: float | None = Field(default=None, ge=1)
+    """The clean signal that each recording gives."""
 
 
 class HarmoniseSettings(Section):
-    harmonise: Annotated[list[Literal["band", "duration"]], Unique] = Field(
-        default=[],
-        description="What every recording is given alike before it is analysed: one pass `band` and sampling rate, "
-        "and one `duration` of clean signal.",
-    )
+    harmonise: Annotated[list[Literal["band", "duration"]], Unique] = Field(default=[])
+    """What every recording is given alike before it is analysed: one pass `band` and sampling rate, and one `duration`
+    of clean signal."""
     harmonise_to: StatedTarget = Field(default_factory=StatedTarget)
 
     @model_validator(mode="after")
