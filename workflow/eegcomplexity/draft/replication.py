@@ -10,14 +10,8 @@ from eegcomplexity.core.errors import StudyError, join_names, listing
 from eegcomplexity.core.names import ALL, column_key, loose_key
 from eegcomplexity.draft.question import Question
 from eegcomplexity.draft.survey import Survey
-from eegcomplexity.pipeline.finished_study import (
-    CHANNELS,
-    OF_THE_FILES,
-    PASS_BAND,
-    RATE,
-    FinishedStudy,
-    describe_differences,
-)
+from eegcomplexity.pipeline import finished_study
+from eegcomplexity.pipeline.finished_study import CHANNELS, OF_THE_FILES, PASS_BAND, RATE, FinishedStudy
 from eegcomplexity.pipeline.measures import choose_primary, list_measures
 from eegcomplexity.report.tables import list_rows
 from eegcomplexity.settings import analysis_model
@@ -113,7 +107,7 @@ def _copy_settings(first: FinishedStudy, survey: Survey, band_hz: Sequence[float
         regions += [{"name": region.name, "channels": recorded}] if recorded else []
 
     before = {RATE: first.sfreq, PASS_BAND: signals["band_hz"], CHANNELS: signals.get("channels", channels)}
-    differences = describe_differences([before, {RATE: sfreq, PASS_BAND: band_hz, CHANNELS: channels}])
+    differences = finished_study.describe_differences([before, {RATE: sfreq, PASS_BAND: band_hz, CHANNELS: channels}])
     lengths_s = [signals.get("seconds", 0), median(survey.lengths_s or [0])]
     if all(lengths_s) and max(lengths_s) > _ALIKE_LENGTHS * min(lengths_s):
         differences.append(f"the length ({lengths_s[0]:.0f} s against {lengths_s[1]:.0f} s)")

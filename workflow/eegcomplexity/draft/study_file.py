@@ -32,13 +32,7 @@ from eegcomplexity.draft.survey import (
     read_headers,
     sample_quality,
 )
-from eegcomplexity.pipeline.cohort_needs import (
-    COMMON_SIGNAL_CORRELATION,
-    MANY_BLINKS_PER_MINUTE,
-    MIN_CHANNELS_FOR_AVERAGE,
-    describe_unequal_bands,
-    describe_unequal_lengths,
-)
+from eegcomplexity.pipeline import cohort_needs
 from eegcomplexity.pipeline.finished_study import FinishedStudy, read_finished_study
 from eegcomplexity.preprocessing.harmonise.target import Extent, lowest_highpass_hz
 from eegcomplexity.preprocessing.ica import MIN_CHANNELS_FOR_ICA
@@ -283,7 +277,7 @@ def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
         return calibrated
     advice = {}
     channels = {channel for header in survey.headers.values() for channel in header.channels}
-    if n_blinking := int((quality["blinks_per_minute"] >= MANY_BLINKS_PER_MINUTE).sum()):
+    if n_blinking := int((quality["blinks_per_minute"] >= cohort_needs.MANY_BLINKS_PER_MINUTE).sum()):
         advice["ica: true"] = [
             f"There are blinks in {n_blinking} of the {len(quality)} recordings that were looked at."
         ]
@@ -293,8 +287,10 @@ def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
     if advice:
         advice["ica_precision: single"] = ["The fit is faster, and as good."]
     advice |= calibrated
-    correlations = quality.loc[quality["n_channels"] >= MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"].dropna()
-    if correlations.median() > COMMON_SIGNAL_CORRELATION and _has_average(survey):
+    correlations = quality.loc[
+        quality["n_channels"] >= cohort_needs.MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"
+    ].dropna()
+    if correlations.median() > cohort_needs.COMMON_SIGNAL_CORRELATION and _has_average(survey):
         reason = f"One common signal dominates all channels, which correlate at {correlations.median():.2f}."
         advice["rereference: average"] = [reason]
     return advice
@@ -303,7 +299,7 @@ def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
 def _has_average(survey: Survey) -> bool:
     """Tell whether every recording has enough scalp channels for an average reference. Bipolar pairs do not count."""
     counts = [len(header.channels) - len(find_bipolar(header.channels)) for header in survey.headers.values()]
-    return min(counts, default=0) >= MIN_CHANNELS_FOR_AVERAGE and not survey.any_intracranial
+    return min(counts, default=0) >= cohort_needs.MIN_CHANNELS_FOR_AVERAGE and not survey.any_intracranial
 
 
 def _advise_harmonising(survey: Survey, quality: pd.DataFrame) -> Advice:
@@ -312,10 +308,10 @@ def _advise_harmonising(survey: Survey, quality: pd.DataFrame) -> Advice:
     sfreqs = [header.sfreq for header in survey.headers.values()]
     differences = {
         # A header's edge is not compared with a spectrum's: one filter would seem to be two.
-        "band": describe_unequal_bands(quality["low_hz"].tolist(), quality["high_hz"].tolist(), sfreqs)
-        or describe_unequal_bands(stated_low_hz, stated_high_hz, sfreqs),
+        "band": cohort_needs.describe_unequal_bands(quality["low_hz"].tolist(), quality["high_hz"].tolist(), sfreqs)
+        or cohort_needs.describe_unequal_bands(stated_low_hz, stated_high_hz, sfreqs),
         # A night's shortest stage would cost the others nearly all their signal.
-        "duration": "" if survey.study.settings.stages else describe_unequal_lengths(survey.lengths_s),
+        "duration": "" if survey.study.settings.stages else cohort_needs.describe_unequal_lengths(survey.lengths_s),
     }
     needed = {part: difference for part, difference in differences.items() if difference}
     reasons = [f"The recordings' {difference}, which alone would move the measures." for difference in needed.values()]

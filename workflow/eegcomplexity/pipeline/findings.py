@@ -9,15 +9,8 @@ import pandas as pd
 from eegcomplexity.core.errors import counted
 from eegcomplexity.core.measure import Measure, Primary, Tables
 from eegcomplexity.core.names import ALL, IDENTITY, WITH_SERIES
+from eegcomplexity.pipeline import features
 from eegcomplexity.pipeline.faults import find_flagged_recordings, select_confounds
-from eegcomplexity.pipeline.features import (
-    add_own_confounds,
-    collect_values,
-    long_table,
-    make_study_cohort,
-    values_by_estimator,
-    with_tables,
-)
 from eegcomplexity.pipeline.measures import list_analyses, load_measures, match_channels
 from eegcomplexity.pipeline.variants import VariantFiles
 from eegcomplexity.stats.checks import ESTIMATOR, NEEDS_SIGNAL, PARTICIPANTS, Variant, run_checks
@@ -68,9 +61,11 @@ def check_findings(
     records, analyses = {measure.name: measure for measure in measures}, list_analyses(measures)
 
     def make_cohort(values: pd.DataFrame, quality: pd.DataFrame) -> Cohort:
-        return make_study_cohort(with_tables(tables, measures=values, quality=quality), design, measures)
+        return features.make_study_cohort(
+            features.with_tables(tables, measures=values, quality=quality), design, measures
+        )
 
-    values, quality = tables["measures"], add_own_confounds(tables, analyses)
+    values, quality = tables["measures"], features.add_own_confounds(tables, analyses)
     is_tested = _is_tested(values, primary)
     cohort = make_cohort(values[is_tested | values["measure"].isin(list(primary))], quality)
     # run_tests has listed what cannot be tested.
@@ -122,9 +117,9 @@ def _add_copies(
     for measure in measures:
         if measure.excess and measure.name in primary:
             excess = replace(measure, name=OWN_EXCESS + measure.name, source=measure.excess)
-            frames.append(long_table(collect_values([excess], tables), tables["regions"]))
+            frames.append(features.long_table(features.collect_values([excess], tables), tables["regions"]))
     values = pd.concat(frames, join="inner", ignore_index=True)
-    return make_study_cohort(with_tables(tables, measures=values), design, measures)
+    return features.make_study_cohort(features.with_tables(tables, measures=values), design, measures)
 
 
 def _leave_out_flagged(measures: pd.DataFrame, quality: pd.DataFrame, make_cohort: MakeCohort) -> Variant:
@@ -155,7 +150,7 @@ def _use_other_estimators(
         for other in measure.alternatives if measure.name in primary else ():
             users.setdefault((other.check, other.estimator, other.description), []).append(measure.name)
     for (check, estimator, description), names in users.items():
-        values = values_by_estimator(measures, tables, estimator)
+        values = features.values_by_estimator(measures, tables, estimator)
         cohort = replace(make_cohort(values[_is_tested(values, primary)], tables["quality"]), by_series={})
         yield Variant(check, description, cohort, ESTIMATOR, names)
 
@@ -170,5 +165,7 @@ def read_variant(files: VariantFiles, tables: Tables, measures: Sequence[Measure
         unchanged = tables["measures"][~names.isin(remade)]
         usable = _with_nights(of_variant["quality"][of_variant["quality"]["status"] == "ok"])
         of_variant["measures"] = pd.concat([unchanged.merge(usable), of_variant["measures"]], ignore_index=True)
-    cohort = make_study_cohort(with_tables(tables, **of_variant), read_design(files.design).design, measures)
+    cohort = features.make_study_cohort(
+        features.with_tables(tables, **of_variant), read_design(files.design).design, measures
+    )
     return Variant(files.name, files.description, cohort, changes_signals=files.changes_signals)

@@ -8,13 +8,7 @@ import pandas as pd
 from eegcomplexity.analyses.registry import import_optional
 from eegcomplexity.core.files import ROOT, read_yaml
 from eegcomplexity.core.measure import Measure, Primary
-from eegcomplexity.pipeline.features import (
-    add_own_confounds,
-    list_families,
-    make_study_cohort,
-    values_by_estimator,
-    with_tables,
-)
+from eegcomplexity.pipeline import features
 from eegcomplexity.pipeline.measures import list_analyses, match_channels
 from eegcomplexity.stats.claims import CohortByEstimator, judge_claims
 from eegcomplexity.stats.cohort import Cohort, keep_channels_of
@@ -46,11 +40,11 @@ def run_statistics(
 
     @cache
     def cohort_by(estimator: str | None) -> Cohort:
-        values = values_by_estimator(measures, tables, estimator) if estimator else tables["measures"]
-        return make_study_cohort(with_tables(tables, measures=values), design, measures)
+        values = features.values_by_estimator(measures, tables, estimator) if estimator else tables["measures"]
+        return features.make_study_cohort(features.with_tables(tables, measures=values), design, measures)
 
-    with_confounds = with_tables(tables, quality=add_own_confounds(tables, analyses))
-    data = StudyData(cohort_by(None), with_confounds, settings, StatisticsLog(list_families(measures)))
+    with_confounds = features.with_tables(tables, quality=features.add_own_confounds(tables, analyses))
+    data = StudyData(cohort_by(None), with_confounds, settings, StatisticsLog(features.list_families(measures)))
     return study_statistics(data, statistics, [*published_claims(), *settings.statistics.claims], cohort_by, primary)
 
 

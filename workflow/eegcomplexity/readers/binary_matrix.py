@@ -11,19 +11,9 @@ from pymatreader import read_mat
 from scipy.io import loadmat, whosmat
 
 from eegcomplexity.core.errors import DataError, listing, suggest
+from eegcomplexity.readers import source
 from eegcomplexity.readers.columns import Matrix
-from eegcomplexity.readers.source import (
-    UNFILTERED,
-    Annotation,
-    Band,
-    Channel,
-    SegmentStart,
-    Source,
-    StoredArray,
-    array_reader,
-    check_size,
-    parsing,
-)
+from eegcomplexity.readers.source import UNFILTERED, Annotation, Band, Channel, SegmentStart, Source, StoredArray
 
 _MATLAB_NUMERIC_CLASS = re.compile("double|single|u?int")
 _RATE_NAME = re.compile("fs|srate|sfreq|fsample|sampl(e|ing)_?(rate|freq(uency)?)", re.IGNORECASE)
@@ -35,7 +25,7 @@ _FIELDTRIP_KINDS = {"trigger": "stim", "lfp": "seeg", "ieeg": "seeg", "ekg": "ec
 
 
 def read_matlab(path: Path, variable: str | None) -> Matrix:
-    with parsing("MATLAB"):
+    with source.parsing("MATLAB"):
         _, shapes = _list_variables(path)
         chosen = _choose_variable(shapes, variable)
         if h5py.is_hdf5(path):
@@ -46,7 +36,7 @@ def read_matlab(path: Path, variable: str | None) -> Matrix:
 
 
 def read_numpy(path: Path, variable: str | None) -> Matrix:
-    with parsing("NumPy"):
+    with source.parsing("NumPy"):
         content = np.load(path, mmap_mode="r", allow_pickle=False)
         if isinstance(content, np.ndarray):
             return Matrix(_check_real(content))
@@ -61,10 +51,10 @@ def open_fieldtrip(path: Path, variable: str | None) -> Source | None:
     """Open the named struct, or else the file's only data. Return None if that is not a FieldTrip struct."""
     if path.suffix.lower() != ".mat":
         return None
-    with parsing("MATLAB"):
+    with source.parsing("MATLAB"):
         structs, shapes = _list_variables(path)
         struct_names = [name for name in structs if variable in (None, name)]
-        check_size(sum(structs[name] for name in struct_names))
+        source.check_size(sum(structs[name] for name in struct_names))
         content = read_mat(path, variable_names=struct_names, ignore_fields=["previous"]) if struct_names else {}
     names = [
         name for name in struct_names if isinstance(content[name], dict) and set(content[name]) >= _FIELDTRIP_FIELDS
@@ -101,7 +91,7 @@ def _choose_variable(shapes: Mapping[str, Sequence[int]], variable: str | None) 
     name = variable or _find_only_matrix(shapes)
     if name not in shapes:
         raise DataError(f"it has no numeric variable '{name}'. {suggest(name, shapes)}")
-    check_size(float(np.prod(shapes[name], dtype=float)))
+    source.check_size(float(np.prod(shapes[name], dtype=float)))
     return name
 
 
@@ -155,7 +145,7 @@ def _join_trials(struct: Struct) -> Source:
     trials = [_check_shape(trial, len(labels), len(time)) for trial, time in zip(trials, times, strict=True)]
     sfreq = _find_sfreq(struct, times[0])
     lengths = [trial.shape[1] for trial in trials]
-    check_size(len(labels) * sum(lengths), sum(lengths) / sfreq)
+    source.check_size(len(labels) * sum(lengths), sum(lengths) / sfreq)
 
     codes = _find_codes(struct, len(trials))
     pieces = []
@@ -174,7 +164,7 @@ def _join_trials(struct: Struct) -> Source:
     values = pieces[0] if len(pieces) == 1 else np.hstack(pieces)
     notes = ["its trials overlap: each moment is used once"] if n_kept < sum(lengths) else []
     channels = _describe_channels(struct, labels, sfreq)
-    return Source(channels, n_kept / sfreq, array_reader(values), annotations, starts, notes=notes)
+    return Source(channels, n_kept / sfreq, source.array_reader(values), annotations, starts, notes=notes)
 
 
 def _as_cells(value: Any) -> list[Any]:
@@ -188,7 +178,7 @@ def _as_texts(value: Any) -> list[str]:
 
 
 def _as_numbers(value: Any, field: str) -> StoredArray:
-    with parsing("FieldTrip"):
+    with source.parsing("FieldTrip"):
         numbers = np.asarray(value)
     if numbers.dtype.kind not in "fiu":
         raise DataError(f"the field '{field}' of its FieldTrip struct does not hold real numbers")

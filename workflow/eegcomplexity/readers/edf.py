@@ -16,18 +16,10 @@ import numpy as np
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError, listing
+from eegcomplexity.readers import source as sources
 from eegcomplexity.readers.annotations import add_biosemi_marks, is_status
 from eegcomplexity.readers.pass_band import parse_prefilter
-from eegcomplexity.readers.source import (
-    NO_GAPS,
-    UNFILTERED,
-    Annotation,
-    Channel,
-    SegmentStart,
-    Source,
-    check_size,
-    note_truncation,
-)
+from eegcomplexity.readers.source import NO_GAPS, UNFILTERED, Annotation, Channel, SegmentStart, Source
 from eegcomplexity.readers.text import to_number
 from eegcomplexity.readers.units import microvolts_per
 
@@ -128,7 +120,7 @@ def _check_header(path: Path, header: Header) -> None:
         raise DataError(f"it is {'BDF' if header.is_bdf else 'EDF'}, but its name ends in {path.suffix}")
     n_records = max(header.claimed_records, header.n_records)
     samples_per_record = sum(signal.n_samples for signal in header.signals)
-    check_size(n_records * samples_per_record, n_records * header.record_s)
+    sources.check_size(n_records * samples_per_record, n_records * header.record_s)
     if not header.n_records:
         raise DataError("it is cut short: no samples follow the header")
 
@@ -147,7 +139,7 @@ def _note_length(header: Header) -> list[str]:
     claimed_s = header.claimed_records * header.record_s
     if 0 < claimed_s < present_s:
         return [f"its header counts {claimed_s:g} s of records, but the file holds {present_s:g} s, which were read"]
-    return note_truncation(present_s, claimed_s)
+    return sources.note_truncation(present_s, claimed_s)
 
 
 def _note_unread_filters(signals: Sequence[SignalHeader]) -> list[str]:

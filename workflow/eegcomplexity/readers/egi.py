@@ -18,20 +18,11 @@ import numpy as np
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import DataError
 from eegcomplexity.core.segments import runs
+from eegcomplexity.readers import source
 from eegcomplexity.readers.annotations import ON_CHANNEL
 from eegcomplexity.readers.formats import read_first_bytes
 from eegcomplexity.readers.mne_raw import source_from_raw
-from eegcomplexity.readers.source import (
-    Annotation,
-    Band,
-    Channel,
-    SegmentStart,
-    Source,
-    array_reader,
-    check_size,
-    intersect_bands,
-    parsing,
-)
+from eegcomplexity.readers.source import Annotation, Band, Channel, SegmentStart, Source
 
 _MFF_FILES = ("info.xml", "info1.xml", "epochs.xml", "sensorLayout.xml", "signal1.bin")
 _MAX_PADDING_S = 1.0
@@ -103,7 +94,7 @@ def open_egi_raw(path: Path) -> Source:
     if version not in _RAW_TYPES:
         raise DataError("it is a segmented EGI file. Export the continuous recording, or use its MFF")
     n_values = n_samples * (n_channels + n_codes)
-    check_size(n_values, n_samples / sfreq)
+    source.check_size(n_values, n_samples / sfreq)
     data_start = _RAW_HEADER.size + 4 * n_codes
     if not 0 < n_values * _RAW_TYPES[version].itemsize <= path.stat().st_size - data_start:
         raise DataError(f"it is cut short: it holds less than the {n_samples / sfreq:g} s that its header claims")
@@ -120,7 +111,7 @@ def open_egi_raw(path: Path) -> Source:
             ]
     starts_s = {annotation.onset_s for annotation in annotations if annotation.label == _EPOCH_START}
     channels = [Channel(f"E{row + 1}", float(sfreq), "V", kind_is_stated=True) for row in range(n_channels)]
-    read = array_reader(values, step_v)
+    read = source.array_reader(values, step_v)
     return Source(channels, n_samples / sfreq, read, sorted(annotations)).cut_at(starts_s)
 
 
@@ -140,7 +131,7 @@ def _read_quietly(padded: Source, rows: list[int], start: int, stop: int) -> Flo
 def _parse_mff(folder: Path) -> tuple[Any, list[Any], list[int], list[dict[str, Any]], list[dict[str, Any]]]:
     """Read MNE's recording, the epochs between pauses, their lengths in samples, the filters and any segments."""
     # mffpy prints a remark whenever it lists the epochs of a continuous recording.
-    with parsing("EGI MFF"), redirect_stdout(io.StringIO()):
+    with source.parsing("EGI MFF"), redirect_stdout(io.StringIO()):
         reader = mffpy.Reader(str(folder))
         if reader.mff_flavor == "averaged":
             raise DataError("it holds averages, not a recording")
@@ -149,7 +140,7 @@ def _parse_mff(folder: Path) -> tuple[Any, list[Any], list[int], list[dict[str, 
         lengths = [sum(block_lengths[epoch.block_slice]) for epoch in epochs]
         # The pauses count, as MNE keeps an index of every moment.
         n_padded = lengths[0] * epochs[-1].endTime / (epochs[0].endTime - epochs[0].beginTime)
-        check_size(n_padded * reader.num_channels["EEG"], n_padded / reader.sampling_rates["EEG"])
+        source.check_size(n_padded * reader.num_channels["EEG"], n_padded / reader.sampling_rates["EEG"])
         filters = mffpy.XML.from_file(str(folder / "info1.xml")).filters
         categories = reader.categories.categories if (folder / "categories.xml").is_file() else {}
         segments = [segment for of_category in categories.values() for segment in of_category]
@@ -160,7 +151,7 @@ def _find_band_hz(filters: list[dict[str, Any]]) -> Band:
     cutoffs = [(stated["type"].casefold(), stated["cutoffFrequency"][0]) for stated in filters]
     high_passes = [(cutoff_hz, math.inf) for kind, cutoff_hz in cutoffs if kind == "highpass"]
     low_passes = [(0.0, cutoff_hz) for kind, cutoff_hz in cutoffs if kind == "lowpass" and cutoff_hz > 0]
-    return intersect_bands(*high_passes, *low_passes)
+    return source.intersect_bands(*high_passes, *low_passes)
 
 
 def _read_mff_events(
@@ -171,7 +162,7 @@ def _read_mff_events(
     annotations, notes = [], []
     for track in folder.glob("Events*.xml"):
         try:
-            with parsing("events"):
+            with source.parsing("events"):
                 events = mffpy.XML.from_file(str(track)).events
         except DataError:
             notes = ["one of its tracks of events is damaged, and was not read"]

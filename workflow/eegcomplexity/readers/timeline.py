@@ -12,17 +12,8 @@ from eegcomplexity.core.errors import DataError, listing
 from eegcomplexity.core.names import STAGES
 from eegcomplexity.core.segments import as_segments, between, inside, lengths, runs, to_mask
 from eegcomplexity.core.signal import DISCONTINUITY, EVERY_CHANNEL, Masks
-from eegcomplexity.readers.annotations import (
-    TimeRange,
-    doubt_wordings,
-    find_bad_segments,
-    find_condition,
-    find_discontinuities_s,
-    find_procedures,
-    list_markers,
-    note_unlisted_markers,
-    note_unmasked,
-)
+from eegcomplexity.readers import annotations
+from eegcomplexity.readers.annotations import TimeRange
 from eegcomplexity.readers.hypnogram import UNSCORED, find_stages
 from eegcomplexity.readers.selection import AnnotatedCondition, Selection
 from eegcomplexity.readers.source import Annotation, SegmentStart, Source
@@ -76,7 +67,7 @@ class Timeline:
         """Mask the discontinuities, and the segments that are annotated as bad. `find_name` names a channel's label."""
         masks = Masks(int(lengths(self.segments).sum()))
         gaps_s = [start.clock_s for start in self.source.segment_starts[1:]]
-        gaps_s += find_discontinuities_s(self.source.annotations)
+        gaps_s += annotations.find_discontinuities_s(self.source.annotations)
         gaps = self.locate([(time_s, time_s) for time_s in gaps_s])
         segment_stops = np.cumsum(lengths(self.segments))
         discontinuities = np.union1d(gaps, segment_stops)
@@ -85,7 +76,7 @@ class Timeline:
         if self.stages:
             masks.add(UNSCORED, between(np.vstack(list(self.stages.values())), masks.n_samples))
         labels = {channel.label for channel in self.source.channels}
-        for label, ranges_s in find_bad_segments(self.source.annotations).items():
+        for label, ranges_s in annotations.find_bad_segments(self.source.annotations).items():
             # A mark on a channel that the file does not have may mean any.
             name = find_name(label) if label in labels else EVERY_CHANNEL
             if name is not None:
@@ -95,7 +86,7 @@ class Timeline:
     def find_procedures_s(self, masks: Masks) -> dict[str, float]:
         """Find when each procedure, such as photic stimulation, is first marked in the signal that is left."""
         first_s, clean = {}, masks.clean(EVERY_CHANNEL)
-        for procedure, ranges_s in find_procedures(self.source.annotations, self.condition).items():
+        for procedure, ranges_s in annotations.find_procedures(self.source.annotations, self.condition).items():
             is_analysed = [inside(clean, np.arange(start, stop), 1).any() for start, stop in self.locate(ranges_s)]
             if any(is_analysed):
                 first_s[procedure], _ = min(compress(ranges_s, is_analysed))
@@ -106,17 +97,17 @@ def choose_segments(source: Source, selection: Selection, sfreq: float) -> Timel
     """Choose the selection's times, or the whole file, and within that the annotated condition or the stage, if any."""
     ranges_s = merge_ranges(selection.segments_s) or [(0.0, math.inf)]
     end_s = source.end_clock_s
-    notes = list(note_unmasked(source.annotations))
+    notes = list(annotations.note_unmasked(source.annotations))
     late_stops_s = [stop_s for _, stop_s in ranges_s if end_s + 1 / sfreq < stop_s < math.inf]
     if late_stops_s:
         notes.append(f"it ends at {end_s:g} s, before the stop at {late_stops_s[-1]:g} s")
 
     doubts: list[str] = []
     if selection.annotated:
-        markers = list_markers(source, selection.annotated)
-        condition_s = merge_ranges(find_condition(markers, selection.annotated))
-        notes += note_unlisted_markers(markers, selection.annotated)
-        doubts += doubt_wordings(markers, selection.annotated)
+        markers = annotations.list_markers(source, selection.annotated)
+        condition_s = merge_ranges(annotations.find_condition(markers, selection.annotated))
+        notes += annotations.note_unlisted_markers(markers, selection.annotated)
+        doubts += annotations.doubt_wordings(markers, selection.annotated)
         doubts += _doubt_durations(markers, selection.annotated, condition_s, end_s)
         ranges_s = _intersect(ranges_s, condition_s)
     segments = _to_file_samples(source, ranges_s, sfreq)
@@ -146,7 +137,9 @@ def _doubt_durations(
     markers: Sequence[Annotation], condition: AnnotatedCondition, condition_s: Sequence[TimeRange], end_s: float
 ) -> Iterator[str]:
     """Say if the markers' own durations leave under half of what the condition would have without them."""
-    unended_s = merge_ranges(find_condition([marker._replace(duration_s=0) for marker in markers], condition))
+    unended_s = merge_ranges(
+        annotations.find_condition([marker._replace(duration_s=0) for marker in markers], condition)
+    )
     kept_s, possible_s = (np.diff(np.minimum(ranges_s, end_s)) for ranges_s in (condition_s, unended_s))
     if (condition.has_until or kept_s.max() <= _NOMINAL_DURATION_S) and kept_s.sum() < possible_s.sum() / 2:
         yield (

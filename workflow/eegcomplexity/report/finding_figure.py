@@ -19,16 +19,9 @@ from eegcomplexity.core.names import ALL
 from eegcomplexity.plotting import sheet, style
 from eegcomplexity.plotting.scalp_maps import FEWEST_SITES, OUTER_RING, draw_scalp, locate_sites, select_sites
 from eegcomplexity.plotting.style import DIVERGING, GREY, INK, Axes
+from eegcomplexity.report import forest
 from eegcomplexity.report.figures import Drawing
-from eegcomplexity.report.forest import (
-    EFFECT_NAMES,
-    QUIET,
-    as_heading,
-    draw_estimates,
-    span_estimates,
-    spell_effect,
-    spell_p,
-)
+from eegcomplexity.report.forest import EFFECT_NAMES, QUIET
 from eegcomplexity.report.tables import list_rows, list_variants, rows_of_finding
 from eegcomplexity.stats.checks import NOT_FOUND, SETTINGS
 from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, SERIES, SESSION
@@ -92,7 +85,7 @@ def _spell_question(finding: Row) -> str:
     if pd.notna(finding["covariates"]):
         titles = [VARIABLE_TITLES.get(name, name) for name in finding["covariates"].split(", ")]
         question += f", adjusted for {', '.join(titles)}"
-    return f"{as_heading(question)} (Holm-adjusted p {spell_p(finding['p_adjusted'], equals='= ')})"
+    return f"{forest.as_heading(question)} (Holm-adjusted p {forest.spell_p(finding['p_adjusted'], equals='= ')})"
 
 
 # (a) Participants
@@ -122,7 +115,7 @@ def _draw_participants(figure: Figure, area: sheet.Area, finding: Row, values: p
     if finding["kind"] == SERIES:
         title = f"correlation of the {title} with {_spell(finding['term'])}"
         ax.axhline(0, color=INK, lw=0.6)
-    sheet.label_y(ax, as_heading(title), plot, unit)
+    sheet.label_y(ax, forest.as_heading(title), plot, unit)
 
 
 def _draw_scatter(figure: Figure, area: sheet.Area, values: pd.DataFrame, term: str) -> tuple[Axes, sheet.Area]:
@@ -324,13 +317,13 @@ def _draw_checks(figure: Figure, area: sheet.Area, finding: Row, variants: pd.Da
     # Adjusting for a confound that almost equals the grouping gives an interval that would flatten all the others.
     reach = max(1.5 * variants["effect"].abs().max(), 3 * abs(finding["effect_low"]), 3 * abs(finding["effect_high"]))
     rows = variants.assign(middle=area.top + variants["height"].cumsum() - variants["height"] / 2)
-    ax.set_xlim(span_estimates(rows, reach))
-    draw_estimates(ax, rows, {"marker": "s", "ms": 4, "color": INK}, reach, "effects")
+    ax.set_xlim(forest.span_estimates(rows, reach))
+    forest.draw_estimates(ax, rows, {"marker": "s", "ms": 4, "color": INK}, reach, "effects")
     effect_name = EFFECT_NAMES[finding["effect_name"]]
     sheet.label_x(ax, f"{effect_name}, with its 95% confidence interval", 6)
     write = partial(sheet.place_text, figure, va="center")
     write(f"{effect_name} [95% CI]", _WIDTH - _MARGIN, area.top - 0.08, ha="right", color=QUIET)
     for row in list_rows(rows):
         write(row["label"], area.left - _MARGIN, row["middle"], ha="right")
-        estimate = spell_effect(row["effect"], row["effect_low"], row["effect_high"])
+        estimate = forest.spell_effect(row["effect"], row["effect_low"], row["effect_high"])
         write(estimate, _WIDTH - _MARGIN, row["middle"], ha="right")

@@ -26,13 +26,7 @@ from eegcomplexity.report.tables import (
     show_table,
     show_with_names,
 )
-from eegcomplexity.report.texts import (
-    MEANINGS,
-    count_verdicts,
-    load_texts,
-    name_verdict,
-    section_of,
-)
+from eegcomplexity.report.texts import MEANINGS, count_verdicts, load_texts, name_verdict, section_of
 from eegcomplexity.report.warnings import result_warnings
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.inference import ALPHA

@@ -8,13 +8,8 @@ import pandas as pd
 
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.warning_record import Severity, StudyWarning
-from eegcomplexity.pipeline.cohort_needs import (
-    BELOW_LINE_NOISE_HZ,
-    MANY_BLINKS_PER_MINUTE,
-    MUCH_REJECTED,
-    describe_unequal_bands,
-    describe_unequal_lengths,
-)
+from eegcomplexity.pipeline import cohort_needs
+from eegcomplexity.pipeline.cohort_needs import BELOW_LINE_NOISE_HZ, MANY_BLINKS_PER_MINUTE, MUCH_REJECTED
 from eegcomplexity.pipeline.faults import add_faults, select_confounds
 from eegcomplexity.preprocessing.remedies import advise_harmonising, advise_less_rejection
 from eegcomplexity.settings import Settings
@@ -114,7 +109,9 @@ def _warn_of_fallbacks(quality: pd.DataFrame, settings: Settings) -> Iterator[St
 
 
 def _warn_of_unlike_recordings(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
-    bands = describe_unequal_bands(*(quality[column].dropna().tolist() for column in ("low_hz", "high_hz", "sfreq")))
+    bands = cohort_needs.describe_unequal_bands(
+        *(quality[column].dropna().tolist() for column in ("low_hz", "high_hz", "sfreq"))
+    )
     if bands and (setting := advise_harmonising(settings, "band")):
         if _may_share_filters(quality):
             text = f"The recordings' {bands}, though they may have had one low-pass. Spectra are fitted to those edges."
@@ -122,7 +119,7 @@ def _warn_of_unlike_recordings(quality: pd.DataFrame, settings: Settings) -> Ite
         else:
             text = f"The recordings' {bands}. That alone can move entropy and complexity by several SD."
             yield StudyWarning(text, setting, Severity.SERIOUS)
-    lengths = describe_unequal_lengths(quality["seconds"].dropna().tolist())
+    lengths = cohort_needs.describe_unequal_lengths(quality["seconds"].dropna().tolist())
     if lengths and (setting := advise_harmonising(settings, "duration")):
         text = f"The recordings' {lengths}. Length alone moves the attractors' dimension and the Rényi curves."
         yield StudyWarning(text, setting)
@@ -149,7 +146,7 @@ def _may_share_filters(quality: pd.DataFrame) -> bool:
     if cutoffs_hz.empty or quality["stated_high_hz"].nunique() > 1:
         return False
     usual_hz = cutoffs_hz.quantile([0.1, 0.9]).tolist()
-    return not describe_unequal_bands(quality["low_hz"].tolist(), usual_hz, quality["sfreq"].tolist())
+    return not cohort_needs.describe_unequal_bands(quality["low_hz"].tolist(), usual_hz, quality["sfreq"].tolist())
 
 
 def _warn_of_narrow_band(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:

@@ -16,19 +16,8 @@ import pandas as pd
 from scipy import linalg, stats
 
 from eegcomplexity.core.arrays import Bools, Floats
-from eegcomplexity.stats import effects
-from eegcomplexity.stats.inference import (
-    FEWEST_PER_GROUP,
-    FEWEST_RESIDUAL_DF,
-    Effect,
-    TestResult,
-    Unsupported,
-    batch_complete_cases,
-    find_constant_columns,
-    require_participants,
-    t_interval,
-    t_test_of,
-)
+from eegcomplexity.stats import effects, inference
+from eegcomplexity.stats.inference import FEWEST_PER_GROUP, FEWEST_RESIDUAL_DF, Effect, TestResult, Unsupported
 from eegcomplexity.stats.parametric import split
 from eegcomplexity.tables.rows import Row, stack
 
@@ -52,7 +41,7 @@ def pairwise_ancova(values: Floats, codes: Floats, covariates: Floats, pair: tup
     # On the scale of the pooled t, which gives r.
     ratios = effects.in_units_of(pooled_error, size, error, df)
     effect = Effect("partial_r", *(t / np.sqrt(t**2 + model.residual_df) for t in ratios))
-    return replace(t_test_of(size, error, df, effect), n=len(model.values))
+    return replace(inference.t_test_of(size, error, df, effect), n=len(model.values))
 
 
 def omnibus_ancova(values: Floats, codes: Floats, covariates: Floats) -> TestResult:
@@ -66,12 +55,12 @@ def paired_ancova(differences: Floats, covariates: Floats, changes: Floats | Non
 
     `covariates` belong to the participant. `changes` are the same differences of the recordings' covariates.
     """
-    require_participants(len(differences))
+    inference.require_participants(len(differences))
     predictors = centre(covariates) if changes is None else np.hstack([centre(covariates), changes])
     model = fit_linear_model(differences, np.zeros(len(differences)), predictors)
     size, error, df, _ = model.estimate(model.mean_of(0), _INSEPARABLE_CONDITIONS)
     effect = Effect("adjusted_dz", *effects.in_units_of(np.sqrt(model.residual_variance), size, error, df))
-    return t_test_of(size, error, df, effect)
+    return inference.t_test_of(size, error, df, effect)
 
 
 def adjusted_means(values: pd.DataFrame, codes: Floats, covariates: Floats, levels: Sequence[str]) -> pd.DataFrame:
@@ -80,7 +69,7 @@ def adjusted_means(values: pd.DataFrame, codes: Floats, covariates: Floats, leve
     is_described = np.isfinite(codes) & np.isfinite(covariates).all(axis=1)
     is_complete = np.isfinite(numbers) & is_described[:, None]
     rows: list[Row] = []
-    for participants, in_batch in batch_complete_cases(is_complete):
+    for participants, in_batch in inference.batch_complete_cases(is_complete):
         # The ANCOVA fits the same model, and gives the reason in skipped.tsv.
         with suppress(Unsupported):
             model = fit_groups(numbers[participants][:, in_batch], codes[participants], covariates[participants])
@@ -90,7 +79,9 @@ def adjusted_means(values: pd.DataFrame, codes: Floats, covariates: Floats, leve
             for code, n in zip(*np.unique(model.codes, return_counts=True), strict=True):
                 size, error, df, _ = model.estimate(model.mean_of(code))
                 rows.append(
-                    labels | {"level": levels[int(code)], "n": n} | t_interval(size, error, df).as_columns("mean")
+                    labels
+                    | {"level": levels[int(code)], "n": n}
+                    | inference.t_interval(size, error, df).as_columns("mean")
                 )
     return stack(rows).dropna().reset_index(drop=True)
 
@@ -203,7 +194,7 @@ def fit_linear_model(values: Floats, codes: Floats, predictors: Floats) -> Linea
     solver = invert_design(design)
     hat = design @ solver
     rank = round(np.trace(hat))
-    require_participants(len(values), rank + FEWEST_RESIDUAL_DF)
+    inference.require_participants(len(values), rank + FEWEST_RESIDUAL_DF)
     residual_maker = np.eye(len(values)) - hat
     residuals = residual_maker @ values
     is_exact = np.abs(residuals).max(axis=0) <= _ROUNDING_ERROR * np.abs(values).max(axis=0)
@@ -220,7 +211,7 @@ def invert_design(design: Floats) -> Floats:
 
 def centre(covariates: Floats) -> Floats:
     """Subtract each column's mean. One that is constant but for rounding becomes exactly 0."""
-    return np.where(find_constant_columns(covariates), 0.0, covariates - covariates.mean(axis=0))
+    return np.where(inference.find_constant_columns(covariates), 0.0, covariates - covariates.mean(axis=0))
 
 
 def centre_for_pairs(covariates: Floats, changes: Floats, has_value: Bools) -> Floats:

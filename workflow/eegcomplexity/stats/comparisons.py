@@ -14,29 +14,14 @@ from scipy.sparse.csgraph import connected_components
 
 from eegcomplexity.core.arrays import Bools
 from eegcomplexity.core.names import ALL, STAGES
+from eegcomplexity.stats import cohort as cohorts
+from eegcomplexity.stats import parametric
 from eegcomplexity.stats.ancova import ancova, omnibus_ancova, paired_ancova, pairwise_ancova
-from eegcomplexity.stats.cohort import (
-    Cohort,
-    column_by_session,
-    find_crossovers,
-    session_pairs,
-    sessions_with,
-    stable_groups,
-)
+from eegcomplexity.stats.cohort import Cohort
 from eegcomplexity.stats.correlations import adjusted_slope_t, partial_correlation, pearson, slope_t, spearman
 from eegcomplexity.stats.inference import TestResult
 from eegcomplexity.stats.kinds import PRIMARY
 from eegcomplexity.stats.nonparametric import brunner_munzel, mann_whitney, wilcoxon
-from eegcomplexity.stats.parametric import (
-    anova,
-    games_howell,
-    paired_t,
-    rm_anova,
-    t_test,
-    tukey_hsd,
-    welch_anova,
-    welch_t,
-)
 from eegcomplexity.study.design import MOST_LEVELS, Design, spell_contrast
 
 # The kinds of comparison. Each of the first six can be one signed difference or slope, and so a finding.
@@ -52,15 +37,15 @@ _SLOPE = "slope"
 Test = Callable[..., TestResult]
 # The tests of each kind, without covariates and with them. The first is the one that findings and claims use.
 TESTS: dict[tuple[str, bool], list[Test]] = {
-    (GROUP, False): [welch_t, t_test, mann_whitney, brunner_munzel],
+    (GROUP, False): [parametric.welch_t, parametric.t_test, mann_whitney, brunner_munzel],
     (GROUP, True): [ancova],
-    (SEVERAL_GROUPS, False): [welch_anova, anova, games_howell, tukey_hsd],
+    (SEVERAL_GROUPS, False): [parametric.welch_anova, parametric.anova, parametric.games_howell, parametric.tukey_hsd],
     (SEVERAL_GROUPS, True): [omnibus_ancova, pairwise_ancova],
-    (CONDITION, False): [paired_t, wilcoxon],
+    (CONDITION, False): [parametric.paired_t, wilcoxon],
     (CONDITION, True): [paired_ancova],
-    (SEVERAL_CONDITIONS, False): [rm_anova],
-    (SESSION, False): [paired_t, wilcoxon],
-    (SERIES, False): [paired_t],
+    (SEVERAL_CONDITIONS, False): [parametric.rm_anova],
+    (SESSION, False): [parametric.paired_t, wilcoxon],
+    (SERIES, False): [parametric.paired_t],
     (CORRELATE, False): [pearson, spearman],
     (CORRELATE, True): [partial_correlation],
     (_SLOPE, False): [slope_t],
@@ -160,7 +145,7 @@ def list_covariates(cohort: Cohort, comparison: Comparison) -> list[str]:
     names = [] if comparison.kind == SERIES else list(cohort.design.covariates)
     if comparison.kind in (SESSION, GROUP_BY_SESSION) and cohort.by_session:
         # If more took a treatment first than last, its effect would be mistaken for that of the sessions.
-        names = [name for name in dict.fromkeys([*names, *find_crossovers(cohort)]) if name != SESSION]
+        names = [name for name in dict.fromkeys([*names, *cohorts.find_crossovers(cohort)]) if name != SESSION]
     elif comparison.kind in (SEVERAL_CONDITIONS, GROUP_BY_CONDITION):
         names = [name for name in names if name != CONDITION]
     return [name for name in names if name != comparison.column]
@@ -200,7 +185,7 @@ def find_control(design: Design, group: str) -> str | None:
 
 def _compare_groups(cohort: Cohort, role: str) -> Iterator[Comparison]:
     design = cohort.design
-    for group in stable_groups(cohort) if role == PRIMARY else design.groupings:
+    for group in cohorts.stable_groups(cohort) if role == PRIMARY else design.groupings:
         comparison, levels = Comparison(group, term=group, kind=GROUP, column=group), design.groups[group]
         if role == PRIMARY:
             yield from (_between_levels(comparison, *pair) for pair in _pair_levels(design, group))
@@ -239,7 +224,7 @@ def _compare_sessions(cohort: Cohort, role: str) -> Iterator[Comparison]:
 
 def _compare_with_baseline(cohort: Cohort, model: Comparison) -> Iterator[Comparison]:
     """Ask how each later session differs from the first, in everyone and by group, and what a crossover does."""
-    design, stable = cohort.design, stable_groups(cohort)
+    design, stable = cohort.design, cohorts.stable_groups(cohort)
     first, *later_sessions = _order_sessions(cohort, model.condition)
     for later in later_sessions:
         change = _between_cells(model, [first], [later])
@@ -257,16 +242,16 @@ def _compare_with_baseline(cohort: Cohort, model: Comparison) -> Iterator[Compar
 
 def _explore_sessions(cohort: Cohort, model: Comparison) -> Iterator[Comparison]:
     """Model all the sessions and whatever changes between them, then compare two at a time by paired tests."""
-    design, stable = cohort.design, stable_groups(cohort)
-    sessions = list(sessions_with(cohort, model.condition))
+    design, stable = cohort.design, cohorts.stable_groups(cohort)
+    sessions = list(cohorts.sessions_with(cohort, model.condition))
     yield model
     if len(sessions) < 2:
         return
     yield from (_cross_with_group(model, GROUP_BY_SESSION, group) for group in stable)
     for name in dict.fromkeys([*design.groupings, *design.correlates]):
-        if (column_by_session(cohort, name)[sessions].nunique(axis=1) > 1).any():
+        if (cohorts.column_by_session(cohort, name)[sessions].nunique(axis=1) > 1).any():
             yield replace(model, topic=f"{name} within participants", term=name, kind=CROSSOVER, column=name)
-    for earlier, later in session_pairs(sessions):
+    for earlier, later in cohorts.session_pairs(sessions):
         change = _between_cells(replace(model, test=""), [earlier], [later])
         yield change
         for group in stable:

@@ -12,17 +12,9 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY, MISSING
+from eegcomplexity.stats import comparisons
 from eegcomplexity.stats.cohort import Cohort, column_by_session, name_sessions, rows_in_use
-from eegcomplexity.stats.comparisons import (
-    CONDITION,
-    CORRELATE,
-    GROUP,
-    SESSION,
-    Comparison,
-    Test,
-    contrast_of,
-    name_test,
-)
+from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, GROUP, SESSION, Comparison, Test
 from eegcomplexity.stats.correlations import exact_spearman
 from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Unsupported
 from eegcomplexity.stats.kinds import EXPLORATORY
@@ -236,7 +228,7 @@ def _relate_to_groups(
     if pd.api.types.is_numeric_dtype(values):
         of_two, of_several = (exact_mann_whitney, exact_kruskal) if is_exact else (mann_whitney, kruskal)
         test, means = of_two if len(levels) == 2 else of_several, values.groupby(labels).mean().to_dict()
-        comparison = replace(comparison, contrast=contrast_of(levels))
+        comparison = replace(comparison, contrast=comparisons.contrast_of(levels))
     p = _run_test(log, comparison, test, variable, _as_numbers(values), cohort.codes(group))
     return _judge(GROUP, comparison, variable, _summarise_by_level(values, labels), p, means)
 
@@ -296,7 +288,7 @@ def _compare_cells(
             continue
         pairs = []
         for pair in combinations(levels, 2):
-            comparison = Comparison(f"between {term}s", "wilcoxon", term, condition, contrast_of(pair))
+            comparison = Comparison(f"between {term}s", "wilcoxon", term, condition, comparisons.contrast_of(pair))
             if result := _compare_pair(log, _choose_family(comparison, variable), variable, by_level[list(pair)]):
                 pairs.append(result)
         flagged = [gap for p, p_apart, gaps in pairs if min(p, p_apart) * len(pairs) < ALPHA for gap in gaps]
@@ -345,7 +337,7 @@ def _run_test(
 
     It asks whether the distributions are identical, for which even the Mann-Whitney test holds its error rate.
     """
-    comparison = replace(_choose_family(comparison, variable), test=name_test(test), role=EXPLORATORY)
+    comparison = replace(_choose_family(comparison, variable), test=comparisons.name_test(test), role=EXPLORATORY)
     return float(log.run(comparison, test, labelled(FAMILY, [variable]), values[:, None], other)[0])
 
 

@@ -6,16 +6,8 @@ import numpy as np
 from scipy import special, stats
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.stats import effects
-from eegcomplexity.stats.inference import (
-    ALPHA,
-    FEWEST_PARTICIPANTS,
-    Effect,
-    TestResult,
-    Unsupported,
-    require_participants,
-    t_interval,
-)
+from eegcomplexity.stats import effects, inference
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, Effect, TestResult, Unsupported
 from eegcomplexity.stats.nonparametric import MOST_PERMUTED, permutation_p
 
 # With fewer than 30 participants, the t distribution makes Spearman's small p much too small.
@@ -52,10 +44,10 @@ def partial_correlation(values: Floats, other: Floats, covariates: Floats, name:
     The difference is the slope of each column on `other`.
     """
     n = len(values)
-    require_participants(n)
+    inference.require_participants(n)
     x, rank = regress_out(values, covariates)
     y, _ = regress_out(other.reshape(n, -1), covariates)
-    require_participants(n, FEWEST_PARTICIPANTS + rank - 1)
+    inference.require_participants(n, FEWEST_PARTICIPANTS + rank - 1)
     if not y.any():
         raise Unsupported("the other variable is constant, or follows from the covariates")
     r = (x * y).sum(axis=0) / np.sqrt((x * x).sum(axis=0) * (y * y).sum(axis=0))
@@ -103,7 +95,7 @@ def _slope(values: Floats, other: Floats, covariates: Floats, df: int) -> Effect
     is_fitted = leverage > 1 - 1e-8
     left_out_squares = (residuals / np.where(is_fitted, 1, 1 - leverage)) ** 2
     variances = np.where(is_fitted, (residuals**2).sum(axis=0) / df, left_out_squares)
-    return t_interval(slope, np.sqrt((weights**2 * variances).sum(axis=0)), df)
+    return inference.t_interval(slope, np.sqrt((weights**2 * variances).sum(axis=0)), df)
 
 
 def _arranged_rho(ranks: Floats, arrangements: Floats) -> Floats:

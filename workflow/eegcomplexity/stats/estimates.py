@@ -10,18 +10,9 @@ import numpy as np
 from scipy import stats
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.stats import effects
+from eegcomplexity.stats import effects, inference
 from eegcomplexity.stats.correlations import regress_out, spearman
-from eegcomplexity.stats.inference import (
-    ALPHA,
-    Z_95,
-    Effect,
-    Interval,
-    TestResult,
-    Unsupported,
-    ignoring_constant_values,
-    require_participants,
-)
+from eegcomplexity.stats.inference import ALPHA, Z_95, Effect, Interval, TestResult, Unsupported
 from eegcomplexity.stats.nonparametric import brunner_munzel, wilcoxon
 from eegcomplexity.stats.samples import Sample, Scores
 from eegcomplexity.tables.rows import Row
@@ -58,11 +49,11 @@ class Estimate:
 def estimate_effect(sample: Sample, scale: float | None = None) -> Estimate:
     """Test the first column. The effect is in the sample's own SD, unless another's `scale` is given."""
     scores = sample.scores()
-    with ignoring_constant_values():
+    with inference.ignoring_constant_values():
         if sample.model:
             result = sample.model(sample.values[..., :1])
             # The model may bridge two sessions by a third, but the SD of the change needs participants with both.
-            require_participants(len(scores.values))
+            inference.require_participants(len(scores.values))
         else:
             result = scores.run_test()
         own_scale = float(scores.scale()[0])
@@ -79,7 +70,7 @@ def estimate_effect(sample: Sample, scale: float | None = None) -> Estimate:
 def estimate_by_ranks(scores: Scores, planned: Estimate) -> Estimate:
     """Test the scores' ranks once the covariates are regressed out. The effect keeps the `planned` estimate's scale."""
     values, predictor = _align(scores)
-    with ignoring_constant_values():
+    with inference.ignoring_constant_values():
         if predictor is None:
             result = wilcoxon(values)
             difference = hodges_lehmann_centre(values[:, 0])

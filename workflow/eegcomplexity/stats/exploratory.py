@@ -13,6 +13,7 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
+from eegcomplexity.stats import comparisons
 from eegcomplexity.stats.ancova import adjusted_means, centre, centre_for_pairs, pairwise_ancova
 from eegcomplexity.stats.cohort import Cohort, is_pooled
 from eegcomplexity.stats.comparisons import (
@@ -24,10 +25,6 @@ from eegcomplexity.stats.comparisons import (
     TESTS,
     Comparison,
     Test,
-    contrast_of,
-    list_comparisons,
-    list_uncompared_groups,
-    name_test,
 )
 from eegcomplexity.stats.covariates import covariate_matrix
 from eegcomplexity.stats.gathering import gather_outcomes
@@ -53,7 +50,7 @@ def run_exploratory_tests(log: StatisticsLog, cohort: Cohort, settings: Inferenc
     _note_gaps_in_covariates(log, cohort)
     # The empty frame lets a study with no adjusted means have an empty table.
     means = [pd.DataFrame()]
-    for comparison in list_comparisons(cohort, EXPLORATORY):
+    for comparison in comparisons.list_comparisons(cohort, EXPLORATORY):
         with log.attempt(comparison):
             sample = gather_outcomes(log, cohort, comparison)
             if comparison.is_modelled:
@@ -71,7 +68,7 @@ def run_exploratory_tests(log: StatisticsLog, cohort: Cohort, settings: Inferenc
 def _run_tests(log: StatisticsLog, cohort: Cohort, sample: Sample, settings: InferenceStepSettings) -> None:
     comparison, scores, pooled = sample.comparison, sample.all_scores(), is_pooled(sample.columns)
     for test in TESTS[comparison.kind, scores.is_adjusted]:
-        asked = replace(comparison, test=name_test(test))
+        asked = replace(comparison, test=comparisons.name_test(test))
         tested = pooled if test in _POOLED_ONLY else slice(None)
         columns, values = sample.columns[tested], scores.values[:, tested]
         if test not in _TESTS_OF_PAIRS:
@@ -79,7 +76,7 @@ def _run_tests(log: StatisticsLog, cohort: Cohort, sample: Sample, settings: Inf
             continue
         levels = cohort.design.groups[comparison.column]
         for earlier, later in combinations(range(len(levels)), 2):
-            of_pair = replace(asked, contrast=contrast_of([levels[earlier], levels[later]]))
+            of_pair = replace(asked, contrast=comparisons.contrast_of([levels[earlier], levels[later]]))
             log.run(of_pair, partial(test, pair=(later, earlier)), columns, values, *scores.variables)
     if comparison.kind in (GROUP, CONDITION, CORRELATE):
         permute_channels(log, comparison, sample.columns, scores, settings)
@@ -120,7 +117,7 @@ def _run_as_independent(log: StatisticsLog, sample: Sample, test: Test) -> None:
         require_participants(n)
         return replace(test(values, conditions), n=n)
 
-    asked = replace(sample.comparison, test=name_test(test), role=AS_PUBLISHED)
+    asked = replace(sample.comparison, test=comparisons.name_test(test), role=AS_PUBLISHED)
     log.run(asked, test_and_count, sample.columns, rows, condition_of_row, participant_of_row)
 
 
@@ -135,7 +132,7 @@ def _note_gaps_in_design(log: StatisticsLog, cohort: Cohort) -> None:
     design = cohort.design
     if not design.groups:
         log.skip(Comparison("groups", "t_test", "group"), "the participants have no column that forms groups")
-    for group, reason in list_uncompared_groups(design).items():
+    for group, reason in comparisons.list_uncompared_groups(design).items():
         log.skip(Comparison(group, "t_test", group), reason)
     if len(cohort.values) < 2:
         log.skip(Comparison(CONDITION, "anova", CONDITION), "the study has one condition")

@@ -10,6 +10,7 @@ import pandas as pd
 from eegcomplexity.core.errors import join_names
 from eegcomplexity.core.measure import LOGARITHM
 from eegcomplexity.core.names import ALL, TIME
+from eegcomplexity.stats import inference
 from eegcomplexity.stats.checks import CONFOUND, NOTHING, ROBUST, SETTINGS, VERDICTS, Check
 from eegcomplexity.stats.comparisons import (
     CONDITION,
@@ -26,13 +27,7 @@ from eegcomplexity.stats.comparisons import (
 from eegcomplexity.stats.confounds import VARIABLE_TITLES
 from eegcomplexity.stats.exploratory import permute_channels
 from eegcomplexity.stats.findings import Finding
-from eegcomplexity.stats.inference import (
-    ALPHA,
-    FEWEST_PARTICIPANTS,
-    FEWEST_PER_GROUP,
-    Interval,
-    ignoring_constant_values,
-)
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Interval
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.replication import count_to_replicate, take_cautiously
 from eegcomplexity.stats.samples import Sample
@@ -166,7 +161,7 @@ def _map_channels(sample: Sample, regions: Collection[str], settings: InferenceS
         fewest_in_group = min(np.sum(scores.predictor == code) for code in (0, 1)) if scores.has_groups else n
         if n < FEWEST_PARTICIPANTS or fewest_in_group < FEWEST_PER_GROUP or not scores.is_estimable():
             continue
-        with ignoring_constant_values():
+        with inference.ignoring_constant_values():
             effects = scores.solver()[0] @ scores.values / scores.scale()
         shown = is_channel[in_batch] & np.isfinite(effects)
         if shown.any():

@@ -12,18 +12,9 @@ import pandas as pd
 
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL
+from eegcomplexity.stats import comparisons
 from eegcomplexity.stats.cohort import Cohort, find_crossovers, is_pooled, sessions_with, why_incomparable
-from eegcomplexity.stats.comparisons import (
-    CONDITION,
-    CORRELATE,
-    CROSSOVER,
-    GROUP,
-    GROUP_BY_CONDITION,
-    OVER_SESSIONS,
-    SERIES,
-    Comparison,
-    list_covariates,
-)
+from eegcomplexity.stats.comparisons import Comparison
 from eegcomplexity.stats.covariates import (
     covariate_matrix,
     covariates_by_session,
@@ -39,7 +30,9 @@ from eegcomplexity.stats.samples import Covariate, Sample
 
 def gather_outcomes(log: StatisticsLog, cohort: Cohort, comparison: Comparison) -> Sample:
     """Gather every outcome that an exploratory comparison can test, and log the others as skipped."""
-    if comparison.kind == CONDITION and (comparison.covariates or comparison.topic != CONDITION):
+    if comparison.kind == comparisons.CONDITION and (
+        comparison.covariates or comparison.topic != comparisons.CONDITION
+    ):
         # The reasons in skipped.tsv name these comparisons' conditions in the order of their contrast.
         comparison = replace(comparison, conditions=[*comparison.cells[1], *comparison.cells[0]])
     _require_recordings(cohort, comparison)
@@ -50,7 +43,7 @@ def gather_outcomes(log: StatisticsLog, cohort: Cohort, comparison: Comparison) 
         if reason := why_incomparable(cohort, measure, comparison.conditions):
             is_measure = outcomes.columns.get_level_values("measure") == measure
             # The main effect of the conditions has already logged it for their interactions.
-            if comparison.kind != GROUP_BY_CONDITION:
+            if comparison.kind != comparisons.GROUP_BY_CONDITION:
                 log.skip(comparison, reason, outcomes.columns[is_measure])
             outcomes = outcomes.loc[:, ~is_measure]
     if comparison.is_modelled or comparison.within:
@@ -60,7 +53,7 @@ def gather_outcomes(log: StatisticsLog, cohort: Cohort, comparison: Comparison) 
 
 def gather_measure(cohort: Cohort, comparison: Comparison, measure: str, confounds: Sequence[str] = ()) -> Sample:
     """Gather a finding's values, with its own channel first, and the cohort's own covariates and any `confounds`."""
-    if comparison.kind == SERIES:
+    if comparison.kind == comparisons.SERIES:
         cohort = cohort.by_series.get(comparison.term, replace(cohort, values={}))
         if not cohort.values or measure not in cohort.measures:
             raise Unsupported("it was not measured in windows")
@@ -69,7 +62,7 @@ def gather_measure(cohort: Cohort, comparison: Comparison, measure: str, confoun
     if comparison.column and comparison.column not in cohort.participants:
         raise Unsupported(f"the participants have no column '{comparison.column}'")
     comparison = comparison.adjusted_for([*choose_covariates(cohort, comparison, measure), *confounds])
-    is_averaged = comparison.kind in (GROUP, CORRELATE)
+    is_averaged = comparison.kind in (comparisons.GROUP, comparisons.CORRELATE)
     if is_averaged and (usable := [condition for condition in comparison.conditions if condition in cohort.values]):
         comparison = replace(comparison, conditions=usable)
     _require_recordings(cohort, comparison)
@@ -92,7 +85,7 @@ def gather_measure(cohort: Cohort, comparison: Comparison, measure: str, confoun
 
 def choose_covariates(cohort: Cohort, comparison: Comparison, measure: str) -> list[str]:
     """List a finding's covariates: the comparison's, except for the measure itself or its logarithm."""
-    names = list_covariates(cohort, comparison) if cohort.values else []
+    names = comparisons.list_covariates(cohort, comparison) if cohort.values else []
     return [name for name in names if measure not in with_logarithms(measures_among(cohort, [name]))]
 
 
@@ -118,7 +111,7 @@ def average_conditions(values: Floats) -> Floats:
 
 def _gather(cohort: Cohort, comparison: Comparison, columns: pd.Index) -> Sample:
     """Stack the columns and the covariates over the comparison's conditions, or over its sessions."""
-    if comparison.kind in OVER_SESSIONS:
+    if comparison.kind in comparisons.OVER_SESSIONS:
         sessions = sessions_with(cohort, comparison.condition)
         cells, frames = list(sessions), [session.values[comparison.condition] for session in sessions.values()]
     else:
@@ -140,9 +133,9 @@ def _gather(cohort: Cohort, comparison: Comparison, columns: pd.Index) -> Sample
         subtracted, added = comparison.cells
         signs = np.isin(cells, added).astype(float) - np.isin(cells, subtracted)
     predictor = None
-    if comparison.kind == CORRELATE:
+    if comparison.kind == comparisons.CORRELATE:
         predictor = cohort.numbers(comparison.column)
-    elif comparison.column and comparison.kind != CROSSOVER:
+    elif comparison.column and comparison.kind != comparisons.CROSSOVER:
         predictor = cohort.codes(comparison.column, comparison.levels)
     weights = np.tile(signs, (len(values), 1))
     return Sample(comparison, cohort.participants.index, cells, columns, values, weights, predictor, covariates)
@@ -150,9 +143,9 @@ def _gather(cohort: Cohort, comparison: Comparison, columns: pd.Index) -> Sample
 
 def _gather_covariate(cohort: Cohort, comparison: Comparison, name: str) -> Covariate:
     changes = name not in cohort.participants
-    if comparison.kind in OVER_SESSIONS:
+    if comparison.kind in comparisons.OVER_SESSIONS:
         by_cell = covariates_by_session(cohort, [name], comparison.condition)
-        changes |= comparison.kind != CROSSOVER and name in find_crossovers(cohort)
+        changes |= comparison.kind != comparisons.CROSSOVER and name in find_crossovers(cohort)
     else:
         by_cell = [covariate_matrix(cohort, [name], [condition]) for condition in comparison.conditions]
     return Covariate(np.stack(by_cell, axis=1), changes)
@@ -193,7 +186,7 @@ def _as_groups(sample: Sample) -> Sample:
 def _require_recordings(cohort: Cohort, comparison: Comparison) -> None:
     """Refuse a comparison if one of its cells has no usable recording, or lacks a covariate."""
     sources = [cohort]
-    if comparison.kind in OVER_SESSIONS:
+    if comparison.kind in comparisons.OVER_SESSIONS:
         sources = list(sessions_with(cohort, comparison.condition).values())
         if len(sources) < 2:
             raise Unsupported("fewer than two sessions have a usable recording")
@@ -208,7 +201,7 @@ def _require_recordings(cohort: Cohort, comparison: Comparison) -> None:
 
 def require_comparable_covariates(cohort: Cohort, comparison: Comparison) -> None:
     """Refuse to adjust a difference between conditions for a measure that they define differently."""
-    if comparison.kind == CONDITION and comparison.covariates:
+    if comparison.kind == comparisons.CONDITION and comparison.covariates:
         for measure in measures_among(cohort, comparison.covariates):
             if reason := why_incomparable(cohort, measure, comparison.conditions):
                 raise Unsupported(f"'{measure}' cannot be a covariate here, because {reason}")

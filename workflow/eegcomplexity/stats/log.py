@@ -12,17 +12,10 @@ from statsmodels.stats.multitest import fdrcorrection
 from eegcomplexity.core.arrays import Bools, Floats
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL, MISSING
+from eegcomplexity.stats import inference
 from eegcomplexity.stats.cohort import COLUMN_LEVELS, Cohort, rows_in_use
 from eegcomplexity.stats.comparisons import Comparison
-from eegcomplexity.stats.inference import (
-    Effect,
-    TestResult,
-    Unsupported,
-    batch_complete_cases,
-    find_complete_cases,
-    find_constant_columns,
-    ignoring_constant_values,
-)
+from eegcomplexity.stats.inference import Effect, TestResult, Unsupported
 from eegcomplexity.stats.kinds import KINDS, PRIMARY
 from eegcomplexity.stats.settings import InferenceStepSettings
 from eegcomplexity.tables.rows import Frames, Row, stack
@@ -63,8 +56,8 @@ class StatisticsLog:
         p = np.full(len(columns), np.nan)
         if not len(columns):
             return p
-        is_complete = find_complete_cases(values, variables, paired)
-        for participants, in_batch in batch_complete_cases(is_complete):
+        is_complete = inference.find_complete_cases(values, variables, paired)
+        for participants, in_batch in inference.batch_complete_cases(is_complete):
             batch = values[participants][..., in_batch]
             arguments = [variable[participants] for variable in variables]
             if paired is not None:
@@ -72,7 +65,7 @@ class StatisticsLog:
             with self.attempt(comparison, columns[in_batch]):
                 rows = batch.reshape(-1, in_batch.sum())
                 # The test itself will refuse a single value, with a better reason.
-                is_constant = len(rows) > 1 and find_constant_columns(rows)
+                is_constant = len(rows) > 1 and inference.find_constant_columns(rows)
                 if np.all(is_constant):
                     raise Unsupported(_CONSTANT_MEASURE)
                 result = test(batch, *arguments)
@@ -83,7 +76,7 @@ class StatisticsLog:
     def attempt(self, comparison: Comparison, columns: pd.Index | None = None) -> Iterator[None]:
         """Run a block, and record the test as skipped if the block raises `Unsupported`."""
         try:
-            with ignoring_constant_values():
+            with inference.ignoring_constant_values():
                 yield
         except Unsupported as reason:
             self.skip(comparison, str(reason), columns)

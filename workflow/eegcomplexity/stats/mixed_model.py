@@ -14,16 +14,8 @@ from scipy import stats
 from scipy.linalg import helmert
 
 from eegcomplexity.core.arrays import Bools, Floats
-from eegcomplexity.stats import effects
-from eegcomplexity.stats.inference import (
-    FEWEST_PARTICIPANTS,
-    FEWEST_PER_GROUP,
-    Effect,
-    TestResult,
-    Unsupported,
-    find_constant_columns,
-    t_test_of,
-)
+from eegcomplexity.stats import effects, inference
+from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Effect, TestResult, Unsupported
 
 _MOST_ITERATIONS, _TOLERANCE = 200, 1e-4
 # Of values whose SD is 1. It keeps a group in which a measure is constant from having infinite weight.
@@ -201,7 +193,7 @@ class Contrasts:
 def standardise(values: Floats, is_known: Bools) -> tuple[Floats, Floats]:
     """Compute z-scores of (participant, cell, variable), and the SDs. A constant or unknown value scores 0."""
     known = values[is_known]
-    varies = ~find_constant_columns(known)
+    varies = ~inference.find_constant_columns(known)
     sds = np.where(varies, known.std(axis=0), 0.0)
     z_scores = (values - known.mean(axis=0)) / np.where(varies, sds, np.inf)
     return np.where(is_known[..., None], z_scores, 0.0), sds
@@ -282,7 +274,7 @@ def report_contrasts(contrasts: Contrasts, units: Floats, sds: Floats, sd_df: Fl
     if contrasts.estimates.shape[1] == 1:
         estimate = contrasts.estimates[:, 0]
         effect = Effect("standardised_difference", *effects.in_units_of(sds, estimate, error, effect_df))
-        return t_test_of(estimate * units, error * units, df_error, effect)
+        return inference.t_test_of(estimate * units, error * units, df_error, effect)
 
     size = np.linalg.norm(contrasts.estimates, axis=1)
     f = (size / error) ** 2

@@ -14,16 +14,8 @@ from scipy import special, stats
 from scipy.linalg import helmert
 
 from eegcomplexity.core.arrays import Floats
-from eegcomplexity.stats import effects
-from eegcomplexity.stats.inference import (
-    ALPHA,
-    FEWEST_PER_GROUP,
-    Effect,
-    TestResult,
-    Unsupported,
-    require_participants,
-    t_test_of,
-)
+from eegcomplexity.stats import effects, inference
+from eegcomplexity.stats.inference import ALPHA, FEWEST_PER_GROUP, Effect, TestResult, Unsupported
 
 # The studentized range is integrated over the squares of these, so that small ranges are resolved.
 _ROOTS = np.linspace(0, 4, 801)[1:]
@@ -45,7 +37,7 @@ def welch_t(values: Floats, codes: Floats) -> TestResult:
 
 def paired_t(differences: Floats) -> TestResult:
     """Test paired differences against 0, with Cohen's dz."""
-    require_participants(len(differences))
+    inference.require_participants(len(differences))
     result = stats.ttest_1samp(differences, 0)
     difference = Effect("difference", differences.mean(axis=0), *result.confidence_interval(1 - ALPHA))
     effect = effects.cohens_dz(result.statistic, len(differences))
@@ -86,7 +78,7 @@ def mixed_anova(values: Floats, codes: Floats, *, between: bool, within: Collect
     if `between`, with the factors whose numbers from 0 are in `within`.
     """
     n_participants, n_columns = len(values), values.shape[-1]
-    require_participants(n_participants)
+    inference.require_participants(n_participants)
     contrasts = _term_contrasts(values.shape[1:-1], within)
     # The axes are (participant, contrast, column).
     scores = contrasts @ values.reshape(n_participants, -1, n_columns)
@@ -122,7 +114,7 @@ def tukey_hsd(values: Floats, codes: Floats, pair: tuple[int, int]) -> TestResul
     df = _error_df(groups)
     error_variance = sum(len(group) * group.var(axis=0) for group in groups) / df
     standard_error = np.sqrt(error_variance * (1 / len(first) + 1 / len(second)))
-    unadjusted = t_test_of(
+    unadjusted = inference.t_test_of(
         first.mean(axis=0) - second.mean(axis=0), standard_error, df, effects.hedges_g(first, second)
     )
     return with_tukey_p(unadjusted, len(groups))

@@ -17,19 +17,9 @@ from scipy import linalg
 
 from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats import effects
+from eegcomplexity.stats import effects, inference
 from eegcomplexity.stats.comparisons import Comparison
-from eegcomplexity.stats.inference import (
-    FEWEST_PARTICIPANTS,
-    FEWEST_PER_GROUP,
-    FEWEST_RESIDUAL_DF,
-    Effect,
-    TestResult,
-    Unsupported,
-    batch_complete_cases,
-    ignoring_constant_values,
-    t_interval,
-)
+from eegcomplexity.stats.inference import Effect, TestResult, Unsupported
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.settings import InferenceStepSettings
 
@@ -108,14 +98,14 @@ def max_t_test(
     # A regression needs a model for each set of participants. The other tests allow for missing values themselves.
     is_used = np.isfinite(numbers) if _needs_regression(variable, covariates) else np.ones(numbers.shape, bool)
     batches, positions = [], []
-    for is_member, in_batch in batch_complete_cases(is_used):
+    for is_member, in_batch in inference.batch_complete_cases(is_used):
         with log.attempt(question, values.columns[in_batch]):
             batch, term = numbers[np.ix_(is_member, in_batch)], None if variable is None else variable[is_member]
             batches.append(permute_t(batch, term, covariates[is_member], rearrangements.among(is_member)))
             positions.append(np.flatnonzero(in_batch))
     if batches:
         tested = np.concatenate(positions)
-        with ignoring_constant_values():
+        with inference.ignoring_constant_values():
             _record(log, question, values.iloc[:, np.sort(tested)], _join(batches, np.argsort(tested)))
 
 
@@ -135,10 +125,10 @@ def _needs_regression(variable: Floats | None, covariates: Floats) -> bool:
 def _select_testable_channels(log: StatisticsLog, question: Comparison, values: pd.DataFrame) -> pd.DataFrame:
     values = values.loc[:, values.columns.get_level_values("channel") != ALL]
     values = values.where(np.isfinite(values))
-    has_enough = values.count() >= FEWEST_PARTICIPANTS
+    has_enough = values.count() >= inference.FEWEST_PARTICIPANTS
     varies = values.max() - values.min() > 1e-12 * values.abs().max()
     for is_left_out, reason in (
-        (~has_enough, f"a channel or region has fewer than {FEWEST_PARTICIPANTS} participants"),
+        (~has_enough, f"a channel or region has fewer than {inference.FEWEST_PARTICIPANTS} participants"),
         (has_enough & ~varies, "the measure is constant in a channel or region"),
     ):
         if is_left_out.any():
@@ -204,7 +194,7 @@ def _correlation_t(values: Floats, variable: Floats, orders: Ints) -> PermutedT:
     df = n - 2
     r_error = np.sqrt(np.maximum(1 - r**2, 1e-15) / df)
     slope_per_r = np.sqrt(y_squares / x_squares[0])
-    slope = t_interval(r[0] * slope_per_r, r_error[0] * slope_per_r, df)
+    slope = inference.t_interval(r[0] * slope_per_r, r_error[0] * slope_per_r, df)
     effect = effects.correlation("r", np.clip(r[0], -1, 1), 1 / np.sqrt(n - 3))
     return PermutedT((r / r_error)[None], df, effect, slope)
 
@@ -217,7 +207,7 @@ def _paired_t(differences: Floats, signs: Floats) -> PermutedT:
     variances = np.maximum((zero_filled**2).sum(axis=0) / n - means**2, 1e-300)
     errors = np.sqrt(variances / (n - 1))
     t = means / errors
-    return PermutedT(t[None], n - 1, effects.cohens_dz(t[0], n), t_interval(means[0], errors[0], n - 1))
+    return PermutedT(t[None], n - 1, effects.cohens_dz(t[0], n), inference.t_interval(means[0], errors[0], n - 1))
 
 
 @dataclass(frozen=True)
@@ -259,15 +249,15 @@ def robust_permuted_t(
 
 def _require_groups(variable: Floats) -> None:
     _, sizes = np.unique(variable, return_counts=True)
-    if len(sizes) < 2 or (len(sizes) == 2 and sizes.min() < FEWEST_PER_GROUP):
-        raise Unsupported(f"a group has fewer than {FEWEST_PER_GROUP} participants in a channel or region")
+    if len(sizes) < 2 or (len(sizes) == 2 and sizes.min() < inference.FEWEST_PER_GROUP):
+        raise Unsupported(f"a group has fewer than {inference.FEWEST_PER_GROUP} participants in a channel or region")
 
 
 def _build_model(term: Floats, other_terms: Floats) -> _Model:
     # With columns of one length, the rank does not depend on the covariates' units.
     lengths = linalg.norm(other_terms, axis=0)
     others = linalg.orth(other_terms[:, lengths > 0] / lengths[lengths > 0], rcond=_NEGLIGIBLE)
-    fewest = max(FEWEST_PARTICIPANTS, others.shape[1] + 1 + FEWEST_RESIDUAL_DF)
+    fewest = max(inference.FEWEST_PARTICIPANTS, others.shape[1] + 1 + inference.FEWEST_RESIDUAL_DF)
     if len(term) < fewest:
         raise Unsupported("a channel or region has too few participants for the covariates")
     remainder = term - others @ (others.T @ term)
@@ -308,16 +298,18 @@ def _estimate(model: _Model, null_residuals: Floats, effect_name: str) -> tuple[
     along_term = direction @ null_residuals
     squared_residuals = (null_residuals - np.outer(direction, along_term)) ** 2
     error = np.sqrt(model.weights @ squared_residuals)
-    difference = t_interval(along_term / model.term_length, error / model.term_length, model.df)
+    difference = inference.t_interval(along_term / model.term_length, error / model.term_length, model.df)
 
     residual_df = len(direction) - model.basis.shape[1]
     residual_length = np.maximum(np.sqrt(squared_residuals.sum(axis=0)), 1e-8 * np.abs(along_term))
     ratio, ratio_error = along_term / residual_length, error / residual_length
     if effect_name == "cohens_dz":
         to_dz = np.sqrt(residual_df) / model.term_length
-        dz = t_interval(ratio * to_dz, np.sqrt(ratio_error**2 + ratio**2 / (2 * residual_df)) * to_dz, model.df)
+        dz = inference.t_interval(
+            ratio * to_dz, np.sqrt(ratio_error**2 + ratio**2 / (2 * residual_df)) * to_dz, model.df
+        )
         return replace(dz, name=effect_name), difference
     # The ratio is r / sqrt(1 - r²), so its arcsinh is Fisher's z.
     z_error = np.sqrt((ratio_error**2 + ratio**2 / residual_df) / (1 + ratio**2))
-    z = t_interval(np.arcsinh(ratio), z_error, model.df)
+    z = inference.t_interval(np.arcsinh(ratio), z_error, model.df)
     return Effect(effect_name, np.tanh(z.size), np.tanh(z.low), np.tanh(z.high)), difference

@@ -14,27 +14,14 @@ import pandas as pd
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL
-from eegcomplexity.stats import parametric
+from eegcomplexity.stats import inference, mixed_model, parametric
 from eegcomplexity.stats.cohort import Cohort, select_columns
 from eegcomplexity.stats.comparisons import Comparison, contrast_of
 from eegcomplexity.stats.correlations import partial_correlation
 from eegcomplexity.stats.covariates import covariate_matrix, without_covariates
-from eegcomplexity.stats.inference import (
-    FEWEST_PER_GROUP,
-    FEWEST_RESIDUAL_DF,
-    TestResult,
-    Unsupported,
-    require_participants,
-)
+from eegcomplexity.stats.inference import FEWEST_PER_GROUP, FEWEST_RESIDUAL_DF, TestResult, Unsupported
 from eegcomplexity.stats.log import StatisticsLog, labelled
-from eegcomplexity.stats.mixed_model import (
-    ClusterFit,
-    compare_levels,
-    estimate_contrasts,
-    fit_clusters,
-    report_contrasts,
-    standardise,
-)
+from eegcomplexity.stats.mixed_model import ClusterFit
 from eegcomplexity.tables.rows import Frames
 
 
@@ -81,7 +68,7 @@ def factor_scores(items: pd.DataFrame, n_factors: int) -> tuple[pd.DataFrame, pd
     complete = items.dropna()
     n_items = items.shape[1]
     fewest_items = 2 * n_factors + 1
-    require_participants(len(complete), n_items + 2)
+    inference.require_participants(len(complete), n_items + 2)
     if n_items < fewest_items or not complete.std().all():
         raise Unsupported(f"{n_factors} factors need {fewest_items} items, all of which vary")
 
@@ -196,23 +183,23 @@ def regress_scores(
     membership = (codes[is_used, None] == groups).astype(float)
     slope_sets = membership if slopes_by_group else np.ones((len(membership), 1))
     n_slopes = n_measures * slope_sets.shape[1]
-    require_participants(len(membership), n_slopes + len(groups) + covariates.shape[2] + FEWEST_RESIDUAL_DF)
+    inference.require_participants(len(membership), n_slopes + len(groups) + covariates.shape[2] + FEWEST_RESIDUAL_DF)
     if slopes_by_group and (len(groups) < 2 or membership.sum(axis=0).min() <= n_measures + FEWEST_RESIDUAL_DF):
         raise Unsupported(f"slopes by group need {n_measures + FEWEST_RESIDUAL_DF + 1} participants in each group")
 
-    predictors, measure_sds = standardise(measures[is_used], is_known)
+    predictors, measure_sds = mixed_model.standardise(measures[is_used], is_known)
     by_row = (*is_known.shape, -1)
     terms = [
         (predictors[..., None] * slope_sets[:, None, None]).reshape(by_row),
         np.repeat(membership[:, None], n_conditions, axis=1),
         np.tile(np.eye(n_conditions)[:, 1:], (len(membership), 1, 1)),
-        standardise(covariates[is_used], is_known)[0],
+        mixed_model.standardise(covariates[is_used], is_known)[0],
     ]
     design = np.concatenate(terms, axis=2) * is_known[..., None]
-    values, score_sds = standardise(np.repeat(scores[is_used, None], n_conditions, axis=1), is_known)
+    values, score_sds = mixed_model.standardise(np.repeat(scores[is_used, None], n_conditions, axis=1), is_known)
 
     unweighted = np.repeat(is_known[None, ..., None] * np.eye(n_conditions), scores.shape[1], axis=0)
-    clusters = fit_clusters(np.moveaxis(values, 2, 0), design, unweighted)
+    clusters = mixed_model.fit_clusters(np.moveaxis(values, 2, 0), design, unweighted)
     used_groups = [int(code) for code in groups]
     return ScoreRegression(clusters, used_groups, slope_sets.shape[1], len(membership), score_sds, measure_sds)
 
@@ -223,11 +210,11 @@ def judge_slope(fit: ScoreRegression, measure: int) -> TestResult:
         raise Unsupported("the measure is constant")
     n_columns, n_coefficients = fit.clusters.coefficients.shape
     n_sets = fit.n_slope_sets
-    tested = compare_levels(n_sets, True) if n_sets > 1 else np.ones((1, 1))
+    tested = mixed_model.compare_levels(n_sets, True) if n_sets > 1 else np.ones((1, 1))
     weights = np.zeros((n_columns, len(tested), n_coefficients))
     weights[..., measure * n_sets : (measure + 1) * n_sets] = tested
-    outcome = report_contrasts(
-        estimate_contrasts(fit.clusters, weights),
+    outcome = mixed_model.report_contrasts(
+        mixed_model.estimate_contrasts(fit.clusters, weights),
         units=fit.score_sds / fit.measure_sds[measure],
         sds=np.ones(n_columns),
         sd_df=np.full(n_columns, fit.n_participants - 1.0),

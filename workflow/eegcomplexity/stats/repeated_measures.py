@@ -14,29 +14,13 @@ import pandas as pd
 from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.errors import listing
 from eegcomplexity.core.names import ALL
+from eegcomplexity.stats import comparisons
+from eegcomplexity.stats import mixed_model as linear_model
 from eegcomplexity.stats.cohort import Cohort, column_by_session, stable_groups
-from eegcomplexity.stats.comparisons import (
-    CROSSOVER,
-    GROUP_BY_CONDITION,
-    OVER_SESSIONS,
-    Comparison,
-    Sides,
-    contrast_of,
-    spell_interaction,
-)
+from eegcomplexity.stats.comparisons import CROSSOVER, GROUP_BY_CONDITION, OVER_SESSIONS, Comparison, Sides
 from eegcomplexity.stats.inference import FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Unsupported, batch_complete_cases
 from eegcomplexity.stats.log import StatisticsLog
-from eegcomplexity.stats.mixed_model import (
-    CELLS,
-    GROUPS,
-    INTERACTION,
-    Pair,
-    Term,
-    crossover_model,
-    fit_mixed_model,
-    judge_term,
-    mixed_model,
-)
+from eegcomplexity.stats.mixed_model import CELLS, GROUPS, INTERACTION, Pair, Term
 from eegcomplexity.stats.samples import Sample
 
 # The most numbers that one of a fit's arrays may hold.
@@ -51,10 +35,10 @@ def run_model(log: StatisticsLog, cohort: Cohort, sample: Sample) -> None:
             continue
         with log.attempt(sample.comparison, batch.columns):
             modelled, codes, levels = _keep_modelled(cohort, batch, log)
-            fit = fit_mixed_model(modelled.values, codes, modelled.covariate_columns)
+            fit = linear_model.fit_mixed_model(modelled.values, codes, modelled.covariate_columns)
             for asked, term in _list_terms(sample.comparison, modelled.cells, levels):
                 with log.attempt(asked, batch.columns):
-                    log.record(asked, batch.columns, fit.group_sizes[0].sum(), judge_term(fit, term))
+                    log.record(asked, batch.columns, fit.group_sizes[0].sum(), linear_model.judge_term(fit, term))
 
 
 def attach_model(cohort: Cohort, sample: Sample) -> Sample:
@@ -67,7 +51,7 @@ def attach_model(cohort: Cohort, sample: Sample) -> Sample:
     sample, codes, levels = _keep_modelled(cohort, sample)
     cells = _locate(comparison.cells, sample.cells)
     term = Term(_locate(comparison.levels, levels) if comparison.levels else False, cells)
-    model = partial(mixed_model, codes=codes, covariates=sample.covariate_columns, term=term)
+    model = partial(linear_model.mixed_model, codes=codes, covariates=sample.covariate_columns, term=term)
     return replace(sample.without(np.isnan(codes)), model=model)
 
 
@@ -88,20 +72,20 @@ def _list_terms(
     if not comparison.column:
         levels = []
     is_one_difference = len(cells) == 2 and len(levels) <= 2
-    contrast = spell_interaction(levels, cells) if is_one_difference else ""
+    contrast = comparisons.spell_interaction(levels, cells) if is_one_difference else ""
     yield replace(comparison, contrast=contrast), INTERACTION if levels else CELLS
     if comparison.kind == GROUP_BY_CONDITION:
         # Over sessions a group's mean would mix baseline and treatment. The baseline has tests of its own.
         group = comparison.column
-        yield replace(comparison, topic=group, term=group, contrast=contrast_of(levels)), GROUPS
+        yield replace(comparison, topic=group, term=group, contrast=comparisons.contrast_of(levels)), GROUPS
     if comparison.kind in OVER_SESSIONS and not is_one_difference:
         in_pairs = replace(comparison, topic=f"{comparison.topic} in pairs")
         for later in range(1, len(cells)):
             sessions = [cells[0], cells[later]]
             if not levels:
-                yield replace(in_pairs, contrast=contrast_of(sessions)), Term(False, (later, 0))
+                yield replace(in_pairs, contrast=comparisons.contrast_of(sessions)), Term(False, (later, 0))
             for subtracted, added in combinations(range(len(levels)), 2):
-                contrast = spell_interaction([levels[subtracted], levels[added]], sessions)
+                contrast = comparisons.spell_interaction([levels[subtracted], levels[added]], sessions)
                 yield replace(in_pairs, contrast=contrast), Term((added, subtracted), (later, 0))
 
 
@@ -169,15 +153,17 @@ def _test_crossover(log: StatisticsLog, cohort: Cohort, sample: Sample) -> None:
     """Test a correlate's slope within participants, or a grouping's levels: all together, and any more in pairs."""
     comparison = sample.comparison
     levels, changing = _code_by_session(cohort, sample)
-    terms: list[tuple[Comparison, bool | Pair]] = [(replace(comparison, contrast=contrast_of(levels)), bool(levels))]
+    terms: list[tuple[Comparison, bool | Pair]] = [
+        (replace(comparison, contrast=comparisons.contrast_of(levels)), bool(levels))
+    ]
     if len(levels) > 2:
         for subtracted, added in combinations(range(len(levels)), 2):
-            contrast = contrast_of([levels[subtracted], levels[added]])
+            contrast = comparisons.contrast_of([levels[subtracted], levels[added]])
             in_pairs = replace(comparison, topic=f"{comparison.topic} in pairs", contrast=contrast)
             terms.append((in_pairs, (added, subtracted)))
     for asked, which in terms:
         with log.attempt(asked, sample.columns):
-            result = crossover_model(sample.values, changing, sample.covariate_columns, which)
+            result = linear_model.crossover_model(sample.values, changing, sample.covariate_columns, which)
             log.record(asked, sample.columns, np.nan, result)
 
 
@@ -188,7 +174,7 @@ def _attach_crossover_model(cohort: Cohort, sample: Sample) -> Sample:
     for code, sign in zip(pair, (1, -1), strict=True):
         in_side = (codes == code) & np.isfinite(sample.values[..., 0])
         weights += sign * in_side / np.maximum(in_side.sum(axis=1, keepdims=True), 1)
-    model = partial(crossover_model, changing=codes, covariates=sample.covariate_columns, levels=pair)
+    model = partial(linear_model.crossover_model, changing=codes, covariates=sample.covariate_columns, levels=pair)
     return replace(sample, weights=weights, model=model)
 
 

@@ -7,15 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from eegcomplexity.core.errors import DataError, StudyError, listing
-from eegcomplexity.readers.formats import (
-    SUFFIXES,
-    UNREAD_FORMATS,
-    find_format,
-    is_companion,
-    is_recording_folder,
-    recording_stem,
-    recording_suffix,
-)
+from eegcomplexity.readers import formats
+from eegcomplexity.readers.formats import SUFFIXES, UNREAD_FORMATS
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES, read_spreadsheet
 from eegcomplexity.readers.text import tidy
@@ -48,7 +41,7 @@ class Dataset:
 def find_recordings(recordings: str, pattern: str | None, condition_labels: Sequence[str], bids: Choice) -> Dataset:
     """Find what the setting `recordings` names: a folder, a sheet, one file or a pattern."""
     path = Path(recordings).expanduser()
-    if path.is_dir() and not is_recording_folder(path):
+    if path.is_dir() and not formats.is_recording_folder(path):
         if pattern:
             return Dataset(find_by_pattern(path, pattern, condition_labels), path)
         return find_in_folder(path, bids)
@@ -81,23 +74,27 @@ def list_recording_files(folder: Path) -> list[Path]:
     """List the recordings at any depth: files with headers, or else binary matrices, or else text ones."""
     by_rank = defaultdict(list)
     for file in sorted(walk_visible_files(folder)):
-        if file_format := find_format(file):
+        if file_format := formats.find_format(file):
             by_rank[not file_format.has_header, file_format.name == "Text"].append(file)
     for rank in sorted(by_rank):
-        if files := [file for file in by_rank[rank] if not is_companion(file) and not looks_like_participants(file)]:
+        if files := [
+            file for file in by_rank[rank] if not formats.is_companion(file) and not looks_like_participants(file)
+        ]:
             return _drop_exported_originals(files)
     return []
 
 
 def _drop_exported_originals(recordings: Sequence[Path]) -> list[Path]:
     """Leave out an amplifier's own file if an export has the same name."""
-    originals = {path for path in recordings if (row := find_format(path)) and row.is_native}
-    exported = {recording_stem(path).casefold() for path in recordings if path not in originals}
-    return [path for path in recordings if path not in originals or recording_stem(path).casefold() not in exported]
+    originals = {path for path in recordings if (row := formats.find_format(path)) and row.is_native}
+    exported = {formats.recording_stem(path).casefold() for path in recordings if path not in originals}
+    return [
+        path for path in recordings if path not in originals or formats.recording_stem(path).casefold() not in exported
+    ]
 
 
 def _describe_empty_folder(folder: Path) -> str:
-    suffixes = {recording_suffix(file) for file in walk_visible_files(folder)}
+    suffixes = {formats.recording_suffix(file) for file in walk_visible_files(folder)}
     unread = [name for suffix, name in UNREAD_FORMATS.items() if suffix in suffixes]
     exception = f" but {listing(unread)} files, which are not read" if unread else ""
     return f"{folder} holds no recordings{exception}. These are read: {listing(SUFFIXES, len(SUFFIXES))}."
@@ -106,7 +103,7 @@ def _describe_empty_folder(folder: Path) -> str:
 def walk_visible_files(folder: Path) -> Iterator[Path]:
     """List the files at any depth. A folder that is one recording counts as a file."""
     for parent, subfolders, names in os.walk(folder, followlinks=True):
-        recording_folders = [name for name in subfolders if is_recording_folder(Path(parent, name))]
+        recording_folders = [name for name in subfolders if formats.is_recording_folder(Path(parent, name))]
         names += recording_folders
         # The walk enters only the folders that are left in this list.
         subfolders[:] = [
@@ -124,7 +121,7 @@ def _may_hold_recordings(folder: Path) -> bool:
 
 def _name_after_file(file: Path) -> Entry:
     """Make an entry whose subject is the file's name."""
-    return Entry(Selection((SelectedFile(str(file)),)), subject=tidy(recording_stem(file)))
+    return Entry(Selection((SelectedFile(str(file)),)), subject=tidy(formats.recording_stem(file)))
 
 
 def _find_in_atlas(root: Path) -> list[Entry]:

@@ -15,6 +15,7 @@ from eegcomplexity.core.names import ALL, MISSING, STAGES, as_labels, describe_r
 from eegcomplexity.readers.formats import MATRIX_SUFFIXES, describe_placeholder, recording_suffix
 from eegcomplexity.readers.selection import AnnotatedCondition, SelectedFile, Selection
 from eegcomplexity.simulate.cohort import PATTERN, SIMULATED_TABLE, simulated_participants
+from eegcomplexity.study import review_tables
 from eegcomplexity.study.bids_tables import find_dictionary
 from eegcomplexity.study.design import Design, make_design
 from eegcomplexity.study.discovery import Dataset, find_recordings
@@ -22,14 +23,7 @@ from eegcomplexity.study.download_plan import NameIndex, download_names, list_ma
 from eegcomplexity.study.entries import Entry, match_labels
 from eegcomplexity.study.participants import Participants, join_participants
 from eegcomplexity.study.paths import describe_missing_path, find_own_file, match_pattern
-from eegcomplexity.study.review_tables import (
-    ListedFit,
-    add_bad_segments,
-    add_component_choices,
-    match_exclusions,
-    read_excluded_fits,
-    read_own_values,
-)
+from eegcomplexity.study.review_tables import ListedFit
 from eegcomplexity.study.settings import Condition, StageSettings, StudySettings
 
 Origin = Literal["files", "download", "simulate"]
@@ -101,9 +95,9 @@ def plan_study(settings: StudySettings) -> Study:
         if table and _is_among_output(table, results):
             raise StudyError(f"{table} is among the study's results, which a run replaces. Edit a copy kept elsewhere.")
     if bad_spans:
-        entries = add_bad_segments(entries, bad_spans)
+        entries = review_tables.add_bad_segments(entries, bad_spans)
     if choices:
-        entries = add_component_choices(entries, choices)
+        entries = review_tables.add_component_choices(entries, choices)
     if settings.stages:
         entries = _merge_segments([_take_stage(entry, stage) for entry in entries for stage in STAGES])
 
@@ -117,13 +111,15 @@ def plan_study(settings: StudySettings) -> Study:
         results=results,
         origin=origin,
         entries={entry.name: entry for entry in entries},
-        exclusions=match_exclusions(entries, settings.exclude),
+        exclusions=review_tables.match_exclusions(entries, settings.exclude),
         participants=participants,
         bids_tables=dataset.bids_tables,
         participant_files=participant_files,
         tables=[table for table in (dataset.sheet, *readable, bad_spans, choices, fits, *own_tables.values()) if table],
-        excluded_fits=read_excluded_fits(entries, fits) if fits else [],
-        own_values={own.name: read_own_values(path, own, entries) for own, path in own_tables.items() if path},
+        excluded_fits=review_tables.read_excluded_fits(entries, fits) if fits else [],
+        own_values={
+            own.name: review_tables.read_own_values(path, own, entries) for own, path in own_tables.items() if path
+        },
     )
     _check_study(study)
     return study

@@ -14,19 +14,8 @@ from typing import Any
 from eegcomplexity.core.errors import StudyError, join_names, listing, suggest
 from eegcomplexity.core.names import ALL, IDENTITY, MISSING, column_key, describe_recording, loose_key
 from eegcomplexity.readers.spreadsheet import Spreadsheet, read_spreadsheet
-from eegcomplexity.study.columns import (
-    SUBJECT_COLUMNS,
-    TIME_ADVICE,
-    check_cells,
-    choose_one,
-    find_label_columns,
-    find_time_columns,
-    is_remark,
-    looks_like_time,
-    read_segment_s,
-    split_channel_names,
-    warn,
-)
+from eegcomplexity.study import columns as known_columns
+from eegcomplexity.study.columns import SUBJECT_COLUMNS, TIME_ADVICE
 from eegcomplexity.study.entries import Entry, match_label
 from eegcomplexity.study.participant_rows import match_subjects, read_subject_table
 from eegcomplexity.study.participant_values import find_likely_missing_codes
@@ -76,10 +65,14 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
     A blank session, condition, run or channel means every one. Blank times mean the whole file.
     """
     sheet, columns = _read_table(path, "channel")
-    times = find_time_columns(sheet)
+    times = known_columns.find_time_columns(sheet)
     columns |= times
     # Ignoring an unknown column would mask too much.
-    remarks = [column for column in sheet.columns if is_remark(column) and not looks_like_time(sheet, column)]
+    remarks = [
+        column
+        for column in sheet.columns
+        if known_columns.is_remark(column) and not known_columns.looks_like_time(sheet, column)
+    ]
     takes = ["channel", "start", "stop", "duration"]
     _refuse_unknown_columns(sheet, [*columns.values(), *remarks], takes, f"{TIME_ADVICE} {_REMARK_ADVICE}")
     if len(times) == 1 or not (times or "channel" in columns):
@@ -87,12 +80,12 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
 
     selections = {entry.name: entry.selection for entry in entries}
     for row_number, named, fault in _match_recordings(sheet, columns, entries):
-        start_s, stop_s = read_segment_s(sheet, row_number, times)
-        channels = split_channel_names(sheet.rows[row_number].get(columns.get("channel", ""), ""))
+        start_s, stop_s = known_columns.read_segment_s(sheet, row_number, times)
+        channels = known_columns.split_channel_names(sheet.rows[row_number].get(columns.get("channel", ""), ""))
         if not channels or [name.casefold() for name in channels] == [ALL]:
             channels = [""]
         if fault:
-            warn(f"{path}, row {row_number} masks nothing: {fault}.")
+            known_columns.warn(f"{path}, row {row_number} masks nothing: {fault}.")
         files = [entry.selection.files for entry in named]
         for entry in named:
             selection = selections[entry.name]
@@ -108,11 +101,15 @@ def add_component_choices(entries: list[Entry], path: Path) -> list[Entry]:
     """Add to each entry the independent components that the user keeps or removes."""
     sheet, columns = _read_table(path)
     for key, spellings in _CHOICE_COLUMNS.items():
-        column = choose_one(sheet, f"column '{key}'", [name for name in sheet.columns if loose_key(name) in spellings])
+        column = known_columns.choose_one(
+            sheet, f"column '{key}'", [name for name in sheet.columns if loose_key(name) in spellings]
+        )
         if not column:
             raise StudyError(f"{path} needs a column '{key}'. It has {listing(sheet.columns)}.")
         columns[key] = column
-    remarks = [column for column in sheet.columns if is_remark(column) or loose_key(column) in _DESCRIPTIONS]
+    remarks = [
+        column for column in sheet.columns if known_columns.is_remark(column) or loose_key(column) in _DESCRIPTIONS
+    ]
     _refuse_unknown_columns(sheet, [*columns.values(), *remarks], list(_CHOICE_COLUMNS), _REMARK_ADVICE)
 
     choices: dict[str, dict[int, bool]] = defaultdict(dict)
@@ -136,13 +133,13 @@ def read_excluded_fits(entries: list[Entry], path: Path) -> list[ListedFit]:
     if "channel" not in columns:
         raise StudyError(f"{path} needs a column 'channel'. It has {listing(sheet.columns)}. {_CHANNEL_ADVICE}")
     # Ignoring a column such as `exclude`, with yes and no, would leave out every row.
-    remarks = [column for column in sheet.columns if is_remark(column)]
+    remarks = [column for column in sheet.columns if known_columns.is_remark(column)]
     _refuse_unknown_columns(sheet, [*columns.values(), *remarks], ["channel", "reason"], "Every row is left out.")
 
     listed = []
     for row_number, entry in _match_single_recordings(sheet, columns, entries, "each has its own fits"):
         row, place = sheet.rows[row_number], f"{path}, row {row_number}"
-        channels = split_channel_names(row[columns["channel"]])
+        channels = known_columns.split_channel_names(row[columns["channel"]])
         if not channels:
             raise StudyError(f"{place} names no channel. {_CHANNEL_ADVICE}")
         remark = "; ".join(" ".join(row[column].split()) for column in remarks if row[column])
@@ -170,7 +167,7 @@ def _read_choice(sheet: Spreadsheet, row_number: int, columns: dict[str, str]) -
 def _read_table(path: Path, *further_keys: str) -> tuple[Spreadsheet, dict[str, str]]:
     """Read a table, with its own name for each of subject, session, condition, run and the further keys that it has."""
     sheet = read_spreadsheet(path, SUBJECT_COLUMNS)
-    columns = find_label_columns(sheet, [*IDENTITY[1:], *further_keys])
+    columns = known_columns.find_label_columns(sheet, [*IDENTITY[1:], *further_keys])
     return sheet, {"subject": sheet.find(SUBJECT_COLUMNS) or ""} | columns
 
 
@@ -197,7 +194,7 @@ def _match_recordings(
     sheet: Spreadsheet, columns: dict[str, str], entries: Sequence[Entry]
 ) -> Iterator[tuple[int, list[Entry], str]]:
     """Yield each row's number, the recordings that it names, and the reason if there are none."""
-    check_cells(sheet, list(columns.values()))
+    known_columns.check_cells(sheet, list(columns.values()))
     find = _recording_finder(entries)
     for row_number, row in sheet.rows.items():
         if not row[columns["subject"]]:
@@ -258,7 +255,7 @@ def read_own_values(path: Path, own: OwnMeasure, entries: Sequence[Entry]) -> li
     column = column_key(name) if column_key(name) in sheet.columns else sheet.find([name])
     if not column:
         raise StudyError(f"{path} has no column '{name}', which own_measures needs. {suggest(name, sheet.columns)}")
-    channel_column = find_label_columns(sheet, ["channel"]).get("channel", "")
+    channel_column = known_columns.find_label_columns(sheet, ["channel"]).get("channel", "")
     codes = find_likely_missing_codes([row[column] for row in sheet.rows.values()])
 
     values: dict[tuple[str, str], dict[str, Any]] = {}
@@ -282,7 +279,7 @@ def _match_values(sheet: Spreadsheet, entries: Sequence[Entry]) -> dict[int, lis
     """Find the recordings of each row, by its number. A blank label, or one of a kind that none has, fits any."""
     by_subject = _index_subjects(entries)
     labels = {key: {entry.identity[key] for entry in entries} - {MISSING} for key in IDENTITY[1:]}
-    columns = find_label_columns(sheet, filter(labels.get, labels))
+    columns = known_columns.find_label_columns(sheet, filter(labels.get, labels))
     match = cache(lambda key, cell: match_label(cell, labels[key]))
 
     matched = {}
@@ -291,7 +288,7 @@ def _match_values(sheet: Spreadsheet, entries: Sequence[Entry]) -> dict[int, lis
         wanted = {key: match(key, cells[column]) for key, column in columns.items() if cells.get(column)}
         if named := [entry for entry in by_subject[subject] if wanted.items() <= entry.identity.items()]:
             matched[row_number] = named
-    warn(*sheet.warnings)
+    known_columns.warn(*sheet.warnings)
     if unmatched := sorted(sheet.rows.keys() - matched.keys()):
-        warn(f"These rows of {sheet.path.name} fit no recording: {listing(unmatched)}.")
+        known_columns.warn(f"These rows of {sheet.path.name} fit no recording: {listing(unmatched)}.")
     return matched

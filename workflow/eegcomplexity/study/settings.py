@@ -8,20 +8,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
+from eegcomplexity.core import settings
 from eegcomplexity.core.errors import StudyError
 from eegcomplexity.core.names import STAGES, as_labels, column_key
-from eegcomplexity.core.settings import (
-    Labels,
-    OneOrMore,
-    Positive,
-    Rising,
-    Section,
-    Text,
-    Word,
-    check_names,
-    must_be,
-    or_its_name,
-)
+from eegcomplexity.core.settings import Labels, OneOrMore, Positive, Rising, Section, Text, Word
 from eegcomplexity.readers.selection import Hypnogram
 from eegcomplexity.readers.settings import ReaderSettings
 from eegcomplexity.readers.text import tidy
@@ -53,22 +43,24 @@ def _codes_as_text(value: Any) -> Any:
 FolderName = Annotated[
     str,
     Field(pattern=re.compile(r"^\w[\w\u0300-\u036f .+-]{0,99}\Z")),
-    must_be("a folder name of letters, digits, spaces and . _ + -"),
+    settings.must_be("a folder name of letters, digits, spaces and . _ + -"),
 ]
 BidsChoice = Annotated[
     dict[str, OneOrMore],
     BeforeValidator(_numbers_as_text),
-    must_be("entities with a label or a list of labels each, such as {acq: wet, run: [1, 2]}"),
+    settings.must_be("entities with a label or a list of labels each, such as {acq: wet, run: [1, 2]}"),
 ]
 LabelsByCode = Annotated[
     dict[str, Text | dict[str, Text]],
     BeforeValidator(_numbers_as_text),
-    must_be("codes with a name each, such as {sch: Schizophrenia}, or columns with those, such as {sex: {F: Women}}"),
+    settings.must_be(
+        "codes with a name each, such as {sch: Schizophrenia}, or columns with those, such as {sex: {F: Women}}"
+    ),
 ]
 MissingCodes = Annotated[
     dict[str, list[str]],
     BeforeValidator(_codes_as_text),
-    must_be("columns with a code or a list of codes each, such as {score: [-99, 999]}"),
+    settings.must_be("columns with a code or a list of codes each, such as {score: [-99, 999]}"),
 ]
 
 
@@ -98,7 +90,7 @@ class StageSettings(Section):
     codes: Annotated[
         dict[str, Literal["W", "N1", "N2", "N3", "REM", "unscored"]],
         BeforeValidator(_numbers_as_text),
-        must_be("labels that each stand for W, N1, N2, N3, REM or unscored, such as {0: W, 1: N1, 5: REM}"),
+        settings.must_be("labels that each stand for W, N1, N2, N3, REM or unscored, such as {0: W, 1: N1, 5: REM}"),
     ] = Field(default={})
     epoch_s: Positive = 30
 
@@ -123,7 +115,7 @@ class Exclusion(Section):
     session: Text | None = None
     condition: Text | None = None
     run: Text | None = None
-    reason: Annotated[str, Field(pattern=r"\S"), AfterValidator(tidy), must_be("a reason in words")]
+    reason: Annotated[str, Field(pattern=r"\S"), AfterValidator(tidy), settings.must_be("a reason in words")]
 
 
 class OwnMeasure(Section):
@@ -132,7 +124,7 @@ class OwnMeasure(Section):
     name: Word
     function: Annotated[
         Annotated[str, Field(pattern=r"^.+:\w+$")] | SkipJsonSchema[Callable[..., object]] | None,
-        must_be("a file and a function in it, such as mine.py:mobility"),
+        settings.must_be("a file and a function in it, such as mine.py:mobility"),
     ] = None
     table: Text | None = None
     column: Text | None = None
@@ -215,8 +207,8 @@ class DesignSettings(Section):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        check_names([cut.name for cut in self.cuts], "statistics.cuts")
-        check_names([contrast.name for contrast in self.contrasts], "statistics.contrasts")
+        settings.check_names([cut.name for cut in self.cuts], "statistics.cuts")
+        settings.check_names([contrast.name for contrast in self.contrasts], "statistics.contrasts")
         return self
 
 
@@ -276,7 +268,7 @@ class StudySettings(ReaderSettings):
     participant_table: ParticipantTableSettings = Field(default_factory=ParticipantTableSettings)
     on_bad_recording: Literal["exclude", "stop"] = "exclude"
     """What an unusable recording does: `exclude` leaves it out and lists it, `stop` ends the run."""
-    conditions: list[Annotated[Condition, or_its_name(Condition)]] = Field(default=[])
+    conditions: list[Annotated[Condition, settings.or_its_name(Condition)]] = Field(default=[])
     """Conditions' names, in display order. {name, label} renames one. {name, annotation} cuts one from a long file, and
     may add `seconds`, the length of each segment, or `until`, the markers that end one."""
     stages: StageSettings | None = None
@@ -303,8 +295,8 @@ class StudySettings(ReaderSettings):
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:
-        check_names([condition.name for condition in self.conditions], "conditions")
-        check_names([region.name for region in self.regions], "regions")
+        settings.check_names([condition.name for condition in self.conditions], "conditions")
+        settings.check_names([region.name for region in self.regions], "regions")
         if self.stages and any(each.name not in STAGES or each.label or each.annotation for each in self.conditions):
             raise StudyError("With `stages`, `conditions` can only order them. `labels` gives them other names.")
         return self

@@ -10,22 +10,8 @@ from eegcomplexity.core.names import IDENTITY, loose_key
 from eegcomplexity.readers.formats import is_recording_folder
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.readers.spreadsheet import Spreadsheet, read_spreadsheet
-from eegcomplexity.study.columns import (
-    SUBJECT_COLUMNS,
-    check_cells,
-    choose_one,
-    describe_unclear_time,
-    find_differing_rows,
-    find_misspelt,
-    find_spellings,
-    find_time_columns,
-    is_remark,
-    looks_like_time,
-    ms_per_unit,
-    read_segment_s,
-    split_channel_names,
-    warn,
-)
+from eegcomplexity.study import columns as known_columns
+from eegcomplexity.study.columns import SUBJECT_COLUMNS
 from eegcomplexity.study.entries import Entry
 from eegcomplexity.study.paths import describe_missing_path
 
@@ -43,19 +29,19 @@ def read_sheet(path: Path) -> list[Entry]:
         # The other spellings come second, as a title such as "File:" above the header would fit them.
         sheet = read_spreadsheet(path, _PATH_COLUMNS)
     columns = _find_columns(sheet)
-    times = find_time_columns(sheet)
+    times = known_columns.find_time_columns(sheet)
     used = [*columns.values(), *times.values()]
     others = [column for column in sheet.columns if column not in used]
     _refuse_unclear_columns(sheet, others, columns, times)
-    check_cells(sheet, used)
+    known_columns.check_cells(sheet, used)
 
     identities = _read_identities(sheet, columns)
     participant_columns = _find_participant_columns(sheet, others, columns)
     entries = []
     for row_number, row in sheet.rows.items():
-        channels = split_channel_names(row.get(columns.get("channel", ""), ""))
+        channels = known_columns.split_channel_names(row.get(columns.get("channel", ""), ""))
         file = SelectedFile(str(_locate_file(sheet, row_number, columns["path"])), {name: name for name in channels})
-        segment_s = read_segment_s(sheet, row_number, times)
+        segment_s = known_columns.read_segment_s(sheet, row_number, times)
         selection = Selection((file,), segments_s=() if segment_s == _WHOLE_FILE_S else (segment_s,))
         cells = {column: row[column] for column in participant_columns} | identities[row_number]
         entries.append(Entry.from_cells(selection, cells))
@@ -74,19 +60,19 @@ def _find_columns(sheet: Spreadsheet) -> dict[str, str]:
         # A `task` or `state` that each participant has just one of describes the participant.
         spellings = [
             column
-            for column in find_spellings(sheet, key)
-            if column.startswith(key) or find_differing_rows(sheet, column, identity_columns)
+            for column in known_columns.find_spellings(sheet, key)
+            if column.startswith(key) or known_columns.find_differing_rows(sheet, column, identity_columns)
         ]
-        if chosen := choose_one(sheet, key, spellings):
+        if chosen := known_columns.choose_one(sheet, key, spellings):
             columns[key] = chosen
 
     # `electrodes` may also be their number or their make.
     spellings = [
         column
-        for column in find_spellings(sheet, "channel")
+        for column in known_columns.find_spellings(sheet, "channel")
         if column.startswith("channel") or (_names_channels(sheet, column) and not column.startswith("bad"))
     ]
-    if chosen := choose_one(sheet, "channels", spellings):
+    if chosen := known_columns.choose_one(sheet, "channels", spellings):
         columns["channel"] = chosen
     return columns
 
@@ -100,20 +86,24 @@ def _refuse_unclear_columns(
         # A name with more letters lost or added is also misspelt, but `cognition` is not `condition`.
         other_lengths = [name for name in absent if len(name) != len(column)]
         close_names = get_close_matches(column, other_lengths, n=1, cutoff=0.8)
-        if meant := find_misspelt(column, absent) or next(iter(close_names), None):
+        if meant := known_columns.find_misspelt(column, absent) or next(iter(close_names), None):
             raise StudyError(f"{sheet.path} has an unknown column '{column}'. Did you mean '{meant}'?")
-        if re.search("chan(nel|s)|electrode", column) and _names_channels(sheet, column) and not is_remark(column):
+        if (
+            re.search("chan(nel|s)|electrode", column)
+            and _names_channels(sheet, column)
+            and not known_columns.is_remark(column)
+        ):
             raise StudyError(
                 f"{sheet.path}: the column '{column}' lists channels. "
                 "Those to analyse go in 'channels', and bad ones in the table `bad_spans`."
             )
-        if looks_like_time(sheet, column):
-            raise StudyError(describe_unclear_time(sheet, column))
+        if known_columns.looks_like_time(sheet, column):
+            raise StudyError(known_columns.describe_unclear_time(sheet, column))
     if len(times) == 1:
         # On its own, `onset` may be that of an illness.
         (only,) = times.values()
-        if not ms_per_unit(only) and only not in ("start", "stop"):
-            raise StudyError(describe_unclear_time(sheet, only))
+        if not known_columns.ms_per_unit(only) and only not in ("start", "stop"):
+            raise StudyError(known_columns.describe_unclear_time(sheet, only))
 
 
 def _find_participant_columns(sheet: Spreadsheet, others: list[str], columns: dict[str, str]) -> list[str]:
@@ -122,10 +112,10 @@ def _find_participant_columns(sheet: Spreadsheet, others: list[str], columns: di
     recording_columns = [columns[key] for key in (*IDENTITY, "path") if key in columns]
     kept = []
     for column in others:
-        describes_row = is_remark(column) or _ROW_COUNTER.fullmatch(loose_key(column))
-        if describes_row and find_differing_rows(sheet, column, session_columns):
+        describes_row = known_columns.is_remark(column) or _ROW_COUNTER.fullmatch(loose_key(column))
+        if describes_row and known_columns.find_differing_rows(sheet, column, session_columns):
             continue
-        if rows := find_differing_rows(sheet, column, recording_columns):
+        if rows := known_columns.find_differing_rows(sheet, column, recording_columns):
             raise StudyError(
                 f"{sheet.path}: rows {rows[0]} and {rows[1]} are segments of one recording, but differ in '{column}'. "
                 "To keep them apart, give each its own condition or run."
@@ -158,7 +148,9 @@ def _read_identities(sheet: Spreadsheet, columns: dict[str, str]) -> dict[int, d
         for label in by_folded.values():
             alike = by_form.setdefault(loose_key(re.sub(r"(?<!\d)0+(?=\d)|^sub-", "", label)), label)
             if alike != label:
-                warn(f"{sheet.path}: '{alike}' and '{label}' differ in more than case, so they are two {key}s.")
+                known_columns.warn(
+                    f"{sheet.path}: '{alike}' and '{label}' differ in more than case, so they are two {key}s."
+                )
     return identities
 
 

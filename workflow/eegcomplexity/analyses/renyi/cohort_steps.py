@@ -7,15 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.renyi.curve_tables import (
-    ORDERS,
-    PATTERN_COLUMNS,
-    QUANTITIES,
-    add_region_all,
-    curve_labels,
-    curve_matrix,
-    make_curve_table,
-)
+from eegcomplexity.analyses.renyi import curve_tables
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PATTERN_COLUMNS, QUANTITIES
 from eegcomplexity.analyses.renyi.settings import StatedDelaySettings, TimescaleStepSettings
 from eegcomplexity.analyses.renyi.timescales import adf_p_value
 from eegcomplexity.core.analysis import CohortStep, TableStore
@@ -37,7 +30,7 @@ class RegionMeans:
     matrices: Mapping[str, Floats]
 
     def to_table(self) -> pd.DataFrame:
-        return make_curve_table(self.labels, self.matrices)
+        return curve_tables.make_curve_table(self.labels, self.matrices)
 
 
 def gather_timescales(store: TableStore, settings: TimescaleStepSettings) -> None:
@@ -54,7 +47,7 @@ def gather_renyi(store: TableStore, _settings: Section) -> None:
     """Gather the curves, average them by region, and find q_max."""
     for name in ("renyi", "renyi_delays"):
         store.write(name, store.rows(name))
-    regions = add_region_all(store.read("regions"), store.read("renyi_channels"))
+    regions = curve_tables.add_region_all(store.read("regions"), store.read("renyi_channels"))
     region_means = []
 
     def curves_averaged_in_passing() -> Iterator[pd.DataFrame]:
@@ -91,14 +84,14 @@ def keep_typical_recordings(examples: Iterable[pd.DataFrame], channels: pd.DataF
 
 def average_by_region(curves: pd.DataFrame, regions: pd.DataFrame) -> RegionMeans:
     """Compute each recording's mean and SD over the channels of each of its regions."""
-    labels = curve_labels(curves)[[*_CHANNEL_KEY, *PATTERN_COLUMNS]].reset_index(names="curve")
+    labels = curve_tables.curve_labels(curves)[[*_CHANNEL_KEY, *PATTERN_COLUMNS]].reset_index(names="curve")
     # Categories would sort in their own order, and differ from one frame to the next.
     labels = labels.astype(dict.fromkeys([*_CHANNEL_KEY, "delay_kind"], "str"))
     members = labels.merge(regions)
     curves_of_region = members.groupby([*IDENTITY, "region", *PATTERN_COLUMNS], observed=True)["curve"].agg(list)
     matrices = {}
     for quantity in QUANTITIES:
-        values = curve_matrix(curves, quantity)
+        values = curve_tables.curve_matrix(curves, quantity)
         matrices[quantity] = np.array([values[rows].mean(axis=0) for rows in curves_of_region])
         matrices[f"{quantity}_sd"] = np.array([values[rows].std(axis=0) for rows in curves_of_region])
     return RegionMeans(curves_of_region.map(len).rename("n_channels").reset_index(), matrices)

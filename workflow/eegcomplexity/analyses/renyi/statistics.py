@@ -14,15 +14,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from eegcomplexity.analyses.renyi.curve_tables import (
-    ORDERS,
-    PATTERN_COLUMNS,
-    QUANTITIES,
-    add_region_all,
-    curve_labels,
-    curve_matrix,
-    make_curve_table,
-)
+from eegcomplexity.analyses.renyi import curve_tables
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PATTERN_COLUMNS, QUANTITIES
 from eegcomplexity.analyses.renyi.measures import name_measure
 from eegcomplexity.analyses.renyi.settings import CHARACTERISTIC
 from eegcomplexity.core.arrays import Bools, Floats, Ints
@@ -100,10 +93,10 @@ class ParticipantCurves:
 
 def participant_curves(renyi_regions: pd.DataFrame) -> Iterator[ParticipantCurves]:
     """Average each participant's runs and sessions, for every condition, region, dimension and delay."""
-    means = np.stack([curve_matrix(renyi_regions, quantity) for quantity in QUANTITIES], axis=1)
-    sds = np.stack([curve_matrix(renyi_regions, f"{quantity}_sd") for quantity in QUANTITIES], axis=1)
+    means = np.stack([curve_tables.curve_matrix(renyi_regions, quantity) for quantity in QUANTITIES], axis=1)
+    sds = np.stack([curve_tables.curve_matrix(renyi_regions, f"{quantity}_sd") for quantity in QUANTITIES], axis=1)
     key_columns = ["condition", "region", *PATTERN_COLUMNS]
-    for _, recordings in curve_labels(renyi_regions).groupby(key_columns):
+    for _, recordings in curve_tables.curve_labels(renyi_regions).groupby(key_columns):
         subject_codes, subjects = pd.factorize(recordings["subject"], sort=True)
         # A row per participant, which gives equal weight to each of their recordings.
         is_theirs = subject_codes == np.arange(len(subjects))[:, None]
@@ -232,7 +225,7 @@ def _summarise_groups(cohort: Cohort, all_curves: Sequence[ParticipantCurves]) -
     for i, quantity in enumerate(QUANTITIES):
         matrices[quantity] = np.array([summary.mean[i] for summary in summaries])
         matrices[f"{quantity}_sd"] = np.array([summary.sd[i] for summary in summaries])
-    return make_curve_table(pd.DataFrame(labels), matrices)
+    return curve_tables.make_curve_table(pd.DataFrame(labels), matrices)
 
 
 def _split_by_level(cohort: Cohort, subjects: pd.Index, group: str) -> dict[str, pd.Index]:
@@ -353,7 +346,7 @@ def _collect_exponents(study: StudyData) -> Exponents:
     """Average each channel's k over runs and sessions. There is none without the analysis `spectra`."""
     if "aperiodic" not in study.every_session:
         return {}
-    regions = add_region_all(study.table("regions"), study.table("renyi_channels"))
+    regions = curve_tables.add_region_all(study.table("regions"), study.table("renyi_channels"))
     fits = study.table("aperiodic").dropna(subset="power_law_k").merge(regions)
     channels = fits.groupby(["condition", "region", "subject", "channel"])["power_law_k"].mean().reset_index()
     by_region = channels.set_index("subject").groupby(["condition", "region"])["power_law_k"]

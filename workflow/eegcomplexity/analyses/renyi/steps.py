@@ -8,15 +8,9 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from eegcomplexity.analyses.renyi import timescales
+from eegcomplexity.analyses.renyi import curve_tables, timescales
 from eegcomplexity.analyses.renyi.cohort_steps import GATHER_RENYI, GATHER_TIMESCALES
-from eegcomplexity.analyses.renyi.curve_tables import (
-    ORDERS,
-    PATTERN_COLUMNS,
-    PLANE_ORDERS,
-    QUANTITIES,
-    make_curve_table,
-)
+from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PATTERN_COLUMNS, PLANE_ORDERS, QUANTITIES
 from eegcomplexity.analyses.renyi.curves import (
     curve_of_counts,
     pattern_counts,
@@ -159,7 +153,10 @@ def _tabulate_curves(by_channel: dict[str, _ByPattern], pooled: Sequence[str], o
     if len(orders) < len(ORDERS):
         return {"renyi": stack(at_plane_orders)}
     matrices = {quantity: np.array([row[quantity] for row in computed]) for quantity in QUANTITIES}
-    return {"renyi": stack(at_plane_orders), "renyi_curves": make_curve_table(pd.DataFrame(labels), matrices)}
+    return {
+        "renyi": stack(at_plane_orders),
+        "renyi_curves": curve_tables.make_curve_table(pd.DataFrame(labels), matrices),
+    }
 
 
 def _tabulate_typical_channel(segments: Mapping[str, Floats], channel_rows: Mapping[str, Row]) -> pd.DataFrame:

@@ -78,8 +78,4 @@ def _power_label(results: Results) -> str:
     return "Power (log₁₀ µV²/Hz)" if unit_is_known else "Power (log₁₀, arbitrary unit)"
 
 
-FIGURES = {
-    "spectra-means": plot_mean_spectra,
-    "spectra-groups": plot_group_spectra,
-    "spectra-fooof": plot_example_fits,
-}
+FIGURES = {"spectra-means": plot_mean_spectra, "spectra-groups": plot_group_spectra, "spectra-fooof": plot_example_fits}

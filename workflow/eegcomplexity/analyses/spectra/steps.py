@@ -6,13 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from eegcomplexity.analyses.spectra.bands import (
-    PassBand,
-    find_pass_band,
-    fit_in_pass_band,
-    interpolate_notches,
-    select_band_bins,
-)
+from eegcomplexity.analyses.spectra import bands as spectral_bands
+from eegcomplexity.analyses.spectra.bands import PassBand
 from eegcomplexity.analyses.spectra.fooof import SpectralFits
 from eegcomplexity.analyses.spectra.power_law import K_FOLLOWS_PEAK, fit_power_law, follows_a_peak
 from eegcomplexity.analyses.spectra.settings import BandSettings, FooofSettings, SpectraSettings, SpectraStepSettings
@@ -46,7 +41,7 @@ _LEAST_RATIO, _LEAST_STANDARD_ERRORS = 1.5, 5
 def measure_spectra(recording: Recording, settings: SpectraStepSettings) -> Frames:
     """Measure each channel's spectrum, and average the results over the cohort's common channels."""
     signal = recording.signal
-    pass_band = find_pass_band(signal, settings.common_sfreq)
+    pass_band = spectral_bands.find_pass_band(signal, settings.common_sfreq)
     by_channel, seconds, n_epochs = {}, {}, {}
     length = round(settings.spectra.epoch_s * signal.sfreq)
     step = max(1, round(length * (1 - settings.spectra.epoch_overlap)))
@@ -106,7 +101,7 @@ def _measure_channel(
 
 
 def _fit_spectrum(freqs: Floats, power: Floats, pass_band: PassBand, settings: FooofSettings) -> SpectralFits:
-    fit = fit_in_pass_band(freqs, power, pass_band, settings)
+    fit = spectral_bands.fit_in_pass_band(freqs, power, pass_band, settings)
     if np.isnan(fit.exponent[0]):
         raise DataError(f"FOOOF could not fit the spectrum over {fit.freqs[0]:g}-{fit.freqs[-1]:g} Hz")
     return fit
@@ -180,7 +175,7 @@ def _spectrum_for_power_law(
     if high_hz - low_hz <= (wanted_high_hz - wanted_low_hz) / 2:
         raise DataError(f"{wanted_low_hz:g}-{wanted_high_hz:g} Hz is outside the pass band")
     freqs, power = mean_spectrum(samples, segments, sfreq, seconds=2, overlap=0.5, taper="hamming")
-    power = interpolate_notches(freqs, power, pass_band, high_hz)
+    power = spectral_bands.interpolate_notches(freqs, power, pass_band, high_hz)
     in_range = (freqs >= low_hz) & (freqs <= high_hz)
     if in_range.sum() < 2:
         raise DataError(f"{low_hz:g}-{high_hz:g} Hz holds fewer than two of the spectrum's frequencies")
@@ -191,13 +186,13 @@ def _measure_bands(
     freqs: Floats, power: Floats, fit: SpectralFits | None, bands: Sequence[BandSettings], pass_band: PassBand
 ) -> list[Row]:
     """Measure the absolute, relative and periodic power of each band."""
-    power = interpolate_notches(freqs, power, pass_band, max(band.high_hz for band in bands))
+    power = spectral_bands.interpolate_notches(freqs, power, pass_band, max(band.high_hz for band in bands))
     bin_width_hz = freqs[1]
     rows = []
     for band in bands:
         row: Row = {"band": band.name}
         with record_reason(row):
-            bins = select_band_bins(freqs, band, bands, pass_band)
+            bins = spectral_bands.select_band_bins(freqs, band, bands, pass_band)
             row["absolute"] = power[bins].sum() * bin_width_hz
             row["density"] = power[bins].mean()
             low_hz, high_hz = pass_band.clip(band.low_hz, band.high_hz)

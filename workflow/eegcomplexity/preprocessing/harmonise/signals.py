@@ -103,13 +103,7 @@ def _filter_and_resample(signal: Signal, band_hz: list[float], new_sfreq: float)
     notches_hz = [notch for notch in signal.notches_hz if notch[0] < STOP_BAND_RATIO * band_hz[1]]
     # The rate reached is a simple fraction of the old one, and within 0.03% of the rate asked for.
     return replace(
-        signal,
-        volts=volts,
-        sfreq=new_sfreq,
-        masks=masks,
-        band_hz=band_hz,
-        notches_hz=notches_hz,
-        cutoff_hz=None,
+        signal, volts=volts, sfreq=new_sfreq, masks=masks, band_hz=band_hz, notches_hz=notches_hz, cutoff_hz=None
     )
 
 

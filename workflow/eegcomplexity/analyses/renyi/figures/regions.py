@@ -15,14 +15,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from eegcomplexity.analyses.renyi import statistics
 from eegcomplexity.analyses.renyi.curve_tables import ORDERS, PATTERN_COLUMNS, QUANTITIES, add_region_all
 from eegcomplexity.analyses.renyi.figures import plane
-from eegcomplexity.analyses.renyi.statistics import (
-    ChannelSummary,
-    ParticipantCurves,
-    ellipses_apart,
-    participant_curves,
-)
+from eegcomplexity.analyses.renyi.statistics import ChannelSummary, ParticipantCurves
 from eegcomplexity.core.arrays import Floats
 from eegcomplexity.core.names import ALL, IDENTITY
 from eegcomplexity.core.segments import runs
@@ -184,7 +180,7 @@ def draw_against_order(results: Results, delay_kind: str) -> Figure:
     wanted = compared.rows[key].astype({"dimension": int, "delay": int})
     rows = results.rows("renyi_regions", "entropy", dimension=dimension, delay_kind=delay_kind).merge(wanted)
     summaries = {}
-    for curves in participant_curves(rows):
+    for curves in statistics.participant_curves(rows):
         summaries[curves.key.condition, curves.key.region] = _summarise_levels(curves, compared)
     ranges = plane.significant_ranges(results, results.group, contrast=compared.rows["contrast"].iloc[0])
     ranges = ranges.merge(compared.rows[key])
@@ -206,7 +202,7 @@ def draw_one_region(results: Results) -> Figure:
     shown = compared.rows.nlargest(1, "share_apart")
     where = shown[["condition", "region", "delay", "delay_kind"]].iloc[0]
     by_dimension = {}
-    for curves in participant_curves(results.rows("renyi_regions", "entropy", **where)):
+    for curves in statistics.participant_curves(results.rows("renyi_regions", "entropy", **where)):
         by_dimension[curves.key.dimension] = _summarise_levels(curves, compared)
     largest = max(by_dimension)
 
@@ -287,7 +283,7 @@ def _draw_bands(ax: style.Axes, levels: Mapping[str, ChannelSummary], palette: M
         ax.fill_between(ORDERS, mean - sd, mean + sd, color=palette[level], alpha=0.22, lw=0)
         ax.plot(ORDERS, mean, color=palette[level], lw=1)
     first, second = levels.values()
-    is_apart = ellipses_apart(first.mean - second.mean, first.sd, second.sd)
+    is_apart = statistics.ellipses_apart(first.mean - second.mean, first.sd, second.sd)
     for start, stop in runs(is_apart):
         # The edge keeps a single order visible.
         ax.axvspan(ORDERS[start], ORDERS[stop - 1], color="#E4E4E4", lw=0.8, zorder=0, label="SD ellipses apart")
