@@ -50,10 +50,11 @@ def _docstrings(model: type) -> dict[str, str]:
     if model.__qualname__ == complete_model().__qualname__ or not issubclass(model, Section):
         return {}
     (declaration,) = ast.parse(inspect.getsource(model)).body
+    assert isinstance(declaration, ast.ClassDef)
     texts = {}
     for setting, following in pairwise(declaration.body):
         if isinstance(setting, ast.AnnAssign) and isinstance(following, ast.Expr):
-            texts[setting.target.id] = " ".join(following.value.value.split())
+            texts[ast.unparse(setting.target)] = " ".join(ast.literal_eval(following.value).split())
     return texts
 
 
