@@ -74,8 +74,8 @@ def test_the_reference_study_agrees_and_records_the_versions_that_conda_installe
     assert (reference_results / "report.html").is_file()
     recorded = json.loads((reference_results / "provenance.json").read_bytes())["packages"]
     del recorded["snakemake"]
-    pins = pinned(*generate.ENVIRONMENTS)
-    assert {"python", "numpy", "pandas"} <= recorded.keys()
+    pins = pinned(*generate.ENVIRONMENTS) | {name: generate.locked()[name][0] for name in generate.FROM_PIP}
+    assert {"python", "numpy", "pandas", "onnxruntime"} <= recorded.keys()
     assert recorded == {name: pins.get(generate.conda_name(name)) for name in recorded}
 
 
