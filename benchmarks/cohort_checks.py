@@ -11,7 +11,7 @@ import pandas as pd
 
 from eegcomplexity.preprocessing.duplicates import Fingerprint, find_duplicates, take_fingerprint
 from eegcomplexity.preprocessing.preprocess import preprocess_raw
-from eegcomplexity.preprocessing.quality import channel_correlation, find_bridges
+from eegcomplexity.preprocessing.quality import compare_channels
 from eegcomplexity.settings import resolve
 from eegcomplexity.stats.cohort import make_cohort
 from eegcomplexity.stats.confounds import FURTHER_VARIABLES, RECORDING_VARIABLES, check_confounds
@@ -31,8 +31,9 @@ def check_real_cohorts(data):
             signal, _ = read(path)
             start = time.process_time()
             fingerprints[path.stem] = take_fingerprint(signal)
-            correlations.append(channel_correlation(signal))
-            if bridges := find_bridges(signal):
+            correlation, bridges = compare_channels(signal)
+            correlations.append(correlation)
+            if bridges:
                 print("bridges", path.stem, bridges)
             cpu_s += time.process_time() - start
         print(cohort, len(correlations), "channel_correlation", np.percentile(correlations, [0, 50, 100]).round(2))

@@ -16,13 +16,8 @@ from eegcomplexity.tables.files import read_table
 def main(job: Job) -> None:
     design = read_design(job.input.design).design
     exclusions = read_table(job.input.qfit_exclusions)
-    qfit = drop_excluded(read_table(job.input.qfit), exclusions)
-    pooled_intervals = drop_excluded(read_table(job.input.intervals, channel=ALL), exclusions)
-    tables = q_group_tables(
-        rows_in_use(qfit, design.sessions),
-        participants_in_use(read_table(job.input.participants), design.sessions),
-        rows_in_use(pooled_intervals, design.sessions),
-        design,
-        GroupStepSettings.select(job.params.settings),
-    )
-    write_tables(job, tables)
+    stored = read_table(job.input.qfit), read_table(job.input.intervals, channel=ALL)
+    qfit, pooled_intervals = (rows_in_use(drop_excluded(rows, exclusions), design.sessions) for rows in stored)
+    participants = participants_in_use(read_table(job.input.participants), design.sessions)
+    settings = GroupStepSettings.select(job.params.settings)
+    write_tables(job, q_group_tables(qfit, participants, pooled_intervals, design, settings))

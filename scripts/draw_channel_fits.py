@@ -15,15 +15,11 @@ from eegcomplexity.tables.files import read_table
 @run
 def main(job: Job) -> None:
     identity = job.params.identity
+    paths = job.input.intervals, job.input.qfit, job.input.qfit_exclusions
+    intervals, qfit, exclusions = (read_table(path, **identity) for path in paths)
+    estimator = MeasureSettings.select(job.params.settings).qstat.estimator
     apply_style()
-    figure = plot_channel_fits(
-        identity,
-        read_table(job.input.intervals, **identity),
-        read_table(job.input.qfit, **identity),
-        read_table(job.input.qfit_exclusions, **identity),
-        MeasureSettings.select(job.params.settings).qstat.estimator,
-        simulated=job.params.simulated,
-    )
+    figure = plot_channel_fits(identity, intervals, qfit, exclusions, estimator, simulated=job.params.simulated)
     add_fallback_fonts(figure)
     with atomic_write(Path(job.output[0])) as partial:
         figure.savefig(partial, format="png", dpi=120)

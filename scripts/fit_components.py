@@ -12,9 +12,6 @@ from eegcomplexity.readers.selection import Selection
 
 @run
 def main(job: Job) -> None:
-    fit_components(
-        from_plain(job.params.selections, dict[str, Selection]),
-        ComponentFitSettings.select(job.params.settings),
-        Path(job.output[0]),
-        n_workers=job.threads,
-    )
+    selections = from_plain(job.params.selections, dict[str, Selection])
+    settings = ComponentFitSettings.select(job.params.settings)
+    fit_components(selections, settings, Path(job.output[0]), n_workers=job.threads)

@@ -11,11 +11,6 @@ from eegcomplexity.preprocessing.harmonise.target import Target
 
 @run
 def main(job: Job) -> list[Path]:
-    return harmonise_recordings(
-        Path(job.input.filtered),
-        from_plain(job.params.target, Target),
-        Path(job.output[0]),
-        simulated=job.params.simulated,
-        keep=job.params.keep,
-        n_workers=job.threads,
-    )
+    filtered, folder = Path(job.input.filtered), Path(job.output[0])
+    target, simulated, keep = from_plain(job.params.target, Target), job.params.simulated, job.params.keep
+    return harmonise_recordings(filtered, target, folder, simulated=simulated, keep=keep, n_workers=job.threads)

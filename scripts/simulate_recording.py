@@ -18,14 +18,8 @@ def main(job: Job) -> None:
 
     def simulate(index: int) -> None:
         subject, condition = job.params.recordings[index]
-        eeg, ecg = simulate_eeg(
-            participants[subject],
-            condition,
-            seconds,
-            sfreq,
-            settings.seed,
-            realistic_artifacts=settings.simulate.realistic_artifacts,
-        )
+        participant, realistic = participants[subject], settings.simulate.realistic_artifacts
+        eeg, ecg = simulate_eeg(participant, condition, seconds, sfreq, settings.seed, realistic_artifacts=realistic)
         write_edf(Path(job.output[index]), eeg, ecg, sfreq)
 
     list(map_in_workers(simulate, range(len(job.output)), job.threads))

@@ -14,7 +14,7 @@ from eegcomplexity.preprocessing.duplicates import (
     take_fingerprint,
     warn_of_duplicates,
 )
-from eegcomplexity.preprocessing.quality import channel_correlation, find_bridges, quality_tables
+from eegcomplexity.preprocessing.quality import compare_channels, quality_tables
 from eegcomplexity.readers.selection import SelectedFile, Selection
 from eegcomplexity.settings import resolve
 from eegcomplexity.study.entries import Entry
@@ -37,6 +37,14 @@ def duplicates(**signals):
 @pytest.fixture(scope="module")
 def rows():
     return eeg(90, names=TEN_TWENTY_NAMES)
+
+
+def channel_correlation(signal):
+    return compare_channels(signal)[0]
+
+
+def find_bridges(signal):
+    return compare_channels(signal)[1]
 
 
 def test_a_signal_lies_in_the_folder_of_its_parts_step():

@@ -16,9 +16,8 @@ _DEFAULT_PROFILE = Path("profiles/default")
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(
-        prog="eeg-complexity", description="From a cohort's raw EEG to complexity measures and a report."
-    )
+    description = "From a cohort's raw EEG to complexity measures and a report."
+    parser = argparse.ArgumentParser(prog="eeg-complexity", description=description)
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     init = commands.add_parser("init", help="look at a folder of recordings, and draft a study file")

@@ -110,10 +110,8 @@ def analysis_model(name: str) -> type[AnalysisSettings]:
 @cache
 def complete_model() -> type[Settings]:
     """Build the model of a whole study file."""
-    sections: dict[str, Any] = {}
-    for name in NAMES:
-        for section, field in analysis_model(name).model_fields.items():
-            sections[section] = (field.annotation, field)
+    fields = {section: field for name in NAMES for section, field in analysis_model(name).model_fields.items()}
+    sections: dict[str, Any] = {section: (field.annotation, field) for section, field in fields.items()}
     return create_model("StudyFile", __base__=Settings, **sections)
 
 

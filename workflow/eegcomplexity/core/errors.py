@@ -71,9 +71,8 @@ def add_reason(row: dict[str, Any], text: str, code: str = "") -> None:
 
 def note_few_epochs(row: dict[str, Any], n_epochs: int) -> None:
     if 0 < n_epochs < FEW_EPOCHS:
-        add_reason(
-            row, f"it is a mean of only {counted(n_epochs, 'epoch')}: a shorter epoch_s may fit more between masks"
-        )
+        epochs = counted(n_epochs, "epoch")
+        add_reason(row, f"it is a mean of only {epochs}: a shorter epoch_s may fit more between masks")
 
 
 def _append(row: dict[str, Any], column: str, text: str, separator: str) -> None:

@@ -7,17 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    ValidationError,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
-    model_validator,
-)
+import pydantic
+from pydantic import Field
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from eegcomplexity.core.errors import StudyError, suggest
@@ -27,10 +18,10 @@ from eegcomplexity.core.names import ALL
 PlainSettings = Mapping[str, Any]
 
 
-class Section(BaseModel):
+class Section(pydantic.BaseModel):
     """A group of settings. An unknown key is refused, and so is a value of another type."""
 
-    model_config = ConfigDict(
+    model_config = pydantic.ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True, regex_engine="python-re"
     )
 
@@ -46,7 +37,7 @@ class Section(BaseModel):
         """Return the settings as a study file would hold them."""
         return dict(_as_typed_by_hand(self.model_dump(by_alias=True), in_list=False))
 
-    @model_validator(mode="before")
+    @pydantic.model_validator(mode="before")
     @classmethod
     def _read_text(cls, values: Any) -> Any:
         """`--config` leaves nested numbers as text, and YAML does so with 1e-3."""
@@ -122,19 +113,19 @@ def _as_typed_by_hand(value: Any, in_list: bool) -> Any:
     return value
 
 
-def must_be(description: str) -> WrapValidator:
+def must_be(description: str) -> pydantic.WrapValidator:
     """Say in one phrase what a setting of several forms may be, in place of an error for each form."""
 
-    def check(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    def check(value: Any, validate: pydantic.ValidatorFunctionWrapHandler) -> Any:
         try:
             return validate(value)
-        except ValidationError as error:
+        except pydantic.ValidationError as error:
             raise PydanticCustomError("must_be", "{description}", {"description": description}) from error
 
-    return WrapValidator(check)
+    return pydantic.WrapValidator(check)
 
 
-def or_its_name(model: type[Section], usual: Sequence[Any] = ()) -> BeforeValidator:
+def or_its_name(model: type[Section], usual: Sequence[Any] = ()) -> pydantic.BeforeValidator:
     """Let a bare name stand for a list's item: the `usual` one of that name, or else one that has only a name."""
     by_name = {item.name: item for item in usual}
 
@@ -145,7 +136,7 @@ def or_its_name(model: type[Section], usual: Sequence[Any] = ()) -> BeforeValida
             raise ValueError(f"give '{value}' as a mapping with its name, or choose from {', '.join(by_name)}")
         return by_name.get(value, {"name": value})
 
-    return BeforeValidator(expand, json_schema_input_type=model | str)
+    return pydantic.BeforeValidator(expand, json_schema_input_type=model | str)
 
 
 def _check_unique(values: list[Any]) -> list[Any]:
@@ -161,8 +152,8 @@ def _check_rising(values: list[float]) -> list[float]:
     return values
 
 
-Unique = AfterValidator(_check_unique)
-Rising = AfterValidator(_check_rising)
+Unique = pydantic.AfterValidator(_check_unique)
+Rising = pydantic.AfterValidator(_check_rising)
 
 Text = Annotated[str, Field(min_length=1)]
 Word = Annotated[str, Field(pattern=re.compile(r"^\w+$")), must_be("letters, digits and _")]
@@ -207,7 +198,7 @@ def validate(model: type[Model], settings: PlainSettings) -> Model:
     """Lay `settings` over the model's defaults, or raise a `StudyError` that names the first fault."""
     try:
         return model.model_validate(settings)
-    except ValidationError as failure:
+    except pydantic.ValidationError as failure:
         # A misspelt key often causes the other faults, so it is named first.
         first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         raise StudyError(_explain(model, first)) from None
@@ -241,7 +232,9 @@ def _explain(model: type[Section], error: ErrorDetails) -> str:
     if kind == "must_be":
         return f"{refusal} It must be {context['description']}."
     if kind in _EXPECTED_TYPE:
-        return f"{refusal} It must be {_EXPECTED_TYPE[kind]}{_or_null(model, error['loc'])}."
+        annotation = _annotations_at(model, error["loc"][:-1]).get(str(error["loc"][-1]))
+        or_null = " or null" if type(None) in allowed_types(annotation) else ""
+        return f"{refusal} It must be {_EXPECTED_TYPE[kind]}{or_null}."
     if kind in _BROKEN_LIMIT:
         return f"The setting '{setting}' is not valid: {_BROKEN_LIMIT[kind].format(input=value, **context)}."
     return f"The setting '{setting}' is not valid: {context.get('error', error['msg'])}."
@@ -254,11 +247,6 @@ def _explain_unknown_key(model: type[Section], location: tuple[int | str, ...]) 
         if is_section(annotation) and key in annotation.model_fields:
             advice = f"Did you mean '{name}.{key}'?"
     return f"Unknown setting '{_dotted_name((*location[:-1], key))}'. {advice}"
-
-
-def _or_null(model: type[Section], location: tuple[int | str, ...]) -> str:
-    annotation = _annotations_at(model, location[:-1]).get(str(location[-1]))
-    return " or null" if type(None) in allowed_types(annotation) else ""
 
 
 def _annotations_at(model: type[Section], location: tuple[int | str, ...]) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from eegcomplexity.study.plan import Study
 
 Batches = dict[str, list[str]]
 
+_BATCHES_FILE = "work/batches.json"
 # A full batch keeps a job busy for about half a minute, and holds its rows in a few hundred MB.
 _FULL_MB, _MOST_RECORDINGS = 100, 64
 # A cluster seldom gives one job more cores than this.
@@ -29,10 +30,8 @@ def plan_batches(study: Study, n_cores: int) -> Batches:
     """List each batch's recordings, in the order of the tables. A night's stages are assigned as one."""
     groups = group_stages({name: entry.selection for name, entry in study.entries.items()})
     sizes = recording_megabytes(study)
-    filtered = {}
-    for batch, recordings in read_batches(study).items():
-        if Path(study.results, "work/filtered", batch).is_dir():
-            filtered[batch] = recordings
+    folder = Path(study.results, "work/filtered")
+    filtered = {batch: recordings for batch, recordings in read_batches(study).items() if (folder / batch).is_dir()}
     by_first = {names[0]: names for names in groups}
     assigned = assign_batches({names[0]: sum(map(sizes.__getitem__, names)) for names in groups}, filtered, n_cores)
     places = {name: place for place, name in enumerate(study.entries)}
@@ -43,28 +42,24 @@ def plan_batches(study: Study, n_cores: int) -> Batches:
 
 
 def read_batches(study: Study) -> Batches:
-    path = _batches_file(study)
+    path = Path(study.results, _BATCHES_FILE)
     return read_json(path) if path.is_file() else {}
 
 
 def write_batches(study: Study, batches: Batches) -> None:
     """Keep the batches for the next run, and for a cluster's jobs, which plan the study again."""
     if batches != read_batches(study):
-        write_json(_batches_file(study), batches)
+        write_json(Path(study.results, _BATCHES_FILE), batches)
 
 
 def assign_batches(megabytes: Mapping[str, float], earlier: Mapping[str, Sequence[str]], n_cores: int) -> Batches:
     """Leave recordings in their `earlier` batches, and make new batches of the others."""
-    earlier_batch: dict[str, str] = {}
-    for batch, recordings in earlier.items():
-        earlier_batch |= dict.fromkeys(recordings, batch)
+    earlier_batch = {recording: batch for batch, recordings in earlier.items() for recording in recordings}
     batches: Batches = defaultdict(list)
-    new = {}
-    for recording, size in megabytes.items():
+    for recording in megabytes:
         if recording in earlier_batch:
             batches[earlier_batch[recording]].append(recording)
-        else:
-            new[recording] = size
+    new = {recording: size for recording, size in megabytes.items() if recording not in earlier_batch}
     free_names = (name for number in count(1) if (name := f"batch-{number}") not in batches)
     for recordings in _divide(new, n_cores):
         batches[next(free_names)] = recordings
@@ -77,13 +72,8 @@ def recording_megabytes(study: Study) -> dict[str, float]:
         n_samples = study.settings.simulate.seconds * study.settings.simulate.sfreq
         return dict.fromkeys(study.entries, n_samples * _BYTES_PER_SIMULATED_SAMPLE / 1e6)
     paths = {name: entry.selection.paths_read() for name, entry in study.entries.items()}
-    n_users: Counter[str] = Counter()
-    for of_recording in paths.values():
-        n_users.update(of_recording)
-    megabytes = {}
-    for name, of_recording in paths.items():
-        megabytes[name] = sum(_file_megabytes(path) / n_users[path] for path in of_recording)
-    return megabytes
+    n_users = Counter(path for read in paths.values() for path in read)
+    return {name: sum(_file_megabytes(path) / n_users[path] for path in read) for name, read in paths.items()}
 
 
 def _file_megabytes(path: str) -> float:
@@ -109,7 +99,3 @@ def _divide(megabytes: Mapping[str, float], n_cores: int) -> Iterator[list[str]]
         members[int((load_before + load / 2) / total * n_batches)].append(recording)
         load_before += load
     yield from members.values()
-
-
-def _batches_file(study: Study) -> Path:
-    return Path(study.results, "work/batches.json")

@@ -34,9 +34,7 @@ def describe_unequal_bands(low_hz: Collection[float], high_hz: Collection[float]
 
 def describe_unequal_lengths(lengths_s: Collection[float]) -> str:
     """Say how the recordings' lengths differ, or give "" if they are alike."""
-    if _spread(lengths_s) > _LENGTH_RATIO:
-        return f"lengths are {format_range(lengths_s, decimals=0)} s"
-    return ""
+    return f"lengths are {format_range(lengths_s, decimals=0)} s" if _spread(lengths_s) > _LENGTH_RATIO else ""
 
 
 def format_range(values: Collection[float], decimals: int = 1) -> str:

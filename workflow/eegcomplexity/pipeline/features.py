@@ -1,7 +1,7 @@
 """The measures' values, taken from the analyses' tables and put side by side."""
 
 from collections import ChainMap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import groupby
@@ -61,7 +61,11 @@ def long_table(values: pd.DataFrame, regions: pd.DataFrame) -> pd.DataFrame:
     region_means = values.merge(regions).groupby([*IDENTITY, "analysis", "measure", "region"])["value"].mean()
     n_participants = values.groupby("channel")["subject"].transform("nunique")
     widely_recorded = values[n_participants >= values["subject"].nunique() / 2]
-    _check_region_names(regions, widely_recorded["channel"].unique().tolist())
+    # Regions and channels share one column, in which statistics would average the two of one name.
+    channels = widely_recorded["channel"].unique().tolist()
+    if len(clashes := regions[regions["region"].isin(channels) & (regions["region"] != regions["channel"])]):
+        name = clashes["region"].iloc[0]
+        raise StudyError(f"The region '{name}' has the name of a channel. Give it another, such as '{name}_region'.")
     by_region = region_means.reset_index().rename(columns={"region": "channel"})
     return pd.concat([widely_recorded, by_region], ignore_index=True)
 
@@ -107,11 +111,8 @@ def describe_columns(measures: Iterable[Measure]) -> dict[str, Column]:
 
 def values_by_estimator(measures: Iterable[Measure], tables: Tables, estimator: str) -> pd.DataFrame:
     """Return the table of measures, in which those that have this other estimator are taken from it."""
-    changed = []
-    for measure in measures:
-        changed += [
-            replace(measure, source=other.source) for other in measure.alternatives if other.estimator == estimator
-        ]
+    others = [(measure, other) for measure in measures for other in measure.alternatives]
+    changed = [replace(measure, source=other.source) for measure, other in others if other.estimator == estimator]
     stored = tables["measures"]
     if not changed:
         return stored
@@ -134,11 +135,8 @@ def excluded_subjects(analyses: Iterable[str], tables: Tables) -> dict[str, list
 
 def measure_definitions(analyses: Iterable[str], tables: Tables) -> Definitions:
     """Say what each measure whose definition may depend on the condition is in each."""
-    definitions: dict[str, Mapping[str, str]] = {}
-    for name in analyses:
-        if define := load_measures(name).definitions:
-            definitions |= define(tables)
-    return definitions
+    by_analysis = [define(tables) for name in analyses if (define := load_measures(name).definitions)]
+    return {measure: texts for definitions in by_analysis for measure, texts in definitions.items()}
 
 
 def make_study_cohort(tables: Tables, design: Design, measures: Sequence[Measure]) -> Cohort:
@@ -168,11 +166,3 @@ def add_own_confounds(tables: Tables, analyses: Iterable[str]) -> pd.DataFrame:
 def with_tables(tables: Tables, **changed: pd.DataFrame) -> Tables:
     """Replace some tables, without reading the others."""
     return ChainMap(changed, cast(Frames, tables))
-
-
-def _check_region_names(regions: pd.DataFrame, channels: list[str]) -> None:
-    """Regions and channels share one column, in which statistics would average the two of one name."""
-    clashes = regions[regions["region"].isin(channels) & (regions["region"] != regions["channel"])]
-    if len(clashes):
-        name = clashes["region"].iloc[0]
-        raise StudyError(f"The region '{name}' has the name of a channel. Give it another, such as '{name}_region'.")

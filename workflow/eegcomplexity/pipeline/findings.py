@@ -61,9 +61,8 @@ def check_findings(
     records, analyses = {measure.name: measure for measure in measures}, list_analyses(measures)
 
     def make_cohort(values: pd.DataFrame, quality: pd.DataFrame) -> Cohort:
-        return features.make_study_cohort(
-            features.with_tables(tables, measures=values, quality=quality), design, measures
-        )
+        changed = features.with_tables(tables, measures=values, quality=quality)
+        return features.make_study_cohort(changed, design, measures)
 
     values, quality = tables["measures"], features.add_own_confounds(tables, analyses)
     is_tested = _is_tested(values, primary)
@@ -165,7 +164,6 @@ def read_variant(files: VariantFiles, tables: Tables, measures: Sequence[Measure
         unchanged = tables["measures"][~names.isin(remade)]
         usable = _with_nights(of_variant["quality"][of_variant["quality"]["status"] == "ok"])
         of_variant["measures"] = pd.concat([unchanged.merge(usable), of_variant["measures"]], ignore_index=True)
-    cohort = features.make_study_cohort(
-        features.with_tables(tables, **of_variant), read_design(files.design).design, measures
-    )
+    design = read_design(files.design).design
+    cohort = features.make_study_cohort(features.with_tables(tables, **of_variant), design, measures)
     return Variant(files.name, files.description, cohort, changes_signals=files.changes_signals)

@@ -171,7 +171,6 @@ def _measure(
 
     tables = recording.finished
     measures = list_measures(settings)
-    features = wide_table(
-        measures, collect_values(measures, tables), tables["quality"], tables["quality"][["subject", "session"]]
-    )
+    participants = tables["quality"][["subject", "session"]]
+    features = wide_table(measures, collect_values(measures, tables), tables["quality"], participants)
     return tables | {"features": conform(*features)}

@@ -36,13 +36,11 @@ def delete_files(paths: Iterable[Path], *, only_lists: bool) -> None:
 def find_leftover_results(results: Path, table_files: Collection[str], recordings: Collection[str]) -> list[str]:
     """List the tables and signals that are not the study's. They are a user's results, so they are not removed."""
     leftovers = _list_other_tables(results, table_files)
-    for file in sorted(results.glob("filtered/*_eeg.fif")):
-        if file.name.removesuffix("_eeg.fif") not in recordings:
-            leftovers.append(f"filtered/{file.name}")
-    harmonised = recordings if _has_rows(results / "tables/harmonised.tsv") else ()
-    for file in sorted(results.glob("harmonised/*_eeg.fif")):
-        if file.name.removesuffix("_eeg.fif") not in harmonised:
-            leftovers.append(f"harmonised/{file.name}")
+    table = results / "tables/harmonised.tsv"
+    is_harmonised = table.is_file() and len(table.read_bytes().splitlines()) > 1
+    for folder, current in (("filtered", recordings), ("harmonised", recordings if is_harmonised else ())):
+        names = sorted(file.name for file in results.glob(f"{folder}/*_eeg.fif"))
+        leftovers += [f"{folder}/{name}" for name in names if name.removesuffix("_eeg.fif") not in current]
     return leftovers
 
 
@@ -65,7 +63,3 @@ def _list_other_tables(results: Path, table_files: Collection[str]) -> list[str]
     files = sorted(results.glob("tables/[!.]*")) + sorted(results.glob("stats/[!.]*"))
     names = [file.relative_to(results).as_posix() for file in files if file.suffix != ".json"]
     return [name for name in names if name not in table_files]
-
-
-def _has_rows(table: Path) -> bool:
-    return table.is_file() and len(table.read_bytes().splitlines()) > 1

@@ -110,9 +110,8 @@ def check_covariate_names(study: Study, measures: Iterable[Measure]) -> None:
     if not study.settings.statistics.covariates or (study.participants and not study.participants.is_file()):
         return
     participants, design = study.participants_and_design()
-    quality = [
-        name for name, column in common_tables()["quality"].columns.items() if column.kind in ("number", "count")
-    ]
+    columns = common_tables()["quality"].columns
+    quality = [name for name, column in columns.items() if column.kind in ("number", "count")]
     known = [*participants.columns, *by_key(measures), *quality]
     for name in design.covariates:
         if name not in known:

@@ -6,7 +6,7 @@ from typing import Any
 
 from eegcomplexity.core.files import from_plain, read_record, to_plain, write_json
 from eegcomplexity.core.signal import Signal
-from eegcomplexity.preprocessing.cohort import FilterOutcome, SignalHeader, outcomes_file, read_outcomes, signal_file
+from eegcomplexity.preprocessing.cohort import OUTCOMES_FILE, FilterOutcome, SignalHeader, read_outcomes, signal_file
 from eegcomplexity.preprocessing.settings import FilterStepSettings
 from eegcomplexity.preprocessing.store import read_signal
 from eegcomplexity.readers.selection import Selection
@@ -15,6 +15,8 @@ from eegcomplexity.tables.rows import Frames
 
 # What became of each recording, and its rows, by name.
 Prepared = dict[str, tuple[FilterOutcome, Frames]]
+# It is hidden, so that it is no input of the analyses' receipts.
+_RECIPE_FILE = ".recipe.json"
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,8 @@ def write_signal_batch(prepared: Prepared, folder: Path, recipe: Recipe) -> list
         writer.add(name, outcome.identity, frames)
         print(f"{name} is {folder.parent.name}." if outcome.header else f"{name} is excluded: {outcome.reason}")
     writer.write(folder)
-    write_json(outcomes_file(folder), to_plain(outcomes, dict[str, FilterOutcome]))
-    write_json(_recipe_file(folder), to_plain(recipe))
+    write_json(folder / OUTCOMES_FILE, to_plain(outcomes, dict[str, FilterOutcome]))
+    write_json(folder / _RECIPE_FILE, to_plain(recipe))
     return [signal_file(folder, name) for name, outcome in outcomes.items() if outcome.header and recipe.keep]
 
 
@@ -63,12 +65,7 @@ def release_signals(folder: Path | str) -> None:
 
 
 def read_recipe(folder: Path | str) -> Recipe:
-    return read_record(_recipe_file(folder), Recipe)
-
-
-def _recipe_file(folder: Path | str) -> Path:
-    # It is hidden, so that it is no input of the analyses' receipts.
-    return Path(folder, ".recipe.json")
+    return read_record(Path(folder, _RECIPE_FILE), Recipe)
 
 
 def _make_again(recipe: Recipe, recording: str) -> Signal:

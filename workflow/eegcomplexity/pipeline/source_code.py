@@ -42,9 +42,7 @@ def code_digest(script: str) -> str:
 
 def source_digest() -> str:
     """Compute a digest of every script, with all that they use."""
-    files = set()
-    for script in (ROOT / "scripts").glob("*.py"):
-        files.update(files_used(script))
+    files = {file for script in (ROOT / "scripts").glob("*.py") for file in files_used(script)}
     return _digest(_in_order(files))
 
 

@@ -52,8 +52,7 @@ def verify(fresh: Mapping[str, str], reference: str | None) -> str:
         comparable = _without_new_kinds(name, old, new)
         if len(comparable) < len(new):
             grown.append(table.file)
-        for change in _describe_changes(table, old, comparable):
-            changes.append(f"{table.file}: {change}")
+        changes += [f"{table.file}: {change}" for change in _describe_changes(table, old, comparable)]
     if changes:
         raise StudyError("\n  ".join([f"The results differ from {folder}:", *changes]))
     tolerance = f"a relative {RELATIVE_TOLERANCE:g} and an absolute {ABSOLUTE_TOLERANCE:g}"

@@ -83,9 +83,8 @@ def measure_windows(parts: Mapping[str, Signal], identity: Mapping[str, str], pl
 
     wanted, names = Wanted([each.source for each in plan.measures]), [each.name for each in plan.measures]
     windows = used_s.reset_index(names="run").melt("run", var_name="channel", value_name="seconds_used")
-    values = _run_steps(cut_windows(), plan).reindex(
-        pd.MultiIndex.from_frame(windows[["run", "channel"]]), columns=names
-    )
+    index = pd.MultiIndex.from_frame(windows[["run", "channel"]])
+    values = _run_steps(cut_windows(), plan).reindex(index, columns=names)
     windows[names] = values.reset_index(drop=True).where(windows["seconds_used"] >= least_s, axis=0)
     numbers = windows.pop("run").to_numpy(int)
     return windows.assign(start_s=starts_s[numbers], part=conditions[numbers])
@@ -203,9 +202,8 @@ def tabulate_windows(
     if settings.findings is not None:
         names, known = list(map(column_key, settings.findings)), correlations["series"].unique()
         if unknown := [name for name in names if name not in known]:
-            raise StudyError(
-                f"windows.findings names '{unknown[0]}', which no series has. {suggest(unknown[0], known)}"
-            )
+            advice = suggest(unknown[0], known)
+            raise StudyError(f"windows.findings names '{unknown[0]}', which no series has. {advice}")
         correlations["is_finding"] = correlations["series"].isin(names)
     yield with_columns(common_tables()["windows"], columns), pd.concat(frames, ignore_index=True)
     yield common_tables()["window_correlations"], correlations

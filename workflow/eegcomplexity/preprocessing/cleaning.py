@@ -237,20 +237,11 @@ def _regress_on_sources(
 
 
 def _tabulate_components(decomposition: Decomposition, removed: Sequence[int], choices: Mapping[int, bool]) -> Frames:
-    """Describe each component and its map."""
+    columns = ("label", "probability", "variance_explained", "carries_blinks")
     rows, maps = [], []
     for number, component in enumerate(decomposition.components):
-        rows.append(
-            {
-                "component": number,
-                "label": component.label,
-                "probability": component.probability,
-                "variance_explained": component.variance_explained,
-                "removed": number in removed,
-                "overruled": number in choices,
-                "carries_blinks": component.carries_blinks,
-            }
-        )
+        described = {name: getattr(component, name) for name in columns}
+        rows.append({"component": number, **described, "removed": number in removed, "overruled": number in choices})
         maps.append({"component": number, "channel": decomposition.channels, "weight": component.pattern})
     return {"components": stack(rows), "component_maps": stack(maps)}
 
@@ -345,11 +336,9 @@ def _is_usable_eog(samples: Floats) -> bool:
 
 def _keep_eye_band(samples: Floats, segments: Ints, sfreq: float) -> Floats:
     """Band-pass each segment, and put them end to end."""
-    pieces = []
-    for start, stop in segments:
-        piece = samples[start:stop]
-        pieces.append(smooth(piece - smooth(piece, round(_DRIFT_S * sfreq)), round(_SMOOTHING_S * sfreq)))
-    return np.concatenate(pieces)
+    n_drift, n_smoothing = round(_DRIFT_S * sfreq), round(_SMOOTHING_S * sfreq)
+    pieces = [samples[start:stop] for start, stop in segments]
+    return np.concatenate([smooth(piece - smooth(piece, n_drift), n_smoothing) for piece in pieces])
 
 
 def remove_heartbeat(eeg: Mapping[str, Floats], ecg: Floats | None, masks: Masks, sfreq: float) -> str:

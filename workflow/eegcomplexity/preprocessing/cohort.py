@@ -13,6 +13,7 @@ from eegcomplexity.core.segments import as_segments
 from eegcomplexity.core.signal import Masks
 from eegcomplexity.core.warning_record import Severity, StudyWarning
 
+OUTCOMES_FILE = "outcomes.json"
 _MOST_REASONS_SHOWN = 20
 
 
@@ -66,10 +67,6 @@ class CohortSummary:
     warnings: list[StudyWarning]
 
 
-def outcomes_file(folder: Path | str) -> Path:
-    return Path(folder, "outcomes.json")
-
-
 def signal_file(folder: Path | str, recording: str) -> Path:
     """Name a recording's signal, given its batch's folder: work/STEP/BATCH has its signals in STEP/."""
     return Path(folder).parents[2] / Path(folder).parent.name / f"{recording}_eeg.fif"
@@ -79,7 +76,7 @@ def read_outcomes(*folders: Path | str, without: Collection[str] = ()) -> dict[s
     """Read what became of the recordings of these batches, by name and in the order of the tables."""
     outcomes: dict[str, FilterOutcome] = {}
     for folder in folders:
-        outcomes |= read_record(outcomes_file(folder), dict[str, FilterOutcome])
+        outcomes |= read_record(Path(folder, OUTCOMES_FILE), dict[str, FilterOutcome])
     names = sorted(outcomes.keys() - without, key=lambda name: tuple(outcomes[name].identity.values()))
     return {name: outcomes[name] for name in names}
 
@@ -149,10 +146,8 @@ def _warn_of_left_out(outcomes: Sequence[FilterOutcome]) -> list[StudyWarning]:
 
 def _refusal(heading: str, reasons: Sequence[str]) -> StudyError:
     reasons = list(dict.fromkeys(reasons))
-    lines = [f"{heading}:", *reasons[:_MOST_REASONS_SHOWN]]
-    if len(reasons) > _MOST_REASONS_SHOWN:
-        lines.append("...")
-    return StudyError("\n  ".join(lines))
+    more = ["..."] if len(reasons) > _MOST_REASONS_SHOWN else []
+    return StudyError("\n  ".join([f"{heading}:", *reasons[:_MOST_REASONS_SHOWN], *more]))
 
 
 def _common_channels(recorded: Sequence[set[str]]) -> tuple[list[str] | None, list[StudyWarning]]:

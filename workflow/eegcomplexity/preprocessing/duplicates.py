@@ -151,23 +151,22 @@ def _find_candidates(fingerprints: Sequence[Fingerprint]) -> dict[tuple[int, int
     """Find the (later, earlier) pairs that share a phrase, with the times to add to the later to align them."""
     if len(fingerprints) < 2:
         return {}
+    phrases = [sliding_window_view(np.diff(fingerprint.times_s), _PHRASE_LENGTH) for fingerprint in fingerprints]
     indexed: list[Floats] = []
     owners: list[int] = []
     starts_s: list[float] = []
     for number, fingerprint in enumerate(fingerprints):
-        phrases = _phrases(fingerprint)
-        chosen = np.linspace(0, len(phrases) - 1, min(len(phrases), _MAX_INDEXED_PHRASES)).astype(int)
-        indexed.append(phrases[chosen])
+        n_phrases = len(phrases[number])
+        chosen = np.linspace(0, n_phrases - 1, min(n_phrases, _MAX_INDEXED_PHRASES)).astype(int)
+        indexed.append(phrases[number][chosen])
         owners += [number] * len(chosen)
         starts_s += fingerprint.times_s[chosen].tolist()
     index = scipy.spatial.KDTree(np.vstack(indexed))
 
     candidates: dict[tuple[int, int], set[float]] = {}
     for number, fingerprint in enumerate(fingerprints):
-        distances, hits = index.query(
-            _phrases(fingerprint), k=_MAX_HITS_PER_PHRASE, p=np.inf, distance_upper_bound=_TOLERANCE_S
-        )
-        for phrase, rank in np.argwhere(np.isfinite(distances)):
+        gaps_s, hits = index.query(phrases[number], k=_MAX_HITS_PER_PHRASE, p=np.inf, distance_upper_bound=_TOLERANCE_S)
+        for phrase, rank in np.argwhere(np.isfinite(gaps_s)):
             hit = np.asarray(hits)[phrase, rank]
             other = owners[hit]
             offset_s = round(float(starts_s[hit] - fingerprint.times_s[phrase]), 3)
@@ -176,10 +175,6 @@ def _find_candidates(fingerprints: Sequence[Fingerprint]) -> dict[tuple[int, int
             elif other > number:
                 candidates.setdefault((other, number), set()).add(-offset_s)
     return candidates
-
-
-def _phrases(fingerprint: Fingerprint) -> Floats:
-    return sliding_window_view(np.diff(fingerprint.times_s), _PHRASE_LENGTH)
 
 
 def _is_same_eeg(first: Fingerprint, second: Fingerprint, offset_s: float) -> bool:

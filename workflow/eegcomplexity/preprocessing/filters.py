@@ -96,13 +96,9 @@ def narrow_by_filters(band_hz: tuple[float, float], sfreq: float, settings: Prep
 
 def find_notches_hz(spectrum: RawSpectrum, removed_line_hz: float | None, sfreq: float) -> list[list[float]]:
     """List the [low, high] ranges that line noise spoils, whether it was removed here, removed before, or left in."""
-    half_widths_hz = {}
-    for line_hz in (removed_line_hz, spectrum.find_line_noise_hz()):
-        if line_hz:
-            for harmonic_hz in _list_harmonics(line_hz, sfreq):
-                half_widths_hz[harmonic_hz] = 2 * _NOTCH_HALF_WIDTH_HZ
-    for notch_hz in spectrum.find_recorded_notches_hz():
-        half_widths_hz[notch_hz] = RECORDED_NOTCH_HALF_WIDTH_HZ
+    lines_hz = filter(None, (removed_line_hz, spectrum.find_line_noise_hz()))
+    half_widths_hz = {hz: 2 * _NOTCH_HALF_WIDTH_HZ for line_hz in lines_hz for hz in _list_harmonics(line_hz, sfreq)}
+    half_widths_hz |= dict.fromkeys(spectrum.find_recorded_notches_hz(), RECORDED_NOTCH_HALF_WIDTH_HZ)
     return [[centre - half_width, centre + half_width] for centre, half_width in sorted(half_widths_hz.items())]
 
 

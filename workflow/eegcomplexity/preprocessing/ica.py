@@ -229,12 +229,8 @@ def prepare_training_data(eeg: Mapping[str, Floats], masks: Masks, sfreq: float,
 
 
 def _choose_pieces(clean: Ints, sfreq: float) -> Ints:
-    piece_length = math.ceil(_MAX_PIECE_S * sfreq)
-    pairs = []
-    for start, stop in clean:
-        for piece_start in range(start, stop, piece_length):
-            pairs.append((piece_start, min(piece_start + piece_length, stop)))
-    pieces = as_segments(pairs)
+    length = math.ceil(_MAX_PIECE_S * sfreq)
+    pieces = as_segments([(at, min(at + length, stop)) for start, stop in clean for at in range(start, stop, length)])
     pieces = pieces[lengths(pieces) >= _MIN_PIECE_S * sfreq]
     total_s = lengths(pieces).sum() / sfreq
     if total_s <= _MAX_FIT_S:

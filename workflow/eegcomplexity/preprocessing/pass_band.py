@@ -283,9 +283,8 @@ def _fit_highpass(spectrum: RawSpectrum, stated_hz: float) -> RollOff | None:
 
     found = None
     if fall_db >= _MIN_FALL_TO_DC_DB:
-        found = _fit_response(
-            freqs, decibels, list_responses(_HIGHPASS_CUTOFFS_HZ, _HIGHPASS_SHAPES, [np.inf]), _MAX_MISFIT_RATIO
-        )
+        responses = list_responses(_HIGHPASS_CUTOFFS_HZ, _HIGHPASS_SHAPES, [np.inf])
+        found = _fit_response(freqs, decibels, responses, _MAX_MISFIT_RATIO)
     if stated_hz < _LOWEST_STATED_HIGHPASS_HZ or (found and _CLEARLY_LOWER * found.cutoff_hz > stated_hz):
         return found
     responses = list_responses(stated_hz * _STATED_HIGHPASS_FACTORS, _HIGHPASS_SHAPES, [np.inf])

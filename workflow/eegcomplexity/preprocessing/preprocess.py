@@ -291,9 +291,8 @@ def _rereference(recording: LoadedRecording, *, to_average: bool) -> list[str]:
     notes = ["its bipolar channels have no reference to change, and stay as recorded"] if BIPOLAR in stated else []
     if len(old := sorted(stated - {BIPOLAR})) > 1:
         notes.append(f"its labels state different references ({listing(old)}), which a new one does not make equal")
-    reference = changed = {
-        name: row for name, row in recording.eeg.items() if recording.references.get(name) != BIPOLAR
-    }
+    changed = {name: row for name, row in recording.eeg.items() if recording.references.get(name) != BIPOLAR}
+    reference = changed
     if not changed:
         return notes
     if not to_average:

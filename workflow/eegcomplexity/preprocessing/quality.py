@@ -1,6 +1,7 @@
 """A recording's rows of the quality tables, and how alike its channels are: a common signal, or bridges."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _BRIDGED_CORRELATION = 0.9
 
 def quality_tables(signal: Signal, log: PreprocessingLog) -> Frames:
     """Describe a preprocessed recording, its channels, its masks, its spectrum before filtering and its fingerprint."""
-    bridges = find_bridges(signal)
+    correlation, bridges = compare_channels(signal)
     good = measure_channels(signal)
     for row in good:
         row.update(log.channels[row["channel"]], status="ok", bridged_with=", ".join(bridges.get(row["channel"], [])))
@@ -38,7 +39,7 @@ def quality_tables(signal: Signal, log: PreprocessingLog) -> Frames:
     spectrum, fingerprint = log.raw_spectrum, take_fingerprint(signal)
     stored = is_stored(spectrum.freqs)
     return {
-        "quality": stack([_describe_recording(signal, log, good) | log.columns]),
+        "quality": stack([_describe_recording(signal, log, good, correlation) | log.columns]),
         "channels": stack(good + others),
         "masks": stack(describe_masks(signal)),
         "raw_spectra": stack([{"frequency_hz": spectrum.freqs[stored], "decibels": spectrum.decibels[stored]}]),
@@ -85,7 +86,7 @@ def describe_masks(signal: Signal) -> list[Row]:
     return rows
 
 
-def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: list[Row]) -> Row:
+def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: list[Row], correlation: float) -> Row:
     line_powers_db = [log.raw_spectrum.power_db(line_hz) for line_hz in LINE_FREQUENCIES_HZ]
     prominences_db = [log.raw_spectrum.prominence_db(line_hz) for line_hz in LINE_FREQUENCIES_HZ]
     cutoff_min_hz, cutoff_max_hz = find_cutoff_range_hz(log.raw_spectrum)
@@ -98,7 +99,7 @@ def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: li
         "tie_share": np.mean([row["tie_share"] for row in good_channels]),
         # The power is NaN above the Nyquist frequency, and fmax passes over that.
         "mains_db": np.fmax.reduce(line_powers_db),
-        "channel_correlation": channel_correlation(signal),
+        "channel_correlation": correlation,
         "n_bridged_channels": sum(bool(row["bridged_with"]) for row in good_channels),
         "intracranial": signal.intracranial,
         "mains_prominence_db": np.maximum(np.fmax.reduce(prominences_db), 0),
@@ -109,16 +110,10 @@ def _describe_recording(signal: Signal, log: PreprocessingLog, good_channels: li
     }
 
 
-def channel_correlation(signal: Signal) -> float:
-    """Compute the median correlation between two channels, or NaN if no two can be compared."""
-    covariances, variances = _measure_covariances(signal)
-    return _median_of_known(_correlate(covariances, variances))
+def compare_channels(signal: Signal) -> tuple[float, dict[str, list[str]]]:
+    """Compute the median correlation of two channels, or NaN, and name those identical to or bridged with each.
 
-
-def find_bridges(signal: Signal) -> dict[str, list[str]]:
-    """Name, for each channel that has any, the channels that are identical to it or bridged with it.
-
-    The measure is the electrical distance of Tenke and Kayser (2001): the variance of two channels' difference, which
+    Bridges go by the electrical distance of Tenke and Kayser (2001): the variance of two channels' difference, which
     a common signal does not change.
     """
     covariances, variances = _measure_covariances(signal)
@@ -128,12 +123,10 @@ def find_bridges(signal: Signal) -> dict[str, list[str]]:
     # A channel's nearest neighbour may be its bridge, so the second nearest sets the scale.
     second_nearest = np.sort(np.where(is_identical, np.nan, distances), axis=1)[:, 1:2]
     is_close = distances < _BRIDGED_DISTANCE * _median_of_known(second_nearest)
-    is_bridged = is_identical | (is_close & (_correlate(covariances, variances) > _BRIDGED_CORRELATION))
-    bridges = {}
-    for name, partners in zip(signal.names, is_bridged, strict=True):
-        if partners.any():
-            bridges[name] = [signal.names[index] for index in np.flatnonzero(partners).tolist()]
-    return bridges
+    correlations = _median_over_epochs(covariances / np.sqrt(variances[:, None] * variances[None, :]))
+    is_bridged = is_identical | (is_close & (correlations > _BRIDGED_CORRELATION))
+    partners = zip(signal.names, (list(compress(signal.names, row)) for row in is_bridged), strict=True)
+    return _median_of_known(correlations), {name: others for name, others in partners if others}
 
 
 def _measure_covariances(signal: Signal) -> tuple[Floats, Floats]:
@@ -164,10 +157,6 @@ def _choose_epochs(signal: Signal, length: int) -> tuple[Ints, Bools]:
     candidates = np.flatnonzero(n_clean > n_clean.max() / 2) if n_clean.any() else np.array([0])
     chosen = candidates[np.linspace(0, len(candidates) - 1, min(len(candidates), _MAX_EPOCHS)).astype(int)]
     return starts[chosen], is_clean[:, chosen]
-
-
-def _correlate(covariances: Floats, variances: Floats) -> Floats:
-    return _median_over_epochs(covariances / np.sqrt(variances[:, None] * variances[None, :]))
 
 
 def _median_over_epochs(values: Floats) -> Floats:

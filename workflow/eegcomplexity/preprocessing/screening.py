@@ -100,12 +100,8 @@ def find_faults(
 
 def find_empty_channels(eeg: Mapping[str, Floats], masks: Masks) -> dict[str, str]:
     """Return the reason for each channel with no clean segment that varies. No setting can keep such a channel."""
-    reasons = {}
-    for name, samples in eeg.items():
-        varies = any(np.ptp(samples[start:stop]) for start, stop in masks.clean(name))
-        if not varies:
-            reasons[name] = f"{_describe_masking(masks, name)} throughout"
-    return reasons
+    empty = [name for name in eeg if not any(np.ptp(eeg[name][start:stop]) for start, stop in masks.clean(name))]
+    return {name: f"{_describe_masking(masks, name)} throughout" for name in empty}
 
 
 def _describe_masking(masks: Masks, name: str) -> str:
@@ -140,9 +136,8 @@ def _find_bad_channels(eeg: Mapping[str, Floats], masks: Masks, sfreq: float, in
     reasons = {}
     for name in eeg:
         if n_clean[name] < most_clean / 2:
-            reasons[name] = (
-                f"{_describe_masking(masks, name)} for {1 - n_clean[name] / masks.n_samples:.0%} of the time"
-            )
+            masked = 1 - n_clean[name] / masks.n_samples
+            reasons[name] = f"{_describe_masking(masks, name)} for {masked:.0%} of the time"
         elif clipped_proportions[name] > _MAX_CLIPPED_PROPORTION:
             reasons[name] = f"clipped in {clipped_proportions[name]:.0%} of its samples"
         elif compare_sds:

@@ -55,14 +55,8 @@ def harmonise_recording(signal: Signal, tables: Frames, extent: Extent, target: 
 
 def tabulate_extent(extent: Extent, *, kept: bool) -> Frames:
     """Build a recording's row of the table `harmonised`."""
-    row = {
-        "kept": kept,
-        "low_hz": extent.low_hz,
-        "high_hz": extent.high_hz,
-        "sfreq": extent.sfreq,
-        "seconds_used": extent.clean_s,
-    }
-    return {"harmonised": stack([row])}
+    band_and_rate = {name: getattr(extent, name) for name in ("low_hz", "high_hz", "sfreq")}
+    return {"harmonised": stack([{"kept": kept, **band_and_rate, "seconds_used": extent.clean_s}])}
 
 
 def harmonise_signal(signal: Signal, target: Target) -> Signal:

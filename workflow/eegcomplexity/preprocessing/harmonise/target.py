@@ -125,12 +125,8 @@ def list_subgroups(
     recordings = pd.DataFrame(list(identities.values()))
     recordings = recordings.merge(participants, how="left", on=["subject", "session"], suffixes=("", "_participant"))
     recordings.index = pd.Index(list(identities))
-    subgroups = []
-    for column in ("condition", "session", *group_columns):
-        for level, rows in recordings.groupby(column):
-            if level != MISSING:
-                subgroups.append(list(rows.index))
-    return subgroups
+    groupings = [recordings.groupby(column) for column in ("condition", "session", *group_columns)]
+    return [list(rows.index) for grouping in groupings for level, rows in grouping if level != MISSING]
 
 
 def lowest_highpass_hz(edge_hz: float) -> float:
