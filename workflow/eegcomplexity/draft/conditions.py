@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import groupby
 from pathlib import Path
 from statistics import median
 
@@ -16,7 +17,6 @@ from eegcomplexity.readers.annotations import eye_state, find_event_labels, labe
 from eegcomplexity.readers.formats import is_companion, read_first_bytes
 from eegcomplexity.readers.hypnogram import name_stage, read_hypnogram
 from eegcomplexity.readers.load import open_file
-from eegcomplexity.readers.source import Annotation
 from eegcomplexity.readers.spreadsheet import TABLE_SUFFIXES
 from eegcomplexity.readers.text import to_number
 from eegcomplexity.readers.timeline import choose_segments
@@ -76,10 +76,7 @@ def _measure_blocks(file: FileMarkers) -> dict[str, list[float]]:
     """Measure each block that each marker starts. Events within a block, such as stimuli, start none."""
     events = find_event_labels(file.markers)
     markers = [marker for marker in file.markers if marker.label not in events or eye_state(marker.label)]
-    starts: list[Annotation] = []
-    for marker in markers:
-        if not starts or _key(marker.label) != _key(starts[-1].label):
-            starts.append(marker)
+    starts = [next(block) for _, block in groupby(markers, key=lambda marker: _key(marker.label))]
     stops_s = [start.onset_s for start in starts[1:]] + [file.end_s]
     lengths_s = defaultdict(list)
     for start, stop_s in zip(starts, stops_s, strict=False):

@@ -501,8 +501,6 @@ def _find_variant_subjects(subjects: Mapping[str, str]) -> dict[str, str]:
 
 def _find_original(label: str, labels: Collection[str]) -> str | None:
     """Find a label that this one adds a word to, as "p02 (1)" and "copy of p02" do to "p02"."""
-    for separator in re.finditer(r"[-_. (]+", label):
-        for part in (label[: separator.start()], label[separator.end() :]):
-            if part in labels:
-                return part
-    return None
+    separators = re.finditer(r"[-_. (]+", label)
+    parts = [part for separator in separators for part in (label[: separator.start()], label[separator.end() :])]
+    return next((part for part in parts if part in labels), None)

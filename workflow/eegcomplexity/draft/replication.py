@@ -121,9 +121,8 @@ def _state_claim(finding: Row, first: FinishedStudy) -> dict[str, Any]:
         regions = {region.name: region.channels for region in first.settings.regions}
         claim["channels"] = regions.get(finding["channel"], [finding["channel"]])
     # A correlate's spread differs between cohorts, so its slope is compared in the measure's unit.
-    scale, column = {"cohens_d": ("d", "effect"), "cohens_dz": ("dz", "effect")}.get(
-        finding["effect_name"], ("slope", "difference")
-    )
+    standardised = {"cohens_d": ("d", "effect"), "cohens_dz": ("dz", "effect")}
+    scale, column = standardised.get(finding["effect_name"], ("slope", "difference"))
     size, low, high = (float(f"{finding[column + end]:.3g}") for end in ("", "_low", "_high"))
     published = {"scale": scale, "size": size, "interval": [low, high]}
     return claim | {"direction": "higher" if size > 0 else "lower", "published_sizes": [published]}

@@ -205,10 +205,8 @@ def _guess_config(folder: Path, sfreq: float | None, tables: Sequence[Path]) -> 
     if strays:
         config["ignore_files"] = list(strays)
     if guess.labels:
-        config["conditions"] = [
-            {"name": label, "label": spellings if len(spellings) > 1 else label}
-            for label, spellings in sorted(guess.labels.items())
-        ]
+        labels = {name: spellings if len(spellings) > 1 else name for name, spellings in guess.labels.items()}
+        config["conditions"] = [{"name": name, "label": labels[name]} for name in sorted(labels)]
     file_format = find_format(files[0])
     if sfreq and file_format and not file_format.has_header:
         config["matrix"] = {"sfreq": sfreq}
@@ -270,26 +268,23 @@ def _make_portable(path: Path, study_folder: Path) -> str:
 
 
 def _advise_cleaning(survey: Survey, quality: pd.DataFrame) -> Advice:
-    calibrated = {
-        "reject_rule: calibrated": ["The papers' rule discards more clean signal the more channels there are."]
-    }
+    reason = "The papers' rule discards more clean signal the more channels there are."
+    calibrated = {"reject_rule: calibrated": [reason]}
     if survey.any_intracranial:
         return calibrated
     advice = {}
     channels = {channel for header in survey.headers.values() for channel in header.channels}
     if n_blinking := int((quality["blinks_per_minute"] >= cohort_needs.MANY_BLINKS_PER_MINUTE).sum()):
-        advice["ica: true"] = [
-            f"There are blinks in {n_blinking} of the {len(quality)} recordings that were looked at."
-        ]
+        reason = f"There are blinks in {n_blinking} of the {len(quality)} recordings that were looked at."
+        advice["ica: true"] = [reason]
     elif len(channels) >= MIN_CHANNELS_FOR_ICA and are_sites(channels):
         reason = "Scalp EEG holds eye and heart activity. Remove this line if the recordings are already cleaned."
         advice["ica: true"] = [reason]
     if advice:
         advice["ica_precision: single"] = ["The fit is faster, and as good."]
     advice |= calibrated
-    correlations = quality.loc[
-        quality["n_channels"] >= cohort_needs.MIN_CHANNELS_FOR_AVERAGE, "channel_correlation"
-    ].dropna()
+    has_enough_channels = quality["n_channels"] >= cohort_needs.MIN_CHANNELS_FOR_AVERAGE
+    correlations = quality.loc[has_enough_channels, "channel_correlation"].dropna()
     if correlations.median() > cohort_needs.COMMON_SIGNAL_CORRELATION and _has_average(survey):
         reason = f"One common signal dominates all channels, which correlate at {correlations.median():.2f}."
         advice["rereference: average"] = [reason]
@@ -316,9 +311,8 @@ def _advise_harmonising(survey: Survey, quality: pd.DataFrame) -> Advice:
     needed = {part: difference for part, difference in differences.items() if difference}
     reasons = [f"The recordings' {difference}, which alone would move the measures." for difference in needed.values()]
     if "band" in needed:
-        reasons.append(
-            "The common band lies inside the narrowest. If all had one filter, state preprocess.recorded_band_hz."
-        )
+        advice = "The common band lies inside the narrowest. If all had one filter, state preprocess.recorded_band_hz."
+        reasons.append(advice)
     return {f"harmonise: [{', '.join(needed)}]": reasons} if needed else {}
 
 

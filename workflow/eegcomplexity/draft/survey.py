@@ -123,9 +123,8 @@ def read_headers(study: Study, folder: Path, with_triggers: bool) -> tuple[Heade
         selection, name = entry.selection, entry.path.relative_to(folder).as_posix()
         try:
             source = open_file(entry.path, study.settings.matrix, selection.sidecars)
-            choice = choose_channels(
-                source.channels, selection.files[0].channels, study.settings.channels, selection.intracranial
-            )
+            wanted = selection.files[0].channels
+            choice = choose_channels(source.channels, wanted, study.settings.channels, selection.intracranial)
             markers = FileMarkers(name, source.annotations, source.end_clock_s)
             skips_triggers = n_with_triggers == _MOST_FILES_READ_FOR_TRIGGERS and not markers.markers
             if with_triggers and not markers.markers and not skips_triggers:
@@ -136,14 +135,9 @@ def read_headers(study: Study, folder: Path, with_triggers: bool) -> tuple[Heade
             continue
         problems += [f"{name}: {note}." for note in source.notes]
         band_hz = common_band_hz([source.channels[row] for row in choice.eeg.values()], choice.sfreq)
-        headers[entry.path, entry.subject] = Header(
-            list(choice.eeg),
-            choice.intracranial,
-            choice.sfreq,
-            band_hz,
-            source.duration_s,
-            None if skips_triggers else markers,
-        )
+        known_markers = None if skips_triggers else markers
+        header = Header(list(choice.eeg), choice.intracranial, choice.sfreq, band_hz, source.duration_s, known_markers)
+        headers[entry.path, entry.subject] = header
     return headers, problems
 
 

@@ -53,12 +53,10 @@ def open_fieldtrip(path: Path, variable: str | None) -> Source | None:
         return None
     with source.parsing("MATLAB"):
         structs, shapes = _list_variables(path)
-        struct_names = [name for name in structs if variable in (None, name)]
-        source.check_size(sum(structs[name] for name in struct_names))
-        content = read_mat(path, variable_names=struct_names, ignore_fields=["previous"]) if struct_names else {}
-    names = [
-        name for name in struct_names if isinstance(content[name], dict) and set(content[name]) >= _FIELDTRIP_FIELDS
-    ]
+        wanted = [name for name in structs if variable in (None, name)]
+        source.check_size(sum(structs[name] for name in wanted))
+        content = read_mat(path, variable_names=wanted, ignore_fields=["previous"]) if wanted else {}
+    names = [name for name in wanted if isinstance(content[name], dict) and set(content[name]) >= _FIELDTRIP_FIELDS]
     if not names:
         return None
     if not variable and len(every := names + _with_long_axes(shapes, fewest=2)) > 1:
@@ -98,12 +96,9 @@ def _choose_variable(shapes: Mapping[str, Sequence[int]], variable: str | None) 
 def _find_only_matrix(shapes: Mapping[str, Sequence[int]]) -> str:
     """Find the one matrix. A vector is taken for a single channel only if there is no matrix."""
     candidates = _with_long_axes(shapes, fewest=2) or _with_long_axes(shapes, fewest=1)
-    if not candidates:
-        raise DataError("it must hold one numeric matrix, and holds none")
-    if len(candidates) > 1:
-        raise DataError(
-            f"it must hold one numeric matrix, and holds several: {listing(candidates)}. Name one in matrix.variable"
-        )
+    if len(candidates) != 1:
+        held = f"several: {listing(candidates)}. Name one in matrix.variable" if candidates else "none"
+        raise DataError(f"it must hold one numeric matrix, and holds {held}")
     return candidates[0]
 
 

@@ -130,11 +130,9 @@ def choose_channels(
 
     # Of the commonest rates, the highest is taken.
     sfreq = max(multimode(channels[row].sfreq for row in candidates.values()))
-    eeg = {}
+    eeg = {name: row for name, row in candidates.items() if channels[row].sfreq == sfreq}
     for name, row in candidates.items():
-        if channels[row].sfreq == sfreq:
-            eeg[name] = row
-        else:
+        if name not in eeg:
             not_analysed[name] = LeftOut(f"sampled at {channels[row].sfreq:g} Hz, the others at {sfreq:g} Hz")
     ecg_rows = [row for row, channel in enumerate(channels) if channel.kind == "ecg" or is_heart(channel.label)]
     ecg_row = min(ecg_rows, default=None)
@@ -232,9 +230,7 @@ def _find_other_signals(channels: Mapping[str, Channel], intracranial: bool) -> 
 
 
 def _rule_out_by_type(channel: Channel, is_known_site: bool) -> LeftOut | None:
-    if channel.kind in BRAIN_KINDS:
-        return None
-    if is_known_site and not channel.kind_is_stated:
+    if channel.kind in BRAIN_KINDS or (is_known_site and not channel.kind_is_stated):
         return None
     is_doubtful = channel.kind == "misc" and (is_known_site or not channel.kind_is_stated)
     return LeftOut(f"not EEG: its type is {channel.kind}", expected=not is_doubtful)
@@ -284,6 +280,4 @@ def _find_named_by_maker(channels: Mapping[str, Channel], sites: set[str]) -> se
     named = {name for name in channels if _MAKERS_NAME.fullmatch(name)}
     prefixed = {name for name, channel in channels.items() if _EEG_PREFIX.match(channel.label)}
     # Where most of these are sites, the rest are the amplifier's spare inputs, as is `EEG 23A-23R`.
-    if len(prefixed & sites) > len(prefixed) / 2:
-        return named
-    return named | prefixed
+    return named if len(prefixed & sites) > len(prefixed) / 2 else named | prefixed

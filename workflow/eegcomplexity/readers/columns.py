@@ -64,19 +64,14 @@ def is_marker_name(label: str) -> bool:
 def is_unix_time(column: StoredArray) -> bool:
     """Tell whether a column holds seconds or milliseconds since 1970."""
     first, last = float(column[0]), float(column[-1])
-    for ticks_per_s in (1, 1e3):
-        if 9e8 < first / ticks_per_s < last / ticks_per_s < 4e9:
-            return bool(np.mean(column[1:] >= column[:-1]) > 0.9)
-    return False
+    is_in_range = any(9e8 < first / ticks_per_s < last / ticks_per_s < 4e9 for ticks_per_s in (1, 1e3))
+    return is_in_range and bool(np.mean(column[1:] >= column[:-1]) > 0.9)
 
 
 def mark_codes(codes: StoredArray) -> list[Mark]:
     """Mark each run of one code other than 0."""
     codes = np.nan_to_num(np.asarray(codes, float))
     edges = [0, *(np.flatnonzero(np.diff(codes)) + 1).tolist(), len(codes)]
-    marks = []
-    for start, stop in pairwise(edges):
-        # A code as large as this is a time stamp.
-        if 0 < abs(codes[start]) < 1e7:
-            marks.append(Mark(start, stop, f"{codes[start]:.10g}"))
-    return marks
+    # A code as large as this is a time stamp.
+    runs = [(start, stop) for start, stop in pairwise(edges) if 0 < abs(codes[start]) < 1e7]
+    return [Mark(start, stop, f"{codes[start]:.10g}") for start, stop in runs]

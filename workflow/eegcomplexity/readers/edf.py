@@ -211,9 +211,8 @@ def read_header(path: Path) -> Header:
     signals = []
     record_bytes = 0
     # The header holds all the labels, then all the transducers, and so on. A record holds each signal in turn.
-    table = np.frombuffer(
-        signal_bytes, [(name, f"S{size}", (n_signals,)) for name, size in _SIGNAL_FIELD_BYTES.items()]
-    )
+    layout = [(name, f"S{size}", (n_signals,)) for name, size in _SIGNAL_FIELD_BYTES.items()]
+    table = np.frombuffer(signal_bytes, layout)
     for index in range(n_signals):
         fields = {name: bytes(table[name][0, index]) for name in _SIGNAL_FIELD_BYTES}
         signals.append(_parse_signal(fields, first_byte=record_bytes, sample_bytes=3 if is_bdf else 2))
@@ -249,9 +248,7 @@ def _find_data_start(stated: float, n_signals: int, file_bytes: int, record_byte
     if stated == expected:
         return expected, []
     fault = f"its header length is given as {stated:g} bytes, but {n_signals} signals take {expected}"
-    starts = [expected]
-    if expected < stated < file_bytes:
-        starts.append(int(stated))
+    starts = [expected, int(stated)] if expected < stated < file_bytes else [expected]
     fitting = [start for start in starts if (file_bytes - start) % record_bytes == 0]
     if len(fitting) != 1:
         raise DataError(f"{fault}, and the file's size does not tell where the samples start")

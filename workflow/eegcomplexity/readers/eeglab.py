@@ -137,12 +137,10 @@ def _list_events(struct: Any, epoch_length: int) -> list[_Event]:
 def _find_flagged(fields: Mapping[str, Any], names: Sequence[str]) -> set[int]:
     """Find the epochs or components that any of the named lists flags for rejection."""
     lists = fields.get("reject")
-    flagged: set[int] = set()
-    if isinstance(lists, dict):
-        for name in names:
-            flags = np.ravel(lists.get(name, []))
-            flagged.update(index for index, flag in enumerate(flags.tolist()) if _as_number(flag, 0))
-    return flagged
+    if not isinstance(lists, dict):
+        return set()
+    named_lists = [np.ravel(lists.get(name, [])).tolist() for name in names]
+    return {index for flags in named_lists for index, flag in enumerate(flags) if _as_number(flag, 0)}
 
 
 def _join_epochs(source: Source, fields: Mapping[str, Any], events: Sequence[_Event], length: int) -> Source:
@@ -153,10 +151,9 @@ def _join_epochs(source: Source, fields: Mapping[str, Any], events: Sequence[_Ev
         raise DataError("it is cut short within its first epoch")
     samples = source.read(list(range(n_channels)), 0, n_epochs * length)
     epochs = samples.reshape(n_channels, n_epochs, length).swapaxes(0, 1)
+    events = [event for event in events if 0 <= event.epoch < n_epochs]
     # From here on, an event's sample counts from the start of its epoch.
-    events = [
-        event._replace(sample=event.sample - event.epoch * length) for event in events if 0 <= event.epoch < n_epochs
-    ]
+    events = [event._replace(sample=event.sample - event.epoch * length) for event in events]
     joined = join_epochs(epochs, _find_stated_overlaps(events, length))
     source = joined.replace_samples(source, source.duration_s)
     annotations = _label_epochs(events, joined, -_as_number(fields.get("xmin"), 0) * sfreq, sfreq)

@@ -106,9 +106,8 @@ def open_egi_raw(path: Path) -> Source:
     annotations = []
     for code, is_on in zip(np.char.decode(codes, "latin-1").tolist(), values[n_channels:] != 0, strict=True):
         if code not in _TIMING_CODES:
-            annotations += [
-                Annotation(start / sfreq, (stop - start) / sfreq, code) for start, stop in runs(is_on).tolist()
-            ]
+            spans = runs(is_on).tolist()
+            annotations += [Annotation(start / sfreq, (stop - start) / sfreq, code) for start, stop in spans]
     starts_s = {annotation.onset_s for annotation in annotations if annotation.label == _EPOCH_START}
     channels = [Channel(f"E{row + 1}", float(sfreq), "V", kind_is_stated=True) for row in range(n_channels)]
     read = source.array_reader(values, step_v)

@@ -97,10 +97,8 @@ _FOLDER_SUFFIXES = {".mefd"}.union(*(row.suffixes for row in FORMATS if row.is_f
 def find_format(path: Path) -> Format | None:
     """Find a recording's format by its suffix, and by its content where other files have that suffix too."""
     suffix = recording_suffix(path)
-    for row in FORMATS:
-        if suffix in row.suffixes and (row.recognises is None or row.recognises(path)):
-            return row
-    return None
+    rows = (row for row in FORMATS if suffix in row.suffixes)
+    return next((row for row in rows if row.recognises is None or row.recognises(path)), None)
 
 
 def require_format(path: Path) -> Format:
@@ -135,9 +133,7 @@ def _check_content_is_present(path: Path) -> None:
 def recording_suffix(path: Path | PurePosixPath) -> str:
     """Return the suffix in lower case. That of a gzipped file has two parts, as in `.csv.gz`."""
     suffix = path.suffix.lower()
-    if suffix == ".gz":
-        return path.with_suffix("").suffix.lower() + suffix
-    return suffix
+    return path.with_suffix("").suffix.lower() + suffix if suffix == ".gz" else suffix
 
 
 def recording_stem(path: Path | PurePosixPath) -> str:
@@ -211,10 +207,8 @@ def sibling(path: Path, suffix: str) -> Path | None:
 
 def stated_file(header: Path, stated_name: str) -> Path | None:
     """Find the file that a header names, perhaps with a folder of the computer that wrote it."""
-    for name in (stated_name, PureWindowsPath(stated_name).name):
-        if _is_present(header.parent / name):
-            return header.parent / name
-    return None
+    files = (header.parent / name for name in (stated_name, PureWindowsPath(stated_name).name))
+    return next(filter(_is_present, files), None)
 
 
 def brainvision_file(header: Path, key: str) -> Path | None:
@@ -239,23 +233,17 @@ def brainvision_field(header: Path, key: str, section: str = "") -> str | None:
 
 def eeglab_file(header: Path, stated_name: str) -> Path | None:
     """Find the .fdt file. One with the header's stem wins, and one with another header's stem is not taken."""
-    same_stem = sibling(header, ".fdt")
-    if same_stem:
+    if same_stem := sibling(header, ".fdt"):
         return same_stem
     stated = stated_file(header, PureWindowsPath(stated_name).name)
-    if stated and stated.suffix.lower() == ".fdt" and not sibling(stated, ".set"):
-        return stated
-    return None
+    return stated if stated and stated.suffix.lower() == ".fdt" and not sibling(stated, ".set") else None
 
 
 def later_splits(first: Path) -> list[Path]:
     """List the further parts of a split FIF recording, as each names the next. The last may be missing."""
     parts = [first]
-    while next_name := read_outline(parts[-1]).next_name:
-        part = first.parent / next_name
-        if part in parts:
-            break
-        parts.append(part)
+    while (next_name := read_outline(parts[-1]).next_name) and first.parent / next_name not in parts:
+        parts.append(first.parent / next_name)
     return parts[1:]
 
 

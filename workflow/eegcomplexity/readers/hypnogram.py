@@ -163,9 +163,8 @@ def _read_table(rows: dict[int, list[str]], hypnogram: Hypnogram, start: datetim
 
     others = [index for index, cells in enumerate(columns) if any(cells) and index not in named.values()]
     in_words = [index for index in others if any(name_stage(cell, {}) in STAGES for cell in set(columns[index]))]
-    candidates = (
-        [named["stage"]] if "stage" in named else in_words or (others if named or len(others) > 3 else others[-1:])
-    )
+    by_place = others if named or len(others) > 3 else others[-1:]
+    candidates = [named["stage"]] if "stage" in named else in_words or by_place
     if len(candidates) != 1:
         raise DataError("it is not clear which column holds the stages, or it has none. Name it `stage`")
     labels = [cell if (code := to_number(cell)) is None else f"{code:g}" for cell in columns[candidates[0]]]

@@ -229,9 +229,8 @@ def _load_source(
 def _without_counters(choice: ChannelChoice, samples: dict[str, Floats]) -> ChannelChoice:
     if choice.by_user:
         return choice
-    counters = {
-        name: LeftOut("not EEG: it is a counter or a clock") for name in choice.eeg if is_counter(samples[name])
-    }
+    left_out = LeftOut("not EEG: it is a counter or a clock")
+    counters = {name: left_out for name in choice.eeg if is_counter(samples[name])}
     eeg = {name: row for name, row in choice.eeg.items() if name not in counters}
     if not eeg:
         raise no_eeg_error(counters | choice.not_analysed)

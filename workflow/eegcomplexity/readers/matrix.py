@@ -137,11 +137,8 @@ def _describe_channels(matrix: Matrix, rows: list[int], given_names: list[str], 
             raise DataError(f"it has {len(eeg_rows)} EEG channels, but matrix.channels names {len(given_names)}")
         renamed = dict(zip(named_rows, _name_channels([], given_names, named_rows, len(labels)), strict=True))
         labels = [renamed.get(row, label) for row, label in enumerate(labels)]
-    channels = []
-    for row in rows:
-        unit = matrix.eeg_unit if row in eeg_rows else ""
-        channels.append(Channel(labels[row], sfreq, unit, matrix.kinds[row], kind_is_stated=True))
-    return channels
+    units = [matrix.eeg_unit if kind == "eeg" else "" for kind in matrix.kinds]
+    return [Channel(labels[row], sfreq, units[row], matrix.kinds[row], kind_is_stated=True) for row in rows]
 
 
 def _name_channels(labels: list[str], given_names: list[str], channel_rows: list[int], n_rows: int) -> list[str]:

@@ -89,9 +89,8 @@ def _note_pending_projectors(raw: Any, channels: list[Channel]) -> Iterator[str]
 def _read_annotations(raw: Any) -> list[Annotation]:
     marked = raw.annotations
     annotations = []
-    for onset_s, duration_s, label, channel_names in zip(
-        marked.onset, marked.duration, marked.description, marked.ch_names, strict=True
-    ):
+    fields = marked.onset, marked.duration, marked.description, marked.ch_names
+    for onset_s, duration_s, label, channel_names in zip(*fields, strict=True):
         times_s = float(onset_s - raw.first_time), float(np.nan_to_num(duration_s))
         if channel_names and marks_bad(label):
             annotations += [Annotation(*times_s, f"{label}{ON_CHANNEL}{name}") for name in channel_names]

@@ -34,13 +34,9 @@ def open_nihon_kohden(path: Path) -> Source:
     source = source_from_raw(raw)
 
     sfreq = raw.info["sfreq"]
-    block_starts = set()
-    annotations = []
-    for annotation in source.annotations:
-        if annotation.label in _BLOCK_EDGE_LABELS:
-            block_starts.add(round(annotation.onset_s * sfreq + 0.5))
-        else:
-            annotations.append(annotation)
+    edges_s = [annotation.onset_s for annotation in source.annotations if annotation.label in _BLOCK_EDGE_LABELS]
+    block_starts = {round(edge_s * sfreq + 0.5) for edge_s in edges_s}
+    annotations = [annotation for annotation in source.annotations if annotation.label not in _BLOCK_EDGE_LABELS]
     if not sibling(path, ".21e"):
         source = source.with_notes(f"{path.stem}.21E is missing, so its channels have the maker's default names")
 

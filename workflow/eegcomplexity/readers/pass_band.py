@@ -104,10 +104,8 @@ def _read_filter(name: str, parameters: object) -> Band | None:
         return UNFILTERED
     if not isinstance(parameters, dict):
         return _read_value(name, parameters)
-    if all(read_cutoff_hz(value) == 0 for value in parameters.values()):
-        return UNFILTERED
     kinds = [loose_key(value) for key, value in parameters.items() if "type" in loose_key(key)]
-    if any(_LEAVES_BAND.search(kind) for kind in kinds):
+    if all(read_cutoff_hz(value) == 0 for value in parameters.values()) or any(map(_LEAVES_BAND.search, kinds)):
         return UNFILTERED
     name = next(filter(_names_a_side, [name, *kinds]), name)
 

@@ -68,16 +68,13 @@ def read_times(
     if not (np.isfinite(steps).all() and steps.sum() > 0 and _typical_step(times) > 0):
         raise DataError("its time column has missing values or does not rise")
     times = times - times[0]
-    step = _typical_step(times)
-    if sfreq is not None and not matrix.device_rates:
-        return _check_times(matrix, times, sfreq, lost), sfreq, []
-
-    ticks_per_s, notes = _find_unit(matrix, row, step)
-    if ticks_per_s is not None:
-        times_s = times / ticks_per_s
-        measured, rate_notes = _measure(times_s, lost, matrix.device_rates)
-        if sfreq in (None, measured):
-            return times_s, measured, notes + rate_notes
+    if sfreq is None or matrix.device_rates:
+        ticks_per_s, notes = _find_unit(matrix, row, _typical_step(times))
+        if ticks_per_s is not None:
+            times_s = times / ticks_per_s
+            measured, rate_notes = _measure(times_s, lost, matrix.device_rates)
+            if sfreq in (None, measured):
+                return times_s, measured, notes + rate_notes
     if sfreq is None:
         return None, None, []
     return _check_times(matrix, times, sfreq, lost), sfreq, []
@@ -100,11 +97,8 @@ def count_lost(counter: Floats) -> dict[int, int] | None:
     if np.mean(follows) < 0.5:
         return None
     period = usual_step * len(np.unique(counter)) if samples_per_count == 2 else highest - lowest + usual_step
-    lost = {}
-    for before in np.flatnonzero(~follows).tolist():
-        n_counts = round(steps[before] % period / usual_step)
-        lost[before + 1] = max(0, n_counts - 1) * samples_per_count
-    return lost
+    jumps = {before + 1: round(steps[before] % period / usual_step) for before in np.flatnonzero(~follows).tolist()}
+    return {sample: max(0, n_counts - 1) * samples_per_count for sample, n_counts in jumps.items()}
 
 
 def find_segment_starts(times_s: Floats | None, sfreq: float, lost: dict[int, int] | None) -> list[SegmentStart]:

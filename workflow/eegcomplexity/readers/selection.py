@@ -73,15 +73,11 @@ class Selection:
         paths: list[str] = []
         for file in self.files:
             main = Path(file.path)
-            for path in files_of(main):
-                if path == main:
-                    paths.append(file.path)
-                elif path.is_file():
-                    # A companion that is a broken link must exclude its recording, and not stop the study.
-                    paths.append(str(path))
-        for sidecars in self.sidecars.values():
-            paths.extend(sidecars)
-        return paths + self.hypnogram_files
+            # A companion that is a broken link must exclude its recording, and not stop the study.
+            present = [path for path in files_of(main) if path == main or path.is_file()]
+            paths += [file.path if path == main else str(path) for path in present]
+        sidecars = [path for of_kind in self.sidecars.values() for path in of_kind]
+        return paths + sidecars + self.hypnogram_files
 
 
 def group_stages(selections: Mapping[str, Selection]) -> list[list[str]]:

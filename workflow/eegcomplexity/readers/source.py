@@ -146,9 +146,7 @@ def check_size(n_samples: float, duration_s: float = 0.0) -> None:
 def note_truncation(present_s: float, claimed_s: float) -> list[str]:
     """Return a note if a file holds less than its header claims, and otherwise none."""
     missing_s = claimed_s - present_s
-    if missing_s > 0:
-        return [f"the file is cut short: {missing_s:g} s of {claimed_s:g} s are missing"]
-    return []
+    return [f"the file is cut short: {missing_s:g} s of {claimed_s:g} s are missing"] if missing_s > 0 else []
 
 
 @contextmanager

@@ -37,11 +37,8 @@ class Spreadsheet:
 
     def find(self, names: Collection[str]) -> str | None:
         """Find the column with the first of these names that the table has, however it is punctuated."""
-        for name in names:
-            for column in self.columns:
-                if loose_key(column) == loose_key(name):
-                    return column
-        return None
+        matches = (column for name in names for column in self.columns if loose_key(column) == loose_key(name))
+        return next(matches, None)
 
     def number(self, row: int, column: str) -> float | None:
         """Read a cell that must hold a number or nothing."""
@@ -256,14 +253,12 @@ def _name_rows(numbers: list[int]) -> str:
     return f"row {numbers[0]}" if len(numbers) == 1 else f"rows {listing(numbers)}"
 
 
-def _warn_of_unreadable(unreadable: dict[tuple[int, str], str], path: Path) -> list[str]:
+def _warn_of_unreadable(unreadable: dict[tuple[int, str], str], path: Path) -> Iterator[str]:
     numbers_by_fault = defaultdict(list)
     for (number, column), fault in unreadable.items():
         numbers_by_fault[column, fault].append(number)
-    return [
-        f"{path.name}, {_name_rows(numbers)}, column '{column}': {fault} was read as missing."
-        for (column, fault), numbers in numbers_by_fault.items()
-    ]
+    for (column, fault), numbers in numbers_by_fault.items():
+        yield f"{path.name}, {_name_rows(numbers)}, column '{column}': {fault} was read as missing."
 
 
 def _warn_of_unnamed(names: list[str], body: dict[int, list[str]], path: Path) -> Iterator[str]:

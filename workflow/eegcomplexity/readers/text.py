@@ -72,16 +72,12 @@ def read_json_sidecar(path: Path) -> dict[str, Any]:
 
 def delimiter_of(lines: Sequence[str]) -> str | None:
     """Find the delimiter that splits most lines into the same number of cells."""
-    best_delimiter = None
-    most_lines = 0
+    n_lines = {}
     for delimiter in _DELIMITERS:
         rows = csv.reader(lines, delimiter=delimiter)
         lines_by_width = Counter(len(row) for row in rows if len(row) > 1)
-        n_lines = max(lines_by_width.values(), default=0)
-        if n_lines > most_lines:
-            best_delimiter = delimiter
-            most_lines = n_lines
-    return best_delimiter
+        n_lines[delimiter] = max(lines_by_width.values(), default=0)
+    return max(n_lines, key=lambda delimiter: n_lines[delimiter]) if any(n_lines.values()) else None
 
 
 def tidy(cell: object) -> str:

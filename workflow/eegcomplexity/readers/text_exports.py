@@ -26,10 +26,8 @@ _EMOTIV_RATE_BY_HIGHEST_COUNT = {127: 128.0, 128: 128.0, 255: 256.0}
 
 def recognise_export(matrix: Matrix) -> Matrix:
     """Add what the maker says of each column. Any other matrix is returned as it is."""
-    for recognise in (_as_openbci, _as_mind_monitor, _as_muselsl, _as_emotiv, _as_brainflow):
-        if export := recognise(matrix):
-            return export
-    return matrix
+    recognisers = (_as_openbci, _as_mind_monitor, _as_muselsl, _as_emotiv, _as_brainflow)
+    return next((export for recognise in recognisers if (export := recognise(matrix))), matrix)
 
 
 def _as_openbci(matrix: Matrix) -> Matrix | None:
@@ -56,9 +54,7 @@ def _name_openbci_v4(matrix: Matrix) -> list[str]:
     if not 0 < n_channels <= n_signals:
         raise DataError(f"its {n_columns} columns do not fit an OpenBCI board")
     labels = _name_exg(n_channels, n_columns)
-    for row in time_rows:
-        labels[row] = "Timestamp"
-    return labels
+    return ["Timestamp" if row in time_rows else label for row, label in enumerate(labels)]
 
 
 def _name_exg(n_channels: int, n_columns: int) -> list[str]:
@@ -126,10 +122,8 @@ def _as_emotiv(matrix: Matrix) -> Matrix | None:
     counter = matrix.values[keys.index("counter")]
     if sfreq is None and export.time_row is None and np.any(np.diff(counter) < 0):
         sfreq = _EMOTIV_RATE_BY_HIGHEST_COUNT.get(counter.max())
-    marks = list(export.marks)
-    if "interpolated" in keys:
-        for run in mark_codes(matrix.values[keys.index("interpolated")] > 0):
-            marks.append(replace(run, label="BAD_interpolated"))
+    interpolated = mark_codes(matrix.values[keys.index("interpolated")] > 0) if "interpolated" in keys else []
+    marks = export.marks + [replace(run, label="BAD_interpolated") for run in interpolated]
     return replace(export, sfreq=sfreq, marks=marks)
 
 

@@ -216,9 +216,7 @@ def _is_heading(cells: list[str], header: list[str]) -> bool:
 def _pad_markers(cells: list[str], header: list[str]) -> list[str]:
     """Fill in the last cells of a row that has no marker, which some programs leave off."""
     absent = header[len(cells) :]
-    if all(is_marker_name(label) for label in absent):
-        return cells + [""] * len(absent)
-    return cells
+    return cells + [""] * len(absent) if all(map(is_marker_name, absent)) else cells
 
 
 def _add_row(table: _Table, cells: list[str], line_number: int) -> None:

@@ -57,9 +57,8 @@ class Timeline:
         if not outside_s:
             return []
         clock_s, sample_s = self.source.clock_s, 1 / self.sfreq
-        parts_s = [
-            (clock_s(start * sample_s), clock_s((stop - 1) * sample_s) + sample_s) for start, stop in self.segments
-        ]
+        ends_s = [(start * sample_s, (stop - 1) * sample_s) for start, stop in self.segments]
+        parts_s = [(clock_s(first_s), clock_s(last_s) + sample_s) for first_s, last_s in ends_s]
         outside, parts = (listing(f"{start:g}-{stop:g} s" for start, stop in each) for each in (outside_s, parts_s))
         return [f"bad_spans masks nothing at {outside}, as the analysed part is {parts} of the file"]
 
@@ -137,9 +136,8 @@ def _doubt_durations(
     markers: Sequence[Annotation], condition: AnnotatedCondition, condition_s: Sequence[TimeRange], end_s: float
 ) -> Iterator[str]:
     """Say if the markers' own durations leave under half of what the condition would have without them."""
-    unended_s = merge_ranges(
-        annotations.find_condition([marker._replace(duration_s=0) for marker in markers], condition)
-    )
+    moments = [marker._replace(duration_s=0) for marker in markers]
+    unended_s = merge_ranges(annotations.find_condition(moments, condition))
     kept_s, possible_s = (np.diff(np.minimum(ranges_s, end_s)) for ranges_s in (condition_s, unended_s))
     if (condition.has_until or kept_s.max() <= _NOMINAL_DURATION_S) and kept_s.sum() < possible_s.sum() / 2:
         yield (

@@ -28,10 +28,8 @@ _NO_THRESHOLDS = "amplitude thresholds in µV were not applied"
 
 def microvolts_per(unit: str) -> float | None:
     """Look up the size of a unit of voltage, or None for any other text."""
-    for name, prefix in _PREFIXES.items():
-        if re.fullmatch(f"({prefix}) ?v(olts?)?", unit.strip(), re.IGNORECASE):
-            return _MICROVOLTS[name]
-    return None
+    names = (name for name, prefix in _PREFIXES.items() if re.fullmatch(f"(?i)({prefix}) ?v(olts?)?", unit.strip()))
+    return next((_MICROVOLTS[name] for name in names), None)
 
 
 def is_other_quantity(unit: str) -> bool:

@@ -46,8 +46,7 @@ def find_bids_tables(root: Path, entries: Iterable[Entry]) -> list[Path]:
             candidates[f"{root}/{subject}/{session}/{subject}_{session}_scans.tsv"] = None
     files = []
     for table in map(Path, filter(_may_have_columns, candidates)):
-        files.append(table)
-        files += filter(os.path.lexists, _name_dictionaries(table))
+        files += [table, *filter(os.path.lexists, _name_dictionaries(table))]
     return list(dict.fromkeys(files))
 
 

@@ -135,11 +135,9 @@ def find_time_columns(sheet: Spreadsheet) -> dict[str, str]:
     """Find which of start, stop and duration the table gives, and refuse a set that can be read in two ways."""
     times = {}
     for role, spelling in _TIME_SPELLINGS.items():
+        named = [name for name in sheet.columns if spelling.fullmatch(loose_key(name))]
         # Without its brackets, `t (min)` would be `tmin`.
-        named = [
-            name for name in sheet.columns if spelling.fullmatch(loose_key(name)) and not re.match(r"t_?[(\[]", name)
-        ]
-        if column := choose_one(sheet, role, named):
+        if column := choose_one(sheet, role, [name for name in named if not re.match(r"t_?[(\[]", name)]):
             times[role] = column
 
     if "duration" in times and "start" not in times:

@@ -169,9 +169,8 @@ def _place_labels(labels: LabelsByCode, levels: Mapping[str, Sequence[str]]) -> 
     for key, label in labels.items():
         if isinstance(label, str):
             columns = [column for column in levels if key in matches[column]]
-            if len(columns) > 1:
-                wholly_labelled = [column for column in columns if len(matches[column]) == len(levels[column])]
-                columns = wholly_labelled or columns
+            wholly_labelled = [column for column in columns if len(matches[column]) == len(levels[column])]
+            columns = wholly_labelled or columns
             if len(columns) > 1:
                 raise StudyError(
                     f"labels names '{key}', which is a level of {join_names(columns)}. "

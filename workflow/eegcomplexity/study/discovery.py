@@ -76,10 +76,8 @@ def list_recording_files(folder: Path) -> list[Path]:
     for file in sorted(walk_visible_files(folder)):
         if file_format := formats.find_format(file):
             by_rank[not file_format.has_header, file_format.name == "Text"].append(file)
-    for rank in sorted(by_rank):
-        if files := [
-            file for file in by_rank[rank] if not formats.is_companion(file) and not looks_like_participants(file)
-        ]:
+    for _, found in sorted(by_rank.items()):
+        if files := [file for file in found if not formats.is_companion(file) and not looks_like_participants(file)]:
             return _drop_exported_originals(files)
     return []
 
@@ -87,10 +85,9 @@ def list_recording_files(folder: Path) -> list[Path]:
 def _drop_exported_originals(recordings: Sequence[Path]) -> list[Path]:
     """Leave out an amplifier's own file if an export has the same name."""
     originals = {path for path in recordings if (row := formats.find_format(path)) and row.is_native}
-    exported = {formats.recording_stem(path).casefold() for path in recordings if path not in originals}
-    return [
-        path for path in recordings if path not in originals or formats.recording_stem(path).casefold() not in exported
-    ]
+    stems = {path: formats.recording_stem(path).casefold() for path in recordings}
+    exported = {stems[path] for path in recordings if path not in originals}
+    return [path for path in recordings if path not in originals or stems[path] not in exported]
 
 
 def _describe_empty_folder(folder: Path) -> str:
@@ -105,10 +102,9 @@ def walk_visible_files(folder: Path) -> Iterator[Path]:
     for parent, subfolders, names in os.walk(folder, followlinks=True):
         recording_folders = [name for name in subfolders if formats.is_recording_folder(Path(parent, name))]
         names += recording_folders
+        others = [name for name in subfolders if name not in recording_folders]
         # The walk enters only the folders that are left in this list.
-        subfolders[:] = [
-            name for name in subfolders if name not in recording_folders and _may_hold_recordings(Path(parent, name))
-        ]
+        subfolders[:] = [name for name in others if _may_hold_recordings(Path(parent, name))]
         for name in names:
             if not name.casefold().startswith((".", "~$", "readme")):
                 yield Path(parent, name)

@@ -92,10 +92,8 @@ def _shared_start(name: str) -> str:
 
 
 def _enclosing_recording(name: str) -> str:
-    for folder in PurePosixPath(name).parents:
-        if folder.suffix.lower() in _FOLDER_SUFFIXES:
-            return str(folder)
-    return name
+    folders = PurePosixPath(name).parents
+    return next((str(folder) for folder in folders if folder.suffix.lower() in _FOLDER_SUFFIXES), name)
 
 
 def _leads_out(name: str) -> bool:

@@ -134,9 +134,7 @@ def looks_like_participants(path: Path) -> bool:
         # A link to a file that is not yet fetched has only its name to go by.
         return path.stem.casefold() == "participants"
     cells = {loose_key(cell) for cell in re.split("[\t;,|\r\n]", text)}
-    if any(map(_LIKELY_SUBJECT_COLUMN.fullmatch, cells)):
-        return True
-    return any(loose_key(column) in cells for column in SUBJECT_COLUMNS)
+    return any(map(_LIKELY_SUBJECT_COLUMN.fullmatch, cells)) or not cells.isdisjoint(map(loose_key, SUBJECT_COLUMNS))
 
 
 def read_subject_table(
@@ -176,10 +174,8 @@ def read_subject_table(
 def _names_subjects(cells: list[str], subjects: Collection[str]) -> bool:
     """Tell whether filled cells match most of the subjects or, if there are fewer cells, whether most of them match."""
     numbers_in_groups = {subject.rpartition("-")[2] for subject in subjects}
-    for candidates in (subjects, numbers_in_groups):
-        if len(match_labels(cells, candidates)) > min(len(cells), len(candidates)) / 2:
-            return True
-    return False
+    label_sets = (subjects, numbers_in_groups)
+    return any(len(match_labels(cells, labels)) > min(len(cells), len(labels)) / 2 for labels in label_sets)
 
 
 def match_subjects(sheet: Spreadsheet, subject_column: str, subjects: Collection[str]) -> dict[int, str]:

@@ -70,10 +70,8 @@ def is_current_age(column: str) -> bool:
 def find_age(columns: Iterable[str]) -> str | None:
     """Find the participants' age. An age at an unknown event serves only if there is no other."""
     ages = list(filter(is_current_age, columns))
-    for column in ages:
-        if "at_" not in column or _AT_RECORDING.search(column):
-            return column
-    return ages[0] if ages else None
+    at_recording = [column for column in ages if "at_" not in column or _AT_RECORDING.search(column)]
+    return next(iter(at_recording or ages), None)
 
 
 def to_range(cell: str) -> tuple[float, float] | None:

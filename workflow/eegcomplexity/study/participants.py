@@ -200,9 +200,7 @@ def _holds_numbers(column: str, cells: list[str], settings: DesignSettings) -> b
     """Tell a column of numbers from one of levels: by its name, its use in the settings, or most of its cells."""
     if column in USUAL_GROUPS or column in settings.level_columns:
         return False
-    if is_age(column) or column in settings.number_columns:
-        return True
-    return _most_cells(cells, to_number)
+    return is_age(column) or column in settings.number_columns or _most_cells(cells, to_number)
 
 
 def _most_cells(cells: Sequence[str], read: Callable[[str], object]) -> bool:
@@ -245,12 +243,10 @@ def _warn_of_likely_codes(column: str, cells: Sequence[str]) -> list[StudyWarnin
     return [StudyWarning(text, f"participant_table.missing_codes: {{{column}: [{codes}]}}")] if codes else []
 
 
-def _warn_of_text_among_numbers(column: str, cells: Sequence[str], places: Sequence[str]) -> list[str]:
-    return [
-        f"{place}, column '{column}': '{cell}' is not a number, so it counts as missing."
-        for place, cell in zip(places, cells, strict=True)
-        if cell and to_number(cell) is None
-    ]
+def _warn_of_text_among_numbers(column: str, cells: Sequence[str], places: Sequence[str]) -> Iterator[str]:
+    for place, cell in zip(places, cells, strict=True):
+        if cell and to_number(cell) is None:
+            yield f"{place}, column '{column}': '{cell}' is not a number, so it counts as missing."
 
 
 def _doubt_levels(column: str, levels: set[str], settings: DesignSettings) -> Iterator[str]:

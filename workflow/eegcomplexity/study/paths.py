@@ -101,11 +101,9 @@ def describe_missing_path(path: Path) -> str:
     path = path.absolute()
     existing_folder = next(folder for folder in path.parents if folder.is_dir())
     missing_name = path.relative_to(existing_folder).parts[0]
-    description = f"{existing_folder / missing_name} does not exist."
     close_names = get_close_matches(missing_name, os.listdir(existing_folder), n=1)
-    if close_names:
-        description += f" Did you mean '{close_names[0]}'?"
-    return description
+    guess = f" Did you mean '{close_names[0]}'?" if close_names else ""
+    return f"{existing_folder / missing_name} does not exist.{guess}"
 
 
 def _describe_folder(folder: Path) -> str:

@@ -244,10 +244,8 @@ def _apply_conditions(entries: list[Entry], conditions: Sequence[Condition]) -> 
         for condition in conditions_by_label.get(entry.condition, []):
             annotated = None
             if condition.annotation is not None:
-                labels, ends = as_labels(condition.annotation), starts + as_labels(condition.until or [])
-                annotated = AnnotatedCondition(
-                    condition.name, tuple(labels), tuple(ends), condition.seconds, bool(condition.until)
-                )
+                labels, ends = tuple(as_labels(condition.annotation)), (*starts, *as_labels(condition.until or []))
+                annotated = AnnotatedCondition(condition.name, labels, ends, condition.seconds, bool(condition.until))
             selection = replace(entry.selection, annotated=annotated)
             applied.append(replace(entry, condition=condition.name, selection=selection))
     return applied

@@ -68,11 +68,8 @@ def add_bad_segments(entries: list[Entry], path: Path) -> list[Entry]:
     times = known_columns.find_time_columns(sheet)
     columns |= times
     # Ignoring an unknown column would mask too much.
-    remarks = [
-        column
-        for column in sheet.columns
-        if known_columns.is_remark(column) and not known_columns.looks_like_time(sheet, column)
-    ]
+    named_as_remarks = filter(known_columns.is_remark, sheet.columns)
+    remarks = [column for column in named_as_remarks if not known_columns.looks_like_time(sheet, column)]
     takes = ["channel", "start", "stop", "duration"]
     _refuse_unknown_columns(sheet, [*columns.values(), *remarks], takes, f"{TIME_ADVICE} {_REMARK_ADVICE}")
     if len(times) == 1 or not (times or "channel" in columns):
@@ -101,15 +98,12 @@ def add_component_choices(entries: list[Entry], path: Path) -> list[Entry]:
     """Add to each entry the independent components that the user keeps or removes."""
     sheet, columns = _read_table(path)
     for key, spellings in _CHOICE_COLUMNS.items():
-        column = known_columns.choose_one(
-            sheet, f"column '{key}'", [name for name in sheet.columns if loose_key(name) in spellings]
-        )
+        named = [name for name in sheet.columns if loose_key(name) in spellings]
+        column = known_columns.choose_one(sheet, f"column '{key}'", named)
         if not column:
             raise StudyError(f"{path} needs a column '{key}'. It has {listing(sheet.columns)}.")
         columns[key] = column
-    remarks = [
-        column for column in sheet.columns if known_columns.is_remark(column) or loose_key(column) in _DESCRIPTIONS
-    ]
+    remarks = [name for name in sheet.columns if known_columns.is_remark(name) or loose_key(name) in _DESCRIPTIONS]
     _refuse_unknown_columns(sheet, [*columns.values(), *remarks], list(_CHOICE_COLUMNS), _REMARK_ADVICE)
 
     choices: dict[str, dict[int, bool]] = defaultdict(dict)

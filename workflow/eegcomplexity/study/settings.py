@@ -33,11 +33,8 @@ def _codes_as_text(value: Any) -> Any:
     """YAML reads -99 as a number, and one code needs no list."""
     if not isinstance(value, dict):
         return {} if value is None else value
-    codes_by_column = {}
-    for column, codes in value.items():
-        listed = codes if isinstance(codes, list) else [codes]
-        codes_by_column[str(column)] = [str(code) if type(code) in (int, float) else code for code in listed]
-    return codes_by_column
+    lists = {str(column): codes if isinstance(codes, list) else [codes] for column, codes in value.items()}
+    return {column: [str(code) if type(code) in (int, float) else code for code in lists[column]] for column in lists}
 
 
 FolderName = Annotated[

@@ -57,21 +57,16 @@ def _find_columns(sheet: Spreadsheet) -> dict[str, str]:
     columns |= {key: key for key in ("session", "condition", "run") if key in sheet.columns}
     identity_columns = [columns[key] for key in IDENTITY if key in columns]
     for key in [key for key in IDENTITY if key not in columns]:
+        spellings = known_columns.find_spellings(sheet, key)
         # A `task` or `state` that each participant has just one of describes the participant.
-        spellings = [
-            column
-            for column in known_columns.find_spellings(sheet, key)
-            if column.startswith(key) or known_columns.find_differing_rows(sheet, column, identity_columns)
-        ]
+        varying = [name for name in spellings if known_columns.find_differing_rows(sheet, name, identity_columns)]
+        spellings = [name for name in spellings if name.startswith(key) or name in varying]
         if chosen := known_columns.choose_one(sheet, key, spellings):
             columns[key] = chosen
 
+    spellings = [name for name in known_columns.find_spellings(sheet, "channel") if not name.startswith("bad")]
     # `electrodes` may also be their number or their make.
-    spellings = [
-        column
-        for column in known_columns.find_spellings(sheet, "channel")
-        if column.startswith("channel") or (_names_channels(sheet, column) and not column.startswith("bad"))
-    ]
+    spellings = [name for name in spellings if name.startswith("channel") or _names_channels(sheet, name)]
     if chosen := known_columns.choose_one(sheet, "channels", spellings):
         columns["channel"] = chosen
     return columns
@@ -88,11 +83,8 @@ def _refuse_unclear_columns(
         close_names = get_close_matches(column, other_lengths, n=1, cutoff=0.8)
         if meant := known_columns.find_misspelt(column, absent) or next(iter(close_names), None):
             raise StudyError(f"{sheet.path} has an unknown column '{column}'. Did you mean '{meant}'?")
-        if (
-            re.search("chan(nel|s)|electrode", column)
-            and _names_channels(sheet, column)
-            and not known_columns.is_remark(column)
-        ):
+        lists_channels = re.search("chan(nel|s)|electrode", column) and _names_channels(sheet, column)
+        if lists_channels and not known_columns.is_remark(column):
             raise StudyError(
                 f"{sheet.path}: the column '{column}' lists channels. "
                 "Those to analyse go in 'channels', and bad ones in the table `bad_spans`."
@@ -136,10 +128,8 @@ def _read_identities(sheet: Spreadsheet, columns: dict[str, str]) -> dict[int, d
     for row_number, row in sheet.rows.items():
         if not row[columns["path"]] or not row[columns["subject"]]:
             raise StudyError(f"{sheet.path}, row {row_number} needs both a path and a subject.")
-        identity = {}
-        for key, by_folded in spellings.items():
-            cell = row[columns[key]]
-            identity[key] = by_folded.setdefault(cell.casefold(), cell)
+        cells = {key: row[columns[key]] for key in spellings}
+        identity = {key: spellings[key].setdefault(cell.casefold(), cell) for key, cell in cells.items()}
         identities[row_number] = identity
         _refuse_twins(sheet, first_rows.setdefault(tuple(identity.values()), row_number), row_number, columns)
 
@@ -148,9 +138,8 @@ def _read_identities(sheet: Spreadsheet, columns: dict[str, str]) -> dict[int, d
         for label in by_folded.values():
             alike = by_form.setdefault(loose_key(re.sub(r"(?<!\d)0+(?=\d)|^sub-", "", label)), label)
             if alike != label:
-                known_columns.warn(
-                    f"{sheet.path}: '{alike}' and '{label}' differ in more than case, so they are two {key}s."
-                )
+                text = f"'{alike}' and '{label}' differ in more than case, so they are two {key}s."
+                known_columns.warn(f"{sheet.path}: {text}")
     return identities
 
 

@@ -9,7 +9,7 @@ from eegcomplexity.core.errors import StudyError, suggest
 from eegcomplexity.core.names import IDENTITY
 from eegcomplexity.study.participants import Participants
 from eegcomplexity.study.settings import Region
-from eegcomplexity.tables.schema import Column, Kind
+from eegcomplexity.tables.schema import Column
 
 # Each recording's identity, with the channels of each region that its dataset defines.
 DatasetRegions = Sequence[tuple[Mapping[str, str], Mapping[str, Sequence[str]]]]
@@ -26,12 +26,9 @@ def participant_table(participants: Participants) -> pd.DataFrame:
 
 def participant_columns(frame: pd.DataFrame) -> dict[str, Column]:
     """Describe the columns that a study's participants bring, which no schema can declare."""
-    columns = {}
-    for name in frame.columns:
-        if name not in IDENTITY:
-            kind: Kind = "number" if pd.api.types.is_numeric_dtype(frame[name]) else "text"
-            columns[name] = Column("A column of the participants", kind)
-    return columns
+    names = [name for name in frame.columns if name not in IDENTITY]
+    numbers = [name for name in names if pd.api.types.is_numeric_dtype(frame[name])]
+    return {name: Column("A column of the participants", "number" if name in numbers else "text") for name in names}
 
 
 def region_table(channels: pd.DataFrame, regions: Sequence[Region], dataset_regions: DatasetRegions) -> pd.DataFrame:

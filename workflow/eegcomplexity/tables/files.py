@@ -157,13 +157,9 @@ def _column_kinds(path: Path, table: Table | None) -> dict[str, str]:
     sidecar = path.with_suffix(".json")
     if table is None or sidecar.is_file():
         return {name: column["Type"] for name, column in read_json(sidecar).items()}
-    kinds: dict[str, str] = {}
-    for name, values in pd.read_csv(path, sep="\t", keep_default_na=False, na_values=[MISSING]).items():
-        if name in table.columns:
-            kinds[str(name)] = table.columns[str(name)].kind
-        else:
-            kinds[str(name)] = "number" if pd.api.types.is_numeric_dtype(values) else "text"
-    return kinds
+    frame = pd.read_csv(path, sep="\t", keep_default_na=False, na_values=[MISSING])
+    guessed = {name: "number" if pd.api.types.is_numeric_dtype(frame[name]) else "text" for name in frame.columns}
+    return {name: table.columns[name].kind if name in table.columns else kind for name, kind in guessed.items()}
 
 
 def _write_parquet(path: Path, frames: Iterable[pd.DataFrame], table: Table, single: list[str]) -> None:

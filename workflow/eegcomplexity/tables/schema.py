@@ -72,10 +72,7 @@ class Table:
 
 def common_tables() -> dict[str, Table]:
     """List the tables that belong to no one analysis."""
-    tables: dict[str, Table] = {}
-    for name in _DECLARATIONS:
-        tables |= load_tables(_COMMON.with_name(name))
-    return tables
+    return {name: table for file in _DECLARATIONS for name, table in load_tables(_COMMON.with_name(file)).items()}
 
 
 @cache
