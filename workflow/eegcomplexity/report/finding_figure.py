@@ -211,9 +211,7 @@ def _draw_level(ax: Axes, values: Floats, copies: Floats, first_column: int, col
 def _margin_of_mean(values: Floats) -> float:
     """Compute half the width of the mean's 95% confidence interval, from Student's t. One value has none."""
     n = len(values)
-    if n < 2:
-        return np.nan
-    return float(stdtrit(n - 1, 1 - ALPHA / 2) * np.std(values, ddof=1) / np.sqrt(n))
+    return float(stdtrit(n - 1, 1 - ALPHA / 2) * np.std(values, ddof=1) / np.sqrt(n)) if n > 1 else np.nan
 
 
 def _choose_colours(finding: Row, results: Results) -> dict[str, str]:
@@ -222,9 +220,7 @@ def _choose_colours(finding: Row, results: Results) -> dict[str, str]:
     if finding["kind"] == CONDITION:
         return style.colours([design.name_level(CONDITION, name) for name in results.conditions])
     grouping_of_term = {f"{group} x {SESSION}": group for group in design.groups}
-    for contrast in design.contrasts:
-        if contrast.group:
-            grouping_of_term[contrast.name] = contrast.group
+    grouping_of_term |= {contrast.name: contrast.group for contrast in design.contrasts if contrast.group}
     group = grouping_of_term.get(term, term)
     palette = style.group_colours(design.groups.get(group, []))
     return {design.name_level(group, level): colour for level, colour in palette.items()}

@@ -144,17 +144,14 @@ def findings_paragraph(results: Results, settings: Settings, variants: Mapping[s
 
 def _describe_variants(tried: pd.DataFrame, variants: Mapping[str, str]) -> Iterator[str]:
     descriptions: dict[str, str] = dict(zip(tried["variant"], tried["description"], strict=True))
-    checks = [
-        _CHECKS.get(name, text) for name, text in descriptions.items() if name not in (PRIMARY_VARIANT, *variants)
-    ]
+    not_checks = (PRIMARY_VARIANT, *variants)
+    checks = [_CHECKS.get(name, text) for name, text in descriptions.items() if name not in not_checks]
     if checks:
         yield f"Each test was repeated, where that applied and was possible: {'; '.join(dict.fromkeys(checks))}."
-    names = [name for name in variants if name in descriptions]
-    yield (
-        f"The tests were repeated in {counted(len(names), 'variant')} of the analysis."
-        if names
-        else "No variant of the analysis was tried."
-    )
+    if names := [name for name in variants if name in descriptions]:
+        yield f"The tests were repeated in {counted(len(names), 'variant')} of the analysis."
+    else:
+        yield "No variant of the analysis was tried."
     for name in names:
         yield f"In the variant “{name}”, {variants[name] or 'nothing that bears on the measures differed'}."
 
@@ -231,11 +228,10 @@ def _name_tests_by_covariates(comparisons: pd.DataFrame, design: Design) -> str:
             # These are the study's covariates but for the term itself, which a later sentence says once.
             covariates = design.covariates
         tests_by_covariates.setdefault(tuple(covariates), []).append(test)
+    titles = VARIABLE_TITLES | {name: f"{name} (categorical)" for name in design.categorical}
     clauses = []
     for names, tests in tests_by_covariates.items():
-        described = [
-            f"{name} (categorical)" if name in design.categorical else VARIABLE_TITLES.get(name, name) for name in names
-        ]
+        described = [titles.get(name, name) for name in names]
         if tests:
             clauses.append(f"by {_name_tests(tests)}" + (f", adjusted for {join_names(described)}" if names else ""))
     return "; and ".join(clauses)

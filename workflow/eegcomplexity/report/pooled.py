@@ -28,15 +28,12 @@ def render_pooled_report(name: str, tables: Frames, studies: Mapping[str, Finish
         label_as_simulated(forest)
     add_fallback_fonts(forest)
     save_figure(forest, figure.parent, figure.stem, with_pdf=True)
+    png = base64.b64encode(figure.read_bytes()).decode()
     return load_template("pooled.html").render(
         name=name,
         simulated=simulated,
         studies=studies,
-        figure={
-            "name": figure.stem,
-            "file": f"{figure.stem}.pdf",
-            "png": base64.b64encode(figure.read_bytes()).decode(),
-        },
+        figure={"name": figure.stem, "file": f"{figure.stem}.pdf", "png": png},
         measures=[row | {"sentence": _write_sentence(row)} for row in list_rows(pooled)],
         tables=[show_table(table, frame) for table, frame in tables.items()],
     )

@@ -76,9 +76,8 @@ def summarise_harmonising(results: Results, settings: Settings) -> HarmonisingSu
     available_s = results.table("harmonised", kept=True)["seconds_used"].sum()
     lost_s = available_s - after["seconds_used"].sum()
     if lost_s >= 1:
-        sentences.append(
-            f"That cost {lost_s:.0f} s of {available_s:.0f} s of clean signal ({lost_s / available_s:.0%})."
-        )
+        lost = lost_s / available_s
+        sentences.append(f"That cost {lost_s:.0f} s of {available_s:.0f} s of clean signal ({lost:.0%}).")
     if n_left_out := len(results.table("harmonised", kept=False)):
         sentences.append(
             f"Left out, so as not to hold back the rest: {n_left_out} of {len(before)} recordings. "

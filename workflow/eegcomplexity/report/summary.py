@@ -52,9 +52,8 @@ def summary_lines(
     cohort = read_record(results / "work/cohort.json", CohortSummary)
     lines = _warning_lines(results, cohort)
     if leftovers:
-        lines.append(
-            f"Warning: These are left from an earlier run, and are not kept up to date: {listing(leftovers, 4)}."
-        )
+        files = listing(leftovers, 4)
+        lines.append(f"Warning: These are left from an earlier run, and are not kept up to date: {files}.")
     n_usable, n_excluded, quality = len(cohort.usable), cohort.n_excluded, results / "tables/quality.tsv"
     # The features are collected from every analysis of the study.
     outcome = "analysed" if "collect_features" in rules else "usable after preprocessing"

@@ -72,15 +72,12 @@ def show_analysis_tables(
     measures = {measure for of_analysis, measure, _ in results.cohort.columns if of_analysis == analysis}
     pooled = results.table("descriptives", channel=ALL).drop(columns="channel")
     descriptives = name_levels(pooled[pooled["measure"].isin(measures.difference(left_out))], results.design)
-    of_design = name_levels(tests[~is_other], results.design)
+    of_design, others = name_levels(tests[~is_other], results.design), name_levels(tests[is_other], results.design)
     return [
         _show_tests(of_design, f"Tests of the design's terms, on pooled measures.{note}"),
         show_table("descriptives", descriptives, f"Pooled measures over participants.{note}"),
         *(show_with_names(results, name) for name in own_tables),
-        _show_tests(
-            name_levels(tests[is_other], results.design),
-            "Measures tested against each other, or against their surrogates.",
-        ),
+        _show_tests(others, "Measures tested against each other, or against their surrogates."),
     ]
 
 
@@ -167,9 +164,8 @@ def _name_row(row: Row, design: Design) -> Row:
     if isinstance(row.get("summary"), str) and term in design.shown_names:
         # A confound's summary reads "A: 66, C: 67".
         codes = "|".join(map(re.escape, design.shown_names[term]))
-        row["summary"] = re.sub(
-            f"(?:^|(?<=, ))({codes})(?=: )", lambda code: design.name_level(term, code[1]), row["summary"]
-        )
+        pattern = f"(?:^|(?<=, ))({codes})(?=: )"
+        row["summary"] = re.sub(pattern, lambda code: design.name_level(term, code[1]), row["summary"])
     for group, names in design.shown_names.items():
         # A test within one level has the level in its term, and the grouping only in its family.
         if any(part.endswith(f" by {group}") for part in str(row.get("family")).split("/")):

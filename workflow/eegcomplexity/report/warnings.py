@@ -43,7 +43,7 @@ _LOWPASS_PROPORTION = 0.75
 def result_warnings(results: Results, settings: Settings, reports: Iterable[AnalysisReport]) -> list[StudyWarning]:
     """List the warnings that the tables call for, and then each analysis's own."""
     quality = add_faults(results.table("quality", status="ok"))
-    warnings = [
+    return [
         *_warn_of_confounds(results, quality, settings),
         *_note_sessions_used(results),
         *_warn_of_doubts(quality),
@@ -54,10 +54,8 @@ def result_warnings(results: Results, settings: Settings, reports: Iterable[Anal
         *_warn_of_narrow_band(quality, settings),
         *_warn_of_masks(quality, settings),
         *_warn_of_shared_signals(quality, settings),
+        *(warning for report in reports for warning in report.warnings(results)),
     ]
-    for report in reports:
-        warnings.extend(report.warnings(results))
-    return warnings
 
 
 def _note_sessions_used(results: Results) -> Iterator[StudyWarning]:
@@ -82,10 +80,8 @@ def _warn_of_blinks(quality: pd.DataFrame, settings: Settings) -> Iterator[Study
     if rates.empty:
         n_blinking = int((quality["blinks_per_minute"] >= MANY_BLINKS_PER_MINUTE).sum())
         if n_blinking and ica:
-            text = (
-                f"Blinks were rejected from {n_blinking} of {len(quality)} recordings, along with the EEG under them."
-            )
-            yield StudyWarning(text, ica, Severity.NOTE)
+            count = f"{n_blinking} of {len(quality)} recordings"
+            yield StudyWarning(f"Blinks were rejected from {count}, along with the EEG under them.", ica, Severity.NOTE)
         return
     text = (
         f"Blinks are left in the analysed signal of {len(rates)} of {len(quality)} recordings, up to "
@@ -102,16 +98,13 @@ def _warn_of_fallbacks(quality: pd.DataFrame, settings: Settings) -> Iterator[St
     counts = quality.loc[quality["n_components_removed"].isna(), "eye_correction"].value_counts()
     instead = [f"{words} in {counts[method]}" for method, words in _WITHOUT_ICA.items() if method in counts]
     if settings.preprocess.ica and instead:
-        yield StudyWarning(
-            f"ICA could not be used in {counts.sum()} of {len(quality)} recordings: {listing(instead)}.",
-            advice="tables/quality.tsv gives each reason.",
-        )
+        text = f"ICA could not be used in {counts.sum()} of {len(quality)} recordings: {listing(instead)}."
+        yield StudyWarning(text, advice="tables/quality.tsv gives each reason.")
 
 
 def _warn_of_unlike_recordings(quality: pd.DataFrame, settings: Settings) -> Iterator[StudyWarning]:
-    bands = cohort_needs.describe_unequal_bands(
-        *(quality[column].dropna().tolist() for column in ("low_hz", "high_hz", "sfreq"))
-    )
+    lows_hz, highs_hz, rates_hz = (quality[column].dropna().tolist() for column in ("low_hz", "high_hz", "sfreq"))
+    bands = cohort_needs.describe_unequal_bands(lows_hz, highs_hz, rates_hz)
     if bands and (setting := advise_harmonising(settings, "band")):
         if _may_share_filters(quality):
             text = f"The recordings' {bands}, though they may have had one low-pass. Spectra are fitted to those edges."

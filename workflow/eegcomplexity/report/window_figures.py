@@ -70,10 +70,8 @@ def draw_mean_course(results: Results) -> Figure:
         values = results.per_participant(windows[windows["channel"] == measure["channel"]], ["start_s"], [name])
         for (level, condition), rows in values.groupby(["level", "condition"]):
             course = _in_minutes(rows.groupby("start_s")[name].agg(["mean", "sem", "count"]).reset_index())
-            mean, colour = (
-                course["mean"].where(course["count"] >= rows["subject"].nunique() / 2),
-                palette.get(str(level), GREY),
-            )
+            mean = course["mean"].where(course["count"] >= rows["subject"].nunique() / 2)
+            colour = palette.get(str(level), GREY)
             ax.plot(mean, color=colour, ls=styles[condition], lw=0.9)
             ax.fill_between(mean.index, mean - course["sem"], mean + course["sem"], color=colour, alpha=0.2, lw=0)
         _label_measure(ax, measure)

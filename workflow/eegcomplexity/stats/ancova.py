@@ -73,16 +73,12 @@ def adjusted_means(values: pd.DataFrame, codes: Floats, covariates: Floats, leve
         # The ANCOVA fits the same model, and gives the reason in skipped.tsv.
         with suppress(Unsupported):
             model = fit_groups(numbers[participants][:, in_batch], codes[participants], covariates[participants])
-            labels = {
-                name: values.columns[in_batch].get_level_values(name).to_numpy(str) for name in ("measure", "channel")
-            }
+            columns = values.columns[in_batch]
+            labels: Row = {name: columns.get_level_values(name).to_numpy(str) for name in ("measure", "channel")}
             for code, n in zip(*np.unique(model.codes, return_counts=True), strict=True):
                 size, error, df, _ = model.estimate(model.mean_of(code))
-                rows.append(
-                    labels
-                    | {"level": levels[int(code)], "n": n}
-                    | inference.t_interval(size, error, df).as_columns("mean")
-                )
+                mean = inference.t_interval(size, error, df)
+                rows.append(labels | {"level": levels[int(code)], "n": n} | mean.as_columns("mean"))
     return stack(rows).dropna().reset_index(drop=True)
 
 

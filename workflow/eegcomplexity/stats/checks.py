@@ -201,9 +201,7 @@ def _differ(first: Floats, second: Floats) -> bool:
 def _is_entangled(adjusted: Sample, n_confounds: int, least_explained: float) -> bool:
     """Tell whether a sample's last covariates nearly say which side a value is on, or what its correlate is."""
     scores = adjusted.scores()
-    if len(scores.values) < FEWEST_PARTICIPANTS:
-        return False
-    if scores.predictor is not None and not np.ptp(scores.predictor):
+    if len(scores.values) < FEWEST_PARTICIPANTS or (scores.predictor is not None and not np.ptp(scores.predictor)):
         return False
     if not scores.is_estimable():
         return True

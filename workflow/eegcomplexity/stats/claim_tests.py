@@ -132,10 +132,8 @@ def _compare_conditions(
     for compared in (measure, *measures_among(cohort, names)):
         if reason := why_incomparable(cohort, compared, [*first, *second]):
             raise Unsupported(f"{compared}: {reason}")
-    contrast = f"{first[0]} - {second[0]}"
-    comparison = replace(
-        comparison, contrast=contrast, kind=CONDITION, conditions=[*first, *second], cells=(second, first)
-    )
+    contrast, conditions = f"{first[0]} - {second[0]}", [*first, *second]
+    comparison = replace(comparison, contrast=contrast, kind=CONDITION, conditions=conditions, cells=(second, first))
     differences = values[first].mean(axis=1) - values[second].mean(axis=1)
     covariates, changes = paired_covariates(cohort, names, first, second)
     if not changes.size:
@@ -147,7 +145,8 @@ def _compare_levels(
     claim: Claim, cohort: Cohort, comparison: Comparison, measure: str, values: pd.DataFrame
 ) -> ClaimTest:
     """Compare `in_level` with `than_level`, or with the rest. Participants of any other level play no part."""
-    column = _find_grouping(cohort, claim.group or [], claim.in_level or [])
+    named = require_names(claim.group or [], cohort.participants.columns, "participant column")
+    column = next((name for name in named if _match_levels(cohort, name, claim.in_level or [])), named[0])
     first = _require_levels(cohort, column, claim.in_level or [])
     if claim.than_level is None:
         second = [level for level in _list_levels(cohort, column) if level not in first]
@@ -173,7 +172,10 @@ def _correlate(claim: Claim, cohort: Cohort, comparison: Comparison, measure: st
         name = measures[0]
         correlate = np.asarray(_centred_mean(_values_by_condition(claim, cohort, name)), np.float64)
     else:
-        name = _find_numeric_column(cohort, claim.with_ or [])
+        # `age` stands for the study's age column, whatever its name.
+        age_column = cohort.design.age or "age"
+        wanted = [age_column if loose_key(name) == "age" else name for name in as_labels(claim.with_ or [])]
+        name = require_names(wanted, cohort.design.numbers, "measure or numeric participant column")[0]
         correlate = cohort.numbers(name)
     names, covariates = _choose_covariates(claim, cohort, tested=[name, measure])
     scores = replace(_score(_centred_mean(values), correlate, covariates), is_slope=True)
@@ -247,27 +249,11 @@ def _centred_mean(values: pd.DataFrame) -> "pd.Series[float]":
 def _find_other_measures(cohort: Cohort, measure: str, patterns: Sequence[str]) -> list[str]:
     """List the measures, besides this one, that match a pattern and have a value."""
     matching = [name for name in cohort.measures if any(fnmatchcase(name, pattern) for pattern in patterns)]
-    others = [name for name in matching if name != measure and _has_values(cohort, name)]
+    values = pd.concat(cohort.values.values())
+    others = [name for name in matching if name != measure and select_columns(values, "measure", [name]).count().any()]
     if not others:
         raise Unsupported(f"no measure is named {listing(patterns)}")
     return others
-
-
-def _has_values(cohort: Cohort, measure: str) -> bool:
-    return any(select_columns(values, "measure", [measure]).count().any() for values in cohort.values.values())
-
-
-def _find_numeric_column(cohort: Cohort, spellings: Spellings) -> str:
-    """Find a numeric participant column. `age` stands for the study's age column, whatever its name."""
-    age_column = cohort.design.age or "age"
-    wanted = [age_column if loose_key(name) == "age" else name for name in as_labels(spellings)]
-    return require_names(wanted, cohort.design.numbers, "measure or numeric participant column")[0]
-
-
-def _find_grouping(cohort: Cohort, group: Spellings, in_level: Spellings) -> str:
-    """Find the first of the named participant columns that has the level, or else the first."""
-    columns = require_names(group, cohort.participants.columns, "participant column")
-    return next((column for column in columns if _match_levels(cohort, column, in_level)), columns[0])
 
 
 def _require_levels(cohort: Cohort, column: str, spellings: Spellings) -> list[str]:

@@ -107,9 +107,8 @@ def _require_kind_of_eeg(claim: Claim, quality: pd.DataFrame) -> None:
         return
     is_intracranial = quality.loc[quality["status"] == "ok", "intracranial"].dropna()
     if n_other := int((is_intracranial != (claim.eeg == "intracranial")).sum()):
-        raise Unsupported(
-            f"the claim is about {claim.eeg} EEG, and {n_other} of {len(is_intracranial)} recordings are not"
-        )
+        count = f"{n_other} of {len(is_intracranial)} recordings"
+        raise Unsupported(f"the claim is about {claim.eeg} EEG, and {count} are not")
 
 
 def _find_published_size(claim: Claim, conditions: Sequence[str]) -> PublishedSize | None:
@@ -208,7 +207,5 @@ def _note_confounds(comparison: Comparison, cohort: Cohort, confounds: pd.DataFr
     else:
         flagged = flagged[(flagged["group"] == comparison.column) & (comparison.column in cohort.design.groups)]
         opening = "The groups also differ in"
-    if flagged.empty:
-        return ""
     variables = flagged["variable"].unique()
-    return f"{opening} {listing(variables, len(variables))}."
+    return f"{opening} {listing(variables, len(variables))}." if len(variables) else ""

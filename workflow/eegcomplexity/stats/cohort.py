@@ -215,9 +215,7 @@ def rows_in_use(rows: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
 def participants_in_use(participants: pd.DataFrame, plan: SessionPlan) -> pd.DataFrame:
     """Return the participants' columns as they were in the sessions in use."""
     # Where conditions have different baselines, no one session describes them all.
-    if plan.use == AVERAGE or plan.baselines:
-        return participants
-    if plan.use == COMPARE and not plan.compares:
+    if plan.use == AVERAGE or plan.baselines or (plan.use == COMPARE and not plan.compares):
         return participants
     return participants_in_session(name_sessions(participants, plan), plan.order[0] if plan.compares else plan.use)
 
@@ -268,11 +266,8 @@ def _split_by_series(cohort: Cohort, fisher_z: pd.DataFrame) -> Iterator[tuple[s
 def _average_measures(measures: pd.DataFrame, subjects: pd.Index, conditions: Sequence[str]) -> dict[str, pd.DataFrame]:
     keys = ["condition", "subject", *COLUMN_LEVELS]
     means = measures.groupby(keys)["value"].mean().unstack(COLUMN_LEVELS).sort_index(axis=1)
-    by_condition = {}
-    for condition in conditions:
-        if condition in means.index.unique("condition"):
-            by_condition[condition] = pd.DataFrame(means.xs(condition)).reindex(subjects)
-    return by_condition
+    present = means.index.unique("condition")
+    return {name: pd.DataFrame(means.xs(name)).reindex(subjects) for name in conditions if name in present}
 
 
 def _average_quality(quality: pd.DataFrame, subjects: pd.Index) -> dict[str, pd.DataFrame]:

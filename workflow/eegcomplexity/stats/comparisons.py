@@ -153,10 +153,8 @@ def list_covariates(cohort: Cohort, comparison: Comparison) -> list[str]:
 
 def list_uncompared_groups(design: Design) -> dict[str, str]:
     """Say for each grouping column that is not compared why not."""
-    uncompared = {group: levels for group, levels in design.groups.items() if not design.compares(group)}
-    return {
-        group: f"'{group}' has {len(levels)} levels, not 2 to {MOST_LEVELS}" for group, levels in uncompared.items()
-    }
+    counts = {group: len(levels) for group, levels in design.groups.items() if not design.compares(group)}
+    return {group: f"'{group}' has {count} levels, not 2 to {MOST_LEVELS}" for group, count in counts.items()}
 
 
 def name_test(test: Test) -> str:
@@ -176,10 +174,8 @@ def spell_interaction(levels: Sequence[str], cells: Sequence[str]) -> str:
 
 def find_control(design: Design, group: str) -> str | None:
     """Find the one level whose code or name says that it is the control."""
-    controls = []
-    for level in design.groups[group]:
-        if _names_a_control(level) or _names_a_control(design.decode(group, level)):
-            controls.append(level)
+    names = {level: design.decode(group, level) for level in design.groups[group]}
+    controls = [level for level, name in names.items() if _names_a_control(level) or _names_a_control(name)]
     return controls[0] if len(controls) == 1 else None
 
 

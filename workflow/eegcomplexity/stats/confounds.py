@@ -158,9 +158,7 @@ def _variable_names(recordings: pd.DataFrame) -> list[str]:
 def _participant_variables(cohort: Cohort, recordings: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Average each participant's recording variables by condition. Their own, such as age, go under `all`."""
     means = recordings.groupby(["condition", "subject"])[_variable_names(recordings)].mean()
-    variables = {}
-    for condition in cohort.values:
-        variables[condition] = pd.DataFrame(means.loc[condition]).reindex(cohort.participants.index)
+    variables = {name: pd.DataFrame(means.loc[name]).reindex(cohort.participants.index) for name in cohort.values}
     candidates = dict.fromkeys([cohort.design.age, "sex", "gender", *cohort.design.covariates])
     # A covariate may also be a measure or a column of quality.tsv, which the participants do not have.
     columns = cohort.participants[[name for name in candidates if name in cohort.participants]].copy()
@@ -410,13 +408,8 @@ def list_background(cohort: Cohort, sample: Sample) -> list[str]:
         names += list_diagnoses(cohort, term)
     participants = cohort.participants.iloc[sample.scores().rows]
     left_out = (term, design.cut_from.get(term), *comparison.covariates)
-    return [
-        name
-        for name in dict.fromkeys(names)
-        if name not in left_out
-        and participants[name].nunique() > 1
-        and participants[name].notna().mean() >= _LEAST_KNOWN
-    ]
+    varying = [name for name in dict.fromkeys(names) if name not in left_out and participants[name].nunique() > 1]
+    return [name for name in varying if participants[name].notna().mean() >= _LEAST_KNOWN]
 
 
 def with_sites_as_categories(cohort: Cohort) -> Cohort:

@@ -95,9 +95,8 @@ def without_covariates(
     adjusted_for = with_logarithms(measures_among(cohort, comparison.covariates))
     is_covariate = values.columns.get_level_values("measure").isin(adjusted_for)
     if is_covariate.any():
-        log.skip(
-            comparison, "the measure is a covariate, so cannot be adjusted for itself", values.columns[is_covariate]
-        )
+        reason = "the measure is a covariate, so cannot be adjusted for itself"
+        log.skip(comparison, reason, values.columns[is_covariate])
     return values.loc[:, ~is_covariate]
 
 

@@ -87,15 +87,9 @@ def _list_members(cohort: Cohort, groupings: Iterable[str]) -> Iterator[tuple[st
 
 def _summarise(values: pd.DataFrame) -> pd.DataFrame:
     quartile_low, median, quartile_high = _compute_quartiles(values.to_numpy(float))
-    summary = {
-        "n": values.count(),
-        "mean": values.mean(),
-        "sd": values.std(),
-        "median": median,
-        "quartile_low": quartile_low,
-        "quartile_high": quartile_high,
-    }
-    return pd.DataFrame(summary).droplevel("analysis").reset_index()
+    summary = pd.DataFrame({"n": values.count(), "mean": values.mean(), "sd": values.std()})
+    summary = summary.assign(median=median, quartile_low=quartile_low, quartile_high=quartile_high)
+    return summary.droplevel("analysis").reset_index()
 
 
 def _compute_quartiles(values: Floats) -> Floats:
@@ -109,9 +103,8 @@ def _compute_quartiles(values: Floats) -> Floats:
 
 def _list_reliability(cohort: Cohort, condition: str) -> Iterator[pd.DataFrame]:
     """Tabulate the pooled measures' ICCs for two sessions at a time and for all, in everyone and within each group."""
-    pooled = {}
-    for name, session in sessions_with(cohort, condition).items():
-        pooled[name] = select_columns(session.outcomes(condition), "channel", [ALL])
+    recorded = sessions_with(cohort, condition)
+    pooled = {name: select_columns(session.outcomes(condition), "channel", [ALL]) for name, session in recorded.items()}
     if len(pooled) < 2:
         return
     for sessions in dict.fromkeys([*session_pairs(list(pooled)), tuple(pooled)]):

@@ -16,16 +16,7 @@ from eegcomplexity.core.errors import listing
 from eegcomplexity.stats import comparisons
 from eegcomplexity.stats.ancova import adjusted_means, centre, centre_for_pairs, pairwise_ancova
 from eegcomplexity.stats.cohort import Cohort, is_pooled
-from eegcomplexity.stats.comparisons import (
-    CONDITION,
-    CORRELATE,
-    GROUP,
-    SEVERAL_CONDITIONS,
-    SEVERAL_GROUPS,
-    TESTS,
-    Comparison,
-    Test,
-)
+from eegcomplexity.stats.comparisons import CONDITION, CORRELATE, GROUP, SEVERAL_CONDITIONS, SEVERAL_GROUPS, Comparison
 from eegcomplexity.stats.covariates import covariate_matrix
 from eegcomplexity.stats.gathering import gather_outcomes
 from eegcomplexity.stats.inference import TestResult, require_participants
@@ -67,7 +58,7 @@ def run_exploratory_tests(log: StatisticsLog, cohort: Cohort, settings: Inferenc
 
 def _run_tests(log: StatisticsLog, cohort: Cohort, sample: Sample, settings: InferenceStepSettings) -> None:
     comparison, scores, pooled = sample.comparison, sample.all_scores(), is_pooled(sample.columns)
-    for test in TESTS[comparison.kind, scores.is_adjusted]:
+    for test in comparisons.TESTS[comparison.kind, scores.is_adjusted]:
         asked = replace(comparison, test=comparisons.name_test(test))
         tested = pooled if test in _POOLED_ONLY else slice(None)
         columns, values = sample.columns[tested], scores.values[:, tested]
@@ -105,7 +96,7 @@ def _compare_all_conditions(log: StatisticsLog, cohort: Cohort, sample: Sample) 
             log.run(Comparison(term, "mixed_anova", term), test, sample.columns, sample.values, cohort.codes(group))
 
 
-def _run_as_independent(log: StatisticsLog, sample: Sample, test: Test) -> None:
+def _run_as_independent(log: StatisticsLog, sample: Sample, test: comparisons.Test) -> None:
     """Treat a participant's conditions as independent samples, as the papers do. n still counts participants."""
     n_participants, n_conditions, n_columns = sample.values.shape
     rows = sample.values.reshape(n_participants * n_conditions, n_columns)

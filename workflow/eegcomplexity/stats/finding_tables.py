@@ -153,7 +153,7 @@ def _map_channels(sample: Sample, regions: Collection[str], settings: InferenceS
     """Compute each channel's effect by least squares, in that channel's own SD, and its p by permutation."""
     log = StatisticsLog()
     permute_channels(log, sample.comparison, sample.columns, sample.all_scores(), settings)
-    p_adjusted = log.tests().reindex(columns=["channel", "p_adjusted"]).set_index("channel")["p_adjusted"]
+    max_t_p = log.tests().reindex(columns=["channel", "p_adjusted"]).set_index("channel")["p_adjusted"]
     channels = sample.columns.get_level_values("channel").to_numpy(str)
     is_channel = ~np.isin(channels, [ALL, *regions])
     for in_batch, scores in sample.all_scores().complete_cases():
@@ -166,12 +166,7 @@ def _map_channels(sample: Sample, regions: Collection[str], settings: InferenceS
         shown = is_channel[in_batch] & np.isfinite(effects)
         if shown.any():
             names = channels[in_batch][shown]
-            yield {
-                "channel": names,
-                "n": n,
-                "effect": effects[shown],
-                "p_adjusted": p_adjusted.reindex(names).to_numpy(),
-            }
+            yield {"channel": names, "n": n, "effect": effects[shown], "p_adjusted": max_t_p.reindex(names).to_numpy()}
 
 
 def _write_question(comparison: Comparison, design: Design) -> str:
@@ -319,10 +314,8 @@ def _describe_not_found(finding: Finding) -> list[str]:
         sentences.append(f"p was below {ALPHA} ({finding.estimate.p:.2g}) before Holm's correction.")
     for check in finding.checks:
         if check.variant == AS_LOGARITHM and check.estimate:
-            sentences.append(
-                f"The measure is skewed, so a test of {LOGARITHM}{finding.measure} has more power "
-                f"(unadjusted p = {check.estimate.p:.2g})."
-            )
+            name, p = LOGARITHM + finding.measure, check.estimate.p
+            sentences.append(f"The measure is skewed, so a test of {name} has more power (unadjusted p = {p:.2g}).")
     return sentences
 
 

@@ -80,8 +80,12 @@ def run_primary_tests(log: StatisticsLog, cohort: Cohort, primary: Primary) -> l
     """Test each measure in each comparison, and adjust p over them all by Holm's method. Nothing is checked yet."""
     if not primary:
         return []
-    comparisons = list_comparisons(cohort, PRIMARY)
-    _note_gaps_in_design(log, cohort, comparisons, labelled(PRIMARY, list(primary)))
+    comparisons, columns = list_comparisons(cohort, PRIMARY), labelled(PRIMARY, list(primary))
+    for group, why in list_uncompared_groups(cohort.design).items():
+        log.skip(Comparison(PRIMARY, "welch_t", group), why, columns)
+    if not comparisons:
+        why = "the study has no groups, conditions, sessions or correlates to compare"
+        log.skip(Comparison(PRIMARY, "welch_t", ALL), why, columns)
     findings = []
     tested = [(measure, channel) for measure, channels in primary.items() for channel in channels]
     for (measure, channel), listed in product(tested, comparisons):
@@ -115,13 +119,3 @@ def list_confounds(flagged: pd.DataFrame, comparison: Comparison, design: Design
     # Groups that were cut from age differ in age by definition.
     left_out = {*design.covariates, design.cut_from.get(comparison.column)}
     return sorted(set(flagged.loc[applies, "variable"]) - left_out)
-
-
-def _note_gaps_in_design(
-    log: StatisticsLog, cohort: Cohort, comparisons: Sequence[Comparison], columns: pd.Index
-) -> None:
-    for group, reason in list_uncompared_groups(cohort.design).items():
-        log.skip(Comparison(PRIMARY, "welch_t", group), reason, columns)
-    if not comparisons:
-        reason = "the study has no groups, conditions, sessions or correlates to compare"
-        log.skip(Comparison(PRIMARY, "welch_t", ALL), reason, columns)

@@ -30,9 +30,8 @@ from eegcomplexity.stats.samples import Covariate, Sample
 
 def gather_outcomes(log: StatisticsLog, cohort: Cohort, comparison: Comparison) -> Sample:
     """Gather every outcome that an exploratory comparison can test, and log the others as skipped."""
-    if comparison.kind == comparisons.CONDITION and (
-        comparison.covariates or comparison.topic != comparisons.CONDITION
-    ):
+    is_planned = comparison.topic != comparisons.CONDITION
+    if comparison.kind == comparisons.CONDITION and (comparison.covariates or is_planned):
         # The reasons in skipped.tsv name these comparisons' conditions in the order of their contrast.
         comparison = replace(comparison, conditions=[*comparison.cells[1], *comparison.cells[0]])
     _require_recordings(cohort, comparison)

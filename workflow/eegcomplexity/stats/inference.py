@@ -91,9 +91,8 @@ def t_interval(estimate: Floats, standard_error: Floats, df: ArrayLike) -> Effec
 def t_test_of(estimate: Floats, standard_error: Floats, df: ArrayLike, effect: Effect) -> TestResult:
     """Test an estimate against 0."""
     t = estimate / standard_error
-    return TestResult(
-        t, 2 * special.stdtr(df, -abs(t)), effect, df, difference=t_interval(estimate, standard_error, df)
-    )
+    p = 2 * special.stdtr(df, -abs(t))
+    return TestResult(t, p, effect, df, difference=t_interval(estimate, standard_error, df))
 
 
 def require_participants(n: int, fewest: int = FEWEST_PARTICIPANTS) -> None:

@@ -90,16 +90,9 @@ class StatisticsLog:
         constant: Bools | bool = False,
     ) -> Floats:
         """Record a test's result and return its p. A column that is `constant` or has no finite result is skipped."""
-        results: dict[str, ArrayLike] = {
-            "statistic": result.statistic,
-            "p": result.p,
-            "df": result.df,
-            "df_error": result.df_error,
-            "p_adjusted": result.p_adjusted,
-            "n": result.n or n,
-            **result.effect.as_columns("effect"),
-            **(result.difference or _NO_DIFFERENCE).as_columns("difference"),
-        }
+        results = {name: getattr(result, name) for name in ("statistic", "p", "df", "df_error", "p_adjusted")}
+        results |= {"n": result.n or n, **result.effect.as_columns("effect")}
+        results |= (result.difference or _NO_DIFFERENCE).as_columns("difference")
         by_column = {name: np.broadcast_to(np.asarray(value, float), len(columns)) for name, value in results.items()}
         is_finite = np.isfinite(by_column["statistic"]) & np.isfinite(by_column["p"]) & np.isfinite(by_column["effect"])
         is_valid = is_finite & np.logical_not(constant)
@@ -109,27 +102,16 @@ class StatisticsLog:
         rows = {name: getattr(comparison, name) for name in _COMPARISON_LABELS}
         rows["covariates"] = ", ".join(comparison.covariates)
         rows["role"] = comparison.role or KINDS[comparison.test].role
-        for level in COLUMN_LEVELS:
-            rows[level] = columns.get_level_values(level).to_numpy(str)[is_valid]
+        rows |= {level: columns.get_level_values(level).to_numpy(str)[is_valid] for level in COLUMN_LEVELS}
         rows["effect_name"] = result.effect.name
-        for name, numbers in by_column.items():
-            rows[name] = numbers[is_valid]
-        self._done.append(rows)
+        self._done.append(rows | {name: numbers[is_valid] for name, numbers in by_column.items()})
         return np.where(is_valid, by_column["p"], np.nan)
 
     def skip(self, comparison: Comparison, reason: str, columns: pd.Index | None = None) -> None:
         """Record why a test could not be run on these columns, or on any."""
         measures = [MISSING] if columns is None else columns.get_level_values("measure").unique().tolist()
-        self._skipped.append(
-            {
-                "family": comparison.topic,
-                "test": comparison.test,
-                "condition": comparison.condition,
-                "term": comparison.term,
-                "reason": reason,
-                "measures": measures,
-            }
-        )
+        labels = {name: getattr(comparison, name) for name in ("test", "condition", "term")}
+        self._skipped.append(labels | {"family": comparison.topic, "reason": reason, "measures": measures})
 
     def tests(self) -> pd.DataFrame:
         """Tabulate the tests. Benjamini-Hochberg adjusts p within each family, unless a test adjusted its own."""
@@ -137,9 +119,8 @@ class StatisticsLog:
         if tests.empty:
             return pd.DataFrame()
         scope = pd.Series(np.where(tests["channel"] == ALL, "pooled", "channels"), dtype=str)
-        subfamily = tests["measure"].map(
-            {name: f"{self.families[name]}/" if self.families.get(name) else "" for name in tests["measure"].unique()}
-        )
+        own = {name: f"{self.families[name]}/" if self.families.get(name) else "" for name in tests["measure"].unique()}
+        subfamily = tests["measure"].map(own)
         tests["family"] = tests["analysis"] + "/" + subfamily + tests["topic"] + "/" + tests["test"] + "/" + scope
         tests["family"] = tests["family"].mask(tests["role"] == PRIMARY, PRIMARY)
         adjusted_in_family = tests.groupby("family")["p"].transform(lambda p: fdrcorrection(p)[1])

@@ -225,9 +225,8 @@ def fit_clusters(values: Floats, design: Floats, whiteners: Floats, undetermined
     leverages, directions = np.linalg.eigh(design @ bread[:, None] @ design.mT)
     factors = np.where(leverages < 1 - _ROUNDING, np.maximum(1 - leverages, _ROUNDING) ** -0.5, 0)
     inflations = directions * factors[..., None, :] @ directions.mT
-    return ClusterFit(
-        coefficients, bread, design, residuals, inflations, undetermined, added_covariance=np.zeros(bread.shape)
-    )
+    added_covariance = np.zeros(bread.shape)
+    return ClusterFit(coefficients, bread, design, residuals, inflations, undetermined, added_covariance)
 
 
 def estimate_contrasts(fit: ClusterFit, weights: Floats) -> Contrasts:

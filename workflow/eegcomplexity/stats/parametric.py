@@ -114,10 +114,8 @@ def tukey_hsd(values: Floats, codes: Floats, pair: tuple[int, int]) -> TestResul
     df = _error_df(groups)
     error_variance = sum(len(group) * group.var(axis=0) for group in groups) / df
     standard_error = np.sqrt(error_variance * (1 / len(first) + 1 / len(second)))
-    unadjusted = inference.t_test_of(
-        first.mean(axis=0) - second.mean(axis=0), standard_error, df, effects.hedges_g(first, second)
-    )
-    return with_tukey_p(unadjusted, len(groups))
+    difference, effect = first.mean(axis=0) - second.mean(axis=0), effects.hedges_g(first, second)
+    return with_tukey_p(inference.t_test_of(difference, standard_error, df, effect), len(groups))
 
 
 def games_howell(values: Floats, codes: Floats, pair: tuple[int, int]) -> TestResult:
@@ -151,11 +149,8 @@ def split(values: Floats, codes: Floats) -> list[Floats]:
 
 def _f_test(f: Floats, df: float, df_error: float, epsilon: Floats | float = 1.0) -> TestResult:
     """Compute the p and partial η² of an F ratio. `epsilon` is the correction for sphericity."""
-    corrected_df = df * epsilon
-    corrected_df_error = df_error * epsilon
-    p = stats.f.sf(f, corrected_df, corrected_df_error)
-    effect = effects.partial_eta_squared(f, corrected_df, corrected_df_error)
-    return TestResult(f, p, effect, corrected_df, corrected_df_error)
+    corrected_dfs = df * epsilon, df_error * epsilon
+    return TestResult(f, stats.f.sf(f, *corrected_dfs), effects.partial_eta_squared(f, *corrected_dfs), *corrected_dfs)
 
 
 def _require_enough_for_variances(groups: list[Floats], n_groups: int) -> None:

@@ -19,7 +19,7 @@ from eegcomplexity.core.arrays import Bools, Floats, Ints
 from eegcomplexity.core.names import ALL
 from eegcomplexity.stats import effects, inference
 from eegcomplexity.stats.comparisons import Comparison
-from eegcomplexity.stats.inference import Effect, TestResult, Unsupported
+from eegcomplexity.stats.inference import FEWEST_PER_GROUP, Effect, TestResult, Unsupported
 from eegcomplexity.stats.log import StatisticsLog
 from eegcomplexity.stats.settings import InferenceStepSettings
 
@@ -155,9 +155,8 @@ def _record(log: StatisticsLog, question: Comparison, values: pd.DataFrame, perm
     for measure in range(len(measures)):
         channels = np.flatnonzero(measure_of_column == measure)
         p[channels], p_adjusted[channels] = max_t_p(permuted.t.take(channels, axis=-1), permuted.df[channels])
-    outcome = TestResult(
-        permuted.observed, p, permuted.effect, permuted.df, p_adjusted=p_adjusted, difference=permuted.difference
-    )
+    _, df, effect, difference = permuted
+    outcome = TestResult(permuted.observed, p, effect, df, p_adjusted=p_adjusted, difference=difference)
     log.record(question, values.columns, values.count(), outcome)
 
 
@@ -230,7 +229,9 @@ def robust_permuted_t(
     if variable is None:
         model = _build_model(intercept, covariates)
     else:
-        _require_groups(variable)
+        _, sizes = np.unique(variable, return_counts=True)
+        if len(sizes) < 2 or (len(sizes) == 2 and sizes.min() < FEWEST_PER_GROUP):
+            raise Unsupported(f"a group has fewer than {FEWEST_PER_GROUP} participants in a channel or region")
         model = _build_model(variable, np.column_stack([intercept, covariates]))
 
     other_terms = model.basis[:, :-1]
@@ -245,12 +246,6 @@ def robust_permuted_t(
     effect_name = "cohens_dz" if variable is None else "partial_r" if covariates.size else "r"
     effect, difference = _estimate(model, null_residuals, effect_name)
     return PermutedT(np.array(t), np.full(values.shape[1], model.df), effect, difference)
-
-
-def _require_groups(variable: Floats) -> None:
-    _, sizes = np.unique(variable, return_counts=True)
-    if len(sizes) < 2 or (len(sizes) == 2 and sizes.min() < inference.FEWEST_PER_GROUP):
-        raise Unsupported(f"a group has fewer than {inference.FEWEST_PER_GROUP} participants in a channel or region")
 
 
 def _build_model(term: Floats, other_terms: Floats) -> _Model:
@@ -305,10 +300,8 @@ def _estimate(model: _Model, null_residuals: Floats, effect_name: str) -> tuple[
     ratio, ratio_error = along_term / residual_length, error / residual_length
     if effect_name == "cohens_dz":
         to_dz = np.sqrt(residual_df) / model.term_length
-        dz = inference.t_interval(
-            ratio * to_dz, np.sqrt(ratio_error**2 + ratio**2 / (2 * residual_df)) * to_dz, model.df
-        )
-        return replace(dz, name=effect_name), difference
+        dz_error = np.sqrt(ratio_error**2 + ratio**2 / (2 * residual_df)) * to_dz
+        return replace(inference.t_interval(ratio * to_dz, dz_error, model.df), name=effect_name), difference
     # The ratio is r / sqrt(1 - r²), so its arcsinh is Fisher's z.
     z_error = np.sqrt((ratio_error**2 + ratio**2 / residual_df) / (1 + ratio**2))
     z = inference.t_interval(np.arcsinh(ratio), z_error, model.df)

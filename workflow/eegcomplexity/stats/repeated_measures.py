@@ -153,9 +153,8 @@ def _test_crossover(log: StatisticsLog, cohort: Cohort, sample: Sample) -> None:
     """Test a correlate's slope within participants, or a grouping's levels: all together, and any more in pairs."""
     comparison = sample.comparison
     levels, changing = _code_by_session(cohort, sample)
-    terms: list[tuple[Comparison, bool | Pair]] = [
-        (replace(comparison, contrast=comparisons.contrast_of(levels)), bool(levels))
-    ]
+    together = replace(comparison, contrast=comparisons.contrast_of(levels))
+    terms: list[tuple[Comparison, bool | Pair]] = [(together, bool(levels))]
     if len(levels) > 2:
         for subtracted, added in combinations(range(len(levels)), 2):
             contrast = comparisons.contrast_of([levels[subtracted], levels[added]])

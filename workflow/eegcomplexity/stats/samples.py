@@ -64,13 +64,10 @@ class Sample:
         return replace(self, values=values)
 
     def keep_cells(self, positions: list[int]) -> "Sample":
-        return replace(
-            self,
-            cells=[self.cells[position] for position in positions],
-            values=self.values[:, positions],
-            weights=self.weights[:, positions],
-            covariates=[replace(covariate, values=covariate.values[:, positions]) for covariate in self.covariates],
-        )
+        cells = [self.cells[position] for position in positions]
+        values, weights = self.values[:, positions], self.weights[:, positions]
+        covariates = [replace(covariate, values=covariate.values[:, positions]) for covariate in self.covariates]
+        return replace(self, cells=cells, values=values, weights=weights, covariates=covariates)
 
     def keep_columns(self, which: Bools | Ints) -> "Sample":
         return replace(self, columns=self.columns[which], values=self.values[..., which])
@@ -97,10 +94,8 @@ class Sample:
             # Only findings discount a rounding error. Doing so in the exploratory rank tests would change their p.
             is_finding = self.comparison.role == PRIMARY
             values = subtract_beyond_rounding(added, subtracted) if is_finding else added - subtracted
-        rows, is_slope = np.arange(len(values)), self.comparison.kind == CORRELATE
-        return Scores(
-            rows, values, self.predictor, np.hstack(levels), np.hstack(changes), is_slope, self.comparison.role
-        )
+        rows, is_slope, role = np.arange(len(values)), self.comparison.kind == CORRELATE, self.comparison.role
+        return Scores(rows, values, self.predictor, np.hstack(levels), np.hstack(changes), is_slope, role)
 
     def scores(self) -> "Scores":
         """Score the first column, in the participants who have all that is needed."""
@@ -157,15 +152,9 @@ class Scores:
     def complete_cases(self) -> Iterator[tuple[Bools, "Scores"]]:
         """Batch the columns that lack the same participants. Yield each batch's mask, and its complete scores."""
         for kept, in_batch in batch_complete_cases(find_complete_cases(self.values, self.variables)):
-            complete = replace(
-                self,
-                rows=self.rows[kept],
-                values=self.values[kept][:, in_batch],
-                predictor=None if self.predictor is None else self.predictor[kept],
-                covariates=self.covariates[kept],
-                changes=self.changes[kept],
-            )
-            yield in_batch, complete
+            values, covariates, changes = self.values[kept][:, in_batch], self.covariates[kept], self.changes[kept]
+            predictor = None if self.predictor is None else self.predictor[kept]
+            yield in_batch, Scores(self.rows[kept], values, predictor, covariates, changes, self.is_slope, self.role)
 
     @property
     def sd_df(self) -> int:

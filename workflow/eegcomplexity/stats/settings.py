@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from eegcomplexity.core.errors import StudyError
+from eegcomplexity.core.errors import StudyError, join_names
 from eegcomplexity.core.names import ALL, as_labels
 from eegcomplexity.core.settings import Count, Labels, NotNegative, OneOrMore, Positive, Rising, Section, Text, must_be
 from eegcomplexity.study.settings import DesignSettings
@@ -112,9 +112,7 @@ class Claim(Section):
         given = self.model_dump(by_alias=True, exclude_none=True)
         kinds = [kind for kind in _SCALES if kind in given]
         if len(kinds) != 1:
-            raise ValueError(
-                "a claim needs just one of than_measure, than_value, with, in_condition, group and curves_by"
-            )
+            raise ValueError(f"a claim needs just one of {join_names(_SCALES)}")
         for key, its_kinds in _KINDS_OF_KEY.items():
             if key in given and kinds[0] not in its_kinds:
                 raise ValueError(f"{key} cannot be used in a claim that has {kinds[0]}")
@@ -130,9 +128,8 @@ class Claim(Section):
         if has_several_parts or not _SCALES[kind]:
             raise ValueError("published_sizes needs a claim that makes one comparison of one measure")
         if published.scale not in _SCALES[kind]:
-            raise ValueError(
-                f"a claim that has {kind} takes a published size on the scale {' or '.join(_SCALES[kind])}"
-            )
+            scales = " or ".join(_SCALES[kind])
+            raise ValueError(f"a claim that has {kind} takes a published size on the scale {scales}")
         if self.sign * published.size <= 0:
             wanted = "negative" if self.sign < 0 else "positive"
             raise ValueError(f"a published size must be {wanted} where direction is {self.direction or 'higher'}")
