@@ -50,7 +50,7 @@ def test_clean_gives_the_workflows_filtered_and_harmonised_files(tmp_path):
     assert {"BAD_join", "BAD_annotated"} <= set(cleaned.annotations.description)
     assert_equals_fif(cleaned, filtered_by_the_workflow(file, tmp_path / "work/filtered/1"))
 
-    target = Target((2.0, 30.0), 100.0, 12.0, band_is_stated=True)
+    target = Target([2.0, 30.0], 100.0, 12.0, band_is_stated=True)
     (fif,) = harmonise_recordings(
         tmp_path / "work/filtered/1", target, tmp_path / "work/harmonised/1", simulated=False, n_workers=1
     )
