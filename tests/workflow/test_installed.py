@@ -15,6 +15,7 @@ from envs import generate
 
 from eegcomplexity.core.files import ROOT
 
+from ..pipeline.test_pooling import share
 from ..runs import REFERENCE_STUDY, contents, planned, snakemake
 
 pytestmark = pytest.mark.xdist_group("installed")
@@ -29,10 +30,12 @@ CLEANED = {
     "own_measures": [{"name": "spread", "function": "mine.py:spread"}],
     "renyi": {"dimensions": [3], "scan_delays": 0},
     "sensitivity": [{"name": "other", "renyi": {"sfreq": 64}}],
+    "windows": {"seconds": 20},
 }
 # The reference study has the first release's settings, which do not use these.
 LATER_SCRIPTS = {"fit_components.py", "choose_harmonisation.py", "harmonise_recording.py", "measure_standard.py"}
 LATER_SCRIPTS |= {"measure_variant.py", "gather_variant.py", "measure_own.py", "gather_own.py"}
+LATER_SCRIPTS |= {"measure_windows.py", "gather_windows.py", "pool_cohorts.py"}
 ONE_SIGNAL = "results/reference/filtered/sub-sim01_cond-eyes-open_eeg.fif"
 ONE_PLOT = "results/reference/channel_fits/sub-sim01_cond-eyes-open.png"
 
@@ -66,10 +69,13 @@ def cleaned_run(tmp_path_factory):
         folder,
         "standard",
         "own",
+        "windows",
         "results/reference/sensitivity/other/tables/measures.parquet",
         "--skip-script-cleanup",
         **CLEANED,
     )
+    cohorts = [share(folder / "results" / name) for name in ("first", "second")]
+    snakemake(folder, "--skip-script-cleanup", study="both", pool=cohorts)
     return folder
 
 
