@@ -76,7 +76,7 @@ def summary_lines(
 
 def pooled_lines(results: Path) -> list[str]:
     lines = []
-    for row in _read_rows(results / "stats/pooled.tsv"):
+    for row in sorted(_read_rows(results / "stats/pooled.tsv"), key=lambda row: row["verdict"] != "replicated"):
         lines.append(f"[{name_verdict(row['verdict'])}] {row['title']}")
         lines += [f"  {row['caveat']}"] if row["caveat"] != MISSING else []
     return [*lines, f"Report: {results.absolute() / 'report.html'}"]

@@ -44,7 +44,7 @@ class Pooled:
 def take_cautiously(effect: Interval) -> float:
     """Move an effect to the nearer end of its 60% confidence interval, since one that was noticed is overestimated."""
     margin = stats.norm.ppf(_SAFEGUARD) * _standard_error(effect)
-    return float(np.sign(effect.size) * max(0, abs(effect.size) - margin))
+    return float(effect.size - np.clip(effect.size, -margin, margin))
 
 
 def count_to_replicate(size: float, effect_name: str) -> float:
