@@ -280,3 +280,12 @@ def test_real_blinks_are_taken_out_of_real_eeg(data):
     truth = fp1_delta(clean, ica=False)
     assert fp1_delta(clean + blinks, ica=False) > 3 * truth
     assert fp1_delta(clean + blinks, ica=True) == pytest.approx(truth, rel=0.25)
+
+
+@pytest.mark.parametrize(("reference", "n_removed", "is_doubted"), [(None, 2, True), ("average", 3, False)])
+def test_a_removal_that_adds_noise_to_every_channel_is_limited_and_doubted(data, reference, n_removed, is_doubted):
+    """This recording's few blinks come with a large artifact of its reference."""
+    raw = mne.io.read_raw_edf(data / "depression/depressed/D07_EC.edf", preload=True, verbose="error")
+    _, log = preprocess_raw(raw, resolve({"preprocess": {"ica": True, "rereference": reference}}))
+    assert log.columns["n_components_removed"] == n_removed
+    assert any("typical amplitude" in doubt for doubt in log.doubts) == is_doubted

@@ -24,6 +24,7 @@ from eegcomplexity.preprocessing.filters import filter_channel
 from eegcomplexity.preprocessing.raw_spectrum import compute_spectra, is_stored, to_decibels
 from eegcomplexity.preprocessing.settings import PreprocessSettings
 from eegcomplexity.readers.load import LoadedRecording
+from eegcomplexity.readers.units import typical_sd
 from eegcomplexity.tables.rows import Frames, stack
 
 _SPECTRUM_OVERLAP = 0.5
@@ -32,6 +33,8 @@ _SPECTRUM_OVERLAP = 0.5
 _HIGHPASS_HZ = 1.0
 # A channel's weights, on the components or on the EOG, are estimated from no less than this.
 _MIN_REGRESSION_S = 10
+# Removal should make a typical second smaller. In 71 of 72 real recordings it grew by 2% at most.
+_MAX_GROWTH = 1.2
 
 # The EOG's weights are estimated between about 0.5 and 5 Hz, where the eyes outweigh both drift and the brain.
 _DRIFT_S = 1.0
@@ -72,6 +75,7 @@ class Cleaning:
     tables: Frames = field(default_factory=dict)
     bad_channels: dict[str, str] = field(default_factory=dict)
     rejected_blinks: Ints = field(default_factory=lambda: as_segments([]))
+    doubts: list[str] = field(default_factory=list)
 
 
 def count_blinks(recording: LoadedRecording) -> tuple[Ints | None, float]:
@@ -130,25 +134,37 @@ def _remove_components(
 ) -> Cleaning:
     """Subtract the unwanted components in place. If there are none, neither samples nor masks change."""
     eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
-    removed = _choose_components(decomposition, choices, settings)
-    tables = _tabulate_components(decomposition, removed, choices)
-    bad_channels = {}
+    labelled, removed = _choose_components(decomposition, choices, settings)
+    change, bad_channels, doubts = {}, {}, []
     if removed:
         # Where a fitted channel is masked no source is known, so no channel can be cleaned.
         has_sources = to_mask(masks.clean(*decomposition.channels), masks.n_samples)
         masks.add("ica", runs((masks.count_clean(eeg) > 0) & ~has_sources))
         _, before = compute_spectra(eeg, masks, sfreq, _SPECTRUM_OVERLAP)
-        bad_channels = _subtract_components(recording, decomposition, removed)
-        tables |= _tabulate_change(before, recording)
+        patterns, sources = _find_sources(recording, decomposition, removed)
+        bad_channels = {name: "masked in nearly all that ICA was fitted on" for name in eeg if name not in patterns}
+        growth = _measure_growth(recording, patterns, sources)
+        if growth > _MAX_GROWTH and labelled:
+            removed, sources = labelled, {number: sources[number] for number in labelled}
+            growth = _measure_growth(recording, patterns, sources)
+        if growth > _MAX_GROWTH:
+            doubts.append(
+                f"removing components made its typical amplitude {growth - 1:.0%} larger, as an artifact of the "
+                "reference can: mask that, or use the average reference"
+            )
+        for name, pattern in patterns.items():
+            _subtract_sources(eeg[name], pattern, sources)
+        change = _tabulate_change(before, recording)
+    tables = _tabulate_components(decomposition, removed, choices) | change
     removed_labels = [decomposition.components[number].label for number in removed]
     eye_correction = "ica" if "eye" in [*settings.ica_remove, *removed_labels] else "none"
-    return Cleaning(eye_correction, len(removed), decomposition.notes, tables, bad_channels)
+    return Cleaning(eye_correction, len(removed), decomposition.notes, tables, bad_channels, doubts=doubts)
 
 
 def _choose_components(
     decomposition: Decomposition, choices: Mapping[int, bool], settings: PreprocessSettings
-) -> list[int]:
-    """List the components to remove: by their labels or by the blinks, unless the user has chosen."""
+) -> tuple[list[int], list[int]]:
+    """List the components to remove by their labels, and those by the blinks too, unless the user has chosen."""
     n_components = len(decomposition.components)
     for number in choices:
         if not 0 <= number < n_components:
@@ -156,28 +172,25 @@ def _choose_components(
                 f"it has no component {number}, which the table component_choices names. "
                 f"Its components are 0-{n_components - 1}"
             )
-    removed = []
+    labelled, removed = [], []
     for number, component in enumerate(decomposition.components):
         is_artifact = component.label in settings.ica_remove and component.probability >= settings.ica_probability
+        if choices.get(number, is_artifact):
+            labelled.append(number)
         if choices.get(number, is_artifact or (component.carries_blinks and "eye" in settings.ica_remove)):
             removed.append(number)
-    return removed
+    return labelled, removed
 
 
-def _subtract_components(
+def _find_sources(
     recording: LoadedRecording, decomposition: Decomposition, removed: Sequence[int]
-) -> dict[str, str]:
-    """Subtract the components from each channel in place. Return the reason for any that could not be cleaned."""
+) -> tuple[dict[str, Floats], dict[int, Floats]]:
+    """Compute the weights of each channel that can be cleaned, and the time course of each removed component."""
     eeg, masks, sfreq = recording.eeg, recording.masks, recording.sfreq
     unmixing = np.array([component.unmixing for component in decomposition.components])
     # A fitted channel that is gone has become the reference, and so is zero.
     weights = {name: unmixing[:, column] for column, name in enumerate(decomposition.channels) if name in eeg}
     patterns = _estimate_patterns(eeg, masks, sfreq, decomposition, weights)
-    not_cleaned = {name: "masked in nearly all that ICA was fitted on" for name in eeg if name not in patterns}
-    if not patterns:
-        return not_cleaned
-
-    # All are computed before any channel changes.
     sources = {}
     for number in removed:
         source = np.zeros(masks.n_samples)
@@ -188,11 +201,27 @@ def _subtract_components(
         spared = NON_REM if component.label == "eye" or component.carries_blinks else ()
         is_clean = to_mask(recording.masks_outside(spared).clean(*decomposition.channels), masks.n_samples)
         sources[number] = np.where(is_clean, source - source[is_clean].mean() if is_clean.any() else 0, 0)
+    return patterns, sources
+
+
+def _subtract_sources(samples: Floats, pattern: Floats, sources: Mapping[int, Floats]) -> Floats:
+    for number, source in sources.items():
+        samples -= pattern[number] * source
+    return samples
+
+
+def _measure_growth(recording: LoadedRecording, patterns: Mapping[str, Floats], sources: Mapping[int, Floats]) -> float:
+    """Compute the factor by which removal would change the median channel's typical SD.
+
+    An artifact of the reference that comes with the blinks gives their source a weight in every channel. Subtracting
+    it then adds the source's noise to all.
+    """
+    factors = []
     for name, pattern in patterns.items():
-        samples = eeg[name]
-        for number, source in sources.items():
-            samples -= pattern[number] * source
-    return not_cleaned
+        samples, sfreq = recording.eeg[name], recording.sfreq
+        if sd_before := typical_sd(samples, sfreq):
+            factors.append(typical_sd(_subtract_sources(samples.copy(), pattern, sources), sfreq) / sd_before)
+    return float(np.median(factors or [1]))
 
 
 def _estimate_patterns(

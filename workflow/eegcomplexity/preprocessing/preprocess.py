@@ -193,7 +193,7 @@ def _preprocess(
     if bad_channels:
         notes.append(f"bad channels dropped: {listing(bad_channels, _MAX_LISTED_CHANNELS)}")
     masks.keep(eeg)
-    doubts = [*recording.doubts, *(f"{name} is {UNRELATED}" for name in unrelated)]
+    doubts = [*recording.doubts, *cleaning.doubts, *(f"{name} is {UNRELATED}" for name in unrelated)]
     for procedure, time_s in recording.procedures_s.items():
         doubts.append(f"{procedure} is marked in the analysed part, first at {time_s:.0f} s of the file")
     doubts += doubt_amplitudes(recording, steps_uv)
