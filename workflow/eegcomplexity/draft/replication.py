@@ -118,8 +118,7 @@ def _copy_settings(first: FinishedStudy, survey: Survey, band_hz: Sequence[float
 def _state_claim(finding: Row, first: FinishedStudy) -> dict[str, Any]:
     claim = {"claim": finding["sentence"], "source": first.settings.study, "measure": finding["measure"]}
     if finding["channel"] != ALL:
-        regions = {region.name: region.channels for region in first.settings.regions}
-        claim["channels"] = regions.get(finding["channel"], [finding["channel"]])
+        claim["channels"] = first.regions.get(finding["channel"], [finding["channel"]])
     # A correlate's spread differs between cohorts, so its slope is compared in the measure's unit.
     standardised = {"cohens_d": ("d", "effect"), "cohens_dz": ("dz", "effect")}
     scale, column = standardised.get(finding["effect_name"], ("slope", "difference"))

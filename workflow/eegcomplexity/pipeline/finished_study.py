@@ -55,6 +55,10 @@ class FinishedStudy:
         return dict(self.provenance.get("signals") or {"band_hz": harmonised.get("band_hz") or limits_hz})
 
     @property
+    def regions(self) -> dict[str, list[str]]:
+        return {region.name: region.channels for region in self.settings.regions}
+
+    @cached_property
     def recordings(self) -> dict[str, str]:
         """The name of each file of samples, by its checksum."""
         # A table of participants or of stages may have a recording's suffix.
@@ -83,8 +87,7 @@ class FinishedStudy:
             definition[PASS_BAND] = self.signals["band_hz"]
         if (self.findings["kind"] == SERIES).any():
             definition["windows.seconds"] = settings.windows.seconds
-        regions = {region.name: region.channels for region in settings.regions}
-        if channels := self.signals.get("channels") if channel == ALL else regions.get(channel):
+        if channels := self.signals.get("channels") if channel == ALL else self.regions.get(channel):
             definition[CHANNELS] = channels
         return definition
 

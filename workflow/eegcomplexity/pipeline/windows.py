@@ -25,7 +25,7 @@ from eegcomplexity.pipeline.measures import list_analyses, load_measures, match_
 from eegcomplexity.pipeline.window_plan import WindowPlan, require_length
 from eegcomplexity.preprocessing.harmonise.signals import harmonise_signal
 from eegcomplexity.preprocessing.harmonise.target import Target
-from eegcomplexity.readers.annotations import is_discontinuity, is_safe_to_show, marks_bad
+from eegcomplexity.readers.annotations import is_masking, is_safe_to_show
 from eegcomplexity.readers.source import Annotation
 from eegcomplexity.readers.spreadsheet import read_spreadsheet
 from eegcomplexity.readers.text import to_number
@@ -142,7 +142,7 @@ def list_marks(annotations: Sequence[Annotation]) -> pd.DataFrame:
     marks = {
         (onset_s, label if counts[label] > 1 or is_safe_to_show(label) else "mark")
         for onset_s, _, label in annotations
-        if counts[label] <= _MOST_REPEATS and not (marks_bad(label) or is_discontinuity(label))
+        if counts[label] <= _MOST_REPEATS and not is_masking(label)
     }
     return pd.DataFrame(sorted(marks), columns=["start_s", "label"])
 

@@ -36,6 +36,7 @@ from eegcomplexity.tables.rows import Row
 
 # The rule's code digest finds a file by its name in a string, so a part can be included only if it is listed here.
 _PARTS = (
+    "templates/base.html",
     "templates/page.html",
     "templates/pooled.html",
     "templates/macros.html",

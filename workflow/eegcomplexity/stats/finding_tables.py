@@ -24,7 +24,7 @@ from eegcomplexity.stats.comparisons import (
     Comparison,
     find_control,
 )
-from eegcomplexity.stats.confounds import VARIABLE_TITLES
+from eegcomplexity.stats.confounds import SEXES, VARIABLE_TITLES
 from eegcomplexity.stats.exploratory import permute_channels
 from eegcomplexity.stats.findings import Finding
 from eegcomplexity.stats.inference import ALPHA, FEWEST_PARTICIPANTS, FEWEST_PER_GROUP, Interval
@@ -74,7 +74,7 @@ def tabulate_findings(
 def _order_by_interest(finding: Finding) -> tuple[bool, ...]:
     """Put a trial's question first, and sex and correlates last. The findings are in the study file's order already."""
     kind, column = finding.comparison.kind, finding.comparison.column
-    is_minor = column in ("sex", "gender") or (kind, finding.comparison.term) == (SERIES, TIME)
+    is_minor = column in SEXES or (kind, finding.comparison.term) == (SERIES, TIME)
     return kind not in (GROUP_BY_SESSION, CROSSOVER), kind == CORRELATE, is_minor
 
 
